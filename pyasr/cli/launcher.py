@@ -1,0 +1,48 @@
+"""The `pyasr` command: list the tools, or run one."""
+
+import gc
+import importlib
+import os
+import sys
+
+_FOLDER = os.path.dirname(__file__)
+
+
+def find_tools() -> dict[str, str]:
+    """The module of each tool, by the tool's name. Nothing is imported."""
+    families = sorted(entry.name for entry in os.scandir(_FOLDER) if entry.is_dir() and entry.name[0] != "_")
+    return {
+        file[:-3].replace("_", "-"): f"{__package__}.{family}.{file[:-3]}"
+        for family in families
+        for file in sorted(os.listdir(os.path.join(_FOLDER, family)))
+        if file.endswith(".py") and file[0] != "_"
+    }
+
+
+def _list_tools(tools: dict[str, str]) -> None:
+    print("Usage: pyasr TOOL [ARGUMENTS]...   Each tool is also a command of its own, and has --help.")
+    shown = None
+    for name, path in tools.items():
+        family = importlib.import_module(path.rpartition(".")[0])
+        if family is not shown:
+            print(f"\n{family.__doc__}")
+            shown = family
+        print(f"  {name:26}{importlib.import_module(path).main.help.splitlines()[0]}")
+
+
+def main() -> None:
+    tools = find_tools()
+    name, *arguments = sys.argv[1:] or ["--help"]
+    if name in ("-h", "--help"):
+        _list_tools(tools)
+    elif name == "--version":
+        print("pyasr", importlib.import_module("pyasr").__version__)
+    elif name in tools:
+        # Imports make many objects and no garbage; not collecting them saves a tenth of a tool's start.
+        gc.disable()
+        command = importlib.import_module(tools[name]).main
+        gc.freeze()
+        gc.enable()
+        command(arguments, prog_name=name)
+    else:
+        sys.exit(f"pyasr: there is no tool '{name}'; run pyasr alone to list them")

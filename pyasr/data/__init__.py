@@ -1,0 +1,1 @@
+"""Data directories, and the corpora that they are made from."""

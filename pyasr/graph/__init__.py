@@ -1,0 +1,1 @@
+"""Training graphs and decoding graphs."""

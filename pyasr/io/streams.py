@@ -1,0 +1,159 @@
+"""Kaldi's extended file names as byte streams: paths, `-`, pipes, offsets and compressed files."""
+
+import contextlib
+import io
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from typing import BinaryIO, cast
+
+from pyasr.errors import InputError
+
+Source = str | os.PathLike[str]
+"""A `str` may be any extended name. A `Path` is always a file, so names from users' data should be passed as one."""
+
+_GZIP, _XZ = b"\x1f\x8b\x08", b"\xfd7zXZ"
+
+
+def is_pipe(name: Source) -> bool:
+    """Whether reading `name` would run a command."""
+    return isinstance(name, str) and name.rstrip().endswith("|")
+
+
+def split_offset(name: str) -> tuple[str, int]:
+    """Split `feats.ark:1234` into the path and the byte offset, which is 0 where there is none."""
+    path, colon, offset = name.rpartition(":")
+    if colon and offset.isascii() and offset.isdigit() and len(offset) < 19 and not os.path.exists(name):
+        return path, int(offset)
+    return name, 0
+
+
+def file_size(stream: BinaryIO) -> int | None:
+    """The size of a plain file, or None for a stream whose end is not known in advance."""
+    if isinstance(stream, io.BufferedReader) and isinstance(stream.raw, io.FileIO):
+        status = os.fstat(stream.fileno())
+        if stat.S_ISREG(status.st_mode):
+            return status.st_size
+    return None
+
+
+@contextlib.contextmanager
+def open_input(name: Source) -> Iterator[io.BufferedReader]:
+    """Open a file, `-`, `command |` or `file:offset`. Gzip and xz are recognised by their content."""
+    with contextlib.ExitStack() as stack:
+        offset = 0
+        if name == "-":
+            stream = cast(io.BufferedReader, sys.stdin.buffer)
+        elif is_pipe(name):
+            stream = cast(io.BufferedReader, stack.enter_context(_command(str(name).rstrip()[:-1], reading=True)))
+        else:
+            path, offset = split_offset(name) if isinstance(name, str) else (name, 0)
+            try:
+                stream = stack.enter_context(open(path, "rb"))
+            except (OSError, ValueError) as error:
+                raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+        if stream.peek(1).startswith((_GZIP, _XZ)):
+            stream = io.BufferedReader(_Decompressed(stream, str(name)))
+        if offset:
+            stream.seek(offset)
+        yield stream
+
+
+@contextlib.contextmanager
+def open_output(name: Source) -> Iterator[BinaryIO]:
+    """Open a file, `-` or `| command`. A file appears under its name only once it is whole; `.gz` is compressed."""
+    if name == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    elif isinstance(name, str) and name.startswith("|"):
+        with _command(name[1:], reading=False) as stream:
+            yield stream
+    elif str(name).endswith(".gz"):
+        import gzip
+
+        with _replacing(name) as stream, gzip.GzipFile("", "wb", 3, stream, mtime=0) as packed:
+            yield cast(BinaryIO, packed)
+    else:
+        with _replacing(name) as stream:
+            yield stream
+
+
+@contextlib.contextmanager
+def _replacing(name: Source) -> Iterator[BinaryIO]:
+    """Write beside the target, then rename."""
+    if os.path.isdir(name):
+        raise InputError(f"cannot write {name}: it is a folder")
+    is_device = os.path.exists(name) and not os.path.isfile(name)
+    if is_device or str(name).startswith(("/dev/std", "/dev/fd/")):
+        with open(name, "ab") as stream:
+            yield stream
+        return
+    folder, base = os.path.split(os.path.realpath(name))
+    partial = os.path.join(folder, f".{base[:50]}.{os.getpid()}.partial")
+    try:
+        os.makedirs(folder, exist_ok=True)
+        with open(partial, "wb") as stream:
+            yield stream
+        os.replace(partial, os.path.join(folder, base))
+    except OSError as error:
+        if isinstance(error, BrokenPipeError) or error.filename not in (None, partial, folder):
+            raise
+        raise InputError(f"cannot write {name}: {error.strerror}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            os.unlink(partial)
+
+
+@contextlib.contextmanager
+def _command(command: str, reading: bool) -> Iterator[BinaryIO]:
+    import signal
+    import subprocess
+
+    pipe = subprocess.PIPE
+    process = subprocess.Popen(command, shell=True, stdout=pipe if reading else None, stdin=None if reading else pipe)
+    stream = cast(BinaryIO, process.stdout or process.stdin)
+    try:
+        yield stream
+    finally:
+        with contextlib.suppress(BrokenPipeError):
+            stream.close()
+        # A reader may stop early. Any other failure explains more than the short read that it caused.
+        stopped_early = (-signal.SIGPIPE, 128 + signal.SIGPIPE) if reading else ()
+        if process.wait() not in (0, *stopped_early):
+            raise InputError(f"the command '{command.strip()}' failed with status {process.returncode}")
+
+
+class _Decompressed(io.RawIOBase):
+    """A gzip or xz stream whose damage is reported as an InputError."""
+
+    def __init__(self, stream: io.BufferedReader, name: str) -> None:
+        import gzip
+        import lzma
+        import zlib
+
+        is_gzip = stream.peek(1).startswith(_GZIP)
+        self._file = gzip.GzipFile(fileobj=stream) if is_gzip else lzma.LZMAFile(stream)  # noqa: SIM115
+        self._damage = (EOFError, zlib.error, gzip.BadGzipFile, lzma.LZMAError)
+        self._name = name
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        with self._checked():
+            return self._file.seek(offset, whence)
+
+    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
+        with self._checked():
+            return self._file.readinto(buffer)
+
+    @contextlib.contextmanager
+    def _checked(self) -> Iterator[None]:
+        try:
+            yield
+        except self._damage as error:
+            raise InputError(f"{self._name}: the compressed data is cut off or corrupt ({error})") from None

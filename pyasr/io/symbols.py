@@ -1,0 +1,69 @@
+"""Symbol tables such as words.txt and phones.txt, and files of integers such as phones/sets.int."""
+
+from collections.abc import Iterable, Mapping
+
+from pyasr.errors import InputError
+from pyasr.io.streams import Source
+from pyasr.io.text import read_lines, write_lines
+
+EPSILON = "<eps>"
+_MAX_ID = 2**31 - 1
+
+
+class Symbols:
+    """Names and their integers, both ways: `ids[name]` and `names[id]`."""
+
+    def __init__(self, ids: Mapping[str, int], source: str = "the symbol table") -> None:
+        self.ids = dict(ids)
+        self.names = {number: name for name, number in self.ids.items()}
+        self.source = source
+
+    def spell(self, numbers: Iterable[int]) -> list[str]:
+        """The names of `numbers`, all of which must be in the table."""
+        try:
+            return [self.names[number] for number in numbers]
+        except KeyError as error:
+            raise InputError(f"{self.source} has no symbol {error.args[0]}; it belongs to another model") from None
+
+
+def numbered(names: Iterable[str]) -> Symbols:
+    """A table that counts `names` from 0."""
+    return Symbols({name: number for number, name in enumerate(names)})
+
+
+def read_symbols(name: Source) -> Symbols:
+    ids: dict[str, int] = {}
+    for number, line in read_lines(name):
+        fields = line.split()
+        if len(fields) != 2 or not _is_id(fields[1]):
+            raise InputError(f"{name}, line {number}: expected a symbol and its integer")
+        if ids.setdefault(fields[0], int(fields[1])) != int(fields[1]):
+            raise InputError(f"{name}, line {number}: '{fields[0]}' appears twice")
+    return Symbols(ids, str(name))
+
+
+def write_symbols(name: Source, symbols: Symbols) -> None:
+    write_lines(name, (f"{symbol} {number}" for symbol, number in symbols.ids.items()))
+
+
+def read_int_lines(name: Source) -> list[list[int]]:
+    """The integers on each line, separated by spaces or, as in a `.csl` file, by colons."""
+    return [parse_ints(line, f"{name}, line {number}") for number, line in read_lines(name)]
+
+
+def read_ints(name: Source) -> list[int]:
+    """All the integers in a file."""
+    return [value for line in read_int_lines(name) for value in line]
+
+
+def parse_ints(text: str, place: str) -> list[int]:
+    """Parse `1:2:3` or `1 2 3`. `place` says where the text came from."""
+    fields = text.replace(":", " ").split()
+    for field in fields:
+        if not _is_id(field):
+            raise InputError(f"{place}: expected an integer id but found {field[:30]!r}")
+    return [int(field) for field in fields]
+
+
+def _is_id(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) <= 10 and int(text) <= _MAX_ID

@@ -1,0 +1,183 @@
+"""Kaldi's tables: objects by key, in an archive (`ark:`) or listed in a script file (`scp:`)."""
+
+import codecs
+import contextlib
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import Any, Generic, Self, TypeVar
+
+import numpy as np
+
+from pyasr.errors import InputError, note
+from pyasr.io.objects import Codec, Reader, Writer, read_object
+from pyasr.io.streams import Source, file_size, open_input, open_output
+from pyasr.io.text import read_keyed
+
+T = TypeVar("T")
+
+_FLAGS = {"ark", "scp", "t", "b", "f", "nf", "o", "no", "s", "ns", "cs", "ncs", "p", "np", "bg"}
+_RANGE = re.compile(r"(.+)\[(\d*:\d*)?(?:,(\d*:\d*))?\]", re.ASCII)
+# Segment times are rounded, so Kaldi lets a range end a few rows past the matrix.
+_SPARE_ROWS = 3
+
+
+def parse_specifier(specifier: Source) -> tuple[set[str], Source]:
+    """Split `ark,t:name` into its flags and its name. A bare name is a script file if it ends in `.scp`."""
+    head, colon, name = str(specifier).partition(":")
+    flags = set(head.split(","))
+    if isinstance(specifier, str) and colon and flags & {"ark", "scp"}:
+        if unknown := flags - _FLAGS:
+            raise InputError(f"{specifier}: unknown flag '{min(unknown)}'; write ark:FILE, ark,t:FILE or scp:FILE")
+        return flags, name
+    if str(specifier).endswith(".txt"):
+        return {"ark", "t"}, specifier
+    return {"scp" if str(specifier).endswith(".scp") else "ark"}, specifier
+
+
+def read_table(rspecifier: Source, codec: Codec[T]) -> Iterator[tuple[str, T]]:
+    """Stream a table in its own order. With the flag `p`, entries of a script file that fail to read are skipped."""
+    flags, name = parse_specifier(rspecifier)
+    if "scp" in flags:
+        for key, location in read_keyed(name, verbatim=True).items():
+            try:
+                yield key, _read_entry(key, location, codec)
+            except InputError as error:
+                if "p" not in flags:
+                    raise
+                note(f"skipped {error}")
+        return
+    with open_input(name) as stream:
+        reader = Reader(stream, str(name))
+        while key := _next_key(reader, name):
+            yield key, codec.load(reader)
+
+
+class TableLookup(Generic[T]):
+    """A table read by key, in any order, as a context manager.
+
+    An archive is read only as far as needed. Entries of a plain file are remembered by their offset; those of a
+    pipe are kept in memory, and with `once` only until they are fetched.
+    """
+
+    def __init__(self, rspecifier: Source, codec: Codec[T], once: bool = False) -> None:
+        flags, self.name = parse_specifier(rspecifier)
+        self._codec, self._once = codec, once
+        self._stack = contextlib.ExitStack()
+        self._script = read_keyed(self.name, verbatim=True) if "scp" in flags else None
+        self._offsets: dict[str, int] = {}
+        self._kept: dict[str, T] = {}
+        if self._script is None:
+            self._reader = Reader(self._stack.enter_context(open_input(self.name)), str(self.name))
+            self._seekable = file_size(self._reader.stream) is not None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: Any) -> None:
+        self._stack.__exit__(*exception)
+
+    def get(self, key: str) -> T | None:
+        """The entry for `key`, or None if the table has none."""
+        if self._script is not None:
+            return _read_entry(key, self._script[key], self._codec) if key in self._script else None
+        if key in self._kept:
+            return self._kept.pop(key) if self._once else self._kept[key]
+        stream = self._reader.stream
+        if key in self._offsets:
+            position = stream.tell()
+            stream.seek(self._offsets[key])
+            value = self._codec.load(self._reader)
+            stream.seek(position)
+            return value
+        while found := _next_key(self._reader, self.name):
+            if self._seekable:
+                self._offsets[found] = stream.tell()
+            value = self._codec.load(self._reader)
+            if not self._seekable and not (self._once and found == key):
+                self._kept[found] = value
+            if found == key:
+                return value
+        return None
+
+
+class TableWriter(Generic[T]):
+    """Writes `ark:`, `ark,t:` or `ark,scp:ARCHIVE,SCRIPT`, as a context manager. An error leaves no file behind."""
+
+    def __init__(self, wspecifier: Source, codec: Codec[T]) -> None:
+        flags, name = parse_specifier(wspecifier)
+        if "ark" not in flags:
+            raise InputError(f"{wspecifier}: a script file needs an archive; write ark,scp:FILE.ark,FILE.scp")
+        self._codec = codec
+        self._flush = "f" in flags
+        self._script = None
+        with contextlib.ExitStack() as stack:
+            if "scp" in flags:
+                name, script = _split_pair(str(wspecifier), str(name))
+                self._script = stack.enter_context(open_output(script))
+            self._name = name
+            self._writer = Writer(stack.enter_context(open_output(name)), binary="t" not in flags)
+            self._stack = stack.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: Any) -> None:
+        self._stack.__exit__(*exception)
+
+    def write(self, key: str, value: T) -> None:
+        if key.split() != [key]:
+            raise InputError(f"{self._name}: {key!r} cannot be a key; a key is one word with no spaces")
+        stream = self._writer.stream
+        self._writer.token(key)
+        if self._script:
+            self._script.write(b"%s %s:%d\n" % (key.encode(), os.fsencode(self._name), stream.tell()))
+        self._codec.dump(self._writer, value)
+        if self._flush:
+            stream.flush()
+
+
+def _split_pair(specifier: str, names: str) -> tuple[str, str]:
+    """Split `ARCHIVE,SCRIPT`. Where a folder has a comma in its name, the archive's `.ark` tells which one it is."""
+    comma = names.find(".ark,") + 4 if ".ark," in names else names.find(",")
+    archive, script = names[:comma], names[comma + 1 :]
+    if comma < 0 or archive == "-" or archive.startswith("|"):
+        raise InputError(f"{specifier}: ark,scp needs two files, as in ark,scp:feats.ark,feats.scp")
+    return archive, script
+
+
+def _next_key(reader: Reader, name: Source) -> str:
+    """Read the key of an archive's next entry, which is empty at the end."""
+    word = reader.word().removeprefix(codecs.BOM_UTF8)
+    if not word:
+        return ""
+    key = word.decode(errors="replace")
+    if "\ufffd" in key or min(word) < ord(" "):
+        reader.fail("expected the key of an archive entry; the file is corrupt, or is not an archive in UTF-8")
+    key = unicodedata.normalize("NFC", key)
+    reader.place = f"{name}, entry {key}"
+    if reader.peek() not in b"\r\n":
+        reader.read(1)
+    return key
+
+
+def _read_entry(key: str, location: str, codec: Codec[T]) -> T:
+    """Read what a line of a script file points to, such as `feats.ark:17[0:99,0:12]`."""
+    ranged = _RANGE.fullmatch(location)
+    try:
+        value: Any = read_object(ranged[1] if ranged else location, codec)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+    if not ranged:
+        return value
+    if not isinstance(value, np.ndarray) or (ranged[3] and value.ndim < 2):
+        raise InputError(f"{key}: {location}: only a matrix or a vector can have a range")
+    index = []
+    for span, size, spare in zip(ranged.groups()[1:], value.shape, (_SPARE_ROWS, 0), strict=False):
+        first, _, last = (span or ":").partition(":")
+        start, stop = int(first or 0), int(last or size - 1) + 1
+        if not start < min(stop, size) or stop > size + spare:
+            raise InputError(f"{key}: {location}: the range lies outside the matrix, which is {value.shape}")
+        index.append(slice(start, stop))
+    return value[tuple(index)].copy()

@@ -1,0 +1,80 @@
+"""The one reader of users' text files, however they were saved."""
+
+import codecs
+import io
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+from pyasr.errors import InputError
+from pyasr.io.streams import Source, open_input, open_output
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+_UNDECODABLE = "\udcff"
+codecs.register_error("pyasr-mark", lambda error: (_UNDECODABLE, getattr(error, "end", 0)))
+
+
+def read_lines(name: Source, encoding: str | None = None, verbatim: bool = False) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, stripped, each with its number.
+
+    Any line ending works, and so do gzip and xz. UTF-16 and UTF-32 are detected; other files are UTF-8 unless
+    `encoding` says otherwise. Accents are composed (NFC), except with `verbatim`, which suits lines that hold paths.
+    `str.split()` on the result also splits at tabs and no-break spaces.
+    """
+    with open_input(name) as stream:
+        chosen = _detect(stream.peek(1)[:256]) or encoding or "utf-8"
+        try:
+            text = io.TextIOWrapper(stream, chosen, errors="pyasr-mark", newline=None)
+        except LookupError:
+            raise InputError(f"unknown encoding '{chosen}'; examples are cp1252, latin-1 and cp1251") from None
+        try:
+            for number, line in enumerate(text, 1):
+                if "\0" in line:
+                    raise InputError(f"{name}, line {number}: this is a binary file, where text was expected")
+                if not line.isascii():
+                    if _UNDECODABLE in line:
+                        raise InputError(
+                            f"{name}, line {number}: this is not {chosen.upper()} text; save the file as UTF-8, "
+                            "or name its code page, as in --encoding=cp1252"
+                        )
+                    line = line.replace("\ufeff", "").replace("\u200b", "")
+                    line = line if verbatim else unicodedata.normalize("NFC", line)
+                if line := line.strip():
+                    yield number, line
+        finally:
+            text.detach()
+
+
+def read_keyed(name: Source, encoding: str | None = None, verbatim: bool = False) -> dict[str, str]:
+    """A file of `key rest of the line`, in its own order. The rest may be empty; a repeated key is an error."""
+    entries: dict[str, str] = {}
+    for number, line in read_lines(name, encoding, verbatim):
+        key, *rest = line.split(maxsplit=1)
+        key = unicodedata.normalize("NFC", key)
+        if key in entries:
+            raise InputError(f"{name}, line {number}: '{key}' appears twice; every id must be unique")
+        entries[key] = "".join(rest)
+    return entries
+
+
+def write_lines(name: Source, lines: Iterable[str]) -> None:
+    """Write UTF-8 lines, whatever the locale."""
+    with open_output(name) as stream:
+        for line in lines:
+            stream.write(line.encode(errors="surrogateescape") + b"\n")
+
+
+def _detect(start: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 that has none."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if bool(even) != bool(odd) and even + odd > len(start) // 32:
+        return "utf-16-be" if even else "utf-16-le"
+    return None

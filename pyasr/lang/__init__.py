@@ -1,0 +1,1 @@
+"""Lexicons, phone sets and the lang directory."""

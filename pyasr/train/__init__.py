@@ -1,0 +1,1 @@
+"""Statistics of aligned speech, and the models made from them."""

@@ -1,0 +1,76 @@
+#!/usr/bin/env bash
+# Makes the checkout's virtual environment and builds the kernels, unless they are up to date.
+# usage: utils/setup.sh [EXTRA...]      (the extras of setup.cfg; PYTHON chooses the interpreter)
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+die() {
+  echo "setup: $*" >&2
+  exit 1
+}
+
+find_python() {
+  local name
+  for name in ${PYTHON:-python3 python3.14 python3.13 python3.12 python3.11}; do
+    if "$name" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+      echo "$name"
+      return
+    fi
+  done
+  die "pyasr needs Python 3.11 or newer. Install it (Debian, Ubuntu: apt install python3 python3-venv python3-dev)," \
+    "or name one with PYTHON=/path/to/python"
+}
+
+check_compiler() {
+  local compiler=${CXX:-g++}
+  command -v "${compiler%% *}" >/dev/null ||
+    die "no C++ compiler ($compiler) to build the kernels. Install one (Debian, Ubuntu: apt install g++;" \
+      "Fedora: dnf install gcc-c++), or name one with CXX"
+  "$1" -c 'import os, sys, sysconfig; sys.exit(not os.path.exists(sysconfig.get_path("include") + "/Python.h"))' ||
+    die "Python's headers are missing. Install them (Debian, Ubuntu: apt install python3-dev)"
+}
+
+# usage: refresh NAME STATE COMMAND...    Runs COMMAND unless it has succeeded before in the same STATE.
+refresh() {
+  local stamp=.venv/$1.stamp state=$2
+  [[ -f $stamp && $(<"$stamp") == "$state" ]] && return
+  echo "setup: $1" >&2
+  "${@:3}" >.venv/setup.log 2>&1 || {
+    tail -n 20 .venv/setup.log >&2
+    die "failed at '$1'; the whole log is $PWD/.venv/setup.log"
+  }
+  echo "$state" >"$stamp"
+}
+
+# usage: install SECTION KEY    Installs one list of requirements from setup.cfg.
+install() {
+  .venv/bin/python -c 'import configparser, sys
+config = configparser.ConfigParser()
+config.read("setup.cfg")
+print(config[sys.argv[1]][sys.argv[2]])' "$1" "$2" >.venv/requirements.txt &&
+    .venv/bin/python -m pip install -r .venv/requirements.txt "${@:3}"
+}
+
+build_kernels() {
+  .venv/bin/python setup.py build_ext --inplace &&
+    echo "$PWD" >"$(.venv/bin/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/pyasr.pth"
+}
+
+if [[ ! -f .venv/kernels.stamp || ! -x .venv/bin/python ]]; then
+  python=$(find_python)
+  check_compiler "$python"
+  if ! .venv/bin/python -m pip --version &>/dev/null; then
+    echo "setup: making a virtual environment in .venv; this first set-up takes a minute or two" >&2
+    "$python" -m venv --clear .venv >/dev/null ||
+      die "could not make a virtual environment (Debian, Ubuntu: apt install python3-venv)"
+  fi
+fi
+
+exec 8>.venv/setup.lock
+flock 8
+requirements=$(cksum <setup.cfg)
+refresh dependencies "$requirements" install options install_requires 'setuptools>=69' 'Cython>=3.0'
+refresh kernels "$PWD $(cat setup.py pyasr/kernels/*.{pyx,pxd,h} | cksum)" build_kernels
+for extra; do
+  refresh "$extra-extra" "$requirements" install options.extras_require "$extra"
+done
