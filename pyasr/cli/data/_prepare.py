@@ -1,0 +1,31 @@
+"""What the prepare tools end with: measuring a corpus, writing it, and saying what it holds."""
+
+import dataclasses
+from pathlib import Path
+
+from pyasr.cli.command import say
+from pyasr.data.corpus import SETS, Corpus, write_corpus
+from pyasr.data.directory import DataDir
+from pyasr.data.durations import describe, measured_seconds, with_durations
+from pyasr.errors import InputError
+
+
+def save(corpus: Corpus, source: str, out: str) -> None:
+    """Write `corpus`, which was read from the folder `source`, with utt2dur and the sample rate filled in."""
+    if Path(out).resolve().is_relative_to(Path(source).resolve()):
+        raise InputError(f"{out} lies inside the corpus, which is never written to; name a folder outside it")
+    for name, data in corpus.sets.items():
+        if not data.speaker_of:
+            raise InputError(f"{source} has no utterances for the set '{name}'")
+    sets = {name: with_durations(data, measured_seconds(data)) for name, data in corpus.sets.items()}
+    settings = dict(corpus.settings)
+    if "features" not in settings:
+        train = sets["train"]
+        settings["features"] = {"sample_frequency": describe(train, min(train.files["wav.scp"])).rate}
+    write_corpus(dataclasses.replace(corpus, sets=sets, settings=settings), Path(out))
+    say("; ".join(f"{name}: {summary(sets[name])}" for name in SETS if name in sets))
+
+
+def summary(data: DataDir) -> str:
+    minutes, speakers = sum(measured_seconds(data).values()) / 60, len(data.speakers)
+    return f"{len(data.speaker_of)} utterances, {speakers} speaker{'s' * (speakers != 1)}, {minutes:.1f} min"

@@ -1,0 +1,31 @@
+"""The fetch-corpus tool."""
+
+import os
+import sys
+from pathlib import Path
+
+from pyasr.cli.command import option, say, tool
+from pyasr.data.download import Unavailable, staged_folder, unpack_url
+
+
+@tool
+@option("--timeout", 10.0, "Seconds to wait for a server that does not answer.", above=0, maximum=3600)
+def main(folder: str, urls: tuple[str, ...], *, timeout: float) -> None:
+    """Download .tar.gz archives and unpack them into one new folder.
+
+    FOLDER appears only once every archive has arrived whole, so one that is already there is left as it is.
+    The exit status is 69 if an archive cannot be had.
+
+    Example:
+        fetch-corpus corpus https://www.openslr.org/resources/31/dev-clean-2.tar.gz
+    """
+    if os.path.isdir(folder) and os.listdir(folder):
+        say(f"{folder} is already there")
+        return
+    try:
+        with staged_folder(Path(folder)) as staged:
+            count = sum(unpack_url(url, staged, timeout) for url in urls)
+    except Unavailable as error:
+        say(f"error: {error}")
+        sys.exit(os.EX_UNAVAILABLE)
+    say(f"unpacked {count} files into {folder}")

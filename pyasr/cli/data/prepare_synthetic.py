@@ -1,0 +1,19 @@
+"""The prepare-synthetic tool."""
+
+from pathlib import Path
+
+from pyasr.cli.command import tool
+from pyasr.cli.data._prepare import save
+from pyasr.data.corpora import synthetic
+
+
+@tool
+def main(corpus: str, out: str) -> None:
+    """Prepare the corpus that synthesize-corpus wrote.
+
+    Writes OUT/train, OUT/dev, OUT/test and OUT/local.
+
+    Example:
+        prepare-synthetic corpus data
+    """
+    save(synthetic.prepare(Path(corpus)), corpus, out)

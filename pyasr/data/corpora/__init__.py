@@ -1,0 +1,1 @@
+"""A module per corpus, each turning upstream's files into a `Corpus`."""

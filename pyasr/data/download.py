@@ -1,0 +1,72 @@
+"""Downloading and unpacking a corpus, so that its folder appears whole or not at all."""
+
+import contextlib
+import os
+import shutil
+import tempfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import BinaryIO, cast
+
+from pyasr.errors import InputError
+
+
+class Unavailable(InputError):
+    """A download failed, or what arrived is not a whole archive."""
+
+
+@contextlib.contextmanager
+def staged_folder(target: Path) -> Iterator[Path]:
+    """An empty folder beside `target`, which takes its name if the block succeeds."""
+    target = Path(os.path.realpath(target))
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise InputError(f"{target} already exists; remove it, or name a new folder")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(".partial", f".{target.name[:50]}.", target.parent) as scratch:
+        staged = Path(scratch, "corpus")
+        staged.mkdir()
+        yield staged
+        staged.replace(target)
+
+
+def unpack_url(url: str, folder: Path, timeout: float) -> int:
+    """Stream a gzipped tar archive into `folder`, and count its files.
+
+    Only plain files are taken: no links, devices, owners or modes. A name that leads out of `folder` is an error.
+    """
+    import gzip
+    import http.client
+    import tarfile
+    import urllib.error
+    import urllib.request
+
+    from tqdm import tqdm
+
+    failures = (urllib.error.URLError, http.client.HTTPException, ConnectionError, TimeoutError, ValueError)
+    damage = (tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError)
+    count = 0
+    try:
+        with (
+            urllib.request.urlopen(url, timeout=timeout) as response,
+            tqdm.wrapattr(response, "read", getattr(response, "length", None), disable=None, leave=False) as watched,
+            gzip.open(cast(BinaryIO, watched)) as stream,
+        ):
+            with tarfile.open(fileobj=stream, mode="r|") as archive:
+                for member in archive:
+                    name = PurePosixPath(member.name)
+                    if name.is_absolute() or ".." in name.parts:
+                        raise tarfile.TarError(f"it holds {member.name!r}, which lies outside its folder")
+                    if member.isfile() and (content := archive.extractfile(member)):
+                        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                        with open(folder / name, "wb") as file:
+                            shutil.copyfileobj(content, file)
+                        count += 1
+            # Gzip checks its length and CRC only at the very end, which tar never reads.
+            while stream.read(1 << 16):
+                pass
+    except damage as error:
+        raise Unavailable(f"{url} is not a sound .tar.gz archive: {error}") from None
+    except failures as error:
+        raise Unavailable(f"cannot download {url}: {getattr(error, 'reason', error)}") from None
+    return count

@@ -1,0 +1,85 @@
+"""Finding the audio files under a folder, and giving them ids and speakers."""
+
+import itertools
+import os
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from pyasr.errors import InputError
+
+AUDIO_SUFFIXES = (".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".sph", ".au")
+
+
+class AudioFile(NamedTuple):
+    path: Path
+    speaker: str
+
+
+def scan_audio(folder: Path) -> dict[str, AudioFile]:
+    """The audio files under `folder` by id, at any depth. See `name_files` and `folder_speakers`."""
+    named = name_files((path for path in list_files(folder) if is_audio(path)), folder)
+    return {key: AudioFile(named[key], speaker) for key, speaker in folder_speakers(named, folder).items()}
+
+
+def is_audio(path: Path) -> bool:
+    return path.suffix.lower() in AUDIO_SUFFIXES
+
+
+def list_files(folder: Path) -> list[Path]:
+    """Every file under `folder`, sorted. Links are followed; hidden files and macOS's leftovers are passed over."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder")
+
+    def fail(error: OSError) -> None:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}")
+
+    files = []
+    visited = set()
+    for parent, folders, names in os.walk(folder, onerror=fail, followlinks=True):
+        if (real := os.path.realpath(parent)) in visited:
+            folders.clear()
+            continue
+        visited.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
+        files += [Path(parent, name) for name in sorted(names) if not name.startswith(".")]
+    return files
+
+
+def name_files(paths: Iterable[Path], root: Path) -> dict[str, Path]:
+    """A unique id for each file: its stem, or where that is shared, its path from `root` joined by hyphens."""
+    stems = {path: as_id(path.stem) for path in sorted(paths)}
+    uses = Counter(stems.values())
+    named = {stem: path for path, stem in stems.items() if uses[stem] == 1}
+    for path, stem in stems.items():
+        if uses[stem] > 1:
+            key = wanted = as_id("-".join([*_folders(path, root), stem]))
+            copy = 1
+            while key in named:
+                copy += 1
+                key = f"{wanted}-{copy}"
+            named[key] = path
+    return dict(sorted(named.items()))
+
+
+def folder_speakers(named: dict[str, Path], root: Path) -> dict[str, str]:
+    """Each file's speaker: the first folder under `root` on its path, or the file itself where there is none.
+
+    Folders that hold every file, such as `wav/` in `wav/anna/1.wav`, tell no speakers apart, and are looked through.
+    """
+    folders = {key: _folders(path, root) for key, path in named.items()}
+    shared = len(list(itertools.takewhile(lambda level: len(set(level)) == 1, zip(*folders.values(), strict=False))))
+    if all(len(parts) == shared for parts in folders.values()):
+        shared = max(shared - 1, 0)
+    return {key: as_id(parts[shared]) if len(parts) > shared else key for key, parts in folders.items()}
+
+
+def as_id(name: str) -> str:
+    """`name` as one word of printable text."""
+    return "".join(c if c.isprintable() and c != " " else "_" for c in unicodedata.normalize("NFC", name))
+
+
+def _folders(path: Path, root: Path) -> list[str]:
+    return [part for part in Path(os.path.relpath(path.parent, root)).parts if part != ".."]
