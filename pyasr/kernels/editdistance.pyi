@@ -1,0 +1,6 @@
+from collections.abc import Hashable, Iterable
+
+def count_edits(
+    reference_tokens: Iterable[Hashable], hypothesis_tokens: Iterable[Hashable]
+) -> tuple[int, int, int]: ...
+def trace_edits(reference_tokens: Iterable[Hashable], hypothesis_tokens: Iterable[Hashable]) -> str: ...
