@@ -1,0 +1,38 @@
+"""The train-lm tool."""
+
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.language._text import text_options
+from pyasr.lm.arpa import MAX_ORDER, write_arpa
+from pyasr.lm.corpus import read_sentences, read_vocabulary
+from pyasr.lm.kneser_ney import train_ngram
+
+
+@tool
+@option("--order", 3, "Length of the longest n-grams.", minimum=1, maximum=MAX_ORDER)
+@option("--vocabulary", None, "A word list, lexicon or words.txt: the model has these words and no others.")
+@option("--unknown-word", None, "Count words outside the vocabulary as this word, such as <UNK>, and predict it.")
+@option("--prune", 0.0, "Drop n-grams worth less than this share of the perplexity, such as 1e-7.", minimum=0)
+@text_options
+def main(
+    text: str,
+    arpa_out: str,
+    *,
+    order: int,
+    vocabulary: str | None,
+    unknown_word: str | None,
+    prune: float,
+    has_ids: bool,
+    encoding: str | None,
+) -> None:
+    """Estimate a Kneser-Ney n-gram model from text, and write it as ARPA.
+
+    TEXT has a sentence on each line, and may be compressed. Case and punctuation are taken as they are.
+    Without --unknown-word the model has no <UNK>, so a decoder never puts it out.
+
+    Example:
+        train-lm --order=3 --vocabulary=data/lang/words.txt --has-ids data/train/text lm.arpa.gz
+    """
+    words = read_vocabulary(vocabulary, encoding) if vocabulary else None
+    model = train_ngram(read_sentences(text, encoding, has_ids), order, words, unknown_word, prune)
+    write_arpa(arpa_out, model)
+    say("wrote " + ", ".join(f"{size} {n}-grams" for n, size in enumerate(model.sizes, 1)))

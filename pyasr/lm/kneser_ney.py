@@ -1,0 +1,107 @@
+"""Estimating an n-gram model: interpolated modified Kneser-Ney smoothing, and pruning by relative entropy."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from pyasr.errors import note
+from pyasr.lm.counting import NgramCounts, count_ngrams
+from pyasr.lm.ngram import BOS_ID, IMPOSSIBLE, ROOT, NgramModel, select
+
+_FALLBACK_DISCOUNTS = np.array([0, 0.5, 1.0, 1.5])
+# A smaller estimate is the noise of a small text, and would leave almost nothing for unseen words.
+_LEAST_DISCOUNT = 0.1
+
+
+def train_ngram(
+    sentences: Iterable[Sequence[str]],
+    order: int = 3,
+    vocabulary: Iterable[str] | None = None,
+    unknown: str | None = None,
+    prune: float = 0.0,
+) -> NgramModel:
+    """A model of `sentences`, in which every word of `vocabulary` has a probability. See `count_ngrams`.
+
+    An n-gram is pruned if losing it alone would raise the model's perplexity by less than the share `prune`.
+    """
+    ngrams = count_ngrams(sentences, order, vocabulary, unknown)
+    keep = np.ones(len(ngrams.keys), bool)
+    counts = _adjusted_counts(ngrams, keep)
+    estimates = [_estimate_discounts(counts[level]) for level in ngrams.levels]
+    if rough := [f"{n}-grams" for n, estimate in enumerate(estimates, 1) if estimate is None]:
+        note(f"the text is too small or too regular to estimate discounts for {', '.join(rough)}; used 0.5, 1 and 1.5")
+    discounts = [_FALLBACK_DISCOUNTS if estimate is None else estimate for estimate in estimates]
+    probs, backoffs = _interpolate(ngrams, counts, discounts, keep)
+    if prune:
+        keep = _worth_keeping(ngrams, probs, backoffs, prune)
+        del probs, backoffs
+        probs, backoffs = _interpolate(ngrams, _adjusted_counts(ngrams, keep), discounts, keep)
+    model = NgramModel(ngrams.words, ngrams.keys, np.log10(probs, out=probs), np.log10(backoffs, out=backoffs))
+    model.log_probs[BOS_ID + 1], model.backoffs[ROOT] = IMPOSSIBLE, 0
+    return select(model, keep) if prune else model
+
+
+def _adjusted_counts(ngrams: NgramCounts, keep: np.ndarray) -> np.ndarray:
+    """Kneser-Ney's counts: all the occurrences that a longer, kept n-gram accounts for count as one.
+
+    With nothing pruned this is the number of distinct words seen before an n-gram, and the plain count for the
+    highest order and after <s>. A pruned n-gram hands its occurrences back to its suffix, which must now predict them.
+    """
+    counts = ngrams.counts.copy()
+    for lower, level in reversed(list(zip(ngrams.levels, ngrams.levels[1:], strict=False))):
+        absorbed = ngrams.counts[level] - np.where(keep[level], 1, counts[level])
+        counts[lower] -= np.bincount(ngrams.suffixes[level], absorbed, lower.stop)[lower].astype(np.int32)
+    counts[BOS_ID + 1] = 0
+    return counts
+
+
+def _estimate_discounts(counts: np.ndarray) -> np.ndarray | None:
+    """The discounts of counts 0, 1, 2 and 3 or more, or None if the text cannot support them.
+
+    D_k = k - (k + 1) Y n_(k+1) / n_k, where n_k n-grams have the count k and Y = n_1 / (n_1 + 2 n_2).
+    """
+    n, k = np.bincount(counts.clip(max=5), minlength=6)[1:5], np.arange(1, 4)
+    if not n.all():
+        return None
+    discounts = k - (k + 1) * n[0] / (n[0] + 2 * n[1]) * n[1:] / n[:-1]
+    return np.append(0, discounts) if discounts.min() >= _LEAST_DISCOUNT else None
+
+
+def _interpolate(
+    ngrams: NgramCounts, counts: np.ndarray, discounts: list[np.ndarray], keep: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each node's probability and back-off weight.
+
+    p(w | h) = (c(hw) - D) / c(h) + backoff(h) p(w | h'), where backoff(h) is the share that the discounts took and
+    h' is h without its first word. A pruned n-gram is discounted whole. Below the unigrams, all words are equal.
+    """
+    probs, backoffs = np.empty(len(counts), np.float32), np.ones(len(counts), np.float32)
+    probs[ROOT] = 1 / (len(ngrams.words) - 1)
+    for level, discount in zip(ngrams.levels, discounts, strict=True):
+        histories, count = ngrams.histories(level), counts[level]
+        taken = np.where(keep[level], discount[count.clip(max=3)], count)
+        totals = np.bincount(histories, count)[histories]
+        backoffs[histories] = shares = np.bincount(histories, taken)[histories] / totals
+        probs[level] = (count - taken) / totals + shares * probs[ngrams.suffixes[level]]
+    return probs, backoffs
+
+
+def _worth_keeping(ngrams: NgramCounts, probs: np.ndarray, backoffs: np.ndarray, threshold: float) -> np.ndarray:
+    """Mark the n-grams whose loss would cost more than `threshold`, with their histories and suffixes.
+
+    Without hw, backoff(h) = b becomes b', and the relative entropy from the full model is
+    P(h) [p(w | h) log(p(w | h) / (b' p(w | h'))) + (the mass that backs off from h) log(b / b')].
+    P(h) is h's frequency in the text, which Kneser-Ney's lower orders would misjudge.
+    """
+    keep = np.zeros(len(probs), bool)
+    keep[: ngrams.levels[0].stop] = True
+    num_tokens = ngrams.counts[ngrams.levels[0]].sum() - ngrams.counts[BOS_ID + 1]
+    for level in reversed(ngrams.levels[1:]):
+        histories, prob, lower = ngrams.histories(level), probs[level], probs[ngrams.suffixes[level]]
+        backoff = backoffs[histories]
+        unseen = (1 - np.bincount(histories, lower)).clip(min=0)[histories]
+        new_backoff = (backoff * unseen + prob) / (unseen + lower)
+        loss = prob * np.log(prob / (new_backoff * lower)) + backoff * unseen * np.log(backoff / new_backoff)
+        keep[level] |= loss * ngrams.counts[histories] >= np.log1p(threshold) * num_tokens
+        keep[histories[keep[level]]] = keep[ngrams.suffixes[level][keep[level]]] = True
+    return keep
