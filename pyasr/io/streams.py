@@ -85,13 +85,13 @@ def _replacing(name: Source) -> Iterator[BinaryIO]:
     if os.path.isdir(name):
         raise InputError(f"cannot write {name}: it is a folder")
     is_device = os.path.exists(name) and not os.path.isfile(name)
-    if is_device or str(name).startswith(("/dev/std", "/dev/fd/")):
-        with open(name, "ab") as stream:
-            yield stream
-        return
     folder, base = os.path.split(os.path.realpath(name))
     partial = os.path.join(folder, f".{base[:50]}.{os.getpid()}.partial")
     try:
+        if is_device or str(name).startswith(("/dev/std", "/dev/fd/")):
+            with open(name, "ab") as stream:
+                yield stream
+            return
         os.makedirs(folder, exist_ok=True)
         with open(partial, "wb") as stream:
             yield stream

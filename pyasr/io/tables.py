@@ -1,6 +1,5 @@
 """Kaldi's tables: objects by key, in an archive (`ark:`) or listed in a script file (`scp:`)."""
 
-import codecs
 import contextlib
 import os
 import re
@@ -12,13 +11,13 @@ import numpy as np
 
 from pyasr.errors import InputError, note
 from pyasr.io.objects import Codec, Reader, Writer, read_object
-from pyasr.io.streams import Source, file_size, open_input, open_output
-from pyasr.io.text import read_keyed
+from pyasr.io.streams import Source, file_size, is_pipe, open_input, open_output
+from pyasr.io.text import as_plain_text, read_keyed
 
 T = TypeVar("T")
 
 _FLAGS = {"ark", "scp", "t", "b", "f", "nf", "o", "no", "s", "ns", "cs", "ncs", "p", "np", "bg"}
-_RANGE = re.compile(r"(.+)\[(\d*:\d*)?(?:,(\d*:\d*))?\]", re.ASCII)
+_RANGE = re.compile(r"(.+)\[(\d{0,10}:\d{0,10})?(?:,(\d{0,10}:\d{0,10}))?\]", re.ASCII)
 # Segment times are rounded, so Kaldi lets a range end a few rows past the matrix.
 _SPARE_ROWS = 3
 
@@ -31,9 +30,15 @@ def parse_specifier(specifier: Source) -> tuple[set[str], Source]:
         if unknown := flags - _FLAGS:
             raise InputError(f"{specifier}: unknown flag '{min(unknown)}'; write ark:FILE, ark,t:FILE or scp:FILE")
         return flags, name
-    if str(specifier).endswith(".txt"):
+    plain_name = str(specifier).removesuffix(".gz")
+    if plain_name.endswith(".txt"):
         return {"ark", "t"}, specifier
-    return {"scp" if str(specifier).endswith(".scp") else "ark"}, specifier
+    return {"scp" if plain_name.endswith(".scp") else "ark"}, specifier
+
+
+def names_table(name: str) -> bool:
+    """For an argument that may be a table or one object: whether it has a specifier, or is an .ark or .scp file."""
+    return parse_specifier(name)[1] != name or name.removesuffix(".gz").endswith((".ark", ".scp"))
 
 
 def read_table(rspecifier: Source, codec: Codec[T]) -> Iterator[tuple[str, T]]:
@@ -49,7 +54,7 @@ def read_table(rspecifier: Source, codec: Codec[T]) -> Iterator[tuple[str, T]]:
                 note(f"skipped {error}")
         return
     with open_input(name) as stream:
-        reader = Reader(stream, str(name))
+        reader = Reader(as_plain_text(stream, name), str(name))
         while key := _next_key(reader, name):
             yield key, codec.load(reader)
 
@@ -69,7 +74,8 @@ class TableLookup(Generic[T]):
         self._offsets: dict[str, int] = {}
         self._kept: dict[str, T] = {}
         if self._script is None:
-            self._reader = Reader(self._stack.enter_context(open_input(self.name)), str(self.name))
+            stream = self._stack.enter_context(open_input(self.name))
+            self._reader = Reader(as_plain_text(stream, self.name), str(self.name))
             self._seekable = file_size(self._reader.stream) is not None
 
     def __enter__(self) -> Self:
@@ -88,6 +94,7 @@ class TableLookup(Generic[T]):
         if key in self._offsets:
             position = stream.tell()
             stream.seek(self._offsets[key])
+            self._reader.place = f"{self.name}, entry {key}"
             value = self._codec.load(self._reader)
             stream.seek(position)
             return value
@@ -149,7 +156,7 @@ def _split_pair(specifier: str, names: str) -> tuple[str, str]:
 
 def _next_key(reader: Reader, name: Source) -> str:
     """Read the key of an archive's next entry, which is empty at the end."""
-    word = reader.word().removeprefix(codecs.BOM_UTF8)
+    word = reader.word()
     if not word:
         return ""
     key = word.decode(errors="replace")
@@ -165,8 +172,13 @@ def _next_key(reader: Reader, name: Source) -> str:
 def _read_entry(key: str, location: str, codec: Codec[T]) -> T:
     """Read what a line of a script file points to, such as `feats.ark:17[0:99,0:12]`."""
     ranged = _RANGE.fullmatch(location)
+    source = ranged[1] if ranged else location
+    if not source:
+        raise InputError(f"{key}: the script file gives no location for it, such as feats.ark:17")
+    if is_pipe(source):
+        raise InputError(f"{key}: '{source}' is a command, which only a wav.scp may hold; write its output to a file")
     try:
-        value: Any = read_object(ranged[1] if ranged else location, codec)
+        value: Any = read_object(source, codec)
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
     if not ranged:

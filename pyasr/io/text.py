@@ -2,8 +2,10 @@
 
 import codecs
 import io
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from typing import cast
 
 from pyasr.errors import InputError
 from pyasr.io.streams import Source, open_input, open_output
@@ -15,6 +17,9 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
+# A key, a space, and the start of a Kaldi object, an FST or a WAV file.
+_BINARY_ENTRY = re.compile(rb"[^\0\s]+ (\0B|\xd6\xfd\xb2|RIFF)")
+_CR_ENDED_LINE = re.compile(rb"[^\0\r\n]*\r[^\n]")
 _UNDECODABLE = "\udcff"
 codecs.register_error("pyasr-mark", lambda error: (_UNDECODABLE, getattr(error, "end", 0)))
 
@@ -22,12 +27,18 @@ codecs.register_error("pyasr-mark", lambda error: (_UNDECODABLE, getattr(error, 
 def read_lines(name: Source, encoding: str | None = None, verbatim: bool = False) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, stripped, each with its number.
 
-    Any line ending works, and so do gzip and xz. UTF-16 and UTF-32 are detected; other files are UTF-8 unless
-    `encoding` says otherwise. Accents are composed (NFC), except with `verbatim`, which suits lines that hold paths.
+    Any line ending works, and so do gzip and xz. UTF-16 and UTF-32 are detected; `encoding` is for files that are
+    not UTF-8 either. Accents are composed (NFC), except with `verbatim`, which suits lines that hold paths.
     `str.split()` on the result also splits at tabs and no-break spaces.
     """
     with open_input(name) as stream:
-        chosen = _detect(stream.peek(1)[:256]) or encoding or "utf-8"
+        chosen = _detect(stream.peek(1)[:256])
+        if encoding and not chosen:
+            # One --encoding covers all of a user's files, and some of them may be UTF-8 already.
+            data = stream.read()
+            chosen = "utf-8" if not data.isascii() and _is_utf8(data) else encoding
+            stream = _in_memory(data)
+        chosen = chosen or "utf-8"
         try:
             text = io.TextIOWrapper(stream, chosen, errors="pyasr-mark", newline=None)
         except LookupError:
@@ -46,6 +57,8 @@ def read_lines(name: Source, encoding: str | None = None, verbatim: bool = False
                     line = line if verbatim else unicodedata.normalize("NFC", line)
                 if line := line.strip():
                     yield number, line
+        except UnicodeError:
+            raise InputError(f"{name}: this is not {chosen.upper()} text; check --encoding") from None
         finally:
             text.detach()
 
@@ -67,6 +80,36 @@ def write_lines(name: Source, lines: Iterable[str]) -> None:
     with open_output(name) as stream:
         for line in lines:
             stream.write(line.encode(errors="surrogateescape") + b"\n")
+
+
+def as_plain_text(stream: io.BufferedReader, name: Source) -> io.BufferedReader:
+    """A text archive that an editor saved with a byte-order mark, as UTF-16 or with CRs, in UTF-8 with line feeds.
+
+    Any other stream, binary or text, is returned as it is.
+    """
+    start = stream.peek(1)[:8192]
+    if _BINARY_ENTRY.match(start):
+        return stream
+    encoding = _detect(start[:256])
+    if not encoding and not _CR_ENDED_LINE.match(start):
+        return stream
+    try:
+        text = stream.read().decode(encoding or "utf-8")
+    except UnicodeError:
+        raise InputError(f"{name}: the file is corrupt, or is not an archive in UTF-8") from None
+    return _in_memory(text.replace("\r\n", "\n").replace("\r", "\n").encode())
+
+
+def _in_memory(data: bytes) -> io.BufferedReader:
+    return io.BufferedReader(cast(io.RawIOBase, io.BytesIO(data)))
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeError:
+        return False
+    return True
 
 
 def _detect(start: bytes) -> str | None:
