@@ -1,0 +1,62 @@
+"""The apply-cmvn tool."""
+
+import contextlib
+
+from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.features._tables import read_text_table
+from pyasr.cli.tally import Tally, about
+from pyasr.errors import InputError
+from pyasr.feat.cmvn import apply_cmvn
+from pyasr.io.arrays import DOUBLE_MATRIX, MATRIX
+from pyasr.io.objects import read_object
+from pyasr.io.tables import TableLookup, TableWriter, names_table, read_table
+
+
+@tool
+@option("--utt2spk", None, "Each utterance's speaker, for statistics by speaker.")
+@option("--norm-means", True, "Subtract the mean; if false, copy the features.")
+@option("--norm-vars", False, "Also divide by the standard deviation.")
+@option("--reverse", False, "Undo the normalisation.")
+@encoding_option
+def main(
+    stats_in: str,
+    feats_rspec: str,
+    feats_wspec: str,
+    *,
+    utt2spk: str | None,
+    norm_means: bool,
+    norm_vars: bool,
+    reverse: bool,
+    encoding: str | None,
+) -> None:
+    """Normalise the mean, and optionally the variance, of features.
+
+    STATS-IN comes from compute-cmvn-stats: a table by utterance, a table by speaker with --utt2spk, or a file with
+    one matrix for all. An utterance that has no statistics is skipped.
+
+    Example:
+        apply-cmvn --utt2spk=ark:data/train/utt2spk ark:cmvn.ark scp:data/train/feats.scp ark:normalised.ark
+    """
+    if norm_vars and not norm_means:
+        raise InputError("--norm-vars=true needs --norm-means=true")
+    speaker_of = read_text_table(utt2spk, encoding)
+    for_all = None if utt2spk or names_table(stats_in) else read_object(stats_in, DOUBLE_MATRIX)
+    with (
+        TableWriter(feats_wspec, MATRIX) as writer,
+        Tally("normalised") as tally,
+        TableLookup(stats_in, DOUBLE_MATRIX) if for_all is None else contextlib.nullcontext() as table,
+    ):
+        for key, feats in tally.over(read_table(feats_rspec, MATRIX)):
+            if norm_means and feats.size:
+                speaker = speaker_of.get(key) if utt2spk else key
+                if not speaker:
+                    tally.skip(key, f"{utt2spk} gives no speaker for it")
+                    continue
+                stats = table.get(speaker) if table else for_all
+                if stats is None:
+                    hint = "" if utt2spk else "; statistics by speaker need --utt2spk"
+                    tally.skip(key, f"{stats_in} has no statistics for {speaker}{hint}")
+                    continue
+                with about(f"{stats_in}, for {key}"):
+                    feats = apply_cmvn(feats, stats, norm_vars, reverse)
+            writer.write(key, feats)
