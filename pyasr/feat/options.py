@@ -2,7 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from pyasr.errors import InputError
 from pyasr.io.audio import MAX_RATE, MIN_RATE
@@ -16,7 +16,7 @@ _MAX_MEL_BINS = 1024
 
 def _setting(default: T, help: str, within: tuple[float, float] | None = None) -> T:
     """A field that carries its own help and its inclusive limits, from which the tools make an option."""
-    return cast(T, dataclasses.field(default=default, metadata={"help": help, "within": within}))
+    return dataclasses.field(default=default, metadata={"help": help, "within": within})
 
 
 def _refuse(name: str, value: Any, cure: str) -> InputError:

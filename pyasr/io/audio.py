@@ -16,7 +16,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from pyasr.errors import InputError, note
-from pyasr.io.objects import Codec, Reader
+from pyasr.io.audio_lengths import UNKNOWN_LENGTH, mended_start
+from pyasr.io.objects import Codec, Reader, read_object
 from pyasr.io.streams import Source, file_size, is_pipe, open_input, open_output, split_offset
 
 ALL_CHANNELS = -1
@@ -27,9 +28,8 @@ MIN_RATE, MAX_RATE = 1000, 768_000
 _FULL_SCALE = 32768
 _LOUDEST = 1e12
 _BLOCK_VALUES = 1 << 18
-# A program that writes to a pipe cannot go back to fill in a length, so it gives 0 or a number from here up.
-_UNKNOWN_LENGTH = 0x7F00_0000
-_MAX_CHUNKS = 1000
+# More frames than this is a header's way of saying that it does not know.
+_MAX_FRAMES = 1 << 40
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def read_audio(source: Source | bytes, channel: int = ALL_CHANNELS, rate: int | 
 def audio_info(source: Source) -> AudioInfo:
     """Describe a recording from its header. It is decoded only if the header does not give its length."""
     with _open_sound(source) as sound:
-        frames = sound.frames if 0 < sound.frames < 1 << 40 else sum(len(block) for block in _blocks(sound))
+        frames = sound.frames if 0 < sound.frames < _MAX_FRAMES else sum(len(block) for block in _blocks(sound))
         return AudioInfo(sound.samplerate, sound.channels, frames / sound.samplerate)
 
 
@@ -119,7 +119,7 @@ def _read_archived(reader: Reader) -> bytes:
     magic, size = struct.unpack("<4sI", head)
     if magic != b"RIFF":
         reader.unexpected("a WAV file", magic)
-    return head + (reader.read(size) if 0 < size < _UNKNOWN_LENGTH else reader.stream.read())
+    return head + (reader.read(size) if 0 < size < UNKNOWN_LENGTH else reader.stream.read())
 
 
 ARCHIVED_WAV = Codec(_read_archived, lambda writer, data: writer.array(np.frombuffer(data, np.uint8)), marked=False)
@@ -196,48 +196,30 @@ def _plain_file(source: Source | bytes) -> Iterator[int]:
     """The descriptor of a file that holds just this recording, with true lengths: its own file, or else a copy."""
     with contextlib.ExitStack() as stack:
 
-        def temporary() -> BinaryIO:
+        def copy(start: bytes, rest: BinaryIO | None = None) -> BinaryIO:
             import tempfile
 
-            return stack.enter_context(tempfile.TemporaryFile())
+            file = stack.enter_context(tempfile.TemporaryFile())
+            file.write(start)
+            while rest and (data := rest.read(_BLOCK_VALUES)):
+                file.write(data)
+            file.flush()
+            return file
 
+        file: BinaryIO
         if isinstance(source, bytes):
-            (copy := temporary()).write(source)
-        else:
+            file = copy(source)
+        elif isinstance(source, str) and not is_pipe(source) and split_offset(source)[1]:
+            file = copy(read_object(source, ARCHIVED_WAV))
+        elif is_pipe(source) or source == "-":
             with open_input(source) as stream:
-                if isinstance(source, str) and not is_pipe(source) and split_offset(source)[1]:
-                    (copy := temporary()).write(_read_archived(Reader(stream, source)))
-                elif source == "-" or file_size(stream) is None or _length_repairs(stream.fileno(), source):
-                    import shutil
-
-                    shutil.copyfileobj(stream, copy := temporary())
-                else:
-                    yield stream.fileno()
-                    return
-        copy.flush()
-        for offset, field in _length_repairs(copy.fileno(), source).items():
-            os.pwrite(copy.fileno(), field, offset)
-        yield copy.fileno()
-
-
-def _length_repairs(descriptor: int, source: Source | bytes) -> dict[int, bytes]:
-    """By offset, the true length fields of a WAV or AIFF file that was written without them. Notes a cut-off file."""
-    magic, end = os.pread(descriptor, 4, 0), os.fstat(descriptor).st_size
-    if magic not in (b"RIFF", b"RIFX", b"FORM"):
-        return {}
-    field = struct.Struct("<I" if magic == b"RIFF" else ">I")
-    position = 12
-    for _ in range(_MAX_CHUNKS):
-        chunk = os.pread(descriptor, 12, position)
-        if len(chunk) < 12:
-            break
-        (size,), present = field.unpack(chunk[4:8]), end - position - 8
-        if chunk[:4] in (b"data", b"SSND"):
-            if (size == 0 and chunk[8:] != b"LIST") or size > max(present, _UNKNOWN_LENGTH - 1):
-                lengths = {4: end - 8, position + 4: present}
-                return {offset: field.pack(min(length, 2**32 - 2)) for offset, length in lengths.items()}
-            if size > present + 1:
-                note(f"{_name(source)} is cut off: it has {present} of the {size} bytes of sound that it claims")
-            break
-        position += 8 + size + size % 2
-    return {}
+                file = copy(b"", stream)
+        else:
+            file = stack.enter_context(open_input(source))
+            if file_size(file) is None:
+                file = copy(b"", file)
+        if mended := mended_start(file.fileno(), _name(source)):
+            start, offset = mended
+            file.seek(offset)
+            file = copy(start, file)
+        yield file.fileno()

@@ -112,5 +112,6 @@ def _encode_between(matrix: np.ndarray, quantiles: np.ndarray) -> np.ndarray:
     codes = np.zeros(matrix.shape, _BYTE)
     for low, high, steps in zip(quantiles[:-1], quantiles[1:], np.diff(_QUANTILE_CODES).tolist(), strict=True):
         width = np.where(high > low, high - low, 1)
-        codes += ((np.clip(matrix, low, high) - low) / width * steps + 0.5).astype(_BYTE)
+        climbed = np.where(matrix < high, (np.clip(matrix, low, high) - low) / width, 1)
+        codes += (climbed * steps + 0.5).astype(_BYTE)
     return codes

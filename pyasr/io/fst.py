@@ -1,5 +1,6 @@
 """Weighted transducers as flat arrays, and OpenFst's file formats for them."""
 
+import itertools
 import struct
 from dataclasses import dataclass
 
@@ -142,10 +143,11 @@ def _read_binary(reader: Reader) -> Fst:
 
 
 def _read_text(reader: Reader) -> Fst:
-    """Rows up to a blank line. In an archive they start on the line after the key."""
+    """Rows to the end of the file. In an archive they start on the line after the key, and end at a blank line."""
     rows, finals, states = [], {}, []
-    fields = reader.stream.readline().split() or reader.stream.readline().split()
-    while fields:
+    first = (reader.stream.readline() or reader.read(1)).split()
+    lines = (line.split() for line in reader.stream)
+    for fields in filter(None, itertools.chain([first], lines)) if first else itertools.takewhile(bool, lines):
         if len(fields) not in (1, 2, 4, 5):
             reader.unexpected("an FST", b" ".join(fields).decode(errors="replace"))
         num_ints = 4 if len(fields) >= 4 else 1
@@ -153,10 +155,10 @@ def _read_text(reader: Reader) -> Fst:
         cost = float(reader.parse(fields[num_ints:], np.float32).sum())
         states += numbers[:2]
         if num_ints == 4:
-            rows.append((*numbers, cost))
+            source, target, ilabel, olabel = numbers
+            rows.append((source, target, ilabel, olabel, cost))
         else:
             finals[numbers[0]] = cost
-        fields = reader.stream.readline().split()
     if states and not 0 <= min(states) <= max(states) < len(states) + _MAX_TEXT_GAP:
         reader.fail("the FST's state numbers are negative, or far above the number of its states")
     return fst_from_rows(rows, finals, states[0] if states else -1)
@@ -196,7 +198,8 @@ def _write_text(writer: Writer, fst: Fst) -> None:
     for state in sorted(range(fst.num_states), key=lambda state: state != fst.start):
         for ilabel, olabel, cost, target in fst.arcs[fst.offsets[state] : fst.offsets[state + 1]].tolist():
             write_row(state, target, ilabel, olabel, cost=cost)
-        if np.isfinite(fst.finals[state]):
+        # The first row names the start state, so that state needs one even if it has no arcs.
+        if np.isfinite(fst.finals[state]) or (state == fst.start and fst.offsets[state] == fst.offsets[state + 1]):
             write_row(state, cost=fst.finals[state])
     writer.layout()
 

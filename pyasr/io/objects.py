@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from pyasr.errors import InputError
 from pyasr.io.streams import Source, file_size, open_input, open_output
+from pyasr.io.text import as_plain_text
 
 T = TypeVar("T")
 
@@ -46,10 +47,7 @@ class Reader:
         return self.stream.peek(1)[:1]
 
     def read(self, count: int) -> bytes:
-        if 0 <= count <= _CHUNK:
-            data = self.stream.read(count)
-        else:
-            data = bytes(self._read_large(count))
+        data = self.stream.read(count) if 0 <= count <= _CHUNK else bytes(self._read_large(count))
         if len(data) < count:
             self._cut_off()
         return data
@@ -224,7 +222,7 @@ class Codec(Generic[T]):
 def read_object(name: Source, codec: Codec[T]) -> T:
     """Read a file that holds one object, binary or text."""
     with open_input(name) as stream:
-        return codec.load(Reader(stream, str(name)))
+        return codec.load(Reader(as_plain_text(stream, name), str(name)))
 
 
 def write_object(name: Source, codec: Codec[T], value: T, binary: bool = True) -> None:

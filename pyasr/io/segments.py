@@ -31,7 +31,7 @@ def parse_segment(text: str, place: str) -> Segment:
     """Parse `recording start end [channel]`. `place` says where the text came from."""
     with contextlib.suppress(ValueError):
         recording, start, end, *rest = text.split()
-        (channel,) = rest or [ALL_CHANNELS]
+        (channel,) = rest or [str(ALL_CHANNELS)]
         segment = Segment(recording, float(start), math.inf if float(end) == -1 else float(end), int(channel))
         if 0 <= segment.start < segment.end:
             return segment
@@ -104,6 +104,9 @@ def _recordings(rspecifier: str, allow_pipes: bool, encoding: str | None) -> Ite
         yield unicodedata.normalize("NFC", "_".join(Path(rspecifier).stem.split())), rspecifier
     elif "scp" in flags:
         entries = read_keyed(name, encoding, verbatim=True)
+        for key, entry in entries.items():
+            if not entry:
+                raise InputError(f"{name}: expected an audio file after the id '{key}'")
         # All are located first, so that a forbidden command stops the run before any work is done.
         yield from [(key, locate_audio(entry, name, allow_pipes)) for key, entry in entries.items()]
     else:

@@ -82,6 +82,8 @@ def open_output(name: Source) -> Iterator[BinaryIO]:
 @contextlib.contextmanager
 def _replacing(name: Source) -> Iterator[BinaryIO]:
     """Write beside the target, then rename."""
+    if not name:
+        raise InputError("an output has no name; give a file, or - for standard output")
     if os.path.isdir(name):
         raise InputError(f"cannot write {name}: it is a folder")
     is_device = os.path.exists(name) and not os.path.isfile(name)

@@ -5,7 +5,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar, cast
 
 import numpy as np
 
@@ -192,4 +192,4 @@ def _read_entry(key: str, location: str, codec: Codec[T]) -> T:
         if not start < min(stop, size) or stop > size + spare:
             raise InputError(f"{key}: {location}: the range lies outside the matrix, which is {value.shape}")
         index.append(slice(start, stop))
-    return value[tuple(index)].copy()
+    return cast(T, value[tuple(index)].copy())

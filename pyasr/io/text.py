@@ -17,8 +17,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
-# A key, a space, and the start of a Kaldi object, an FST or a WAV file.
-_BINARY_ENTRY = re.compile(rb"[^\0\s]+ (\0B|\xd6\xfd\xb2|RIFF)")
+# In an archive a key and a space, and then the start of a Kaldi object, an FST or a WAV file.
+_BINARY_ENTRY = re.compile(rb"([^\0\s]+ )?(\0B|\xd6\xfd\xb2|RIFF)")
 _CR_ENDED_LINE = re.compile(rb"[^\0\r\n]*\r[^\n]")
 _UNDECODABLE = "\udcff"
 codecs.register_error("pyasr-mark", lambda error: (_UNDECODABLE, getattr(error, "end", 0)))
@@ -83,7 +83,7 @@ def write_lines(name: Source, lines: Iterable[str]) -> None:
 
 
 def as_plain_text(stream: io.BufferedReader, name: Source) -> io.BufferedReader:
-    """A text archive that an editor saved with a byte-order mark, as UTF-16 or with CRs, in UTF-8 with line feeds.
+    """Kaldi's text form in plain UTF-8, where an editor gave it a byte-order mark, UTF-16, CRs or no-break spaces.
 
     Any other stream, binary or text, is returned as it is.
     """
@@ -91,13 +91,13 @@ def as_plain_text(stream: io.BufferedReader, name: Source) -> io.BufferedReader:
     if _BINARY_ENTRY.match(start):
         return stream
     encoding = _detect(start[:256])
-    if not encoding and not _CR_ENDED_LINE.match(start):
+    if not encoding and not _CR_ENDED_LINE.match(start) and "\xa0".encode() not in start:
         return stream
     try:
         text = stream.read().decode(encoding or "utf-8")
     except UnicodeError:
-        raise InputError(f"{name}: the file is corrupt, or is not an archive in UTF-8") from None
-    return _in_memory(text.replace("\r\n", "\n").replace("\r", "\n").encode())
+        raise InputError(f"{name}: the file is corrupt, or is not in UTF-8") from None
+    return _in_memory(text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").encode())
 
 
 def _in_memory(data: bytes) -> io.BufferedReader:

@@ -54,7 +54,8 @@ inline void load(const Plan& plan, const float* samples, int64_t count, int64_t 
   if (start >= 0 && start + (LANES - 1) * shift + plan.length <= count) {
     for (int64_t i = 0; i < plan.length; i++) {
       const float* s = samples + start + i;
-      frame[i] = Lanes{s[0], s[shift], s[2 * shift], s[3 * shift], s[4 * shift], s[5 * shift], s[6 * shift], s[7 * shift]};
+      frame[i] = Lanes{s[0],         s[shift],     s[2 * shift], s[3 * shift],
+                       s[4 * shift], s[5 * shift], s[6 * shift], s[7 * shift]};
     }
     return;
   }
