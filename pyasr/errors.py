@@ -4,7 +4,7 @@ import warnings
 
 
 class InputError(ValueError):
-    """A mistake in a user's file or option. The message names the place, the cause and, where there is one, the cure."""
+    """A mistake in a user's file or option. The message names the place, the cause and any cure."""
 
 
 class InputWarning(UserWarning):

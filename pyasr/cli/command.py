@@ -7,13 +7,14 @@ import sys
 import textwrap
 import typing
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import click
 
 from pyasr.errors import InputError, InputWarning
 
+T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -60,6 +61,11 @@ def options(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
 
 binary_option = option("--binary", True, "Write the binary form, not text.")
 encoding_option = option("--encoding", None, "Code page of text files that are not Unicode, such as cp1252.")
+
+
+def take(kind: type[T], settings: Mapping[str, Any]) -> T:
+    """The dataclass `kind`, from those of a tool's options that are named like its fields."""
+    return kind(**{name: value for name, value in settings.items() if name in inspect.get_annotations(kind)})
 
 
 def tool(function: Callable[..., None]) -> click.Command:

@@ -24,8 +24,10 @@ _UNDECODABLE = "\udcff"
 codecs.register_error("pyasr-mark", lambda error: (_UNDECODABLE, getattr(error, "end", 0)))
 
 
-def read_lines(name: Source, encoding: str | None = None, verbatim: bool = False) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, stripped, each with its number.
+def read_lines(
+    name: Source, encoding: str | None = None, verbatim: bool = False, indented: bool = False
+) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, each with its number. They are stripped, but for the indent with `indented`.
 
     Any line ending works, and so do gzip and xz. UTF-16 and UTF-32 are detected; `encoding` is for files that are
     not UTF-8 either. Accents are composed (NFC), except with `verbatim`, which suits lines that hold paths.
@@ -55,7 +57,7 @@ def read_lines(name: Source, encoding: str | None = None, verbatim: bool = False
                         )
                     line = line.replace("\ufeff", "").replace("\u200b", "")
                     line = line if verbatim else unicodedata.normalize("NFC", line)
-                if line := line.strip():
+                if line := line.rstrip() if indented else line.strip():
                     yield number, line
         except UnicodeError:
             raise InputError(f"{name}: this is not {chosen.upper()} text; check --encoding") from None

@@ -1,0 +1,65 @@
+# Every setting of a recipe, with its default. A recipe's own file, what follows from its data, and --config override
+# single keys, in that order. A section's keys are the options of the tool or step that it names.
+
+stages: [mono, tri]           # a plain run climbs to the last of these
+decoded_stages: [mono, tri]   # decoded when a run passes them; its last stage always is
+
+features:                     # compute-mfcc
+  sample_frequency: 16000
+  frame_length: 25.0
+  frame_shift: 10.0
+  num_ceps: 13
+  num_mel_bins: 23
+  low_freq: 20.0
+  high_freq: 0.0
+  use_energy: false
+  dither: 1.0
+  max_skipped: 0.25           # fail if a job cannot read more than this share of its utterances
+
+lang:                         # prepare-lang
+  position_dependent_phones: true
+  sil_prob: 0.5
+  num_nonsil_states: 3
+  num_sil_states: 5
+
+lm:                           # train-lm, where the corpus brings no language model
+  order: 3
+  prune: 0.0
+
+train:                        # every GMM stage; see steps/lib/training.sh
+  beam: 10.0
+  retry_beam: 40.0
+  max_skipped: 0.25
+  power: 0.25
+  min_count: 20.0
+  perturb_factor: 0.1
+  variance_smoothing: 0.0
+  keep_intermediate: false
+
+tree:                         # every stage that grows a tree
+  min_leaf_count: 0.0
+  cluster_states: "0,1,2"
+  phonetic_classes: ""
+
+mono:
+  utterances: 0               # train on this many of the shortest; 0 is all
+  gaussians: 1000
+  iterations: 20
+  growth_iterations: 16
+  realign_every: 1
+  boost_silence: 1.0
+  norm_vars: false
+
+tri:
+  leaves: 2000
+  gaussians: 10000
+  iterations: 16
+  growth_iterations: 10
+  realign_every: 4
+  boost_silence: 1.0
+
+decode:                       # steps/decode.sh
+  beam: 13.0
+  max_active: 7000
+  lm_weight: 15.0
+  word_ins_penalty: 0.0

@@ -1,0 +1,9 @@
+# Asterisk's telephone prompts: one speaker, 25 minutes.
+mono:
+  iterations: 14
+  growth_iterations: 11
+tri:
+  leaves: 600
+  gaussians: 4000
+  iterations: 12
+  growth_iterations: 8

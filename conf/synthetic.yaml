@@ -1,0 +1,11 @@
+# Four minutes of speech that pyasr makes itself, for tests and for machines with no network.
+mono:
+  gaussians: 150
+  iterations: 8
+  growth_iterations: 6
+tri:
+  leaves: 120
+  gaussians: 400
+  iterations: 5
+  growth_iterations: 3
+  realign_every: 3

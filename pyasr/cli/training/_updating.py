@@ -1,0 +1,38 @@
+"""What the tools that sum statistics and grow mixtures have in common."""
+
+from collections.abc import Sequence
+
+from pyasr.cli.command import option, options
+from pyasr.cli.tally import about
+from pyasr.gmm.mixup import MixupOptions
+from pyasr.io.objects import read_object
+from pyasr.train.accumulators import ACCUMULATORS, Accumulators
+
+mixup_options = options(
+    option("--mix-up", 0, "Split Gaussians until there are about this many in all.", minimum=0),
+    option(
+        "--power",
+        MixupOptions.power,
+        "A pdf's share of Gaussians follows this power of its occupancy.",
+        minimum=0,
+        maximum=2,
+    ),
+    option("--min-count", MixupOptions.min_count, "Frames that a pdf needs for each Gaussian.", minimum=0),
+    option(
+        "--perturb-factor", MixupOptions.perturb_factor, "Standard deviations by which halves move apart.", minimum=0
+    ),
+    option("--seed", MixupOptions.seed, "Seed of the directions in which they move.", minimum=0),
+)
+
+
+def sum_files(names: Sequence[str], total: Accumulators | None = None) -> Accumulators:
+    """The sum of files of accumulators, added to `total` if there is one."""
+    for name in names:
+        part = read_object(name, ACCUMULATORS)
+        if total is None:
+            total = part
+        else:
+            with about(name):
+                total.add(part)
+    assert total is not None
+    return total

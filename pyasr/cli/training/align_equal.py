@@ -1,0 +1,21 @@
+"""The align-equal tool."""
+
+from pyasr.cli.command import tool
+from pyasr.cli.tally import Tally
+from pyasr.graph.training import align_equally
+from pyasr.io.arrays import INT_VECTOR, MATRIX
+from pyasr.io.fst import FST
+from pyasr.io.tables import TableWriter, read_table
+
+
+@tool
+def main(graphs_rspec: str, feats_rspec: str, ali_wspec: str) -> None:
+    """Share each utterance's frames evenly among its states, for a flat start.
+
+    Example:
+      align-equal ark:graphs.ark ark:feats.ark ark:ali.ark
+    """
+    with TableWriter(ali_wspec, INT_VECTOR) as out, Tally("aligned") as tally:
+        for key, graph, features in tally.joined(read_table(graphs_rspec, FST), feats_rspec, MATRIX):
+            with tally.skipping(key):
+                out.write(key, align_equally(graph, len(features), key))

@@ -1,0 +1,59 @@
+"""The gmm-align tool."""
+
+from pyasr.cli.command import option, tool
+from pyasr.cli.searching import load_scorer, loglikes_option, transition_options
+from pyasr.cli.tally import Tally, about
+from pyasr.io.arrays import INT_VECTOR, MATRIX
+from pyasr.io.fst import FST
+from pyasr.io.tables import TableWriter, read_table
+from pyasr.search.viterbi import Decoder, SearchOptions, align, with_costs
+
+
+@tool
+@option("--beam", 200.0, "Drop paths this much worse than the best.", above=0)
+@option("--retry-beam", 0.0, "A wider beam for a second try at an utterance that fails.", minimum=0)
+@option("--acoustic-scale", 1.0, "Weight of the acoustic log-likelihoods.", above=0)
+@transition_options(1.0, 1.0)
+@option("--boost-silence", 1.0, "Multiply the likelihood of --silence-phones by this.", above=0)
+@option("--silence-phones", "", "Phone ids, as in 1:2:3.")
+@option("--max-skipped", 1.0, "Fail if more than this share of the utterances cannot be aligned.", minimum=0, maximum=1)
+@loglikes_option
+def main(
+    model: str,
+    graphs_rspec: str,
+    feats_rspec: str,
+    ali_wspec: str,
+    *,
+    beam: float,
+    retry_beam: float,
+    acoustic_scale: float,
+    transition_scale: float,
+    self_loop_scale: float,
+    boost_silence: float,
+    silence_phones: str,
+    max_skipped: float,
+    loglikes: bool,
+) -> None:
+    """Align features to their training graphs: a transition id for each frame.
+
+    An utterance that cannot be aligned is named and left out.
+
+    Example:
+      gmm-align --acoustic-scale=0.1 --self-loop-scale=0.1 --beam=10 --retry-beam=40 \\
+        final.mdl ark:graphs.ark ark:feats.ark ark:ali.ark
+    """
+    transitions, scorer = load_scorer(model, loglikes, boost_silence, silence_phones)
+    costs, search = transitions.costs(transition_scale, self_loop_scale), SearchOptions(acoustic_scale, beam)
+    log_likelihood, frames = 0.0, 0
+    with TableWriter(ali_wspec, INT_VECTOR) as out, Tally("aligned", max_skipped=max_skipped) as tally:
+        for key, graph, features in tally.joined(read_table(graphs_rspec, FST), feats_rspec, MATRIX):
+            if graph.start < 0 or not len(features):
+                tally.skip(key, "its graph or its features are empty")
+                continue
+            with about(key):
+                decoder, scores = Decoder(with_costs(graph, costs), transitions), scorer(features)
+            with tally.skipping(key):
+                path = align(decoder, scores, search, retry_beam)
+                out.write(key, path.alignment)
+                log_likelihood, frames = log_likelihood + path.log_likelihood, frames + len(features)
+        tally.detail = f"log-likelihood {log_likelihood / (frames or 1):.4f} per frame over {frames} frames"

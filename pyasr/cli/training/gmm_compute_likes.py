@@ -1,0 +1,22 @@
+"""The gmm-compute-likes tool."""
+
+from pyasr.cli.command import tool
+from pyasr.cli.tally import Tally, about
+from pyasr.io.arrays import MATRIX
+from pyasr.io.objects import read_object
+from pyasr.io.tables import TableWriter, read_table
+from pyasr.model.acoustic import MODEL
+
+
+@tool
+def main(model: str, feats_rspec: str, loglikes_wspec: str) -> None:
+    """Write the log-likelihood of every frame under every pdf.
+
+    Example:
+      gmm-compute-likes final.mdl ark:feats.ark ark,t:-
+    """
+    gmms = read_object(model, MODEL).gmms
+    with TableWriter(loglikes_wspec, MATRIX) as out, Tally("scored") as tally:
+        for key, features in tally.over(read_table(feats_rspec, MATRIX)):
+            with about(key):
+                out.write(key, gmms.scores(features).matrix())

@@ -1,0 +1,61 @@
+"""The gmm-est tool."""
+
+from typing import Any
+
+from pyasr.cli.command import binary_option, option, say, take, tool
+from pyasr.cli.training._updating import mixup_options, sum_files
+from pyasr.errors import InputError
+from pyasr.gmm.estimate import UpdateOptions, pdf_totals, update_gmms
+from pyasr.gmm.mixup import MixupOptions, mix_up
+from pyasr.io.arrays import VECTOR
+from pyasr.io.objects import read_object, write_object
+from pyasr.model.acoustic import MODEL, AcousticModel
+from pyasr.model.transitions import update_transitions
+from pyasr.train.accumulators import Accumulators
+
+
+@tool
+@option("--update-flags", "mvwt", "What to update: means, variances, weights, transitions.")
+@option("--min-gaussian-occupancy", 10.0, "Frames that a Gaussian needs to be updated.", minimum=0)
+@option("--min-gaussian-weight", 1e-5, "Weight that a Gaussian needs to be updated.", minimum=0)
+@option("--remove-low-count-gaussians", True, "Remove the Gaussians that fall short, but for a pdf's last.")
+@option("--min-variance", 0.001, "The variance floor.", above=0)
+@option("--variance-smoothing", 0.0, "Frames of its pdf's mean variance that each Gaussian's is mixed with.", minimum=0)
+@option("--transition-floor", 0.01, "The least probability of a transition.", above=0, maximum=0.5)
+@option("--transition-min-count", 5.0, "Frames that a state needs for its transitions to be updated.", minimum=0)
+@mixup_options
+@option("--write-occs", None, "Write the occupancy of each pdf to this file.")
+@binary_option
+def main(
+    model_in: str,
+    accs: tuple[str, ...],
+    model_out: str,
+    *,
+    update_flags: str,
+    transition_floor: float,
+    transition_min_count: float,
+    write_occs: str | None,
+    binary: bool,
+    **settings: Any,
+) -> None:
+    """Re-estimate a model from the sum of its statistics, and perhaps mix up.
+
+    Example:
+      gmm-est --mix-up=1000 1.mdl 1.1.acc 1.2.acc 2.mdl
+    """
+    flags = update_flags.replace("a", "mvwt")
+    if set(flags) - set("mvwt"):
+        raise InputError(f"--update-flags={update_flags}: use the letters m, v, w and t")
+    model = read_object(model_in, MODEL)
+    total = sum_files(accs, Accumulators.empty(model))
+    transitions, occupancies = model.transitions, pdf_totals(model.gmms, total.moments[:, 0])
+    if "t" in flags:
+        transitions = update_transitions(transitions, total.transition_counts, transition_floor, transition_min_count)
+    settings.update(means="m" in flags, variances="v" in flags, weights="w" in flags)
+    gmms = update_gmms(model.gmms, total.moments, take(UpdateOptions, settings))
+    if settings["mix_up"]:
+        gmms = mix_up(gmms, occupancies, settings["mix_up"], take(MixupOptions, settings))
+    if write_occs:
+        write_object(write_occs, VECTOR, occupancies, binary)
+    write_object(model_out, MODEL, AcousticModel(transitions, gmms), binary)
+    say(f"wrote {gmms.num_gaussians} Gaussians; {total.summary()}")

@@ -1,0 +1,33 @@
+"""The gmm-mixup tool."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pyasr.cli.command import binary_option, say, take, tool
+from pyasr.cli.training._updating import mixup_options
+from pyasr.errors import InputError
+from pyasr.gmm.mixup import MixupOptions, mix_up
+from pyasr.io.arrays import VECTOR
+from pyasr.io.objects import read_object, write_object
+from pyasr.model.acoustic import MODEL
+
+
+@tool
+@mixup_options
+@binary_option
+def main(model_in: str, occs: str, model_out: str, *, binary: bool, **settings: Any) -> None:
+    """Split Gaussians, giving more to the pdfs that have more data.
+
+    OCCS comes from the --write-occs of gmm-est or gmm-init-model.
+
+    Example:
+      gmm-mixup --mix-up=4000 1.mdl 1.occs 2.mdl
+    """
+    model, occupancies = read_object(model_in, MODEL), read_object(occs, VECTOR)
+    if len(occupancies) != model.gmms.num_pdfs or not np.isfinite(occupancies).all():
+        raise InputError(f"{occs} does not hold an occupancy for each of the {model.gmms.num_pdfs} pdfs of {model_in}")
+    gmms = mix_up(model.gmms, occupancies, settings["mix_up"], take(MixupOptions, settings))
+    write_object(model_out, MODEL, replace(model, gmms=gmms), binary)
+    say(f"went from {model.gmms.num_gaussians} to {gmms.num_gaussians} Gaussians")

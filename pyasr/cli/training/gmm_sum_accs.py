@@ -1,0 +1,19 @@
+"""The gmm-sum-accs tool."""
+
+from pyasr.cli.command import binary_option, say, tool
+from pyasr.cli.training._updating import sum_files
+from pyasr.io.objects import write_object
+from pyasr.train.accumulators import ACCUMULATORS
+
+
+@tool
+@binary_option
+def main(accs_out: str, accs: tuple[str, ...], *, binary: bool) -> None:
+    """Add up the statistics of several jobs.
+
+    Example:
+      gmm-sum-accs all.acc 1.acc 2.acc
+    """
+    total = sum_files(accs)
+    write_object(accs_out, ACCUMULATORS, total, binary)
+    say(f"summed {len(accs)} files; {total.summary()}")

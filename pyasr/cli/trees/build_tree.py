@@ -1,0 +1,59 @@
+"""The build-tree tool."""
+
+from typing import Any
+
+from pyasr.cli.command import binary_option, encoding_option, option, say, take, tool
+from pyasr.cli.trees._context import check_window, window_options
+from pyasr.errors import InputError
+from pyasr.hmm.topology import TOPOLOGY
+from pyasr.io.objects import read_object, write_object
+from pyasr.io.symbols import read_int_lines, read_symbols
+from pyasr.lang.phone_files import read_phonetic_classes, read_roots
+from pyasr.tree.build import TreeOptions, build_tree
+from pyasr.tree.stats import TREE_STATS
+from pyasr.tree.tree import TREE
+
+
+@tool
+@option("--max-leaves", 0, "The most leaves to grow; 0 is no limit.", minimum=0)
+@option("--thresh", 300.0, "Log-likelihood that a split must gain.", minimum=0)
+@option("--min-count", 0.0, "Frames that each side of a split must have.", minimum=0)
+@option("--cluster-thresh", -1.0, "Merge leaves that lose less than this; -1 is the smallest gain of a split.")
+@option("--phone-symbol-table", None, "phones.txt, if QUESTIONS holds named classes: lines of NAME PHONE...")
+@option("--extra-questions", None, "More questions, as lines of phone ids.")
+@window_options
+@encoding_option
+@binary_option
+def main(
+    tree_stats: str,
+    roots: str,
+    questions: str,
+    topo: str,
+    tree_out: str,
+    *,
+    phone_symbol_table: str | None,
+    extra_questions: str | None,
+    context_width: int,
+    encoding: str | None,
+    binary: bool,
+    **settings: Any,
+) -> None:
+    """Grow the decision tree that ties HMM states across contexts.
+
+    QUESTIONS is a text file with a set of phone ids on each line, as cluster-phones writes it.
+
+    Example:
+      build-tree --max-leaves=2000 tree.acc data/lang/phones/roots.int questions.int data/lang/topo tree
+    """
+    check_window(context_width, settings["central_position"])
+    stats = read_object(tree_stats, TREE_STATS)
+    if stats.context_width != context_width:
+        raise InputError(f"{tree_stats} was gathered with --context-width={stats.context_width}; give that here too")
+    if phone_symbol_table:
+        sets = list(read_phonetic_classes(questions, read_symbols(phone_symbol_table), encoding).values())
+    else:
+        sets = read_int_lines(questions)
+    sets += read_int_lines(extra_questions) if extra_questions else []
+    tree, gain = build_tree(stats, read_roots(roots, read_object(topo, TOPOLOGY)), sets, take(TreeOptions, settings))
+    write_object(tree_out, TREE, tree, binary)
+    say(f"grew {tree.num_pdfs} leaves; splitting gained {gain / stats.moments[:, 0].sum():.4f} per frame")

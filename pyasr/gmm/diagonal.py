@@ -1,0 +1,159 @@
+"""A mixture of diagonal Gaussians for each pdf, all in one set of arrays."""
+
+import functools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.io.arrays import read_array, write_array
+from pyasr.io.objects import Reader, Writer
+from pyasr.io.posteriors import Posteriors
+from pyasr.kernels.mixtures import Mixtures, MixtureScores
+from pyasr.kernels.scores import FrameScores
+
+
+@dataclass(frozen=True)
+class DiagonalGmms:
+    """Gaussians `offsets[p]` up to `offsets[p + 1]` make pdf p. The matrices are Gaussians by dimensions, in float32.
+
+    log(weight * N(x)) = gconst + means_invvars . x - inv_vars . x^2 / 2
+    """
+
+    offsets: np.ndarray
+    weights: np.ndarray
+    gconsts: np.ndarray
+    means_invvars: np.ndarray
+    inv_vars: np.ndarray
+
+    @property
+    def num_pdfs(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def num_gaussians(self) -> int:
+        return len(self.weights)
+
+    @property
+    def dim(self) -> int:
+        return self.inv_vars.shape[1]
+
+    @property
+    def means(self) -> np.ndarray:
+        return np.divide(self.means_invvars, self.inv_vars, dtype=np.float64)
+
+    @property
+    def variances(self) -> np.ndarray:
+        return np.reciprocal(self.inv_vars, dtype=np.float64)
+
+    @functools.cached_property
+    def pdfs(self) -> np.ndarray:
+        """The pdf of each Gaussian."""
+        return np.repeat(np.arange(self.num_pdfs), np.diff(self.offsets))
+
+    @functools.cached_property
+    def _kernel(self) -> Mixtures:
+        return Mixtures(self.offsets, self.gconsts, np.hstack([self.means_invvars, -0.5 * self.inv_vars]), self.dim)
+
+    def scores(self, features: np.ndarray) -> FrameScores:
+        """The log-likelihood of each frame under each pdf, computed as it is asked for."""
+        return MixtureScores(self._kernel, checked_features(features, self.dim))
+
+    def posteriors(self, features: np.ndarray, by_pdf: Posteriors) -> tuple[Posteriors, float]:
+        """Share each pdf's weight among its Gaussians. Also returns the weighted sum of the log-likelihoods."""
+        check_length(features, by_pdf.num_frames)
+        frames, gaussians, weights, log_likelihood = self._kernel.posteriors(
+            checked_features(features, self.dim), by_pdf.frames, by_pdf.ids, by_pdf.weights
+        )
+        return Posteriors(by_pdf.num_frames, frames, gaussians, weights), log_likelihood
+
+    def boosted(self, pdfs: np.ndarray, factor: float) -> "DiagonalGmms":
+        """The same mixtures, with the likelihoods of `pdfs` multiplied by `factor`."""
+        factors = np.where(np.isin(self.pdfs, pdfs), factor, 1).astype(np.float32)
+        return replace(self, weights=self.weights * factors, gconsts=self.gconsts + np.log(factors))
+
+
+def make_gmms(offsets: np.ndarray, weights: np.ndarray, means: np.ndarray, variances: np.ndarray) -> DiagonalGmms:
+    """Mixtures from their usual parameters."""
+    means_invvars = means / variances
+    with np.errstate(divide="ignore"):
+        gconsts = np.log(weights) - 0.5 * (np.log(2 * np.pi * variances) + means * means_invvars).sum(axis=1)
+    arrays = (weights, gconsts, means_invvars, 1 / variances)
+    return DiagonalGmms(offsets, *(np.ascontiguousarray(array, np.float32) for array in arrays))
+
+
+def single_gaussians(means: np.ndarray, variances: np.ndarray) -> DiagonalGmms:
+    """One Gaussian for each pdf."""
+    return make_gmms(np.arange(len(means) + 1), np.ones(len(means)), means, variances)
+
+
+def checked_features(features: np.ndarray, dim: int) -> np.ndarray:
+    """`features` as the kernels take them, if they suit a model of `dim` dimensions."""
+    if features.shape[1] != dim:
+        raise InputError(
+            f"the features have {features.shape[1]} dimensions but the model has {dim}; "
+            "give them the deltas or transforms that it was trained with"
+        )
+    if not np.isfinite(features).all():
+        raise InputError("the features hold a value that is not a number")
+    return np.ascontiguousarray(features, np.float32)
+
+
+def check_length(features: np.ndarray, num_frames: int) -> None:
+    if len(features) != num_frames:
+        raise InputError(f"there are {len(features)} frames of features but {num_frames} of alignment")
+
+
+def read_gmms(reader: Reader) -> DiagonalGmms:
+    """Read what follows the token <DIMENSION>."""
+    dim = reader.count()
+    reader.expect("<NUMPDFS>")
+    layout = {"<GCONSTS>": 1, "<WEIGHTS>": 1, "<MEANS_INVVARS>": 2, "<INV_VARS>": 2}
+    mixtures = []
+    for pdf in range(reader.count()):
+        reader.expect("<DiagGMM>")
+        arrays = []
+        for token, ndim in layout.items():
+            reader.expect(token)
+            arrays.append(read_array(reader, ndim))
+        reader.expect("</DiagGMM>")
+        size = len(arrays[0])
+        if not (size and dim and len(arrays[1]) == size and arrays[2].shape == arrays[3].shape == (size, dim)):
+            reader.fail(f"the arrays of pdf {pdf} disagree in size; the model is corrupt")
+        mixtures.append(arrays)
+    if not mixtures:
+        reader.fail("the model has no pdfs")
+    gconsts, weights, means_invvars, inv_vars = (
+        np.concatenate(arrays, dtype=np.float32) for arrays in zip(*mixtures, strict=True)
+    )
+    are_finite = all(np.isfinite(array).all() for array in (weights, means_invvars, inv_vars))
+    if not (are_finite and gconsts.max() < np.inf and weights.min() >= 0 and inv_vars.min() > 0):
+        reader.fail("a Gaussian has an impossible weight, mean or variance; the model is corrupt")
+    offsets = np.cumsum([0] + [len(arrays[0]) for arrays in mixtures])
+    return DiagonalGmms(offsets, weights, gconsts, means_invvars, inv_vars)
+
+
+def write_gmms(writer: Writer, gmms: DiagonalGmms) -> None:
+    writer.token("<DIMENSION>")
+    writer.integer(gmms.dim)
+    writer.token("<NUMPDFS>")
+    writer.integer(gmms.num_pdfs)
+    arrays = {
+        "<GCONSTS>": gmms.gconsts,
+        "<WEIGHTS>": gmms.weights,
+        "<MEANS_INVVARS>": gmms.means_invvars,
+        "<INV_VARS>": gmms.inv_vars,
+    }
+    for rows in slices(gmms.offsets):
+        writer.token("<DiagGMM>")
+        writer.layout()
+        for token, array in arrays.items():
+            writer.token(token)
+            write_array(writer, array[rows])
+        writer.token("</DiagGMM>")
+        writer.layout()
+
+
+def slices(offsets: np.ndarray) -> list[slice]:
+    """The Gaussians of each pdf."""
+    return list(map(slice, offsets[:-1].tolist(), offsets[1:].tolist()))

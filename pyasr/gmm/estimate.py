@@ -1,0 +1,79 @@
+"""Maximum-likelihood updates of mixtures.
+
+Statistics are rows of moments, one for each Gaussian: [occupancy, sum of x, sum of x^2], 1 + 2 * dim numbers.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyasr.gmm.diagonal import DiagonalGmms, make_gmms
+
+
+@dataclass(frozen=True)
+class UpdateOptions:
+    """`variance_smoothing` is the number of frames of its pdf's mean variance that is added to each Gaussian's."""
+
+    means: bool = True
+    variances: bool = True
+    weights: bool = True
+    min_gaussian_occupancy: float = 10.0
+    min_gaussian_weight: float = 1e-5
+    min_variance: float = 0.001
+    remove_low_count_gaussians: bool = True
+    variance_smoothing: float = 0.0
+
+
+def split_moments(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The occupancies, sums and sums of squares, as views."""
+    dim = moments.shape[1] // 2
+    return moments[:, 0], moments[:, 1 : 1 + dim], moments[:, 1 + dim :]
+
+
+def mean_and_variance(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Both are zero for a row with no occupancy."""
+    occupancy, sums, squares = split_moments(moments)
+    divisor = np.where(occupancy > 0, occupancy, 1)[:, None]
+    means = sums / divisor
+    return means, squares / divisor - means**2
+
+
+def pdf_totals(gmms: DiagonalGmms, values: np.ndarray) -> np.ndarray:
+    """Sum rows that belong to Gaussians over each pdf."""
+    return np.add.reduceat(values, gmms.offsets[:-1])
+
+
+def update_gmms(gmms: DiagonalGmms, moments: np.ndarray, options: UpdateOptions) -> DiagonalGmms:
+    """One EM step. A Gaussian with too little data keeps its mean and variance, or is removed."""
+    occupancy = moments[:, 0]
+    pdf_occupancy = pdf_totals(gmms, occupancy)[gmms.pdfs]
+    seen = pdf_occupancy > 0
+    shares = np.where(seen, occupancy / np.where(seen, pdf_occupancy, 1), 1 / np.diff(gmms.offsets)[gmms.pdfs])
+    trained = (occupancy > options.min_gaussian_occupancy) & (shares > options.min_gaussian_weight)
+
+    means, variances = gmms.means, gmms.variances
+    data_means, scatter = mean_and_variance(moments)
+    if options.means:
+        means[trained] = data_means[trained]
+    else:
+        scatter += (data_means - means) ** 2
+    if options.variance_smoothing:
+        usual = pdf_totals(gmms, shares[:, None] * scatter)[gmms.pdfs]
+        scatter += (usual - scatter) * (options.variance_smoothing / (occupancy + options.variance_smoothing))[:, None]
+    if options.variances:
+        variances[trained] = np.maximum(scatter[trained], options.min_variance)
+    weights = np.maximum(shares, options.min_gaussian_weight) if options.weights else gmms.weights
+    if not options.remove_low_count_gaussians:
+        return make_gmms(gmms.offsets, weights, means, variances)
+
+    kept = trained.copy()
+    kept[heaviest(gmms.offsets, gmms.pdfs, shares)] = True
+    weights = weights / pdf_totals(gmms, weights * kept)[gmms.pdfs]
+    offsets = np.append(0, np.cumsum(kept))[gmms.offsets]
+    return make_gmms(offsets, weights[kept], means[kept], variances[kept])
+
+
+def heaviest(offsets: np.ndarray, pdfs: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The Gaussian of each pdf that has the greatest weight."""
+    candidates = np.flatnonzero(weights == np.maximum.reduceat(weights, offsets[:-1])[pdfs])
+    return candidates[np.searchsorted(candidates, offsets[:-1])]

@@ -1,0 +1,60 @@
+"""Growing mixtures by splitting Gaussians."""
+
+import heapq
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyasr.gmm.diagonal import DiagonalGmms, make_gmms
+from pyasr.gmm.estimate import heaviest
+
+
+@dataclass(frozen=True)
+class MixupOptions:
+    """A pdf's share of the Gaussians follows occupancy ** `power`, with more than `min_count` frames for each."""
+
+    power: float = 0.2
+    min_count: float = 20.0
+    perturb_factor: float = 0.01
+    seed: int = 0
+
+
+def allot(occupancies: np.ndarray, total: int, options: MixupOptions) -> np.ndarray:
+    """How many of `total` Gaussians each pdf deserves. Each gets one, and the rest go one by one to the neediest."""
+    frames, sizes = occupancies.tolist(), [1] * len(occupancies)
+    needs = [(-(count**options.power), pdf) for pdf, count in enumerate(frames) if count > 0]
+    heapq.heapify(needs)
+    spare = total - len(sizes)
+    while needs and spare > 0:
+        pdf = heapq.heappop(needs)[1]
+        if (sizes[pdf] + 1) * options.min_count < frames[pdf]:
+            sizes[pdf] += 1
+            spare -= 1
+            heapq.heappush(needs, (-(frames[pdf] ** options.power) / sizes[pdf], pdf))
+    return np.array(sizes)
+
+
+def mix_up(gmms: DiagonalGmms, occupancies: np.ndarray, total: int, options: MixupOptions) -> DiagonalGmms:
+    """Split the heaviest Gaussian of each pdf until it has its share of `total`. No pdf shrinks.
+
+    The two halves move apart by `perturb_factor` standard deviations times a normal deviate, in each dimension.
+    """
+    wanted = allot(occupancies, total, options)
+    random = np.random.default_rng([options.seed, gmms.num_gaussians])
+    sizes, weights = np.diff(gmms.offsets), gmms.weights.astype(np.float64)
+    first_new = gmms.num_gaussians
+    room = np.empty((np.maximum(wanted - sizes, 0).sum(), gmms.dim))
+    means, variances = np.vstack([gmms.means, room]), np.vstack([gmms.variances, room])
+    # Only this order changes from round to round; the rows of the matrices stay where they are until the end.
+    rows = np.arange(gmms.num_gaussians)
+    while (growing := sizes < wanted).any():
+        offsets = np.append(0, np.cumsum(sizes))
+        split = heaviest(offsets, np.repeat(np.arange(len(sizes)), sizes), weights)[growing]
+        old, new = rows[split], first_new + np.arange(len(split))
+        shift = options.perturb_factor * np.sqrt(variances[old]) * random.standard_normal((len(old), gmms.dim))
+        means[new], variances[new] = means[old] + shift, variances[old]
+        means[old] -= shift
+        weights[split] /= 2
+        rows, weights = np.insert(rows, split + 1, new), np.insert(weights, split + 1, weights[split])
+        sizes, first_new = sizes + growing, first_new + len(split)
+    return make_gmms(np.append(0, np.cumsum(sizes)), weights, means[rows], variances[rows])

@@ -1,0 +1,52 @@
+"""Training graphs: every way to say one transcript."""
+
+import zlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.graph.hmms import add_self_loops, expand_hmms
+from pyasr.graph.openfst import from_openfst, library, to_openfst, with_context
+from pyasr.io.fst import Fst
+from pyasr.model.context import ContextHmms
+
+
+class TrainingGraphs:
+    """Compiles transcripts. Transition costs are left out by default, because each alignment adds the current ones."""
+
+    def __init__(
+        self,
+        hmms: ContextHmms,
+        lexicon: Fst,
+        disambiguation: Sequence[int] = (),
+        transition_scale: float = 0.0,
+        self_loop_scale: float = 0.0,
+    ) -> None:
+        arcs = lexicon.arcs.copy()
+        arcs["ilabel"][np.isin(arcs["ilabel"], disambiguation)] = 0
+        self._hmms = hmms
+        self._lexicon = to_openfst(Fst(lexicon.start, lexicon.finals, lexicon.offsets, arcs))
+        library().arcsort(self._lexicon, sort_type="olabel")
+        self._costs = hmms.transitions.costs(transition_scale, self_loop_scale)
+
+    def compile(self, words: Sequence[int]) -> Fst:
+        """A graph from transition ids to `words`, with every pronunciation and optional pause."""
+        kaldifst, tree = library(), self._hmms.tree
+        phones = kaldifst.compose(self._lexicon, kaldifst.make_linear_acceptor(list(words)))
+        if phones.start < 0:
+            raise InputError("a word of the transcript is not in the lexicon")
+        clg, windows = with_context(phones, [], tree.context_width, tree.central_position)
+        graph = expand_hmms(clg, windows, self._hmms, np.zeros_like(self._costs))
+        return add_self_loops(graph, self._hmms.transitions, self._costs)
+
+
+def align_equally(graph: Fst, num_frames: int, key: str) -> np.ndarray:
+    """A flat start: a random path through `graph`, seeded by `key`, with the frames shared evenly among its states."""
+    if graph.start < 0:
+        raise InputError("its graph is empty")
+    found, path = library().equal_align(to_openfst(graph), num_frames, zlib.crc32(key.encode()) >> 1, 30)
+    if not found:
+        raise InputError(f"its {num_frames} frames are too few for its transcript")
+    labels = from_openfst(path).arcs["ilabel"]
+    return labels[labels > 0]

@@ -1,0 +1,158 @@
+"""Which HMM each phone has, and Kaldi's format for that."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.io.objects import Codec, Reader, Writer
+
+NO_PDF = -1
+MAX_PHONE = 1_000_000
+
+
+@dataclass(frozen=True)
+class HmmState:
+    """`transitions` holds (target state, probability). A state that emits nothing has the class NO_PDF."""
+
+    pdf_class: int
+    transitions: tuple[tuple[int, float], ...] = ()
+
+
+Hmm = tuple[HmmState, ...]
+"""State 0 is the entry. The last state is the exit, and emits nothing."""
+
+
+@dataclass(frozen=True)
+class Topology:
+    """Phone p has the HMM `hmms[hmm_index[p]]`."""
+
+    hmms: tuple[Hmm, ...]
+    hmm_index: dict[int, int]
+
+    @property
+    def phones(self) -> list[int]:
+        return sorted(self.hmm_index)
+
+    def hmm(self, phone: int) -> Hmm:
+        if phone not in self.hmm_index:
+            raise InputError(f"phone {phone} is not in the topology; the files come from different lang directories")
+        return self.hmms[self.hmm_index[phone]]
+
+    def shapes(self) -> dict[int, list[list[int]]]:
+        """The targets of each state of each phone: what two models must agree on to share alignments."""
+        return {
+            phone: [[target for target, _ in state.transitions] for state in self.hmm(phone)] for phone in self.phones
+        }
+
+    def num_pdf_classes(self, phone: int) -> int:
+        return max(state.pdf_class for state in self.hmm(phone)) + 1
+
+
+def _problem(hmm: Hmm) -> str | None:
+    if len(hmm) < 2 or hmm[-1] != HmmState(NO_PDF):
+        return "must end in a state with no pdf and no transitions"
+    classes = {state.pdf_class for state in hmm} - {NO_PDF}
+    if not classes or classes != set(range(len(classes))):
+        return "must number its pdf classes from 0, with no gaps"
+    if any(state.pdf_class == NO_PDF for state in hmm[1:-1]):
+        return "may only have states without a pdf at its two ends"
+    for index, state in enumerate(hmm[:-1]):
+        targets = [target for target, _ in state.transitions]
+        if len(set(targets)) < len(targets) or not set(targets) - {index}:
+            return f"repeats a transition of state {index}, or has no way out of it"
+        if not all(0 <= target < len(hmm) and 0 < probability <= 1 for target, probability in state.transitions):
+            return f"has a transition from state {index} with a bad target or probability"
+        if hmm[0].pdf_class == NO_PDF and (0 in targets or (index == 0 and len(hmm) - 1 in targets)):
+            return "may not return to, or exit straight from, an entry state that has no pdf"
+    return None
+
+
+def _read_binary(reader: Reader) -> Topology:
+    def read_state() -> HmmState:
+        return HmmState(reader.integer(), tuple((reader.integer(), reader.real()) for _ in range(reader.count())))
+
+    phones, indices, count = reader.integer_list().tolist(), reader.integer_list().tolist(), reader.integer()
+    if count == -1:
+        reader.fail("this is a topology for chain models, which are not supported")
+    hmms = tuple(tuple(read_state() for _ in range(reader.count())) for _ in range(count))
+    reader.expect("</Topology>")
+    if not all(0 < phone < len(indices) and 0 <= indices[phone] < count for phone in phones):
+        reader.fail("the topology's list of phones is corrupt")
+    return Topology(hmms, {phone: indices[phone] for phone in phones})
+
+
+def _read_text_state(reader: Reader, index: int) -> HmmState:
+    if (found := reader.integer()) != index:
+        reader.unexpected(f"state {index}", found)
+    pdf_class, transitions = NO_PDF, []
+    for token in iter(reader.token, "</State>"):
+        if token == "<PdfClass>":
+            pdf_class = reader.integer()
+        elif token == "<Transition>":
+            transitions.append((reader.integer(), float(reader.parse([reader.token()], np.float32)[0])))
+        else:
+            reader.unexpected("<PdfClass>, <Transition> or </State>", token)
+    return HmmState(pdf_class, tuple(transitions))
+
+
+def _read_text(reader: Reader) -> Topology:
+    hmms: list[Hmm] = []
+    hmm_index: dict[int, int] = {}
+    for token in iter(reader.token, "</Topology>"):
+        if token != "<TopologyEntry>":
+            reader.unexpected("<TopologyEntry>", token)
+        reader.expect("<ForPhones>")
+        for phone in reader.parse(list(iter(reader.token, "</ForPhones>")), np.int32).tolist():
+            if phone in hmm_index or not 0 < phone <= MAX_PHONE:
+                reader.fail(f"phone {phone} is listed twice, or is not between 1 and {MAX_PHONE}")
+            hmm_index[phone] = len(hmms)
+        states: list[HmmState] = []
+        for token in iter(reader.token, "</TopologyEntry>"):
+            if token != "<State>":
+                reader.unexpected("<State>", token)
+            states.append(_read_text_state(reader, len(states)))
+        hmms.append(tuple(states))
+    return Topology(tuple(hmms), hmm_index)
+
+
+def read_topology(reader: Reader) -> Topology:
+    reader.expect("<Topology>")
+    topology = _read_binary(reader) if reader.binary else _read_text(reader)
+    if not topology.hmm_index:
+        reader.fail("the topology has no phones")
+    for index, hmm in enumerate(topology.hmms):
+        if problem := _problem(hmm):
+            reader.fail(f"HMM {index + 1} of the topology {problem}")
+    return topology
+
+
+def write_topology(writer: Writer, topology: Topology) -> None:
+    writer.token("<Topology>")
+    writer.layout()
+    if writer.binary:
+        writer.integer_list(topology.phones)
+        writer.integer_list([topology.hmm_index.get(phone, -1) for phone in range(topology.phones[-1] + 1)])
+        writer.integer(len(topology.hmms))
+    for index, hmm in enumerate(topology.hmms):
+        phones = "".join(f"{phone} " for phone in topology.phones if topology.hmm_index[phone] == index)
+        writer.layout(f"<TopologyEntry> \n<ForPhones> \n{phones}\n</ForPhones> \n")
+        if writer.binary:
+            writer.integer(len(hmm))
+        for number, state in enumerate(hmm):
+            writer.layout(f"<State> {number} ")
+            if writer.binary:
+                writer.integers([state.pdf_class, len(state.transitions)])
+            elif state.pdf_class != NO_PDF:
+                writer.layout(f"<PdfClass> {state.pdf_class} ")
+            for target, probability in state.transitions:
+                writer.layout("<Transition> ")
+                writer.integer(target)
+                writer.real(probability)
+            writer.layout("</State> \n")
+        writer.layout("</TopologyEntry> \n")
+    writer.token("</Topology>")
+    writer.layout()
+
+
+TOPOLOGY = Codec(read_topology, write_topology)

@@ -1,0 +1,90 @@
+"""Weights over ids for each frame, and Kaldi's format for them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyasr.io.objects import Codec, Reader, Writer, format_reals
+
+_CELL = np.dtype([("size", "i1"), ("value", "<i4")])
+
+
+@dataclass(frozen=True)
+class Posteriors:
+    """A sparse matrix: frame `frames[i]` gives `weights[i]` to `ids[i]`. Entries are in the order of their frames.
+
+    The ids are transition ids in an archive, and become pdfs and then Gaussians on the way to statistics.
+    """
+
+    num_frames: int
+    frames: np.ndarray
+    ids: np.ndarray
+    weights: np.ndarray
+
+    def mapped(self, table: np.ndarray) -> "Posteriors":
+        """The same weights on `table[ids]`."""
+        return replace(self, ids=table[self.ids].astype(np.int32, copy=False))
+
+
+def certain(ids: np.ndarray) -> Posteriors:
+    """The posteriors of an alignment: each frame gives all its weight to one id."""
+    count = len(ids)
+    return Posteriors(count, np.arange(count, dtype=np.int32), ids.astype(np.int32), np.ones(count, np.float32))
+
+
+def _read_binary(reader: Reader) -> tuple[list[int], np.ndarray, np.ndarray]:
+    """Every number takes one cell: for each frame a count, then that many ids, each with its weight."""
+    num_frames = reader.count()
+    cells: list[int] = []
+    chunks, heads, position = [np.zeros(0, _CELL)], [], 0
+
+    def read_to(end: int) -> None:
+        chunks.append(reader.array(_CELL, end - len(cells)))
+        cells.extend(chunks[-1]["value"].tolist())
+
+    for frames_left in range(num_frames, 0, -1):
+        if position >= len(cells):
+            read_to(position + frames_left)
+        if cells[position] < 0:
+            reader.unexpected("a count", cells[position])
+        heads.append(position)
+        position += 1 + 2 * cells[position]
+    read_to(position)
+    records = np.concatenate(chunks)
+    if (records["size"] != 4).any():
+        reader.fail("the posteriors are corrupt, or this is a table of something else")
+    pairs = np.delete(records["value"], heads)
+    return [cells[head] for head in heads], pairs[::2].copy(), pairs[1::2].copy().view(np.float32)
+
+
+def _read_text(reader: Reader) -> tuple[list[int], np.ndarray, np.ndarray]:
+    *groups, rest = (group.split() for group in reader.stream.readline().replace(b"[", b" [ ").split(b"]"))
+    if rest or any(len(group) % 2 == 0 or group[0] != b"[" for group in groups):
+        reader.fail("expected posteriors, such as [ 12 0.9 14 0.1 ] [ 14 1 ]; ali-to-post makes them from alignments")
+    pairs = [word for group in groups for word in group[1:]]
+    counts = [len(group) // 2 for group in groups]
+    return counts, reader.parse(pairs[::2], np.int32), reader.parse(pairs[1::2], np.float32)
+
+
+def _read(reader: Reader) -> Posteriors:
+    counts, ids, weights = _read_binary(reader) if reader.binary else _read_text(reader)
+    if not np.isfinite(weights).all():
+        reader.fail("a posterior is not a number")
+    return Posteriors(len(counts), np.repeat(np.arange(len(counts), dtype=np.int32), counts), ids, weights)
+
+
+def _write(writer: Writer, posteriors: Posteriors) -> None:
+    counts = np.bincount(posteriors.frames, minlength=posteriors.num_frames)
+    starts = np.cumsum(counts) - counts
+    if writer.binary:
+        pairs = np.column_stack([posteriors.ids, posteriors.weights.astype(np.float32).view(np.int32)])
+        writer.integer(posteriors.num_frames)
+        writer.integers(np.insert(pairs.ravel(), 2 * starts, counts))
+        return
+    entries = [f"{id} {format_reals([weight])}" for id, weight in zip(posteriors.ids, posteriors.weights, strict=True)]
+    for start, count in zip(starts, counts, strict=True):
+        writer.layout(f"[ {''.join(entries[start : start + count])}] ")
+    writer.layout()
+
+
+POSTERIORS = Codec(_read, _write)

@@ -1,0 +1,16 @@
+import numpy as np
+
+from pyasr.kernels.scores import FrameScores
+
+class Mixtures:
+    def __init__(self, offsets: np.ndarray, gconsts: np.ndarray, coefficients: np.ndarray, dim: int) -> None: ...
+    def posteriors(
+        self, frames: np.ndarray, rows: np.ndarray, pdfs: np.ndarray, weights: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]: ...
+
+class MixtureScores(FrameScores):
+    def __init__(self, mixtures: Mixtures, frames: np.ndarray) -> None: ...
+
+def accumulate(
+    frames: np.ndarray, rows: np.ndarray, classes: np.ndarray, weights: np.ndarray, moments: np.ndarray
+) -> None: ...

@@ -1,0 +1,364 @@
+"""Viterbi beam search by token passing, which both aligns and decodes."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, NAN
+from libcpp.algorithm cimport nth_element
+from libcpp.vector cimport vector
+
+from pyasr.kernels.scores cimport BLOCK, FrameScores
+
+cdef extern from * nogil:
+    void __builtin_prefetch(const void*)
+
+cdef struct Arc:
+    int ilabel, olabel
+    float weight
+    int target
+
+cdef struct State:
+    unsigned arcs  # Twice the index of its first arc, plus one if any of its arcs reads epsilon.
+    unsigned token  # Its token in the frame being built, if that token agrees. It is never cleared.
+
+cdef struct Token:  # The best way found into a state, in one frame.
+    float cost
+    int state, back, arc
+    float step  # What `arc` added to the cost of the token `back`.
+
+cdef struct Link:  # Another way into a token, kept for the lattice.
+    int token, back, arc
+    float step
+
+cdef struct Frame:
+    int first_token, first_link
+    float offset  # Taken off each step into this frame, so that costs stay small and exact.
+
+LATTICE_ARC = np.dtype([("source", "i4"), ("target", "i4"), ("arc", "i4"), ("acoustic_cost", "f4")])
+
+cdef struct LatticeArc:
+    int source, target, arc
+    float acoustic_cost
+
+cdef enum:
+    FIRST_COLLECTION = 1 << 19  # Tokens and links to gather before dead ones are first dropped.
+    LOOK_AHEAD = 8  # Tokens by which fetching runs ahead of use.
+    MOST_VISITS = 1000  # Mean visits to a token in one frame that only a negative cycle explains.
+
+cdef float BEAM_DELTA = 0.5, WORST_COST = 1e20
+
+
+@cython.final
+cdef class Search:
+    """Searches one graph, for one utterance at a time. `pdf_of[ilabel]` is the pdf that an arc reads."""
+
+    cdef object owner
+    cdef const Arc* arcs
+    cdef const float[::1] finals
+    cdef const int[::1] pdf_of
+    cdef int start, num_pdfs
+    cdef vector[State] states
+
+    cdef FrameScores scores
+    cdef float acoustic_scale, lattice_beam
+    cdef vector[float] block_costs  # BLOCK by num_pdfs; NaN until asked for.
+    cdef vector[int] filled
+    cdef vector[Token] tokens
+    cdef vector[Link] links
+    cdef vector[Frame] frames
+    cdef vector[int] queue, live
+    cdef vector[float] work
+    cdef unsigned building  # The first token of the frame being built.
+    cdef readonly bint reached_final
+
+    def __init__(self, int start, finals, offsets, arcs, pdf_of):
+        cdef const long long[::1] first = offsets.astype(np.longlong, copy=False)
+        cdef const int[::1] words = arcs.view(np.int32)
+        cdef Py_ssize_t state, arc, num_states = len(finals)
+        self.owner, self.arcs = words, <const Arc*>&words[0]
+        self.start, self.finals, self.pdf_of, self.num_pdfs = start, finals, pdf_of, pdf_of.max() + 1
+        if not (0 <= start < num_states == len(first) - 1 and pdf_of[1:].min() >= 0 and first[0] == 0):
+            raise ValueError("the graph is empty")
+        self.states.resize(num_states + 1)
+        for state in range(num_states):
+            if not first[state] <= first[state + 1] <= len(words) // 4:
+                raise ValueError("the graph is corrupt")
+            self.states[state + 1].arcs = 2 * first[state + 1]
+            for arc in range(first[state], first[state + 1]):
+                if not (0 <= self.arcs[arc].target < num_states and 0 <= self.arcs[arc].ilabel < len(self.pdf_of)):
+                    raise ValueError("the graph reads transition ids that the model does not have")
+                self.states[state].arcs |= self.arcs[arc].ilabel == 0
+        self.block_costs.assign(BLOCK * self.num_pdfs, NAN)
+
+    def run(
+        self, FrameScores scores not None, float acoustic_scale, float beam, int max_active, int min_active,
+        float lattice_beam,
+    ):
+        """Return the arcs of the best path and its cost, or None if no path is as long as the utterance.
+
+        Where no final state is reached, every state counts as final. A `lattice_beam` of 0 keeps no lattice.
+        """
+        if scores.num_pdfs < self.num_pdfs:
+            raise ValueError(f"there are scores for {scores.num_pdfs} pdfs, but the model has {self.num_pdfs}")
+        self.scores, self.acoustic_scale, self.lattice_beam = scores, acoustic_scale, lattice_beam
+        self.tokens.clear()
+        self.links.clear()
+        self.frames.clear()
+        cdef Py_ssize_t frame
+        cdef size_t collect_at = FIRST_COLLECTION
+        cdef float cutoff
+        with nogil:
+            self.open_frame(0)
+            self.enter(self.start, 0, -1, -1, 0)
+            self.follow_epsilons(beam)
+            for frame in range(scores.num_frames):
+                cutoff = self.follow_emitting(frame, beam, max(max_active, 1), min(min_active, max_active - 1))
+                if self.tokens.size() == self.building:
+                    with gil:
+                        return None
+                self.follow_epsilons(cutoff)
+                if self.tokens.size() + self.links.size() > collect_at:
+                    self.work.assign(self.tokens.size(), INFINITY)
+                    self.collect(False)
+                    collect_at = FIRST_COLLECTION + 3 * (self.tokens.size() + self.links.size())
+        return self.best_path()
+
+    def lattice(self):
+        """After `run`: the final cost of each state, and the arcs within the lattice beam. State 0 is the start."""
+        self.work.assign(self.tokens.size(), INFINITY)
+        self.collect(True)
+        finals = np.full(self.tokens.size(), np.inf, np.float32)
+        cdef size_t token, link, frame
+        for token in range(self.building, self.tokens.size()):
+            finals[token] = self.final_cost(token)
+        cdef vector[LatticeArc] result
+        for frame in range(self.frames.size()):
+            for token in range(max(self.frames[frame].first_token, 1), self.end_of(frame).first_token):
+                result.push_back(self.lattice_arc(self.best_link(token), frame))
+            for link in range(self.frames[frame].first_link, self.end_of(frame).first_link):
+                result.push_back(self.lattice_arc(self.links[link], frame))
+        return finals, np.frombuffer((<char*>result.data())[: result.size() * sizeof(LatticeArc)], LATTICE_ARC)
+
+    cdef void open_frame(self, float offset) noexcept nogil:
+        self.building = self.tokens.size()
+        self.frames.push_back(Frame(self.building, self.links.size(), offset))
+        self.queue.clear()
+
+    cdef inline Frame end_of(self, size_t frame) noexcept nogil:
+        if frame + 1 < self.frames.size():
+            return self.frames[frame + 1]
+        return Frame(self.tokens.size(), self.links.size(), 0)
+
+    cdef inline Link best_link(self, int token) noexcept nogil:
+        return Link(token, self.tokens[token].back, self.tokens[token].arc, self.tokens[token].step)
+
+    cdef inline void enter(self, int state, float cost, int back, int arc, float step) noexcept nogil:
+        """Offer a way into `state`. The loser of a meeting becomes a link if it lost by less than the lattice beam."""
+        cdef State* entered = &self.states[state]
+        cdef unsigned token = entered.token
+        if token - self.building >= self.tokens.size() - self.building or self.tokens[token].state != state:
+            entered.token = token = self.tokens.size()
+            self.tokens.push_back(Token(cost, state, back, arc, step))
+        elif cost < self.tokens[token].cost:
+            if self.tokens[token].cost - cost < self.lattice_beam and self.tokens[token].back >= 0:
+                self.links.push_back(self.best_link(token))
+            self.tokens[token] = Token(cost, state, back, arc, step)
+            if back < <int>self.building:
+                return  # Epsilons are followed later, and the token is in their queue already.
+        else:
+            if cost - self.tokens[token].cost < self.lattice_beam:
+                self.links.push_back(Link(token, back, arc, step))
+            return
+        if entered.arcs & 1:
+            self.queue.push_back(token)
+
+    cdef void fill(self, int pdf, Py_ssize_t frame) noexcept nogil:
+        cdef float scores[BLOCK]
+        cdef float cost
+        cdef int lane
+        self.scores.fill(pdf, frame - frame % BLOCK, scores)
+        self.filled.push_back(pdf)
+        for lane in range(BLOCK):
+            cost = -self.acoustic_scale * scores[lane]
+            self.block_costs[lane * self.num_pdfs + pdf] = cost if -WORST_COST < cost < WORST_COST else WORST_COST
+
+    cdef float prune(self, float best, float beam, int max_active, int min_active) noexcept nogil:
+        """Gather the last frame's survivors in `live`, and return the beam that they span."""
+        cdef int first = self.building, count = self.tokens.size() - first, token, kept = 0, rank
+        cdef float cutoff = best + beam
+        for token in range(first, first + count):
+            kept += self.tokens[token].cost < cutoff
+        if kept > max_active or kept < min_active:
+            rank = max_active if kept > max_active else min_active
+            cutoff = INFINITY
+            if rank < count:
+                self.work.resize(count)
+                for token in range(count):
+                    self.work[token] = self.tokens[first + token].cost
+                nth_element(self.work.begin(), self.work.begin() + rank - 1, self.work.end())
+                cutoff = self.work[rank - 1]
+            beam = cutoff - best + BEAM_DELTA
+        self.live.resize(count + 1)
+        kept = 0
+        for token in range(first, first + count):
+            self.live[kept] = token
+            kept += self.tokens[token].cost <= cutoff
+        self.live.resize(kept)
+        return beam
+
+    cdef float follow_emitting(self, Py_ssize_t frame, float beam, int max_active, int min_active) noexcept nogil:
+        """Pass the last frame's tokens over the arcs that read `frame`. Return the cutoff of the new tokens."""
+        cdef int best = self.building, token, pdf, lane
+        cdef size_t index
+        cdef float offset = self.tokens[best].cost, cutoff = INFINITY, cost, step
+        for token in range(self.building, self.tokens.size()):
+            if self.tokens[token].cost < offset:
+                best, offset = token, self.tokens[token].cost
+        beam = self.prune(offset, beam, max_active, min_active)
+        for index in range(self.live.size()):
+            if self.live[index] == best:  # Going first, it makes the cutoff tight from the start.
+                self.live[index], self.live[0] = self.live[0], best
+                break
+        if frame % BLOCK == 0:
+            for lane in range(BLOCK):
+                for pdf in self.filled:
+                    self.block_costs[lane * self.num_pdfs + pdf] = NAN
+            self.filled.clear()
+        self.open_frame(offset)
+
+        cdef const float* costs = &self.block_costs[frame % BLOCK * self.num_pdfs]
+        cdef const int* pdf_of = &self.pdf_of[0]
+        cdef const Arc* arcs = self.arcs
+        cdef const State* states = self.states.data()
+        cdef unsigned arc
+        cdef Token source
+        for index in range(self.live.size()):
+            if index + LOOK_AHEAD < self.live.size():
+                __builtin_prefetch(&arcs[states[self.tokens[self.live[index + LOOK_AHEAD]].state].arcs >> 1])
+            token = self.live[index]
+            source = self.tokens[token]
+            for arc in range(states[source.state].arcs >> 1, states[source.state + 1].arcs >> 1):
+                if arcs[arc].ilabel == 0:
+                    continue
+                pdf = pdf_of[arcs[arc].ilabel]
+                if costs[pdf] != costs[pdf]:
+                    self.fill(pdf, frame)
+                step = arcs[arc].weight + (costs[pdf] - offset)
+                cost = source.cost + step
+                if cost < cutoff:
+                    cutoff = min(cutoff, cost + beam)
+                    self.enter(arcs[arc].target, cost, token, arc, step)
+        return cutoff
+
+    cdef int follow_epsilons(self, float cutoff) except -1 nogil:
+        cdef size_t visits = 0
+        cdef unsigned arc
+        cdef int token
+        cdef Token source
+        cdef float cost
+        while visits < self.queue.size():
+            token = self.queue[visits]
+            source = self.tokens[token]
+            visits += 1
+            if visits > MOST_VISITS * (self.tokens.size() - self.building):
+                with gil:
+                    raise ValueError("the graph has a cycle of epsilons with a negative cost")
+            if source.cost >= cutoff:
+                continue
+            for arc in range(self.states[source.state].arcs >> 1, self.states[source.state + 1].arcs >> 1):
+                if self.arcs[arc].ilabel == 0:
+                    cost = source.cost + self.arcs[arc].weight
+                    if cost < cutoff:
+                        self.enter(self.arcs[arc].target, cost, token, arc, self.arcs[arc].weight)
+        return 0
+
+    cdef inline float final_cost(self, int token) noexcept nogil:
+        return self.finals[self.tokens[token].state] if self.reached_final else 0
+
+    cdef int best_final_token(self) noexcept nogil:
+        cdef int token, best = self.building
+        self.reached_final = False
+        for token in range(self.building, self.tokens.size()):
+            self.reached_final |= self.finals[self.tokens[token].state] < INFINITY
+        for token in range(self.building, self.tokens.size()):
+            if self.tokens[token].cost + self.final_cost(token) < self.tokens[best].cost + self.final_cost(best):
+                best = token
+        return best
+
+    cdef best_path(self):
+        cdef int token = self.best_final_token()
+        cdef double cost = self.tokens[token].cost + self.final_cost(token)
+        cdef vector[int] path
+        for frame in self.frames:
+            cost += frame.offset
+        while self.tokens[token].back >= 0:
+            if path.size() > self.tokens.size():
+                raise ValueError("the graph has a cycle of epsilons with a negative cost")
+            path.push_back(self.tokens[token].arc)
+            token = self.tokens[token].back
+        return np.frombuffer((<char*>path.data())[: path.size() * sizeof(int)], np.int32)[::-1], cost
+
+    cdef inline float slack(self, Link link) noexcept nogil:
+        """How much worse than the best path the best one through `link` is."""
+        cdef float lost = self.tokens[link.back].cost + link.step - self.tokens[link.token].cost
+        return self.work[link.token] + max(lost, <float>0)
+
+    cdef void find_slack(self, bint ended) noexcept nogil:
+        """Set `work` to each token's slack, going backwards. Before the end, any current token may yet be the best."""
+        cdef int token, back, link, best = self.best_final_token(), frame
+        cdef float* slack = self.work.data()
+        cdef float through, best_cost = self.tokens[best].cost + self.final_cost(best)
+        cdef bint again
+        for token in range(self.building, self.tokens.size()):
+            slack[token] = self.tokens[token].cost + self.final_cost(token) - best_cost if ended else 0
+        for frame in range(<int>self.frames.size() - 1, -1, -1):
+            again = True
+            while again:  # Epsilon arcs join tokens of one frame, in no particular order.
+                again = False
+                for token in range(self.end_of(frame).first_token - 1, self.frames[frame].first_token - 1, -1):
+                    if slack[token] <= self.lattice_beam:
+                        back = self.tokens[token].back
+                        if back >= 0 and slack[token] < slack[back]:
+                            slack[back] = slack[token]
+                            again |= back > token
+                for link in range(self.frames[frame].first_link, self.end_of(frame).first_link):
+                    if slack[self.links[link].token] <= self.lattice_beam:
+                        through, back = self.slack(self.links[link]), self.links[link].back
+                        if through <= self.lattice_beam and through < slack[back]:
+                            slack[back] = through
+                            again |= back >= self.frames[frame].first_token
+
+    cdef void collect(self, bint ended) noexcept nogil:
+        """Drop the tokens and links that can no longer be within the lattice beam, and renumber the rest."""
+        self.find_slack(ended)
+        cdef int token, link, num_tokens = 0, num_links = 0
+        cdef size_t frame
+        cdef Frame begin, end
+        cdef Link kept
+        cdef vector[int] renumbered = vector[int](self.tokens.size())
+        for frame in range(self.frames.size()):
+            begin, end = self.frames[frame], self.end_of(frame)
+            self.frames[frame].first_token, self.frames[frame].first_link = num_tokens, num_links
+            for token in range(begin.first_token, end.first_token):
+                renumbered[token] = num_tokens
+                num_tokens += self.work[token] <= self.lattice_beam
+            for link in range(begin.first_link, end.first_link):
+                kept = self.links[link]
+                if self.work[kept.token] <= self.lattice_beam and self.slack(kept) <= self.lattice_beam:
+                    self.links[num_links] = Link(renumbered[kept.token], renumbered[kept.back], kept.arc, kept.step)
+                    num_links += 1
+        for token in range(<int>self.tokens.size()):
+            if self.work[token] <= self.lattice_beam:
+                if self.tokens[token].back >= 0:
+                    self.tokens[token].back = renumbered[self.tokens[token].back]
+                self.tokens[renumbered[token]] = self.tokens[token]
+        self.tokens.resize(num_tokens)
+        self.links.resize(num_links)
+        self.building = self.frames.back().first_token
+
+    cdef LatticeArc lattice_arc(self, Link link, size_t frame) noexcept nogil:
+        cdef double acoustic_cost = 0
+        if self.arcs[link.arc].ilabel:
+            acoustic_cost = (<double>link.step - self.arcs[link.arc].weight + self.frames[frame].offset)
+            acoustic_cost /= self.acoustic_scale
+        return LatticeArc(link.back, link.token, link.arc, acoustic_cost)

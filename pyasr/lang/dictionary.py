@@ -1,0 +1,114 @@
+"""A lexicon together with what is known about its phones: Kaldi's dict directory, or what a bare lexicon implies."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from pyasr.errors import InputError
+from pyasr.io.text import read_lines, write_lines
+from pyasr.lang.lexicon import Pronunciation, read_lexicon, write_lexicon
+
+SILENCE, SPOKEN_NOISE = "SIL", "SPN"
+
+_LEXICON_FILES = ("lexiconp_silprob.txt", "lexiconp.txt", "lexicon.txt")
+_EDGE_KEYS = ("<s>", "</s>_s", "</s>_n", "overall")
+_STRESSED = re.compile(r"([A-Z]{2})([012])")
+_NOISE_NAMES = {SILENCE, SPOKEN_NOISE, "NSN", "sil", "spn"}
+
+
+@dataclass(frozen=True)
+class EdgeSilence:
+    """The probability of a pause at the start of an utterance, and the factors for one, and none, at its end."""
+
+    after_start: float
+    before_end_factor: float
+    none_before_end_factor: float
+    overall: float
+
+
+@dataclass(frozen=True)
+class Dictionary:
+    """Each list in `silence_sets` and `speech_sets` holds phones that share a tree, such as a vowel's stresses."""
+
+    lexicon: list[Pronunciation]
+    silence_sets: list[list[str]]
+    speech_sets: list[list[str]]
+    optional_silence: str
+    extra_questions: list[list[str]]
+    edge_silence: EdgeSilence | None = None
+
+
+def read_dictionary(path: Path, unknown_word: str, encoding: str | None = None) -> Dictionary:
+    """Read a dict directory or a lexicon file. `unknown_word` is added, as spoken noise, if it is missing."""
+    if not path.is_dir():
+        return imply_dictionary(read_lexicon(path, encoding), unknown_word)
+    found = next((path / name for name in _LEXICON_FILES if (path / name).exists()), path / "lexicon.txt")
+    lexicon = read_lexicon(found, encoding)
+    if not (path / "nonsilence_phones.txt").exists():
+        return imply_dictionary(lexicon, unknown_word)
+
+    def rows(name: str) -> list[list[str]]:
+        return [line.split() for _, line in read_lines(path / name, encoding)]
+
+    silence_sets, speech_sets = rows("silence_phones.txt"), rows("nonsilence_phones.txt")
+    questions = rows("extra_questions.txt") if (path / "extra_questions.txt").exists() else []
+    optional = [phone for row in rows("optional_silence.txt") for phone in row]
+    if len(optional) != 1 or not any(optional[0] in phones for phones in silence_sets):
+        raise InputError(f"{path / 'optional_silence.txt'} must name one phone from silence_phones.txt")
+    listed = [phone for phones in silence_sets + speech_sets for phone in phones]
+    used = {phone for phones in [*questions, *(entry.phones for entry in lexicon)] for phone in phones}
+    if problems := sorted((used - set(listed)) | {phone for phone in listed if listed.count(phone) > 1}):
+        raise InputError(f"{path}: list each phone once, as silence or nonsilence; these are not: {' '.join(problems)}")
+    if all(entry.word != unknown_word for entry in lexicon):
+        lexicon.append(Pronunciation(unknown_word, (silence_sets[-1][0],)))
+    edges = _edge_silence(path, rows("silprob.txt")) if (path / "silprob.txt").exists() else None
+    return Dictionary(lexicon, silence_sets, speech_sets, optional[0], questions, edges)
+
+
+def write_dictionary(folder: Path, dictionary: Dictionary) -> None:
+    """Write a dict directory that `read_dictionary` reads back."""
+    edges = dictionary.edge_silence
+    for name in (*_LEXICON_FILES, "silprob.txt"):
+        (folder / name).unlink(missing_ok=True)
+    write_lexicon(folder / _LEXICON_FILES[0 if edges else 1], dictionary.lexicon)
+    files = {
+        "silence_phones.txt": dictionary.silence_sets,
+        "nonsilence_phones.txt": dictionary.speech_sets,
+        "optional_silence.txt": [[dictionary.optional_silence]],
+        "extra_questions.txt": dictionary.extra_questions,
+    }
+    if edges:
+        files["silprob.txt"] = [
+            [key, f"{value:.4g}"] for key, value in zip(_EDGE_KEYS, vars(edges).values(), strict=True)
+        ]
+    for name, rows in files.items():
+        write_lines(folder / name, map(" ".join, rows))
+
+
+def imply_dictionary(lexicon: list[Pronunciation], unknown_word: str) -> Dictionary:
+    """Add a silence phone, and put the stresses of an ARPAbet vowel (AH0, AH1, AH2) in one set."""
+    if all(entry.word != unknown_word for entry in lexicon):
+        lexicon = [*lexicon, Pronunciation(unknown_word, (SPOKEN_NOISE,))]
+    phones = {phone for entry in lexicon for phone in entry.phones}
+    noises = [SILENCE, *sorted(phones & _NOISE_NAMES - {SILENCE})]
+    by_base: dict[str, list[str]] = {}
+    by_stress: dict[str, list[str]] = {}
+    for phone in sorted(phones - _NOISE_NAMES):
+        match = _STRESSED.fullmatch(phone)
+        by_base.setdefault(match[1] if match else phone, []).append(phone)
+        if match:
+            by_stress.setdefault(match[2], []).append(phone)
+    if not by_base:
+        raise InputError("the lexicon has no phones other than silence")
+    return Dictionary(lexicon, [[phone] for phone in noises], list(by_base.values()), SILENCE, list(by_stress.values()))
+
+
+def _edge_silence(folder: Path, rows: list[list[str]]) -> EdgeSilence:
+    try:
+        values = {key: float(value) for key, value in rows}
+        edges = EdgeSilence(*(values[key] for key in _EDGE_KEYS))
+        if all(0 < value < 1e6 for value in values.values()) and max(edges.after_start, edges.overall) < 1:
+            return edges
+    except (KeyError, ValueError):
+        pass
+    raise InputError(f"{folder / 'silprob.txt'} must give a positive number for each of {', '.join(_EDGE_KEYS)}")

@@ -1,0 +1,50 @@
+"""The files about phones that tree building reads: roots, and named phonetic classes."""
+
+from pyasr.errors import InputError, note
+from pyasr.hmm.topology import Topology
+from pyasr.io.streams import Source
+from pyasr.io.symbols import Symbols, parse_ints
+from pyasr.io.text import read_lines
+from pyasr.lang.directory import base_phone
+from pyasr.tree.build import Root
+
+
+def read_roots(name: Source, topology: Topology) -> list[Root]:
+    """Lines of `shared|not-shared split|not-split PHONE-ID...`, which must cover each phone once."""
+    roots = []
+    for number, line in read_lines(name):
+        fields = line.split(maxsplit=2)
+        if len(fields) < 3 or fields[0] not in ("shared", "not-shared") or fields[1] not in ("split", "not-split"):
+            raise InputError(f"{name}, line {number}: expected shared or not-shared, split or not-split, and phone ids")
+        phones = tuple(parse_ints(fields[2], f"{name}, line {number}"))
+        num_pdf_classes = max(map(topology.num_pdf_classes, phones), default=1)
+        roots.append(Root(phones, num_pdf_classes, fields[0] == "shared", fields[1] == "split"))
+    check_partition(name, [list(root.phones) for root in roots], topology)
+    return roots
+
+
+def check_partition(name: Source, phone_sets: list[list[int]], topology: Topology) -> None:
+    if not all(phone_sets) or sorted(phone for phones in phone_sets for phone in phones) != topology.phones:
+        raise InputError(f"{name} must list each phone of the topology exactly once")
+
+
+def read_phonetic_classes(name: Source, phones: Symbols, encoding: str | None = None) -> dict[str, list[int]]:
+    """Lines of `NAME PHONE...`, with `#` for comments. A phone stands for all its positions and stresses."""
+    variants: dict[str, list[int]] = {}
+    for phone, number in phones.ids.items():
+        for spelling in {phone, base_phone(phone), base_phone(phone).rstrip("012")}:
+            variants.setdefault(spelling, []).append(number)
+    classes: dict[str, list[int]] = {}
+    unknown: set[str] = set()
+    for number, line in read_lines(name, encoding):
+        if fields := line.partition("#")[0].split():
+            label, members = fields[0].removesuffix(":"), fields[1:]
+            if not members or label in classes:
+                raise InputError(f"{name}, line {number}: expected a new name for a class, and then its phones")
+            classes[label] = sorted({id for member in members for id in variants.get(member, [])})
+            unknown.update(member for member in members if member not in variants)
+    if not any(classes.values()):
+        raise InputError(f"{name}: none of its phones is in {phones.source}")
+    if unknown:
+        note(f"{name}: ignored phones that are not in {phones.source}: {' '.join(sorted(unknown))}")
+    return {label: members for label, members in classes.items() if members}

@@ -1,0 +1,42 @@
+"""Alignments: a transition id for each frame, with a state's self-loops after the transition that leaves it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.model.context import ContextHmms
+from pyasr.model.transitions import TransitionModel
+
+
+@dataclass(frozen=True)
+class PhoneSegments:
+    """Phone `phones[i]` covers `lengths[i]` frames from `starts[i]`."""
+
+    phones: np.ndarray
+    starts: np.ndarray
+    lengths: np.ndarray
+
+    def windows(self, context_width: int, central_position: int) -> np.ndarray:
+        """Each phone among its neighbours, with 0 beyond the ends."""
+        padded = np.pad(self.phones, (central_position, context_width - central_position - 1))
+        return padded[np.arange(len(self.phones))[:, None] + np.arange(context_width)]
+
+
+def phone_segments(transitions: TransitionModel, alignment: np.ndarray) -> PhoneSegments:
+    """Cut an alignment into phones. The last one may be unfinished."""
+    ids = transitions.ids
+    moves = np.flatnonzero(~ids.is_self_loop[transitions.checked(alignment)])
+    starts = np.append(0, moves[1:][ids.is_exit[alignment[moves[:-1]]]])[: len(alignment)]
+    segments = PhoneSegments(ids.phone[alignment[starts]], starts, np.diff(starts, append=len(alignment)))
+    if (np.repeat(segments.phones, segments.lengths) != ids.phone[alignment]).any():
+        raise InputError("the alignment changes phone in the middle of one, so it was made with another model")
+    return segments
+
+
+def convert_alignment(alignment: np.ndarray, old: TransitionModel, new: ContextHmms) -> np.ndarray:
+    """The same phones and HMM states in the transition ids of another tree. The topologies must be alike."""
+    segments = phone_segments(old, alignment)
+    first_ids = new.first_ids(segments.windows(new.tree.context_width, new.tree.central_position).tolist())
+    segment_of_frame = np.repeat(np.arange(len(first_ids)), segments.lengths)
+    return (first_ids[segment_of_frame, old.ids.hmm_state[alignment]] + old.ids.index[alignment]).astype(np.int32)

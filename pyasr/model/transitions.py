@@ -1,0 +1,183 @@
+"""The transition model: what each transition id means, and how likely it is."""
+
+import functools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.hmm.topology import NO_PDF, Topology, read_topology, write_topology
+from pyasr.io.arrays import read_array, write_array
+from pyasr.io.objects import Codec, Reader, Writer
+from pyasr.tree.tree import MAX_PDFS, Tree
+
+
+@dataclass(frozen=True)
+class TransitionIds:
+    """Arrays indexed by transition id. Id 0 is epsilon; its entries mean nothing.
+
+    `state` is a row of the model's triples, and `index` counts that state's transitions.
+    """
+
+    state: np.ndarray
+    index: np.ndarray
+    phone: np.ndarray
+    hmm_state: np.ndarray
+    pdf_class: np.ndarray
+    pdf: np.ndarray
+    target: np.ndarray
+    is_self_loop: np.ndarray
+    is_exit: np.ndarray
+
+
+@dataclass(frozen=True)
+class TransitionModel:
+    """A transition state is a row of `triples`: (phone, HMM state, pdf), in sorted order.
+
+    Transition ids count the transitions of those states in turn, from 1. `log_probs` is indexed by them.
+    """
+
+    topology: Topology
+    triples: np.ndarray
+    log_probs: np.ndarray
+
+    @property
+    def num_ids(self) -> int:
+        return len(self.log_probs) - 1
+
+    @property
+    def num_pdfs(self) -> int:
+        return int(self.triples[:, 2].max()) + 1
+
+    @functools.cached_property
+    def first_ids(self) -> np.ndarray:
+        """The first transition id of each transition state, and then one past the last."""
+        hmm = self.topology.hmm
+        return np.cumsum([1] + [len(hmm(phone)[state].transitions) for phone, state, _ in self.triples.tolist()])
+
+    @functools.cached_property
+    def ids(self) -> TransitionIds:
+        state = np.append(0, np.repeat(np.arange(len(self.triples)), np.diff(self.first_ids)))
+        phone, hmm_state, pdf = (np.ascontiguousarray(column) for column in self.triples[state].T)
+        index = np.arange(len(state)) - self.first_ids[state]
+        pdf_class, target, is_exit = np.zeros_like(state), np.full_like(state, -1), np.zeros(len(state), bool)
+        hmm_of_id = np.array([self.topology.hmm_index[phone] for phone in self.triples[:, 0].tolist()])[state]
+        for number, hmm in enumerate(self.topology.hmms):
+            for source, description in enumerate(hmm[:-1]):
+                chosen = np.flatnonzero((hmm_of_id == number) & (hmm_state == source) & (index >= 0))
+                pdf_class[chosen] = description.pdf_class
+                target[chosen] = np.array([target for target, _ in description.transitions])[index[chosen]]
+                is_exit[chosen] = target[chosen] == len(hmm) - 1
+        return TransitionIds(state, index, phone, hmm_state, pdf_class, pdf, target, target == hmm_state, is_exit)
+
+    @functools.cached_property
+    def self_loops(self) -> np.ndarray:
+        """For each transition id, the id of the self-loop of the state that it leaves, or 0 if there is none."""
+        by_state = np.zeros(len(self.triples), np.int32)
+        by_state[self.ids.state[self.ids.is_self_loop]] = np.flatnonzero(self.ids.is_self_loop)
+        return np.append(np.int32(0), by_state[self.ids.state[1:]])
+
+    def costs(self, transition_scale: float, self_loop_scale: float) -> np.ndarray:
+        """The graph cost of each transition id.
+
+        `self_loop_scale` weighs the choice between staying and leaving, and `transition_scale` that of where to go.
+        """
+        stay = np.where(self.self_loops > 0, np.exp(self.log_probs[self.self_loops].astype(np.float64)), 0)
+        log_leave = np.log(np.maximum(1 - stay, 1e-10))
+        forward = transition_scale * (self.log_probs - log_leave) + self_loop_scale * log_leave
+        costs = -np.where(self.ids.is_self_loop, self_loop_scale * self.log_probs, forward).astype(np.float32)
+        costs[0] = 0
+        return costs
+
+    def checked(self, transition_ids: np.ndarray, allow_epsilon: bool = False) -> np.ndarray:
+        """`transition_ids`, if this model has them all."""
+        if (
+            len(transition_ids)
+            and not (not allow_epsilon) <= transition_ids.min() <= transition_ids.max() <= self.num_ids
+        ):
+            raise InputError(f"it has transition ids outside 1 to {self.num_ids}, so it was made with another model")
+        return transition_ids
+
+    def pdfs_of(self, phones: list[int]) -> np.ndarray:
+        """The pdfs that any of `phones` uses."""
+        return self.triples[np.isin(self.triples[:, 0], phones), 2]
+
+
+def make_transition_model(topology: Topology, tree: Tree) -> TransitionModel:
+    """A transition state for each pdf that the tree can give each HMM state, with the topology's probabilities."""
+    triples, probabilities = [], [1.0]
+    for phone in topology.phones:
+        for index, state in enumerate(topology.hmm(phone)):
+            if state.pdf_class != NO_PDF:
+                pdfs = tree.possible_pdfs(phone, state.pdf_class)
+                if not pdfs:
+                    raise InputError(f"the tree has no pdf for state {index} of phone {phone}")
+                triples += [(phone, index, pdf) for pdf in pdfs]
+                probabilities += [probability for _, probability in state.transitions] * len(pdfs)
+    return TransitionModel(topology, np.array(triples, np.int32), np.log(probabilities).astype(np.float32))
+
+
+def update_transitions(
+    model: TransitionModel, counts: np.ndarray, floor: float = 0.01, min_count: float = 5.0
+) -> TransitionModel:
+    """Probabilities in proportion to `counts`, none below `floor`. A state seen under `min_count` times is left."""
+
+    def totals(values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values, model.first_ids[:-1])[model.ids.state]
+
+    seen = totals(counts) >= max(min_count, 1e-10)
+    seen[0] = False
+    probabilities = np.where(seen, counts, 1)
+    for _ in range(3):  # Flooring spoils the sum and normalising spoils the floor, less each time.
+        probabilities = np.maximum(probabilities / totals(probabilities), floor)
+    return replace(model, log_probs=np.where(seen, np.log(probabilities), model.log_probs).astype(np.float32))
+
+
+def read_transitions(reader: Reader) -> TransitionModel:
+    reader.expect("<TransitionModel>")
+    topology = read_topology(reader)
+    reader.expect("<Triples>")
+    triples = reader.integers(3 * reader.count()).reshape(-1, 3)
+    reader.expect("</Triples>")
+    reader.expect("<LogProbs>")
+    model = TransitionModel(topology, triples, read_array(reader, 1).astype(np.float32))
+    reader.expect("</LogProbs>")
+    reader.expect("</TransitionModel>")
+    emitting = {
+        (phone, index)
+        for phone in topology.phones
+        for index, state in enumerate(topology.hmm(phone))
+        if state.pdf_class != NO_PDF
+    }
+    if not (
+        set(zip(*triples[:, :2].T.tolist(), strict=True)) == emitting
+        and 0 <= triples[:, 2].min() <= triples[:, 2].max() < MAX_PDFS
+        and model.first_ids[-1] == len(model.log_probs)
+        and -np.inf < model.log_probs.min() <= model.log_probs.max() < 1e-3
+    ):
+        reader.fail("the transition model does not agree with its topology; it is corrupt")
+    return model
+
+
+def write_transitions(writer: Writer, model: TransitionModel) -> None:
+    def line(token: str) -> None:
+        writer.token(token)
+        writer.layout()
+
+    line("<TransitionModel>")
+    write_topology(writer, model.topology)
+    writer.token("<Triples>")
+    writer.integer(len(model.triples))
+    writer.layout()
+    for rows in [model.triples] if writer.binary else model.triples:
+        writer.integers(rows)
+        writer.layout()
+    line("</Triples>")
+    line("<LogProbs>")
+    write_array(writer, model.log_probs)
+    line("</LogProbs>")
+    line("</TransitionModel>")
+
+
+TRANSITIONS = Codec(read_transitions, write_transitions)
+"""Every kind of model starts with its transition model, so this reads the head of any of them."""

@@ -1,0 +1,85 @@
+"""The best path through a graph, for decoding and for alignment."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.io.fst import Fst
+from pyasr.kernels.scores import FrameScores
+from pyasr.kernels.viterbi import Search
+from pyasr.model.transitions import TransitionModel
+
+UNLIMITED = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    """Each frame keeps the states within `beam` of its best, but from `min_active` to `max_active` of them."""
+
+    acoustic_scale: float = 0.1
+    beam: float = 16.0
+    max_active: int = UNLIMITED
+    min_active: int = 20
+
+
+@dataclass(frozen=True)
+class BestPath:
+    """`cost` is the graph cost plus the scaled acoustic cost. A path that is not `complete` ends in no final state."""
+
+    words: np.ndarray
+    alignment: np.ndarray
+    cost: float
+    log_likelihood: float
+    complete: bool
+
+
+class Decoder:
+    """Searches one graph, an utterance at a time; give each thread its own."""
+
+    def __init__(self, graph: Fst, transitions: TransitionModel) -> None:
+        self.graph = graph
+        try:
+            self._search = Search(graph.start, graph.finals, graph.offsets, graph.arcs, transitions.ids.pdf)
+        except ValueError as error:
+            raise InputError(f"{error}; build it again for this model") from None
+
+    def decode(self, scores: FrameScores, options: SearchOptions, lattice_beam: float = 0.0) -> BestPath | None:
+        """The best path, or None if the graph has none as long as the utterance."""
+        try:
+            found = self._search.run(
+                scores, options.acoustic_scale, options.beam, options.max_active, options.min_active, lattice_beam
+            )
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        if found is None:
+            return None
+        path, cost = self.graph.arcs.take(found[0]), found[1]
+        complete = self._search.reached_final
+        end = path["target"][-1] if len(path) else self.graph.start
+        graph_cost = path["weight"].sum(dtype=np.float64) + (self.graph.finals[end] if complete else 0)
+        words, ids = path["olabel"], path["ilabel"]
+        return BestPath(words[words > 0], ids[ids > 0], cost, (graph_cost - cost) / options.acoustic_scale, complete)
+
+
+def with_costs(graph: Fst, transition_costs: np.ndarray | None = None, word_penalty: float = 0.0) -> Fst:
+    """`graph` with a cost added for each transition id, and for each word."""
+    if transition_costs is None and not word_penalty:
+        return graph
+    arcs = graph.arcs.view(np.int32).copy().view(graph.arcs.dtype)
+    if transition_costs is not None:
+        # An id that the model lacks is refused by the Decoder.
+        arcs["weight"] += transition_costs.take(arcs["ilabel"], mode="clip")
+    if word_penalty:
+        arcs["weight"][arcs["olabel"] > 0] += word_penalty
+    return replace(graph, arcs=arcs)
+
+
+def align(decoder: Decoder, scores: FrameScores, options: SearchOptions, retry_beam: float) -> BestPath:
+    """The best complete path. If the beam loses them all, the search is tried once more with `retry_beam`."""
+    beams = [options.beam] + [retry_beam] * (retry_beam > options.beam)
+    for beam in beams:
+        path = decoder.decode(scores, replace(options, beam=beam))
+        if path and path.complete:
+            return path
+    raise InputError(f"its {scores.num_frames} frames do not fit its transcript within beam {beams[-1]:g}")

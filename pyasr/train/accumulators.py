@@ -1,0 +1,124 @@
+"""The statistics that re-estimate an acoustic model, and Kaldi's format for them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.gmm.diagonal import check_length, checked_features, slices
+from pyasr.gmm.estimate import split_moments
+from pyasr.io.arrays import read_array, write_array
+from pyasr.io.objects import Codec, Reader, Writer
+from pyasr.io.posteriors import Posteriors
+from pyasr.kernels.mixtures import accumulate
+from pyasr.model.acoustic import AcousticModel
+
+# Kaldi's flags for statistics of means, variances, weights and transitions, as a 16-bit unsigned integer.
+_ALL_FLAGS = 15
+
+
+@dataclass
+class Accumulators:
+    """A count for each transition id, and [occupancy, sum of x, sum of x^2] for each Gaussian."""
+
+    transition_counts: np.ndarray
+    offsets: np.ndarray
+    moments: np.ndarray
+    log_likelihood: float = 0.0
+    frames: float = 0.0
+
+    @classmethod
+    def empty(cls, model: AcousticModel, dim: int | None = None) -> "Accumulators":
+        moments = np.zeros((model.gmms.num_gaussians, 1 + 2 * (dim or model.gmms.dim)))
+        return cls(np.zeros(model.transitions.num_ids + 1), model.gmms.offsets, moments)
+
+    def add_utterance(
+        self, model: AcousticModel, features: np.ndarray, posteriors: Posteriors, gathered: np.ndarray | None = None
+    ) -> None:
+        """Add frames weighted by `posteriors` of transition ids.
+
+        `features` choose among a pdf's Gaussians. What is summed is `gathered`, if given: other features of the same
+        frames.
+        """
+        ids = model.transitions.checked(posteriors.ids)
+        by_gaussian, log_likelihood = model.gmms.posteriors(features, posteriors.mapped(model.transitions.ids.pdf))
+        if gathered is not None:
+            check_length(gathered, len(features))
+            features = checked_features(gathered, self.moments.shape[1] // 2)
+        accumulate(features, by_gaussian.frames, by_gaussian.ids, by_gaussian.weights, self.moments)
+        self.transition_counts += np.bincount(ids, posteriors.weights, len(self.transition_counts))
+        self.log_likelihood += log_likelihood
+        self.frames += float(posteriors.weights.sum())
+
+    def add(self, other: "Accumulators") -> None:
+        if not (
+            self.transition_counts.shape == other.transition_counts.shape
+            and self.moments.shape == other.moments.shape
+            and np.array_equal(self.offsets, other.offsets)
+        ):
+            raise InputError("these statistics were gathered with a model of another size")
+        self.transition_counts += other.transition_counts
+        self.moments += other.moments
+        self.log_likelihood += other.log_likelihood
+        self.frames += other.frames
+
+    def summary(self) -> str:
+        return f"log-likelihood {self.log_likelihood / (self.frames or 1):.4f} per frame over {self.frames:.0f} frames"
+
+
+def _read_pdf(reader: Reader) -> list[np.ndarray]:
+    for token in ("<GMMACCS>", "<VECSIZE>"):
+        reader.expect(token)
+    dim = reader.count()
+    reader.expect("<NUMCOMPONENTS>")
+    size = reader.count()
+    reader.expect("<FLAGS>")
+    _ = reader.read(3) if reader.binary else reader.token()
+    arrays = []
+    for token, shape in {"<OCCUPANCY>": (size,), "<MEANACCS>": (size, dim), "<DIAGVARACCS>": (size, dim)}.items():
+        reader.expect(token)
+        arrays.append(read_array(reader, len(shape)))
+        if arrays[-1].shape != shape:
+            reader.fail(f"{token} has the wrong size; the statistics are corrupt, or lack means or variances")
+    reader.expect("</GMMACCS>")
+    return arrays
+
+
+def _read(reader: Reader) -> Accumulators:
+    counts = read_array(reader, 1).astype(np.float64)
+    reader.expect("<NUMPDFS>")
+    pdfs = [_read_pdf(reader) for _ in range(reader.count())]
+    reader.expect("<total_like>")
+    log_likelihood = reader.real()
+    reader.expect("<total_frames>")
+    frames = reader.real()
+    if len({sums.shape[1] for _, sums, _ in pdfs}) != 1:
+        reader.fail("the statistics are empty, or differ in dimension")
+    moments = np.column_stack([np.concatenate(arrays) for arrays in zip(*pdfs, strict=True)]).astype(np.float64)
+    if not (np.isfinite(moments).all() and np.isfinite(counts).all()):
+        reader.fail("the statistics hold a value that is not a number")
+    return Accumulators(counts, np.cumsum([0] + [len(pdf[0]) for pdf in pdfs]), moments, log_likelihood, frames)
+
+
+def _write(writer: Writer, accumulators: Accumulators) -> None:
+    write_array(writer, accumulators.transition_counts, double=True)
+    writer.token("<NUMPDFS>")
+    writer.integer(len(accumulators.offsets) - 1)
+    occupancy, sums, squares = (np.array(part, np.float32) for part in split_moments(accumulators.moments))
+    for rows in slices(accumulators.offsets):
+        writer.token("<GMMACCS> <VECSIZE>")
+        writer.integer(sums.shape[1])
+        writer.token("<NUMCOMPONENTS>")
+        writer.integer(rows.stop - rows.start)
+        writer.token("<FLAGS>")
+        writer.stream.write(b"\xfe%c\0" % _ALL_FLAGS if writer.binary else b"%d " % _ALL_FLAGS)
+        for token, array in (("<OCCUPANCY>", occupancy), ("<MEANACCS>", sums), ("<DIAGVARACCS>", squares)):
+            writer.token(token)
+            write_array(writer, array[rows])
+        writer.token("</GMMACCS>")
+    for token, total in (("<total_like>", accumulators.log_likelihood), ("<total_frames>", accumulators.frames)):
+        writer.token(token)
+        writer.real(total, double=True)
+
+
+ACCUMULATORS = Codec(_read, _write)

@@ -1,0 +1,149 @@
+"""Growing a decision tree by likelihood gain."""
+
+import heapq
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pyasr.tree.cluster import cluster
+from pyasr.tree.stats import UNKNOWN, TreeStats, log_likelihood, sum_rows
+from pyasr.tree.tree import PDF_CLASS, Node, Split, Table, Tree, choose
+
+
+@dataclass(frozen=True)
+class Root:
+    """Phones that grow one tree. `shared` starts all their states in one leaf; `split` lets the leaves divide."""
+
+    phones: tuple[int, ...]
+    num_pdf_classes: int
+    shared: bool = True
+    split: bool = True
+
+
+@dataclass(frozen=True)
+class TreeOptions:
+    """A split must gain over `thresh`, and leave `min_count` frames on each side. A `max_leaves` of 0 is no limit.
+
+    Leaves of one root are then merged while that loses less than `cluster_thresh`; if it is negative, less than the
+    smallest gain of a split.
+    """
+
+    max_leaves: int = 0
+    thresh: float = 300.0
+    min_count: float = 0.0
+    cluster_thresh: float = -1.0
+    central_position: int = 1
+
+
+@dataclass
+class _Twig:
+    """A node of the growing tree, with the rows of the statistics that reach it."""
+
+    rows: np.ndarray
+    question: tuple[int, frozenset[int]] | None = None
+    children: list["_Twig"] = field(default_factory=list)
+    pdf: int = 0
+
+    def tips(self) -> list["_Twig"]:
+        return [tip for child in self.children for tip in child.tips()] or [self]
+
+    def frozen(self) -> Node:
+        if not self.children or self.question is None:
+            return self.pdf
+        return Split(*self.question, *(child.frozen() for child in self.children))
+
+
+class _Questions:
+    """Every question about every key, ready to be tried at once."""
+
+    def __init__(self, stats: TreeStats, phone_sets: Sequence[Sequence[int]], num_pdf_classes: int) -> None:
+        about_phones = list(dict.fromkeys(frozenset(phones) for phones in phone_sets))
+        about_states = [frozenset(range(count)) for count in range(1, num_pdf_classes)]
+        self._stats = stats
+        self._by_key = []
+        for key in range(PDF_CLASS, stats.context_width):
+            sets = about_states if key == PDF_CLASS else about_phones
+            values, codes = np.unique(stats.events[:, key], return_inverse=True)
+            answers = np.array([[value in members for value in values.tolist()] for members in sets], float)
+            if sets:
+                self._by_key.append((key, sets, values, codes, answers))
+
+    def best(self, rows: np.ndarray, min_count: float) -> tuple[float, tuple[int, frozenset[int]] | None]:
+        """The greatest gain from splitting `rows`, and the (key, values) that gives it."""
+        moments, floor = self._stats.moments[rows], self._stats.variance_floor
+        total = moments.sum(axis=0)
+        best, question = -np.inf, None
+        for key, sets, values, codes, answers in self._by_key:
+            present, groups = np.unique(codes[rows], return_inverse=True)
+            if len(present) < 2 or values[present[0]] == UNKNOWN:
+                continue
+            yes = answers[:, present] @ sum_rows(moments, groups, len(present))
+            allowed = np.flatnonzero(np.minimum(yes[:, 0], total[0] - yes[:, 0]) >= max(min_count, 1e-3))
+            if len(allowed):
+                after = log_likelihood(yes[allowed], floor) + log_likelihood(total - yes[allowed], floor)
+                if after.max() > best:
+                    best, question = after.max(), (key, sets[allowed[after.argmax()]])
+        return float(best - log_likelihood(total, floor)), question
+
+
+def build_tree(
+    stats: TreeStats, roots: Sequence[Root], phone_sets: Sequence[Sequence[int]], options: TreeOptions
+) -> tuple[Tree, float]:
+    """Split the leaf that gains most, again and again. Returns the tree and the total gain of its splits.
+
+    `phone_sets` are the questions. Every context leads to a leaf, whether or not it was seen.
+    """
+    stems = [_plant(stats, root, options.central_position) for root in roots]
+    questions = _Questions(stats, phone_sets, max(root.num_pdf_classes for root in roots))
+    growing = [twig for root, twigs in zip(roots, stems, strict=True) if root.split for twig in twigs]
+    most_splits = options.max_leaves - sum(map(len, stems)) if options.max_leaves else np.inf
+    gains = _grow(stats, growing, questions, most_splits, options)
+
+    max_loss = options.cluster_thresh if options.cluster_thresh >= 0 else min(gains, default=0)
+    num_pdfs = 0
+    for tips in (twig.tips() for twigs in stems for twig in twigs):
+        moments = np.array([stats.moments[tip.rows].sum(axis=0) for tip in tips])
+        # The margin keeps rounding from undoing the smallest split itself.
+        labels = cluster(moments, stats.variance_floor, max_loss * (1 - 1e-6))
+        for tip, label in zip(tips, labels.tolist(), strict=True):
+            tip.pdf = num_pdfs + label
+        num_pdfs += int(labels.max()) + 1
+
+    nodes = [
+        twigs[0].frozen() if root.shared else Table(PDF_CLASS, tuple(twig.frozen() for twig in twigs))
+        for root, twigs in zip(roots, stems, strict=True)
+    ]
+    top = choose(options.central_position, [root.phones for root in roots], nodes)
+    return Tree(stats.context_width, options.central_position, top), sum(gains)
+
+
+def _plant(stats: TreeStats, root: Root, central_position: int) -> list[_Twig]:
+    rows = np.flatnonzero(np.isin(stats.events[:, central_position], root.phones))
+    if root.shared:
+        return [_Twig(rows)]
+    return [_Twig(rows[stats.events[rows, PDF_CLASS] == pdf_class]) for pdf_class in range(root.num_pdf_classes)]
+
+
+def _grow(
+    stats: TreeStats, twigs: list[_Twig], questions: _Questions, most_splits: float, options: TreeOptions
+) -> list[float]:
+    """Split `twigs` and their offspring in place, and return the gain of each split."""
+    candidates: list[tuple[float, int, _Twig]] = []
+    order = itertools.count()
+    gains: list[float] = []
+    while len(gains) < most_splits:
+        for twig in twigs:
+            gain, twig.question = questions.best(twig.rows, options.min_count)
+            if gain > options.thresh:
+                heapq.heappush(candidates, (-gain, next(order), twig))
+        if not candidates:
+            break
+        loss, _, twig = heapq.heappop(candidates)
+        assert twig.question is not None
+        key, values = twig.question
+        yes = np.isin(stats.events[twig.rows, key], list(values))
+        twigs = twig.children = [_Twig(twig.rows[yes]), _Twig(twig.rows[~yes])]
+        gains.append(-loss)
+    return gains

@@ -1,0 +1,56 @@
+"""Bottom-up clustering by likelihood, and the questions about phones that it finds."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pyasr.tree.stats import TreeStats, log_likelihood
+from pyasr.tree.tree import PDF_CLASS
+
+
+def merges(moments: np.ndarray, variance_floor: float) -> Iterator[tuple[float, int, int]]:
+    """Merge rows, the cheapest pair first, until one is left. Yields (likelihood lost, row kept, row absorbed)."""
+    moments, count = moments.copy(), len(moments)
+    own = log_likelihood(moments, variance_floor)
+    alive = np.ones(count, bool)
+    losses = np.full((count, count), np.inf)
+
+    def compare(row: int, others: np.ndarray) -> None:
+        joint = log_likelihood(moments[row] + moments[others], variance_floor)
+        losses[row, others] = losses[others, row] = own[row] + own[others] - joint
+
+    for row in range(1, count):
+        compare(row, np.arange(row))
+    for _ in range(count - 1):
+        kept, absorbed = divmod(int(losses.argmin()), count)
+        yield float(losses[kept, absorbed]), kept, absorbed
+        moments[kept] += moments[absorbed]
+        own[kept] = log_likelihood(moments[kept], variance_floor)
+        alive[absorbed], losses[absorbed], losses[:, absorbed] = False, np.inf, np.inf
+        compare(kept, np.flatnonzero(alive & (np.arange(count) != kept)))
+
+
+def cluster(moments: np.ndarray, variance_floor: float, max_loss: float) -> np.ndarray:
+    """The cluster of each row, numbered from 0, after every merge that loses less than `max_loss`."""
+    labels = np.arange(len(moments))
+    for loss, kept, absorbed in merges(moments, variance_floor):
+        if loss >= max_loss:
+            break
+        labels[labels == absorbed] = kept
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def find_questions(
+    stats: TreeStats, phone_sets: Sequence[Sequence[int]], pdf_classes: Sequence[int], central_position: int
+) -> list[list[int]]:
+    """Every group that forms when the sets are clustered by the sound of their states `pdf_classes`, largest first."""
+    rows = np.isin(stats.events[:, PDF_CLASS], pdf_classes)
+    phones = np.where(rows, stats.events[:, central_position], 0)
+    moments = np.array([stats.moments[np.isin(phones, members)].sum(axis=0) for members in phone_sets])
+    seen = moments[:, 0] > 0
+    questions = [sorted(members) for members in phone_sets]
+    groups = [members for members, is_seen in zip(questions, seen, strict=True) if is_seen]
+    for _, kept, absorbed in merges(moments[seen], stats.variance_floor):
+        groups[kept] = sorted(groups[kept] + groups[absorbed])
+        questions.append(groups[kept])
+    return questions[::-1]

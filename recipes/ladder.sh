@@ -1,0 +1,117 @@
+# The stages that every corpus climbs. Each names those that it stands on, and then its tasks.
+# They run in the work folder, with the settings in `conf`.
+# shellcheck shell=bash disable=SC2154
+
+declare -A climbed
+
+climb() {
+  local stage
+  for stage; do
+    [[ -n ${climbed[$stage]:-} ]] || "stage_$stage"
+    climbed[$stage]=1
+  done
+}
+
+stage_data() {
+  section_options data
+  options+=("${data_options[@]}")
+  task data/local -- prepare_data "$(fingerprint "$corpus" "${data_inputs[@]}")" "$corpus" "${options[@]}"
+  # What follows from the data lies between the recipe's settings and the user's.
+  [[ ! -f data/local/conf.yaml ]] || load_config "${recipe_configs[@]}" data/local/conf.yaml "${user_configs[@]}"
+}
+
+stage_features() {
+  climb data
+  local set audio
+  section_options features
+  mkdir -p conf && printf '%s\n' "${options[@]}" >conf/mfcc.conf
+  for set in train dev test; do
+    [[ -d data/$set ]] || continue
+    audio=$({ cut -d ' ' -f 2- "data/$set/wav.scp" | xargs -d '\n' stat -L -c '%s %y' -- 2>/dev/null ||
+      cat data/local/.stamp; } | sha256sum | cut -c 1-16)
+    task "features/$set" conf/mfcc.conf "data/$set"/{wav.scp,segments,utt2spk} -- \
+      env AUDIO="$audio" "$root/steps/make_features.sh" --nj="$nj" --config=conf/mfcc.conf "data/$set" "$PWD/features/$set"
+    [[ -f data/$set/feats.scp ]] || copy_present "features/$set" "data/$set" mfcc.conf cmvn.scp feats.scp
+  done
+}
+
+stage_lang() {
+  climb data
+  section_options lang
+  task data/lang data/local/lexicon.txt -- \
+    run_here data/lang/log/prepare.log prepare-lang "${options[@]}" data/local/lexicon.txt '<UNK>' data/lang
+  section_options lm
+  task data/lm data/lang/words.txt data/local/{lm.arpa,lm_text.txt,grammar.jsgf} -- make_grammar "${options[@]}"
+  ln -sfn ../lm/G.fst data/lang/G.fst
+}
+
+stage_mono() {
+  climb features lang
+  section_options train mono
+  task exp/mono features/train/.stamp data/train/text data/lang/.stamp -- train_mono "${options[@]}"
+}
+
+stage_tri() {
+  climb mono
+  local alignments=exp/mono
+  if [[ -d exp/mono/data ]]; then
+    alignments=exp/mono_ali
+    section_options train
+    task "$alignments" exp/mono/.stamp -- \
+      "$root/steps/align.sh" --nj="$nj" "${options[@]}" data/train data/lang exp/mono "$alignments"
+  fi
+  train_stage tri "$alignments"
+}
+
+# usage: train_stage STAGE ALI-DIR
+train_stage() {
+  section_options train tree "$1"
+  task "exp/$1" "$2/.stamp" "${conf[tree.phonetic_classes]}" -- \
+    "$root/steps/train_$1.sh" "${options[@]}" data/train data/lang "$2" "exp/$1"
+}
+
+decode_stage() {
+  local dir=exp/$1 set
+  task "$dir/graph" "$dir/.stamp" data/lm/G.fst -- \
+    run_jobs 1 "$dir/graph/log/graph.log" make-graph data/lang "$dir" "$dir/graph"
+  section_options decode
+  for set in dev test; do
+    [[ -d data/$set ]] || continue
+    task "$dir/decode_$set" "$dir/graph/.stamp" "features/$set/.stamp" "data/$set/text" -- \
+      "$root/steps/decode.sh" --nj="$nj" "${options[@]}" "$dir/graph" "data/$set" "$dir/decode_$set"
+    say "  $(head -n 1 "$dir/decode_$set/wer")"
+  done
+}
+
+# usage: prepare_data FINGERPRINT CORPUS OPTION...    The fingerprint is there to be part of the task's stamp.
+prepare_data() {
+  rm -rf data/{new,train,dev,test} data/local/*
+  "$root/recipes/$recipe/prepare.sh" "$2" data/new "${@:3}"
+  mv data/new/local/* data/local/
+  rmdir data/new/local
+  mv data/new/* data/
+  rm -r data/new
+}
+
+make_grammar() {
+  local arpa=data/local/lm.arpa
+  if [[ -f data/local/grammar.jsgf ]]; then
+    run_here data/lm/log/G.log compile-grammar --read-symbol-table=data/lang/words.txt data/local/grammar.jsgf data/lm/G.fst
+    return
+  elif [[ ! -f $arpa ]]; then
+    arpa=data/lm/lm.arpa.gz
+    run_here data/lm/log/train.log train-lm "$@" --vocabulary=data/local/lexicon.txt data/local/lm_text.txt "$arpa"
+  fi
+  run_here data/lm/log/G.log arpa-to-fst --read-symbol-table=data/lang/words.txt "$arpa" data/lm/G.fst
+}
+
+# Short utterances make the best flat start, because an even alignment is least wrong for them.
+train_mono() {
+  local data=data/train option options=()
+  for option; do [[ $option == --utterances=* ]] || options+=("$option"); done
+  if ((conf[mono.utterances] > 0 && conf[mono.utterances] < $(wc -l <data/train/utt2spk))); then
+    data=exp/mono/data
+    run_here exp/mono/log/subset.log subset-data --shortest data/train "${conf[mono.utterances]}" "$data"
+  fi
+  "$root/steps/train_mono.sh" --nj="$nj" "${options[@]}" "$data" data/lang exp/mono
+}

@@ -1,0 +1,118 @@
+# The parts of GMM training, which every stage shares. A step sets data, lang and dir, and calls them in turn.
+# shellcheck shell=bash disable=SC2154
+
+# shellcheck source=features.sh
+source "$root/steps/lib/features.sh"
+
+nj=2
+iterations=20
+growth_iterations=14    # the iterations over which the Gaussians grow to their number
+realign_every=5
+gaussians=10000
+power=0.25              # a pdf's share of Gaussians follows this power of its occupancy
+min_count=20            # frames that a pdf needs for each Gaussian
+perturb_factor=0.1
+variance_smoothing=0
+beam=10
+retry_beam=40
+boost_silence=1.0
+max_skipped=0.25        # the share of a job's utterances that may fail to align
+keep_intermediate=false
+leaves=2000
+min_leaf_count=0
+phonetic_classes=""     # a file of named classes to ask about, in place of clustered phones
+cluster_states=0,1,2
+
+# usage: begin_stage [ALI-DIR]    With ALI-DIR, the data is split as it was for those alignments.
+begin_stage() {
+  need_counts iterations growth_iterations realign_every gaussians leaves
+  need_files "$data/text" "$lang/L.fst" ${1:+"$1/final.mdl" "$1/num_jobs"}
+  (($# == 0)) || nj=$(<"$1/num_jobs")
+  split_data "$data"
+  mkdir -p -- "$dir/log"
+  echo "$nj" >"$dir/num_jobs"
+  copy_present "$lang" "$dir" phones.txt
+  silence=$(<"$lang/phones/silence.csl")
+  ali=ark:$dir/ali.%JOB.gz
+}
+
+# usage: compile_graphs MODEL
+compile_graphs() {
+  run_jobs "$nj" "$dir/log/graphs.%JOB.log" \
+    compile-train-graphs --word-symbol-table="$lang/words.txt" --unknown-word="$(<"$lang/oov.txt")" \
+    "$dir/tree" "$1" "$lang/L.fst" "$data/split$nj/%JOB/text" "ark:$dir/graphs.%JOB.ark"
+}
+
+# usage: realign MODEL NAME
+realign() {
+  run_jobs "$nj" "$dir/log/align.$2.%JOB.log" \
+    gmm-align --acoustic-scale=0.1 --self-loop-scale=0.1 --beam="$beam" --retry-beam="$retry_beam" \
+    --boost-silence="$boost_silence" --silence-phones="$(<"$lang/phones/optional_silence.csl")" \
+    --max-skipped="$max_skipped" "$1" "ark:$dir/graphs.%JOB.ark" "ark:$feats" "$ali"
+}
+
+# usage: grow_tree ALI-DIR    Ties the states of triphones, and starts 1.mdl, the alignments and the graphs from that.
+grow_tree() {
+  local parts questions=("$dir/questions.int")
+  each_job parts "$nj" "$dir/tree.%JOB.acc"
+  run_jobs "$nj" "$dir/log/tree_stats.%JOB.log" \
+    acc-tree-stats --ci-phones="$(<"$lang/phones/context_indep.csl")" \
+    "$1/final.mdl" "ark:$feats" "ark:$1/ali.%JOB.gz" "$dir/tree.%JOB.acc"
+  run_here "$dir/log/tree_sum.log" sum-tree-stats "$dir/tree.acc" "${parts[@]}"
+  if [[ -n $phonetic_classes ]]; then
+    questions=("$phonetic_classes" --phone-symbol-table="$lang/phones.txt")
+  else
+    run_here "$dir/log/questions.log" \
+      cluster-phones --pdf-class-list="$cluster_states" "$dir/tree.acc" "$lang/phones/sets.int" "$dir/questions.int"
+  fi
+  run_here "$dir/log/tree.log" \
+    build-tree --max-leaves="$leaves" --min-count="$min_leaf_count" --extra-questions="$lang/phones/extra_questions.int" \
+    "$dir/tree.acc" "$lang/phones/roots.int" "${questions[@]}" "$lang/topo" "$dir/tree"
+  say "  $(closing_line "$dir/log/tree.log")"
+  run_here "$dir/log/init.log" gmm-init-model "$dir/tree" "$dir/tree.acc" "$lang/topo" "$dir/1.mdl"
+  run_jobs "$nj" "$dir/log/convert.%JOB.log" \
+    convert-ali "$1/final.mdl" "$dir/1.mdl" "$dir/tree" "ark:$1/ali.%JOB.gz" "$ali"
+  compile_graphs "$dir/1.mdl"
+}
+
+# usage: train_loop FIRST-GAUSSIANS [HOOK]
+# Viterbi training, from 1.mdl and its alignments to final.mdl and its. HOOK ITERATION runs before each accumulation,
+# and may point `model` and `feats` to new files.
+train_loop() {
+  local first=$1 hook=${2:-true} iteration next accs target
+  for ((iteration = 1; iteration <= iterations; iteration++)); do
+    model=$dir/$iteration.mdl next=$dir/$((iteration + 1)).mdl
+    target=$((first + (gaussians - first) * (iteration < growth_iterations ? iteration : growth_iterations) / growth_iterations))
+    ((iteration < iterations)) || next=$dir/final.mdl target=0
+    ((iteration == 1 || iteration % realign_every)) || realign "$model" "$iteration"
+    "$hook" "$iteration"
+
+    each_job accs "$nj" "$dir/$iteration.%JOB.acc"
+    run_jobs "$nj" "$dir/log/acc.$iteration.%JOB.log" \
+      gmm-acc-stats-ali "$model" "ark:$feats" "$ali" "$dir/$iteration.%JOB.acc"
+    run_here "$dir/log/update.$iteration.log" \
+      gmm-est --mix-up="$target" --power="$power" --min-count="$min_count" --perturb-factor="$perturb_factor" \
+      --variance-smoothing="$variance_smoothing" --write-occs="$dir/final.occs" "$model" "${accs[@]}" "$next"
+    discard "${accs[@]}" "$model" "$dir/$iteration.mdl"
+    show_progress "$iteration"
+  done
+  realign "$dir/final.mdl" final
+  show_skipped "$dir"/log/align.final.*.log
+}
+
+# Every iteration on a terminal, over the last one; every fifth in a log.
+show_progress() {
+  local end=$'\n'
+  if (($1 < iterations)); then
+    [[ -t 2 ]] && end=$'\r' || (($1 % 5 == 0)) || return 0
+  fi
+  printf '  iteration %d of %d: %s %s' "$1" "$iterations" "$(closing_line "$dir/log/update.$1.log")" "$end" >&2
+}
+
+discard() {
+  [[ $keep_intermediate == true ]] || rm -f -- "$@"
+}
+
+end_stage() {
+  discard "$dir"/*.acc "$dir"/feats*.ark "$dir"/graphs.*.ark "$dir"/[0-9]*.mdl
+}

@@ -1,0 +1,84 @@
+# What every recipe and step starts with: strict mode, the tools on PATH, messages and options.
+# shellcheck shell=bash
+
+if ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] < 404)); then
+  echo "${0##*/}: error: this needs bash 4.4 or newer" >&2
+  exit 1
+fi
+set -euo pipefail
+shopt -s inherit_errexit
+unset CDPATH
+
+root=$(cd -P -- "${BASH_SOURCE[0]%/*}/.." && pwd)
+[[ $PATH == "$root/bin:"* ]] || export PATH=$root/bin:$PATH
+
+say() {
+  printf '%s\n' "$*" >&2
+}
+
+die() {
+  say "${0##*/}: error: $*"
+  exit 1
+}
+
+# Prints the comment at the top of the running script.
+usage() {
+  sed -n '2,/^[^#]/s/^# \{0,1\}//p' "$0"
+}
+
+# usage: parse_options LEAST MOST "$@"
+# Sets the variable of each --some-name=VALUE or --some-name VALUE, which must have a default already.
+# The other arguments are left in `arguments`, and there must be from LEAST to MOST of them.
+parse_options() {
+  local _least=$1 _most=$2 _name
+  shift 2
+  arguments=()
+  while (($#)); do
+    case $1 in
+      -h | --help) usage && exit ;;
+      --) arguments+=("${@:2}") && break ;;
+      --*)
+        _name=${1%%=*} && _name=${_name#--} && _name=${_name//-/_}
+        [[ $_name =~ ^[a-z][a-z0-9_]*$ && $_name != root && -v $_name ]] || die "unknown option ${1%%=*}; see --help"
+        if [[ $1 == *=* ]]; then
+          printf -v "$_name" %s "${1#*=}"
+        else
+          (($# > 1)) || die "$1 needs a value"
+          printf -v "$_name" %s "$2" && shift
+        fi
+        ;;
+      *) arguments+=("$1") ;;
+    esac
+    shift
+  done
+  if ((${#arguments[@]} < _least || ${#arguments[@]} > _most)); then
+    usage >&2
+    exit 2
+  fi
+}
+
+# usage: need_counts VARIABLE...    Each must hold a whole number above 0, before arithmetic evaluates it.
+need_counts() {
+  local name
+  for name; do
+    [[ ${!name} =~ ^[1-9][0-9]{0,8}$ ]] || die "--${name//_/-} must be a whole number above 0, not '${!name}'"
+  done
+}
+
+need_files() {
+  local file
+  for file; do
+    [[ -e $file ]] || die "$file does not exist"
+  done
+}
+
+# usage: copy_present FROM-DIR TO-DIR NAME...
+copy_present() {
+  local name
+  for name in "${@:3}"; do
+    [[ ! -e $1/$name || $1/$name -ef $2/$name ]] || cp -- "$1/$name" "$2/$name"
+  done
+}
+
+# shellcheck source=jobs.sh
+source "$root/utils/jobs.sh"

@@ -1,0 +1,28 @@
+# A recipe's settings, from its YAML files.
+# shellcheck shell=bash
+
+declare -A conf
+declare -a conf_keys
+
+# usage: load_config FILE...    Fills conf[section.key]. Later files override earlier ones.
+load_config() {
+  local lines line
+  lines=$(recipe-config "$@")
+  conf_keys=()
+  while IFS= read -r line; do
+    conf_keys+=("${line%%=*}")
+    conf[${line%%=*}]=${line#*=}
+  done <<<"$lines"
+}
+
+# usage: section_options SECTION...    Fills `options` with --key=value for each setting of the sections that has one.
+section_options() {
+  local section key name
+  options=()
+  for section; do
+    for key in "${conf_keys[@]}"; do
+      name=${key#"$section".}
+      [[ $name == "$key" || -z ${conf[$key]} ]] || options+=("--${name//_/-}=${conf[$key]}")
+    done
+  done
+}

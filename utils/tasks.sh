@@ -1,0 +1,49 @@
+# Doing only the work that is out of date.
+#
+# A task fills one folder. Its .stamp records the command and a checksum of each file that it needs; .started holds
+# the same while it runs. Large inputs are stood for by the .stamp of the task that made them.
+# shellcheck shell=bash
+
+# usage: task FOLDER NEEDED-FILE... -- COMMAND...
+task() {
+  local folder=$1 needs=() stamp resume="" began=$SECONDS
+  shift
+  while [[ $1 != -- ]]; do
+    [[ ! -e $1 ]] || needs+=("$1")
+    shift
+  done
+  shift
+  # shellcheck disable=SC2154  # root comes from common.sh.
+  stamp=$(printf '#' && printf ' %q' "${@#"$root"/}" && echo && { ((${#needs[@]} == 0)) || sha256sum -- "${needs[@]}"; })
+
+  [[ -f $folder/.stamp && $(<"$folder/.stamp") == "$stamp" ]] && return
+  if [[ -f $folder/.started && $(<"$folder/.started") == "$stamp" ]]; then
+    say "$folder: going on from where it stopped"
+    find "$folder" -name '.*.partial' -delete
+    resume=1
+  else
+    say "$folder"
+    rm -f -- "$folder/.stamp" "$folder/.started"
+    rm -rf -- "$folder"
+    mkdir -p -- "$folder"
+    printf '%s\n' "$stamp" >"$folder/.started"
+  fi
+  PYASR_RESUME=$resume "$@"
+  echo $((SECONDS - began)) >"$folder/.seconds"
+  mv -- "$folder/.started" "$folder/.stamp"
+}
+
+# Whether a task finished, and nothing that it rests on has changed since.
+is_current() {
+  local _ file
+  [[ -f $1/.stamp ]] || return
+  [[ -z $(sed 1d "$1/.stamp") ]] || sed 1d "$1/.stamp" | sha256sum --check --status 2>/dev/null || return
+  while read -r _ file; do
+    [[ $file != */.stamp ]] || is_current "${file%/.stamp}" || return
+  done < <(sed 1d "$1/.stamp")
+}
+
+# usage: fingerprint PATH...    A checksum of the names, sizes and times of the files at or below PATH.
+fingerprint() {
+  { find -L "$@" -type f -printf '%p %s %T@\n' 2>/dev/null || true; } | LC_ALL=C sort | sha256sum | cut -c 1-16
+}
