@@ -87,6 +87,7 @@ recipe_configs=("$root/conf/default.yaml" "$root/conf/$recipe.yaml")
 load_config "${recipe_configs[@]}" "${user_configs[@]}"
 mkdir -p -- "$folder"
 cd -- "$folder"
+start_job_server
 
 read -ra stages <<<"${conf[stages]}"
 last=${stop_after:-${stages[-1]}}

@@ -8,37 +8,33 @@
 # Runs COMMAND once for each number from 1 to NJ, which replaces %JOB in it and in LOG. An argument that is just |
 # makes a pipe; no other argument means anything to a shell.
 run_jobs() {
-  local nj=$1 log=$2 job pending=()
-  for ((job = 1; job <= nj; job++)); do
-    has_finished "${log//%JOB/$job}" || pending+=("$job")
-  done
-  ((${#pending[@]})) || return 0
-  [[ -d ${log%/*} ]] || mkdir -p -- "${log%/*}"
-  printf '%s\n' "${pending[@]}" | xargs -P "$nj" -I %NUMBER "$root/utils/job.sh" %NUMBER "${@:2}" && return
-  show_failure "$log" "${pending[@]}"
+  request_jobs cluster "$@"
 }
 
 # usage: run_here LOG COMMAND...    One short job, on this machine.
 run_here() {
-  has_finished "$1" && return
-  [[ -d ${1%/*} ]] || mkdir -p -- "${1%/*}"
-  "$root/utils/job.sh" 1 "$@" || show_failure "$1" 1
+  request_jobs here 1 "$@"
 }
 
-has_finished() {
-  [[ -n ${PYASR_RESUME:-} && -f $1 && $(tail -n 1 -- "$1") == "# finished in "*" s" ]]
+# usage: start_job_server OPTION...    One serve-jobs does for this script and all that it starts.
+start_job_server() {
+  coproc server { exec serve-jobs "$@"; }
+  # Opened anew, because a coprocess's own descriptors are not inherited.
+  exec {PYASR_REQUESTS}>"/dev/fd/${server[1]}" {PYASR_ANSWERS}<"/dev/fd/${server[0]}"
+  export PYASR_REQUESTS PYASR_ANSWERS
+  trap stop_job_server EXIT
 }
 
-# usage: show_failure LOG JOB...    Shows the end of the first log that did not finish, and exits.
-show_failure() {
-  local job log
-  for job in "${@:2}"; do
-    log=${1//%JOB/$job}
-    PYASR_RESUME=1 has_finished "$log" || break
-  done
-  say ""
-  [[ ! -f $log ]] || tail -n 12 -- "$log" | sed 's/^/  | /' >&2
-  die "a job failed; its log is $(realpath -m -- "$log")"
+stop_job_server() {
+  # shellcheck disable=SC2154  # coproc sets it.
+  [[ -z ${server_PID:-} ]] || { kill "$server_PID" && wait "$server_PID"; } 2>/dev/null || true
+}
+
+request_jobs() {
+  local answer
+  [[ -n ${PYASR_REQUESTS:-} ]] || start_job_server
+  printf '%s\0' $(($# + 2)) "$PWD" "${PYASR_RESUME:-}" "$@" >&"$PYASR_REQUESTS"
+  read -r -u "$PYASR_ANSWERS" answer && [[ $answer == "done" ]] || exit 1
 }
 
 # usage: each_job ARRAY NJ PATTERN    Fills ARRAY with PATTERN for each job.

@@ -1,6 +1,9 @@
 """Moving graphs to and from OpenFst, in bulk through their binary form."""
 
+import contextlib
+import os
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,17 +22,28 @@ def library() -> Any:
 
 
 def to_openfst(fst: Fst) -> OpenFst:
-    with tempfile.NamedTemporaryFile() as file:
-        FST.dump(Writer(file.file, binary=True), fst)  # type: ignore[arg-type]
-        file.flush()
-        return library().StdVectorFst.read(file.name)
+    with _scratch_file() as name:
+        with open(name, "wb") as file:
+            FST.dump(Writer(file, binary=True), fst)
+        return library().StdVectorFst.read(name)
 
 
 def from_openfst(fst: OpenFst) -> Fst:
-    with tempfile.NamedTemporaryFile() as file:
-        if not fst.write(file.name):
-            raise OSError(f"cannot write a graph to {file.name}; free some space there, or set TMPDIR")
-        return read_object(Path(file.name), FST)
+    with _scratch_file() as name:
+        if not fst.write(name):
+            raise MemoryError
+        return read_object(Path(name), FST)
+
+
+@contextlib.contextmanager
+def _scratch_file() -> Iterator[str]:
+    """kaldifst only reads and writes by name. Linux can name a file in memory, which is quicker to make."""
+    if hasattr(os, "memfd_create"):
+        with open(os.memfd_create("fst"), "rb") as memory:
+            yield f"/proc/self/fd/{memory.fileno()}"
+    else:
+        with tempfile.NamedTemporaryFile() as file:
+            yield file.name
 
 
 def with_context(

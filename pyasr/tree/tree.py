@@ -38,7 +38,7 @@ Node = Split | Table | int | None
 
 @dataclass(frozen=True)
 class Tree:
-    """A window is `context_width` phones with the modelled one at `central_position`. Phone 0 is the utterance's edge."""
+    """A window is `context_width` phones, the modelled one at `central_position`. Phone 0 is an utterance's edge."""
 
     context_width: int
     central_position: int

@@ -10,7 +10,7 @@ split_data() {
   nj=$((nj < utterances ? nj : utterances))
   for file in "$1"/*; do
     if [[ -f $file && ! $1/split$nj/.done -nt $file ]]; then
-      split-data "$1" "$nj" 2>"$1/.split.log" || die "$(<"$1/.split.log")"
+      PYASR_RESUME="" run_here "$1/log/split.log" split-data "$1" "$nj"
       touch -- "$1/split$nj/.done"
       break
     fi

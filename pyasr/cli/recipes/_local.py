@@ -1,0 +1,105 @@
+"""Running jobs on this machine.
+
+Importing numpy takes longer than many tools' work, so a tool is imported once and then forked. It is still a process
+of its own, with the same arguments, streams and exit status as if it were started from a shell.
+"""
+
+import contextlib
+import gc
+import importlib
+import os
+import signal
+import sys
+import time
+import traceback
+from typing import NoReturn
+
+import click
+
+from pyasr.cli.launcher import find_tools
+from pyasr.cli.recipes._jobs import FINISHED, Job
+
+_TOOLS = find_tools()
+
+
+def run_locally(jobs: list[Job]) -> None:
+    """Run all the jobs at once. When one fails, or this process is stopped, the others are stopped."""
+    began = time.monotonic()
+    running: dict[int, Job] = {}
+    try:
+        for job in jobs:
+            _start(job, running)
+        while running:
+            pid, status = os.wait()
+            job = running.pop(pid)
+            if status:
+                code = os.waitstatus_to_exitcode(status)
+                cause = f"status {code}" if code > 0 else signal.strsignal(-code)
+                # The commands of a pipeline fail together, and the one that knows why may not be the first.
+                _reap(running, [pid for pid, other in running.items() if other is job], patience=2)
+                _log(job, f"# failed: {cause}")
+                return
+            if job not in running.values():
+                _log(job, f"{FINISHED} {time.monotonic() - began:.2f} s")
+    finally:
+        for stop in (signal.SIGTERM, signal.SIGKILL):
+            for pid in running:
+                os.kill(pid, stop)
+            _reap(running, list(running), patience=0.5)
+
+
+def _reap(running: dict[int, Job], pids: list[int], patience: float) -> None:
+    """Give processes `patience` seconds to end."""
+    deadline = time.monotonic() + patience
+    while (pids := [pid for pid in pids if pid in running]) and time.monotonic() < deadline:
+        time.sleep(0.01)
+        for pid in pids:
+            if os.waitpid(pid, os.WNOHANG)[0]:
+                del running[pid]
+
+
+def _log(job: Job, line: str, mode: str = "a") -> None:
+    with open(job.log, mode, encoding="utf-8", errors="surrogateescape") as file:
+        print(line, file=file)
+
+
+def _start(job: Job, running: dict[int, Job]) -> None:
+    _log(job, f"# {job.shell_form()}", "w")
+    log, source = os.open(job.log, os.O_WRONLY | os.O_APPEND), os.open(os.devnull, os.O_RDONLY)
+    for command in job.commands:
+        tool = importlib.import_module(_TOOLS[command[0]]).main if command[0] in _TOOLS else None
+        gc.freeze()  # A collection in the child would touch, and so copy, every page of the parent.
+        next_source, sink = (os.dup(log), os.dup(log)) if command is job.commands[-1] else os.pipe()
+        pid = os.fork()
+        if pid == 0:
+            for descriptor, standard in ((source, 0), (sink, 1), (log, 2)):
+                os.dup2(descriptor, standard)
+                os.close(descriptor)
+            os.close(next_source)
+            _become(tool, command)
+        running[pid] = job
+        os.close(source)
+        os.close(sink)
+        source = next_source
+    os.close(source)
+    os.close(log)
+
+
+def _become(tool: click.Command | None, command: list[str]) -> NoReturn:
+    """In the child: run a tool that is imported already, or else any other program."""
+    status = 1
+    try:
+        if tool:
+            tool(command[1:], prog_name=command[0])
+        else:
+            signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+            os.execvp(command[0], command)
+    except SystemExit as end:
+        sys.stdout.flush()
+        status = end.code if isinstance(end.code, int) else int(end.code is not None)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        with contextlib.suppress(OSError):
+            sys.stderr.flush()
+        os._exit(status)

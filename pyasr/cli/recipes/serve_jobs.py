@@ -1,0 +1,75 @@
+"""The serve-jobs tool."""
+
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+from pyasr.cli.command import tool
+from pyasr.cli.recipes._jobs import Job, make_jobs
+from pyasr.cli.recipes._local import run_locally
+
+# What tools import only when they need it, and many of them do.
+_PRELOADED = ("gzip", "kaldifst", "numpy.random", "soundfile")
+_LINES_SHOWN = 12
+
+
+@tool
+def main() -> None:
+    """Run the jobs that a step asks for, each with a log.
+
+    run_jobs in utils/jobs.sh starts this once, and writes requests to it: a count, and that many fields, each ended by
+    a zero byte. The fields are the current folder, `resume` or nothing, `cluster` or `here`, the number of jobs, the
+    log and the command. The answer is a line: `done` or `failed`.
+
+    Example:
+      printf '%s\\0' 7 . '' here 2 log/%JOB.log feat-to-dim feats.%JOB.ark | serve-jobs
+    """
+    _end_with_parent()
+    for module in _PRELOADED:
+        importlib.import_module(module)
+    for folder, resume, _place, count, log, *words in _requests():
+        os.chdir(folder)
+        jobs = [job for job in make_jobs(int(count), log, words) if not (resume and job.has_finished())]
+        for job in jobs:
+            job.log.parent.mkdir(parents=True, exist_ok=True)
+            job.log.unlink(missing_ok=True)
+        run_locally(jobs)
+        unfinished = [job for job in jobs if not job.has_finished()]
+        if unfinished:
+            _show_failure(unfinished)
+        os.write(1, b"failed\n" if unfinished else b"done\n")
+
+
+def _requests() -> Iterator[list[str]]:
+    """Read without sys.stdin, whose buffer the forked tools would inherit."""
+    data = b""
+    while chunk := os.read(0, 1 << 16):
+        data += chunk
+        *fields, rest = data.split(b"\0")
+        while fields and len(fields) > (count := int(fields[0])):
+            yield [os.fsdecode(field) for field in fields[1 : count + 1]]
+            fields = fields[count + 1 :]
+        data = b"\0".join([*fields, rest])
+
+
+def _show_failure(unfinished: list[Job]) -> None:
+    job = next((job for job in unfinished if "# failed" in "".join(job.last_lines(1))), unfinished[0])
+    lines = "".join(f"  | {line}\n" for line in job.last_lines(_LINES_SHOWN))
+    print(f"\n{lines}error: a job failed; its log is {job.log.absolute()}", file=sys.stderr, flush=True)
+
+
+def _end_with_parent() -> None:
+    """Exit, which stops the jobs, on a signal or when the script that started this is gone, however it went."""
+    parent = os.getppid()
+
+    def stop(number: int, _: Any) -> None:
+        if number != signal.SIGALRM or os.getppid() != parent:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            sys.exit(128 + number)
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGALRM):
+        signal.signal(number, stop)
+    signal.setitimer(signal.ITIMER_REAL, 0.1, 0.1)
