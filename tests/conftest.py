@@ -1,5 +1,6 @@
 """Fixtures and settings that all tests share."""
 
+import fcntl
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -7,7 +8,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
-from tests.support import SHARED
+from tests.support import ROOT, SHARED, run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -29,3 +30,24 @@ def reference():
 def corpora():
     """The folder of real speech."""
     return _shared("corpora")
+
+
+@pytest.fixture(scope="session")
+def trained(tmp_path_factory):
+    """The work folder of a whole run on the synthetic corpus. Tests share it, and must not write to it."""
+    base = tmp_path_factory.getbasetemp()
+    work = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "trained, é"
+    with open(f"{work}.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (work / "RESULTS").exists():
+            run(ROOT / "recipes/run.sh", "synthetic", "--work", work, "--nj", 2)
+    return work
+
+
+@pytest.fixture(scope="session")
+def reference_features(reference, tmp_path_factory):
+    """An archive of AN4's test set, as Kaldi's mono and tri1 models read it."""
+    folder, test = tmp_path_factory.mktemp("features"), reference / "test"
+    run("apply-cmvn", f"--utt2spk=ark:{test}/utt2spk", test / "cmvn.ark", test / "feats.ark", folder / "cmvn.ark")
+    run("add-deltas", folder / "cmvn.ark", folder / "feats.ark")
+    return folder / "feats.ark"

@@ -21,3 +21,8 @@ def refusal(tool, *arguments, **settings):
     assert done.returncode in (1, 2), done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done.stderr
+
+
+def transcripts(path):
+    """The words of each utterance in a text file."""
+    return {line.split()[0]: line.split()[1:] for line in Path(path).read_text("utf-8").splitlines()}
