@@ -47,11 +47,10 @@ def count_ngrams(
     levels = [slice(1, len(words) + 1)]
     while len(levels) < order and len(places := np.flatnonzero((ending[:-1] > 0) & (text[1:] > BOS_ID))):
         found = ending[places].astype(np.int64) * len(words) + text[1:][places]
-        ranks = np.argsort(found)
-        found, places = found[ranks], places[ranks] + 1
+        found, places = _sorted_together(found, places + 1)
         is_first = np.append(True, found[1:] != found[:-1])
         keys.append(found[is_first])
-        del ranks, found
+        del found
         suffixes.append(ending[places[is_first]])
         counts.append(np.diff(np.flatnonzero(is_first), append=len(places)).astype(np.int32))
         start = levels[-1].stop
@@ -59,6 +58,17 @@ def count_ngrams(
         ending[:] = 0
         ending[places] = np.cumsum(is_first, dtype=np.int32) + (start - 1)
     return NgramCounts(words, levels, np.concatenate(keys), np.concatenate(suffixes), np.concatenate(counts))
+
+
+def _sorted_together(keys: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Both arrays in the order of `keys`. Where a pair fits in one integer, sorting is much faster than ranking."""
+    shift = int(places.max()).bit_length()
+    if int(keys.max()).bit_length() + shift > 63:
+        ranks = np.argsort(keys)
+        return keys[ranks], places[ranks]
+    packed = keys << shift | places
+    packed.sort()
+    return packed >> shift, packed & ((1 << shift) - 1)
 
 
 def _number_words(

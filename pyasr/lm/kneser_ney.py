@@ -1,5 +1,6 @@
 """Estimating an n-gram model: interpolated modified Kneser-Ney smoothing, and pruning by relative entropy."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -26,7 +27,7 @@ def train_ngram(
     """
     ngrams = count_ngrams(sentences, order, vocabulary, unknown)
     keep = np.ones(len(ngrams.keys), bool)
-    counts = _adjusted_counts(ngrams, keep)
+    counts = _adjusted_counts(ngrams)
     estimates = [_estimate_discounts(counts[level]) for level in ngrams.levels]
     if rough := [f"{n}-grams" for n, estimate in enumerate(estimates, 1) if estimate is None]:
         note(f"the text is too small or too regular to estimate discounts for {', '.join(rough)}; used 0.5, 1 and 1.5")
@@ -35,22 +36,22 @@ def train_ngram(
     if prune:
         keep = _worth_keeping(ngrams, probs, backoffs, prune)
         del probs, backoffs
-        probs, backoffs = _interpolate(ngrams, _adjusted_counts(ngrams, keep), discounts, keep)
+        probs, backoffs = _interpolate(ngrams, counts, discounts, keep)
     model = NgramModel(ngrams.words, ngrams.keys, np.log10(probs, out=probs), np.log10(backoffs, out=backoffs))
     model.log_probs[BOS_ID + 1], model.backoffs[ROOT] = IMPOSSIBLE, 0
     return select(model, keep) if prune else model
 
 
-def _adjusted_counts(ngrams: NgramCounts, keep: np.ndarray) -> np.ndarray:
-    """Kneser-Ney's counts: all the occurrences that a longer, kept n-gram accounts for count as one.
+def _adjusted_counts(ngrams: NgramCounts) -> np.ndarray:
+    """Kneser-Ney's counts: the number of distinct words seen before an n-gram.
 
-    With nothing pruned this is the number of distinct words seen before an n-gram, and the plain count for the
-    highest order and after <s>. A pruned n-gram hands its occurrences back to its suffix, which must now predict them.
+    An occurrence that is part of no longer n-gram counts in full: at the highest order, at the start of a sentence,
+    and after a word outside the vocabulary.
     """
     counts = ngrams.counts.copy()
-    for lower, level in reversed(list(zip(ngrams.levels, ngrams.levels[1:], strict=False))):
-        absorbed = ngrams.counts[level] - np.where(keep[level], 1, counts[level])
-        counts[lower] -= np.bincount(ngrams.suffixes[level], absorbed, lower.stop)[lower].astype(np.int32)
+    for lower, level in itertools.pairwise(ngrams.levels):
+        repeats = np.bincount(ngrams.suffixes[level], ngrams.counts[level] - 1, lower.stop)
+        counts[lower] -= repeats[lower].astype(np.int32)
     counts[BOS_ID + 1] = 0
     return counts
 

@@ -10,6 +10,7 @@ import pytest
 from pyasr.errors import InputError
 from pyasr.lm.arpa import read_arpa, write_arpa
 from pyasr.lm.corpus import read_vocabulary
+from pyasr.lm.counting import _sorted_together
 from pyasr.lm.kneser_ney import train_ngram
 from tests.lm.support import parse_table, sentence_cost, zipf_text
 from tests.support import run
@@ -85,6 +86,12 @@ def test_unknown_words_are_predicted_only_on_request(tmp_path):
     assert {ngram for ngram in closed if ngram[1:]} == {("<s>", "A"), ("B", "</s>"), ("A", "</s>")}
     assert ("<UNK>",) not in closed
     assert {("A", "<UNK>"), ("<UNK>", "A")} < table_of(train_ngram(text, 2, vocabulary, "<UNK>"), tmp_path).keys()
+
+
+@pytest.mark.parametrize("largest", [2**61 - 1, 2**61])
+def test_sorting_on_both_sides_of_the_packing_limit(largest):
+    keys, places = _sorted_together(np.array([largest, 5, 7]), np.array([1, 2, 3]))
+    assert (keys.tolist(), places.tolist()) == ([5, 7, largest], [2, 3, 1])
 
 
 def test_a_text_with_no_known_word_is_refused():
