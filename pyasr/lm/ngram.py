@@ -52,6 +52,11 @@ class NgramModel:
         """The number of n-grams of each order."""
         return [level.stop - level.start for level in self.levels]
 
+    @functools.cached_property
+    def unknown(self) -> int | None:
+        """The id of <unk>, if the model has it."""
+        return next((number for number, word in enumerate(self.words) if is_unknown(word)), None)
+
     def split(self, nodes: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The node of each n-gram's history, and its last word."""
         return np.divmod(self.keys[nodes], len(self.words))
