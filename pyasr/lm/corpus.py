@@ -19,6 +19,11 @@ def is_reserved(word: str) -> bool:
     return word in (EPSILON, BOS, EOS) or _DISAMBIGUATION.fullmatch(word) is not None
 
 
+def without_markers(words: list[str]) -> list[str]:
+    """A sentence without the <s> and </s> that some toolkits put around it."""
+    return [word for word in words if word.lower() not in (BOS, EOS)]
+
+
 def read_vocabulary(name: Source, encoding: str | None = None) -> list[str]:
     """The distinct words of a word list, a lexicon or words.txt: the first field of each line."""
     firsts = (line.split()[0] for _, line in read_lines(name, encoding) if not _COMMENT.match(line))
@@ -33,9 +38,7 @@ def read_sentences(name: Source, encoding: str | None = None, has_ids: bool = Fa
     is_empty = True
     for _, line in read_lines(name, encoding):
         words = line.split()[has_ids:]
-        if "<" in line:
-            words = [word for word in words if word.lower() not in (BOS, EOS)]
-        if words:
+        if words := without_markers(words) if "<" in line else words:
             is_empty = False
             yield words
     if is_empty:
