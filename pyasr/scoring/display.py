@@ -1,4 +1,4 @@
-"""Alignments as text."""
+"""Alignments and confusions as text."""
 
 import unicodedata
 from collections.abc import Iterator
@@ -22,6 +22,11 @@ def alignment_lines(alignment: Alignment[str], gap: str = " ", width: int = 110)
     for block in blocks:
         for row, label in enumerate(("REF: ", "HYP: ", "     ")):
             yield (label + gap.join(column[row] for column in block)).rstrip()
+
+
+def confusion_line(said: str | None, heard: str | None, count: int) -> str:
+    kind = "ins" if said is None else "del" if heard is None else "sub"
+    return f"{count:6} {kind} " + " -> ".join("<space>" if token == " " else token for token in (said, heard) if token)
 
 
 def _width(text: str) -> int:
