@@ -1,7 +1,7 @@
 """A prepared corpus: all that a recipe needs in order to train and to test."""
 
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,6 +13,9 @@ from pyasr.io.text import write_lines
 SETS = ("train", "dev", "test")
 _LOCAL_FILES = ("lexicon.txt", "lm.arpa", "grammar.jsgf", "lm_text.txt", "rescore_text.txt", "conf.yaml")
 
+Content = Path | Iterable[str] | Callable[[Path], None]
+"""A file to copy, or lines, or a function that writes the file."""
+
 Settings = Mapping[str, Mapping[str, int]]
 """Sections of a recipe's configuration."""
 
@@ -22,11 +25,10 @@ class Corpus:
     """Data directories, the files of `local/`, and the settings that follow from the data.
 
     `local` has lexicon.txt; one of lm.arpa, grammar.jsgf and lm_text.txt; and perhaps rescore_text.txt.
-    Each is given as a file to copy or as its lines.
     """
 
     sets: Mapping[str, DataDir]
-    local: Mapping[str, Path | Iterable[str]]
+    local: Mapping[str, Content]
     settings: Settings = field(default_factory=dict)
 
 
@@ -40,6 +42,8 @@ def write_corpus(corpus: Corpus, folder: Path) -> None:
         if isinstance(content, Path):
             with open(content, "rb") as original, open_output(folder / "local" / name) as copy:
                 shutil.copyfileobj(original, copy)
+        elif callable(content):
+            content(folder / "local" / name)
         else:
             write_lines(folder / "local" / name, content)
     for name in set(_LOCAL_FILES) - set(local):

@@ -3,38 +3,26 @@
 import contextlib
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from pyasr.data.directory import DataDir
 from pyasr.errors import InputError
 from pyasr.io.audio import AudioInfo, audio_info, locate_audio
+from pyasr.io.segments import Segment, parse_segment
 
 FRAME_SHIFT = 0.01
 
 
-class Span(NamedTuple):
-    """A part of a recording, in seconds. An `end` of -1 in a segments file is infinity here."""
-
-    recording: str
-    start: float = 0.0
-    end: float = math.inf
-
-    def seconds(self, recording: AudioInfo) -> float:
-        return max(min(self.end, recording.duration) - self.start, 0.0)
-
-
-def span_of(data: DataDir, utterance: str) -> Span:
+def segment_of(data: DataDir, utterance: str) -> Segment:
     if "segments" not in data.files:
-        return Span(utterance)
+        return Segment(utterance)
     if utterance not in data.files["segments"]:
         raise InputError(f"segments has no line for '{utterance}'")
-    line = data.files["segments"][utterance]
-    with contextlib.suppress(ValueError):
-        recording, start, end, *channel = line.split()
-        span = Span(recording, float(start), math.inf if float(end) == -1 else float(end))
-        if 0 <= span.start < span.end and len(channel) <= 1:
-            return span
-    raise InputError(f"segments: '{utterance} {line}' is not 'utterance recording start end', in rising seconds")
+    return parse_segment(data.files["segments"][utterance], f"segments, utterance {utterance}")
+
+
+def length(segment: Segment, recording: AudioInfo) -> float:
+    """The seconds of `segment` that lie within its recording."""
+    return max(min(segment.end, recording.duration) - segment.start, 0.0)
 
 
 def listed_seconds(data: DataDir) -> dict[str, float]:
@@ -43,8 +31,8 @@ def listed_seconds(data: DataDir) -> dict[str, float]:
     for utterance in data.speaker_of:
         if utterance in data.files.get("utt2dur", {}):
             seconds[utterance] = _number(data, "utt2dur", utterance)
-        elif (span := span_of(data, utterance)).end < math.inf:
-            seconds[utterance] = span.end - span.start
+        elif (segment := segment_of(data, utterance)).end < math.inf:
+            seconds[utterance] = segment.end - segment.start
         elif utterance in data.files.get("utt2num_frames", {}):
             seconds[utterance] = _number(data, "utt2num_frames", utterance) * FRAME_SHIFT
     return seconds
@@ -53,9 +41,11 @@ def listed_seconds(data: DataDir) -> dict[str, float]:
 def measured_seconds(data: DataDir) -> dict[str, float]:
     """Every utterance's duration, from the audio where it is not listed."""
     seconds = listed_seconds(data)
-    spans = {utterance: span_of(data, utterance) for utterance in data.utterances if utterance not in seconds}
-    recordings = {key: describe(data, key) for key in dict.fromkeys(span.recording for span in spans.values())}
-    return seconds | {utterance: span.seconds(recordings[span.recording]) for utterance, span in spans.items()}
+    segments = {utterance: segment_of(data, utterance) for utterance in data.utterances if utterance not in seconds}
+    recordings = {key: describe(data, key) for key in dict.fromkeys(segment.recording for segment in segments.values())}
+    return seconds | {
+        utterance: length(segment, recordings[segment.recording]) for utterance, segment in segments.items()
+    }
 
 
 def describe(data: DataDir, recording: str, allow_pipes: bool = True) -> AudioInfo:

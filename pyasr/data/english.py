@@ -2,6 +2,8 @@
 
 from collections.abc import Container
 
+DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
 
 def pronunciations(words: Container[str] | None = None) -> list[tuple[str, str]]:
     """Each lower-case word with its phones, once per pronunciation and without stress: of `words`, or of all."""

@@ -1,14 +1,16 @@
 """Preparing each recipe's corpus."""
 
 import itertools
+import lzma
 
 import numpy as np
 import pytest
 
-from pyasr.data.corpora import an4, prompts, synthetic
+from pyasr.data.corpora import an4, digits, librispeech, prompts, synthetic
+from pyasr.data.corpus import write_corpus
 from pyasr.data.synthesis import RATE
 from pyasr.errors import InputError
-from pyasr.io.text import read_keyed
+from pyasr.io.text import read_keyed, read_lines
 from tests.data.helpers import RECIPES, assert_kaldi_form, lines, record, write
 from tests.support import run
 
@@ -86,3 +88,37 @@ def test_the_synthetic_recipe_makes_sets_with_speakers_of_their_own(tmp_path):
         speakers += read_keyed(tmp_path / "out" / name / "spk2utt")
     assert len(set(speakers)) == len(speakers) == 19
     assert lines(tmp_path / "out/local/lm_text.txt") == list(read_keyed(tmp_path / "out/train/text").values())
+
+
+def test_digits_divide_by_take_and_can_leave_a_speaker_out(tmp_path):
+    for digit, speaker, take in itertools.product((0, 7), ("ann", "bob"), (0, 4, 5, 10)):
+        record(tmp_path / "fsdd/recordings" / f"{digit}_{speaker}_{take}.wav", 0.01)
+    sets = digits.prepare(tmp_path).sets
+    assert {name: len(data.utterances) for name, data in sets.items()} == {"train": 8, "test": 8}
+    run(RECIPES / "digits/prepare.sh", "fsdd", "out", "--dev-takes=1", "--test-speaker=bob", cwd=tmp_path)
+    assert lines(tmp_path / "out/train/text") == ["0_ann_10 zero", "7_ann_10 seven"]
+    assert lines(tmp_path / "out/dev/spk2utt") == ["ann 0_ann_5 7_ann_5"]
+    assert lines(tmp_path / "out/test/spk2utt") == ["bob 0_bob_0 0_bob_4 7_bob_0 7_bob_4"]
+    assert "seven S EH V AH N" in lines(tmp_path / "out/local/lexicon.txt")
+    with pytest.raises(InputError, match="ann, bob"):
+        digits.prepare(tmp_path, test_speaker="eve")
+
+
+def test_librispeech_from_upstreams_folders(tmp_path):
+    root = tmp_path / "corpus/LibriSpeech"
+    for subset, reader in (("train-clean-100", 1), ("train-other-500", 2), ("dev-clean", 3), ("dev-clean", 4)):
+        record(root / subset / f"{reader}/9/{reader}-9-0000.flac", 0.1, 16000)
+        write(root / subset / f"{reader}/9/{reader}-9.trans.txt", f"{reader}-9-0000 {subset[:3].upper()} WORDS\n")
+    corpus = librispeech.prepare(root.parent, {}, None, None)
+    speakers = {name: list(data.speakers) for name, data in corpus.sets.items()}
+    assert speakers == {"train": ["1", "2"], "test": ["3"], "dev": ["4"]}
+    assert corpus.local["lm_text.txt"] == ["TRA WORDS"] * 2
+    assert "WORDS W ER D Z" in corpus.local["lexicon.txt"]
+
+    write(root / "lm/lexicon.txt", "A AH\n")
+    (root / "lm/text.txt.xz").write_bytes(lzma.compress(b"A BOOK"))
+    corpus = librispeech.prepare(root, {"test": ["train-other-500"]}, None, write(tmp_path / "own.arpa", "mine\n"))
+    write_corpus(corpus, tmp_path / "out")
+    assert lines(tmp_path / "out/test/utt2spk") == ["2-9-0000 2"]
+    assert [line for _, line in read_lines(tmp_path / "out/local/rescore_text.txt")] == ["A BOOK", "TRA WORDS"]
+    assert lines(tmp_path / "out/local/lm.arpa") + lines(tmp_path / "out/local/lexicon.txt") == ["mine", "A AH"]

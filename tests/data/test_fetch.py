@@ -43,7 +43,7 @@ def serve(tmp_path, monkeypatch):
     server.server_close()
 
 
-@pytest.mark.parametrize("recipe", ["an4", "prompts"])
+@pytest.mark.parametrize("recipe", ["an4", "prompts", "digits"])
 def test_a_recipe_fetches_its_archive_or_exits_with_69(recipe, serve, tmp_path):
     url, target = serve({"top/a.txt": b"hello", "top/link": "a.txt"}), tmp_path / "é a" / "corpus"
 
@@ -57,6 +57,19 @@ def test_a_recipe_fetches_its_archive_or_exits_with_69(recipe, serve, tmp_path):
     assert not list(target.parent.iterdir())
     assert fetch(url).returncode == 0
     assert [path.read_bytes() for path in (target / "top").iterdir()] == [b"hello"]
+
+
+def test_librispeech_is_fetched_whole_or_not_at_all(serve, tmp_path):
+    site = serve({"LibriSpeech/dev-clean-2/a": b""}, name="dev-clean-2.tar.gz").rpartition("/")[0]
+    command, environment = (
+        [RECIPES / "librispeech/fetch.sh", tmp_path / "c"],
+        os.environ | {"PYASR_LIBRISPEECH_URL": site},
+    )
+    assert run(*command, check=False, env=environment).returncode == 69
+    assert not (tmp_path / "c").exists()
+    serve({"LibriSpeech/train-clean-5/a": b""}, name="train-clean-5.tar.gz")
+    run(*command, env=environment)
+    assert sorted(os.listdir(tmp_path / "c/LibriSpeech")) == ["dev-clean-2", "train-clean-5"]
 
 
 @pytest.mark.parametrize(

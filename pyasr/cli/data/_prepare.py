@@ -12,8 +12,7 @@ from pyasr.errors import InputError
 
 def save(corpus: Corpus, source: str, out: str) -> None:
     """Write `corpus`, which was read from the folder `source`, with utt2dur and the sample rate filled in."""
-    if Path(out).resolve().is_relative_to(Path(source).resolve()):
-        raise InputError(f"{out} lies inside the corpus, which is never written to; name a folder outside it")
+    check_outside(out, source)
     for name, data in corpus.sets.items():
         if not data.speaker_of:
             raise InputError(f"{source} has no utterances for the set '{name}'")
@@ -24,6 +23,13 @@ def save(corpus: Corpus, source: str, out: str) -> None:
         settings["features"] = {"sample_frequency": describe(train, min(train.files["wav.scp"])).rate}
     write_corpus(dataclasses.replace(corpus, sets=sets, settings=settings), Path(out))
     say("; ".join(f"{name}: {summary(sets[name])}" for name in SETS if name in sets))
+
+
+def check_outside(out: str, source: str) -> None:
+    if Path(out).resolve().is_relative_to(Path(source).resolve()):
+        raise InputError(f"{out} lies inside the corpus, which is never written to; name a folder outside it")
+    if Path(out).resolve() == Path(source).resolve().parent and Path(source).resolve().name in (*SETS, "local"):
+        raise InputError(f"writing to {out} would overwrite {source}; name another folder")
 
 
 def summary(data: DataDir) -> str:

@@ -5,14 +5,13 @@ from pathlib import Path
 
 from pyasr.data.corpus import SETS, Corpus, locate, sentences
 from pyasr.data.directory import Utterance, from_utterances
-from pyasr.data.english import pronunciations
+from pyasr.data.english import DIGITS, pronunciations
 from pyasr.data.folders import name_files
 from pyasr.data.select import fingerprint
 from pyasr.errors import note
 from pyasr.io.text import read_lines
 
 _REMARK = re.compile(r"\[.*?\]|\(.*?\)|<.*?>")
-_DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 # Whole words that are not said as they are written. Any other numeral is read digit by digit.
 _SAID_AS = {
     "*": "star",
@@ -88,7 +87,7 @@ def spoken(written: str) -> str:
     """The words that are said for a line of the script, in lower case."""
     tokens = (token.strip('.,;:!?"') for token in _REMARK.sub(" ", written).lower().split())
     text = " ".join(_SAID_AS.get(token, token) for token in tokens)
-    text = re.sub(r"[0-9]", lambda digit: f" {_DIGITS[int(digit[0])]} ", text)
+    text = re.sub(r"[0-9]", lambda digit: f" {DIGITS[int(digit[0])]} ", text)
     return " ".join(re.findall(r"[a-z']+", text))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyasr.data.corpus import SETS, Corpus, locate, sentences
+from pyasr.data.corpus import SETS, Content, Corpus, locate, sentences
 from pyasr.data.directory import Utterance, from_utterances
 from pyasr.data.folders import scan_audio
 from pyasr.data.synthesis import RATE, WORDS, Speech, random_voice, speak
@@ -60,6 +60,6 @@ def prepare(corpus: Path) -> Corpus:
         )
         for name in SETS
     }
-    local: dict[str, Path | list[str]] = {"lexicon.txt": root / "lexicon.txt", "lm_text.txt": sentences(sets["train"])}
+    local: dict[str, Content] = {"lexicon.txt": root / "lexicon.txt", "lm_text.txt": sentences(sets["train"])}
     # The words are drawn independently, so a longer history could only learn noise.
     return Corpus(sets, local, {"lm": {"order": 1}})
