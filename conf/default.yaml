@@ -4,6 +4,11 @@
 stages: [mono, tri]           # a plain run climbs to the last of these
 decoded_stages: [mono, tri]   # decoded when a run passes them; its last stage always is
 
+slurm:                        # for --cmd slurm; an empty value leaves the choice to the cluster
+  partition: ""
+  memory: 4G
+  time: ""
+
 features:                     # compute-mfcc
   sample_frequency: 16000
   frame_length: 25.0
@@ -14,6 +19,7 @@ features:                     # compute-mfcc
   high_freq: 0.0
   use_energy: false
   dither: 1.0
+  channel: -1
   max_skipped: 0.25           # fail if a job cannot read more than this share of its utterances
 
 lang:                         # prepare-lang
@@ -57,6 +63,14 @@ tri:
   growth_iterations: 10
   realign_every: 4
   boost_silence: 1.0
+
+lda:
+  leaves: 2500
+  gaussians: 15000
+
+sat:
+  leaves: 2500
+  gaussians: 15000
 
 decode:                       # steps/decode.sh
   beam: 13.0

@@ -13,11 +13,12 @@ climb() {
 }
 
 stage_data() {
+  local inputs=("$corpus") key
+  [[ -d $corpus ]] || inputs=("${corpus%/*}") # A table of recordings stands for the folder that holds them.
+  for key in data.{test,lexicon,lm,grammar}; do [[ -z ${conf[$key]:-} ]] || inputs+=("${conf[$key]}"); done
   section_options data
-  options+=("${data_options[@]}")
-  task data/local -- prepare_data "$(fingerprint "$corpus" "${data_inputs[@]}")" "$corpus" "${options[@]}"
-  # What follows from the data lies between the recipe's settings and the user's.
-  [[ ! -f data/local/conf.yaml ]] || load_config "${recipe_configs[@]}" data/local/conf.yaml "${user_configs[@]}"
+  task data/local -- prepare_data "$(fingerprint "${inputs[@]}")" "$corpus" "${options[@]}"
+  [[ ! -f data/local/conf.yaml ]] || configure data/local/conf.yaml
 }
 
 stage_features() {
@@ -86,7 +87,10 @@ decode_stage() {
 # usage: prepare_data FINGERPRINT CORPUS OPTION...    The fingerprint is there to be part of the task's stamp.
 prepare_data() {
   rm -rf data/{new,train,dev,test} data/local/*
-  "$root/recipes/$recipe/prepare.sh" "$2" data/new "${@:3}"
+  local log=data/local/log/prepare.log failed=""
+  (run_here "$log" "$root/recipes/$recipe/prepare.sh" "$2" data/new "${@:3}") 2>/dev/null || failed=1
+  sed '1d; $d; s/^/  /' "$log" >&2 # All of it: the user should see every problem with the corpus.
+  [[ -z $failed ]] || exit 1
   mv data/new/local/* data/local/
   rmdir data/new/local
   mv data/new/* data/

@@ -9,6 +9,16 @@
 #   --config FILE       YAML that overrides single keys of conf/default.yaml and the recipe's own file
 #   --stop-after STAGE  climb to this stage, and no further
 #   --nj N              parallel jobs (the number of cores, at most 8)
+#   --cmd local|slurm   where the jobs run
+#
+# For your own recordings, the recipe custom also takes:
+#   --test DIR          a test set; without one, some of the corpus is held out
+#   --lexicon FILE      pronunciations; without them, letters are the phones
+#   --lm FILE           an ARPA language model; without it or a grammar, one is trained on the transcripts
+#   --grammar FILE      a JSGF grammar, or a list of sentences
+#   --encoding NAME     the code page of text that is not Unicode, such as cp1252
+#   --channel N         the audio channel to use, from 0, in place of the mean of all
+#   --allow-pipes false refuse to run the commands in a wav.scp
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
 # shellcheck source=../utils/config.sh
@@ -21,10 +31,12 @@ source "$root/recipes/ladder.sh"
 UNAVAILABLE=69 # the status of a fetch.sh that cannot get its corpus
 
 corpus="" work="" config="" stop_after=""
+# shellcheck disable=SC2034  # These are read by name, as settings of the section data.
+test="" lexicon="" lm="" grammar="" encoding="" channel="" allow_pipes=""
 nj=$(nproc) && nj=$((nj < 8 ? nj : 8))
 parse_options 0 1 "$@"
 recipe=${arguments[0]:-prompts}
-data_options=() data_inputs=() user_configs=()
+started_in=$PWD user_configs=()
 
 check_request() {
   local known
@@ -34,7 +46,8 @@ check_request() {
   [[ -z $stop_after || " $known " == *" $stop_after "* ]] || die "there is no stage '$stop_after'; there are: $known"
   need_counts nj
   [[ -n $corpus || -f $root/recipes/$recipe/fetch.sh ]] || die "the recipe $recipe needs --corpus DIR"
-  [[ -z $corpus || -d $corpus ]] || die "--corpus $corpus is not a folder"
+  [[ $cmd == local || $cmd == slurm ]] || die "--cmd must be local or slurm"
+  [[ -z $corpus || -e $corpus ]] || die "--corpus $corpus does not exist"
   [[ -z $corpus ]] || corpus=$(realpath -- "$corpus")
   [[ -z $config ]] || { need_files "$config" && user_configs=("$(realpath -- "$config")"); }
 }
@@ -57,6 +70,20 @@ find_corpus() {
   else
     corpus=$folder/corpus/$recipe
   fi
+}
+
+# usage: configure [FILE]    Fills `conf`. FILE holds what follows from the data; the user's choices override it.
+configure() {
+  local name key
+  load_config "$root/conf/default.yaml" "$root/conf/$recipe.yaml" "$@" "${user_configs[@]}"
+  for name in test lexicon lm grammar encoding channel allow_pipes; do
+    [[ -n ${!name} ]] || continue
+    [[ -v conf[data.$name] ]] || die "the recipe $recipe does not take --${name//_/-}; the recipe custom does"
+    conf[data.$name]=${!name}
+  done
+  for key in data.{test,lexicon,lm,grammar} tree.phonetic_classes; do
+    [[ -z ${conf[$key]:-} ]] || conf[$key]=$(cd -- "$started_in" && need_files "${conf[$key]}" && realpath -- "${conf[$key]}")
+  done
 }
 
 write_results() {
@@ -83,11 +110,12 @@ show_results() {
 check_request
 "$root/utils/setup.sh"
 find_corpus
-recipe_configs=("$root/conf/default.yaml" "$root/conf/$recipe.yaml")
-load_config "${recipe_configs[@]}" "${user_configs[@]}"
+configure
 mkdir -p -- "$folder"
 cd -- "$folder"
-start_job_server
+lock_folder
+section_options slurm
+start_job_server --cancel-strays "${options[@]}"
 
 read -ra stages <<<"${conf[stages]}"
 last=${stop_after:-${stages[-1]}}

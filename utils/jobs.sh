@@ -4,6 +4,8 @@
 # PYASR_RESUME set, a step runs from the top and passes over the jobs whose logs say that they finished.
 # shellcheck shell=bash
 
+cmd=local # or slurm; every step takes it as an option
+
 # usage: run_jobs NJ LOG COMMAND...
 # Runs COMMAND once for each number from 1 to NJ, which replaces %JOB in it and in LOG. An argument that is just |
 # makes a pipe; no other argument means anything to a shell.
@@ -18,7 +20,7 @@ run_here() {
 
 # usage: start_job_server OPTION...    One serve-jobs does for this script and all that it starts.
 start_job_server() {
-  coproc server { exec serve-jobs "$@"; }
+  coproc server { exec serve-jobs --cmd="$cmd" "$@"; }
   # Opened anew, because a coprocess's own descriptors are not inherited.
   exec {PYASR_REQUESTS}>"/dev/fd/${server[1]}" {PYASR_ANSWERS}<"/dev/fd/${server[0]}"
   export PYASR_REQUESTS PYASR_ANSWERS

@@ -28,9 +28,20 @@ task() {
     mkdir -p -- "$folder"
     printf '%s\n' "$stamp" >"$folder/.started"
   fi
-  PYASR_RESUME=$resume "$@"
+  # In the background, because a script that waits for a foreground command does not notice signals.
+  PYASR_RESUME=$resume "$@" &
+  wait $!
   echo $((SECONDS - began)) >"$folder/.seconds"
   mv -- "$folder/.started" "$folder/.stamp"
+}
+
+# Holds the current folder until this run and its jobs are gone. The lock is the kernel's, so no run can leave it behind.
+lock_folder() {
+  local lock
+  exec {lock}>.lock
+  # The jobs of a run that was just killed take a moment to stop.
+  flock --wait 3 "$lock" || die "another run is using $PWD; wait for it to end, or choose another --work"
+  trap 'say "stopped; run it again to go on from here" && exit 130' INT TERM
 }
 
 # Whether a task finished, and nothing that it rests on has changed since.
@@ -45,5 +56,5 @@ is_current() {
 
 # usage: fingerprint PATH...    A checksum of the names, sizes and times of the files at or below PATH.
 fingerprint() {
-  { find -L "$@" -type f -printf '%p %s %T@\n' 2>/dev/null || true; } | LC_ALL=C sort | sha256sum | cut -c 1-16
+  { find -L "$@" -samefile . -prune -o -type f -printf '%p %s %T@\n' 2>/dev/null || true; } | LC_ALL=C sort | sha256sum | cut -c 1-16
 }

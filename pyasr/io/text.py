@@ -120,6 +120,6 @@ def _detect(start: bytes) -> str | None:
         if start.startswith(mark):
             return encoding
     even, odd = start[::2].count(0), start[1::2].count(0)
-    if bool(even) != bool(odd) and even + odd > len(start) // 32:
+    if bool(even) != bool(odd) and even + odd > max(1, len(start) // 32):
         return "utf-16-be" if even else "utf-16-le"
     return None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 NUMBER, PIPE = "%JOB", "|"
-FINISHED = "# finished in"
+FINISHED, FAILED = "# finished in", "# failed:"
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,14 @@ class Job:
 
     def has_finished(self) -> bool:
         return any(line.startswith(FINISHED) for line in self.last_lines(1))
+
+    def has_failed(self) -> bool:
+        return any(line.startswith(FAILED) for line in self.last_lines(1))
+
+    def write(self, line: str) -> None:
+        """Add a line to the log."""
+        with open(self.log, "a", encoding="utf-8", errors="surrogateescape") as file:
+            print(line, file=file)
 
 
 def make_jobs(count: int, log: str, words: list[str]) -> list[Job]:

@@ -17,7 +17,7 @@ from typing import NoReturn
 import click
 
 from pyasr.cli.launcher import find_tools
-from pyasr.cli.recipes._jobs import FINISHED, Job
+from pyasr.cli.recipes._jobs import FAILED, FINISHED, Job
 
 _TOOLS = find_tools()
 
@@ -37,10 +37,10 @@ def run_locally(jobs: list[Job]) -> None:
                 cause = f"status {code}" if code > 0 else signal.strsignal(-code)
                 # The commands of a pipeline fail together, and the one that knows why may not be the first.
                 _reap(running, [pid for pid, other in running.items() if other is job], patience=2)
-                _log(job, f"# failed: {cause}")
+                job.write(f"{FAILED} {cause}")
                 return
             if job not in running.values():
-                _log(job, f"{FINISHED} {time.monotonic() - began:.2f} s")
+                job.write(f"{FINISHED} {time.monotonic() - began:.2f} s")
     finally:
         for stop in (signal.SIGTERM, signal.SIGKILL):
             for pid in running:
@@ -58,13 +58,8 @@ def _reap(running: dict[int, Job], pids: list[int], patience: float) -> None:
                 del running[pid]
 
 
-def _log(job: Job, line: str, mode: str = "a") -> None:
-    with open(job.log, mode, encoding="utf-8", errors="surrogateescape") as file:
-        print(line, file=file)
-
-
 def _start(job: Job, running: dict[int, Job]) -> None:
-    _log(job, f"# {job.shell_form()}", "w")
+    job.write(f"# {job.shell_form()}")
     log, source = os.open(job.log, os.O_WRONLY | os.O_APPEND), os.open(os.devnull, os.O_RDONLY)
     for command in job.commands:
         tool = importlib.import_module(_TOOLS[command[0]]).main if command[0] in _TOOLS else None

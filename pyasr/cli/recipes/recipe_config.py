@@ -1,6 +1,6 @@
 """The recipe-config tool."""
 
-from typing import Any
+import re
 
 from pyasr.cli.command import tool
 from pyasr.errors import InputError
@@ -9,61 +9,66 @@ from pyasr.io.text import read_lines, write_lines
 # Each recipe prepares its corpus with options of its own, so its file is the one that declares them.
 _OPEN_SECTION = "data."
 
+# A value must be of the first of these kinds that its default is of.
+_KINDS = {
+    "true or false": re.compile(r"true|false"),
+    "a whole number": re.compile(r"-?(0|[1-9][0-9]{0,9})"),
+    "a number": re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"),
+}
+_SPELLINGS = {"yes": "true", "on": "true", "true": "true", "no": "false", "off": "false", "false": "false"}
+
 
 @tool
 def main(defaults: str, recipe: str, overrides: tuple[str, ...] = ()) -> None:
-    """Merge a recipe's YAML files, and print a line of section.key=value for each setting.
+    """Merge a recipe's YAML files, and print each setting as section.key=value.
 
     A later file overrides single keys of the earlier ones. It is an error to set a key that they do not have.
 
     Example:
       recipe-config conf/default.yaml conf/an4.yaml mine.yaml
     """
-    settings = _read(defaults)
-    for index, name in enumerate((recipe, *overrides)):
-        for key, value in _read(name).items():
-            if index or not key.startswith(_OPEN_SECTION):
-                _check(name, key, value, settings)
-            settings[key] = value
-    write_lines("-", (f"{key}={_spelled(value)}" for key, value in settings.items()))
+    own = _read(recipe)
+    declared = {key: value for key, value in own.items() if key.startswith(_OPEN_SECTION)} | _read(defaults)
+    settings = dict(declared)
+    for name in (recipe, *overrides):
+        settings |= {key: _checked(name, key, value, declared) for key, value in _read(name).items()}
+    write_lines("-", (f"{key}={value}" for key, value in settings.items()))
 
 
-def _read(name: str) -> dict[str, Any]:
+def _read(name: str) -> dict[str, str]:
+    """Every value is kept as the text that was typed: YAML's own types would make 7200 of a time like 2:00:00."""
     import yaml
 
-    lines = dict(read_lines(name, indented=True))
+    lines = dict(read_lines(name, verbatim=True, indented=True))
+    text = "\n".join(lines.get(number, "") for number in range(1, max(lines, default=0) + 1)).expandtabs(4)
     try:
-        document = yaml.safe_load("\n".join(lines.get(number, "") for number in range(1, max(lines, default=0) + 1)))
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        document = yaml.load(text, yaml.BaseLoader) or {}
+    except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         place = f"{name}, line {mark.line + 1}" if mark else name
         raise InputError(f"{place}: this is not YAML ({getattr(error, 'problem', error)})") from None
-    if not isinstance(document, dict | None):
+    if not isinstance(document, dict):
         raise InputError(f"{name}: expected lines of 'key: value', with a space after the colon")
-    flat = {}
-    for section, content in (document or {}).items():
-        entries = {f"{section}.{key}": value for key, value in content.items()} if isinstance(content, dict) else None
-        flat.update({str(section): content} if entries is None else entries)
-    return {key.replace("-", "_"): value for key, value in flat.items()}
+    settings = {}
+    for section, content in document.items():
+        for key, value in content.items() if isinstance(content, dict) else [("", content)]:
+            full_key = f"{section}.{key}".rstrip(".").replace("-", "_")
+            items = value if isinstance(value, list) else [value]
+            if not all(isinstance(item, str) and item.isprintable() for item in items):
+                raise InputError(f"{name}: '{full_key}' must be one line of text, or a list of them")
+            settings[full_key] = " ".join(items)
+    return settings
 
 
-def _check(name: str, key: str, value: Any, settings: dict[str, Any]) -> None:
-    if key not in settings:
+def _checked(name: str, key: str, value: str, declared: dict[str, str]) -> str:
+    if key not in declared:
         import difflib
 
-        close = difflib.get_close_matches(key, settings, 1)
+        close = difflib.get_close_matches(key, declared, 1)
         raise InputError(f"{name}: unknown key '{key}'" + (f"; did you mean '{close[0]}'?" if close else ""))
-    default, items = settings[key], value if isinstance(value, list) else [value]
-    if isinstance(default, bool | int | float):
-        kinds = {bool: ("true or false", [bool]), int: ("a whole number", [int]), float: ("a number", [int, float])}
-        description, allowed = kinds[type(default)]
-        if type(value) not in allowed:
-            raise InputError(f"{name}: '{key}' must be {description}, not {str(value)[:30]!r}")
-    if any(isinstance(item, dict | list) or "\n" in str(item) for item in items):
-        raise InputError(f"{name}: '{key}' must be one line of text, or a list of them")
-
-
-def _spelled(value: Any) -> str:
-    if isinstance(value, list):
-        return " ".join(map(_spelled, value))
-    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+    kind = next((kind for kind, pattern in _KINDS.items() if pattern.fullmatch(declared[key])), None)
+    if kind == "true or false":
+        value = _SPELLINGS.get(value.lower(), value)
+    if kind and not _KINDS[kind].fullmatch(value):
+        raise InputError(f"{name}: '{key}' must be {kind}, not {value[:30]!r}")
+    return value

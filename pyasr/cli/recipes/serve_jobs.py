@@ -7,9 +7,10 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from pyasr.cli.command import tool
+from pyasr.cli.command import option, tool
 from pyasr.cli.recipes._jobs import Job, make_jobs
 from pyasr.cli.recipes._local import run_locally
+from pyasr.cli.recipes._slurm import Slurm
 
 # What tools import only when they need it, and many of them do.
 _PRELOADED = ("gzip", "kaldifst", "numpy.random", "soundfile")
@@ -17,7 +18,12 @@ _LINES_SHOWN = 12
 
 
 @tool
-def main() -> None:
+@option("--cmd", "local", "Where jobs run.", choices=["local", "slurm"])
+@option("--partition", "", "Slurm's partition.")
+@option("--memory", "", "Memory for a Slurm task, such as 4G.")
+@option("--time", "", "Time limit of a Slurm task, such as 2:00:00.")
+@option("--cancel-strays", False, "First cancel the Slurm jobs that an earlier run in this folder left.")
+def main(*, cmd: str, partition: str, memory: str, time: str, cancel_strays: bool) -> None:
     """Run the jobs that a step asks for, each with a log.
 
     run_jobs in utils/jobs.sh starts this once, and writes requests to it: a count, and that many fields, each ended by
@@ -30,13 +36,19 @@ def main() -> None:
     _end_with_parent()
     for module in _PRELOADED:
         importlib.import_module(module)
-    for folder, resume, _place, count, log, *words in _requests():
+    slurm = Slurm({"partition": partition, "mem": memory, "time": time}) if cmd == "slurm" else None
+    if slurm and cancel_strays:
+        slurm.cancel_strays()
+    for folder, resume, place, count, log, *words in _requests():
         os.chdir(folder)
         jobs = [job for job in make_jobs(int(count), log, words) if not (resume and job.has_finished())]
         for job in jobs:
             job.log.parent.mkdir(parents=True, exist_ok=True)
             job.log.unlink(missing_ok=True)
-        run_locally(jobs)
+        if slurm and jobs and place == "cluster":
+            slurm.run(jobs)
+        else:
+            run_locally(jobs)
         unfinished = [job for job in jobs if not job.has_finished()]
         if unfinished:
             _show_failure(unfinished)
@@ -56,7 +68,7 @@ def _requests() -> Iterator[list[str]]:
 
 
 def _show_failure(unfinished: list[Job]) -> None:
-    job = next((job for job in unfinished if "# failed" in "".join(job.last_lines(1))), unfinished[0])
+    job = next((job for job in unfinished if job.has_failed()), unfinished[0])
     lines = "".join(f"  | {line}\n" for line in job.last_lines(_LINES_SHOWN))
     print(f"\n{lines}error: a job failed; its log is {job.log.absolute()}", file=sys.stderr, flush=True)
 

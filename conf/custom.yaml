@@ -1,0 +1,13 @@
+# Your own recordings. The sample rate and the model sizes follow from the data; see data/local/conf.yaml after a run.
+decoded_stages: []
+data:                         # prepare-custom
+  test: ""
+  lexicon: ""
+  lm: ""
+  grammar: ""
+  encoding: ""
+  channel: -1
+  allow_pipes: true
+  normalize: true
+  max_skipped: 0.2
+  max_shown: 10

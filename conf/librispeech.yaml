@@ -1,0 +1,11 @@
+# LibriSpeech, or the five-hour subset of it. The settings were chosen on that subset's dev set.
+decoded_stages: []
+data:
+  train_subsets: ""           # folders, with commas between; see prepare-librispeech --help
+  dev_subsets: ""
+  test_subsets: ""
+  lexicon: ""
+  lm: ""
+mono:
+  utterances: 500
+  boost_silence: 1.25
