@@ -74,13 +74,13 @@ class Speech(NamedTuple):
 def random_voice(rng: np.random.Generator, size: float) -> Voice:
     """A voice from a small speaker's, at `size` 0, to a large one's at 1."""
     return Voice(
-        warp=1.13 - 0.26 * size,
-        accent=np.exp(rng.normal(0, 0.02, (len(_PHONES), 3))),
+        warp=1.15 - 0.3 * size,
+        accent=np.exp(rng.normal(0, 0.045, (len(_PHONES), 3))),
         pitch=(200 - 100 * size) * rng.uniform(0.9, 1.1),
         pace=rng.uniform(0.85, 1.2),
         channel=rng.normal(0, 0.3, 4),
         level=rng.uniform(800, 2500),
-        noise=10 ** (-rng.uniform(18, 28) / 20),
+        noise=10 ** (-rng.uniform(9, 17) / 20),
     )
 
 
@@ -120,7 +120,7 @@ def _plan(
         start = len(frames)
         for letter in word:
             phone = _PHONES[letter]
-            formants = voice.warp * accent[letter] * phone.formants * np.exp(rng.normal(0, 0.04, 3))
+            formants = voice.warp * accent[letter] * phone.formants * np.exp(rng.normal(0, 0.085, 3))
             seconds = phone.seconds / voice.pace * rng.uniform(0.8, 1.25)
             hold(seconds, [*formants, *phone.heights, phone.voicing, phone.hiss])
         times.append((word, start / _FRAMES_PER_SECOND, len(frames) / _FRAMES_PER_SECOND))
