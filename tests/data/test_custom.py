@@ -68,7 +68,7 @@ def test_a_lexicon_a_model_and_a_grammar_are_spelled_as_the_transcripts_are(corp
     write(tmp_path / "lexicon", "!SIL SIL\nДА D A1\nДА(2) D A0\nда D A1\nНЕТ N 9\nДом D\nМЫ M\nВЫ V\n")
     prepare(corpus, "--lexicon=lexicon", f"--grammar={write(tmp_path / 'g', 'public <a> = Да | НЕТ;')}")
     assert lines(local / "lexicon.txt")[:3] == ["да D A1", "да D A0", "нет N 9"]
-    assert lines(local / "grammar.jsgf") == ["public <a> = да | нет;"]
+    assert lines(local / "grammar.jsgf")[-1] == "<rule-a> = (да | нет);"
     assert not (local / "lm.arpa").exists() and not (local / "lm_text.txt").exists()
 
 

@@ -1,21 +1,21 @@
 """Case, punctuation and letters."""
 
-import contextlib
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyasr.data.grammar_words import respell_grammar
+from pyasr.cli.data._grammar import as_jsgf
 from pyasr.data.normalize import letters, normalize, normalize_word, trace_words
-from pyasr.errors import InputError
+from pyasr.io.symbols import Symbols
+from pyasr.lm.grammar import grammar_to_fst, grammar_words, read_grammar
 from tests.data.helpers import write
 
 GRAMMAR = """#JSGF V1.0 ISO8859-1;
 grammar My.Home;
 
 /* Turn = "On"; */
-public <Command> = /2.5/ Turn (ON | "Off, Now") {Tag} <Place>+ [Please!] ... ; // Keep
+public <Command> = /2.5/ Turn (ON | "Off, Now") {Tag} <Place>+ [Please!] ... | /1/ <NULL> Stop*; // Keep
 <Place> = L\u2019Été;
 """
 
@@ -50,19 +50,10 @@ def test_letters_in_several_scripts():
     assert letters("कि9") == ["क", "devanagari-vowel-sign-i", "digit-nine"]
 
 
-def test_a_grammar_keeps_its_syntax_and_its_line_numbers(tmp_path):
-    lines, words = respell_grammar(write(tmp_path / "g", GRAMMAR), normalize)
-    assert lines[1:4] == GRAMMAR.splitlines()[1:4]
-    assert lines[4] == "public <Command> = /2.5/ turn (on | (off now)) {Tag} <Place>+ [please] <NULL> ; // Keep"
-    assert words == {"turn", "on", "off", "now", "please", "l'été"}
-
-
-def test_a_list_of_sentences_becomes_a_grammar(tmp_path):
-    lines, _ = respell_grammar(write(tmp_path / "g", "Lights on!\n\nStop.\n"), normalize)
-    assert " ".join(lines).endswith("public <sentence> = (lights on) | stop;")
-
-
-def test_a_cut_grammar_gives_at_worst_a_clear_error(tmp_path):
-    for end in range(len(GRAMMAR)):
-        with contextlib.suppress(InputError):
-            assert respell_grammar(write(tmp_path / "g", GRAMMAR[:end]), normalize)[1]
+@pytest.mark.parametrize("text", [GRAMMAR, "Lights on!\nStop.\nStop.\n"])
+def test_a_respelled_grammar_compiles_to_the_same_graph(text, tmp_path):
+    original = read_grammar(write(tmp_path / "original", text))
+    respelled = read_grammar(write(tmp_path / "respelled", "\n".join(as_jsgf(original, normalize))))
+    symbols = Symbols({word: label for label, word in enumerate(["<eps>", *grammar_words(original, normalize)])})
+    expected, found = grammar_to_fst(original, symbols, normalize), grammar_to_fst(respelled, symbols)
+    assert found.arcs.tolist() == expected.arcs.tolist()

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from pyasr.cli.command import option, tool
 from pyasr.cli.data._checking import checking_options, load_lexicon, phone_counts, report
+from pyasr.cli.data._grammar import as_jsgf
 from pyasr.cli.data._prepare import check_outside, save
 from pyasr.data.corpora import custom
 from pyasr.data.corpus import Content, Corpus, sentences
-from pyasr.data.grammar_words import respell_grammar
 from pyasr.data.normalize import normalize as normalize_text
 from pyasr.data.normalize import normalize_word
 from pyasr.data.problems import Problems
@@ -17,6 +17,7 @@ from pyasr.errors import InputError
 from pyasr.io.text import write_lines
 from pyasr.lang.lexicon import Pronunciation, write_lexicon
 from pyasr.lm.arpa import read_arpa, write_arpa
+from pyasr.lm.grammar import grammar_words, read_grammar
 from pyasr.lm.ngram import BOS, EOS, is_unknown
 
 
@@ -94,8 +95,10 @@ def _read_language(
         words = {word for word in model.words if word not in (BOS, EOS) and not is_unknown(word)}
         return {"lm.arpa": functools.partial(write_arpa, model=model)}, words
     if grammar:
-        lines, words = respell_grammar(Path(grammar), normalize_text if normalize else str, encoding)
-        return {"grammar.jsgf": lines}, words
+        rules, respell = read_grammar(Path(grammar), encoding=encoding), normalize_text if normalize else str
+        if not (words := set(grammar_words(rules, respell))):
+            raise InputError(f"{grammar} has no words; expected a JSGF grammar, or a sentence on each line")
+        return {"grammar.jsgf": as_jsgf(rules, respell)}, words
     return {}, set()
 
 
