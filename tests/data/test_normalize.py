@@ -1,6 +1,5 @@
 """Case, punctuation and letters."""
 
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
