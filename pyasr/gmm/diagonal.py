@@ -67,6 +67,19 @@ class DiagonalGmms:
         )
         return Posteriors(by_pdf.num_frames, frames, gaussians, weights), log_likelihood
 
+    def accumulate(
+        self, moments: np.ndarray, features: np.ndarray, by_pdf: Posteriors, gathered: np.ndarray | None = None
+    ) -> float:
+        """Add [1, x, x^2] times each Gaussian's posterior to its row of `moments`, and return the log-likelihood.
+
+        `features` give the posteriors. The x is `gathered`, if given: other features of the same frames.
+        """
+        check_length(features, by_pdf.num_frames)
+        features = checked_features(features, self.dim)
+        gathered = features if gathered is None else checked_features(gathered, moments.shape[1] // 2)
+        check_length(gathered, by_pdf.num_frames)
+        return self._kernel.accumulate(features, by_pdf.frames, by_pdf.ids, by_pdf.weights, gathered, moments)
+
     def boosted(self, pdfs: np.ndarray, factor: float) -> "DiagonalGmms":
         """The same mixtures, with the likelihoods of `pdfs` multiplied by `factor`."""
         factors = np.where(np.isin(self.pdfs, pdfs), factor, 1).astype(np.float32)

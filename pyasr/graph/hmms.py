@@ -18,12 +18,15 @@ def expand_hmms(clg: Fst, windows: list[list[int]], hmms: ContextHmms, costs: np
 
     Disambiguation symbols get labels above the transition ids. Self-loops come later, from `add_self_loops`.
     """
-    topology, central = hmms.transitions.topology, hmms.tree.central_position
-    labels = [label for label, window in enumerate(windows) if window and max(window) > 0]
-    phone_ids = hmms.first_ids([windows[label] for label in labels])
+    topology, labels = (
+        hmms.transitions.topology,
+        [label for label, window in enumerate(windows) if max(window or [0]) > 0],
+    )
+    phones = np.array([windows[label] for label in labels], np.int32).reshape(-1, hmms.tree.context_width)
+    phone_ids = hmms.first_ids(phones)
     first_ids = np.zeros((len(windows), phone_ids.shape[1]), np.int32)
     hmm_of_label = np.full(len(windows), -1, np.int32)
-    first_ids[labels], hmm_of_label[labels] = phone_ids, [topology.hmm_index[windows[i][central]] for i in labels]
+    first_ids[labels], hmm_of_label[labels] = phone_ids, hmms.hmm_indices(phones)
     hmm_of_arc, all_sources = hmm_of_label[clg.arcs["ilabel"]], clg.sources()
 
     passed = clg.arcs[hmm_of_arc < 0]

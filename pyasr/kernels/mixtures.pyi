@@ -7,6 +7,15 @@ class Mixtures:
     def posteriors(
         self, frames: np.ndarray, rows: np.ndarray, pdfs: np.ndarray, weights: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]: ...
+    def accumulate(
+        self,
+        frames: np.ndarray,
+        rows: np.ndarray,
+        pdfs: np.ndarray,
+        weights: np.ndarray,
+        gathered: np.ndarray,
+        moments: np.ndarray,
+    ) -> float: ...
 
 class MixtureScores(FrameScores):
     def __init__(self, mixtures: Mixtures, frames: np.ndarray) -> None: ...
@@ -14,3 +23,4 @@ class MixtureScores(FrameScores):
 def accumulate(
     frames: np.ndarray, rows: np.ndarray, classes: np.ndarray, weights: np.ndarray, moments: np.ndarray
 ) -> None: ...
+def add_rows(values: np.ndarray, rows: np.ndarray, groups: np.ndarray, sums: np.ndarray) -> None: ...

@@ -2,29 +2,24 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, expf, logf
+cimport cython
 
 from pyasr.kernels.scores cimport BLOCK, FrameScores
 
 cdef extern from "simd.h" nogil:
-    void score_block(const float*, const float*, int count, int size, const float* terms, float* scores)
-    void score_gaussians(const float*, const float*, int count, int size, const float* terms, float* scores)
-    void add_scaled(double* sums, const double* terms, int size, double scale)
+    void score_block(const float*, const float*, int count, int size, const float* terms, float* posteriors, float*)
+    void add_block(const float* posteriors, int count, const float* terms, int frames, int size, int stride, double*)
 
-ctypedef fused real:
-    float
-    double
-
-# A Gaussian whose posterior is below e^-20 cannot change a single-precision sum.
-cdef float NEGLIGIBLE = -20
+# A posterior below this cannot change a single-precision sum.
+cdef float NEGLIGIBLE = 1e-8
 
 
-cdef inline void expand(const float* frame, int dim, real* terms, int stride) noexcept nogil:
-    """Write a frame's terms, [x, x * x]."""
+cdef inline void expand(const float* frame, int dim, float* terms, int stride) noexcept nogil:
+    """Write a frame's terms, [x, x * x], `stride` apart."""
     cdef int d
     for d in range(dim):
         terms[d * stride] = frame[d]
-        terms[(dim + d) * stride] = <real>frame[d] * frame[d]
+        terms[(dim + d) * stride] = frame[d] * frame[d]
 
 
 cdef aligned_zeros(rows, columns):
@@ -34,68 +29,126 @@ cdef aligned_zeros(rows, columns):
     return spare[skip : skip + rows * columns].reshape(rows, columns)
 
 
-cdef check_indices(indices, limit):
-    if len(indices) and not 0 <= np.min(indices) <= np.max(indices) < limit:
-        raise IndexError("an index is out of range")
+cdef check_indices(const int[::1] indices, Py_ssize_t limit):
+    cdef Py_ssize_t entry
+    for entry in range(len(indices)):
+        if not 0 <= indices[entry] < limit:
+            raise IndexError("an index is out of range")
 
 
+@cython.final
 cdef class Mixtures:
     """Gaussians `offsets[p]` up to `offsets[p + 1]` make pdf p. Each scores `gconst + coefficients . terms`."""
 
     cdef const int[::1] offsets
     cdef const float[::1] gconsts
     cdef const float[:, ::1] coefficients
-    cdef int dim, size
+    cdef int dim, size, largest
 
     def __init__(self, offsets, gconsts, coefficients, int dim):
-        if offsets[0] != 0 or np.diff(offsets).min() < 1 or coefficients.shape != (offsets[len(offsets) - 1], 2 * dim):
+        sizes = np.diff(offsets)
+        if offsets[0] != 0 or sizes.min() < 1 or not coefficients.shape == (sizes.sum(), 2 * dim) == (len(gconsts), 2 * dim):
             raise ValueError("the offsets, coefficients and dimension do not agree")
-        self.dim, self.size = dim, (2 * dim + BLOCK - 1) // BLOCK * BLOCK
-        padded = aligned_zeros(len(gconsts), self.size)
-        padded[:, : 2 * dim] = coefficients
-        self.coefficients = padded
+        self.dim, self.size, self.largest = dim, 2 * dim, sizes.max()
         self.offsets = np.array(offsets, np.int32)
         self.gconsts = np.maximum(gconsts, -1e30, dtype=np.float32)
+        self.coefficients = np.ascontiguousarray(coefficients, np.float32)
 
-    def posteriors(self, const float[:, ::1] frames, const int[::1] rows, const int[::1] pdfs, const float[::1] weights):
+    cdef inline void score(self, int pdf, const float* terms, float* posteriors, float* scores) noexcept nogil:
+        cdef int first = self.offsets[pdf], count = self.offsets[pdf + 1] - first
+        score_block(&self.gconsts[first], &self.coefficients[first, 0], count, self.size, terms, posteriors, scores)
+
+    def posteriors(self, frames, const int[::1] rows, const int[::1] pdfs, const float[::1] weights):
         """Share each weight of a (row, pdf) among the pdf's Gaussians.
 
         Returns the rows, Gaussians and weights of the shares, and the weighted sum of the log-likelihoods.
         """
-        if frames.shape[1] != self.dim or not len(rows) == len(pdfs) == len(weights):
-            raise ValueError("the arrays do not agree in shape")
-        check_indices(rows, len(frames))
-        check_indices(pdfs, len(self.offsets) - 1)
+        cdef Blocks blocks = Blocks(self, frames, rows, pdfs, weights)
         offsets, chosen = np.asarray(self.offsets), np.asarray(pdfs)
-        most = (offsets[chosen + 1] - offsets[chosen]).sum()
-        results = np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, np.float32)
+        cdef const int[::1] starts = np.append(0, np.cumsum(offsets[chosen + 1] - offsets[chosen])).astype(np.int32)
+        results = [np.empty(starts[len(rows)], kind) for kind in (np.int32, np.int32, np.float32)]
         cdef int[::1] out_rows = results[0], out_gaussians = results[1]
-        cdef float[::1] shares = results[2], terms = aligned_zeros(1, self.size)[0]
-        cdef Py_ssize_t entry, begin, end = 0, share
-        cdef int first, count, g
-        cdef float top, total, score
-        cdef double log_likelihood = 0
+        cdef float[::1] shares = results[2]
+        cdef Py_ssize_t entry, share, kept = 0
+        cdef int lane
         with nogil:
+            while blocks.advance():
+                for lane in range(blocks.length):
+                    entry = blocks.order[blocks.first + lane]
+                    for share in range(starts[entry], starts[entry + 1]):
+                        shares[share] = blocks.posteriors[share - starts[entry], lane]
             for entry in range(len(rows)):
-                first, begin = self.offsets[pdfs[entry]], end
-                count = self.offsets[pdfs[entry] + 1] - first
-                expand(&frames[rows[entry], 0], self.dim, &terms[0], 1)
-                score_gaussians(
-                    &self.gconsts[first], &self.coefficients[first, 0], count, self.size, &terms[0], &shares[begin]
+                for share in range(starts[entry], starts[entry + 1]):
+                    out_rows[kept], out_gaussians[kept] = rows[entry], self.offsets[pdfs[entry]] + share - starts[entry]
+                    shares[kept] = shares[share]
+                    kept += not -NEGLIGIBLE < shares[share] < NEGLIGIBLE
+        return results[0][:kept], results[1][:kept], results[2][:kept], blocks.log_likelihood
+
+    def accumulate(self, frames, const int[::1] rows, pdfs, weights, const float[:, ::1] gathered, double[:, ::1] moments):
+        """Add [1, x, x * x] to each Gaussian's `moments`, times its share of each weight, for the rows x of `gathered`.
+
+        Returns the weighted sum of the log-likelihoods.
+        """
+        cdef Blocks blocks = Blocks(self, frames, rows, pdfs, weights)
+        cdef int dim = gathered.shape[1], size = 2 * dim, stride = (size + BLOCK - 1) // BLOCK * BLOCK, lane, first
+        if len(gathered) != len(frames) or len(moments) != len(self.gconsts) or moments.shape[1] != 1 + size:
+            raise ValueError("the arrays do not agree in shape")
+        cdef float[:, ::1] terms = aligned_zeros(BLOCK, stride)
+        with nogil:
+            while blocks.advance():
+                for lane in range(blocks.length):
+                    expand(&gathered[rows[blocks.order[blocks.first + lane]], 0], dim, &terms[lane, 0], 1)
+                first = self.offsets[blocks.pdf]
+                add_block(
+                    &blocks.posteriors[0, 0], self.offsets[blocks.pdf + 1] - first, &terms[0, 0], blocks.length, size,
+                    stride, &moments[first, 0],
                 )
-                top, total = -INFINITY, 0
-                for g in range(count):
-                    top = max(top, shares[begin + g])
-                for g in range(count):
-                    score = shares[begin + g] - top
-                    if score > NEGLIGIBLE:
-                        out_rows[end], out_gaussians[end], shares[end] = rows[entry], first + g, expf(score)
-                        total += shares[end]
-                        end += 1
-                for share in range(begin, end):
-                    shares[share] *= weights[entry] / total
-                log_likelihood += weights[entry] * (<double>top + logf(total))
-        return results[0][:end], results[1][:end], results[2][:end], log_likelihood
+        return blocks.log_likelihood
+
+
+@cython.final
+cdef class Blocks:
+    """Goes through weighted (row, pdf) entries, up to BLOCK of one pdf at a time, with their weighted posteriors."""
+
+    cdef Mixtures mixtures
+    cdef const float[:, ::1] frames
+    cdef const int[::1] rows, pdfs, order
+    cdef const float[::1] weights
+    cdef float[:, ::1] terms, posteriors
+    cdef int first, length, pdf
+    cdef double log_likelihood
+
+    def __init__(self, Mixtures mixtures, frames, rows, pdfs, weights):
+        self.mixtures, self.frames, self.rows, self.pdfs, self.weights = mixtures, frames, rows, pdfs, weights
+        if self.frames.shape[1] != mixtures.dim or not len(rows) == len(pdfs) == len(weights):
+            raise ValueError("the arrays do not agree in shape")
+        check_indices(self.rows, len(frames))
+        check_indices(self.pdfs, len(mixtures.offsets) - 1)
+        self.order = np.argsort(pdfs, kind="stable").astype(np.int32)
+        self.terms, self.posteriors = aligned_zeros(mixtures.size, BLOCK), aligned_zeros(mixtures.largest, BLOCK)
+
+    cdef bint advance(self) noexcept nogil:
+        cdef float scores[BLOCK]
+        cdef float weights[BLOCK]
+        cdef int entry, lane, g
+        self.first, self.length = self.first + self.length, 0
+        if self.first == len(self.order):
+            return False
+        self.pdf = self.pdfs[self.order[self.first]]
+        for lane in range(min(<int>BLOCK, len(self.order) - self.first)):
+            entry = self.order[self.first + lane]
+            if self.pdfs[entry] != self.pdf:
+                break
+            expand(&self.frames[self.rows[entry], 0], self.mixtures.dim, &self.terms[0, lane], BLOCK)
+            weights[lane] = self.weights[entry]
+            self.length += 1
+        self.mixtures.score(self.pdf, &self.terms[0, 0], &self.posteriors[0, 0], scores)
+        for lane in range(self.length):
+            self.log_likelihood += weights[lane] * scores[lane]
+            if weights[lane] != 1:
+                for g in range(self.mixtures.offsets[self.pdf + 1] - self.mixtures.offsets[self.pdf]):
+                    self.posteriors[g, lane] *= weights[lane]
+        return True
 
 
 cdef class MixtureScores(FrameScores):
@@ -103,50 +156,58 @@ cdef class MixtureScores(FrameScores):
 
     cdef Mixtures mixtures
     cdef const float[:, ::1] frames
-    cdef float[:, ::1] terms
+    cdef float[:, ::1] terms, posteriors
     cdef Py_ssize_t expanded_from
 
     def __init__(self, Mixtures mixtures not None, const float[:, ::1] frames):
         if frames.shape[1] != mixtures.dim:
             raise ValueError("the frames have the wrong dimension")
-        self.mixtures, self.frames = mixtures, frames
-        self.terms, self.expanded_from = aligned_zeros(mixtures.size, BLOCK), -1
+        self.mixtures, self.frames, self.expanded_from = mixtures, frames, -1
+        self.terms, self.posteriors = aligned_zeros(mixtures.size, BLOCK), aligned_zeros(mixtures.largest, BLOCK)
         self.num_frames, self.num_pdfs = len(frames), len(mixtures.offsets) - 1
 
     cdef void fill(self, int pdf, Py_ssize_t first_frame, float* scores) noexcept nogil:
         cdef Py_ssize_t lane
-        cdef int first = self.mixtures.offsets[pdf], count = self.mixtures.offsets[pdf + 1] - first
         if first_frame != self.expanded_from:
             self.expanded_from = first_frame
             for lane in range(min(<Py_ssize_t>BLOCK, self.num_frames - first_frame)):
                 expand(&self.frames[first_frame + lane, 0], self.mixtures.dim, &self.terms[0, lane], BLOCK)
-        score_block(
-            &self.mixtures.gconsts[first],
-            &self.mixtures.coefficients[first, 0],
-            count,
-            self.mixtures.size,
-            &self.terms[0, 0],
-            scores,
-        )
+        self.mixtures.score(pdf, &self.terms[0, 0], &self.posteriors[0, 0], scores)
 
 
 def accumulate(
-    const float[:, ::1] frames,
-    const int[::1] rows,
-    const int[::1] classes,
-    const float[::1] weights,
-    double[:, ::1] moments,
+    const float[:, ::1] frames, const int[::1] rows, const int[::1] classes, const float[::1] weights, double[:, ::1] moments
 ):
     """For each entry, add weight * [1, x, x * x] to its class's row of `moments`, where x is its row of `frames`."""
-    cdef int dim = frames.shape[1]
+    cdef int dim = frames.shape[1], d
     if moments.shape[1] != 1 + 2 * dim or not len(rows) == len(classes) == len(weights):
         raise ValueError("the arrays do not agree in shape")
     check_indices(rows, len(frames))
     check_indices(classes, len(moments))
-    cdef double[::1] terms = np.ones(2 + 2 * dim)
     cdef Py_ssize_t entry
+    cdef double weight
+    cdef double* sums
+    cdef const float* frame
     with nogil:
         for entry in range(len(rows)):
-            if entry == 0 or rows[entry] != rows[entry - 1]:
-                expand(&frames[rows[entry], 0], dim, &terms[1], 1)
-            add_scaled(&moments[classes[entry], 0], &terms[0], 1 + 2 * dim, weights[entry])
+            weight, sums, frame = weights[entry], &moments[classes[entry], 0], &frames[rows[entry], 0]
+            sums[0] += weight
+            for d in range(dim):
+                sums[1 + d] += weight * frame[d]
+                sums[1 + dim + d] += weight * frame[d] * frame[d]
+
+
+def add_rows(const double[:, ::1] values, const int[::1] rows, const int[::1] groups, double[:, ::1] sums):
+    """For each entry, add its row of `values` to its group's row of `sums`."""
+    if values.shape[1] != sums.shape[1] or len(rows) != len(groups):
+        raise ValueError("the arrays do not agree in shape")
+    check_indices(rows, len(values))
+    check_indices(groups, len(sums))
+    cdef Py_ssize_t entry, column
+    cdef double* total
+    cdef const double* row
+    with nogil:
+        for entry in range(len(rows)):
+            total, row = &sums[groups[entry], 0], &values[rows[entry], 0]
+            for column in range(values.shape[1]):
+                total[column] += row[column]

@@ -3,7 +3,6 @@
 // A Gaussian's log-likelihood is gconst + coefficients . terms, where the terms of a frame x are [x, x * x].
 #pragma once
 #include <cmath>
-#include <cstring>
 
 #define INLINE static inline __attribute__((always_inline))
 
@@ -19,6 +18,8 @@ template <int W>
 struct Lanes {
     typedef typename Vector<float, W>::Type Real;
     typedef typename Vector<int, W>::Type Whole;
+
+    INLINE Real& at(const float* rows, int row) { return *(Real*)(rows + row * BLOCK); }
 
     // e^x for x <= 0, as 2^n * 2^f with a polynomial for |f| <= 1/2. The relative error is under 4e-6.
     INLINE void exp(Real& x) {
@@ -38,53 +39,61 @@ struct Lanes {
             z * (2.0f + square * (2 / 3.0f + square * (0.4f + square * (2 / 7.0f))));
     }
 
-    // Adds N Gaussians to a running log-sum, held as top + log(sum). 2N separate sums keep the multipliers busy.
+    // Scores N Gaussians. Their 2N separate sums keep the multipliers busy.
     template <int N>
-    INLINE void add(const float* gconsts, const float* coefficients, int size, const float* terms, Real& top, Real& sum) {
-        Real even[N], odd[N], highest = top;
+    INLINE void score(const float* gconsts, const float* coefficients, int size, const float* terms, float* scores) {
+        Real even[N], odd[N];
         for (int g = 0; g < N; g++) even[g] = Real{} + gconsts[g], odd[g] = Real{};
         for (int k = 0; k < size; k += 2) {
-            Real first = *(const Real*)(terms + k * BLOCK), second = *(const Real*)(terms + (k + 1) * BLOCK);
+            Real first = at(terms, k), second = at(terms, k + 1);
             for (int g = 0; g < N; g++) {
                 even[g] += coefficients[g * size + k] * first;
                 odd[g] += coefficients[g * size + k + 1] * second;
             }
         }
-        for (int g = 0; g < N; g++) even[g] += odd[g], highest = even[g] > highest ? even[g] : highest;
-        top -= highest, exp(top), sum *= top, top = highest;
-        for (int g = 0; g < N; g++) even[g] -= highest, exp(even[g]), sum += even[g];
+        for (int g = 0; g < N; g++) at(scores, g) = even[g] + odd[g];
     }
 
-    // Scores one mixture on a block. `terms` is size x BLOCK, and `size` is even.
+    // Gives a block's log-likelihoods under a mixture of `count` Gaussians, and their posteriors (count x BLOCK).
+    // `terms` is size x BLOCK, and `size` is even.
     INLINE void score_block(const float* gconsts, const float* coefficients, int count, int size, const float* terms,
-                            float* scores) {
-        for (int lane = 0; lane < BLOCK; lane += W) {
-            Real top = Real{} - 1e30f, sum = Real{};
+                            float* posteriors, float* scores) {
+        for (int lane = 0; lane < BLOCK; lane += W, terms += W, posteriors += W, scores += W) {
             int g = 0;
-            for (; g + 4 <= count; g += 4) add<4>(gconsts + g, coefficients + g * size, size, terms + lane, top, sum);
-            if (count - g == 3) add<3>(gconsts + g, coefficients + g * size, size, terms + lane, top, sum);
-            if (count - g == 2) add<2>(gconsts + g, coefficients + g * size, size, terms + lane, top, sum);
-            if (count - g == 1) add<1>(gconsts + g, coefficients + g * size, size, terms + lane, top, sum);
+            for (; g + 4 <= count; g += 4) score<4>(gconsts + g, coefficients + g * size, size, terms, posteriors + g * BLOCK);
+            if (count - g == 3) score<3>(gconsts + g, coefficients + g * size, size, terms, posteriors + g * BLOCK);
+            if (count - g == 2) score<2>(gconsts + g, coefficients + g * size, size, terms, posteriors + g * BLOCK);
+            if (count - g == 1) score<1>(gconsts + g, coefficients + g * size, size, terms, posteriors + g * BLOCK);
+            Real top = at(posteriors, 0), sum = Real{};
+            for (g = 1; g < count; g++) top = at(posteriors, g) > top ? at(posteriors, g) : top;
+            for (g = 0; g < count; g++) at(posteriors, g) -= top, exp(at(posteriors, g)), sum += at(posteriors, g);
+            Real inverse = 1.0f / sum;
+            for (g = 0; g < count; g++) at(posteriors, g) *= inverse;
             log(sum);
-            *(Real*)(scores + lane) = top + sum;
+            at(scores, 0) = top + sum;
         }
     }
 
-    // Scores each of a mixture's Gaussians on one frame. `size` is a multiple of BLOCK.
-    INLINE void score_gaussians(const float* gconsts, const float* coefficients, int count, int size,
-                                const float* terms, float* scores) {
-        for (int g = 0; g < count; g++) {
-            Real sum = Real{};
-            for (int k = 0; k < size; k += W) sum += *(const Real*)(coefficients + g * size + k) * *(const Real*)(terms + k);
-            Vector<float, 4>::Type parts[W / 4];
-            std::memcpy(parts, &sum, sizeof sum);
-            for (int part = 1; part < W / 4; part++) parts[0] += parts[part];
-            scores[g] = gconsts[g] + ((parts[0][0] + parts[0][1]) + (parts[0][2] + parts[0][3]));
+    // Adds to each of `count` rows of [occupancy, terms] the `frames` rows of `terms`, weighted by `posteriors`.
+    // Those rows are `stride` apart, which is a multiple of BLOCK.
+    INLINE void add_block(const float* posteriors, int count, const float* terms, int frames, int size, int stride,
+                          double* moments) {
+        for (int g = 0; g < count; g++, posteriors += BLOCK, moments += 1 + size) {
+            float occupancy = 0, sums[W];
+            for (int t = 0; t < frames; t++) occupancy += posteriors[t];
+            if (std::fabs(occupancy) < 1e-9f) continue;
+            moments[0] += occupancy;
+            for (int k = 0; k < size; k += W) {
+                Real sum = Real{};
+                for (int t = 0; t < frames; t++) sum += posteriors[t] * at(terms + t * stride + k, 0);
+                at(sums, 0) = sum;
+                if (k + W <= size) {
+                    for (int i = 0; i < W; i++) moments[1 + k + i] += sums[i];
+                } else {
+                    for (int i = 0; i < size - k; i++) moments[1 + k + i] += sums[i];
+                }
+            }
         }
-    }
-
-    INLINE void add_scaled(double* sums, const double* terms, int size, double scale) {
-        for (int k = 0; k < size; k++) sums[k] += scale * terms[k];
     }
 };
 
@@ -101,7 +110,10 @@ struct Lanes {
 #define DISPATCH(NAME, PARAMETERS, ARGUMENTS) static void NAME PARAMETERS { Lanes<4>::NAME ARGUMENTS; }
 #endif
 
-#define SCORING (const float* gconsts, const float* coefficients, int count, int size, const float* terms, float* scores)
-DISPATCH(score_block, SCORING, (gconsts, coefficients, count, size, terms, scores))
-DISPATCH(score_gaussians, SCORING, (gconsts, coefficients, count, size, terms, scores))
-DISPATCH(add_scaled, (double* sums, const double* terms, int size, double scale), (sums, terms, size, scale))
+DISPATCH(score_block,
+         (const float* gconsts, const float* coefficients, int count, int size, const float* terms, float* posteriors,
+          float* scores),
+         (gconsts, coefficients, count, size, terms, posteriors, scores))
+DISPATCH(add_block,
+         (const float* posteriors, int count, const float* terms, int frames, int size, int stride, double* moments),
+         (posteriors, count, terms, frames, size, stride, moments))

@@ -37,6 +37,6 @@ def phone_segments(transitions: TransitionModel, alignment: np.ndarray) -> Phone
 def convert_alignment(alignment: np.ndarray, old: TransitionModel, new: ContextHmms) -> np.ndarray:
     """The same phones and HMM states in the transition ids of another tree. The topologies must be alike."""
     segments = phone_segments(old, alignment)
-    first_ids = new.first_ids(segments.windows(new.tree.context_width, new.tree.central_position).tolist())
+    first_ids = new.first_ids(segments.windows(new.tree.context_width, new.tree.central_position))
     segment_of_frame = np.repeat(np.arange(len(first_ids)), segments.lengths)
     return (first_ids[segment_of_frame, old.ids.hmm_state[alignment]] + old.ids.index[alignment]).astype(np.int32)

@@ -5,36 +5,47 @@ import numpy as np
 from pyasr.errors import InputError
 from pyasr.hmm.topology import NO_PDF
 from pyasr.model.transitions import TransitionModel
+from pyasr.tree.lookup import TreeLookup
 from pyasr.tree.tree import Tree
 
 _MISMATCH = "the tree and the model were not made together; use the tree from the model's own folder"
 
 
 class ContextHmms:
-    """A tree and its transition model, with the answers remembered."""
+    """A tree and its transition model, ready for look-ups."""
 
     def __init__(self, tree: Tree, transitions: TransitionModel) -> None:
         if tree.num_pdfs != transitions.num_pdfs:
             raise InputError(f"{_MISMATCH} (they have {tree.num_pdfs} and {transitions.num_pdfs} pdfs)")
         self.tree, self.transitions = tree, transitions
-        self._first_id = dict(
-            zip(map(tuple, transitions.triples.tolist()), transitions.first_ids.tolist(), strict=False)
-        )
-        self._most_states = max(map(len, transitions.topology.hmms))
-        self._known: dict[tuple[int, ...], list[int]] = {}
+        self._lookup = TreeLookup(tree)
+        topology = transitions.topology
+        self._pdf_classes = np.full((len(topology.hmms), max(map(len, topology.hmms))), NO_PDF)
+        for classes, hmm in zip(self._pdf_classes, topology.hmms, strict=True):
+            classes[: len(hmm)] = [state.pdf_class for state in hmm]
+        self._phones = np.array(topology.phones)
+        self._hmms = np.array([topology.hmm_index[phone] for phone in topology.phones])
+        self._shape = (topology.phones[-1] + 1, self._pdf_classes.shape[1], transitions.num_pdfs)
+        self._triples = np.ravel_multi_index(tuple(transitions.triples.T), self._shape)
 
-    def first_ids(self, windows: list[list[int]]) -> np.ndarray:
+    def hmm_indices(self, windows: np.ndarray) -> np.ndarray:
+        """Which of the topology's HMMs each window's own phone has."""
+        places = _find(self._phones, windows[:, self.tree.central_position], "a phone is not in the model's topology")
+        return self._hmms[places]
+
+    def first_ids(self, windows: np.ndarray) -> np.ndarray:
         """Windows by HMM states: the first transition id of each state, or 0 where there is no such emitting state."""
-        rows = [self._known.get(window) or self._look_up(window) for window in map(tuple, windows)]
-        return np.array(rows, np.int32).reshape(len(windows), self._most_states)
+        pdf_classes = self._pdf_classes[self.hmm_indices(windows)]
+        rows, states = np.nonzero(pdf_classes != NO_PDF)
+        pdfs = self._lookup.pdfs(np.column_stack([windows[rows], pdf_classes[rows, states]]))
+        triples = np.ravel_multi_index((windows[rows, self.tree.central_position], states, pdfs), self._shape)
+        first_ids = np.zeros(pdf_classes.shape, np.int32)
+        first_ids[rows, states] = self.transitions.first_ids[_find(self._triples, triples, _MISMATCH)]
+        return first_ids
 
-    def _look_up(self, window: tuple[int, ...]) -> list[int]:
-        phone = window[self.tree.central_position]
-        row = [0] * self._most_states
-        for index, state in enumerate(self.transitions.topology.hmm(phone)):
-            if state.pdf_class != NO_PDF:
-                row[index] = self._first_id.get((phone, index, self.tree.pdf(window, state.pdf_class)), 0)
-                if not row[index]:
-                    raise InputError(_MISMATCH)
-        self._known[window] = row
-        return row
+
+def _find(ordered: np.ndarray, wanted: np.ndarray, failure: str) -> np.ndarray:
+    places = np.searchsorted(ordered, wanted) % len(ordered)
+    if (ordered[places] != wanted).any():
+        raise InputError(failure)
+    return places

@@ -152,6 +152,7 @@ def read_transitions(reader: Reader) -> TransitionModel:
     if not (
         set(zip(*triples[:, :2].T.tolist(), strict=True)) == emitting
         and 0 <= triples[:, 2].min() <= triples[:, 2].max() < MAX_PDFS
+        and (np.lexsort(triples.T[::-1]) == np.arange(len(triples))).all()
         and model.first_ids[-1] == len(model.log_probs)
         and -np.inf < model.log_probs.min() <= model.log_probs.max() < 1e-3
     ):

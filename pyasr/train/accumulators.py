@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.gmm.diagonal import check_length, checked_features, slices
+from pyasr.gmm.diagonal import slices
 from pyasr.gmm.estimate import split_moments
 from pyasr.io.arrays import read_array, write_array
 from pyasr.io.objects import Codec, Reader, Writer
 from pyasr.io.posteriors import Posteriors
-from pyasr.kernels.mixtures import accumulate
 from pyasr.model.acoustic import AcousticModel
 
 # Kaldi's flags for statistics of means, variances, weights and transitions, as a 16-bit unsigned integer.
@@ -35,19 +34,11 @@ class Accumulators:
     def add_utterance(
         self, model: AcousticModel, features: np.ndarray, posteriors: Posteriors, gathered: np.ndarray | None = None
     ) -> None:
-        """Add frames weighted by `posteriors` of transition ids.
-
-        `features` choose among a pdf's Gaussians. What is summed is `gathered`, if given: other features of the same
-        frames.
-        """
+        """Add frames weighted by `posteriors` of transition ids. `gathered` is as in `DiagonalGmms.accumulate`."""
         ids = model.transitions.checked(posteriors.ids)
-        by_gaussian, log_likelihood = model.gmms.posteriors(features, posteriors.mapped(model.transitions.ids.pdf))
-        if gathered is not None:
-            check_length(gathered, len(features))
-            features = checked_features(gathered, self.moments.shape[1] // 2)
-        accumulate(features, by_gaussian.frames, by_gaussian.ids, by_gaussian.weights, self.moments)
+        by_pdf = posteriors.mapped(model.transitions.ids.pdf)
+        self.log_likelihood += model.gmms.accumulate(self.moments, features, by_pdf, gathered)
         self.transition_counts += np.bincount(ids, posteriors.weights, len(self.transition_counts))
-        self.log_likelihood += log_likelihood
         self.frames += float(posteriors.weights.sum())
 
     def add(self, other: "Accumulators") -> None:

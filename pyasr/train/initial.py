@@ -10,6 +10,7 @@ from pyasr.gmm.estimate import mean_and_variance
 from pyasr.hmm.topology import Topology
 from pyasr.model.acoustic import AcousticModel
 from pyasr.model.transitions import make_transition_model
+from pyasr.tree.lookup import TreeLookup
 from pyasr.tree.stats import TreeStats, sum_rows
 from pyasr.tree.tree import Tree, monophone_tree
 
@@ -29,8 +30,7 @@ def model_from_tree(
     """A Gaussian for each leaf, and its occupancy. A leaf with no data gets the Gaussian of all the data."""
     if stats.context_width != tree.context_width:
         raise InputError(f"the tree looks at {tree.context_width} phones, but the statistics at {stats.context_width}")
-    pdfs = np.array([tree.pdf(event[:-1], event[-1]) for event in stats.events.tolist()])
-    moments = sum_rows(stats.moments, pdfs, tree.num_pdfs)
+    moments = sum_rows(stats.moments, TreeLookup(tree).pdfs(stats.events), tree.num_pdfs)
     occupancies = moments[:, 0].copy()
     if (unseen := occupancies == 0).any():
         note(f"{unseen.sum()} of {len(unseen)} pdfs belong to phones that were never seen; they get a broad Gaussian")

@@ -72,20 +72,22 @@ class _Questions:
 
     def best(self, rows: np.ndarray, min_count: float) -> tuple[float, tuple[int, frozenset[int]] | None]:
         """The greatest gain from splitting `rows`, and the (key, values) that gives it."""
-        moments, floor = self._stats.moments[rows], self._stats.variance_floor
-        total = moments.sum(axis=0)
-        best, question = -np.inf, None
+        floor, best, question = self._stats.variance_floor, -np.inf, None
         for key, sets, values, codes, answers in self._by_key:
-            present, groups = np.unique(codes[rows], return_inverse=True)
+            own = codes[rows]
+            present = np.flatnonzero(np.bincount(own))
             if len(present) < 2 or values[present[0]] == UNKNOWN:
                 continue
-            yes = answers[:, present] @ sum_rows(moments, groups, len(present))
-            allowed = np.flatnonzero(np.minimum(yes[:, 0], total[0] - yes[:, 0]) >= max(min_count, 1e-3))
+            by_value = sum_rows(self._stats.moments, np.searchsorted(present, own), len(present), rows)
+            total, frames = by_value.sum(axis=0), answers[:, present] @ by_value[:, 0]
+            allowed = np.flatnonzero(np.minimum(frames, total[0] - frames) >= max(min_count, 1e-3))
             if len(allowed):
-                after = log_likelihood(yes[allowed], floor) + log_likelihood(total - yes[allowed], floor)
-                if after.max() > best:
-                    best, question = after.max(), (key, sets[allowed[after.argmax()]])
-        return float(best - log_likelihood(total, floor)), question
+                yes = answers[allowed][:, present] @ by_value
+                sides = log_likelihood(np.vstack([total, yes, total - yes]), floor)
+                gains = sides[1:].reshape(2, -1).sum(axis=0) - sides[0]
+                if gains.max() > best:
+                    best, question = float(gains.max()), (key, sets[allowed[gains.argmax()]])
+        return best, question
 
 
 def build_tree(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pyasr.tree.stats import TreeStats, log_likelihood
+from pyasr.tree.stats import TreeStats, log_likelihood, sum_rows
 from pyasr.tree.tree import PDF_CLASS
 
 
@@ -44,9 +44,11 @@ def find_questions(
     stats: TreeStats, phone_sets: Sequence[Sequence[int]], pdf_classes: Sequence[int], central_position: int
 ) -> list[list[int]]:
     """Every group that forms when the sets are clustered by the sound of their states `pdf_classes`, largest first."""
-    rows = np.isin(stats.events[:, PDF_CLASS], pdf_classes)
-    phones = np.where(rows, stats.events[:, central_position], 0)
-    moments = np.array([stats.moments[np.isin(phones, members)].sum(axis=0) for members in phone_sets])
+    groups_of_rows = np.full(len(stats.events), len(phone_sets))
+    for index, members in enumerate(phone_sets):
+        groups_of_rows[np.isin(stats.events[:, central_position], members)] = index
+    rows = np.flatnonzero(np.isin(stats.events[:, PDF_CLASS], pdf_classes))
+    moments = sum_rows(stats.moments, groups_of_rows[rows], len(phone_sets) + 1, rows)[:-1]
     seen = moments[:, 0] > 0
     questions = [sorted(members) for members in phone_sets]
     groups = [members for members, is_seen in zip(questions, seen, strict=True) if is_seen]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pyasr.errors import InputError
 from pyasr.io.objects import Codec, Reader, Writer
 
 PDF_CLASS = -1
@@ -47,17 +46,6 @@ class Tree:
     @property
     def num_pdfs(self) -> int:
         return max(leaves(self.root, {})) + 1
-
-    def pdf(self, window: Sequence[int], pdf_class: int) -> int:
-        event, node = (*window, pdf_class), self.root
-        while not isinstance(node, int):
-            if isinstance(node, Split):
-                node = node.yes if event[node.key] in node.values else node.no
-            elif node is not None and 0 <= event[node.key] < len(node.children):
-                node = node.children[event[node.key]]
-            else:
-                raise InputError(f"the tree has no pdf for phones {list(window)}; it was built for another phone set")
-        return node
 
     def possible_pdfs(self, phone: int, pdf_class: int) -> list[int]:
         """The pdfs that one state of a phone has in any context, in order."""

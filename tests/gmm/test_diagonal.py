@@ -7,7 +7,6 @@ from pyasr.gmm.diagonal import single_gaussians
 from pyasr.gmm.estimate import UpdateOptions, update_gmms
 from pyasr.gmm.mixup import MixupOptions, allot, mix_up
 from pyasr.io.posteriors import certain
-from pyasr.kernels.mixtures import accumulate
 from tests.toys import random_gmms
 
 
@@ -16,10 +15,8 @@ def by_gaussian(gmms, frames):
 
 
 def moments_of(gmms, frames, pdfs):
-    posteriors, log_likelihood = gmms.posteriors(frames, certain(pdfs))
     moments = np.zeros((gmms.num_gaussians, 1 + 2 * gmms.dim))
-    accumulate(frames, posteriors.frames, posteriors.ids, posteriors.weights, moments)
-    return moments, log_likelihood
+    return moments, gmms.accumulate(moments, frames, certain(pdfs))
 
 
 @pytest.mark.parametrize("dim", [1, 7, 39, 40])
@@ -35,6 +32,9 @@ def test_scores_and_statistics_equal_the_closed_form(dim, length):
     chosen = joint[np.arange(length), pdfs]
     expected = softmax(chosen, axis=1).T @ np.column_stack([np.ones(length), frames, frames**2])
     np.testing.assert_allclose(moments, expected, rtol=1e-3, atol=1e-3)
+    posteriors, dense = gmms.posteriors(frames, certain(pdfs))[0], np.zeros_like(chosen)
+    dense[posteriors.frames, posteriors.ids] = posteriors.weights
+    np.testing.assert_allclose(dense, softmax(chosen, axis=1), atol=1e-4)
     assert log_likelihood == pytest.approx(logsumexp(chosen, axis=1).sum(), rel=1e-5)
 
 

@@ -50,7 +50,8 @@ def test_every_path_has_the_trees_pdfs_across_word_boundaries():
         alignment = np.array(labels)
         segments = phone_segments(hmms.transitions, alignment)
         windows = segments.windows(3, 1).repeat(segments.lengths, axis=0)
-        assert ids.pdf[alignment].tolist() == list(map(TREE.pdf, windows.tolist(), ids.pdf_class[alignment].tolist()))
+        by_class = [np.where(windows[:, 0] == 2, 0, 1), np.where(windows[:, 2] == 3, 2, 3), 4]
+        assert np.array_equal(ids.pdf[alignment], np.choose(ids.pdf_class[alignment], by_class))
         seen.add(" ".join(LANG.phones.spell(segments.phones)))
     assert seen == {"a b", "SIL a b", "a SIL b", "a b SIL"}
 

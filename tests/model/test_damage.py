@@ -33,7 +33,11 @@ def use_model(model):
 
 FILES = {
     "model": (MODEL, TOY, use_model),
-    "tree": (TREE, TOY_TREE, lambda tree: ContextHmms(tree, TOY.transitions).first_ids([[2] * tree.context_width])),
+    "tree": (
+        TREE,
+        TOY_TREE,
+        lambda tree: ContextHmms(tree, TOY.transitions).first_ids(np.full((1, tree.context_width), 2)),
+    ),
     "accumulators": (ACCUMULATORS, Accumulators.empty(TOY), Accumulators.empty(TOY).add),
     "tree statistics": (TREE_STATS, TreeStats(np.array([[1, 2, 3, 0], [-1, 1, -1, 1]]), np.ones((2, 3)), 0.01), id),
     "posteriors": (POSTERIORS, certain(np.arange(1, 6)), id),

@@ -9,6 +9,7 @@ from pyasr.io.objects import read_object, write_object
 from pyasr.train.initial import model_from_tree
 from pyasr.tree.build import Root, TreeOptions, build_tree
 from pyasr.tree.cluster import find_questions
+from pyasr.tree.lookup import TreeLookup
 from pyasr.tree.stats import TREE_STATS, UNKNOWN, TreeStats, sum_stats
 
 PHONES = [1, 2, 3, 4]
@@ -30,7 +31,7 @@ def planted(left, phone, right, state):
 def test_the_tree_finds_the_planted_distinctions_and_no_others():
     stats = make_stats(planted)
     tree, gain = build_tree(stats, ROOTS, QUESTIONS, TreeOptions(thresh=1))
-    pairs = {(planted(*event), tree.pdf(event[:3], event[3])) for event in stats.events.tolist()}
+    pairs = set(zip(map(planted, *stats.events.T), TreeLookup(tree).pdfs(stats.events), strict=True))
     assert len(pairs) == len({mean for mean, _ in pairs}) == len({pdf for _, pdf in pairs}) == 9
     # Each leaf ends with unit variance, so the gain is n/2 log(variance) of each root.
     roots = [[planted(*event) for event in stats.events if event[1] == phone] for phone in PHONES]
@@ -48,8 +49,8 @@ def test_unseen_contexts_and_phones_get_usable_states():
     topology = Topology((left_to_right(2),), dict.fromkeys([*PHONES, 5], 0))
     with pytest.warns(UserWarning, match="never seen"):
         model, _ = model_from_tree(tree, stats, topology, 0.01)
-    assert model.gmms.means[tree.pdf((5, 3, 0), 1), 0] == pytest.approx(34)
-    assert model.gmms.means[tree.pdf((1, 5, 1), 0), 0] == pytest.approx(np.mean([planted(*e) for e in stats.events]))
+    means = model.gmms.means[TreeLookup(tree).pdfs(np.array([[5, 3, 0, 1], [1, 5, 1, 0]])), 0]
+    assert means == pytest.approx([34, np.mean([planted(*event) for event in stats.events])])
 
 
 def test_phones_that_sound_alike_form_questions():
