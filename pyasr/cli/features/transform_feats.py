@@ -1,0 +1,34 @@
+"""The transform-feats tool."""
+
+from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.features._transforms import transforms_by_key
+from pyasr.cli.tally import Tally, about
+from pyasr.feat.affine import apply_transform
+from pyasr.io.arrays import MATRIX
+from pyasr.io.tables import TableWriter, read_table
+
+
+@tool
+@option("--utt2spk", None, "Each utterance's speaker, for transforms by speaker.")
+@encoding_option
+def main(transform_in: str, feats_rspec: str, feats_wspec: str, *, utt2spk: str | None, encoding: str | None) -> None:
+    """Apply a linear or affine transform to features.
+
+    TRANSFORM-IN is one matrix, a table by utterance, or with --utt2spk a table by speaker. A matrix that has one
+    column more than the features has an offset there. An utterance that has no transform is skipped.
+
+    Example:
+        transform-feats final.mat ark:spliced.ark ark:lda.ark
+        transform-feats --utt2spk=ark:data/test/utt2spk ark:trans.1 ark:lda.ark ark:adapted.ark
+    """
+    with (
+        transforms_by_key(transform_in, utt2spk, encoding) as find,
+        TableWriter(feats_wspec, MATRIX) as writer,
+        Tally("transformed") as tally,
+    ):
+        for key, feats in tally.over(read_table(feats_rspec, MATRIX)):
+            if not feats.size:
+                tally.skip(key, "it has no frames")
+            elif (matrix := find(key, tally)) is not None:
+                with about(key):
+                    writer.write(key, apply_transform(feats, matrix))

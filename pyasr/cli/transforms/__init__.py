@@ -1,0 +1,1 @@
+"""Feature transforms and speaker adaptation"""

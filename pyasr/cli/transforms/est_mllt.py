@@ -1,0 +1,23 @@
+"""The est-mllt tool."""
+
+from pyasr.cli.command import binary_option, say, tool
+from pyasr.cli.transforms._sums import sum_stats
+from pyasr.io.arrays import MATRIX
+from pyasr.io.objects import write_object
+from pyasr.transform.mllt import MLLT_STATS, estimate_mllt
+
+
+@tool
+@binary_option
+def main(matrix_out: str, accs: tuple[str, ...], *, binary: bool) -> None:
+    """Estimate the square transform under which diagonal Gaussians fit best.
+
+    Apply it to the features, and with gmm-transform-means to the model.
+
+    Example:
+      est-mllt mllt.mat mllt.1.acc mllt.2.acc
+    """
+    stats = sum_stats(accs, MLLT_STATS)
+    matrix = estimate_mllt(stats)
+    write_object(matrix_out, MATRIX, matrix, binary)
+    say(f"log-likelihood gain {stats.gain(matrix):.4f} per frame over {stats.count:.0f} frames")

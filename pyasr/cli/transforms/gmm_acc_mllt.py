@@ -1,0 +1,39 @@
+"""The gmm-acc-mllt tool."""
+
+from typing import Any
+
+from pyasr.cli.command import binary_option, tool
+from pyasr.cli.tally import Tally, about
+from pyasr.cli.transforms._frames import rand_prune_option, weighting, weighting_options
+from pyasr.io.arrays import MATRIX
+from pyasr.io.objects import read_object, write_object
+from pyasr.io.tables import read_table
+from pyasr.model.acoustic import MODEL
+from pyasr.transform.mllt import MLLT_STATS, add_mllt_stats
+from pyasr.transform.rows import RowStats
+from pyasr.transform.weights import prune_at_random
+
+
+@tool
+@rand_prune_option(0.25)
+@weighting_options
+@binary_option
+def main(
+    model_in: str, feats_rspec: str, post_rspec: str, acc_out: str, *, rand_prune: float, binary: bool, **settings: Any
+) -> None:
+    """Gather the statistics for est-mllt.
+
+    Example:
+      gmm-acc-mllt --alignments --silence-phones=1:2:3 2.mdl ark:feats.ark ark:ali.ark mllt.acc
+    """
+    model = read_object(model_in, MODEL)
+    codec, silence = weighting(model.transitions, settings)
+    stats = RowStats.empty(model.gmms.dim, model.gmms.dim)
+    with Tally("gathered") as tally:
+        for key, features, posteriors in tally.joined(read_table(feats_rspec, MATRIX), post_rspec, codec):
+            with about(key):
+                by_pdf = prune_at_random(silence.by_pdf(posteriors), rand_prune, key)
+                by_gaussian, _ = model.gmms.posteriors(features, by_pdf)
+            add_mllt_stats(stats, model.gmms, features, prune_at_random(by_gaussian, rand_prune, f"{key} Gaussians"))
+        tally.detail = f"{stats.count:.0f} frames"
+    write_object(acc_out, MLLT_STATS, stats, binary)

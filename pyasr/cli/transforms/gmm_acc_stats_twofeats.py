@@ -1,0 +1,50 @@
+"""The gmm-acc-stats-twofeats tool."""
+
+from typing import Any
+
+from pyasr.cli.command import binary_option, tool
+from pyasr.cli.tally import Tally, about
+from pyasr.cli.transforms._frames import weighting, weighting_options
+from pyasr.io.arrays import MATRIX
+from pyasr.io.objects import read_object, write_object
+from pyasr.io.tables import TableLookup, read_table
+from pyasr.model.acoustic import MODEL
+from pyasr.train.accumulators import ACCUMULATORS, Accumulators
+
+
+@tool
+@weighting_options
+@binary_option
+def main(
+    model_in: str,
+    feats1_rspec: str,
+    feats2_rspec: str,
+    post_rspec: str,
+    accs_out: str,
+    *,
+    binary: bool,
+    **settings: Any,
+) -> None:
+    """Gather statistics of other features than those that the model reads.
+
+    The first features share each frame among the Gaussians, and the second are summed. gmm-est then gives the same
+    Gaussians for the second kind, which is how final.alimdl is made.
+
+    Example:
+      gmm-acc-stats-twofeats --alignments final.mdl ark:adapted.ark ark:unadapted.ark ark:ali.ark 1.acc
+    """
+    model = read_object(model_in, MODEL)
+    codec, silence = weighting(model.transitions, settings)
+    accumulators = None
+    with TableLookup(feats2_rspec, MATRIX, once=True) as second, Tally("gathered") as tally:
+        for key, features, posteriors in tally.joined(read_table(feats1_rspec, MATRIX), post_rspec, codec):
+            gathered = second.get(key)
+            if gathered is None:
+                tally.skip(key, f"it is not in {second.name}")
+                continue
+            accumulators = accumulators or Accumulators.empty(model, gathered.shape[1])
+            with about(key):
+                accumulators.add_utterance(model, features, silence.by_transition(posteriors), gathered)
+            tally.detail = accumulators.summary()
+    assert accumulators
+    write_object(accs_out, ACCUMULATORS, accumulators, binary)

@@ -1,0 +1,25 @@
+"""The gmm-transform-means tool."""
+
+from dataclasses import replace
+
+from pyasr.cli.command import binary_option, say, tool
+from pyasr.cli.tally import about
+from pyasr.io.arrays import MATRIX
+from pyasr.io.objects import read_object, write_object
+from pyasr.model.acoustic import MODEL
+from pyasr.transform.matrices import transform_means
+
+
+@tool
+@binary_option
+def main(matrix_in: str, model_in: str, model_out: str, *, binary: bool) -> None:
+    """Apply a linear or affine transform to the means of a model.
+
+    Example:
+      gmm-transform-means mllt.mat 2.mdl 2.mllt.mdl
+    """
+    matrix, model = read_object(matrix_in, MATRIX), read_object(model_in, MODEL)
+    with about(matrix_in):
+        gmms = transform_means(model.gmms, matrix)
+    write_object(model_out, MODEL, replace(model, gmms=gmms), binary)
+    say(f"transformed {gmms.num_gaussians} means")

@@ -1,0 +1,9 @@
+import numpy as np
+
+def weighted_rows(
+    table: np.ndarray, frames: np.ndarray, ids: np.ndarray, weights: np.ndarray, num_frames: int
+) -> np.ndarray: ...
+def outer_products(vectors: np.ndarray, products: np.ndarray) -> None: ...
+def sweep_rows(
+    matrix: np.ndarray, cofactors: np.ndarray, inverses: np.ndarray, targets: np.ndarray, count: float, sweeps: int
+) -> None: ...

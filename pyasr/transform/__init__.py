@@ -1,0 +1,1 @@
+"""Feature transforms and speaker adaptation: LDA, MLLT, fMLLR, MLLR, MAP and VTLN."""
