@@ -1,9 +1,19 @@
 # CMU's AN4: spelled names, numbers and dates. The settings were chosen with dev_speakers: 14.
+stages: [mono, tri, lda, sat]
+decoded_stages: [mono, tri, lda, sat]
 data:
   dev_speakers: 0
 tri:
   leaves: 1800
   gaussians: 9000
+lda:
+  leaves: 1800
+  gaussians: 9000
+sat:
+  leaves: 1800
+  gaussians: 9000
+first_pass:
+  first_beam: 16.0
 decode:
   beam: 20.0
   word_ins_penalty: 0.5

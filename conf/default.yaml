@@ -67,13 +67,44 @@ tri:
 lda:
   leaves: 2500
   gaussians: 15000
+  iterations: 16
+  growth_iterations: 10
+  realign_every: 8
+  context: 4                  # frames spliced on each side
+  dim: 40
+  mllt_iterations: "2,4,8"
+  rand_prune: 4.0             # MLLT looks at one frame in this many
 
 sat:
   leaves: 2500
   gaussians: 15000
+  iterations: 16
+  growth_iterations: 10
+  realign_every: 8
+  fmllr_iterations: "2,4,8"
+  silence_weight: 0.0
+  rand_prune: 0.0             # with minutes of each speaker, fMLLR may look at one frame in this many
+
+fmllr:                        # speakers' transforms, in training and decoding; see steps/lib/adaptation.sh
+  update_type: full
+  min_frames: 500.0
+  min_diag_frames: 100.0
+  prior_frames: 0.0
+
+first_pass:                   # the search that comes before adaptation
+  first_beam: 10.0
+  first_max_active: 2000
+  first_acoustic_scale: 0.0833
+
+decode_fmllr:                 # steps/decode_fmllr.sh
+  searches: 1
+  fmllr_passes: 3
+  silence_weight: 0.01
 
 decode:                       # steps/decode.sh
   beam: 13.0
   max_active: 7000
-  lm_weight: 15.0
+  lattice_beam: 6.0
+  acoustic_scale: 0.0667      # of the search
+  lm_weight: 15.0             # these two score the lattices where there is no dev set to choose them on
   word_ins_penalty: 0.0

@@ -1,4 +1,5 @@
 # LibriSpeech, or the five-hour subset of it. The settings were chosen on that subset's dev set.
+stages: [mono, tri, lda, sat]
 decoded_stages: []
 data:
   train_subsets: ""           # folders, with commas between; see prepare-librispeech --help
@@ -9,3 +10,7 @@ data:
 mono:
   utterances: 500
   boost_silence: 1.25
+lda:
+  context: 3
+sat:
+  rand_prune: 3.0

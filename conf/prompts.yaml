@@ -7,3 +7,9 @@ tri:
   gaussians: 4000
   iterations: 12
   growth_iterations: 8
+lda:
+  leaves: 600
+  gaussians: 4000
+sat:
+  leaves: 600
+  gaussians: 4000

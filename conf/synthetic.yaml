@@ -9,3 +9,17 @@ tri:
   iterations: 5
   growth_iterations: 3
   realign_every: 3
+lda:
+  leaves: 120
+  gaussians: 400
+  iterations: 5
+  growth_iterations: 3
+  realign_every: 3
+  mllt_iterations: "2,4"
+sat:
+  leaves: 120
+  gaussians: 400
+  iterations: 5
+  growth_iterations: 3
+  realign_every: 3
+  fmllr_iterations: "2,4"

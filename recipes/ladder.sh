@@ -64,24 +64,47 @@ stage_tri() {
   train_stage tri "$alignments"
 }
 
-# usage: train_stage STAGE ALI-DIR
+stage_lda() {
+  climb tri
+  train_stage lda exp/tri
+}
+
+stage_sat() {
+  climb lda
+  train_stage sat exp/lda fmllr
+}
+
+# usage: train_stage STAGE ALI-DIR [SECTION...]
 train_stage() {
-  section_options train tree "$1"
+  section_options train tree "${@:3}" "$1"
   task "exp/$1" "$2/.stamp" "${conf[tree.phonetic_classes]}" -- \
     "$root/steps/train_$1.sh" "${options[@]}" data/train data/lang "$2" "exp/$1"
 }
 
 decode_stage() {
-  local dir=exp/$1 set
+  local dir=exp/$1 set step=decode sections=()
+  [[ ! -f $dir/final.alimdl ]] || step=decode_fmllr sections=(fmllr first_pass decode_fmllr)
   task "$dir/graph" "$dir/.stamp" data/lm/G.fst -- \
     run_jobs 1 "$dir/graph/log/graph.log" make-graph data/lang "$dir" "$dir/graph"
-  section_options decode
+  section_options decode "${sections[@]}"
   for set in dev test; do
     [[ -d data/$set ]] || continue
-    task "$dir/decode_$set" "$dir/graph/.stamp" "features/$set/.stamp" "data/$set/text" -- \
-      "$root/steps/decode.sh" --nj="$nj" "${options[@]}" "$dir/graph" "data/$set" "$dir/decode_$set"
-    say "  $(head -n 1 "$dir/decode_$set/wer")"
+    scored_task "$dir" "$set" "" "$dir/graph/.stamp" "features/$set/.stamp" -- \
+      "$root/steps/$step.sh" --nj="$nj" "${options[@]}" "$dir/graph" "data/$set" "$dir/decode_$set"
   done
+}
+
+# usage: scored_task MODEL-DIR SET SUFFIX NEEDED-FILE... -- STEP...
+# The task of MODEL-DIR/decode_SETSUFFIX, for a step that scores lattices: dev chooses the weights, and test takes them.
+scored_task() {
+  local folder=$1/decode_$2$3 needs=("data/$2/text") choice=()
+  if [[ $2 == dev ]]; then
+    choice=(--tune=true)
+  elif [[ -d data/dev ]]; then
+    needs+=("$1/decode_dev$3/weights") choice=(--weights="$1/decode_dev$3/weights")
+  fi
+  task "$folder" "${needs[@]}" "${@:4}" "${choice[@]}"
+  say "  $(head -n 1 "$folder/wer") at $(paste -s -d ' ' "$folder/weights")"
 }
 
 # usage: prepare_data FINGERPRINT CORPUS OPTION...    The fingerprint is there to be part of the task's stamp.

@@ -1,10 +1,13 @@
 #!/usr/bin/env bash
 # usage: steps/align.sh [--nj N] [--beam B] [--retry-beam B] [--boost-silence F] DATA LANG MODEL-DIR DIR
 # Aligns DATA with a trained model. DIR gets ali.N.gz and a copy of the model, so that another stage can start from it.
+# With a speaker-adapted model it also gets trans.N, by the settings of steps/lib/adaptation.sh.
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
 # shellcheck source=lib/training.sh
 source "$root/steps/lib/training.sh"
+# shellcheck source=lib/adaptation.sh
+source "$root/steps/lib/adaptation.sh"
 
 parse_options 4 4 "$@"
 data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments[3]}
@@ -12,9 +15,8 @@ data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments
 need_files "$source/final.mdl" "$source/tree"
 begin_stage
 inherit_features "$source" "$dir"
-copy_present "$source" "$dir" tree final.mdl final.occs
+copy_present "$source" "$dir" tree final.mdl final.alimdl final.occs
 write_features "$data" "$dir" "$dir"
 compile_graphs "$dir/final.mdl"
-realign "$dir/final.mdl" final
-show_skipped "$dir"/log/align.final.*.log
+align_adapting "$dir"
 end_stage

@@ -35,9 +35,15 @@ feature_pipeline() {
   fi
 }
 
-# usage: write_features DATA MODEL-DIR DIR    Writes the model's features once, and names them in `feats`.
+# usage: adapt_pipeline DATA TRANSFORM-DIR    Ends `pipeline` with the speakers' transforms, the folder's trans.N.
+adapt_pipeline() {
+  [[ -f $2/trans.$nj && ! -f $2/trans.$((nj + 1)) ]] || die "$2 does not have the transforms of $nj jobs, trans.1 to trans.$nj"
+  pipeline+=(ark:- '|' transform-feats --utt2spk="ark:$1/split$nj/%JOB/utt2spk" "ark:$2/trans.%JOB" ark:-)
+}
+
+# usage: write_features DATA MODEL-DIR DIR [MATRIX]    Writes the model's features once, and names them in `feats`.
 write_features() {
-  feature_pipeline "$1" "$2"
+  feature_pipeline "$1" "$2" "${@:4}"
   feats=$3/feats.%JOB.ark
   run_jobs "$nj" "$3/log/feats.%JOB.log" "${pipeline[@]}" "ark:$feats"
 }

@@ -100,6 +100,22 @@ train_loop() {
   show_skipped "$dir"/log/align.final.*.log
 }
 
+# usage: is_among ITERATION LIST    For a hook that runs at some iterations, listed with spaces or commas between.
+is_among() {
+  [[ $2 =~ ^[0-9\ ,]*$ ]] || die "'$2' is not a list of iterations, such as 2,4,8"
+  [[ " ${2//,/ } " == *" $1 "* ]]
+}
+
+# usage: train_unadapted FEATS MODEL-OUT    The Gaussians of final.mdl, for the same frames before they were adapted.
+train_unadapted() {
+  local accs
+  each_job accs "$nj" "$dir/unadapted.%JOB.acc"
+  run_jobs "$nj" "$dir/log/acc.unadapted.%JOB.log" \
+    gmm-acc-stats-twofeats --alignments "$dir/final.mdl" "ark:$feats" "ark:$1" "$ali" "$dir/unadapted.%JOB.acc"
+  run_here "$dir/log/unadapted.log" \
+    gmm-est --remove-low-count-gaussians=false --variance-smoothing="$variance_smoothing" "$dir/final.mdl" "${accs[@]}" "$2"
+}
+
 # Every iteration on a terminal, over the last one; every fifth in a log.
 show_progress() {
   local end=$'\n'
@@ -111,6 +127,13 @@ show_progress() {
 
 discard() {
   [[ $keep_intermediate == true ]] || rm -f -- "$@"
+}
+
+# usage: discard_parts PATTERN    Discards each job's file.
+discard_parts() {
+  local files
+  each_job files "$nj" "$1"
+  discard "${files[@]}"
 }
 
 end_stage() {

@@ -1,0 +1,86 @@
+# Finding and applying speakers' transforms, in training and in decoding. A step sets data, dir and silence.
+# shellcheck shell=bash disable=SC2154
+
+update_type=full     # or diag, offset or none
+min_frames=500       # of speech, for a full transform
+min_diag_frames=100
+prior_frames=0       # how many frames' worth of belief in the identity each speaker starts with
+silence_weight=0
+
+first_beam=10        # the search that comes before adaptation, in decoding
+first_max_active=2000
+first_acoustic_scale=0.0833
+
+# usage: estimate_transforms NAME MODEL FEATS ALIGNMENTS [OPTION...]
+# Writes $dir/trans.NAME.N, and names them in `transforms`. The options are those of gmm-est-fmllr.
+estimate_transforms() {
+  local parts estimate=(
+    gmm-est-fmllr --alignments --silence-phones="$silence" --silence-weight="$silence_weight"
+    --fmllr-update-type="$update_type" --fmllr-prior-count="$prior_frames"
+    --fmllr-min-count="$min_frames" --fmllr-min-diag-count="$min_diag_frames"
+  )
+  transforms=$dir/trans.$1.%JOB
+  each_job parts "$nj" "$data/split$nj/%JOB/spk2utt"
+  if [[ -z $(cut -d ' ' -f 1 -- "${parts[@]}" | LC_ALL=C sort | uniq -d) ]]; then
+    run_jobs "$nj" "$dir/log/fmllr.$1.%JOB.log" \
+      "${estimate[@]}" "${@:5}" --spk2utt="ark:$data/split$nj/%JOB/spk2utt" "$2" "ark:$3" "ark:$4" "ark:$transforms"
+    return
+  fi
+  # A speaker is divided between jobs, so one job sees everybody, and the others get copies.
+  each_job parts "$nj" "$4"
+  cat -- "${parts[@]}" >"$dir/all_ali.gz"
+  each_job parts "$nj" "$3"
+  run_jobs 1 "$dir/log/fmllr.$1.%JOB.log" cat -- "${parts[@]}" '|' \
+    "${estimate[@]}" "${@:5}" --spk2utt="ark:$data/spk2utt" "$2" ark:- "ark:$dir/all_ali.gz" "ark:$dir/trans.$1.all"
+  rm -- "$dir/all_ali.gz"
+  run_jobs "$nj" "$dir/log/share.$1.%JOB.log" cp -- "$dir/trans.$1.all" "$transforms"
+}
+
+# usage: write_adapted NAME FEATS    Applies `transforms`, and names the result in `feats`.
+write_adapted() {
+  feats=$dir/feats.$1.%JOB.ark
+  run_jobs "$nj" "$dir/log/feats.$1.%JOB.log" \
+    transform-feats --utt2spk="ark:$data/split$nj/%JOB/utt2spk" "ark:$transforms" "ark:$2" "ark:$feats"
+}
+
+# usage: keep_transforms NAME    Makes those the folder's trans.N, removes the others, and tells what they gained.
+keep_transforms() {
+  run_jobs "$nj" "$dir/log/keep.%JOB.log" cp -- "$dir/trans.$1.%JOB" "$dir/trans.%JOB"
+  rm -f -- "$dir"/trans.*.*
+  show_skipped "$dir/log/fmllr.$1".*.log
+}
+
+# usage: align_adapting MODEL-DIR    Aligns `feats`. For a model that has a final.alimdl, they are adapted on the way.
+align_adapting() {
+  if [[ -f $1/final.alimdl ]]; then
+    realign "$1/final.alimdl" unadapted
+    estimate_transforms 1 "$1/final.mdl" "$feats" "$dir/ali.%JOB.gz" --fmllr-passes=2 --alignment-model="$1/final.alimdl"
+    write_adapted 1 "$feats"
+    keep_transforms 1
+  fi
+  realign "$1/final.mdl" final
+  show_skipped "$dir"/log/align.final.*.log
+}
+
+# usage: first_pass NAME MODEL GRAPH-DIR FEATS    A quick search for the best path, whose states go to $dir/ali.NAME.N.gz.
+first_pass() {
+  run_jobs "$nj" "$dir/log/search.$1.%JOB.log" \
+    decode --beam="$first_beam" --max-active="$first_max_active" --acoustic-scale="$first_acoustic_scale" \
+    "$2" "$3/HCLG.fst" "ark:$4" ark:/dev/null "ark:$dir/ali.$1.%JOB.gz"
+}
+
+# usage: parse_own_options "$@"    For a step that ends in decode.sh: options unknown here are left in `passed_on`.
+parse_own_options() {
+  local _own=() _name _words
+  passed_on=()
+  while (($#)); do
+    _name=${1%%=*} && _name=${_name#--} && _name=${_name//-/_}
+    if [[ $1 != --?* || $1 == --help ]]; then
+      _own+=("$1") && shift && continue
+    fi
+    _words=("$1") && shift
+    [[ ${_words[0]} == *=* || $# == 0 ]] || { _words+=("$1") && shift; }
+    if [[ $_name =~ ^[a-z_]+$ && -v $_name ]]; then _own+=("${_words[@]}"); else passed_on+=("${_words[@]}"); fi
+  done
+  parse_options 3 3 "${_own[@]}"
+}
