@@ -1,27 +1,39 @@
 #!/usr/bin/env bash
 # usage: steps/decode.sh [OPTION...] GRAPH-DIR DATA DIR
-# Decodes DATA into DIR/hyp.txt with the model in the folder above DIR. If DATA has a text, DIR/wer is its score.
+# Decodes DATA into the lattices DIR/lat.N.gz, with the model in the folder above DIR, and scores them.
+#
+#   --nj N, --beam B, --max-active N, --lattice-beam B
+#   --acoustic-scale S   of the search, whatever weight the lattices are then scored at
+#   --model FILE         another model than final.mdl, such as final.alimdl
+#   --transforms DIR     adapt the features by the speakers' matrices in DIR/trans.N, made with the same --nj
+#   --skip-scoring true  write only the lattices; otherwise the options of steps/score.sh apply
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
 # shellcheck source=lib/features.sh
 source "$root/steps/lib/features.sh"
+# shellcheck source=lib/scoring.sh
+source "$root/steps/lib/scoring.sh"
 
 nj=2
 beam=13
 max_active=7000
-lm_weight=15
-word_ins_penalty=0
+lattice_beam=6
+acoustic_scale=0.0667
+model=""
+transforms=""
+skip_scoring=false
 parse_options 3 3 "$@"
 graph=${arguments[0]} data=${arguments[1]} dir=${arguments[2]}
-model=$(dirname -- "$dir") hyps=()
+model_dir=$(dirname -- "$dir")
+model=${model:-$model_dir/final.mdl}
 
-need_files "$graph/HCLG.fst" "$model/final.mdl"
+need_files "$graph/HCLG.fst" "$model" ${weights:+"$weights"}
 split_data "$data"
-feature_pipeline "$data" "$model"
+feature_pipeline "$data" "$model_dir"
+[[ -z $transforms ]] || adapt_pipeline "$data" "$transforms"
 run_jobs "$nj" "$dir/log/decode.%JOB.log" "${pipeline[@]}" ark:- '|' \
-  decode --beam="$beam" --max-active="$max_active" --word-ins-penalty="$word_ins_penalty" \
-  --acoustic-scale="$(LC_ALL=C awk -v weight="$lm_weight" 'BEGIN { print 1 / weight }')" \
-  "$model/final.mdl" "$graph/HCLG.fst" ark:- ark:- '|' int2sym "$graph/words.txt" ark:- "$dir/hyp.%JOB.txt"
-each_job hyps "$nj" "$dir/hyp.%JOB.txt"
-LC_ALL=C sort -- "${hyps[@]}" >"$dir/hyp.txt"
-[[ ! -f $data/text ]] || compute-wer --mode=all "$data/text" "$dir/hyp.txt" >"$dir/wer" 2>"$dir/log/wer.log"
+  decode --beam="$beam" --max-active="$max_active" --acoustic-scale="$acoustic_scale" \
+  --word-ins-penalty="$word_ins_penalty" --lattice-beam="$lattice_beam" --write-lattices="ark:$dir/lat.%JOB.gz" \
+  "$model" "$graph/HCLG.fst" ark:- ""
+echo "$nj" >"$dir/num_jobs"
+[[ $skip_scoring == true ]] || score_lattices "$graph" "$data" "$dir"

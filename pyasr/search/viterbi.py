@@ -61,6 +61,10 @@ class Decoder:
         words, ids = path["olabel"], path["ilabel"]
         return BestPath(words[words > 0], ids[ids > 0], cost, (graph_cost - cost) / options.acoustic_scale, complete)
 
+    def links(self) -> tuple[np.ndarray, np.ndarray]:
+        """What the last search kept within its lattice beam, for search.lattices."""
+        return self._search.lattice()
+
 
 def with_costs(graph: Fst, transition_costs: np.ndarray | None = None, word_penalty: float = 0.0) -> Fst:
     """`graph` with a cost added for each transition id, and for each word."""

@@ -1,17 +1,20 @@
 """The decode tool."""
 
-import contextlib
 import sys
 from typing import Any
 
 from pyasr.cli.command import option, say, take, tool
+from pyasr.cli.outputs import optional_writer
 from pyasr.cli.searching import load_scorer, loglikes_option
 from pyasr.cli.tally import Tally, about
 from pyasr.io.arrays import INT_VECTOR, MATRIX
 from pyasr.io.fst import FST
 from pyasr.io.objects import read_object
 from pyasr.io.symbols import read_symbols
-from pyasr.io.tables import TableWriter, read_table
+from pyasr.io.tables import read_table
+from pyasr.lattice.determinize import MAX_MEM, determinize
+from pyasr.lattice.formats import LATTICE
+from pyasr.search.lattices import state_lattice
 from pyasr.search.viterbi import UNLIMITED, Decoder, SearchOptions, with_costs
 
 
@@ -20,7 +23,12 @@ from pyasr.search.viterbi import UNLIMITED, Decoder, SearchOptions, with_costs
 @option("--max-active", UNLIMITED, "The most states to keep in a frame.", minimum=1, maximum=UNLIMITED)
 @option("--min-active", 20, "The fewest states to keep in a frame.", minimum=0, maximum=UNLIMITED)
 @option("--acoustic-scale", 0.1, "Weight of the acoustic log-likelihoods: 1 / language-model weight.", above=0)
-@option("--word-ins-penalty", 0.0, "Cost of each word.")
+@option("--word-ins-penalty", 0.0, "Cost of each word. Lattices are written without it.", minimum=-1e6, maximum=1e6)
+@option("--write-lattices", None, "Also write word lattices to this table.")
+@option(
+    "--lattice-beam", 6.0, "Lattices hold the word sequences that are at most this much worse.", above=0, maximum=1e6
+)
+@option("--max-mem", MAX_MEM, "Narrow a lattice that takes more bytes than this to make.", minimum=0, maximum=2**31 - 1)
 @option("--allow-partial", True, "Write the best path even if it reaches no final state.")
 @option("--word-symbol-table", None, "words.txt, to show the words on standard error as they are found.")
 @loglikes_option
@@ -32,6 +40,9 @@ def main(
     ali_wspec: str = "",
     *,
     word_ins_penalty: float,
+    write_lattices: str | None,
+    lattice_beam: float,
+    max_mem: int,
     allow_partial: bool,
     word_symbol_table: str | None,
     loglikes: bool,
@@ -39,7 +50,7 @@ def main(
 ) -> None:
     """Recognise speech by Viterbi beam search.
 
-    The words are written as ids, which int2sym spells out.
+    The words are written as ids, which int2sym spells out. With lattices, WORDS-WSPEC may be "".
 
     Example:
       decode --beam=13 --acoustic-scale=0.0667 final.mdl graph/HCLG.fst ark:feats.ark ark:- | int2sym graph/words.txt
@@ -49,22 +60,29 @@ def main(
     with about(hclg):
         decoder = Decoder(graph, transitions)
     symbols, search = read_symbols(word_symbol_table) if word_symbol_table else None, take(SearchOptions, settings)
-    log_likelihood, frames = 0.0, 0
-    with contextlib.ExitStack() as stack:
-        words = stack.enter_context(TableWriter(words_wspec, INT_VECTOR))
-        alignments = stack.enter_context(TableWriter(ali_wspec, INT_VECTOR)) if ali_wspec else None
-        tally = stack.enter_context(Tally("decoded"))
+    log_likelihood, frames, lattice_beam = 0.0, 0, lattice_beam if write_lattices else 0.0
+    with (
+        optional_writer(words_wspec, INT_VECTOR) as write_words,
+        optional_writer(ali_wspec, INT_VECTOR) as write_alignment,
+        optional_writer(write_lattices, LATTICE) as write_lattice,
+        Tally("decoded") as tally,
+    ):
         for key, features in tally.over(read_table(feats_rspec, MATRIX)):
             with about(key):
-                path = decoder.decode(scorer(features), search) if len(features) else None
+                path = decoder.decode(scorer(features), search, lattice_beam) if len(features) else None
             if not path or not (path.complete or allow_partial):
                 tally.skip(key, f"no path through the graph fits its {len(features)} frames within the beam")
                 continue
             if not path.complete:
                 say(f"note: {key} reached no final state, so its last words may be cut off")
-            words.write(key, path.words)
-            if alignments:
-                alignments.write(key, path.alignment)
+            write_words(key, path.words)
+            write_alignment(key, path.alignment)
+            if write_lattices:
+                with about(key):
+                    lattice, kept = determinize(state_lattice(decoder), search.acoustic_scale, lattice_beam, max_mem)
+                if kept < lattice_beam:
+                    say(f"note: the lattice of {key} outgrew --max-mem, so its beam is {kept:.1f}")
+                write_lattice(key, lattice.with_word_penalty(-word_ins_penalty))
             if symbols:
                 print(key, *symbols.spell(path.words.tolist()), file=sys.stderr)
             log_likelihood, frames = log_likelihood + path.log_likelihood, frames + len(features)

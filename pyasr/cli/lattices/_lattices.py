@@ -1,0 +1,41 @@
+"""What the lattice tools share."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pyasr.cli.command import option, options
+from pyasr.cli.tally import Tally
+from pyasr.errors import InputError
+from pyasr.io.tables import read_table
+from pyasr.lattice.compact import Lattice, Scales
+from pyasr.lattice.formats import LATTICE
+from pyasr.lattice.sweep import MAX_WEIGHT, read_weights
+
+penalty_option = option("--word-ins-penalty", 0.0, "Cost of each word.", minimum=-MAX_WEIGHT, maximum=MAX_WEIGHT)
+weights_option = option("--weights", None, "A decode folder's file of weights, in place of the options for them.")
+scale_options = options(
+    option("--acoustic-scale", 1.0, "Weight of the acoustic costs.", minimum=0, maximum=MAX_WEIGHT),
+    option("--inv-acoustic-scale", 1.0, "Its inverse, the language-model weight.", minimum=1 / MAX_WEIGHT),
+    option("--lm-scale", 1.0, "Weight of the graph costs.", minimum=0, maximum=MAX_WEIGHT),
+    penalty_option,
+    weights_option,
+)
+
+
+def take_scales(settings: dict[str, Any]) -> Scales:
+    """The scales that `scale_options` give."""
+    if settings["weights"]:
+        return read_weights(settings["weights"]).scales
+    if settings["acoustic_scale"] != 1 and settings["inv_acoustic_scale"] != 1:
+        raise InputError("give --acoustic-scale or --inv-acoustic-scale, not both")
+    acoustic_scale = settings["acoustic_scale"] / settings["inv_acoustic_scale"]
+    return Scales(acoustic_scale, settings["lm_scale"], settings["word_ins_penalty"])
+
+
+def read_lattices(tally: Tally, *rspecifiers: str) -> Iterator[tuple[str, Lattice]]:
+    """Count the lattices of some tables as they pass, and skip the empty ones."""
+    for key, lattice in tally.over(entry for name in rspecifiers for entry in read_table(name, LATTICE)):
+        if len(lattice.arcs):
+            yield key, lattice
+        else:
+            tally.skip(key, "its lattice has no path")

@@ -1,0 +1,3 @@
+from collections.abc import Callable
+
+def read_states(read: Callable[[int], bytes], num_states: int, compact: bool) -> tuple[bytes, bytearray]: ...

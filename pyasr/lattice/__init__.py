@@ -1,0 +1,1 @@
+"""Word lattices: their files, paths, posteriors, rescoring and word times."""

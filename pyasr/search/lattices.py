@@ -1,0 +1,22 @@
+"""The word lattice of a search."""
+
+import numpy as np
+
+from pyasr.lattice.compact import ARC, Lattice, make_lattice
+from pyasr.search.viterbi import Decoder
+
+
+def state_lattice(decoder: Decoder) -> Lattice:
+    """After `decoder.decode` with a lattice beam: every arc of the graph that a path within that beam took, and when.
+
+    lattice.determinize makes a word lattice of it.
+    """
+    finals, links = decoder.links()
+    taken, ending = decoder.graph.arcs.take(links["arc"]), np.flatnonzero(finals < np.inf)
+    arcs = np.zeros(len(links) + len(ending), ARC)
+    inner, last = arcs[: len(links)], arcs[len(links) :]
+    inner["source"], inner["target"], inner["acoustic_cost"] = links["source"], links["target"], links["acoustic_cost"]
+    inner["word"], inner["graph_cost"] = taken["olabel"], taken["weight"]
+    inner["first"], inner["length"] = np.arange(len(links)), taken["ilabel"] > 0
+    last["source"], last["target"], last["graph_cost"] = ending, len(finals), finals[ending]
+    return make_lattice(arcs, taken["ilabel"].copy(), 0, len(finals))

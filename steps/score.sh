@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# usage: steps/score.sh [OPTION...] GRAPH-DIR DATA DIR
+# Turns the lattices DIR/lat.N.gz into hyp.txt, and notes the weights used. If DATA has a text, DIR/wer is its score.
+#
+#   --tune true       choose the weights on DATA's own text, which only a development set may do; see DIR/sweep
+#   --weights FILE    take them from another decode folder
+#   --lm-weight W, --word-ins-penalty P    the weights otherwise
+# shellcheck source=../utils/common.sh
+source "$(dirname -- "$0")/../utils/common.sh"
+# shellcheck source=lib/scoring.sh
+source "$root/steps/lib/scoring.sh"
+
+parse_options 3 3 "$@"
+score_lattices "${arguments[@]}"
