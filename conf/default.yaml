@@ -3,6 +3,7 @@
 
 stages: [mono, tri]           # a plain run climbs to the last of these
 decoded_stages: [mono, tri]   # decoded when a run passes them; its last stage always is
+pron_probs: false             # from tri on, decode with probabilities of pronunciations and pauses, counted in tri
 
 slurm:                        # for --cmd slurm; an empty value leaves the choice to the cluster
   partition: ""
@@ -31,6 +32,10 @@ lang:                         # prepare-lang
 lm:                           # train-lm, where the corpus brings no language model
   order: 3
   prune: 0.0
+
+rescore:                      # train-lm, where the corpus brings text for a larger model
+  order: 4                    # 0 is no rescoring
+  prune: 3.0e-8
 
 train:                        # every GMM stage; see steps/lib/training.sh
   beam: 10.0
@@ -84,6 +89,19 @@ sat:
   fmllr_iterations: "2,4,8"
   silence_weight: 0.0
   rand_prune: 0.0             # with minutes of each speaker, fMLLR may look at one frame in this many
+
+vtln:                         # triphones again, with a warp factor for each speaker
+  leaves: 2000
+  gaussians: 10000
+  iterations: 16
+  growth_iterations: 10
+  realign_every: 4
+  warp_iterations: "1,3"
+
+warp:                         # in training and decoding; see steps/lib/warping.sh
+  min_warp: 0.8
+  max_warp: 1.2
+  warp_seconds: 30.0
 
 fmllr:                        # speakers' transforms, in training and decoding; see steps/lib/adaptation.sh
   update_type: full

@@ -74,6 +74,11 @@ stage_sat() {
   train_stage sat exp/lda fmllr
 }
 
+stage_vtln() {
+  climb tri
+  train_stage vtln exp/tri warp
+}
+
 # usage: train_stage STAGE ALI-DIR [SECTION...]
 train_stage() {
   section_options train tree "${@:3}" "$1"
@@ -82,15 +87,39 @@ train_stage() {
 }
 
 decode_stage() {
-  local dir=exp/$1 set step=decode sections=()
+  local dir=exp/$1 lang=data/lang set step=decode sections=() needs=()
   [[ ! -f $dir/final.alimdl ]] || step=decode_fmllr sections=(fmllr first_pass decode_fmllr)
-  task "$dir/graph" "$dir/.stamp" data/lm/G.fst -- \
-    run_jobs 1 "$dir/graph/log/graph.log" make-graph data/lang "$dir" "$dir/graph"
+  [[ ! -f $dir/unwarped.mdl ]] || step=decode_vtln sections=(warp first_pass)
+  if [[ ${conf[pron_probs]} == true && -n ${climbed[tri]:-} && $1 != mono ]]; then
+    lang=data/lang_probs needs=(data/lang_probs/.stamp)
+    section_options lang
+    task "$lang" exp/tri/.stamp -- \
+      "$root/steps/pron_probs.sh" "${options[@]}" data/local/lexicon.txt data/train data/lang exp/tri "$lang"
+  fi
+  task "$dir/graph" "$dir/.stamp" data/lm/G.fst "${needs[@]}" -- \
+    run_jobs 1 "$dir/graph/log/graph.log" make-graph "$lang" "$dir" "$dir/graph"
   section_options decode "${sections[@]}"
   for set in dev test; do
     [[ -d data/$set ]] || continue
     scored_task "$dir" "$set" "" "$dir/graph/.stamp" "features/$set/.stamp" -- \
       "$root/steps/$step.sh" --nj="$nj" "${options[@]}" "$dir/graph" "data/$set" "$dir/decode_$set"
+  done
+}
+
+# Where the corpus brings text for a larger language model, scores a stage's lattices with that as well.
+rescore_stage() {
+  local dir=exp/$1 name=${conf[rescore.order]}gram set decodes=()
+  [[ -f data/local/rescore_text.txt && ${conf[rescore.order]} != 0 ]] || return 0
+  section_options rescore
+  task data/lm_rescore data/lang/words.txt data/local/rescore_text.txt -- run_jobs 1 data/lm_rescore/log/train.log \
+    train-lm "${options[@]}" --vocabulary=data/lang/words.txt data/local/rescore_text.txt data/lm_rescore/lm.arpa.gz
+  for set in dev test; do [[ ! -d data/$set ]] || decodes+=("$dir/decode_$set"); done
+  task "$dir/rescored" data/lm_rescore/.stamp "${decodes[@]/%//.stamp}" -- \
+    "$root/steps/rescore.sh" data/lang data/lm_rescore/lm.arpa.gz "$dir/rescored" "${decodes[@]}"
+  for set in "${decodes[@]##*_}"; do
+    scored_task "$dir" "$set" "_$name" "$dir/rescored/.stamp" -- "$root/steps/score.sh" \
+      --lattices="$dir/rescored/decode_$set" --lm-weight="${conf[decode.lm_weight]}" \
+      --word-ins-penalty="${conf[decode.word_ins_penalty]}" "$dir/graph" "data/$set" "$dir/decode_${set}_$name"
   done
 }
 

@@ -125,5 +125,6 @@ for stage in ${conf[decoded_stages]}; do
   [[ -z ${climbed[$stage]:-} || $stage == "$last" ]] || decode_stage "$stage"
 done
 decode_stage "$last"
+rescore_stage "$last"
 write_results >RESULTS
 show_results "$last"

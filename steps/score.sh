@@ -5,10 +5,17 @@
 #   --tune true       choose the weights on DATA's own text, which only a development set may do; see DIR/sweep
 #   --weights FILE    take them from another decode folder
 #   --lm-weight W, --word-ins-penalty P    the weights otherwise
+#   --lattices DIR    link those of another folder into DIR first
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
 # shellcheck source=lib/scoring.sh
 source "$root/steps/lib/scoring.sh"
 
+lattices=""
 parse_options 3 3 "$@"
+if [[ -n $lattices && ! $lattices -ef ${arguments[2]} ]]; then
+  need_files "$lattices/num_jobs" "$lattices/lat.1.gz"
+  mkdir -p -- "${arguments[2]}"
+  ln -sfr -- "$lattices"/{num_jobs,lat.*.gz} "${arguments[2]}"
+fi
 score_lattices "${arguments[@]}"

@@ -8,14 +8,14 @@ word_ins_penalty=0
 
 # usage: score_lattices GRAPH-DIR DATA DIR
 score_lattices() {
-  local lattices count choice=(--lm-weight="$lm_weight" --word-ins-penalty="$word_ins_penalty")
+  local tables count choice=(--lm-weight="$lm_weight" --word-ins-penalty="$word_ins_penalty")
   need_files "$1/words.txt" "$3/num_jobs"
   count=$(<"$3/num_jobs") && need_counts count
-  each_job lattices "$count" "ark:$3/lat.%JOB.gz"
+  each_job tables "$count" "ark:$3/lat.%JOB.gz"
   [[ $tune == true || $tune == false ]] || die "--tune must be true or false, not '$tune'"
   [[ $tune == false ]] || choice+=(--tune-on="$2/text")
   [[ -z $weights ]] || choice+=(--weights="$weights")
-  run_here "$3/log/score.log" score-lattices "${choice[@]}" "$1/words.txt" "${lattices[@]}" "$3"
+  run_here "$3/log/score.log" score-lattices "${choice[@]}" "$1/words.txt" "${tables[@]}" "$3"
   show_skipped "$3/log/score.log"
   [[ ! -f $2/text ]] || compute-wer --mode=all "$2/text" "$3/hyp.txt" >"$3/wer" 2>"$3/log/wer.log"
 }

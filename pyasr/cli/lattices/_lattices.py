@@ -1,17 +1,22 @@
 """What the lattice tools share."""
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from typing import Any
+
+import numpy as np
 
 from pyasr.cli.command import option, options
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError
+from pyasr.io.symbols import read_symbols
 from pyasr.io.tables import read_table
 from pyasr.lattice.compact import Lattice, Scales
 from pyasr.lattice.formats import LATTICE
 from pyasr.lattice.sweep import MAX_WEIGHT, read_weights
 
 penalty_option = option("--word-ins-penalty", 0.0, "Cost of each word.", minimum=-MAX_WEIGHT, maximum=MAX_WEIGHT)
+echo_option = option("--word-symbol-table", None, "words.txt, to show the words on standard error.")
 weights_option = option("--weights", None, "A decode folder's file of weights, in place of the options for them.")
 scale_options = options(
     option("--acoustic-scale", 1.0, "Weight of the acoustic costs.", minimum=0, maximum=MAX_WEIGHT),
@@ -39,3 +44,11 @@ def read_lattices(tally: Tally, *rspecifiers: str) -> Iterator[tuple[str, Lattic
             yield key, lattice
         else:
             tally.skip(key, "its lattice has no path")
+
+
+def word_echo(word_symbol_table: str | None) -> Callable[[str, np.ndarray], None]:
+    """What shows an utterance's words on standard error, if `echo_option` was given."""
+    if not word_symbol_table:
+        return lambda key, words: None
+    symbols = read_symbols(word_symbol_table)
+    return lambda key, words: print(key, *symbols.spell(words.tolist()), file=sys.stderr)

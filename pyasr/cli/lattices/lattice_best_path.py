@@ -1,0 +1,37 @@
+"""The lattice-best-path tool."""
+
+from typing import Any
+
+from pyasr.cli.command import tool
+from pyasr.cli.lattices._lattices import echo_option, read_lattices, scale_options, take_scales, word_echo
+from pyasr.cli.outputs import optional_writer
+from pyasr.cli.tally import Tally
+from pyasr.io.arrays import INT_VECTOR
+
+
+@tool
+@scale_options
+@echo_option
+def main(
+    lat_rspec: str, words_wspec: str = "", ali_wspec: str = "", *, word_symbol_table: str | None, **settings: Any
+) -> None:
+    """Write the words and the alignment of each lattice's best path.
+
+    Example:
+      lattice-best-path --inv-acoustic-scale=13 ark:lat.1.gz ark:- | int2sym graph/words.txt
+    """
+    scales, echo, cost, frames = take_scales(settings), word_echo(word_symbol_table), 0.0, 0
+    with (
+        optional_writer(words_wspec, INT_VECTOR) as write_words,
+        optional_writer(ali_wspec, INT_VECTOR) as write_alignment,
+        Tally("searched", "lattices") as tally,
+    ):
+        for key, lattice in read_lattices(tally, lat_rspec):
+            costs = lattice.costs(scales)
+            path = lattice.paths.best(costs)
+            words, alignment = lattice.words(path), lattice.alignment(path)
+            write_words(key, words)
+            write_alignment(key, alignment)
+            echo(key, words)
+            cost, frames = cost + costs[path].sum(), frames + len(alignment)
+        tally.detail = f"cost {cost / (frames or 1):.4f} per frame over {frames} frames"

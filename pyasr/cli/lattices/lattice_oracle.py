@@ -1,0 +1,80 @@
+"""The lattice-oracle tool."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.lattices._lattices import read_lattices
+from pyasr.cli.outputs import optional_writer
+from pyasr.cli.tally import Tally, about
+from pyasr.errors import InputError
+from pyasr.io.arrays import INT_VECTOR
+from pyasr.io.objects import Codec, Reader, Writer
+from pyasr.io.symbols import parse_ints, read_symbols
+from pyasr.io.tables import read_table
+from pyasr.lattice.formats import LATTICE
+from pyasr.lattice.paths import oracle_path
+from pyasr.scoring.transcripts import read_transcripts
+from pyasr.scoring.wer import Errors, count_errors
+
+
+def _write_count(writer: Writer, count: int) -> None:
+    writer.integer(count)
+    writer.layout()
+
+
+@tool
+@option("--spelled", False, "The references are lines of words, not of ids. It needs --word-symbol-table.")
+@option("--word-symbol-table", None, "words.txt.")
+@option("--wildcard-symbols", "", "Ids of words that count for nothing on either side, as in 2:3.")
+@option("--write-lattices", None, "Also write each closest path as a lattice.")
+@encoding_option
+def main(
+    lat_rspec: str,
+    reference_rspec: str,
+    words_wspec: str = "",
+    errors_wspec: str = "",
+    *,
+    spelled: bool,
+    word_symbol_table: str | None,
+    wildcard_symbols: str,
+    write_lattices: str | None,
+    encoding: str | None,
+) -> None:
+    """Find the path of each lattice with the fewest word errors.
+
+    The closing line has their error rate, below which no rescoring of these lattices can get.
+
+    Example:
+      lattice-oracle --spelled --word-symbol-table=graph/words.txt ark:lat.1.gz data/dev/text
+    """
+    if not spelled:
+        references = {key: words.tolist() for key, words in read_table(reference_rspec, INT_VECTOR)}
+    elif word_symbol_table:
+        ids, texts = read_symbols(word_symbol_table).ids, read_transcripts(reference_rspec, encoding)
+        references = {key: [ids.get(word, -1) for word in words] for key, words in texts.items()}
+    else:
+        raise InputError("--spelled needs --word-symbol-table=words.txt")
+    wildcards, total = [0, *parse_ints(wildcard_symbols, "--wildcard-symbols")], Errors()
+    with (
+        optional_writer(words_wspec, INT_VECTOR) as write_words,
+        optional_writer(errors_wspec, Codec(Reader.integer, _write_count)) as write_errors,
+        optional_writer(write_lattices, LATTICE) as write_lattice,
+        Tally("searched", "lattices") as tally,
+    ):
+        for key, lattice in read_lattices(tally, lat_rspec):
+            if key not in references:
+                tally.skip(key, f"it is not in {reference_rspec}")
+                continue
+            said, arcs = [word for word in references[key] if word not in wildcards], lattice.arcs.copy()
+            arcs["word"][np.isin(arcs["word"], wildcards)] = 0
+            counted = replace(lattice, arcs=arcs)
+            with about(key):
+                path = oracle_path(counted, said)
+            errors = count_errors(said, counted.words(path).tolist())
+            write_words(key, counted.words(path))
+            write_errors(key, errors.total)
+            write_lattice(key, lattice.only(path))
+            total += errors
+        tally.detail = total.line()

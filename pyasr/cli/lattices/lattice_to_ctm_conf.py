@@ -1,0 +1,68 @@
+"""The lattice-to-ctm-conf tool."""
+
+from pathlib import Path
+from typing import Any
+
+from pyasr.cli.command import option, tool
+from pyasr.cli.lattices._lattices import read_lattices, scale_options, take_scales
+from pyasr.cli.tally import Tally
+from pyasr.errors import InputError, note
+from pyasr.io.objects import read_object
+from pyasr.io.streams import open_output
+from pyasr.io.symbols import read_symbols
+from pyasr.io.tables import names_table
+from pyasr.lattice.boundaries import read_word_boundaries
+from pyasr.lattice.timing import WordTimer, lattice_words
+from pyasr.model.transitions import TRANSITIONS
+
+
+@tool
+@option("--model", None, "The final.mdl that the lattices were made with, to find the words' true times.")
+@option("--lang", None, "Their lang or graph folder, for the same purpose. Words are then spelled, not ids.")
+@option("--decode-mbr", True, "Take the words with the fewest expected errors, not those of the best path.")
+@option("--frame-shift", 0.01, "Seconds from one frame to the next.", above=0, maximum=1000)
+@option("--confidence-digits", 2, "Decimals of a confidence.", minimum=0, maximum=15)
+@scale_options
+def main(
+    lat_rspec: str,
+    ctm_out: str,
+    *,
+    model: str | None,
+    lang: str | None,
+    decode_mbr: bool,
+    frame_shift: float,
+    confidence_digits: int,
+    **settings: Any,
+) -> None:
+    """Write each word with its time and confidence, as CTM.
+
+    A line is `utterance 1 start duration word confidence`, in seconds from the start of the utterance. Without --model
+    and --lang, a word gets the time of its arc, which is only right after Kaldi's lattice-align-words.
+
+    Example:
+      lattice-to-ctm-conf --model=final.mdl --lang=graph --weights=decode_dev/weights ark:lat.1.gz 1.ctm
+    """
+    if names_table(ctm_out):
+        raise InputError(f"{ctm_out}: a CTM is a plain file, not a table; write a name such as 1.ctm, or -")
+    scales, timer, symbols, confidences = take_scales(settings), None, None, []
+    if model and lang:
+        timer = WordTimer(read_object(model, TRANSITIONS), read_word_boundaries(Path(lang)))
+        symbols = read_symbols(Path(lang) / "words.txt")
+    elif model or lang:
+        raise InputError("give both --model and --lang")
+    else:
+        note("without --model and --lang, the times are those of the arcs, and may be off by a word or more")
+    digits = 2 if frame_shift >= 0.01 else 3
+    with open_output(ctm_out) as out, Tally("timed", "lattices") as tally:
+        for key, lattice in read_lattices(tally, lat_rspec):
+            words = []
+            with tally.skipping(key):
+                words = lattice_words(timer, lattice, lattice.costs(scales), decode_mbr)
+            for word in words:
+                name = symbols.spell([word.word])[0] if symbols else word.word
+                times = f"{frame_shift * word.start:.{digits}f} {frame_shift * (word.end - word.start):.{digits}f}"
+                out.write(f"{key} 1 {times} {name} {word.confidence:.{confidence_digits}f}\n".encode())
+                confidences.append(word.confidence)
+        tally.detail = (
+            f"{len(confidences)} words, with a mean confidence of {sum(confidences) / (len(confidences) or 1):.3f}"
+        )

@@ -1,0 +1,78 @@
+"""The words of a lattice or an alignment, with their times and confidences."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyasr.lattice.boundaries import WordBoundaries, word_frames
+from pyasr.lattice.compact import Lattice
+from pyasr.lattice.mbr import consensus
+from pyasr.lattice.paths import best_path_through
+from pyasr.model.alignment import phone_segments
+from pyasr.model.transitions import TransitionModel
+from pyasr.scoring.wer import align
+
+
+@dataclass(frozen=True)
+class TimedWord:
+    """A word's id, its first frame, the frame after its last, and the probability that it is right."""
+
+    word: int
+    start: int
+    end: int
+    confidence: float = 1.0
+
+
+@dataclass(frozen=True)
+class WordTimer:
+    """What it takes to find words in transition ids."""
+
+    transitions: TransitionModel
+    boundaries: WordBoundaries
+
+    def frames(self, alignment: np.ndarray, words: np.ndarray) -> np.ndarray:
+        return word_frames(self.boundaries, phone_segments(self.transitions, alignment), words)
+
+
+def aligned_words(timer: WordTimer, alignment: np.ndarray, words: np.ndarray) -> list[TimedWord]:
+    """The times of the words of an alignment. Pauses belong to no word."""
+    return [
+        TimedWord(word, *span)
+        for word, span in zip(words.tolist(), timer.frames(alignment, words).tolist(), strict=True)
+    ]
+
+
+def lattice_words(timer: WordTimer | None, lattice: Lattice, costs: np.ndarray, mbr: bool = False) -> list[TimedWord]:
+    """The words of the best path or, with `mbr`, those with the fewest expected errors.
+
+    A word has its times on the best path or, if it is not there, on the best path through its likeliest arc.
+    With no `timer`, each arc is taken to cover just the frames of its own word.
+    """
+
+    def spans_on(path: np.ndarray) -> dict[int, list[int]]:
+        """The frames of each arc of the path that has a word."""
+        has_word, lengths = lattice.arcs["word"][path] > 0, lattice.arcs["length"][path]
+        if timer:
+            spans = timer.frames(lattice.alignment(path), lattice.words(path))
+        else:
+            spans = np.column_stack([np.cumsum(lengths) - lengths, np.cumsum(lengths)])[has_word]
+        return dict(zip(path[has_word].tolist(), spans.tolist(), strict=True))
+
+    chosen, best = consensus(lattice, costs, mbr), lattice.paths.best(costs)
+    best_spans, spans = iter(spans_on(best).values()), []
+    for usual, word in align(lattice.words(best).tolist(), chosen.words.tolist()):
+        span = next(best_spans) if usual else [0, 0]
+        if word and word != usual and (arc := int(chosen.arcs[len(spans)])) >= 0:
+            span = spans_on(best_path_through(lattice, costs, arc))[arc]
+        spans += [span] * bool(word)
+    columns = (chosen.words.tolist(), _disjoint(spans), chosen.confidences.tolist())
+    return [TimedWord(word, start, end, confidence) for word, (start, end), confidence in zip(*columns, strict=True)]
+
+
+def _disjoint(spans: list[list[int]]) -> list[list[int]]:
+    """Words from different paths can overlap. They then meet half way."""
+    edges = np.array(spans, int).ravel()
+    ends, starts = edges[1:-1:2], edges[2::2]
+    overlap = ends > starts
+    ends[overlap] = starts[overlap] = (ends + starts)[overlap] // 2
+    return np.maximum.accumulate(edges).reshape(-1, 2).tolist()

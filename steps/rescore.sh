@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# usage: steps/rescore.sh LANG ARPA DIR DECODE-DIR...
+# Gives the lattices of each DECODE-DIR the costs of ARPA in place of those of LANG/G.fst. They go to the folder of the
+# same name in DIR, for steps/score.sh. One job does them all, since loading ARPA is most of the work.
+# shellcheck source=../utils/common.sh
+source "$(dirname -- "$0")/../utils/common.sh"
+
+parse_options 4 1000 "$@"
+lang=${arguments[0]} arpa=${arguments[1]} dir=${arguments[2]} tables=()
+
+need_files "$lang/words.txt" "$lang/G.fst" "$arpa"
+for source in "${arguments[@]:3}"; do
+  need_files "$source/num_jobs"
+  nj=$(<"$source/num_jobs") target=$dir/$(basename -- "$source")
+  need_counts nj
+  [[ ! $source -ef $target ]] || die "the lattices of $source would be overwritten; choose another folder than $dir"
+  mkdir -p -- "$target"
+  copy_present "$source" "$target" num_jobs
+  for ((job = 1; job <= nj; job++)); do tables+=("ark:$source/lat.$job.gz" "ark:$target/lat.$job.gz"); done
+done
+run_jobs 1 "$dir/log/rescore.log" lattice-rescore "$lang/words.txt" "$lang/G.fst" "$arpa" "${tables[@]}"
+show_skipped "$dir/log/rescore.log"
