@@ -35,7 +35,7 @@ def make_lang(dictionary: Dictionary, unknown_word: str, position_dependent: boo
     """Number the phones and the words."""
     if position_dependent:
         dictionary = _with_positions(dictionary)
-    # One symbol more than the words need, for a pause.
+    # One symbol more than the words need, for the absence of a pause.
     disambiguation = [f"#{number}" for number in range(max(disambiguation_numbers(dictionary.lexicon)) + 2)]
     phones = numbered([EPSILON, *_flat(dictionary.silence_sets + dictionary.speech_sets), *disambiguation])
     words = numbered([EPSILON, *sorted({entry.word for entry in dictionary.lexicon}), "#0", "<s>", "</s>"])

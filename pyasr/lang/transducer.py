@@ -10,7 +10,7 @@ from pyasr.io.symbols import Symbols
 from pyasr.lang.dictionary import EdgeSilence
 from pyasr.lang.lexicon import Pronunciation
 
-_START, _AFTER_WORD, _AFTER_PAUSE, _IN_PAUSE = range(4)
+_START, _AFTER_WORD, _AFTER_PAUSE = range(3)
 
 
 def disambiguation_numbers(lexicon: Sequence[Pronunciation]) -> list[int]:
@@ -40,18 +40,16 @@ def lexicon_fst(
     rows: list[tuple[int, int, int, int, float]] = []
     silence = phones.ids[silence_phone]
     numbers = disambiguation_numbers(lexicon) if disambiguate else [0] * len(lexicon)
-    pause_end = _AFTER_PAUSE
-    if disambiguate and any(entry.phones[0] == silence_phone for entry in lexicon):
-        pause_end = _IN_PAUSE
-        rows.append((_IN_PAUSE, _AFTER_PAUSE, phones.ids[f"#{max(numbers) + 1}"], 0, 0.0))
+    # As an epsilon, this would have determinization copy the start of every word to the end of every other.
+    no_pause = phones.ids[f"#{max(numbers) + 1}"] if disambiguate else 0
 
     def may_pause(state: int, probability: float) -> None:
-        rows.append((state, _AFTER_WORD, 0, 0, -math.log1p(-probability)))
+        rows.append((state, _AFTER_WORD, no_pause, 0, -math.log1p(-probability)))
         if probability:
-            rows.append((state, pause_end, silence, 0, -math.log(probability)))
+            rows.append((state, _AFTER_PAUSE, silence, 0, -math.log(probability)))
 
     may_pause(_START, edges.after_start)
-    state = _IN_PAUSE
+    state = _AFTER_PAUSE
     for entry, number in sorted(zip(lexicon, numbers, strict=True), key=lambda pair: words.ids[pair[0].word]):
         first, *rest = (phones.ids[phone] for phone in entry.phones + (f"#{number}",) * bool(number))
         state += 1

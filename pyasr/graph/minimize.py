@@ -1,0 +1,61 @@
+"""Merging the states of a graph that have the same future.
+
+This is what OpenFst's minimization does with labels and weights encoded together, but that took half of the time of
+building a large HCLG, and this takes a fifth as long.
+"""
+
+import numpy as np
+
+from pyasr.io.fst import Fst
+
+_WEIGHT_STEP = np.float32(1 / 1024)
+
+
+def minimize(fst: Fst) -> Fst:
+    """The smallest equivalent of a deterministic graph that needs no moving of labels or weights.
+
+    Moore's method: states are told apart by their final weights, then by their arcs and where those lead, and so on
+    until no class divides. A 64-bit hash stands for a class. Weights count as equal within 1/1024.
+    """
+    arcs, degrees = fst.arcs, np.diff(fst.offsets)
+    labels = _mixed(
+        _mixed(arcs["ilabel"].astype(np.uint64) << 32 | arcs["olabel"].astype(np.uint64)) ^ _rounded(arcs["weight"])
+    )
+    classes, targets = _mixed(_rounded(fst.finals)), arcs["target"].astype(np.intp)
+    # A state that is alone in its class stays so, and drops out of the work along with its arcs.
+    undecided, num_classes = np.arange(fst.num_states), 0
+    while len(undecided):
+        sums = np.append(np.uint64(0), np.cumsum(_mixed(labels + classes[targets])))
+        refined = _mixed(classes[undecided] + np.diff(sums[np.append(0, np.cumsum(degrees))]))
+        order = np.argsort(refined)
+        is_new = np.append(True, np.diff(refined[order]) != 0)
+        if is_new.sum() == num_classes:
+            break
+        classes[undecided] = refined
+        is_alone, shared = is_new & np.append(is_new[1:], True), np.empty(len(order), bool)
+        shared[order], num_classes = ~is_alone, is_new.sum() - is_alone.sum()
+        kept = np.repeat(shared, degrees)
+        undecided, degrees, labels, targets = undecided[shared], degrees[shared], labels[kept], targets[kept]
+
+    _, firsts, class_of = np.unique(classes, return_index=True, return_inverse=True)
+    is_kept = np.zeros(fst.num_states, bool)
+    is_kept[firsts] = True
+    renumbered = (np.cumsum(is_kept, dtype=np.int32) - 1)[firsts][class_of]
+    degrees = np.diff(fst.offsets)
+    arcs = arcs.compress(np.repeat(is_kept, degrees))
+    arcs["target"] = renumbered[arcs["target"]]
+    return Fst(int(renumbered[fst.start]), fst.finals[is_kept], np.append(0, np.cumsum(degrees[is_kept])), arcs)
+
+
+def _rounded(weights: np.ndarray) -> np.ndarray:
+    # Adding zero makes -0 the same as 0.
+    return (np.round(weights / _WEIGHT_STEP) + np.float32(0)).view(np.uint32).astype(np.uint64)
+
+
+def _mixed(values: np.ndarray) -> np.ndarray:
+    """Scramble 64-bit integers, one to one."""
+    values = values + np.uint64(0x9E3779B97F4A7C15)
+    for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+        values ^= values >> np.uint64(30)
+        values *= np.uint64(multiplier)
+    return values ^ values >> np.uint64(31)
