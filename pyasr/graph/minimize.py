@@ -1,7 +1,7 @@
 """Merging the states of a graph that have the same future.
 
 This is what OpenFst's minimization does with labels and weights encoded together, but that took half of the time of
-building a large HCLG, and this takes a fifth as long.
+building a large HCLG, and this is several times quicker.
 """
 
 import numpy as np
@@ -22,18 +22,18 @@ def minimize(fst: Fst) -> Fst:
         _mixed(arcs["ilabel"].astype(np.uint64) << 32 | arcs["olabel"].astype(np.uint64)) ^ _rounded(arcs["weight"])
     )
     classes, targets = _mixed(_rounded(fst.finals)), arcs["target"].astype(np.intp)
-    # A state that is alone in its class stays so, and drops out of the work along with its arcs.
+    # A state whose class is alone in its bucket will never be merged, and drops out of the work with its arcs.
     undecided, num_classes = np.arange(fst.num_states), 0
     while len(undecided):
         sums = np.append(np.uint64(0), np.cumsum(_mixed(labels + classes[targets])))
         refined = _mixed(classes[undecided] + np.diff(sums[np.append(0, np.cumsum(degrees))]))
-        order = np.argsort(refined)
-        is_new = np.append(True, np.diff(refined[order]) != 0)
-        if is_new.sum() == num_classes:
+        count = 1 + np.count_nonzero(np.diff(np.sort(refined)))
+        if count == num_classes:
             break
         classes[undecided] = refined
-        is_alone, shared = is_new & np.append(is_new[1:], True), np.empty(len(order), bool)
-        shared[order], num_classes = ~is_alone, is_new.sum() - is_alone.sum()
+        buckets = (refined >> np.uint64(63 - len(refined).bit_length())).view(np.intp)
+        shared = np.bincount(buckets)[buckets] > 1
+        num_classes = count - np.count_nonzero(~shared)
         kept = np.repeat(shared, degrees)
         undecided, degrees, labels, targets = undecided[shared], degrees[shared], labels[kept], targets[kept]
 
