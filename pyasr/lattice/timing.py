@@ -59,7 +59,8 @@ def lattice_words(timer: WordTimer | None, lattice: Lattice, costs: np.ndarray, 
         return dict(zip(path[has_word].tolist(), spans.tolist(), strict=True))
 
     chosen, best = consensus(lattice, costs, mbr), lattice.paths.best(costs)
-    best_spans, spans = iter(spans_on(best).values()), []
+    best_spans = iter(spans_on(best).values())
+    spans: list[list[int]] = []
     for usual, word in align(lattice.words(best).tolist(), chosen.words.tolist()):
         span = next(best_spans) if usual else [0, 0]
         if word and word != usual and (arc := int(chosen.arcs[len(spans)])) >= 0:
