@@ -43,7 +43,9 @@ def main(
         final.mdl ark:graphs.ark ark:feats.ark ark:ali.ark
     """
     transitions, scorer = load_scorer(model, loglikes, boost_silence, silence_phones)
-    costs, search = transitions.costs(transition_scale, self_loop_scale), SearchOptions(acoustic_scale, beam)
+    costs = transitions.costs(transition_scale, self_loop_scale)
+    # Keeping a minimum of states costs half as much time again, and a second try is the better safeguard.
+    search = SearchOptions(acoustic_scale, beam, min_active=0 if retry_beam else SearchOptions.min_active)
     log_likelihood, frames = 0.0, 0
     with TableWriter(ali_wspec, INT_VECTOR) as out, Tally("aligned", max_skipped=max_skipped) as tally:
         for key, graph, features in tally.joined(read_table(graphs_rspec, FST), feats_rspec, MATRIX):
