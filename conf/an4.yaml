@@ -12,6 +12,9 @@ lda:
 sat:
   leaves: 1800
   gaussians: 9000
+vtln:
+  leaves: 1800
+  gaussians: 9000
 first_pass:
   first_beam: 16.0
 decode:

@@ -13,3 +13,6 @@ lda:
 sat:
   leaves: 600
   gaussians: 4000
+vtln:
+  leaves: 600
+  gaussians: 4000

@@ -23,3 +23,10 @@ sat:
   growth_iterations: 3
   realign_every: 3
   fmllr_iterations: "2,4"
+vtln:
+  leaves: 120
+  gaussians: 400
+  iterations: 5
+  growth_iterations: 3
+  realign_every: 3
+  warp_iterations: "1"

@@ -16,27 +16,18 @@ fmllr_passes=3      # estimates from each of those
 silence_weight=0.01
 parse_own_options "$@"
 graph=${arguments[0]} data=${arguments[1]} dir=${arguments[2]}
-model=$(dirname -- "$dir")
-first_model=$model/final.alimdl
-[[ -f $first_model ]] || first_model=$model/final.mdl
 
 need_counts searches
-need_files "$graph/HCLG.fst" "$graph/phones/silence.csl" "$model/final.mdl"
-silence=$(<"$graph/phones/silence.csl")
-split_data "$data"
-write_features "$data" "$model" "$dir"
+begin_first_pass final.alimdl
 unadapted=$feats
-
-first_pass 1 "$first_model" "$graph" "$unadapted"
 estimate_transforms 1 "$model/final.mdl" "$unadapted" "$dir/ali.1.%JOB.gz" \
   --fmllr-passes="$fmllr_passes" --alignment-model="$first_model"
 for ((search = 2; search <= searches; search++)); do
   write_adapted "$search" "$unadapted"
-  first_pass "$search" "$model/final.mdl" "$graph" "$feats"
+  first_pass "$search" "$model/final.mdl" "$feats"
   estimate_transforms "$search" "$model/final.mdl" "$unadapted" "$dir/ali.$search.%JOB.gz" \
     --fmllr-passes="$fmllr_passes" --initial="ark:$transforms"
 done
 keep_transforms "$searches"
 rm -f -- "$dir"/feats.*.ark
-echo "$nj" >"$dir/num_jobs"
 "$root/steps/decode.sh" --nj="$nj" --transforms="$dir" "${passed_on[@]}" "$graph" "$data" "$dir"

@@ -32,37 +32,45 @@ def certain(ids: np.ndarray) -> Posteriors:
     return Posteriors(count, np.arange(count, dtype=np.int32), ids.astype(np.int32), np.ones(count, np.float32))
 
 
-def _read_binary(reader: Reader) -> tuple[list[int], np.ndarray, np.ndarray]:
+def _read_binary(reader: Reader) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Every number takes one cell: for each frame a count, then that many ids, each with its weight."""
     num_frames = reader.count()
-    cells: list[int] = []
-    chunks, heads, position = [np.zeros(0, _CELL)], [], 0
-
-    def read_to(end: int) -> None:
-        chunks.append(reader.array(_CELL, end - len(cells)))
-        cells.extend(chunks[-1]["value"].tolist())
-
-    for frames_left in range(num_frames, 0, -1):
-        if position >= len(cells):
-            read_to(position + frames_left)
-        if cells[position] < 0:
-            reader.unexpected("a count", cells[position])
-        heads.append(position)
-        position += 1 + 2 * cells[position]
-    read_to(position)
+    chunks, heads = [], [np.zeros(0, int)]
+    frames_left, owed, done = num_frames, 0, 0
+    # The length is not stored, so read what must be there: the rest of the last frame, and a count for each to come.
+    while frames_left or owed or not chunks:
+        chunks.append(reader.array(_CELL, owed + frames_left))
+        cells = chunks[-1]["value"]
+        found, owed = _find_counts(reader, cells, owed)
+        heads.append(done + found)
+        frames_left, done = frames_left - len(found), done + len(cells)
     records = np.concatenate(chunks)
     if (records["size"] != 4).any():
         reader.fail("the posteriors are corrupt, or this is a table of something else")
-    pairs = np.delete(records["value"], heads)
-    return [cells[head] for head in heads], pairs[::2].copy(), pairs[1::2].copy().view(np.float32)
+    positions = np.concatenate(heads)
+    pairs = np.delete(records["value"], positions)
+    return records["value"][positions], pairs[::2].copy(), pairs[1::2].copy().view(np.float32)
 
 
-def _read_text(reader: Reader) -> tuple[list[int], np.ndarray, np.ndarray]:
+def _find_counts(reader: Reader, cells: np.ndarray, position: int) -> tuple[np.ndarray, int]:
+    """Where the counts are, from one at `position` on, and by how many cells the last frame runs past the end."""
+    if (cells[position::3] == 1).all():
+        return np.arange(position, len(cells), 3), (position - len(cells)) % 3
+    values, found = cells.tolist(), []
+    while position < len(values):
+        if values[position] < 0:
+            reader.unexpected("a count", values[position])
+        found.append(position)
+        position += 1 + 2 * values[position]
+    return np.array(found), position - len(values)
+
+
+def _read_text(reader: Reader) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     *groups, rest = (group.split() for group in reader.stream.readline().replace(b"[", b" [ ").split(b"]"))
     if rest or any(len(group) % 2 == 0 or group[0] != b"[" for group in groups):
         reader.fail("expected posteriors, such as [ 12 0.9 14 0.1 ] [ 14 1 ]; ali-to-post makes them from alignments")
     pairs = [word for group in groups for word in group[1:]]
-    counts = [len(group) // 2 for group in groups]
+    counts = np.array([len(group) // 2 for group in groups], int)
     return counts, reader.parse(pairs[::2], np.int32), reader.parse(pairs[1::2], np.float32)
 
 

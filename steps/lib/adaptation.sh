@@ -11,29 +11,38 @@ first_beam=10        # the search that comes before adaptation, in decoding
 first_max_active=2000
 first_acoustic_scale=0.0833
 
+# usage: keep_speakers_whole ALIGNMENTS
+# Sets `jobs`, the data folder `speakers` and `alignments`, for a tool that needs all of a speaker at once. They are
+# the usual jobs, unless a speaker is divided between those. Then one job does all.
+keep_speakers_whole() {
+  local parts
+  jobs=$nj speakers=$data/split$nj/%JOB alignments=$1
+  each_job parts "$nj" "$speakers/spk2utt"
+  [[ -n $(cut -d ' ' -f 1 -- "${parts[@]}" | LC_ALL=C sort | uniq -d) ]] || return 0
+  each_job parts "$nj" "$1"
+  jobs=1 speakers=$data alignments=$dir/all_ali.gz
+  cat -- "${parts[@]}" >"$alignments"
+}
+
 # usage: estimate_transforms NAME MODEL FEATS ALIGNMENTS [OPTION...]
 # Writes $dir/trans.NAME.N, and names them in `transforms`. The options are those of gmm-est-fmllr.
 estimate_transforms() {
-  local parts estimate=(
-    gmm-est-fmllr --alignments --silence-phones="$silence" --silence-weight="$silence_weight"
-    --fmllr-update-type="$update_type" --fmllr-prior-count="$prior_frames"
-    --fmllr-min-count="$min_frames" --fmllr-min-diag-count="$min_diag_frames"
-  )
+  local jobs speakers alignments parts estimate
+  keep_speakers_whole "$4"
   transforms=$dir/trans.$1.%JOB
-  each_job parts "$nj" "$data/split$nj/%JOB/spk2utt"
-  if [[ -z $(cut -d ' ' -f 1 -- "${parts[@]}" | LC_ALL=C sort | uniq -d) ]]; then
-    run_jobs "$nj" "$dir/log/fmllr.$1.%JOB.log" \
-      "${estimate[@]}" "${@:5}" --spk2utt="ark:$data/split$nj/%JOB/spk2utt" "$2" "ark:$3" "ark:$4" "ark:$transforms"
-    return
+  estimate=(
+    gmm-est-fmllr --alignments --silence-phones="$silence" --silence-weight="$silence_weight"
+    --fmllr-update-type="$update_type" --fmllr-prior-count="$prior_frames" --fmllr-min-count="$min_frames"
+    --fmllr-min-diag-count="$min_diag_frames" --spk2utt="ark:$speakers/spk2utt" "${@:5}" "$2"
+  )
+  if ((jobs == nj)); then
+    run_jobs "$nj" "$dir/log/fmllr.$1.%JOB.log" "${estimate[@]}" "ark:$3" "ark:$alignments" "ark:$transforms"
+  else
+    each_job parts "$nj" "$3"
+    run_jobs 1 "$dir/log/fmllr.$1.%JOB.log" \
+      cat -- "${parts[@]}" '|' "${estimate[@]}" ark:- "ark:$alignments" "ark:$dir/trans.$1.all"
+    run_jobs "$nj" "$dir/log/share.$1.%JOB.log" cp -- "$dir/trans.$1.all" "$transforms"
   fi
-  # A speaker is divided between jobs, so one job sees everybody, and the others get copies.
-  each_job parts "$nj" "$4"
-  cat -- "${parts[@]}" >"$dir/all_ali.gz"
-  each_job parts "$nj" "$3"
-  run_jobs 1 "$dir/log/fmllr.$1.%JOB.log" cat -- "${parts[@]}" '|' \
-    "${estimate[@]}" "${@:5}" --spk2utt="ark:$data/spk2utt" "$2" ark:- "ark:$dir/all_ali.gz" "ark:$dir/trans.$1.all"
-  rm -- "$dir/all_ali.gz"
-  run_jobs "$nj" "$dir/log/share.$1.%JOB.log" cp -- "$dir/trans.$1.all" "$transforms"
 }
 
 # usage: write_adapted NAME FEATS    Applies `transforms`, and names the result in `feats`.
@@ -46,7 +55,7 @@ write_adapted() {
 # usage: keep_transforms NAME    Makes those the folder's trans.N, removes the others, and tells what they gained.
 keep_transforms() {
   run_jobs "$nj" "$dir/log/keep.%JOB.log" cp -- "$dir/trans.$1.%JOB" "$dir/trans.%JOB"
-  rm -f -- "$dir"/trans.*.*
+  rm -f -- "$dir"/trans.*.* "$dir/all_ali.gz"
   show_skipped "$dir/log/fmllr.$1".*.log
 }
 
@@ -62,11 +71,24 @@ align_adapting() {
   show_skipped "$dir"/log/align.final.*.log
 }
 
-# usage: first_pass NAME MODEL GRAPH-DIR FEATS    A quick search for the best path, whose states go to $dir/ali.NAME.N.gz.
+# usage: begin_first_pass FILE
+# Searches `graph` with the model for unadapted features: FILE in the folder above `dir` or, failing that, final.mdl.
+begin_first_pass() {
+  model=$(dirname -- "$dir")
+  first_model=$model/$1
+  [[ -f $first_model ]] || first_model=$model/final.mdl
+  need_files "$graph/HCLG.fst" "$graph/phones/silence.csl" "$model/final.mdl"
+  silence=$(<"$graph/phones/silence.csl")
+  split_data "$data"
+  write_features "$data" "$model" "$dir"
+  first_pass 1 "$first_model" "$feats"
+}
+
+# usage: first_pass NAME MODEL FEATS    A quick search for the best path, whose states go to $dir/ali.NAME.N.gz.
 first_pass() {
   run_jobs "$nj" "$dir/log/search.$1.%JOB.log" \
     decode --beam="$first_beam" --max-active="$first_max_active" --acoustic-scale="$first_acoustic_scale" \
-    "$2" "$3/HCLG.fst" "ark:$4" ark:/dev/null "ark:$dir/ali.$1.%JOB.gz"
+    "$2" "$graph/HCLG.fst" "ark:$3" ark:/dev/null "ark:$dir/ali.$1.%JOB.gz"
 }
 
 # usage: parse_own_options "$@"    For a step that ends in decode.sh: options unknown here are left in `passed_on`.

@@ -24,6 +24,7 @@ phonetic_classes=""     # a file of named classes to ask about, in place of clus
 cluster_states=0,1,2
 
 # usage: begin_stage [ALI-DIR]    With ALI-DIR, the data is split as it was for those alignments.
+# shellcheck disable=SC2120,SC2034  # The steps use `silence`.
 begin_stage() {
   need_counts iterations growth_iterations realign_every gaussians leaves
   need_files "$data/text" "$lang/L.fst" ${1:+"$1/final.mdl" "$1/num_jobs"}

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from pyasr.cli.command import option, options
+from pyasr.errors import InputError
 from pyasr.io.arrays import INT_VECTOR
-from pyasr.io.objects import Codec
+from pyasr.io.objects import Codec, Reader
 from pyasr.io.posteriors import POSTERIORS, Posteriors, certain
 from pyasr.io.symbols import parse_ints
 from pyasr.model.transitions import TransitionModel
 from pyasr.transform.weights import SilenceWeights
-
-_ALIGNMENTS = Codec(lambda reader: certain(INT_VECTOR.read(reader)), POSTERIORS.write)
 
 weighting_options = options(
     option("--alignments", False, "POST-RSPEC holds alignments, which saves ali-to-post."),
@@ -28,5 +27,11 @@ def rand_prune_option(default: float) -> Any:
 def weighting(transitions: TransitionModel, settings: Mapping[str, Any]) -> tuple[Codec[Posteriors], SilenceWeights]:
     """What `weighting_options` ask for: how to read the table, and how to weigh its entries."""
     phones = parse_ints(settings["silence_phones"], "--silence-phones")
-    codec = _ALIGNMENTS if settings["alignments"] else POSTERIORS
-    return codec, SilenceWeights(transitions, phones, settings["silence_weight"])
+
+    def read(reader: Reader) -> Posteriors:
+        try:
+            return certain(INT_VECTOR.read(reader)) if settings["alignments"] else POSTERIORS.read(reader)
+        except InputError as error:
+            raise InputError(f"{error}; give --alignments for a table of alignments, and not for posteriors") from None
+
+    return Codec(read, POSTERIORS.write), SilenceWeights(transitions, phones, settings["silence_weight"])

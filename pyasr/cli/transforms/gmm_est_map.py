@@ -1,0 +1,46 @@
+"""The gmm-est-map tool."""
+
+import numpy as np
+
+from pyasr.cli.command import binary_option, option, say, tool
+from pyasr.cli.training._updating import sum_files
+from pyasr.errors import InputError
+from pyasr.io.objects import read_object, write_object
+from pyasr.model.acoustic import MODEL, AcousticModel
+from pyasr.model.transitions import update_transitions
+from pyasr.train.accumulators import Accumulators
+from pyasr.transform.map import MapOptions, adapt_gmms, likelihood_gain
+
+
+@tool
+@option("--update-flags", "mvwt", "What to update: means, variances, weights, transitions.")
+@option("--mean-tau", 10.0, "Frames that a mean of the model is worth.", above=0)
+@option("--variance-tau", 50.0, "Frames that a variance is worth.", above=0)
+@option("--weight-tau", 10.0, "Frames that a pdf's weights are worth.", above=0)
+@option("--transition-tau", 5.0, "Frames that a state's transitions are worth.", above=0, maximum=1e9)
+@binary_option
+def main(
+    model_in: str, accs: tuple[str, ...], model_out: str, *, update_flags: str, binary: bool, **taus: float
+) -> None:
+    """Move a model towards new speech, as far as the amount of it justifies (MAP).
+
+    ACCS come from gmm-acc-stats-ali. A Gaussian that no frame used stays as it is.
+
+    Example:
+      gmm-est-map --update-flags=m final.mdl speaker.acc adapted.mdl
+    """
+    flags = update_flags.replace("a", "mvwt")
+    if set(flags) - set("mvwt"):
+        raise InputError(f"--update-flags={update_flags}: use the letters m, v, w and t")
+    model = read_object(model_in, MODEL)
+    total, transitions = sum_files(accs, Accumulators.empty(model)), model.transitions
+    if "t" in flags:
+        counts = total.transition_counts + taus["transition_tau"] * np.exp(transitions.log_probs)
+        transitions = update_transitions(transitions, counts, floor=1e-10, min_count=0)
+    options = MapOptions(
+        *(taus[f"{part}_tau"] if part[0] in flags else np.inf for part in ("mean", "variance", "weight"))
+    )
+    gmms = adapt_gmms(model.gmms, total.moments, options)
+    write_object(model_out, MODEL, AcousticModel(transitions, gmms), binary)
+    gain = likelihood_gain(model.gmms, gmms, total.moments)
+    say(f"log-likelihood gain {gain:.4f} per frame over {total.frames:.0f} frames")

@@ -1,0 +1,42 @@
+"""The gmm-est-mllr tool."""
+
+from dataclasses import replace
+from typing import Any
+
+from pyasr.cli.command import binary_option, option, say, take, tool
+from pyasr.cli.training._updating import sum_files
+from pyasr.io.objects import read_object, write_object
+from pyasr.io.symbols import parse_ints
+from pyasr.model.acoustic import MODEL
+from pyasr.train.accumulators import Accumulators
+from pyasr.transform.map import likelihood_gain
+from pyasr.transform.mllr import MllrOptions, adapt_means
+
+
+@tool
+@option("--min-count", MllrOptions.min_count, "Frames that a full transform needs.", minimum=0)
+@option("--min-diag-count", MllrOptions.min_diag_count, "Frames that a diagonal one needs.", minimum=0)
+@option("--min-class-count", MllrOptions.min_class_count, "Frames that a class needs for one of its own.", minimum=0)
+@option(
+    "--prior-count", MllrOptions.prior_count, "Frames' worth of belief in a class's parent.", minimum=0, maximum=1e9
+)
+@option("--max-depth", MllrOptions.max_depth, "Levels of classes; 0 is one transform for all.", minimum=0, maximum=12)
+@option("--silence-phones", "", "Phone ids, as in 1:2:3, whose Gaussians get classes of their own.")
+@binary_option
+def main(
+    model_in: str, accs: tuple[str, ...], model_out: str, *, silence_phones: str, binary: bool, **settings: Any
+) -> None:
+    """Adapt a model's means to one speaker, by MLLR with regression classes.
+
+    ACCS come from gmm-acc-stats-ali on that speaker's speech. The more there is, the more classes get a transform.
+
+    Example:
+      gmm-est-mllr --silence-phones=1:2:3 final.mdl speaker.acc adapted.mdl
+    """
+    model = read_object(model_in, MODEL)
+    total = sum_files(accs, Accumulators.empty(model))
+    silent_pdfs = model.transitions.pdfs_of(parse_ints(silence_phones, "--silence-phones"))
+    gmms, count = adapt_means(model.gmms, total.moments, take(MllrOptions, settings), silent_pdfs)
+    write_object(model_out, MODEL, replace(model, gmms=gmms), binary)
+    gain = likelihood_gain(model.gmms, gmms, total.moments)
+    say(f"{count} transforms gain {gain:.4f} per frame over {total.frames:.0f} frames")

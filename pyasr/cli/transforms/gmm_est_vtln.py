@@ -1,0 +1,136 @@
+"""The gmm-est-vtln tool."""
+
+import dataclasses
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from pyasr.cli.command import encoding_option, option, options, tool
+from pyasr.cli.features._tables import as_text, read_text_table
+from pyasr.cli.tally import Tally, about
+from pyasr.errors import InputError, InputWarning, note
+from pyasr.feat.affine import apply_transform
+from pyasr.feat.context import add_deltas, splice
+from pyasr.feat.options import MfccOptions
+from pyasr.io.arrays import INT_VECTOR, MATRIX, REAL
+from pyasr.io.audio import ALL_CHANNELS, Audio
+from pyasr.io.objects import read_object
+from pyasr.io.posteriors import certain
+from pyasr.io.segments import read_utterances
+from pyasr.io.symbols import parse_ints
+from pyasr.io.tables import TableLookup, TableWriter
+from pyasr.model.acoustic import MODEL
+from pyasr.transform.vtln import Excerpt, FrontEnd, estimate_warp
+from pyasr.transform.weights import SilenceWeights
+
+Loader = Callable[[], Audio]
+
+_front_end_options = options(
+    *(option(f"--{f.name.replace('_', '-')}", f.default, f.metadata["help"]) for f in dataclasses.fields(MfccOptions)),
+    option("--norm-vars", False, "As for apply-cmvn."),
+    option("--delta-order", 2, "As for add-deltas.", minimum=0, maximum=10),
+    option("--delta-window", 2, "As for add-deltas.", minimum=1, maximum=100),
+    option("--transform", None, "final.mat, for a model that reads spliced and projected MFCCs in place of deltas."),
+    option("--left-context", 4, "As for splice-feats.", minimum=0, maximum=100),
+    option("--right-context", 4, "As for splice-feats.", minimum=0, maximum=100),
+)
+
+
+@tool
+@option("--utt2spk", None, "Each utterance's speaker; without it, each utterance gets a factor.")
+@option("--silence-phones", "", "Phone ids, as in 1:2:3, whose frames do not count.")
+@option("--max-seconds", 30.0, "How much of each speaker to listen to.", minimum=1, maximum=3600)
+@option("--min-warp", 0.8, "The least factor.", minimum=0.5, maximum=1)
+@option("--max-warp", 1.2, "The greatest factor.", minimum=1, maximum=2)
+@_front_end_options
+@option("--segments", None, "As for compute-mfcc.")
+@option("--channel", ALL_CHANNELS, "As for compute-mfcc.", minimum=ALL_CHANNELS)
+@option("--allow-pipes", True, "Run the wav.scp entries that end in |.")
+@option("--max-skipped", 1.0, "Fail if more than this share of the utterances is skipped.", minimum=0, maximum=1)
+@encoding_option
+def main(model_in: str, wav_rspec: str, ali_rspec: str, warps_wspec: str, **settings: Any) -> None:
+    """Find each speaker's VTLN warp factor, by likelihood.
+
+    The features are made from the audio at each factor that is tried, so give the options that the model's were made
+    with. The alignments may come from decoding. The result is for compute-mfcc --vtln-map.
+
+    Example:
+      gmm-est-vtln --config=data/test/mfcc.conf --utt2spk=data/test/utt2spk --silence-phones=1:2:3 \\
+        final.mdl scp:data/test/wav.scp ark:ali.ark ark,t:spk2warp
+    """
+    model, front_end, encoding = read_object(model_in, MODEL), _front_end(settings), settings["encoding"]
+    mfcc, speaker_of = front_end.mfcc, read_text_table(settings["utt2spk"], encoding)
+    silence = SilenceWeights(model.transitions, parse_ints(settings["silence_phones"], "--silence-phones"), 0)
+    utterances = read_utterances(
+        wav_rspec, settings["segments"], settings["channel"], mfcc.rate, settings["allow_pipes"], encoding
+    )
+    warnings.simplefilter("default", InputWarning)  # One note for a corpus at another rate.
+    warps, gain = [], 0.0
+    with (
+        TableLookup(ali_rspec, INT_VECTOR, once=True) as alignments,
+        TableWriter(as_text(warps_wspec), REAL) as out,
+        Tally("went through", max_skipped=settings["max_skipped"]) as tally,
+    ):
+
+        def excerpt(key: str, load: Loader, room: int) -> Excerpt:
+            if (alignment := alignments.get(key)) is None:
+                raise InputError(f"it is not in {alignments.name}")
+            samples = load().samples
+            if (frames := mfcc.num_frames(len(samples))) != len(alignment) or not frames:
+                raise InputError(f"its audio gives {frames} frames but its alignment has {len(alignment)}")
+            samples = samples[: max(room, mfcc.window_size, mfcc.window_shift)].copy()
+            return Excerpt(key, samples, silence.by_pdf(certain(alignment[: mfcc.num_frames(len(samples))])))
+
+        limit = int(settings["max_seconds"] * mfcc.rate)
+        for speaker, excerpts in _by_speaker(utterances, speaker_of, excerpt, limit, tally):
+            with about(speaker):
+                found = estimate_warp(model.gmms, front_end, excerpts, settings["min_warp"], settings["max_warp"])
+            if not found:
+                note(f"{speaker}: there is too little speech, so it gets no warp")
+            warp, improvement = found or (1.0, 0.0)
+            out.write(speaker, warp)
+            warps.append(warp)
+            gain += improvement
+            tally.detail = (
+                f"{len(warps)} factors from {min(warps)} to {max(warps)} gain {gain / len(warps):.4f} per frame"
+            )
+
+
+def _front_end(settings: Mapping[str, Any]) -> FrontEnd:
+    matrix = read_object(settings["transform"], MATRIX) if settings["transform"] else None
+
+    def finish(cepstra: np.ndarray) -> np.ndarray:
+        if matrix is None:
+            return add_deltas(cepstra, settings["delta_order"], settings["delta_window"])
+        return apply_transform(splice(cepstra, settings["left_context"], settings["right_context"]), matrix)
+
+    mfcc = MfccOptions(**{field.name: settings[field.name] for field in dataclasses.fields(MfccOptions)})
+    return FrontEnd(mfcc, finish, settings["norm_vars"])
+
+
+def _by_speaker(
+    utterances: Iterable[tuple[str, Loader]],
+    speaker_of: Mapping[str, str],
+    excerpt: Callable[[str, Loader, int], Excerpt],
+    limit: int,
+    tally: Tally,
+) -> Iterator[tuple[str, list[Excerpt]]]:
+    """Each speaker's first `limit` samples, once all its utterances have gone by. The others are never decoded."""
+    to_come = Counter(speaker_of.values())
+    pending: dict[str, list[Excerpt]] = {}
+    for key, load in tally.over(utterances):
+        speaker = speaker_of.get(key) if speaker_of else key
+        if not speaker:
+            tally.skip(key, "--utt2spk gives no speaker for it")
+            continue
+        own = pending.setdefault(speaker, [])
+        if (room := limit - sum(len(part.samples) for part in own)) > 0:
+            with tally.skipping(key):
+                own.append(excerpt(key, load, room))
+        to_come[speaker] -= 1
+        if to_come[speaker] <= 0:
+            yield speaker, pending.pop(speaker)
+    yield from pending.items()

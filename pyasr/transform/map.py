@@ -1,0 +1,43 @@
+"""MAP adaptation: each parameter moves from the model's value towards the data's, as far as its frames justify."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyasr.gmm.diagonal import DiagonalGmms, make_gmms
+from pyasr.gmm.estimate import pdf_totals, split_moments
+
+_LEAST_VARIANCE_RATIO = 1e-3
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """Each tau is the number of frames that the model's value is worth. With infinity, it stays."""
+
+    mean_tau: float = 10.0
+    variance_tau: float = np.inf
+    weight_tau: float = np.inf
+
+
+def adapt_gmms(gmms: DiagonalGmms, moments: np.ndarray, options: MapOptions) -> DiagonalGmms:
+    """new = (sum over the frames + tau * old) / (occupancy + tau). The taus must be above zero."""
+    occupancy, sums, squares = split_moments(moments)
+    counts, pdf_counts = occupancy[:, None], pdf_totals(gmms, occupancy)[gmms.pdfs]
+    means = gmms.means + (sums - counts * gmms.means) / (counts + options.mean_tau)
+    scatter = squares - 2 * means * sums + counts * means**2
+    variances = gmms.variances + (scatter - counts * gmms.variances) / (counts + options.variance_tau)
+    weights = gmms.weights + (occupancy - pdf_counts * gmms.weights) / (pdf_counts + options.weight_tau)
+    variances = np.maximum(variances, _LEAST_VARIANCE_RATIO * gmms.variances)
+    return make_gmms(gmms.offsets, np.maximum(weights, 0), means, variances)
+
+
+def likelihood_gain(before: DiagonalGmms, after: DiagonalGmms, moments: np.ndarray) -> float:
+    """By how much the EM objective of `moments` is higher under `after`, for each frame."""
+    occupancy, sums, squares = split_moments(moments)
+    seen = occupancy > 0
+    total = (
+        occupancy[seen] @ (after.gconsts[seen] - before.gconsts[seen])
+        + np.vdot(sums, after.means_invvars - before.means_invvars)
+        - np.vdot(squares, after.inv_vars - before.inv_vars) / 2
+    )
+    return float(total / (occupancy.sum() or 1))

@@ -1,0 +1,74 @@
+"""Vocal tract length normalisation: the warp of the filter bank under which a model finds a speaker likeliest."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pyasr.feat.cmvn import apply_cmvn, cmvn_stats
+from pyasr.feat.options import MfccOptions
+from pyasr.feat.spectral import compute_mfcc
+from pyasr.gmm.diagonal import DiagonalGmms
+from pyasr.io.posteriors import Posteriors
+
+# In hundredths: the whole range is tried at the first step, and then the neighbours of the best at each of the others.
+_STEPS = (4, 2, 1)
+_LEAST_FRAMES = 100
+_VARIANCE_FLOOR = 1e-6
+
+
+class Excerpt(NamedTuple):
+    """Audio, and the posteriors of pdfs for its frames. `key` seeds the dither."""
+
+    key: str
+    samples: np.ndarray
+    by_pdf: Posteriors
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """How a model's features are made: MFCCs, normalised by speaker, and then `finish`, such as add_deltas."""
+
+    mfcc: MfccOptions
+    finish: Callable[[np.ndarray], np.ndarray]
+    norm_vars: bool = False
+
+    def features(self, excerpts: Sequence[Excerpt], warp: float) -> list[np.ndarray]:
+        """For excerpts of one speaker."""
+        cepstra = [compute_mfcc(samples, self.mfcc, key, warp) for key, samples, _ in excerpts]
+        stats = cmvn_stats(np.concatenate(cepstra))
+        return [self.finish(apply_cmvn(matrix, stats, self.norm_vars)) for matrix in cepstra]
+
+
+def estimate_warp(
+    gmms: DiagonalGmms, front_end: FrontEnd, excerpts: Sequence[Excerpt], least: float = 0.8, most: float = 1.2
+) -> tuple[float, float] | None:
+    """The best factor, to a hundredth, and its gain per frame over none. None if there is under a second of speech."""
+    if sum(excerpt.by_pdf.weights.sum() for excerpt in excerpts) < _LEAST_FRAMES:
+        return None
+
+    @functools.cache
+    def score(hundredths: int) -> float:
+        return _fit(gmms, front_end.features(excerpts, hundredths / 100), [excerpt.by_pdf for excerpt in excerpts])
+
+    allowed = range(round(100 * least), round(100 * most) + 1)
+    # Nearest to no warp first, so that it wins a tie.
+    best = max(sorted((h for h in allowed if (h - 100) % _STEPS[0] == 0), key=lambda h: abs(h - 100)), key=score)
+    for step in _STEPS[1:]:
+        best = max((h for h in (best, best - step, best + step) if h in allowed), key=score)
+    return best / 100, score(best) - score(100)
+
+
+def _fit(gmms: DiagonalGmms, features: Sequence[np.ndarray], posteriors: Sequence[Posteriors]) -> float:
+    """Log-likelihood per frame, plus half the log-determinant of the frames' covariance.
+
+    The second term stands for the warp's Jacobian. Without it, a warp would win by merely shrinking the features.
+    """
+    pairs = list(zip(features, posteriors, strict=True))
+    log_likelihood = sum(gmms.posteriors(matrix, by_pdf)[1] for matrix, by_pdf in pairs)
+    frames = np.concatenate([matrix[by_pdf.frames] for matrix, by_pdf in pairs])
+    weights = np.concatenate([by_pdf.weights for by_pdf in posteriors])
+    covariance = np.cov(frames.T, aweights=weights, bias=True) + _VARIANCE_FLOOR * np.eye(gmms.dim)
+    return float(log_likelihood / weights.sum() + np.linalg.slogdet(covariance)[1] / 2)

@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# usage: steps/train_vtln.sh [OPTION...] DATA LANG ALI-DIR DIR
+# Trains triphones on features whose filter bank is warped for each speaker. DIR also gets spk2warp, the warped data in
+# DIR/data, and unwarped.mdl for a first pass. The options are the settings at the top of steps/lib/training.sh, of
+# steps/lib/warping.sh, and below.
+# shellcheck source=../utils/common.sh
+source "$(dirname -- "$0")/../utils/common.sh"
+# shellcheck source=lib/training.sh
+source "$root/steps/lib/training.sh"
+# shellcheck source=lib/adaptation.sh
+source "$root/steps/lib/adaptation.sh"
+# shellcheck source=lib/warping.sh
+source "$root/steps/lib/warping.sh"
+
+warp_iterations=1,3    # early, while a state has too few Gaussians to give each kind of voice its own
+parse_options 4 4 "$@"
+data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments[3]}
+
+update_warps() {
+  is_among "$1" "$warp_iterations" || return 0
+  [[ -z $warped ]] || discard "$warped"/feats.*.ark "$warped"/mfcc/*.ark
+  warp_data "$1" "$dir" "$model" "$dir/ali.%JOB.gz"
+  write_features "$warped" "$dir" "$warped"
+}
+
+begin_stage "$source"
+inherit_features "$source" "$dir"
+write_features "$data" "$dir" "$dir"
+unwarped=$feats warped=""
+grow_tree "$source"
+train_loop "$leaves" update_warps
+[[ -n $warped ]] || die "--warp-iterations=$warp_iterations names none of the $iterations iterations"
+train_unadapted "$unwarped" "$dir/unwarped.mdl"
+copy_present "$warped" "$dir" spk2warp
+ln -sfn -- "${warped##*/}" "$dir/data"
+discard "$warped"/feats.*.ark "$dir/all_ali.gz"
+end_stage
