@@ -11,12 +11,13 @@ import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.feat.affine import apply_transform
-from pyasr.gmm.diagonal import DiagonalGmms, checked_features
+from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.io.posteriors import Posteriors
 from pyasr.kernels.transforms import weighted_rows
 from pyasr.transform.matrices import check_square, extended
 from pyasr.transform.rows import LEAST_INDEPENDENCE, RowStats, maximise
 from pyasr.transform.symmetric import packed_size, weighted_scatter
+from pyasr.transform.weights import batches
 
 UPDATE_TYPES = ("full", "diag", "offset", "none")
 
@@ -70,7 +71,7 @@ class FmllrEstimator:
     ) -> SpeakerTransform:
         """The transform for features and their posteriors of pdfs. It replaces `initial`, an earlier one.
 
-        With a single pass, one utterance at a time is in memory.
+        With a single pass, only a few utterances are in memory at a time.
         """
         if initial is not None:
             check_square(initial, self._gmms.dim)
@@ -90,16 +91,14 @@ class FmllrEstimator:
         """Statistics of the features as they are, shared among the Gaussians as they are under `matrix`."""
         dim = self._gmms.dim
         stats = RowStats.empty(dim, dim + 1)
-        for features, by_pdf in utterances:
-            features = checked_features(features, dim)
+        for features, by_pdf in batches(utterances, dim):
             if matrix is None:
                 shares, _ = self._unadapted.posteriors(features, by_pdf)
             else:
                 shares, _ = self._gmms.posteriors(apply_transform(features, matrix), by_pdf)
             # Summing over each frame's Gaussians first leaves one outer product for each frame.
             sums = weighted_rows(self._parameters, shares.frames, shares.ids, shares.weights, len(features))
-            counted = sums[:, 0] != 0
-            sums, vectors = sums[counted], extended(features[counted])
+            vectors = extended(features)
             stats.count += float(by_pdf.weights.sum(dtype=np.float64))
             stats.linear += sums[:, dim:].T @ vectors
             stats.quadratic += weighted_scatter(sums[:, :dim], vectors)

@@ -1,7 +1,7 @@
 """Vocal tract length normalisation: the warp of the filter bank under which a model finds a speaker likeliest."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -35,9 +35,9 @@ class FrontEnd:
     finish: Callable[[np.ndarray], np.ndarray]
     norm_vars: bool = False
 
-    def features(self, excerpts: Sequence[Excerpt], warp: float) -> list[np.ndarray]:
-        """For excerpts of one speaker."""
-        cepstra = [compute_mfcc(samples, self.mfcc, key, warp) for key, samples, _ in excerpts]
+    def features(self, audio: Iterable[tuple[str, np.ndarray]], warp: float) -> list[np.ndarray]:
+        """For the keys and samples of one speaker's utterances."""
+        cepstra = [compute_mfcc(samples, self.mfcc, key, warp) for key, samples in audio]
         stats = cmvn_stats(np.concatenate(cepstra))
         return [self.finish(apply_cmvn(matrix, stats, self.norm_vars)) for matrix in cepstra]
 
@@ -51,7 +51,8 @@ def estimate_warp(
 
     @functools.cache
     def score(hundredths: int) -> float:
-        return _fit(gmms, front_end.features(excerpts, hundredths / 100), [excerpt.by_pdf for excerpt in excerpts])
+        features = front_end.features(((key, samples) for key, samples, _ in excerpts), hundredths / 100)
+        return _fit(gmms, features, [excerpt.by_pdf for excerpt in excerpts])
 
     allowed = range(round(100 * least), round(100 * most) + 1)
     # Nearest to no warp first, so that it wins a tie.
