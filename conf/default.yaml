@@ -1,7 +1,7 @@
 # Every setting of a recipe, with its default. A recipe's own file, what follows from its data, and --config override
 # single keys, in that order. A section's keys are the options of the tool or step that it names.
 
-stages: [mono, tri]           # a plain run climbs to the last of these
+stages: [mono, tri]           # a plain run climbs these, and those that they stand on
 decoded_stages: [mono, tri]   # decoded when a run passes them; its last stage always is
 pron_probs: false             # from tri on, decode with probabilities of pronunciations and pauses, counted in tri
 
@@ -28,6 +28,8 @@ lang:                         # prepare-lang
   sil_prob: 0.5
   num_nonsil_states: 3
   num_sil_states: 5
+  max_skip: 0                 # states that a transition may jump over
+  num_entry_states: 1
 
 lm:                           # train-lm, where the corpus brings no language model
   order: 3
@@ -51,6 +53,29 @@ tree:                         # every stage that grows a tree
   min_leaf_count: 0.0
   cluster_states: "0,1,2"
   phonetic_classes: ""
+
+dtw:                          # steps/train_dtw.sh
+  norm_vars: true
+  delta_order: 1
+  per_word: 0                 # examples of each word; 0 is all
+  average: false              # make one template of them
+  steps: symmetric            # or asymmetric
+  distance: euclidean         # or manhattan, cosine
+  band: 10                    # frames; 0 is no limit
+
+word_lang:                    # the HMMs of whole words; an empty value is that of lang
+  num_nonsil_states: 8
+  num_sil_states: 1
+  max_skip: ""
+  num_entry_states: ""
+
+word:
+  gaussians: 300
+  iterations: 12
+  growth_iterations: 9
+  realign_every: 1
+  boost_silence: 1.0
+  norm_vars: false
 
 mono:
   utterances: 0               # train on this many of the shortest; 0 is all

@@ -2,6 +2,9 @@
 # They run in the work folder, with the settings in `conf`.
 # shellcheck shell=bash disable=SC2154
 
+# shellcheck source=classical.sh
+source "$root/recipes/classical.sh"
+
 declare -A climbed
 
 climb() {
@@ -88,9 +91,11 @@ train_stage() {
 
 decode_stage() {
   local dir=exp/$1 lang=data/lang set step=decode sections=() needs=()
+  [[ $1 != dtw ]] || { decode_templates; return; }
+  [[ $1 != word ]] || lang=data/lang_word
   [[ ! -f $dir/final.alimdl ]] || step=decode_fmllr sections=(fmllr first_pass decode_fmllr)
   [[ ! -f $dir/unwarped.mdl ]] || step=decode_vtln sections=(warp first_pass)
-  if [[ ${conf[pron_probs]} == true && -n ${climbed[tri]:-} && $1 != mono ]]; then
+  if [[ ${conf[pron_probs]} == true && -n ${climbed[tri]:-} && $1 != mono && $1 != word ]]; then
     lang=data/lang_probs needs=(data/lang_probs/.stamp)
     section_options lang
     task "$lang" exp/tri/.stamp -- \
@@ -109,7 +114,7 @@ decode_stage() {
 # Where the corpus brings text for a larger language model, scores a stage's lattices with that as well.
 rescore_stage() {
   local dir=exp/$1 name=${conf[rescore.order]}gram set decodes=()
-  [[ -f data/local/rescore_text.txt && ${conf[rescore.order]} != 0 ]] || return 0
+  [[ $1 != dtw && -f data/local/rescore_text.txt && ${conf[rescore.order]} != 0 ]] || return 0
   section_options rescore
   task data/lm_rescore data/lang/words.txt data/local/rescore_text.txt -- run_jobs 1 data/lm_rescore/log/train.log \
     train-lm "${options[@]}" --vocabulary=data/lang/words.txt data/local/rescore_text.txt data/lm_rescore/lm.arpa.gz

@@ -117,10 +117,10 @@ lock_folder
 section_options slurm
 start_job_server --cancel-strays "${options[@]}"
 
-read -ra stages <<<"${conf[stages]}"
-last=${stop_after:-${stages[-1]}}
-climb "$last"
-[[ -f exp/$last/final.mdl ]] || exit 0
+read -ra stages <<<"${stop_after:-${conf[stages]}}"
+last=${stages[-1]}
+climb "${stages[@]}"
+[[ -d exp/$last ]] || exit 0
 for stage in ${conf[decoded_stages]}; do
   [[ -z ${climbed[$stage]:-} || $stage == "$last" ]] || decode_stage "$stage"
 done

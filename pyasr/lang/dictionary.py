@@ -1,7 +1,7 @@
 """A lexicon together with what is known about its phones: Kaldi's dict directory, or what a bare lexicon implies."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pyasr.errors import InputError
@@ -101,6 +101,17 @@ def imply_dictionary(lexicon: list[Pronunciation], unknown_word: str) -> Diction
     if not by_base:
         raise InputError("the lexicon has no phones other than silence")
     return Dictionary(lexicon, [[phone] for phone in noises], list(by_base.values()), SILENCE, list(by_stress.values()))
+
+
+def as_whole_words(dictionary: Dictionary) -> Dictionary:
+    """Make each word a phone of its own, `word(zero)`. Words that are only silence or noise stay as they are."""
+    silences = {phone for phones in dictionary.silence_sets for phone in phones}
+    spoken = sorted({entry.word for entry in dictionary.lexicon if not silences.issuperset(entry.phones)})
+    phone_of = {word: f"word({word})" for word in spoken}
+    lexicon = [entry for entry in dictionary.lexicon if entry.word not in phone_of]
+    lexicon += [Pronunciation(word, (phone,)) for word, phone in phone_of.items()]
+    speech_sets = [[phone] for phone in phone_of.values()]
+    return replace(dictionary, lexicon=lexicon, speech_sets=speech_sets, extra_questions=[])
 
 
 def _edge_silence(folder: Path, rows: list[list[str]]) -> EdgeSilence:

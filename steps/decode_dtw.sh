@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# usage: steps/decode_dtw.sh [--nj N] DATA DIR
+# Recognises DATA into DIR/hyp.txt, with the templates in the folder above DIR. If DATA has a text, DIR/wer is its score.
+# shellcheck source=../utils/common.sh
+source "$(dirname -- "$0")/../utils/common.sh"
+# shellcheck source=lib/features.sh
+source "$root/steps/lib/features.sh"
+
+nj=2
+parse_options 2 2 "$@"
+data=${arguments[0]} dir=${arguments[1]} parts=()
+model_dir=$(dirname -- "$dir")
+
+need_files "$model_dir"/{templates.ark,templates.txt,dtw.conf}
+split_data "$data"
+feature_pipeline "$data" "$model_dir"
+run_jobs "$nj" "$dir/log/decode.%JOB.log" "${pipeline[@]}" ark:- '|' \
+  dtw-recognize --config="$model_dir/dtw.conf" "ark:$model_dir/templates.ark" "$model_dir/templates.txt" \
+  ark:- "$dir/hyp.%JOB.txt"
+show_skipped "$dir"/log/decode.*.log
+each_job parts "$nj" "$dir/hyp.%JOB.txt"
+LC_ALL=C sort -- "${parts[@]}" >"$dir/hyp.txt"
+[[ ! -f $data/text ]] || compute-wer --mode=all "$data/text" "$dir/hyp.txt" >"$dir/wer" 2>"$dir/log/wer.log"

@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# usage: steps/train_dtw.sh [OPTION...] DATA DIR
+# Makes templates of DATA's utterances, for steps/decode_dtw.sh.
+#
+#   --norm-vars true     normalise each speaker's variances as well as the means
+#   --delta-order N      0 compares the MFCCs alone
+#   --per-word N, --average true, --steps S, --distance D, --band N    those of make-templates
+# shellcheck source=../utils/common.sh
+source "$(dirname -- "$0")/../utils/common.sh"
+# shellcheck source=lib/features.sh
+source "$root/steps/lib/features.sh"
+
+norm_vars=true delta_order=1
+per_word=0 average=false steps=symmetric distance=euclidean band=0
+parse_options 2 2 "$@"
+data=${arguments[0]} dir=${arguments[1]}
+warping=(--steps="$steps" --distance="$distance" --band="$band")
+
+need_files "$data/text"
+nj=1
+split_data "$data"
+mkdir -p -- "$dir"
+echo "--norm-vars=$norm_vars" >"$dir/cmvn_opts"
+echo "--delta-order=$delta_order" >"$dir/delta_opts"
+printf '%s\n' "${warping[@]}" >"$dir/dtw.conf"
+feature_pipeline "$data" "$dir"
+run_jobs 1 "$dir/log/templates.log" "${pipeline[@]}" ark:- '|' \
+  make-templates --per-word="$per_word" --average="$average" "${warping[@]}" \
+  ark:- "$data/text" "ark:$dir/templates.ark" "$dir/templates.txt"
+show_skipped "$dir/log/templates.log"
