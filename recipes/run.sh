@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# usage: recipes/run.sh [RECIPE] [OPTION...]
+# usage: recipes/run.sh [RECIPE] [OPTION...]    or, installed:    pyasr run [RECIPE] [OPTION...]
 #
 # Trains a recogniser, decodes a test set with it, and prints the word error rates. RECIPE is the name of a file in
 # conf/; the default is prompts. Run again, it goes on where it stopped and redoes only what has changed.
@@ -37,6 +37,9 @@ nj=$(nproc) && nj=$((nj < 8 ? nj : 8))
 parse_options 0 1 "$@"
 recipe=${arguments[0]:-prompts}
 started_in=$PWD user_configs=()
+# An installed pyasr has nothing to set up, and keeps its work folders where the user is.
+installed="" work_base=$root
+[[ -f $root/utils/setup.sh ]] || installed=true work_base=$PWD
 
 check_request() {
   local known
@@ -55,7 +58,7 @@ check_request() {
 # Sets `folder` to the recipe's work folder, and `corpus` to its recordings, which are fetched if need be.
 find_corpus() {
   local status=0
-  folder=$(realpath -m -- "${work:-$root/work/$recipe}")
+  folder=$(realpath -m -- "${work:-$work_base/work/$recipe}")
   if [[ -n $corpus ]]; then
     [[ $folder/ != "$corpus"/* ]] || die "the work folder $folder is inside the corpus; choose another with --work"
     return
@@ -95,7 +98,13 @@ write_results() {
   done < <(ls -tr exp/*/decode_*/wer 2>/dev/null)
 }
 
+write_report() {
+  [[ -f report.html && -z $(find data features exp -name .seconds -newer report.html -print -quit 2>/dev/null) ]] ||
+    make-report --title="$recipe" .
+}
+
 show_results() {
+  local tool=transcribe
   echo
   awk '/^#/ { print substr($0, 3); next }
        !rows++ { printf "%-24s %7s %7s %7s\n", "stage/set", "WER %", "errors", "words" }
@@ -104,11 +113,13 @@ show_results() {
   awk 'NR == FNR { id = $1; $1 = ""; said[id] = $0; next }
        NF > 3 && NF < 14 && shown++ < 3 { id = $1; $1 = ""; printf "%s\n  said: %s\n  heard:%s\n", id, said[id], $0 }' \
     data/test/text "exp/$1/decode_test/hyp.txt"
-  printf '\nEverything is in %s\n' "$PWD"
+  printf '\nEverything is in %s\nOpen its report.html to see the run in pictures.\n' "$PWD"
+  [[ -n $installed ]] || tool=$root/bin/$tool
+  [[ ! -d model ]] || printf 'To use the model: %q %q AUDIO...\n' "$tool" "$PWD/model"
 }
 
 check_request
-"$root/utils/setup.sh"
+[[ -n $installed ]] || "$root/utils/setup.sh"
 find_corpus
 configure
 mkdir -p -- "$folder"
@@ -125,6 +136,8 @@ for stage in ${conf[decoded_stages]}; do
   [[ -z ${climbed[$stage]:-} || $stage == "$last" ]] || decode_stage "$stage"
 done
 decode_stage "$last"
+export_stage "$last"
 rescore_stage "$last"
 write_results >RESULTS
+write_report
 show_results "$last"

@@ -1,0 +1,36 @@
+"""The draw-lattice tool."""
+
+import unicodedata
+from typing import Any
+
+from pyasr.cli.command import option, tool
+from pyasr.cli.lattices._lattices import scale_options, take_scales
+from pyasr.errors import InputError
+from pyasr.io.symbols import read_symbols
+from pyasr.io.tables import read_table
+from pyasr.io.text import write_lines
+from pyasr.lattice.formats import LATTICE
+from pyasr.report.dot import lattice_dot
+
+
+@tool
+@option("--key", None, "The utterance to draw; the first, if none is named.")
+@option("--max-arcs", 60, "Leave out the worst paths until there are no more arcs than this.", minimum=1)
+@scale_options
+def main(words: str, lat_rspec: str, *, key: str | None, max_arcs: int, **settings: Any) -> None:
+    """Write one lattice for Graphviz, with words and their posteriors.
+
+    The best path is blue, and is always whole. Give the weights that the lattice is scored with, or the posteriors will
+    be far too sure.
+
+    Example:
+      draw-lattice --weights=decode/weights data/lang/words.txt ark:decode/lat.1.gz | dot -Tsvg > lattice.svg
+    """
+    symbols, scales = read_symbols(words), take_scales(settings)
+    for found, lattice in read_table(lat_rspec, LATTICE):
+        if key is None or found == unicodedata.normalize("NFC", key):
+            if not len(lattice.arcs):
+                raise InputError(f"{lat_rspec}: the lattice of {found} has no path")
+            write_lines("-", list(lattice_dot(lattice, lattice.costs(scales), symbols, found, max_arcs)))
+            return
+    raise InputError(f"{lat_rspec} has no lattice" + (f" for '{key}'; inspect lists its keys" if key else "s"))

@@ -1,0 +1,22 @@
+"""The gmm-copy tool."""
+
+from pyasr.cli.command import binary_option, option, say, tool
+from pyasr.io.objects import read_object, write_object
+from pyasr.model.acoustic import MODEL
+from pyasr.model.transitions import TRANSITIONS
+
+
+@tool
+@binary_option
+@option("--copy-am", True, "Copy the Gaussians; if false, only the transition model.")
+def main(model_in: str, model_out: str, *, binary: bool, copy_am: bool) -> None:
+    """Copy a model, to read it as text or to make it binary again.
+
+    Example:
+      gmm-copy --binary=false exp/tri/final.mdl - | less
+    """
+    if copy_am:
+        write_object(model_out, MODEL, read_object(model_in, MODEL), binary)
+    else:
+        write_object(model_out, TRANSITIONS, read_object(model_in, TRANSITIONS), binary)
+    say(f"copied the {'model' if copy_am else 'transition model'} to {model_out}")

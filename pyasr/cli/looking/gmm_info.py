@@ -1,0 +1,17 @@
+"""The gmm-info tool."""
+
+from pyasr.cli.command import tool
+from pyasr.io.objects import read_object
+from pyasr.model.acoustic import MODEL
+from pyasr.report.kinds import model_facts
+
+
+@tool
+def main(model: str) -> None:
+    """Print the sizes of a model: phones, pdfs, transitions and Gaussians.
+
+    Example:
+      gmm-info exp/tri/final.mdl
+    """
+    for name, value in model_facts(read_object(model, MODEL)).items():
+        print(name, value)

@@ -1,0 +1,35 @@
+"""The make-report tool."""
+
+from pathlib import Path
+
+from pyasr.cli.command import option, say, tool
+from pyasr.errors import InputError
+from pyasr.io.text import write_lines
+from pyasr.report.page import report_page
+from pyasr.report.run import read_run
+
+
+@tool
+@option("--decode", None, "Whose errors to go into, such as tri/dev; by default the last test decode in RESULTS.")
+@option("--title", None, "The page's heading; by default the work folder's name.")
+@option("--audio", True, "Put some recordings in the page, to be played.")
+@option("--allow-pipes", True, "Run the wav.scp entries that end in |.")
+def main(
+    work: str, report: str | None = None, *, decode: str | None, title: str | None, audio: bool, allow_pipes: bool
+) -> None:
+    """Show a recipe's run as one web page that works offline.
+
+    Every recipe ends with this. REPORT is WORK/report.html unless it is given.
+
+    Example:
+      make-report --decode=mono/test --audio=false work/an4 mono.html
+    """
+    run = read_run(Path(work))
+    decodes = {one.label: one for one in run.decodes}
+    if decode and decode not in decodes:
+        raise InputError(f"RESULTS has no decode {decode}; it has {', '.join(decodes)}")
+    tests = [one for one in run.decodes if one.name.startswith("test")]
+    chosen = decodes[decode] if decode else (tests or run.decodes)[-1]
+    target = report or run.work / "report.html"
+    write_lines(target, [report_page(run, title or run.work.resolve().name, chosen, audio, allow_pipes)])
+    say(f"wrote {target}")

@@ -1,0 +1,25 @@
+"""The show-alignments tool."""
+
+from pyasr.cli.command import tool
+from pyasr.cli.tally import Tally, about
+from pyasr.io.arrays import INT_VECTOR
+from pyasr.io.objects import read_object
+from pyasr.io.symbols import read_symbols
+from pyasr.io.tables import read_table
+from pyasr.model.transitions import TRANSITIONS
+from pyasr.report.listings import alignment_rows
+
+
+@tool
+def main(phones: str, model: str, ali_rspec: str) -> None:
+    """Print alignments, with each phone's name under its transition ids.
+
+    Example:
+      show-alignments data/lang/phones.txt exp/tri/final.mdl ark:exp/tri/ali.1.gz | less -S
+    """
+    symbols, transitions = read_symbols(phones), read_object(model, TRANSITIONS)
+    with Tally("showed") as tally:
+        for key, alignment in tally.over(read_table(ali_rspec, INT_VECTOR)):
+            with about(key):
+                ids, names = alignment_rows(transitions, symbols, alignment)
+            print(f"{key}  {ids}\n{key}  {names}\n")

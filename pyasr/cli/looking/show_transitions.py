@@ -1,0 +1,25 @@
+"""The show-transitions tool."""
+
+from pyasr.cli.command import tool
+from pyasr.errors import InputError
+from pyasr.io.arrays import VECTOR
+from pyasr.io.objects import read_object
+from pyasr.io.symbols import read_symbols
+from pyasr.io.text import write_lines
+from pyasr.model.transitions import TRANSITIONS
+from pyasr.report.listings import transition_lines
+
+
+@tool
+def main(phones: str, model: str, occs: str | None = None) -> None:
+    """Print what each transition id means, and its probability.
+
+    With OCCS, such as final.occs, each line also has the frames that its pdf was trained on.
+
+    Example:
+      show-transitions data/lang/phones.txt exp/mono/final.mdl exp/mono/final.occs
+    """
+    transitions, occupancies = read_object(model, TRANSITIONS), read_object(occs, VECTOR) if occs else None
+    if occupancies is not None and len(occupancies) != transitions.num_pdfs:
+        raise InputError(f"{occs} counts {len(occupancies)} pdfs but {model} has {transitions.num_pdfs}")
+    write_lines("-", transition_lines(transitions, read_symbols(phones), occupancies))

@@ -1,0 +1,1 @@
+"""Pictures, pages and summaries of what the other packages make."""

@@ -1,0 +1,158 @@
+"""Decision trees and lattices in Graphviz's DOT language."""
+
+import collections
+import itertools
+import textwrap
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.io.symbols import Symbols
+from pyasr.lattice.compact import Lattice
+from pyasr.lattice.posteriors import arc_posteriors
+from pyasr.report.labels import base_phone, shortened, showable
+from pyasr.tree.tree import PDF_CLASS, Node, Split, Table, Tree
+
+_BLUE, _PALE, _GREY, _RED = "#1f5fa8", "#e8f0fa", "#7a8594", "#c2410c"
+_LONGEST_LABEL = 1000  # Graphviz refuses a string of over 16 kB.
+_ROUNDING = 1e-3
+_MAX_PDF_CLASSES = 100  # A tree does not say how many there are.
+
+_Possible = dict[int, frozenset[int]]
+"""The values that each key can still have at a node. A key that is missing can have any."""
+
+
+def tree_dot(
+    tree: Tree, phones: Symbols, only: _Possible, query: Mapping[int, int] | None = None, tooltips: bool = False
+) -> Iterator[str]:
+    """The part of a tree that `only` can reach, with the path of the event `query` marked.
+
+    A question lists just the phones that can still come to it, and is left out if they all answer alike.
+    """
+    real = frozenset(phone for phone, name in phones.names.items() if not name.startswith("#"))
+    start = dict.fromkeys(range(tree.context_width), real) | {tree.central_position: real - {0}} | only
+    numbers = itertools.count(1)
+    pending = [(0, tree.root, start, query is not None)]
+    yield from _opening("tree", 'shape=box, style="rounded,filled", fillcolor=white, margin="0.12,0.06", height=0.3')
+    while pending:
+        number, node, possible, is_marked = pending.pop()
+        while len(branches := _branches(node, possible)) == 1:
+            _, node, possible = branches[0]
+        colour = _RED if is_marked else _GREY
+        if not branches:
+            label = f"pdf {node}" if isinstance(node, int) else "no pdf"
+            yield _statement(number, label=label, fillcolor=_PALE, color=colour, penwidth=1 + is_marked)
+            continue
+        assert isinstance(node, Split | Table)
+        label, names = _key_name(tree, node.key), ""
+        if isinstance(node, Split):
+            if node.key != PDF_CLASS and node.values - real - {0}:
+                raise InputError(f"the tree asks about phones that {phones.source} lacks; it belongs to another model")
+            names = _value_names(node.key, branches[0][2][node.key], possible, phones)
+            label += "?" if tooltips else f" in\n{textwrap.fill(names, 32, break_long_words=False)}?"
+        # Graphviz takes the escapes out of a tooltip twice.
+        yield _statement(number, label=label, tooltip=_escaped(names or label), color=colour, penwidth=1 + is_marked)
+        for answer, child, left in branches:
+            is_taken = is_marked and query is not None and _is_taken(node, answer, query[node.key])
+            label = answer if isinstance(answer, str) else _value_names(node.key, left[node.key], possible, phones)
+            pending.append((next(numbers), child, left, is_taken))
+            colour = _RED if is_taken else _GREY
+            yield _statement(number, pending[-1][0], label=label, color=colour, penwidth=1 + is_taken)
+    yield "}"
+
+
+def phones_named(name: str, phones: Symbols) -> frozenset[int]:
+    """One phone such as AA_B or, for AA, that phone in every position."""
+    found = frozenset(id for symbol, id in phones.ids.items() if name in (symbol, base_phone(symbol)))
+    if not found:
+        raise InputError(f"{phones.source} has no phone '{name}'")
+    return found
+
+
+def lattice_dot(lattice: Lattice, costs: np.ndarray, words: Symbols, title: str, max_arcs: int) -> Iterator[str]:
+    """The best path, and as many of the next best as `max_arcs` allows. An arc shows its word and its posterior."""
+    arcs, posteriors = lattice.arcs, arc_posteriors(lattice, costs)[0]
+    forward, backward = lattice.paths.forward_backward(costs, False)
+    excess = forward[arcs["source"]] + costs + backward[arcs["target"]] - backward[lattice.start]
+    is_best = np.isin(np.arange(len(arcs)), lattice.paths.best(costs))
+    is_shown = is_best | (excess < (np.sort(excess)[max_arcs] - _ROUNDING if len(arcs) > max_arcs else np.inf))
+    yield from _opening("lattice", f'shape=circle, label="", width=0.14, style=filled, color="{_GREY}"')
+    caption = title if is_shown.all() else f"{title}: the best {is_shown.sum()} of {len(arcs)} arcs"
+    yield _statement("graph", label=caption, labelloc="t", labeljust="l")
+    yield _statement(lattice.end, shape="doublecircle")
+    for index in np.flatnonzero(is_shown):
+        source, target, word = (int(arcs[column][index]) for column in ("source", "target", "word"))
+        yield _statement(
+            source,
+            target,
+            label=f"{words.spell([word])[0]} {posteriors[index]:.2f}" if word else "",
+            tooltip=f"graph {arcs['graph_cost'][index]:.2f}, acoustic {arcs['acoustic_cost'][index]:.2f}",
+            style="solid" if word else "dashed",
+            color=_BLUE if is_best[index] else _GREY,
+            fontcolor=_BLUE if is_best[index] else "black",
+            penwidth=f"{0.6 + 2.4 * posteriors[index]:.2f}",
+            weight=10 if is_best[index] else 1,
+        )
+    yield "}"
+
+
+def _branches(node: Node, possible: _Possible) -> list[tuple[str | int, Node, _Possible]]:
+    """Each answer that can be given at a node: `yes`, `no` or a table's index, its child, and what is left possible."""
+    answers: list[tuple[str | int, Node, frozenset[int]]] = []
+    if isinstance(node, Split):
+        values = possible.get(node.key, node.values | frozenset(range(_MAX_PDF_CLASSES)))
+        answers = [("yes", node.yes, values & node.values), ("no", node.no, values - node.values)]
+    elif isinstance(node, Table):
+        values = possible.get(node.key, frozenset(range(len(node.children))))
+        answers = [(i, child, values & {i}) for i, child in enumerate(node.children) if child is not None]
+    else:
+        return []
+    return [(answer, child, possible | {node.key: left}) for answer, child, left in answers if left]
+
+
+def _is_taken(node: Split | Table, answer: str | int, value: int) -> bool:
+    return answer == (value if isinstance(node, Table) else "yes" if value in node.values else "no")
+
+
+def _key_name(tree: Tree, key: int) -> str:
+    offset = key - tree.central_position
+    if key == PDF_CLASS or offset == 0:
+        return "state" if key == PDF_CLASS else "phone"
+    return ("left" if offset < 0 else "right") + (f" {abs(offset)}" if abs(offset) > 1 else "")
+
+
+def _value_names(key: int, values: frozenset[int], possible: _Possible, phones: Symbols) -> str:
+    """AA stands for that phone in all positions that are possible here, and *_B for all phones in that position."""
+    if key == PDF_CLASS:
+        return " ".join(map(str, sorted(values)))
+    groups: dict[str, set[int]] = collections.defaultdict(set)
+    positions: dict[str, set[int]] = collections.defaultdict(set)
+    for phone in sorted(possible[key]):
+        name = phones.names[phone]
+        groups[base_phone(name) if phone else "(edge)"].add(phone)
+        positions[name.removeprefix(base_phone(name))].add(phone)
+    whole = {label: group for label, group in groups.items() if group <= values}
+    spellings = [[*whole, *phones.spell(sorted(values.difference(*whole.values())))]]
+    for mark, group in positions.items():
+        if mark and values <= group:
+            others = phones.spell(sorted(group - values))
+            spellings.append([f"*{mark}", *["except"] * bool(others), *others])
+    return " ".join(min(spellings, key=len))
+
+
+def _opening(name: str, node_style: str) -> Iterator[str]:
+    yield f"digraph {name} {{"
+    yield '  graph [rankdir=LR, ordering=out, nodesep=0.15, ranksep=0.25, fontname="Helvetica", fontsize=13];'
+    yield f'  node [fontname="Helvetica", fontsize=11, {node_style}];'
+    yield '  edge [fontname="Helvetica", fontsize=11, arrowsize=0.6];'
+
+
+def _statement(*nodes: int | str, **attributes: object) -> str:
+    listed = (f'{name}="{_escaped(shortened(str(value), _LONGEST_LABEL))}"' for name, value in attributes.items())
+    return f"  {' -> '.join(map(str, nodes))} [{', '.join(listed)}];"
+
+
+def _escaped(text: str) -> str:
+    """In a quoted string, Graphviz gives a meaning to backslashes and to HTML's entities."""
+    return showable(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")

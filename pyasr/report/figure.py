@@ -1,0 +1,125 @@
+"""One utterance from waveform to MFCCs, drawn with matplotlib."""
+
+import dataclasses
+import io
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pyasr.errors import InputError, note
+from pyasr.feat.options import FbankOptions, MelOptions, MfccOptions
+from pyasr.feat.spectral import compute_fbank, compute_mfcc
+from pyasr.io.audio import Audio
+from pyasr.report.labels import shortened, showable
+from pyasr.report.spectrogram import SHADES, loudness
+from pyasr.report.speech import Span, Tiers, frame_offset, within
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FORMATS = ("png", "svg", "pdf")
+
+_INK, _BLUE, _ORANGE = "#1c2430", "#1f5fa8", "#d9600f"
+_WAVEFORM_COLUMNS = 3000
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "text.parse_math": False,  # A word may have dollar signs in it.
+    "text.usetex": False,
+    "axes.edgecolor": "#9aa4b2",
+    "axes.linewidth": 0.6,
+    "svg.fonttype": "none",  # The viewer has fonts for more scripts than matplotlib does.
+    "svg.hashsalt": "pyasr",
+}
+_NO_DATE = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def draw_speech(
+    audio: Audio, start: float, tiers: Tiers, options: MfccOptions, title: str, form: str, width: float, dpi: int
+) -> bytes:
+    """A picture in one of FORMATS, `width` inches wide, of audio that begins `start` seconds into its utterance."""
+    try:
+        import matplotlib
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError(
+            "plotting needs matplotlib: in a checkout run 'utils/setup.sh plot', elsewhere 'pip install matplotlib'"
+        ) from None
+    end = start + audio.duration
+    tiers = {name: within(spans, start, end) for name, spans in tiers.items() if spans}
+    with matplotlib.rc_context(_STYLE):
+        heights = [0.3] * len(tiers) + [0.8, 1.7, 1.1, 1.0]
+        figure = Figure(figsize=(width, sum(heights) + 0.9), dpi=dpi, layout="constrained")
+        axes = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+        axes[0].set_title(shortened(showable(title), 100), loc="left", color=_INK)
+        axes[-1].set(xlabel="seconds", xlim=(start, end))
+        _draw_signal(axes[len(tiers) :], audio, start, options)
+        for panel, (name, spans) in zip(axes, tiers.items(), strict=False):
+            _draw_tier(panel, name, spans, (width - 1) * 72 / audio.duration)
+            edges = sorted({time for span in spans for time in (span.start, span.end)})
+            line = {"linewidth": 0.9} if name == "words" else {"linewidth": 0.5, "linestyle": ":"}
+            for below in axes[len(tiers) :]:
+                below.vlines(edges, 0, 1, transform=below.get_xaxis_transform(), color=_ORANGE, **line)
+        figure.align_ylabels()
+        return _saved(figure, form)
+
+
+def _draw_signal(axes: "list[Axes]", audio: Audio, start: float, options: MfccOptions) -> None:
+    from matplotlib.colors import LinearSegmentedColormap
+
+    waveform, spectrogram, bank, cepstra = axes
+    shades = LinearSegmentedColormap.from_list("shades", SHADES / 255)
+    firsts = np.arange(0, len(audio.samples), max(1, len(audio.samples) // _WAVEFORM_COLUMNS))
+    low, high = (extreme.reduceat(audio.samples, firsts) / 32768 for extreme in (np.minimum, np.maximum))
+    waveform.fill_between(start + firsts / audio.rate, low, high, color=_BLUE, linewidth=0.4)
+    waveform.set_ylabel("waveform")
+
+    def image(panel: "Axes", values: np.ndarray, extent: tuple[float, float, float, float], **colours: Any) -> None:
+        panel.imshow(values, origin="lower", aspect="auto", interpolation="nearest", extent=extent, **colours)
+
+    image(spectrogram, loudness(audio), (start, start + audio.duration, 0, audio.rate / 2000), cmap=shades)
+    spectrogram.set_ylabel("spectrogram, kHz")
+    shared = {field.name: getattr(options, field.name) for field in dataclasses.fields(MelOptions)}
+    energies, mfccs = compute_fbank(audio.samples, FbankOptions(**shared)), compute_mfcc(audio.samples, options)
+    first = start + frame_offset(options)
+    times = (first, first + len(mfccs) * options.window_shift / options.rate)
+    image(bank, energies.T, (*times, -0.5, energies.shape[1] - 0.5), cmap=shades, vmin=np.percentile(energies, 5))
+    bank.set_ylabel("mel filter bank")
+    # The cepstra differ so much in range that only the first would show unscaled.
+    scaled = (mfccs - mfccs.mean(axis=0)) / np.maximum(mfccs.std(axis=0), 1e-6)
+    image(cepstra, scaled.T, (*times, -0.5, mfccs.shape[1] - 0.5), cmap="RdBu_r", vmin=-3, vmax=3)
+    cepstra.set_ylabel("MFCCs, scaled")
+
+
+def _draw_tier(panel: "Axes", name: str, spans: list[Span], points_per_second: float) -> None:
+    """A box for each span. A label too wide for its box is made smaller, and then turned."""
+    face = "#fdebdc" if name == "words" else "#eef2f7"
+    panel.broken_barh(
+        [(span.start, span.end - span.start) for span in spans], (0, 1), color=face, edgecolor="#9aa4b2", linewidth=0.5
+    )
+    for span in spans:
+        label = shortened(showable(span.label), 30)
+        size = min(10.0, (span.end - span.start) * points_per_second / (0.75 * max(len(label), 1)))
+        is_turned = size < 5.5 and len(label) < 5
+        place = {"ha": "center", "va": "center_baseline" if not is_turned else "center", "rotation": 90 * is_turned}
+        size = 6 if is_turned else max(size, 4)
+        panel.text((span.start + span.end) / 2, 0.5, label, size=size, color=_INK, clip_on=True, **place)
+    panel.set(ylim=(0, 1), yticks=[0.5], yticklabels=[name])
+    panel.tick_params(length=0)
+    panel.spines[:].set_visible(False)
+
+
+def _saved(figure: "Figure", form: str) -> bytes:
+    from PIL import Image
+
+    saved = io.BytesIO()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(saved, format=form, metadata=_NO_DATE[form])
+    if form != "svg" and any("missing from" in str(warning.message) for warning in caught):
+        note("matplotlib's font lacks some letters of the labels; an .svg picture shows them")
+    if form == "png":  # A palette makes the file a third of the size.
+        picture, saved = Image.open(saved).convert("RGB"), io.BytesIO()
+        picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(saved, "png", optimize=True)
+    return saved.getvalue()

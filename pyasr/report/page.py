@@ -1,0 +1,281 @@
+"""report.html: a run in pictures, as one file that needs no network and runs no script."""
+
+import functools
+import itertools
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import resources
+
+from pyasr.errors import InputError, InputWarning
+from pyasr.io.arrays import INT_VECTOR
+from pyasr.io.audio import Audio, resample, wav_bytes
+from pyasr.io.tables import read_table
+from pyasr.report.charts import legend, line_chart, speech_strip, stacked_bar
+from pyasr.report.labels import shortened
+from pyasr.report.markup import Markup, data_uri, table, tag
+from pyasr.report.run import Decode, Run, iteration_curves, seconds_by_stage, unaligned
+from pyasr.report.speech import AlignmentFolder, SpeechFolder
+from pyasr.scoring.analysis import confusions, errors_by_speaker
+from pyasr.scoring.transcripts import read_transcripts
+from pyasr.scoring.wer import Alignment, Errors, align, count_errors
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; media-src data:"
+_ERROR_KINDS = ("substitutions", "deletions", "insertions")
+_MOST_ROWS, _MOST_CONFUSIONS, _MOST_WORST, _MOST_WORDS = 30, 10, 8, 200
+_EXAMPLES, _CANDIDATES, _EXAMPLE_SECONDS = 3, 300, 5.0
+_HIGHEST_RATE = 16000
+_WORST_SECONDS = 60
+"""Of audio for the worst utterances together, which is 2.6 MB of the page at the highest rate."""
+
+
+def report_page(run: Run, title: str, decode: Decode, with_audio: bool = True, allow_pipes: bool = True) -> str:
+    """The whole page. The errors that it goes into are those of `decode`."""
+    report = _Report(run, decode, with_audio, allow_pipes)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # Resampling was noted when the features were made.
+        sections = {
+            "Word error rate": _attempt(report.results),
+            "Time": _attempt(report.times),
+            "Training": _attempt(report.training),
+            "Speakers": _attempt(report.speakers),
+            "Confusions": _attempt(report.confusions),
+            "Worst utterances": _attempt(report.worst),
+            "Alignments": _attempt(report.alignments),
+            "Failed to align": _attempt(report.failures),
+        }
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", f"{title}: pyasr report"),
+        tag("style", Markup(resources.files(__package__).joinpath("style.css").read_text("utf-8"))),
+    )
+    anchors = {name: name.lower().replace(" ", "-") for name in sections}
+    body = tag(
+        "body",
+        tag("header", tag("p.brand", "pyasr report"), tag("h1", title), *report.headline()),
+        tag("nav", *(tag("a", name, href=f"#{anchor}") for name, anchor in anchors.items())),
+        *(tag("section", tag("h2", name), *parts, id=anchors[name]) for name, parts in sections.items()),
+    )
+    return "<!doctype html>\n" + tag("html", head, body, lang="en")
+
+
+@dataclass(frozen=True)
+class _Scored:
+    speech: SpeechFolder
+    alignments: dict[str, Alignment[str]]
+    errors: dict[str, Errors]
+
+
+@dataclass
+class _Report:
+    """Each public method gives the parts of one section."""
+
+    run: Run
+    decode: Decode
+    with_audio: bool
+    allow_pipes: bool
+
+    def headline(self) -> list[Markup]:
+        errors, seconds = self.decode.errors, sum(sum(kinds.values()) for kinds in seconds_by_stage(self.run).values())
+        figures = {
+            f"word error rate of {self.decode.label}": _percent(errors),
+            f"errors in {errors.length:,} words": f"{errors.total:,}",
+            "for all the steps": _duration(seconds),
+            "utterances failed to align": f"{len(unaligned(self.run)):,}",
+        }
+        cards = (tag("div", tag("b", figure), tag("span", meaning)) for meaning, figure in figures.items())
+        return [*(tag("p.remark", remark) for remark in self.run.remarks), tag("div.figures", *cards)]
+
+    def results(self) -> list[Markup]:
+        order = [stage.name for stage in self.run.stages]
+        decodes = sorted(self.run.decodes, key=lambda one: (self.run.data_of(one), order.index(one.stage), one.name))
+        return _error_table("stage and set", {decode.label: decode.errors for decode in decodes})
+
+    def times(self) -> list[Markup]:
+        seconds = seconds_by_stage(self.run)
+        if not seconds:
+            return [_aside("No times were recorded.")]
+        longest = max(sum(kinds.values()) for kinds in seconds.values())
+        rows = (
+            (name, _duration(sum(kinds.values())), stacked_bar(dict(kinds), longest, " s"))
+            for name, kinds in seconds.items()
+        )
+        return [
+            _aside("Wall time, to the second. A step that was stopped and resumed counts only its last part."),
+            table({"stage": "name", "time": "number", "": "bars"}, rows),
+            legend(dict.fromkeys(kind for kinds in seconds.values() for kind in kinds)),
+        ]
+
+    def training(self) -> list[Markup]:
+        cards = []
+        for stage in self.run.stages:
+            curves = iteration_curves(stage).items()
+            if charts := [line_chart(name, curve, "size" if name == "Gaussians" else "fit") for name, curve in curves]:
+                cards.append(tag("div.card", tag("h3", stage.name), *charts))
+        if not cards:
+            return [_aside("No stage logged a likelihood by iteration.")]
+        caution = "By iteration. Stages that use different features cannot be compared by their likelihoods."
+        return [_aside(caution), tag("div.cards", *cards)]
+
+    def speakers(self) -> list[Markup]:
+        scored = self._scored
+        speakers = errors_by_speaker(
+            scored.errors, {key: scored.speech.data.speaker_of.get(key, key) for key in scored.errors}
+        )
+        worst = sorted(speakers.items(), key=lambda speaker: -speaker[1].rate)[:_MOST_ROWS]
+        extent = "the worst first" if len(worst) == len(speakers) else f"the worst {len(worst)} of {len(speakers):,}"
+        return [_aside(f"Errors of {self.decode.label} by speaker, {extent}."), *_error_table("speaker", dict(worst))]
+
+    def confusions(self) -> list[Markup]:
+        by_kind: dict[str, list[tuple[Markup, int]]] = {kind: [] for kind in _ERROR_KINDS}
+        for said, heard, count in confusions(self._scored.alignments.values()):
+            words = [tag("bdi", word) for word in (said, heard) if word is not None]
+            cell = tag("span", words[0], tag("span.arrow", " → "), words[1]) if len(words) > 1 else words[0]
+            by_kind[_error_kind(said, heard)].append((cell, count))
+        cards = [
+            tag("div.card", table({kind: "words", "times": "number"}, rows[:_MOST_CONFUSIONS]))
+            for kind, rows in by_kind.items()
+            if rows
+        ]
+        if not cards:
+            return [_aside(f"{self.decode.label} has no errors.")]
+        return [_aside(f"The commonest errors of {self.decode.label}: said → heard."), tag("div.cards", *cards)]
+
+    def worst(self) -> list[Markup]:
+        scored, parts, seconds = self._scored, [], 0.0
+        wrong = [key for key, errors in scored.errors.items() if errors.total]
+        for key in sorted(wrong, key=lambda key: (-scored.errors[key].total, -scored.errors[key].rate))[:_MOST_WORST]:
+            errors, player = scored.errors[key], []
+            if self.with_audio and seconds < _WORST_SECONDS:
+                try:
+                    audio = scored.speech.audio(key)
+                except InputError as error:
+                    player = [_aside(f"No audio: {error}")]
+                else:
+                    seconds += audio.duration
+                    player = [_player(audio)] if seconds <= _WORST_SECONDS else []
+            heading = _heading(key, f"{_count(errors.total, 'error')} in {_count(errors.length, 'word')}", *player)
+            parts.append(tag("div.card", heading, _aligned_words(scored.alignments[key])))
+        if not parts:
+            return [_aside(f"{self.decode.label} has no errors.")]
+        meaning = f"Those of {self.decode.label} with the most errors: what was said (REF) over what was heard (HYP)."
+        return [_aside(meaning), *parts, legend(_ERROR_KINDS)]
+
+    def alignments(self) -> list[Markup]:
+        stage = next((stage for stage in reversed(self.run.stages) if any(stage.glob("ali.*.gz"))), None)
+        if stage is None:
+            return [_aside("No stage left alignments.")]
+        speech, folder = self._training_set, AlignmentFolder(stage, self.run.work / "data/lang")
+        frames = 0.7 * _EXAMPLE_SECONDS * 1000 / speech.options.frame_shift
+        candidates = itertools.islice(read_table(folder.archives[0], INT_VECTOR), _CANDIDATES)
+        ranked = sorted(candidates, key=lambda entry: abs(len(entry[1]) - frames))
+        one_each = {speech.data.speaker_of.get(key): key for key, _ in reversed(ranked)}.values()
+        parts = [_aside(f"Training utterances, as {stage.name} aligned them.")]
+        for key, alignment in sorted(ranked, key=lambda entry: entry[0] not in one_each)[:_EXAMPLES]:
+            whole, tiers = speech.audio(key), folder.tiers(alignment, speech.words(key), speech.options)
+            audio = _playable(Audio(whole.samples[: int(_EXAMPLE_SECONDS * whole.rate)], whole.rate))
+            extent = f"the first {_EXAMPLE_SECONDS:g} of " * (whole.duration > _EXAMPLE_SECONDS)
+            heading = _heading(key, f"{extent}{whole.duration:.1f} s", *([_player(audio)] if self.with_audio else []))
+            parts.append(tag("div.card", heading, speech_strip(audio, tiers)))
+        return parts
+
+    def failures(self) -> list[Markup]:
+        failures = unaligned(self.run)
+        if not failures:
+            return [_aside("None: no stage ended with a training utterance that it could not align.")]
+        rows = [
+            (key, ", ".join(reasons), reasons.get("features") or [*reasons.values()][-1], self._transcript(key))
+            for key, reasons in sorted(failures.items())[:_MOST_ROWS]
+        ]
+        extent = f" These are the first {len(rows)} of {len(failures):,}." * (len(rows) < len(failures))
+        return [
+            _aside(f"Check that their transcripts match their audio, and cut very long ones into parts.{extent}"),
+            table({"utterance": "name", "in": "words", "why": "words", "transcript": "words"}, rows),
+        ]
+
+    def _transcript(self, key: str) -> str:
+        return shortened(" ".join(self._training_set.words(key)), 120)
+
+    @functools.cached_property
+    def _training_set(self) -> SpeechFolder:
+        return SpeechFolder(self.run.work / "data/train", self.allow_pipes)
+
+    @functools.cached_property
+    def _scored(self) -> _Scored:
+        """A missing hypothesis counts as empty, as it does in RESULTS."""
+        data = self.run.data_of(self.decode)
+        heard = read_transcripts(self.run.work / self.decode.folder / "hyp.txt")
+        pairs = {key: (said, heard.get(key, ())) for key, said in read_transcripts(data / "text").items()}
+        return _Scored(
+            SpeechFolder(data, self.allow_pipes),
+            {key: align(*pair) for key, pair in pairs.items()},
+            {key: count_errors(*pair) for key, pair in pairs.items()},
+        )
+
+
+def _attempt(section: Callable[[], list[Markup]]) -> list[Markup]:
+    """A file that is gone, such as audio that has been moved, costs its own section and no other."""
+    try:
+        return section()
+    except InputError as error:
+        return [tag("p.remark", f"This cannot be shown: {error}")]
+
+
+def _error_table(heading: str, rows: dict[str, Errors]) -> list[Markup]:
+    shares = [{kind: 100 * getattr(one, kind) / (one.length or 1) for kind in _ERROR_KINDS} for one in rows.values()]
+    longest = max((sum(parts.values()) for parts in shares), default=0)
+    cells = (
+        (name, tag("b", _percent(errors)), stacked_bar(parts, longest, "%"), f"{errors.total:,}", f"{errors.length:,}")
+        for (name, errors), parts in zip(rows.items(), shares, strict=True)
+    )
+    columns = {heading: "name", "WER": "number", "": "bars", "errors": "number", "words": "number"}
+    return [table(columns, cells), legend(_ERROR_KINDS)]
+
+
+def _aligned_words(alignment: Alignment[str]) -> Markup:
+    pairs = [tag("span.pair.rubric", tag("span", "REF"), tag("span", "HYP"))]
+    for said, heard in alignment[:_MOST_WORDS]:
+        style = "" if said == heard else "." + _error_kind(said, heard)
+        pairs.append(tag(f"span.pair{style}", tag("bdi", said or "\N{EN DASH}"), tag("bdi", heard or "\N{EN DASH}")))
+    if len(alignment) > _MOST_WORDS:
+        pairs.append(tag("span.pair.rubric", f"and {len(alignment) - _MOST_WORDS:,} more"))
+    return tag("div.pairs", *pairs)
+
+
+def _error_kind(said: str | None, heard: str | None) -> str:
+    return "insertions" if said is None else "deletions" if heard is None else "substitutions"
+
+
+def _heading(key: str, detail: str, *more: Markup) -> Markup:
+    return tag("div.heading", tag("h3", key), tag("span.aside", detail), *more)
+
+
+def _playable(audio: Audio) -> Audio:
+    return resample(audio, min(audio.rate, _HIGHEST_RATE))
+
+
+def _player(audio: Audio) -> Markup:
+    return tag("audio", controls="", src=data_uri("audio/wav", wav_bytes(_playable(audio))))
+
+
+def _aside(text: str) -> Markup:
+    return tag("p.aside", text)
+
+
+def _percent(errors: Errors) -> str:
+    return f"{100 * errors.rate:.2f}%" if errors.length else "no words"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _duration(seconds: int) -> str:
+    if seconds < 60:
+        return f"{seconds} s"
+    return (
+        f"{seconds // 60} min {seconds % 60} s" if seconds < 3600 else f"{seconds // 3600} h {seconds // 60 % 60} min"
+    )

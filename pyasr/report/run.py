@@ -1,0 +1,128 @@
+"""What a recipe did, as read from its work folder."""
+
+import contextlib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from pyasr.errors import InputError
+from pyasr.io.text import read_lines
+from pyasr.scoring.wer import Errors
+
+_RESULT = re.compile(r"%WER \S+ \[ \d+ / (\d+), (\d+) ins, (\d+) del, (\d+) sub \].* ([^\s/]+)/(\S+)")
+_SKIPPED = re.compile(r"^\S+: skipped (\S+): (.*)$", re.MULTILINE)
+_LIKELIHOOD = re.compile(r"log-likelihood (-?\d+(?:\.\d+)?) per frame")
+_GAUSSIANS = re.compile(r"wrote (\d+) Gaussians")
+
+
+@dataclass(frozen=True)
+class Decode:
+    """A line of RESULTS. `name` is a set, perhaps with a suffix, as in `test_4gram`."""
+
+    stage: str
+    name: str
+    errors: Errors
+
+    @property
+    def label(self) -> str:
+        return f"{self.stage}/{self.name}"
+
+    @property
+    def folder(self) -> Path:
+        return Path("exp", self.stage, f"decode_{self.name}")
+
+
+@dataclass(frozen=True)
+class Run:
+    """`tasks` are the folders, relative to `work`, that the results rest on. Each comes after those that it needs."""
+
+    work: Path
+    remarks: list[str]
+    decodes: list[Decode]
+    tasks: list[Path]
+
+    @property
+    def stages(self) -> list[Path]:
+        return [self.work / task for task in self.tasks if task.parent == Path("exp")]
+
+    def data_of(self, decode: Decode) -> Path:
+        name = decode.name
+        while "_" in name and not (self.work / "data" / name).is_dir():
+            name = name.rpartition("_")[0]
+        return self.work / "data" / name
+
+
+def read_run(work: Path) -> Run:
+    if not (work / "RESULTS").is_file():
+        raise InputError(f"{work} has no RESULTS; name the work folder of a finished recipe")
+    remarks, decodes = [], []
+    for number, line in read_lines(work / "RESULTS"):
+        if line.startswith("#"):
+            remarks.append(line.lstrip("# "))
+        elif found := _RESULT.fullmatch(line):
+            decodes.append(Decode(found[5], found[6], Errors(*map(int, found.groups()[:4]))))
+        else:
+            raise InputError(f"{work / 'RESULTS'}, line {number}: expected a %WER line that ends in STAGE/SET")
+    if not decodes:
+        raise InputError(f"{work / 'RESULTS'} lists no decode; run the recipe to a stage that has a model")
+    tasks: list[Path] = []
+    seen = set()
+
+    def visit(task: Path) -> None:
+        """After its command, a .stamp has a checksum and a path for each file that its task needed."""
+        if task not in seen:
+            seen.add(task)
+            for line in _text(work / task / ".stamp").splitlines()[1:]:
+                folder = Path(line.partition("  ")[2]).parent
+                if not folder.is_absolute() and (work / folder / ".stamp").is_file():
+                    visit(folder)
+            tasks.append(task)
+
+    for decode in decodes:
+        visit(decode.folder.parent)
+        visit(decode.folder)
+    return Run(work, remarks, decodes, tasks)
+
+
+def seconds_by_stage(run: Run) -> dict[str, dict[str, int]]:
+    """The wall seconds of each stage, by the kind of work: `preparing`, `training`, `graph` or `decoding`."""
+    seconds: dict[str, dict[str, int]] = {name: {} for name in ("data", "features", "lang")}
+    for task in run.tasks:
+        top, name, part = (*task.parts, "", "", "")[:3]
+        if top == "exp":
+            kind = "training" if not part else "graph" if part.startswith("graph") else "decoding"
+        else:
+            name, kind = top if top != "data" or name == "local" else "lang", "preparing"
+        with contextlib.suppress(ValueError):
+            spent = int(_text(run.work / task / ".seconds"))
+            kinds = seconds.setdefault(name, {})
+            kinds[kind] = kinds.get(kind, 0) + spent
+    return {name: kinds for name, kinds in seconds.items() if kinds}
+
+
+def iteration_curves(stage: Path) -> dict[str, dict[int, float]]:
+    """What the stage's log/update.N.log say of each iteration N. A figure that none of them has is left out."""
+    numbered = (log for log in stage.glob("log/update.*.log") if re.fullmatch(r"update\.[0-9]+", log.stem))
+    logs = sorted((int(log.stem.partition(".")[2]), _text(log)) for log in numbered)
+    curves = {
+        name: {iteration: float(found[1]) for iteration, text in logs if (found := pattern.search(text))}
+        for name, pattern in (("log-likelihood per frame", _LIKELIHOOD), ("Gaussians", _GAUSSIANS))
+    }
+    return {name: curve for name, curve in curves.items() if curve}
+
+
+def unaligned(run: Run) -> dict[str, dict[str, str]]:
+    """For each training utterance that some stage ended with no alignment of, the first reason given in each."""
+    logs = {"features": sorted(run.work.glob("features/train/log/*.log"))}
+    for stage in run.stages:
+        logs[stage.name] = [*sorted(stage.glob("log/graphs.*.log")), *sorted(stage.glob("log/align.final.*.log"))]
+    failures: dict[str, dict[str, str]] = {}
+    for name, paths in logs.items():
+        for path in paths:
+            for key, reason in _SKIPPED.findall(_text(path)):
+                failures.setdefault(key, {}).setdefault(name, reason)
+    return failures
+
+
+def _text(path: Path) -> str:
+    return path.read_text("utf-8", "replace") if path.is_file() else ""

@@ -1,0 +1,136 @@
+"""An utterance's audio, and the words and phones that lie over it."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from pyasr.data.directory import DataDir, read_data_dir
+from pyasr.data.durations import segment_of
+from pyasr.errors import InputError
+from pyasr.feat.options import MfccOptions
+from pyasr.io.arrays import INT_VECTOR
+from pyasr.io.audio import ALL_CHANNELS, Audio, locate_audio, read_audio
+from pyasr.io.objects import read_object
+from pyasr.io.segments import cut
+from pyasr.io.symbols import read_ints, read_symbols
+from pyasr.io.tables import read_table
+from pyasr.io.text import read_lines
+from pyasr.lattice.boundaries import read_word_boundaries, word_frames
+from pyasr.model.alignment import phone_segments
+from pyasr.model.transitions import TRANSITIONS
+from pyasr.report.labels import base_phone
+
+
+@dataclass(frozen=True)
+class Span:
+    """A word or a phone, from `start` to `end` in seconds."""
+
+    label: str
+    start: float
+    end: float
+
+
+Tiers = dict[str, list[Span]]
+"""The spans of `words` and of `phones`, or of fewer."""
+
+
+def within(spans: list[Span], start: float, end: float) -> list[Span]:
+    """The parts of `spans` that lie between two times."""
+    clipped = (Span(span.label, max(span.start, start), min(span.end, end)) for span in spans)
+    return [span for span in clipped if span.start < span.end]
+
+
+def frame_offset(options: MfccOptions) -> float:
+    """Where the first frame starts in a picture, in which a frame is one shift wide and lies around its middle."""
+    return (options.window_size - options.window_shift) / options.rate / 2 if options.snip_edges else 0.0
+
+
+class SpeechFolder:
+    """A data directory, heard as its features were: with the rate and the channel of its mfcc.conf."""
+
+    def __init__(self, folder: Path, allow_pipes: bool) -> None:
+        self.folder, self._allow_pipes = folder, allow_pipes
+        self.data: DataDir = read_data_dir(folder)
+        self.options, self._channel = _read_mfcc_conf(folder / "mfcc.conf")
+
+    def words(self, key: str) -> list[str]:
+        return self.data.files.get("text", {}).get(key, "").split()
+
+    def audio(self, key: str) -> Audio:
+        entry = self.data.files.get("wav.scp", {}).get(self.data.recording_of(key))
+        if entry is None:
+            raise InputError(f"{self.folder} has no audio for the utterance '{key}'")
+        segment, source = segment_of(self.data, key), locate_audio(entry, self.folder / "wav.scp", self._allow_pipes)
+        channel = self._channel if segment.channel < 0 else segment.channel
+        return cut(read_audio(source, channel, self.options.rate), segment)
+
+
+class AlignmentFolder:
+    """The ali.N.gz of an experiment folder, read with its model and a lang directory."""
+
+    def __init__(self, folder: Path, lang: Path) -> None:
+        self.archives = sorted(folder.glob("ali.*.gz"))
+        if not self.archives:
+            raise InputError(f"{folder} has no alignments (ali.1.gz); steps/align.sh makes them")
+        self._transitions = read_object(folder / "final.mdl", TRANSITIONS)
+        self._phones, self._words = read_symbols(lang / "phones.txt"), read_symbols(lang / "words.txt")
+        self._boundaries = read_word_boundaries(lang)
+        self._unknown = max(read_ints(lang / "oov.int"), default=0)
+
+    def __iter__(self) -> Iterator[tuple[str, np.ndarray]]:
+        for archive in self.archives:
+            yield from read_table(archive, INT_VECTOR)
+
+    def tiers(self, alignment: np.ndarray, words: list[str], options: MfccOptions) -> Tiers:
+        shift, offset = options.window_shift / options.rate, frame_offset(options)
+
+        def spans(labels: list[str], frames: np.ndarray) -> list[Span]:
+            return [
+                Span(label, *times) for label, times in zip(labels, (offset + shift * frames).tolist(), strict=True)
+            ]
+
+        segments = phone_segments(self._transitions, alignment)
+        ids = np.array([self._words.ids.get(word, self._unknown) for word in words], int)
+        phones = [base_phone(name) for name in self._phones.spell(segments.phones.tolist())]
+        return {
+            "words": spans(words, word_frames(self._boundaries, segments, ids) if words else ids),
+            "phones": spans(phones, np.column_stack([segments.starts, segments.starts + segments.lengths])),
+        }
+
+
+def read_ctm_spans(name: str, key: str) -> list[Span]:
+    """The lines `key channel start duration label [confidence]` of one utterance."""
+    spans = []
+    for number, line in read_lines(name):
+        fields = line.split()
+        if fields[0] == key:
+            try:
+                span = Span(fields[4], float(fields[2]), float(fields[2]) + float(fields[3]))
+            except (IndexError, ValueError):
+                span = Span("", math.nan, math.nan)
+            if not 0 <= span.start <= span.end < math.inf:
+                raise InputError(f"{name}, line {number}: expected 'id channel start duration label', in seconds")
+            spans.append(span)
+    if not spans:
+        raise InputError(f"{name} has no line for '{key}'; --key names the utterance")
+    return spans
+
+
+def _read_mfcc_conf(path: Path) -> tuple[MfccOptions, int]:
+    """The options that shape MFCCs, and the channel. Those of compute-mfcc's own are passed over."""
+    values = {"channel": ALL_CHANNELS} | dataclasses.asdict(MfccOptions())
+    for number, line in read_lines(path) if path.exists() else ():
+        name, _, text = (part.strip() for part in line.partition("#")[0].partition("="))
+        name = name.removeprefix("--").replace("-", "_")
+        try:
+            if name in values:
+                kind = type(values[name])
+                values[name] = text.lower() in ("", "true", "t", "1") if kind is bool else kind(text)
+        except ValueError:
+            raise InputError(f"{path}, line {number}: '{text}' is not a possible value") from None
+    channel = values.pop("channel")
+    return MfccOptions(**values), channel
