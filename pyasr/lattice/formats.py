@@ -1,7 +1,5 @@
 """Kaldi's lattice files, binary and text. Both its compact and its state-level form are read."""
 
-import itertools
-
 import numpy as np
 
 from pyasr.errors import InputError
@@ -50,8 +48,7 @@ def _read_text(reader: Reader) -> _Parts:
     if rest := (reader.stream.readline() or reader.read(1)).strip():
         reader.unexpected("a lattice, which starts on the line after its key", rest.decode(errors="replace"))
     numbers, costs, lengths, ids, is_final = [], [], [], [], []
-    for line in itertools.takewhile(bytes.strip, iter(lambda: reader.stream.readline() or reader.read(1), None)):
-        fields = line.split()
+    while (line := reader.stream.readline()).endswith(b"\n") and (fields := line.split()):
         weight = fields.pop().split(b",") if b"," in fields[-1] else [b"0", b"0"]
         if len(fields) not in (1, 3, 4) or len(weight) > 3:
             reader.unexpected("an arc or a final state of a lattice", line.strip().decode(errors="replace"))
@@ -63,6 +60,11 @@ def _read_text(reader: Reader) -> _Parts:
         lengths.append(len(own))
         ids += own
     table, arcs = reader.parse(numbers, np.int32).reshape(-1, 3), np.zeros(len(lengths), ARC)
+    # People leave out the blank line that ends a file. Nothing is missing if each state that is named has rows.
+    if not line.endswith(b"\n") and (
+        line.strip() or not any(is_final[-1:]) or not np.isin(table[:, 1], table[:, 0]).all()
+    ):
+        reader.fail("the lattice ends too early; the file is cut off")
     states, renumbered = np.unique(table[:, :2], return_inverse=True)
     arcs["source"], arcs["target"] = renumbered.reshape(-1, 2).T
     arcs["graph_cost"], arcs["acoustic_cost"] = reader.parse(costs, np.float32).reshape(-1, 2).T

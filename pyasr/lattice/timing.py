@@ -1,5 +1,6 @@
 """The words of a lattice or an alignment, with their times and confidences."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,18 +63,25 @@ def lattice_words(timer: WordTimer | None, lattice: Lattice, costs: np.ndarray, 
     best_spans = iter(spans_on(best).values())
     spans: list[list[int]] = []
     for usual, word in align(lattice.words(best).tolist(), chosen.words.tolist()):
-        span = next(best_spans) if usual else [0, 0]
+        span = next(best_spans) if usual else [spans[-1][1] if spans else 0] * 2
         if word and word != usual and (arc := int(chosen.arcs[len(spans)])) >= 0:
             span = spans_on(best_path_through(lattice, costs, arc))[arc]
         spans += [span] * bool(word)
-    columns = (chosen.words.tolist(), _disjoint(spans), chosen.confidences.tolist())
+    columns = (chosen.words.tolist(), disjoint(spans), chosen.confidences.tolist())
     return [TimedWord(word, start, end, confidence) for word, (start, end), confidence in zip(*columns, strict=True)]
 
 
-def _disjoint(spans: list[list[int]]) -> list[list[int]]:
-    """Words from different paths can overlap. They then meet half way."""
-    edges = np.array(spans, int).ravel()
-    ends, starts = edges[1:-1:2], edges[2::2]
-    overlap = ends > starts
-    ends[overlap] = starts[overlap] = (ends + starts)[overlap] // 2
-    return np.maximum.accumulate(edges).reshape(-1, 2).tolist()
+def disjoint(spans: list[list[int]]) -> list[tuple[int, int]]:
+    """Words from different paths can overlap. Those that do share the frames they cover, in proportion to length."""
+    groups: list[tuple[int, int, list[int]]] = []
+    for start, end in spans:
+        lengths = [max(end - start, 1)]
+        while groups and start < groups[-1][1]:
+            earlier_start, earlier_end, earlier = groups.pop()
+            start, end, lengths = min(start, earlier_start), max(end, earlier_end), earlier + lengths
+        groups.append((start, end, lengths))
+    result: list[tuple[int, int]] = []
+    for start, end, lengths in groups:
+        total, used = sum(lengths), itertools.accumulate(lengths, initial=0)
+        result += itertools.pairwise(start + (end - start) * part // total for part in used)
+    return result

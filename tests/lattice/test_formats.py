@@ -1,5 +1,6 @@
 """Lattice files: Kaldi's own, round trips, and damage."""
 
+import contextlib
 import io
 import re
 import struct
@@ -102,8 +103,9 @@ def test_damage_gives_an_input_error_or_a_usable_lattice(form):
     random = np.random.default_rng(1)
     data = state_level_bytes() if form == "state-level" else dumped(random_lattice(random), form == "binary")
     for length in range(len(data)):
-        with pytest.raises(InputError):
-            loaded(data[:length])
+        with contextlib.suppress(InputError):  # A text can do without its closing blank line, but nothing else.
+            assert contents(loaded(data[:length])) == contents(loaded(data))
+            assert (form, length) == ("text", len(data) - 1)
     refused = 0
     for position in range(len(data)):
         damaged = bytearray(data)

@@ -11,7 +11,7 @@ from pyasr.io.objects import read_object
 from pyasr.io.symbols import read_symbols
 from pyasr.io.tables import read_table
 from pyasr.lattice.boundaries import WordBoundaries, read_word_boundaries, word_phones
-from pyasr.lattice.timing import WordTimer, aligned_words
+from pyasr.lattice.timing import WordTimer, aligned_words, disjoint
 from pyasr.model.transitions import TRANSITIONS
 from tests.support import transcripts
 
@@ -65,3 +65,8 @@ def test_a_pronunciation_that_fits_at_first_is_given_up():
     boundaries = WordBoundaries({}, {0: [[1]], 7: [[2], [2, 3]], 8: [[3, 4], [3]]})
     assert word_phones(boundaries, [2, 3, 4], [7, 8]) == [(0, 1), (1, 3)]
     assert word_phones(boundaries, [2, 3, 3], [7, 8]) == [(0, 2), (2, 3)]
+
+
+def test_words_that_overlap_share_their_frames_and_none_vanishes():
+    spans = [[0, 10], [10, 20], [40, 50], [20, 50], [60, 72], [68, 80]]
+    assert disjoint(spans) == [(0, 10), (10, 20), (20, 27), (27, 50), (60, 70), (70, 80)]
