@@ -4,8 +4,10 @@
 
 # shellcheck source=classical.sh
 source "$root/recipes/classical.sh"
+# shellcheck source=neural.sh
+source "$root/recipes/neural.sh"
 
-declare -A climbed
+declare -A climbed lang_of
 
 climb() {
   local stage
@@ -82,6 +84,18 @@ stage_vtln() {
   train_stage vtln exp/tri warp
 }
 
+stage_mmi() {
+  climb sat
+  local dev=()
+  section_options denlats
+  task exp/sat_denlats exp/sat/.stamp -- "$root/steps/make_denlats.sh" "${options[@]}" data/train data/lang exp/sat exp/sat_denlats
+  decode_stage sat
+  [[ ! -d data/dev ]] || dev=(--dev-data=data/dev --dev-decode=exp/sat/decode_dev)
+  section_options mmi
+  task exp/mmi exp/sat_denlats/.stamp exp/sat/decode_dev/.stamp -- \
+    "$root/steps/train_mmi.sh" "${options[@]}" "${dev[@]}" data/train data/lang exp/sat exp/sat_denlats exp/mmi
+}
+
 # usage: train_stage STAGE ALI-DIR [SECTION...]
 train_stage() {
   section_options train tree "${@:3}" "$1"
@@ -89,25 +103,46 @@ train_stage() {
     "$root/steps/train_$1.sh" "${options[@]}" data/train data/lang "$2" "exp/$1"
 }
 
-decode_stage() {
-  local dir=exp/$1 lang=data/lang set step=decode sections=() needs=()
-  [[ $1 != dtw ]] || { decode_templates; return; }
+build_graph() {
+  local dir=exp/$1 lang=data/lang needs=()
   [[ $1 != word ]] || lang=data/lang_word
-  [[ ! -f $dir/final.alimdl ]] || step=decode_fmllr sections=(fmllr first_pass decode_fmllr)
-  [[ ! -f $dir/unwarped.mdl ]] || step=decode_vtln sections=(warp first_pass)
   if [[ ${conf[pron_probs]} == true && -n ${climbed[tri]:-} && $1 != mono && $1 != word ]]; then
     lang=data/lang_probs needs=(data/lang_probs/.stamp)
     section_options lang
     task "$lang" exp/tri/.stamp -- \
       "$root/steps/pron_probs.sh" "${options[@]}" data/local/lexicon.txt data/train data/lang exp/tri "$lang"
   fi
+  lang_of[$1]=$lang
   task "$dir/graph" "$dir/.stamp" data/lm/G.fst "${needs[@]}" -- \
     run_jobs 1 "$dir/graph/log/graph.log" make-graph "$lang" "$dir" "$dir/graph"
+}
+
+decode_stage() {
+  local dir=exp/$1 set step=decode sections=()
+  [[ $1 != dtw ]] || { decode_templates; return; }
+  [[ $1 != mmi ]] || { decode_mmi; return; }
+  [[ ! -f $dir/final.nnet ]] || { decode_network "$1"; return; }
+  [[ ! -f $dir/final.alimdl ]] || step=decode_fmllr sections=(fmllr first_pass decode_fmllr)
+  [[ ! -f $dir/unwarped.mdl ]] || step=decode_vtln sections=(warp first_pass)
+  build_graph "$1"
   section_options decode "${sections[@]}"
   for set in dev test; do
     [[ -d data/$set ]] || continue
     scored_task "$dir" "$set" "" "$dir/graph/.stamp" "features/$set/.stamp" -- \
       "$root/steps/$step.sh" --nj="$nj" "${options[@]}" "$dir/graph" "data/$set" "$dir/decode_$set"
+  done
+}
+
+# With the graph of sat, and with its transforms, which maximum likelihood estimates best against that model.
+decode_mmi() {
+  local set
+  ln -sfn ../sat/graph exp/mmi/graph
+  lang_of["mmi"]=${lang_of["sat"]}
+  section_options decode
+  for set in dev test; do
+    [[ -d data/$set ]] || continue
+    scored_task exp/mmi "$set" "" exp/mmi/.stamp "exp/sat/decode_$set/.stamp" -- "$root/steps/decode.sh" --nj="$nj" \
+      "${options[@]}" --transforms="exp/sat/decode_$set" exp/sat/graph "data/$set" "exp/mmi/decode_$set"
   done
 }
 
@@ -126,6 +161,17 @@ rescore_stage() {
       --lattices="$dir/rescored/decode_$set" --lm-weight="${conf[decode.lm_weight]}" \
       --word-ins-penalty="${conf[decode.word_ins_penalty]}" "$dir/graph" "data/$set" "$dir/decode_${set}_$name"
   done
+}
+
+# Gathers a stage that has been decoded into model/. Templates make no model, so an earlier one would only mislead.
+export_stage() {
+  local dir=exp/$1 lang=${lang_of[$1]:-}
+  [[ -n $lang ]] || { rm -rf model && return; }
+  section_options decode first_pass fmllr decode_fmllr warp
+  [[ $lang != data/lang ]] || options+=(--lexicon=data/local/lexicon.txt)
+  [[ ! -d data/dev ]] || options+=(--weights="$dir/decode_dev/weights")
+  task model "$dir/graph/.stamp" "$dir/decode_dev/weights" -- \
+    export-model --data=data/train --sil-prob="${conf[lang.sil_prob]}" "${options[@]}" "$lang" "$dir" model
 }
 
 # usage: scored_task MODEL-DIR SET SUFFIX NEEDED-FILE... -- STEP...

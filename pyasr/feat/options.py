@@ -14,7 +14,7 @@ _MAX_FRAME_SAMPLES = 1 << 14
 _MAX_MEL_BINS = 1024
 
 
-def _setting(default: T, help: str, within: tuple[float, float] | None = None) -> T:
+def setting(default: T, help: str, within: tuple[float, float] | None = None) -> T:
     """A field that carries its own help and its inclusive limits, from which the tools make an option."""
     return dataclasses.field(default=default, metadata={"help": help, "within": within})
 
@@ -27,18 +27,18 @@ def _refuse(name: str, value: Any, cure: str) -> InputError:
 class FrameOptions:
     """How audio is cut into frames, and how their energy is taken. A spectrogram needs no more."""
 
-    sample_frequency: float = _setting(16000.0, "Rate in Hz; other audio is resampled to it.", (MIN_RATE, MAX_RATE))
-    frame_length: float = _setting(25.0, "Milliseconds in a frame.", (0, 10_000))
-    frame_shift: float = _setting(10.0, "Milliseconds from one frame to the next.", (0, 10_000))
-    dither: float = _setting(1.0, "Standard deviation of added noise, which the utterance id seeds.", (0, 32768))
-    remove_dc_offset: bool = _setting(True, "Subtract each frame's mean.")
-    preemphasis_coefficient: float = _setting(0.97, "The a of x[t] - a x[t-1].", (0, 1))
-    window_type: str = _setting("povey", f"One of {', '.join(WINDOW_TYPES)}.")
-    blackman_coeff: float = _setting(0.42, "Constant term of the Blackman window.", (0, 1))
-    round_to_power_of_two: bool = _setting(True, "Pad frames to a power of two for the FFT.")
-    snip_edges: bool = _setting(True, "Only make frames that fit; if false, mirror the audio at its ends.")
-    raw_energy: bool = _setting(True, "Take the energy before pre-emphasis and the window.")
-    energy_floor: float = _setting(0.0, "Least energy of a frame, before the log.", (0, 1e30))
+    sample_frequency: float = setting(16000.0, "Rate in Hz; other audio is resampled to it.", (MIN_RATE, MAX_RATE))
+    frame_length: float = setting(25.0, "Milliseconds in a frame.", (0, 10_000))
+    frame_shift: float = setting(10.0, "Milliseconds from one frame to the next.", (0, 10_000))
+    dither: float = setting(1.0, "Standard deviation of added noise, which the utterance id seeds.", (0, 32768))
+    remove_dc_offset: bool = setting(True, "Subtract each frame's mean.")
+    preemphasis_coefficient: float = setting(0.97, "The a of x[t] - a x[t-1].", (0, 1))
+    window_type: str = setting("povey", f"One of {', '.join(WINDOW_TYPES)}.")
+    blackman_coeff: float = setting(0.42, "Constant term of the Blackman window.", (0, 1))
+    round_to_power_of_two: bool = setting(True, "Pad frames to a power of two for the FFT.")
+    snip_edges: bool = setting(True, "Only make frames that fit; if false, mirror the audio at its ends.")
+    raw_energy: bool = setting(True, "Take the energy before pre-emphasis and the window.")
+    energy_floor: float = setting(0.0, "Least energy of a frame, before the log.", (0, 1e30))
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -82,12 +82,12 @@ class FrameOptions:
 class MelOptions(FrameOptions):
     """What filter-bank features and MFCCs share."""
 
-    num_mel_bins: int = _setting(23, "Number of triangular filters.", (3, _MAX_MEL_BINS))
-    low_freq: float = _setting(20.0, "Lower edge of the filters in Hz.", (0, MAX_RATE))
-    high_freq: float = _setting(0.0, "Upper edge in Hz; 0 or less counts from half the rate.")
-    vtln_low: float = _setting(100.0, "Lower knee of the VTLN warp in Hz.")
-    vtln_high: float = _setting(-500.0, "Upper knee in Hz; below 0 counts from half the rate.")
-    htk_compat: bool = _setting(False, "Put the energy or C0 last, and scale C0 as HTK does.")
+    num_mel_bins: int = setting(23, "Number of triangular filters.", (3, _MAX_MEL_BINS))
+    low_freq: float = setting(20.0, "Lower edge of the filters in Hz.", (0, MAX_RATE))
+    high_freq: float = setting(0.0, "Upper edge in Hz; 0 or less counts from half the rate.")
+    vtln_low: float = setting(100.0, "Lower knee of the VTLN warp in Hz.")
+    vtln_high: float = setting(-500.0, "Upper knee in Hz; below 0 counts from half the rate.")
+    htk_compat: bool = setting(False, "Put the energy or C0 last, and scale C0 as HTK does.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -102,16 +102,16 @@ class MelOptions(FrameOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class FbankOptions(MelOptions):
-    use_energy: bool = _setting(False, "Add a column for the log energy.")
-    use_log_fbank: bool = _setting(True, "Take the log of the filters' outputs.")
-    use_power: bool = _setting(True, "Filter the power spectrum, not the magnitude.")
+    use_energy: bool = setting(False, "Add a column for the log energy.")
+    use_log_fbank: bool = setting(True, "Take the log of the filters' outputs.")
+    use_power: bool = setting(True, "Filter the power spectrum, not the magnitude.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class MfccOptions(MelOptions):
-    use_energy: bool = _setting(True, "Put the log energy in place of C0.")
-    num_ceps: int = _setting(13, "Number of cepstra, counting C0.", (1, _MAX_MEL_BINS))
-    cepstral_lifter: float = _setting(22.0, "The Q of the scaling 1 + Q/2 sin(pi i / Q); 0 for none.", (0, 1e6))
+    use_energy: bool = setting(True, "Put the log energy in place of C0.")
+    num_ceps: int = setting(13, "Number of cepstra, counting C0.", (1, _MAX_MEL_BINS))
+    cepstral_lifter: float = setting(22.0, "The Q of the scaling 1 + Q/2 sin(pi i / Q); 0 for none.", (0, 1e6))
 
     def __post_init__(self) -> None:
         super().__post_init__()

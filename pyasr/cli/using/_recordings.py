@@ -1,0 +1,65 @@
+"""What transcribe and align share: finding recordings, and reading them a speaker at a time."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from pyasr.cli.command import encoding_option, option, options
+from pyasr.cli.tally import Tally
+from pyasr.data.folders import AUDIO_SUFFIXES, AudioFile, name_files, scan_audio
+from pyasr.errors import InputError, InputWarning
+from pyasr.io.audio import ALL_CHANNELS, read_audio
+from pyasr.recognizer.results import Misfit
+from pyasr.recognizer.sound import Recording
+
+T = TypeVar("T")
+
+# More of a speaker than this adds nothing to adaptation, and would only take memory.
+_BATCH_SECONDS = 900
+
+listening_options = options(
+    option("--lexicon", None, "More pronunciations: lines of WORD PHONE..."),
+    option("--adapt", True, "Adapt to each speaker, if the model was trained for that."),
+    option("--channel", ALL_CHANNELS, "Channel to use, from 0; -1 is the mean of all.", minimum=ALL_CHANNELS),
+    encoding_option,
+)
+
+
+def find_recordings(names: Sequence[str]) -> dict[str, AudioFile]:
+    """By id, with each speaker's together. A file that is named by itself is a speaker of its own."""
+    speakers: dict[tuple[Path, str], list[Path]] = {}
+    for given in map(Path, names):
+        files = list(scan_audio(given).values()) if given.is_dir() else [AudioFile(given, "")]
+        if not files:
+            raise InputError(f"{given} has no audio files; their names must end in {' '.join(AUDIO_SUFFIXES)}")
+        for path, speaker in files:
+            speakers.setdefault((given, speaker), []).append(path)
+    found = {path: str(number) for number, paths in enumerate(speakers.values()) for path in paths}
+    root = Path(os.path.commonpath([os.path.abspath(path.parent) for path in found]))
+    keys = {path: key for key, path in name_files(found, root).items()}
+    return {keys[path]: AudioFile(path, speaker) for path, speaker in found.items()}
+
+
+def read_speakers(
+    files: dict[str, AudioFile], rate: int, channel: int, tally: Tally, beside: Callable[[Path], T]
+) -> Iterator[list[tuple[Recording, T]]]:
+    """Batches of one speaker's recordings, each with what `beside` reads for it. Unreadable ones are skipped."""
+    warnings.simplefilter("default", InputWarning)  # One note for a folder at another rate.
+    batch: list[tuple[Recording, T]] = []
+    last_speaker, seconds = "", 0.0
+    for key, (path, speaker) in tally.over(files.items()):
+        if batch and (speaker != last_speaker or seconds > _BATCH_SECONDS):
+            yield batch
+            batch, seconds = [], 0.0
+        with tally.skipping(key):
+            companion = beside(path)
+            batch.append((Recording(key, read_audio(path, channel, rate)), companion))
+            last_speaker, seconds = speaker, seconds + batch[-1][0].audio.duration
+    if batch:
+        yield batch
+
+
+def describe(misfit: Misfit) -> str:
+    return f"{misfit.start:.2f} to {misfit.end:.2f} s (fit {misfit.fit:.2f})"

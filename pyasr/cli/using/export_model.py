@@ -1,0 +1,58 @@
+"""The export-model tool."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from pyasr.cli.command import option, options, say, take, tool
+from pyasr.errors import InputError
+from pyasr.lattice.sweep import read_weights
+from pyasr.recognizer.export import export_model, gmm_part
+from pyasr.recognizer.settings import Adaptation, Search
+
+_OVERRIDDEN = {"mfcc": "compute-mfcc", "cmvn": "apply-cmvn", "delta": "add-deltas", "splice": "splice-feats"}
+
+
+def _field_option(field: dataclasses.Field[Any]) -> Any:
+    least, most = field.metadata["within"] or (None, None)
+    name = f"--{field.name.replace('_', '-')}"
+    return option(name, field.default, field.metadata["help"], minimum=least, maximum=most)
+
+
+@tool
+@option("--data", None, "The training data folder, for its mfcc.conf and cmvn.scp.")
+@option("--mfcc-config", None, "The options that the MFCCs were made with, such as conf/mfcc.conf.")
+@option("--cmvn-stats", None, "Table of the training speakers' CMVN statistics, which steady very short recordings.")
+@options(*(option(f"--{name}-opts", "", f"Options of {of}, after any in a file.") for name, of in _OVERRIDDEN.items()))
+@option("--graph", None, "The folder with HCLG.fst.  [default: EXP-DIR/graph or EXP-DIR, or else it is built]")
+@option("--lexicon", None, "The file or dict folder that LANG-DIR was made from, for its probabilities.")
+@option("--sil-prob", 0.5, "As it was for prepare-lang.", minimum=0, maximum=0.99)
+@option("--weights", None, "A decode folder's weights, in place of --lm-weight and --word-ins-penalty.")
+@options(*map(_field_option, dataclasses.fields(Search) + dataclasses.fields(Adaptation)))
+def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **settings: Any) -> None:
+    """Gather all that a trained model needs into one folder that can be moved.
+
+    EXP-DIR has final.mdl and tree, and may be Kaldi's. Its final.mat, final.alimdl, unwarped.mdl and files of options
+    are used where they exist. LANG-DIR is the one with G.fst that the graph was built from.
+
+    Example:
+      export-model --data=data/train --weights=exp/tri/decode_dev/weights data/lang exp/tri model
+      export-model --mfcc-config=conf/mfcc.conf --lm-weight=13 data/lang_test exp/tri3b model
+    """
+    lang, exp = Path(lang_dir), Path(exp_dir)
+
+    def given(name: str, *usual: Path) -> Path | None:
+        return Path(settings[name]) if settings[name] else next(filter(Path.exists, usual), None)
+
+    data = [folder] if (folder := given("data")) else []
+    if data and not data[0].is_dir():
+        raise InputError(f"--data={data[0]} is not a folder")
+    statistics = settings["cmvn_stats"] or given("cmvn_stats", *(folder / "cmvn.scp" for folder in data))
+    mfcc_config = given("mfcc_config", *(folder / "mfcc.conf" for folder in data))
+    overrides = {name: settings[f"{name}_opts"] for name in _OVERRIDDEN}
+    acoustic = gmm_part(exp, mfcc_config, statistics, overrides, take(Adaptation, settings))
+    graph = given("graph", *(folder for folder in (exp / "graph", exp) if (folder / "HCLG.fst").exists()))
+    search = take(Search, settings | (vars(read_weights(settings["weights"])) if settings["weights"] else {}))
+    export_model(Path(model_dir), lang, exp, graph, given("lexicon", lang / "dict"), sil_prob, acoustic, search)
+    size = sum(file.stat().st_size for file in Path(model_dir).iterdir())
+    say(f"wrote {size / 1e6:.1f} MB to {model_dir}, with weight {search.lm_weight:g}")

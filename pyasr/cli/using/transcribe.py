@@ -1,0 +1,80 @@
+"""The transcribe tool."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.tally import Tally
+from pyasr.cli.using._recordings import describe, find_recordings, listening_options, read_speakers
+from pyasr.errors import InputError
+from pyasr.io.text import write_lines
+from pyasr.recognizer import formats
+from pyasr.recognizer.fit import MIN_FIT
+from pyasr.recognizer.recognizer import Recognizer
+from pyasr.recognizer.results import Transcript
+
+_FORMATS = {"text": formats.text, "ctm": formats.ctm, "srt": formats.srt, "vtt": formats.vtt}
+
+
+@tool
+@option("--format", "text", "Lines of `stem words`, or with times.", choices=["text", "ctm", "json", "srt", "vtt"])
+@option("--output-dir", None, "Write a file for each recording here, in place of printing.")
+@option("--lm", None, "An ARPA language model to listen with, in place of the model's own.")
+@option("--grammar", None, "Listen only for this: a JSGF grammar, or a sentence on each line.")
+@option("--min-fit", 0.0, f"Reject words that fit the audio worse than this; try {MIN_FIT}.", minimum=0, maximum=1)
+@listening_options
+def main(
+    model: str,
+    audio: tuple[str, ...],
+    *,
+    format: str,
+    output_dir: str | None,
+    lm: str | None,
+    grammar: str | None,
+    min_fit: float,
+    lexicon: str | None,
+    adapt: bool,
+    channel: int,
+    encoding: str | None,
+) -> None:
+    """Recognise the speech in audio files or folders.
+
+    MODEL is the folder model/ that a recipe leaves. In a folder of audio, each sub-folder is a speaker to adapt to.
+    Long recordings are cut at pauses. A file that cannot be read is named and skipped.
+
+    Example:
+      transcribe work/an4/model recordings/ >hyp.txt
+      transcribe --format=srt work/librispeech/model talk.mp3 >talk.srt
+      transcribe --grammar=commands.jsgf --min-fit=0.5 work/librispeech/model command.wav
+    """
+    files = find_recordings(audio)
+    if format in ("srt", "vtt") and len(files) > 1 and not output_dir:
+        raise InputError(f"subtitles are for one recording, and there are {len(files)}; give --output-dir")
+    recognizer = Recognizer.load(model, lm=lm, grammar=grammar, lexicon=lexicon, encoding=encoding)
+    with Tally("transcribed", "recordings") as tally:
+
+        def transcripts() -> Iterator[tuple[str, Transcript]]:
+            words, seconds, rejected = 0, 0.0, 0
+            for batch in read_speakers(files, recognizer.rate, channel, tally, lambda _: None):
+                recordings = [recording for recording, _ in batch]
+                results = recognizer.transcribe_speaker(recordings, adapt=adapt, min_fit=min_fit)
+                for recording, result in zip(recordings, results, strict=True):
+                    for misfit in result.misfits:
+                        say(f"rejected {recording.key}: {describe(misfit)}")
+                    yield recording.key, result
+                    words, seconds = words + len(result.words), seconds + result.duration
+                    rejected += len(result.misfits)
+            tally.detail = f"{words} words in {seconds:.1f} s" + f", rejected {rejected} passages" * (min_fit > 0)
+
+        if output_dir:
+            for key, result in transcripts():
+                suffix = "hyp" if format == "text" else format  # STEM.txt may be the user's own transcript.
+                write_lines(Path(output_dir, f"{key}.{suffix}"), _lines(format, [(key, result)]))
+        else:
+            write_lines("-", _lines(format, transcripts()))
+
+
+def _lines(format: str, transcripts: Iterable[tuple[str, Transcript]]) -> Iterable[str]:
+    if format == "json":
+        return formats.json_array(transcripts)
+    return (line for key, transcript in transcripts for line in _FORMATS[format](key, transcript))

@@ -1,0 +1,45 @@
+"""What a recogniser returns. Times are in seconds from the start of the recording."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A word or a phone. `confidence` is the probability that a recognised word is right, and 1 in an alignment."""
+
+    text: str
+    start: float
+    end: float
+    confidence: float = 1.0
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """A passage whose words were left out, because their `fit` to its audio was too low."""
+
+    text: str
+    start: float
+    end: float
+    fit: float
+
+
+@dataclass(frozen=True)
+class Transcript:
+    """`fit` is that of the worst passage, from 0 to 1, or None where it was not measured."""
+
+    words: tuple[Interval, ...]
+    duration: float
+    fit: float | None
+    misfits: tuple[Misfit, ...]
+
+    @property
+    def text(self) -> str:
+        return " ".join(word.text for word in self.words)
+
+
+@dataclass(frozen=True)
+class Alignment(Transcript):
+    """Pauses are the gaps. `unknown_words` were not in the lexicon, and were aligned as noise."""
+
+    phones: tuple[Interval, ...]
+    unknown_words: tuple[str, ...]

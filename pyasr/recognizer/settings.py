@@ -1,0 +1,110 @@
+"""The settings that a model carries. Their names are keys of model.json, and so cannot change."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from pyasr.errors import InputError, note
+from pyasr.feat.options import setting
+from pyasr.search.viterbi import UNLIMITED
+from pyasr.transform.fmllr import UPDATE_TYPES
+
+T = TypeVar("T")
+
+_POSITIVE, _FRAMES = (1e-6, 1e6), (0, 1e9)
+
+
+@dataclass(frozen=True)
+class Search:
+    beam: float = setting(13.0, "Drop paths this much worse than the best.", _POSITIVE)
+    max_active: int = setting(7000, "The most states to keep in a frame.", (1, UNLIMITED))
+    lattice_beam: float = setting(6.0, "Beam of the lattice that gives the words and confidences.", _POSITIVE)
+    acoustic_scale: float = setting(0.0667, "Weight of the acoustic log-likelihoods in the search.", _POSITIVE)
+    lm_weight: float = setting(15.0, "Weight of the language model in the lattice.", _POSITIVE)
+    word_ins_penalty: float = setting(0.0, "Cost of each word in the lattice.", (-1e6, 1e6))
+    first_beam: float = setting(10.0, "Beam of the search that comes before adaptation.", _POSITIVE)
+    first_max_active: int = setting(2000, "The most states to keep in that search.", (1, UNLIMITED))
+    first_acoustic_scale: float = setting(0.0833, "Acoustic weight in that search.", _POSITIVE)
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    update_type: str = setting("full", f"What fMLLR may change: {', '.join(UPDATE_TYPES)}.")
+    min_frames: float = setting(500.0, "Frames of speech that a full transform needs.", _FRAMES)
+    min_diag_frames: float = setting(100.0, "Frames that a diagonal one needs.", _FRAMES)
+    prior_frames: float = setting(0.0, "Frames' worth of belief in the identity.", _FRAMES)
+    searches: int = setting(1, "Quick searches before the last, each followed by fMLLR.", (1, 100))
+    fmllr_passes: int = setting(3, "Estimates from each of those.", (1, 100))
+    silence_weight: float = setting(0.01, "How much a frame of silence counts in fMLLR.", (0, 1))
+    min_warp: float = setting(0.8, "The least VTLN factor.", (0.5, 1))
+    max_warp: float = setting(1.2, "The greatest VTLN factor.", (1, 2))
+    warp_seconds: float = setting(30.0, "How much of a speaker VTLN listens to.", (1, 3600))
+
+    def __post_init__(self) -> None:
+        if self.update_type not in UPDATE_TYPES:
+            raise InputError(f"update_type must be one of {', '.join(UPDATE_TYPES)}")
+
+
+@dataclass(frozen=True)
+class Cmvn:
+    norm_means: bool = setting(True, "Subtract the speaker's mean.")
+    norm_vars: bool = setting(False, "Divide by the speaker's standard deviation.")
+    least_frames: float = setting(200.0, "A speaker with fewer frames gets the rest from the training data.", _FRAMES)
+
+
+@dataclass(frozen=True)
+class Deltas:
+    delta_order: int = setting(2, "As for add-deltas.", (0, 10))
+    delta_window: int = setting(2, "As for add-deltas.", (1, 100))
+
+
+@dataclass(frozen=True)
+class Splicing:
+    left_context: int = setting(4, "As for splice-feats.", (0, 100))
+    right_context: int = setting(4, "As for splice-feats.", (0, 100))
+
+
+@dataclass(frozen=True)
+class Pauses:
+    after_start: float = setting(0.5, "Probability of a pause before the first word.", (0, 0.9999))
+    before_end_factor: float = setting(1.0, "Factor for a pause after the last word.", _POSITIVE)
+    none_before_end_factor: float = setting(1.0, "Factor for none there.", _POSITIVE)
+    overall: float = setting(0.5, "Probability of a pause after a word that has none of its own.", (0, 0.9999))
+
+
+def from_values(kind: type[T], values: Mapping[str, Any], place: object) -> T:
+    """The dataclass `kind`, once each of `values` has been checked against its field's type and limits."""
+    fields = {field.name: field for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    known = {name: value for name, value in values.items() if name in fields}
+    if unknown := values.keys() - known.keys():
+        note(f"{place}: ignored the unknown settings {', '.join(sorted(unknown))}")
+    for name, value in known.items():
+        default, within = fields[name].default, fields[name].metadata["within"]
+        is_right_type = type(value) is type(default) or (type(value), type(default)) == (int, float)
+        if not is_right_type or (within and not within[0] <= value <= within[1]):
+            limits = f", from {within[0]:g} to {within[1]:g}" if within else ""
+            raise InputError(f"{place}: {name} cannot be {value!r}; give a value such as {default!r}{limits}")
+    try:
+        return kind(**known)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def from_options(kind: type[T], words: Iterable[str], place: object) -> T:
+    """The same from Kaldi's options, such as --use-energy=false. Of repeated ones, the last counts."""
+    values: dict[str, Any] = {}
+    for word in words:
+        if not word.startswith("--"):
+            raise InputError(f"{place}: expected options such as --name=value, but found '{word}'")
+        name, equals, text = word[2:].partition("=")
+        name = name.replace("-", "_")
+        default = getattr(kind, name, "")
+        try:
+            is_flag = isinstance(default, bool)
+            values[name] = (
+                {"true": True, "false": False}[text.lower() if equals else "true"] if is_flag else type(default)(text)
+            )
+        except (KeyError, TypeError, ValueError):
+            values[name] = text
+    return from_values(kind, values, place)
