@@ -1,10 +1,12 @@
-"""What setup.cfg cannot say: the compiled kernels, and an entry point for each tool."""
+"""What setup.cfg cannot say: the compiled kernels, an entry point for each tool, and the recipes."""
 
 import os
+import shutil
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
 
 KERNELS = Path("pyasr/kernels")
 
@@ -26,7 +28,20 @@ tools = [
     for module in sorted(Path("pyasr/cli").glob("*/[!_]*.py"))
 ]
 
+
+class BuildWithRecipes(build_py):
+    """Puts the scripts and settings that `pyasr run` needs in pyasr/share, but not those that set up a checkout."""
+
+    def run(self):
+        super().run()
+        share = Path(self.build_lib, "pyasr/share")
+        shutil.rmtree(share, ignore_errors=True)
+        for folder in ("conf", "recipes", "steps", "utils"):
+            shutil.copytree(folder, share / folder, ignore=shutil.ignore_patterns("setup.sh", "launch"))
+
+
 setup(
+    cmdclass={"build_py": BuildWithRecipes},
     ext_modules=cythonize(extensions, build_dir="build", compiler_directives=DIRECTIVES, quiet=True),
     entry_points={"console_scripts": ["pyasr = pyasr.cli.launcher:main", *tools]},
     options={"build_ext": {"parallel": os.cpu_count()}},

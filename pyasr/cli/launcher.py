@@ -1,4 +1,4 @@
-"""The `pyasr` command: list the tools, or run one."""
+"""The `pyasr` command: list the tools, or run one, or run a recipe."""
 
 import gc
 import importlib
@@ -21,6 +21,7 @@ def find_tools() -> dict[str, str]:
 
 def _list_tools(tools: dict[str, str]) -> None:
     print("Usage: pyasr TOOL [ARGUMENTS]...   Each tool is also a command of its own, and has --help.")
+    print("       pyasr run [RECIPE]...       Train a recogniser; see pyasr run --help.")
     shown = None
     for name, path in tools.items():
         family = importlib.import_module(path.rpartition(".")[0])
@@ -30,6 +31,22 @@ def _list_tools(tools: dict[str, str]) -> None:
         print(f"  {name:26}{importlib.import_module(path).main.help.splitlines()[0]}")
 
 
+def _run_recipe(arguments: list[str]) -> None:
+    """Become recipes/run.sh, which a wheel carries in pyasr/share and a checkout beside the package."""
+    import signal
+
+    package = os.path.dirname(_FOLDER)
+    root = next(filter(os.path.isdir, (os.path.join(package, "share"), os.path.dirname(package))))
+    # The tools are installed beside this command, whether or not their environment is active.
+    path = [os.path.dirname(os.path.realpath(sys.argv[0])), os.environ.get("PATH", os.defpath)]
+    os.environ.update(PATH=os.pathsep.join(path), PYTHONUTF8="1")
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and the scripts' pipes would inherit that.
+    try:
+        os.execvp("bash", ["bash", os.path.join(root, "recipes", "run.sh"), *arguments])
+    except OSError as error:
+        sys.exit(f"pyasr: recipes need bash, which cannot be started: {error.strerror}")
+
+
 def main() -> None:
     tools = find_tools()
     name, *arguments = sys.argv[1:] or ["--help"]
@@ -37,6 +54,8 @@ def main() -> None:
         _list_tools(tools)
     elif name == "--version":
         print("pyasr", importlib.import_module("pyasr").__version__)
+    elif name == "run":
+        _run_recipe(arguments)
     elif name in tools:
         # Imports make many objects and no garbage; not collecting them saves a tenth of a tool's start.
         gc.disable()
