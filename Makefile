@@ -4,15 +4,15 @@ SCRIPTS = .ci/run utils/launch $(shell find recipes steps utils benchmarks -name
 .PHONY: test test-corpus lint format links
 
 test:
-	@utils/setup.sh test
+	@utils/setup.sh test nnet
 	$(VENV)/python -m pytest -q -n 2
 
 test-corpus:
-	@utils/setup.sh test
+	@utils/setup.sh test nnet
 	$(VENV)/python -m pytest -q -m corpus
 
 lint:
-	@utils/setup.sh test lint
+	@utils/setup.sh test nnet lint
 	$(VENV)/ruff check .
 	$(VENV)/ruff format --check .
 	$(VENV)/mypy

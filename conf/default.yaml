@@ -47,12 +47,15 @@ train:                        # every GMM stage; see steps/lib/training.sh
   min_count: 20.0
   perturb_factor: 0.1
   variance_smoothing: 0.0
+  method: viterbi             # or baum-welch
   keep_intermediate: false
 
 tree:                         # every stage that grows a tree
   min_leaf_count: 0.0
   cluster_states: "0,1,2"
   phonetic_classes: ""
+  sharing: tree               # or bottom-up: states, triphones
+  word_internal: false
 
 dtw:                          # steps/train_dtw.sh
   norm_vars: true
@@ -93,6 +96,8 @@ tri:
   growth_iterations: 10
   realign_every: 4
   boost_silence: 1.0
+  mixtures: diagonal          # or full or tied, after the growth; later stages start again from diagonal ones
+  codebook_size: 512
 
 lda:
   leaves: 2500
@@ -102,6 +107,8 @@ lda:
   realign_every: 8
   context: 4                  # frames spliced on each side
   dim: 40
+  mixtures: diagonal          # only a diagonal model can go on to sat
+  codebook_size: 512
   mllt_iterations: "2,4,8"
   rand_prune: 4.0             # MLLT looks at one frame in this many
 
@@ -122,6 +129,19 @@ vtln:                         # triphones again, with a warp factor for each spe
   growth_iterations: 10
   realign_every: 4
   warp_iterations: "1,3"
+
+denlats:                      # the lattices of rivals for mmi; see steps/make_denlats.sh
+  beam: 12.0
+  max_active: 3000
+  lattice_beam: 6.0
+  acoustic_scale: 0.1
+
+mmi:                          # steps/train_mmi.sh; a dev set chooses among the iterations
+  iterations: 4
+  boost: 0.1
+  acoustic_scale: 0.1
+  e: 2.0
+  tau: 400.0
 
 warp:                         # in training and decoding; see steps/lib/warping.sh
   min_warp: 0.8
@@ -151,3 +171,63 @@ decode:                       # steps/decode.sh
   acoustic_scale: 0.0667      # of the search
   lm_weight: 15.0             # these two score the lattices where there is no dev set to choose them on
   word_ins_penalty: 0.0
+
+nnet:                         # every neural stage; see steps/train_nnet.sh and nnet-train
+  gmm: sat                    # the stage whose tied states and alignments are learned: tri, lda or sat
+  features: gmm               # that stage's own, or mfcc, or fbank
+  device: cpu
+  precision: auto
+  threads: ""                 # empty is as many as --nj
+  optimizer: muon
+  learning_rate: 0.004
+  weight_decay: 0.2
+  dropout: 0.1
+  time_mask: 0.08
+  frequency_mask: 0.1
+  tempo: 0.15
+  distortion: 0.2
+  held_out: 0.02
+  seed: 0
+
+dnn:
+  layers: "[-7,7] {0} {0} {0}"
+  width: 384
+  bottleneck: 128
+  epochs: 12
+  chunk_outputs: 8
+  batch_chunks: 256
+
+tdnn:
+  layers: "[-2,2] {-3,0,3} {-3,0,3} {-3,0,3} {-3,0,3} {-3,0,3} {-3,0,3}"
+  width: 256
+  bottleneck: 160
+  epochs: 12
+  chunk_outputs: 32
+  batch_chunks: 80
+
+lstm:
+  layers: "[-2,2] lstm lstm lstm"
+  width: 256
+  bottleneck: 128
+  epochs: 12
+  chunk_outputs: 32
+  batch_chunks: 64
+
+fbank:                        # compute-fbank, for nnet.features: fbank; the rest is as in `features`
+  num_mel_bins: 40
+
+augment:                      # augment-data, for more to train a network on
+  copies: 0
+  speed: "0.9,1.1"
+  pitch: ""
+  volume: ""
+  snr: ""
+  noise: ""
+  reverb: ""
+  impulse_responses: ""
+  seed: 0
+
+decode_nnet:                  # for a network, in place of the same keys of `decode`
+  acoustic_scale: 0.1
+  lm_weight: 10.0
+  device: cpu

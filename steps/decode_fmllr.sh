@@ -14,7 +14,7 @@ nj=2
 searches=1          # quick passes; each after the first listens to the adapted features
 fmllr_passes=3      # estimates from each of those
 silence_weight=0.01
-parse_own_options "$@"
+parse_own_options 3 3 "$@"
 graph=${arguments[0]} data=${arguments[1]} dir=${arguments[2]}
 
 need_counts searches

@@ -13,7 +13,7 @@ source "$root/steps/lib/adaptation.sh"
 source "$root/steps/lib/warping.sh"
 
 nj=2
-parse_own_options "$@"
+parse_own_options 3 3 "$@"
 graph=${arguments[0]} data=${arguments[1]} dir=${arguments[2]}
 
 begin_first_pass unwarped.mdl

@@ -57,12 +57,34 @@ parse_options() {
   fi
 }
 
+# usage: parse_own_options LEAST MOST "$@"    The same, but unknown options are left in `passed_on`, for another program.
+parse_own_options() {
+  local _own=("$1" "$2") _name _words
+  shift 2
+  passed_on=()
+  while (($#)); do
+    _name=${1%%=*} && _name=${_name#--} && _name=${_name//-/_}
+    if [[ $1 != --?* || $1 == --help ]]; then
+      _own+=("$1") && shift && continue
+    fi
+    _words=("$1") && shift
+    [[ ${_words[0]} == *=* || $# == 0 ]] || { _words+=("$1") && shift; }
+    if [[ $_name =~ ^[a-z_]+$ && -v $_name ]]; then _own+=("${_words[@]}"); else passed_on+=("${_words[@]}"); fi
+  done
+  parse_options "${_own[@]}"
+}
+
 # usage: need_counts VARIABLE...    Each must hold a whole number above 0, before arithmetic evaluates it.
 need_counts() {
   local name
   for name; do
     [[ ${!name} =~ ^[1-9][0-9]{0,8}$ ]] || die "--${name//_/-} must be a whole number above 0, not '${!name}'"
   done
+}
+
+# usage: need_choice VARIABLE VALUE...
+need_choice() {
+  [[ " ${*:2} " == *" ${!1} "* ]] || die "--${1//_/-} must be one of: ${*:2}"
 }
 
 need_files() {

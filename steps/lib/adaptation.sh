@@ -90,19 +90,3 @@ first_pass() {
     decode --beam="$first_beam" --max-active="$first_max_active" --acoustic-scale="$first_acoustic_scale" \
     "$2" "$graph/HCLG.fst" "ark:$3" ark:/dev/null "ark:$dir/ali.$1.%JOB.gz"
 }
-
-# usage: parse_own_options "$@"    For a step that ends in decode.sh: options unknown here are left in `passed_on`.
-parse_own_options() {
-  local _own=() _name _words
-  passed_on=()
-  while (($#)); do
-    _name=${1%%=*} && _name=${_name#--} && _name=${_name//-/_}
-    if [[ $1 != --?* || $1 == --help ]]; then
-      _own+=("$1") && shift && continue
-    fi
-    _words=("$1") && shift
-    [[ ${_words[0]} == *=* || $# == 0 ]] || { _words+=("$1") && shift; }
-    if [[ $_name =~ ^[a-z_]+$ && -v $_name ]]; then _own+=("${_words[@]}"); else passed_on+=("${_words[@]}"); fi
-  done
-  parse_options 3 3 "${_own[@]}"
-}

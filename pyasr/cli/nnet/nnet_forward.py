@@ -1,0 +1,35 @@
+"""The nnet-forward tool."""
+
+from pathlib import Path
+from typing import Any
+
+from pyasr.cli.command import option, tool
+from pyasr.cli.nnet._hardware import hardware_options, start_torch
+from pyasr.cli.tally import Tally, about
+from pyasr.io.arrays import MATRIX
+from pyasr.io.tables import TableWriter, read_table
+
+
+@tool
+@option("--prior-scale", 1.0, "The power of the priors to divide by; 0 writes log-posteriors.", minimum=0, maximum=10)
+@option("--chunk-frames", 3000, "Work through a long utterance this many frames at a time.", minimum=1)
+@hardware_options
+def main(
+    nnet: str, feats_rspec: str, loglikes_wspec: str, *, prior_scale: float, chunk_frames: int, **settings: Any
+) -> None:
+    """Write a network's log-posteriors, less the log-priors, for every frame.
+
+    decode and gmm-align take them with --loglikes.
+
+    Example:
+      nnet-forward final.nnet ark:feats.ark ark:- | decode --loglikes final.mdl graph/HCLG.fst ark:- ark,t:words.txt
+    """
+    hardware = start_torch(settings)
+    from pyasr.nnet.scorer import NeuralScorer
+    from pyasr.nnet.storage import read_network
+
+    scorer = NeuralScorer(read_network(Path(nnet)), hardware, prior_scale, chunk_frames)
+    with TableWriter(loglikes_wspec, MATRIX) as out, Tally("scored") as tally:
+        for key, features in tally.over(read_table(feats_rspec, MATRIX)):
+            with about(key):
+                out.write(key, scorer.log_likelihoods(features))

@@ -1,0 +1,1 @@
+"""Neural acoustic models. All but `extra`, `options` and `frames` import PyTorch."""

@@ -1,0 +1,98 @@
+"""The network. Feed-forward, time-delay and recurrent models differ only in their list of layers."""
+
+import math
+
+import torch
+from torch import Tensor, nn
+
+from pyasr.nnet.options import LSTM, Shape, parse_layers
+
+_BYPASS = 0.75
+# Steps on each side of a chunk that a recurrent network reads, to have a state by the first label.
+_RUN_IN = 4
+
+
+class _Delay(nn.Module):
+    """An affine map of a few time steps, ReLU and batch normalisation, with a bypass where the sizes allow one.
+
+    Its input has a row for every `step_in`-th frame and its output for every `step_out`-th, so it is one matrix product
+    on just the frames that the layers above it need.
+    """
+
+    def __init__(self, dim: int, width: int, context: tuple[int, ...], step_in: int, step_out: int) -> None:
+        super().__init__()
+        self.taps = [(offset - context[0]) // step_in for offset in context]
+        self.step = step_out // step_in
+        self.bypass = context.index(0) if dim == width and 0 in context else None
+        self.affine = nn.Linear(len(context) * dim, width)
+        self.norm = nn.BatchNorm1d(width, affine=False)
+
+    def forward(self, x: Tensor, dropout: float) -> Tensor:
+        length = x.shape[1] - self.taps[-1]
+        taps = [x[:, tap : tap + length : self.step] for tap in self.taps]
+        spliced = torch.cat(taps, 2)
+        y = self.norm(self.affine(spliced.flatten(0, 1)).relu_()).unflatten(0, spliced.shape[:2])
+        y = _drop(y, dropout)
+        return y if self.bypass is None else y.add(taps[self.bypass], alpha=_BYPASS)
+
+
+class _Recurrent(nn.Module):
+    """An LSTM in each direction, with half of the units each, then batch normalisation and a bypass."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self.lstm = nn.LSTM(width, width // 2, batch_first=True, bidirectional=True)
+        self.norm = nn.BatchNorm1d(width, affine=False)
+
+    def forward(self, x: Tensor, dropout: float) -> Tensor:
+        y = self.norm(self.lstm(x)[0].flatten(0, 1)).view(x.shape)
+        return _drop(y, dropout).add(x, alpha=_BYPASS)
+
+
+def _drop(x: Tensor, share: float) -> Tensor:
+    """Dropout with one mask for all of a chunk. Neighbouring frames would make up for one that changed with time."""
+    return x * nn.functional.dropout(x.new_ones(len(x), 1, x.shape[2]), share) if share else x
+
+
+class Network(nn.Module):
+    """Logits of the pdfs. An output at frame t depends on the frames from t - `left` to t + `right`.
+
+    If the network `is_recurrent` it depends on all the others too, and those are only what it is given at the least.
+    """
+
+    mean: Tensor
+    deviation: Tensor
+    log_priors: Tensor
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__()
+        contexts = parse_layers(shape.layers)
+        self.shape, self.is_recurrent = shape, LSTM in contexts
+        self.run_in = _RUN_IN * self.is_recurrent
+        before = self.run_in * shape.stride - sum(context[0] for context in contexts if context)
+        after = self.run_in * shape.stride + sum(context[-1] for context in contexts if context)
+        self.left, self.right = max(before, 0), max(after, 0)
+        self.unused = self.left - before, self.right - after
+
+        layers: list[nn.Module] = []
+        step_out = shape.stride
+        for index, context in reversed(list(enumerate(contexts))):
+            step_in = math.gcd(step_out, *(offset - context[0] for offset in context)) if index else 1
+            dim = shape.width if index else shape.dim
+            layers.append(_Delay(dim, shape.width, context, step_in, step_out) if context else _Recurrent(dim))
+            step_out = step_in
+        self.hidden = nn.ModuleList(reversed(layers))
+        self.bottleneck = nn.Linear(shape.width, shape.bottleneck, bias=False)
+        self.norm = nn.BatchNorm1d(shape.bottleneck, affine=False)
+        self.output = nn.Linear(shape.bottleneck, shape.num_pdfs)
+        self.register_buffer("mean", torch.zeros(shape.dim))
+        self.register_buffer("deviation", torch.ones(shape.dim))
+        self.register_buffer("log_priors", torch.zeros(shape.num_pdfs))
+
+    def forward(self, x: Tensor, dropout: float = 0.0) -> Tensor:
+        """Standardised features (chunks, left + (outputs - 1) stride + 1 + right, dim) to (chunks, outputs, pdfs)."""
+        x = x[:, self.unused[0] : x.shape[1] - self.unused[1]]
+        for layer in self.hidden:
+            x = layer(x, dropout)
+        x = x[:, self.run_in : x.shape[1] - self.run_in]
+        return self.output(self.norm(self.bottleneck(x.flatten(0, 1)))).unflatten(0, x.shape[:2])

@@ -1,0 +1,53 @@
+"""A trained network as an acoustic model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+
+from pyasr.errors import InputError
+from pyasr.nnet.hardware import Hardware
+from pyasr.nnet.network import Network
+
+CHUNK_FRAMES = 3000
+# What a recurrent network hears on each side of a chunk, where an utterance has more than one.
+_OVERLAP_FRAMES = 150
+
+
+@dataclass(frozen=True)
+class NeuralScorer:
+    """`network` is moved to the device of `hardware`. `chunk_frames` bounds the memory that it works in."""
+
+    network: Network
+    hardware: Hardware
+    prior_scale: float = 1.0
+    chunk_frames: int = CHUNK_FRAMES
+
+    def __post_init__(self) -> None:
+        self.network.to(self.hardware.device).eval()
+
+    @torch.inference_mode()
+    def log_likelihoods(self, feats: np.ndarray) -> np.ndarray:
+        """(frames, dim) to (frames, pdfs): log p(pdf | x) - prior_scale log p(pdf), which is log p(x | pdf) / p(x)."""
+        network, frames = self.network, len(feats)
+        if frames and feats.shape[1] != network.shape.dim:
+            raise InputError(f"the features have dimension {feats.shape[1]} but the network takes {network.shape.dim}")
+        if not np.isfinite(feats).all():
+            raise InputError("a feature is not a number")
+        scores = torch.empty(frames, network.shape.num_pdfs)
+        overlap, priors = _OVERLAP_FRAMES * network.is_recurrent, self.prior_scale * network.log_priors
+        for first in range(0, frames, self.chunk_frames):
+            start, stop = max(first - overlap, 0), min(first + self.chunk_frames + overlap, frames)
+            out = scores[first : first + self.chunk_frames]
+            logits = self._logits(feats, start, stop)[first - start :][: len(out)]
+            out[:] = logits.log_softmax(1, torch.float32).sub_(priors)
+        return scores.numpy()
+
+    def _logits(self, feats: np.ndarray, start: int, stop: int) -> torch.Tensor:
+        """Every frame from `start` to `stop`, or a few more: each phase of the stride is one row of a batch."""
+        network, stride = self.network, self.network.shape.stride
+        offsets = np.arange(-network.left, (stop - start - 1) // stride * stride + network.right + 1)
+        times = np.clip(start + np.arange(stride)[:, None] + offsets, 0, len(feats) - 1)
+        x = torch.as_tensor(feats[times], dtype=torch.float32, device=self.hardware.device)
+        with self.hardware.autocast():
+            return network((x - network.mean) / network.deviation).transpose(0, 1).flatten(0, 1)

@@ -1,0 +1,156 @@
+"""Training by frame cross-entropy, an epoch at a time."""
+
+import math
+import zlib
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from pyasr.errors import InputError
+from pyasr.nnet.frames import NO_LABEL, Frames, Window, cut_chunks, log_priors, moments, perturb, plan_chunks
+from pyasr.nnet.hardware import Hardware
+from pyasr.nnet.network import Network
+from pyasr.nnet.options import Shape, TrainOptions
+from pyasr.nnet.storage import read_tensors, write_tensors
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Cross-entropy in nats a frame, and the share of frames whose likeliest pdf is the aligned one."""
+
+    loss: float
+    accuracy: float
+
+    def __str__(self) -> str:
+        return f"loss {self.loss:.3f} and accuracy {self.accuracy:.1%}"
+
+
+def rate_factor(progress: float, warmup: float) -> float:
+    """The schedule: up from 0 to 1 over the share `warmup` of training, and then straight down to 0."""
+    return progress / warmup if progress < warmup else (1 - progress) / (1 - warmup)
+
+
+class Trainer:
+    """A network and its optimisers. An epoch's chance depends on its number alone, so a checkpoint needs no more."""
+
+    def __init__(self, shape: Shape, frames: Frames, options: TrainOptions, hardware: Hardware) -> None:
+        self._frames, self._options, self._hardware = frames, options, hardware
+        self.epoch = 0
+        torch.manual_seed(options.seed)
+        self.network = network = Network(shape)
+        self._mean, self._deviation = (values.astype(np.float32) for values in moments(frames))
+        network.mean, network.deviation = torch.tensor(self._mean), torch.tensor(self._deviation)
+        network.log_priors = torch.tensor(log_priors(frames, shape.num_pdfs), dtype=torch.float32)
+        nn.init.zeros_(network.output.weight)
+        nn.init.zeros_(network.output.bias)
+        network.to(hardware.device)
+        self._window = Window(options.chunk_outputs, shape.stride, network.left, network.right)
+        self._optimizers = _make_optimizers(network, options)
+
+    def train_epoch(self) -> float:
+        """Train on, and return the mean loss on the perturbed chunks."""
+        options, rng = self._options, np.random.default_rng([self._options.seed, self.epoch])
+        torch.manual_seed(int(rng.integers(1 << 62)))
+        batches, total = self._batches(self._frames, rng), 0.0
+        self.network.train()
+        for index, chunks in enumerate(batches):
+            progress = (self.epoch + (index + 0.5) / len(batches)) / options.epochs
+            tempos = (1 + options.tempo) ** rng.uniform(-1, 1, len(chunks))
+            feats, labels = self._cut(self._frames, chunks, tempos)
+            logits = self._logits(perturb(feats, options, rng), options.dropout)
+            total += _backpropagate(logits, labels)
+            if not math.isfinite(total):
+                raise InputError(f"training diverged in epoch {self.epoch + 1}; lower the learning rate")
+            for optimizer in self._optimizers:
+                optimizer.param_groups[0]["lr"] = options.learning_rate * rate_factor(progress, options.warmup)
+                optimizer.step()
+                optimizer.zero_grad()
+        self.epoch += 1
+        return total / len(batches)
+
+    @torch.no_grad()
+    def evaluate(self, frames: Frames) -> Fit:
+        """The fit to chunks of `frames`, which are the same every time."""
+        self.network.eval()
+        loss, right, count = 0.0, 0, 0
+        for chunks in self._batches(frames, np.random.default_rng(0)):
+            feats, labels = self._cut(frames, chunks, np.ones(len(chunks)))
+            logits = self._logits(feats, 0.0).float()
+            loss += nn.functional.cross_entropy(logits, labels, ignore_index=NO_LABEL, reduction="sum").item()
+            right += int((logits.argmax(1) == labels).sum())
+            count += int((labels != NO_LABEL).sum())
+        return Fit(loss / max(count, 1), right / max(count, 1))
+
+    def save(self, path: Path) -> None:
+        tensors = dict(self.network.state_dict())
+        for number, optimizer in enumerate(self._optimizers):
+            for index, state in optimizer.state_dict()["state"].items():
+                tensors |= {f"optimizer.{number}.{index}.{name}": value for name, value in state.items()}
+        write_tensors(path, tensors, {"run": self._description(), "epoch": self.epoch})
+
+    def resume(self, path: Path) -> None:
+        tensors, saved = read_tensors(path)
+        changed = [name for name, value in self._description().items() if saved.get("run", {}).get(name) != value]
+        if changed:
+            raise InputError(f"{path} is from a run that differs in {', '.join(changed)}; remove it to start afresh")
+        self.network.load_state_dict({name: tensors.pop(name) for name in self.network.state_dict()})
+        states = [optimizer.state_dict() for optimizer in self._optimizers]
+        for full_name, value in tensors.items():
+            _, number, index, name = full_name.split(".")
+            states[int(number)]["state"].setdefault(int(index), {})[name] = value.clone()
+        for optimizer, state in zip(self._optimizers, states, strict=True):
+            optimizer.load_state_dict(state)
+        self.epoch = saved["epoch"]
+
+    def _description(self) -> dict[str, Any]:
+        summary = (self._frames.lengths, self._mean, self.network.log_priors.cpu().numpy())
+        data = zlib.crc32(b"".join(values.tobytes() for values in summary))
+        return {**asdict(self.network.shape), **asdict(self._options), "data": data}
+
+    def _batches(self, frames: Frames, rng: np.random.Generator) -> list[np.ndarray]:
+        chunks = plan_chunks(frames, self._window, rng)
+        return np.array_split(chunks, math.ceil(len(chunks) / self._options.batch_chunks))
+
+    def _cut(self, frames: Frames, chunks: np.ndarray, tempos: np.ndarray) -> tuple[np.ndarray, Tensor]:
+        feats, labels = cut_chunks(frames, chunks, self._window, tempos)
+        return (feats - self._mean) / self._deviation, torch.from_numpy(labels.ravel()).to(self._hardware.device)
+
+    def _logits(self, feats: np.ndarray, dropout: float) -> Tensor:
+        with self._hardware.autocast():
+            return self.network(torch.from_numpy(feats).to(self._hardware.device), dropout).flatten(0, 1)
+
+
+def _backpropagate(logits: Tensor, labels: Tensor) -> float:
+    """The mean cross-entropy, whose gradient is sent back through `logits`.
+
+    That gradient is the posteriors less 1 at the label. Autograd would take three more passes over the largest array.
+    """
+    labelled = labels != NO_LABEL
+    rows, count = labelled.nonzero()[:, 0], max(int(labelled.sum()), 1)
+    gradient = logits.detach().softmax(1)
+    chosen = gradient[rows, labels[rows]].float()
+    gradient[rows, labels[rows]] -= 1
+    gradient[~labelled] = 0
+    logits.backward(gradient.div_(count))
+    return -chosen.clamp(min=1e-30).log().sum().item() / count
+
+
+def _make_optimizers(network: Network, options: TrainOptions) -> list[torch.optim.Optimizer]:
+    """Muon, if it is chosen, is for the matrices below the output layer. AdamW takes the rest."""
+    matrices, others = [], []
+    for name, parameter in network.named_parameters():
+        is_muon = options.optimizer == "muon" and parameter.ndim == 2 and not name.startswith("output")
+        (matrices if is_muon else others).append(parameter)
+    decay = options.weight_decay
+    optimizers: list[torch.optim.Optimizer] = [
+        torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=decay, fused=True)
+    ]
+    if matrices:
+        optimizers.append(
+            torch.optim.Muon(matrices, weight_decay=decay, momentum=0.9, ns_steps=4, adjust_lr_fn="match_rms_adamw")
+        )
+    return optimizers
