@@ -6,6 +6,9 @@ from pyasr.gmm.diagonal import make_gmms
 from pyasr.hmm.shapes import left_to_right, silence
 from pyasr.hmm.topology import Topology
 from pyasr.io.fst import fst_from_rows
+from pyasr.lang.dictionary import imply_dictionary
+from pyasr.lang.directory import make_lang
+from pyasr.lang.lexicon import Pronunciation
 from pyasr.model.acoustic import AcousticModel
 from pyasr.model.transitions import make_transition_model
 from pyasr.tree.tree import monophone_tree
@@ -43,3 +46,17 @@ def all_paths(graph, length, state=None):
         if length or not ilabel:
             for labels, words, cost in all_paths(graph, length - bool(ilabel), target):
                 yield (ilabel,) * bool(ilabel) + labels, (olabel,) * bool(olabel) + words, weight + cost
+
+
+def toy_lang():
+    """The words a, ab and b, in the phones of `toy_model`."""
+    lexicon = [Pronunciation(word, tuple(word)) for word in ("a", "ab", "b")]
+    return make_lang(imply_dictionary(lexicon, "a"), "a", False, 0.3)
+
+
+def ergodic_graph(initial, transitions):
+    """A textbook HMM as a graph, and the pdf of each label. Labels count the cells of [transitions; initial] from 1."""
+    table, size = np.vstack([transitions, initial]), len(initial)
+    rows = [(i, j, 1 + i * size + j, 0, -np.log(table[i, j])) for i, j in zip(*np.nonzero(table), strict=True)]
+    pdf_of = np.append(0, np.tile(np.arange(size), size + 1)).astype(np.int32)
+    return fst_from_rows(rows, dict.fromkeys(range(size), 0.0), start=size), pdf_of

@@ -10,7 +10,7 @@ from pyasr.errors import InputError
 from pyasr.io.objects import read_object
 from pyasr.io.symbols import parse_ints
 from pyasr.kernels.scores import FrameScores, MatrixScores
-from pyasr.model.acoustic import MODEL
+from pyasr.model.acoustic import ANY_MODEL
 from pyasr.model.transitions import TRANSITIONS, TransitionModel
 
 Scorer = Callable[[np.ndarray], FrameScores]
@@ -32,7 +32,7 @@ def load_scorer(
 ) -> tuple[TransitionModel, Scorer]:
     """The transitions of a model, and what turns an entry of the table of features into frame scores."""
     if not loglikes:
-        model = read_object(model_in, MODEL)
+        model = read_object(model_in, ANY_MODEL)
         silent_pdfs = model.transitions.pdfs_of(parse_ints(silence_phones, "--silence-phones"))
         gmms = model.gmms if boost_silence == 1 else model.gmms.boosted(silent_pdfs, boost_silence)
         return model.transitions, gmms.scores

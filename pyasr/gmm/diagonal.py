@@ -1,5 +1,6 @@
 """A mixture of diagonal Gaussians for each pdf, all in one set of arrays."""
 
+import abc
 import functools
 from dataclasses import dataclass, replace
 
@@ -14,17 +15,19 @@ from pyasr.kernels.scores import FrameScores
 
 
 @dataclass(frozen=True)
-class DiagonalGmms:
-    """Gaussians `offsets[p]` up to `offsets[p + 1]` make pdf p. The matrices are Gaussians by dimensions, in float32.
-
-    log(weight * N(x)) = gconst + means_invvars . x - inv_vars . x^2 / 2
-    """
+class KernelGmms(abc.ABC):
+    """Mixtures with Gaussians of their own: `offsets[p]` up to `offsets[p + 1]` make pdf p."""
 
     offsets: np.ndarray
     weights: np.ndarray
-    gconsts: np.ndarray
-    means_invvars: np.ndarray
-    inv_vars: np.ndarray
+
+    @property
+    @abc.abstractmethod
+    def dim(self) -> int: ...
+
+    @functools.cached_property
+    @abc.abstractmethod
+    def _kernel(self) -> Mixtures: ...
 
     @property
     def num_pdfs(self) -> int:
@@ -34,26 +37,17 @@ class DiagonalGmms:
     def num_gaussians(self) -> int:
         return len(self.weights)
 
-    @property
-    def dim(self) -> int:
-        return self.inv_vars.shape[1]
-
-    @property
-    def means(self) -> np.ndarray:
-        return np.divide(self.means_invvars, self.inv_vars, dtype=np.float64)
-
-    @property
-    def variances(self) -> np.ndarray:
-        return np.reciprocal(self.inv_vars, dtype=np.float64)
-
     @functools.cached_property
     def pdfs(self) -> np.ndarray:
         """The pdf of each Gaussian."""
         return np.repeat(np.arange(self.num_pdfs), np.diff(self.offsets))
 
-    @functools.cached_property
-    def _kernel(self) -> Mixtures:
-        return Mixtures(self.offsets, self.gconsts, np.hstack([self.means_invvars, -0.5 * self.inv_vars]), self.dim)
+    def pdf_occupancies(self, moments: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(moments[:, 0], self.offsets[:-1])
+
+    def log_likelihoods(self, features: np.ndarray, frames: np.ndarray, pdfs: np.ndarray) -> np.ndarray:
+        """The score of each (frame, pdf)."""
+        return self._kernel.log_likelihoods(checked_features(features, self.dim), frames, pdfs)
 
     def scores(self, features: np.ndarray) -> FrameScores:
         """The log-likelihood of each frame under each pdf, computed as it is asked for."""
@@ -70,15 +64,51 @@ class DiagonalGmms:
     def accumulate(
         self, moments: np.ndarray, features: np.ndarray, by_pdf: Posteriors, gathered: np.ndarray | None = None
     ) -> float:
-        """Add [1, x, x^2] times each Gaussian's posterior to its row of `moments`, and return the log-likelihood.
+        """Add each frame to the Gaussians' rows of `moments`, by their posteriors, and return the log-likelihood.
 
-        `features` give the posteriors. The x is `gathered`, if given: other features of the same frames.
+        `features` give the posteriors. What is summed is `gathered`, if given: other features of the same frames.
         """
         check_length(features, by_pdf.num_frames)
         features = checked_features(features, self.dim)
         gathered = features if gathered is None else checked_features(gathered, moments.shape[1] // 2)
         check_length(gathered, by_pdf.num_frames)
         return self._kernel.accumulate(features, by_pdf.frames, by_pdf.ids, by_pdf.weights, gathered, moments)
+
+
+@dataclass(frozen=True)
+class DiagonalGmms(KernelGmms):
+    """The matrices are Gaussians by dimensions, in float32.
+
+    log(weight * N(x)) = gconst + means_invvars . x - inv_vars . x^2 / 2
+    """
+
+    gconsts: np.ndarray
+    means_invvars: np.ndarray
+    inv_vars: np.ndarray
+
+    @property
+    def dim(self) -> int:
+        return self.inv_vars.shape[1]
+
+    @property
+    def num_parameters(self) -> int:
+        return self.num_gaussians * (1 + 2 * self.dim)
+
+    @property
+    def means(self) -> np.ndarray:
+        return np.divide(self.means_invvars, self.inv_vars, dtype=np.float64)
+
+    @property
+    def variances(self) -> np.ndarray:
+        return np.reciprocal(self.inv_vars, dtype=np.float64)
+
+    @functools.cached_property
+    def _kernel(self) -> Mixtures:
+        return Mixtures(self.offsets, self.gconsts, np.hstack([self.means_invvars, -0.5 * self.inv_vars]), self.dim)
+
+    def empty_moments(self) -> np.ndarray:
+        """A row of [occupancy, sum of x, sum of x^2] for each Gaussian."""
+        return np.zeros((self.num_gaussians, 1 + 2 * self.dim))
 
     def boosted(self, pdfs: np.ndarray, factor: float) -> "DiagonalGmms":
         """The same mixtures, with the likelihoods of `pdfs` multiplied by `factor`."""

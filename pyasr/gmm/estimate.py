@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyasr.gmm.diagonal import DiagonalGmms, make_gmms
+from pyasr.gmm.diagonal import DiagonalGmms, KernelGmms, make_gmms
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class UpdateOptions:
     min_variance: float = 0.001
     remove_low_count_gaussians: bool = True
     variance_smoothing: float = 0.0
+    covariance_smoothing: float = 100.0
 
 
 def split_moments(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -38,7 +39,13 @@ def mean_and_variance(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return means, squares / divisor - means**2
 
 
-def pdf_totals(gmms: DiagonalGmms, values: np.ndarray) -> np.ndarray:
+def weight_shares(gmms: KernelGmms, occupancy: np.ndarray) -> np.ndarray:
+    """Each Gaussian's share of its pdf's occupancy, or an even share where that is zero."""
+    total = pdf_totals(gmms, occupancy)[gmms.pdfs]
+    return np.divide(occupancy, total, out=1 / np.diff(gmms.offsets)[gmms.pdfs], where=total > 0)
+
+
+def pdf_totals(gmms: KernelGmms, values: np.ndarray) -> np.ndarray:
     """Sum rows that belong to Gaussians over each pdf."""
     return np.add.reduceat(values, gmms.offsets[:-1])
 
@@ -46,9 +53,7 @@ def pdf_totals(gmms: DiagonalGmms, values: np.ndarray) -> np.ndarray:
 def update_gmms(gmms: DiagonalGmms, moments: np.ndarray, options: UpdateOptions) -> DiagonalGmms:
     """One EM step. A Gaussian with too little data keeps its mean and variance, or is removed."""
     occupancy = moments[:, 0]
-    pdf_occupancy = pdf_totals(gmms, occupancy)[gmms.pdfs]
-    seen = pdf_occupancy > 0
-    shares = np.where(seen, occupancy / np.where(seen, pdf_occupancy, 1), 1 / np.diff(gmms.offsets)[gmms.pdfs])
+    shares = weight_shares(gmms, occupancy)
     trained = (occupancy > options.min_gaussian_occupancy) & (shares > options.min_gaussian_weight)
 
     means, variances = gmms.means, gmms.variances

@@ -14,12 +14,21 @@ cdef extern from "simd.h" nogil:
 cdef float NEGLIGIBLE = 1e-8
 
 
-cdef inline void expand(const float* frame, int dim, float* terms, int stride) noexcept nogil:
-    """Write a frame's terms, [x, x * x], `stride` apart."""
-    cdef int d
+cdef inline int num_terms(int dim, bint full) noexcept:
+    return dim + (dim * (dim + 1) // 2 if full else dim)
+
+
+cdef inline void expand(const float* frame, int dim, bint full, float* terms, int stride) noexcept nogil:
+    """Write a frame's terms, `stride` apart: x, and then x * x or, if `full`, the lower triangle of x x' by rows."""
+    cdef int d, e, term = dim
     for d in range(dim):
         terms[d * stride] = frame[d]
-        terms[(dim + d) * stride] = frame[d] * frame[d]
+        if not full:
+            terms[(dim + d) * stride] = frame[d] * frame[d]
+    for d in range(dim if full else 0):
+        for e in range(d + 1):
+            terms[(term + e) * stride] = frame[d] * frame[e]
+        term += d + 1
 
 
 cdef aligned_zeros(rows, columns):
@@ -44,19 +53,35 @@ cdef class Mixtures:
     cdef const float[::1] gconsts
     cdef const float[:, ::1] coefficients
     cdef int dim, size, largest
+    cdef bint full
 
-    def __init__(self, offsets, gconsts, coefficients, int dim):
-        sizes = np.diff(offsets)
-        if offsets[0] != 0 or sizes.min() < 1 or not coefficients.shape == (sizes.sum(), 2 * dim) == (len(gconsts), 2 * dim):
+    def __init__(self, offsets, gconsts, coefficients, int dim, bint full=False):
+        sizes, size = np.diff(offsets), num_terms(dim, full)
+        if offsets[0] != 0 or sizes.min() < 1 or not coefficients.shape == (sizes.sum(), size) == (len(gconsts), size):
             raise ValueError("the offsets, coefficients and dimension do not agree")
-        self.dim, self.size, self.largest = dim, 2 * dim, sizes.max()
+        self.dim, self.full, self.size, self.largest = dim, full, size + size % 2, sizes.max()
         self.offsets = np.array(offsets, np.int32)
         self.gconsts = np.maximum(gconsts, -1e30, dtype=np.float32)
-        self.coefficients = np.ascontiguousarray(coefficients, np.float32)
+        self.coefficients = np.pad(np.ascontiguousarray(coefficients, np.float32), ((0, 0), (0, size % 2)))
+
+    cdef inline void place(self, const float* frame, float* lane) noexcept nogil:
+        expand(frame, self.dim, self.full, lane, BLOCK)
 
     cdef inline void score(self, int pdf, const float* terms, float* posteriors, float* scores) noexcept nogil:
         cdef int first = self.offsets[pdf], count = self.offsets[pdf + 1] - first
         score_block(&self.gconsts[first], &self.coefficients[first, 0], count, self.size, terms, posteriors, scores)
+
+    def log_likelihoods(self, frames, rows, pdfs):
+        """The score of each (row, pdf)."""
+        cdef Blocks blocks = Blocks(self, frames, rows, pdfs, np.ones(len(rows), np.float32))
+        result = np.empty(len(rows), np.float32)
+        cdef float[::1] scores = result
+        cdef int lane
+        with nogil:
+            while blocks.advance():
+                for lane in range(blocks.length):
+                    scores[blocks.order[blocks.first + lane]] = blocks.scores[lane]
+        return result
 
     def posteriors(self, frames, const int[::1] rows, const int[::1] pdfs, const float[::1] weights):
         """Share each weight of a (row, pdf) among the pdf's Gaussians.
@@ -85,19 +110,20 @@ cdef class Mixtures:
         return results[0][:kept], results[1][:kept], results[2][:kept], blocks.log_likelihood
 
     def accumulate(self, frames, const int[::1] rows, pdfs, weights, const float[:, ::1] gathered, double[:, ::1] moments):
-        """Add [1, x, x * x] to each Gaussian's `moments`, times its share of each weight, for the rows x of `gathered`.
+        """Add [1, terms] of the rows of `gathered` to each Gaussian's `moments`, times its share of each weight.
 
         Returns the weighted sum of the log-likelihoods.
         """
         cdef Blocks blocks = Blocks(self, frames, rows, pdfs, weights)
-        cdef int dim = gathered.shape[1], size = 2 * dim, stride = (size + BLOCK - 1) // BLOCK * BLOCK, lane, first
+        cdef int dim = gathered.shape[1], size = num_terms(dim, self.full), lane, first
+        cdef int stride = (size + BLOCK - 1) // BLOCK * BLOCK
         if len(gathered) != len(frames) or len(moments) != len(self.gconsts) or moments.shape[1] != 1 + size:
             raise ValueError("the arrays do not agree in shape")
         cdef float[:, ::1] terms = aligned_zeros(BLOCK, stride)
         with nogil:
             while blocks.advance():
                 for lane in range(blocks.length):
-                    expand(&gathered[rows[blocks.order[blocks.first + lane]], 0], dim, &terms[lane, 0], 1)
+                    expand(&gathered[rows[blocks.order[blocks.first + lane]], 0], dim, self.full, &terms[lane, 0], 1)
                 first = self.offsets[blocks.pdf]
                 add_block(
                     &blocks.posteriors[0, 0], self.offsets[blocks.pdf + 1] - first, &terms[0, 0], blocks.length, size,
@@ -115,6 +141,7 @@ cdef class Blocks:
     cdef const int[::1] rows, pdfs, order
     cdef const float[::1] weights
     cdef float[:, ::1] terms, posteriors
+    cdef float scores[BLOCK]
     cdef int first, length, pdf
     cdef double log_likelihood
 
@@ -124,11 +151,11 @@ cdef class Blocks:
             raise ValueError("the arrays do not agree in shape")
         check_indices(self.rows, len(frames))
         check_indices(self.pdfs, len(mixtures.offsets) - 1)
-        self.order = np.argsort(pdfs, kind="stable").astype(np.int32)
+        narrowest = np.min_scalar_type(len(mixtures.offsets))  # Up to 16 bits, numpy sorts by radix.
+        self.order = np.argsort(np.asarray(pdfs).astype(narrowest), kind="stable").astype(np.int32)
         self.terms, self.posteriors = aligned_zeros(mixtures.size, BLOCK), aligned_zeros(mixtures.largest, BLOCK)
 
     cdef bint advance(self) noexcept nogil:
-        cdef float scores[BLOCK]
         cdef float weights[BLOCK]
         cdef int entry, lane, g
         self.first, self.length = self.first + self.length, 0
@@ -139,12 +166,12 @@ cdef class Blocks:
             entry = self.order[self.first + lane]
             if self.pdfs[entry] != self.pdf:
                 break
-            expand(&self.frames[self.rows[entry], 0], self.mixtures.dim, &self.terms[0, lane], BLOCK)
+            self.mixtures.place(&self.frames[self.rows[entry], 0], &self.terms[0, lane])
             weights[lane] = self.weights[entry]
             self.length += 1
-        self.mixtures.score(self.pdf, &self.terms[0, 0], &self.posteriors[0, 0], scores)
+        self.mixtures.score(self.pdf, &self.terms[0, 0], &self.posteriors[0, 0], self.scores)
         for lane in range(self.length):
-            self.log_likelihood += weights[lane] * scores[lane]
+            self.log_likelihood += weights[lane] * self.scores[lane]
             if weights[lane] != 1:
                 for g in range(self.mixtures.offsets[self.pdf + 1] - self.mixtures.offsets[self.pdf]):
                     self.posteriors[g, lane] *= weights[lane]
@@ -171,7 +198,7 @@ cdef class MixtureScores(FrameScores):
         if first_frame != self.expanded_from:
             self.expanded_from = first_frame
             for lane in range(min(<Py_ssize_t>BLOCK, self.num_frames - first_frame)):
-                expand(&self.frames[first_frame + lane, 0], self.mixtures.dim, &self.terms[0, lane], BLOCK)
+                self.mixtures.place(&self.frames[first_frame + lane, 0], &self.terms[0, lane])
         self.mixtures.score(pdf, &self.terms[0, 0], &self.posteriors[0, 0], scores)
 
 

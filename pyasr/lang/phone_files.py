@@ -4,9 +4,10 @@ from pyasr.errors import InputError, note
 from pyasr.hmm.topology import Topology
 from pyasr.io.streams import Source
 from pyasr.io.symbols import Symbols, parse_ints
-from pyasr.io.text import read_lines
+from pyasr.io.text import read_keyed, read_lines
 from pyasr.lang.directory import base_phone
 from pyasr.tree.build import Root
+from pyasr.tree.word_internal import WordEdges
 
 
 def read_roots(name: Source, topology: Topology) -> list[Root]:
@@ -48,3 +49,12 @@ def read_phonetic_classes(name: Source, phones: Symbols, encoding: str | None = 
     if unknown:
         note(f"{name}: ignored phones that are not in {phones.source}: {' '.join(sorted(unknown))}")
     return {label: members for label, members in classes.items() if members}
+
+
+def read_word_edges(name: Source) -> WordEdges:
+    """The phones at the edges of words, from a lang directory's phones/word_boundary.int."""
+    places = {parse_ints(phone, str(name))[0]: place for phone, place in read_keyed(name).items() if phone.isdigit()}
+    edges = [[phone for phone, place in places.items() if place in (edge, "singleton")] for edge in ("begin", "end")]
+    if not all(edges):
+        raise InputError(f"{name} does not list the phones that begin and end words")
+    return WordEdges(*edges)

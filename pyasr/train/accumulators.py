@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.gmm.diagonal import slices
+from pyasr.gmm.diagonal import DiagonalGmms, slices
 from pyasr.gmm.estimate import split_moments
 from pyasr.io.arrays import read_array, write_array
 from pyasr.io.objects import Codec, Reader, Writer
@@ -18,7 +18,10 @@ _ALL_FLAGS = 15
 
 @dataclass
 class Accumulators:
-    """A count for each transition id, and [occupancy, sum of x, sum of x^2] for each Gaussian."""
+    """A count for each transition id, and a row of moments for each Gaussian.
+
+    `offsets` are those of diagonal mixtures. They are empty for the other kinds, which Kaldi has no format for.
+    """
 
     transition_counts: np.ndarray
     offsets: np.ndarray
@@ -28,8 +31,11 @@ class Accumulators:
 
     @classmethod
     def empty(cls, model: AcousticModel, dim: int | None = None) -> "Accumulators":
-        moments = np.zeros((model.gmms.num_gaussians, 1 + 2 * (dim or model.gmms.dim)))
-        return cls(np.zeros(model.transitions.num_ids + 1), model.gmms.offsets, moments)
+        """`dim` is that of the features to be summed, if they are not the model's own."""
+        gmms = model.gmms
+        moments = np.zeros((gmms.num_gaussians, 1 + 2 * dim)) if dim else gmms.empty_moments()
+        offsets = gmms.offsets if isinstance(gmms, DiagonalGmms) else np.arange(0)
+        return cls(np.zeros(model.transitions.num_ids + 1), offsets, moments)
 
     def add_utterance(
         self, model: AcousticModel, features: np.ndarray, posteriors: Posteriors, gathered: np.ndarray | None = None
@@ -37,7 +43,8 @@ class Accumulators:
         """Add frames weighted by `posteriors` of transition ids. `gathered` is as in `DiagonalGmms.accumulate`."""
         ids = model.transitions.checked(posteriors.ids)
         by_pdf = posteriors.mapped(model.transitions.ids.pdf)
-        self.log_likelihood += model.gmms.accumulate(self.moments, features, by_pdf, gathered)
+        others = () if gathered is None else (gathered,)
+        self.log_likelihood += model.gmms.accumulate(self.moments, features, by_pdf, *others)
         self.transition_counts += np.bincount(ids, posteriors.weights, len(self.transition_counts))
         self.frames += float(posteriors.weights.sum())
 
@@ -75,28 +82,33 @@ def _read_pdf(reader: Reader) -> list[np.ndarray]:
     return arrays
 
 
-def _read(reader: Reader) -> Accumulators:
-    counts = read_array(reader, 1).astype(np.float64)
-    reader.expect("<NUMPDFS>")
+def _read_diagonal(reader: Reader) -> tuple[np.ndarray, np.ndarray]:
     pdfs = [_read_pdf(reader) for _ in range(reader.count())]
+    if len({sums.shape[1] for _, sums, _ in pdfs}) != 1:
+        reader.fail("the statistics are empty, or differ in dimension")
+    moments = np.column_stack([np.concatenate(arrays) for arrays in zip(*pdfs, strict=True)])
+    return np.cumsum([0] + [len(pdf[0]) for pdf in pdfs]), moments
+
+
+def _read(reader: Reader) -> Accumulators:
+    counts, token = read_array(reader, 1).astype(np.float64), reader.token()
+    if token not in ("<NUMPDFS>", "<MOMENTS>"):
+        reader.unexpected("<NUMPDFS>", token)
+    offsets, moments = _read_diagonal(reader) if token == "<NUMPDFS>" else (np.arange(0), read_array(reader, 2))
     reader.expect("<total_like>")
     log_likelihood = reader.real()
     reader.expect("<total_frames>")
     frames = reader.real()
-    if len({sums.shape[1] for _, sums, _ in pdfs}) != 1:
-        reader.fail("the statistics are empty, or differ in dimension")
-    moments = np.column_stack([np.concatenate(arrays) for arrays in zip(*pdfs, strict=True)]).astype(np.float64)
     if not (np.isfinite(moments).all() and np.isfinite(counts).all()):
         reader.fail("the statistics hold a value that is not a number")
-    return Accumulators(counts, np.cumsum([0] + [len(pdf[0]) for pdf in pdfs]), moments, log_likelihood, frames)
+    return Accumulators(counts, offsets, moments.astype(np.float64), log_likelihood, frames)
 
 
-def _write(writer: Writer, accumulators: Accumulators) -> None:
-    write_array(writer, accumulators.transition_counts, double=True)
+def _write_diagonal(writer: Writer, offsets: np.ndarray, moments: np.ndarray) -> None:
     writer.token("<NUMPDFS>")
-    writer.integer(len(accumulators.offsets) - 1)
-    occupancy, sums, squares = (np.array(part, np.float32) for part in split_moments(accumulators.moments))
-    for rows in slices(accumulators.offsets):
+    writer.integer(len(offsets) - 1)
+    occupancy, sums, squares = (np.array(part, np.float32) for part in split_moments(moments))
+    for rows in slices(offsets):
         writer.token("<GMMACCS> <VECSIZE>")
         writer.integer(sums.shape[1])
         writer.token("<NUMCOMPONENTS>")
@@ -107,6 +119,15 @@ def _write(writer: Writer, accumulators: Accumulators) -> None:
             writer.token(token)
             write_array(writer, array[rows])
         writer.token("</GMMACCS>")
+
+
+def _write(writer: Writer, accumulators: Accumulators) -> None:
+    write_array(writer, accumulators.transition_counts, double=True)
+    if len(accumulators.offsets):
+        _write_diagonal(writer, accumulators.offsets, accumulators.moments)
+    else:
+        writer.token("<MOMENTS>")
+        write_array(writer, accumulators.moments, double=True)
     for token, total in (("<total_like>", accumulators.log_likelihood), ("<total_frames>", accumulators.frames)):
         writer.token(token)
         writer.real(total, double=True)

@@ -9,25 +9,32 @@ from pyasr.tree.tree import PDF_CLASS
 
 
 def merges(moments: np.ndarray, variance_floor: float) -> Iterator[tuple[float, int, int]]:
-    """Merge rows, the cheapest pair first, until one is left. Yields (likelihood lost, row kept, row absorbed)."""
-    moments, count = moments.copy(), len(moments)
-    own = log_likelihood(moments, variance_floor)
+    """Merge rows, the cheapest pair first, until one is left. Yields (likelihood lost, row kept, row absorbed).
+
+    With three axes, a row is several states that go together.
+    """
+    moments, count = np.array(moments if moments.ndim == 3 else moments[:, None]), len(moments)
+    own = log_likelihood(moments, variance_floor).sum(axis=1)
     alive = np.ones(count, bool)
     losses = np.full((count, count), np.inf)
 
     def compare(row: int, others: np.ndarray) -> None:
-        joint = log_likelihood(moments[row] + moments[others], variance_floor)
+        joint = log_likelihood(moments[row] + moments[others], variance_floor).sum(axis=1)
         losses[row, others] = losses[others, row] = own[row] + own[others] - joint
 
     for row in range(1, count):
         compare(row, np.arange(row))
+    rows, nearest = np.arange(count), losses.argmin(axis=1) if count else np.arange(0)
     for _ in range(count - 1):
-        kept, absorbed = divmod(int(losses.argmin()), count)
+        row = int(losses[rows, nearest].argmin())
+        kept, absorbed = sorted((row, int(nearest[row])))
         yield float(losses[kept, absorbed]), kept, absorbed
         moments[kept] += moments[absorbed]
-        own[kept] = log_likelihood(moments[kept], variance_floor)
+        own[kept] = log_likelihood(moments[kept], variance_floor).sum()
         alive[absorbed], losses[absorbed], losses[:, absorbed] = False, np.inf, np.inf
-        compare(kept, np.flatnonzero(alive & (np.arange(count) != kept)))
+        compare(kept, np.flatnonzero(alive & (rows != kept)))
+        stale = alive & ((nearest == kept) | (nearest == absorbed) | (rows == kept))
+        nearest[stale] = losses[stale].argmin(axis=1)
 
 
 def cluster(moments: np.ndarray, variance_floor: float, max_loss: float) -> np.ndarray:

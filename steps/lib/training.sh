@@ -22,11 +22,20 @@ leaves=2000
 min_leaf_count=0
 phonetic_classes=""     # a file of named classes to ask about, in place of clustered phones
 cluster_states=0,1,2
+sharing=tree            # or bottom-up: states, or triphones as wholes
+word_internal=false     # ignore the phones of other words
+method=viterbi          # or baum-welch
+mixtures=diagonal       # or, once the Gaussians have grown, full or tied
+codebook_size=512       # of tied mixtures
 
 # usage: begin_stage [ALI-DIR]    With ALI-DIR, the data is split as it was for those alignments.
 # shellcheck disable=SC2120,SC2034  # The steps use `silence`.
 begin_stage() {
   need_counts iterations growth_iterations realign_every gaussians leaves
+  need_choice sharing tree states triphones
+  need_choice method viterbi baum-welch
+  need_choice mixtures diagonal full tied
+  [[ $mixtures == diagonal ]] || ((growth_iterations < iterations)) || die "--mixtures=$mixtures needs iterations after the growth"
   need_files "$data/text" "$lang/L.fst" ${1:+"$1/final.mdl" "$1/num_jobs"}
   (($# == 0)) || nj=$(<"$1/num_jobs")
   split_data "$data"
@@ -54,21 +63,13 @@ realign() {
 
 # usage: grow_tree ALI-DIR    Ties the states of triphones, and starts 1.mdl, the alignments and the graphs from that.
 grow_tree() {
-  local parts questions=("$dir/questions.int")
+  local parts
   each_job parts "$nj" "$dir/tree.%JOB.acc"
   run_jobs "$nj" "$dir/log/tree_stats.%JOB.log" \
     acc-tree-stats --ci-phones="$(<"$lang/phones/context_indep.csl")" \
     "$1/final.mdl" "ark:$feats" "ark:$1/ali.%JOB.gz" "$dir/tree.%JOB.acc"
   run_here "$dir/log/tree_sum.log" sum-tree-stats "$dir/tree.acc" "${parts[@]}"
-  if [[ -n $phonetic_classes ]]; then
-    questions=("$phonetic_classes" --phone-symbol-table="$lang/phones.txt")
-  else
-    run_here "$dir/log/questions.log" \
-      cluster-phones --pdf-class-list="$cluster_states" "$dir/tree.acc" "$lang/phones/sets.int" "$dir/questions.int"
-  fi
-  run_here "$dir/log/tree.log" \
-    build-tree --max-leaves="$leaves" --min-count="$min_leaf_count" --extra-questions="$lang/phones/extra_questions.int" \
-    "$dir/tree.acc" "$lang/phones/roots.int" "${questions[@]}" "$lang/topo" "$dir/tree"
+  tie_states
   say "  $(closing_line "$dir/log/tree.log")"
   run_here "$dir/log/init.log" gmm-init-model "$dir/tree" "$dir/tree.acc" "$lang/topo" "$dir/1.mdl"
   run_jobs "$nj" "$dir/log/convert.%JOB.log" \
@@ -76,8 +77,38 @@ grow_tree() {
   compile_graphs "$dir/1.mdl"
 }
 
+# From tree.acc to the tree.
+tie_states() {
+  local questions=("$dir/questions.int") limits=(--max-leaves="$leaves") roots=$lang/phones/roots.int
+  [[ $word_internal == false ]] || limits+=(--word-internal="$lang/phones/word_boundary.int")
+  if [[ $sharing != tree ]]; then
+    run_here "$dir/log/tree.log" cluster-states --unit="$sharing" "${limits[@]}" "$dir/tree.acc" "$roots" "$lang/topo" "$dir/tree"
+    return
+  elif [[ -n $phonetic_classes ]]; then
+    questions=("$phonetic_classes" --phone-symbol-table="$lang/phones.txt")
+  else
+    run_here "$dir/log/questions.log" \
+      cluster-phones --pdf-class-list="$cluster_states" "$dir/tree.acc" "$lang/phones/sets.int" "$dir/questions.int"
+  fi
+  run_here "$dir/log/tree.log" \
+    build-tree "${limits[@]}" --min-count="$min_leaf_count" --extra-questions="$lang/phones/extra_questions.int" \
+    "$dir/tree.acc" "$roots" "${questions[@]}" "$lang/topo" "$dir/tree"
+}
+
+# usage: accumulate ITERATION    The first always counts along the alignments that the stage began with.
+accumulate() {
+  local log=$dir/log/acc.$1.%JOB.log accs=$dir/$1.%JOB.acc
+  if [[ $method == viterbi || $1 == 1 ]]; then
+    run_jobs "$nj" "$log" gmm-acc-stats-ali "$model" "ark:$feats" "$ali" "$accs"
+  else
+    run_jobs "$nj" "$log" \
+      forward-backward --beam=150 --retry-beam=600 --max-skipped="$max_skipped" "$model" "ark:$dir/graphs.%JOB.ark" "ark:$feats" ark:- '|' \
+      gmm-acc-stats "$model" "ark:$feats" ark:- "$accs"
+  fi
+}
+
 # usage: train_loop FIRST-GAUSSIANS [HOOK]
-# Viterbi training, from 1.mdl and its alignments to final.mdl and its. HOOK ITERATION runs before each accumulation,
+# Training, from 1.mdl and its alignments to final.mdl and its. HOOK ITERATION runs before each accumulation,
 # and may point `model` and `feats` to new files.
 train_loop() {
   local first=$1 hook=${2:-true} iteration next accs target
@@ -85,12 +116,17 @@ train_loop() {
     model=$dir/$iteration.mdl next=$dir/$((iteration + 1)).mdl
     target=$((first + (gaussians - first) * (iteration < growth_iterations ? iteration : growth_iterations) / growth_iterations))
     ((iteration < iterations)) || next=$dir/final.mdl target=0
-    ((iteration == 1 || iteration % realign_every)) || realign "$model" "$iteration"
+    if [[ $mixtures != diagonal ]] && ((iteration > growth_iterations)); then
+      target=0
+      ((iteration > growth_iterations + 1)) || convert_model
+    fi
+    if [[ $method == viterbi || $hook != true ]] && ((iteration > 1 && iteration % realign_every == 0)); then
+      realign "$model" "$iteration"
+    fi
     "$hook" "$iteration"
 
+    accumulate "$iteration"
     each_job accs "$nj" "$dir/$iteration.%JOB.acc"
-    run_jobs "$nj" "$dir/log/acc.$iteration.%JOB.log" \
-      gmm-acc-stats-ali "$model" "ark:$feats" "$ali" "$dir/$iteration.%JOB.acc"
     run_here "$dir/log/update.$iteration.log" \
       gmm-est --mix-up="$target" --power="$power" --min-count="$min_count" --perturb-factor="$perturb_factor" \
       --variance-smoothing="$variance_smoothing" --write-occs="$dir/final.occs" "$model" "${accs[@]}" "$next"
@@ -99,6 +135,12 @@ train_loop() {
   done
   realign "$dir/final.mdl" final
   show_skipped "$dir"/log/align.final.*.log
+}
+
+convert_model() {
+  run_here "$dir/log/mixtures.log" \
+    gmm-convert --to="$mixtures" --codebook-size="$codebook_size" "$model" "$dir/final.occs" "${model%.mdl}.$mixtures.mdl"
+  model=${model%.mdl}.$mixtures.mdl
 }
 
 # usage: is_among ITERATION LIST    For a hook that runs at some iterations, listed with spaces or commas between.

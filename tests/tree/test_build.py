@@ -7,10 +7,12 @@ from pyasr.hmm.shapes import left_to_right
 from pyasr.hmm.topology import Topology
 from pyasr.io.objects import read_object, write_object
 from pyasr.train.initial import model_from_tree
+from pyasr.tree.bottom_up import cluster_contexts
 from pyasr.tree.build import Root, TreeOptions, build_tree
 from pyasr.tree.cluster import find_questions
 from pyasr.tree.lookup import TreeLookup
 from pyasr.tree.stats import TREE_STATS, UNKNOWN, TreeStats, sum_stats
+from pyasr.tree.word_internal import WordEdges
 
 PHONES = [1, 2, 3, 4]
 QUESTIONS = [[1], [2], [3], [4], [1, 2], [1, 3], [1, 4]]
@@ -67,3 +69,22 @@ def test_statistics_round_trip_and_add(tmp_path, binary):
     total, expected = sum_stats([stats, read_object(tmp_path / "stats", TREE_STATS)]), sum_stats([stats])
     assert np.array_equal(total.events, expected.events)
     np.testing.assert_allclose(total.moments, 2 * expected.moments)
+
+
+@pytest.mark.parametrize(("whole_triphones", "num_pdfs"), [(False, 11), (True, 12)])
+def test_bottom_up_clustering_finds_the_planted_distinction(whole_triphones, num_pdfs):
+    stats = make_stats(planted)
+    unseen = (stats.events == [3, 2, 4, 0]).all(axis=1) | (stats.events == [3, 2, 4, 1]).all(axis=1)
+    seen = TreeStats(stats.events[~unseen], stats.moments[~unseen], 0.01)
+    tree = cluster_contexts(seen, ROOTS, num_pdfs, whole_triphones)
+    pdfs = TreeLookup(tree).pdfs(stats.events)
+    assert tree.num_pdfs == num_pdfs
+    assert len(set(zip(map(planted, *stats.events.T), pdfs, strict=True))) == len(set(pdfs)) == num_pdfs - 2
+
+
+def test_a_word_internal_tree_ignores_the_phones_of_other_words():
+    stats, edges = make_stats(lambda left, phone, right, state: 3 * left + 20 * right), WordEdges([1, 2], [2, 3])
+    tree = edges.hide_in_tree(build_tree(edges.hide_in_stats(stats), ROOTS, QUESTIONS, TreeOptions(thresh=1))[0])
+    by_context = TreeLookup(tree).pdfs(stats.events).reshape(4, 4, 4, 2)
+    assert np.ptp(by_context, axis=0).any(axis=(1, 2)).tolist() == [False, False, True, True]
+    assert np.ptp(by_context, axis=2).any(axis=(0, 2)).tolist() == [True, False, False, True]

@@ -2,9 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from pyasr.cli.command import option, options
 from pyasr.cli.tally import about
+from pyasr.errors import InputError
 from pyasr.gmm.mixup import MixupOptions
+from pyasr.io.arrays import VECTOR
 from pyasr.io.objects import read_object
 from pyasr.train.accumulators import ACCUMULATORS, Accumulators
 
@@ -36,3 +40,10 @@ def sum_files(names: Sequence[str], total: Accumulators | None = None) -> Accumu
                 total.add(part)
     assert total is not None
     return total
+
+
+def read_occupancies(name: str, num_pdfs: int) -> np.ndarray:
+    occupancies = read_object(name, VECTOR)
+    if len(occupancies) != num_pdfs or not np.isfinite(occupancies).all():
+        raise InputError(f"{name} does not hold an occupancy for each of the model's {num_pdfs} pdfs")
+    return occupancies

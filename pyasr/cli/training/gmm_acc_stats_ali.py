@@ -1,13 +1,10 @@
 """The gmm-acc-stats-ali tool."""
 
 from pyasr.cli.command import binary_option, tool
-from pyasr.cli.tally import Tally, about
-from pyasr.io.arrays import INT_VECTOR, MATRIX
-from pyasr.io.objects import read_object, write_object
-from pyasr.io.posteriors import certain
-from pyasr.io.tables import read_table
-from pyasr.model.acoustic import MODEL
-from pyasr.train.accumulators import ACCUMULATORS, Accumulators
+from pyasr.cli.training._gathering import gather
+from pyasr.io.arrays import INT_VECTOR
+from pyasr.io.objects import Codec
+from pyasr.io.posteriors import POSTERIORS, certain
 
 
 @tool
@@ -18,11 +15,5 @@ def main(model_in: str, feats_rspec: str, ali_rspec: str, accs_out: str, *, bina
     Example:
       gmm-acc-stats-ali 1.mdl ark:feats.ark ark:ali.ark 1.acc
     """
-    model = read_object(model_in, MODEL)
-    accumulators = Accumulators.empty(model)
-    with Tally("gathered") as tally:
-        for key, features, alignment in tally.joined(read_table(feats_rspec, MATRIX), ali_rspec, INT_VECTOR):
-            with about(key):
-                accumulators.add_utterance(model, features, certain(alignment))
-        tally.detail = accumulators.summary()
-    write_object(accs_out, ACCUMULATORS, accumulators, binary)
+    as_posteriors = Codec(lambda reader: certain(INT_VECTOR.read(reader)), POSTERIORS.write)
+    gather(model_in, feats_rspec, ali_rspec, as_posteriors, accs_out, binary)

@@ -5,7 +5,7 @@ from pyasr.cli.tally import Tally, about
 from pyasr.io.arrays import MATRIX
 from pyasr.io.objects import read_object
 from pyasr.io.tables import TableWriter, read_table
-from pyasr.model.acoustic import MODEL
+from pyasr.model.acoustic import ANY_MODEL
 
 
 @tool
@@ -15,7 +15,7 @@ def main(model: str, feats_rspec: str, loglikes_wspec: str) -> None:
     Example:
       gmm-compute-likes final.mdl ark:feats.ark ark,t:-
     """
-    gmms = read_object(model, MODEL).gmms
+    gmms = read_object(model, ANY_MODEL).gmms
     with TableWriter(loglikes_wspec, MATRIX) as out, Tally("scored") as tally:
         for key, features in tally.over(read_table(feats_rspec, MATRIX)):
             with about(key):

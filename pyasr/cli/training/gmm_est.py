@@ -5,11 +5,13 @@ from typing import Any
 from pyasr.cli.command import binary_option, option, say, take, tool
 from pyasr.cli.training._updating import mixup_options, sum_files
 from pyasr.errors import InputError
-from pyasr.gmm.estimate import UpdateOptions, pdf_totals, update_gmms
+from pyasr.gmm.diagonal import DiagonalGmms
+from pyasr.gmm.estimate import UpdateOptions
+from pyasr.gmm.kinds import update_any
 from pyasr.gmm.mixup import MixupOptions, mix_up
 from pyasr.io.arrays import VECTOR
 from pyasr.io.objects import read_object, write_object
-from pyasr.model.acoustic import MODEL, AcousticModel
+from pyasr.model.acoustic import ANY_MODEL, AcousticModel
 from pyasr.model.transitions import update_transitions
 from pyasr.train.accumulators import Accumulators
 
@@ -21,6 +23,7 @@ from pyasr.train.accumulators import Accumulators
 @option("--remove-low-count-gaussians", True, "Remove the Gaussians that fall short, but for a pdf's last.")
 @option("--min-variance", 0.001, "The variance floor.", above=0)
 @option("--variance-smoothing", 0.0, "Frames of its pdf's mean variance that each Gaussian's is mixed with.", minimum=0)
+@option("--covariance-smoothing", 100.0, "Frames at which a full covariance keeps half its correlations.", minimum=0)
 @option("--transition-floor", 0.01, "The least probability of a transition.", above=0, maximum=0.5)
 @option("--transition-min-count", 5.0, "Frames that a state needs for its transitions to be updated.", minimum=0)
 @mixup_options
@@ -46,16 +49,18 @@ def main(
     flags = update_flags.replace("a", "mvwt")
     if set(flags) - set("mvwt"):
         raise InputError(f"--update-flags={update_flags}: use the letters m, v, w and t")
-    model = read_object(model_in, MODEL)
+    model = read_object(model_in, ANY_MODEL)
     total = sum_files(accs, Accumulators.empty(model))
-    transitions, occupancies = model.transitions, pdf_totals(model.gmms, total.moments[:, 0])
+    transitions, occupancies = model.transitions, model.gmms.pdf_occupancies(total.moments)
     if "t" in flags:
         transitions = update_transitions(transitions, total.transition_counts, transition_floor, transition_min_count)
     settings.update(means="m" in flags, variances="v" in flags, weights="w" in flags)
-    gmms = update_gmms(model.gmms, total.moments, take(UpdateOptions, settings))
+    gmms = update_any(model.gmms, total.moments, take(UpdateOptions, settings))
     if settings["mix_up"]:
+        if not isinstance(gmms, DiagonalGmms):
+            raise InputError("only diagonal Gaussians can be split; mix up before gmm-convert")
         gmms = mix_up(gmms, occupancies, settings["mix_up"], take(MixupOptions, settings))
     if write_occs:
         write_object(write_occs, VECTOR, occupancies, binary)
-    write_object(model_out, MODEL, AcousticModel(transitions, gmms), binary)
+    write_object(model_out, ANY_MODEL, AcousticModel(transitions, gmms), binary)
     say(f"wrote {gmms.num_gaussians} Gaussians; {total.summary()}")

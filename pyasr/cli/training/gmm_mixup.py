@@ -3,13 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from pyasr.cli.command import binary_option, say, take, tool
-from pyasr.cli.training._updating import mixup_options
-from pyasr.errors import InputError
+from pyasr.cli.training._updating import mixup_options, read_occupancies
 from pyasr.gmm.mixup import MixupOptions, mix_up
-from pyasr.io.arrays import VECTOR
 from pyasr.io.objects import read_object, write_object
 from pyasr.model.acoustic import MODEL
 
@@ -25,9 +21,8 @@ def main(model_in: str, occs: str, model_out: str, *, binary: bool, **settings: 
     Example:
       gmm-mixup --mix-up=4000 1.mdl 1.occs 2.mdl
     """
-    model, occupancies = read_object(model_in, MODEL), read_object(occs, VECTOR)
-    if len(occupancies) != model.gmms.num_pdfs or not np.isfinite(occupancies).all():
-        raise InputError(f"{occs} does not hold an occupancy for each of the {model.gmms.num_pdfs} pdfs of {model_in}")
+    model = read_object(model_in, MODEL)
+    occupancies = read_occupancies(occs, model.gmms.num_pdfs)
     gmms = mix_up(model.gmms, occupancies, settings["mix_up"], take(MixupOptions, settings))
     write_object(model_out, MODEL, replace(model, gmms=gmms), binary)
     say(f"went from {model.gmms.num_gaussians} to {gmms.num_gaussians} Gaussians")

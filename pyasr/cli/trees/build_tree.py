@@ -3,7 +3,7 @@
 from typing import Any
 
 from pyasr.cli.command import binary_option, encoding_option, option, say, take, tool
-from pyasr.cli.trees._context import check_window, window_options
+from pyasr.cli.trees._context import check_window, window_options, within_words, word_internal_option
 from pyasr.errors import InputError
 from pyasr.hmm.topology import TOPOLOGY
 from pyasr.io.objects import read_object, write_object
@@ -21,6 +21,7 @@ from pyasr.tree.tree import TREE
 @option("--cluster-thresh", -1.0, "Merge leaves that lose less than this; -1 is the smallest gain of a split.")
 @option("--phone-symbol-table", None, "phones.txt, if QUESTIONS holds named classes: lines of NAME PHONE...")
 @option("--extra-questions", None, "More questions, as lines of phone ids.")
+@word_internal_option
 @window_options
 @encoding_option
 @binary_option
@@ -33,6 +34,7 @@ def main(
     *,
     phone_symbol_table: str | None,
     extra_questions: str | None,
+    word_internal: str | None,
     context_width: int,
     encoding: str | None,
     binary: bool,
@@ -54,6 +56,7 @@ def main(
     else:
         sets = read_int_lines(questions)
     sets += read_int_lines(extra_questions) if extra_questions else []
+    stats, finish = within_words(stats, word_internal)
     tree, gain = build_tree(stats, read_roots(roots, read_object(topo, TOPOLOGY)), sets, take(TreeOptions, settings))
-    write_object(tree_out, TREE, tree, binary)
+    write_object(tree_out, TREE, finish(tree), binary)
     say(f"grew {tree.num_pdfs} leaves; splitting gained {gain / stats.moments[:, 0].sum():.4f} per frame")

@@ -1,0 +1,24 @@
+"""The gmm-rescore-lattice tool."""
+
+from pyasr.cli.command import tool
+from pyasr.cli.tally import Tally, about
+from pyasr.io.arrays import MATRIX
+from pyasr.io.objects import read_object
+from pyasr.io.tables import TableWriter, read_table
+from pyasr.lattice.formats import LATTICE
+from pyasr.model.acoustic import MODEL
+from pyasr.train.mmi import rescore_acoustics
+
+
+@tool
+def main(model_in: str, lat_rspec: str, feats_rspec: str, lat_wspec: str) -> None:
+    """Replace the acoustic costs of lattices by those of a model with the same tree.
+
+    Example:
+      gmm-rescore-lattice mmi/final.mdl ark:lat.1.gz ark:feats.ark ark:rescored.1.gz
+    """
+    model = read_object(model_in, MODEL)
+    with TableWriter(lat_wspec, LATTICE) as out, Tally("rescored", "lattices") as tally:
+        for key, lattice, features in tally.joined(read_table(lat_rspec, LATTICE), feats_rspec, MATRIX):
+            with about(key):
+                out.write(key, rescore_acoustics(model, features, lattice) if len(lattice.arcs) else lattice)

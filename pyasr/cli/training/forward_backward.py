@@ -1,0 +1,70 @@
+"""The forward-backward tool."""
+
+from pyasr.cli.command import option, tool
+from pyasr.cli.outputs import optional_writer
+from pyasr.cli.searching import load_scorer, loglikes_option, transition_options
+from pyasr.cli.tally import Tally, about
+from pyasr.io.arrays import MATRIX, REAL
+from pyasr.io.fst import FST
+from pyasr.io.posteriors import POSTERIORS
+from pyasr.io.tables import read_table
+from pyasr.search.forward import forward_backward, occupancies
+from pyasr.search.viterbi import with_costs
+
+
+@tool
+@option("--beam", 200.0, "Drop states this much less likely than the best.", above=0)
+@option("--retry-beam", 0.0, "A wider beam for a second try at an utterance that fails.", minimum=0)
+@option("--acoustic-scale", 1.0, "Weight of the acoustic log-likelihoods.", above=0)
+@transition_options(1.0, 1.0)
+@option("--min-post", 1e-4, "Leave out smaller posteriors.", minimum=0, maximum=1)
+@option("--write-occupancies", None, "Also write each utterance's state occupancies, frames by pdfs, to this table.")
+@option("--max-skipped", 1.0, "Fail if more than this share of the utterances is skipped.", minimum=0, maximum=1)
+@loglikes_option
+def main(
+    model: str,
+    graphs_rspec: str,
+    feats_rspec: str,
+    post_wspec: str,
+    loglikes_wspec: str = "",
+    *,
+    beam: float,
+    retry_beam: float,
+    acoustic_scale: float,
+    transition_scale: float,
+    self_loop_scale: float,
+    min_post: float,
+    write_occupancies: str | None,
+    max_skipped: float,
+    loglikes: bool,
+) -> None:
+    """Align softly: the posterior of each transition id in each frame.
+
+    LOGLIKES-WSPEC gets each utterance's log-likelihood, summed over all its paths. POST-WSPEC may be "".
+
+    Example:
+      forward-backward 1.mdl ark:graphs.ark ark:feats.ark ark:- | gmm-acc-stats 1.mdl ark:feats.ark ark:- 1.acc
+    """
+    transitions, scorer = load_scorer(model, loglikes)
+    costs, pdf_of = transitions.costs(transition_scale, self_loop_scale), transitions.ids.pdf
+    beams, total, frames = [beam] + [retry_beam] * (retry_beam > beam), 0.0, 0
+    with (
+        optional_writer(post_wspec, POSTERIORS) as write_posteriors,
+        optional_writer(loglikes_wspec, REAL) as write_log_likelihood,
+        optional_writer(write_occupancies, MATRIX) as write_matrix,
+        Tally("summed", max_skipped=max_skipped) as tally,
+    ):
+        for key, graph, features in tally.joined(read_table(graphs_rspec, FST), feats_rspec, MATRIX):
+            with about(key):
+                arguments = with_costs(graph, costs), pdf_of, scorer(features), acoustic_scale
+                found = next(filter(None, (forward_backward(*arguments, width, min_post) for width in beams)), None)
+            if not found:
+                tally.skip(key, f"its {len(features)} frames do not fit its transcript within beam {beams[-1]:g}")
+                continue
+            posteriors, log_likelihood = found
+            write_posteriors(key, posteriors)
+            write_log_likelihood(key, log_likelihood)
+            if write_occupancies:
+                write_matrix(key, occupancies(posteriors.mapped(pdf_of), transitions.num_pdfs))
+            total, frames = total + log_likelihood, frames + len(features)
+        tally.detail = f"log-likelihood {total / (frames or 1):.4f} per frame over {frames} frames"

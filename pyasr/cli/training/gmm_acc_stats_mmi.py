@@ -1,0 +1,55 @@
+"""The gmm-acc-stats-mmi tool."""
+
+from typing import Any
+
+from pyasr.cli.command import binary_option, option, take, tool
+from pyasr.cli.tally import Tally, about
+from pyasr.io.arrays import INT_VECTOR, MATRIX
+from pyasr.io.objects import read_object, write_object
+from pyasr.io.symbols import parse_ints
+from pyasr.io.tables import TableLookup, read_table
+from pyasr.lattice.formats import LATTICE
+from pyasr.model.acoustic import MODEL
+from pyasr.train.accumulators import ACCUMULATORS, Accumulators
+from pyasr.train.mmi import MmiOptions, accumulate_mmi
+
+
+@tool
+@option("--acoustic-scale", 0.1, "Weight of the acoustic log-likelihoods.", above=0, maximum=10)
+@option("--boost", 0.0, "Favour a rival by this for each frame of a wrong phone: boosted MMI.", minimum=0, maximum=10)
+@option("--silence-phones", "", "Phone ids that never count as wrong, as in 1:2:3.")
+@option("--drop-frames", True, "Leave out the frames whose own pdf is not in the lattice.")
+@binary_option
+def main(
+    model_in: str,
+    feats_rspec: str,
+    ali_rspec: str,
+    lat_rspec: str,
+    num_accs_out: str,
+    den_accs_out: str,
+    *,
+    binary: bool,
+    **settings: Any,
+) -> None:
+    """Gather statistics of the transcripts and of their rivals, for gmm-est-mmi.
+
+    The lattices are scored anew with the model. What the two sides have in common is left out of both.
+
+    Example:
+      gmm-acc-stats-mmi --boost=0.1 1.mdl ark:feats.ark ark:ali.ark ark:lat.ark num.acc den.acc
+    """
+    model = read_object(model_in, MODEL)
+    options = take(
+        MmiOptions, settings | {"silence_phones": parse_ints(settings["silence_phones"], "--silence-phones")}
+    )
+    numerator, denominator = Accumulators.empty(model), Accumulators.empty(model)
+    with TableLookup(ali_rspec, INT_VECTOR, once=True) as alignments, Tally("gathered") as tally:
+        for key, lattice, features in tally.joined(read_table(lat_rspec, LATTICE), feats_rspec, MATRIX):
+            alignment = alignments.get(key)
+            if alignment is None or not len(lattice.arcs):
+                tally.skip(key, "it has no alignment, or its lattice has no path")
+                continue
+            with about(key):
+                accumulate_mmi(model, features, alignment, lattice, options, numerator, denominator)
+    write_object(num_accs_out, ACCUMULATORS, numerator, binary)
+    write_object(den_accs_out, ACCUMULATORS, denominator, binary)

@@ -1,0 +1,41 @@
+"""The gmm-est-mmi tool."""
+
+from dataclasses import replace
+
+from pyasr.cli.command import binary_option, option, say, tool
+from pyasr.cli.training._updating import sum_files
+from pyasr.gmm.discriminative import update_extended
+from pyasr.io.objects import read_object, write_object
+from pyasr.model.acoustic import MODEL
+from pyasr.train.accumulators import Accumulators
+
+
+@tool
+@option("--e", 2.0, "Smoothing in proportion to the rivals' occupancy; less learns faster.", minimum=0)
+@option("--tau", 400.0, "Frames of belief in the old means and variances.", minimum=0)
+@option("--weight-tau", 10.0, "Frames of belief in the old weights.", minimum=0)
+@binary_option
+def main(
+    model_in: str,
+    num_accs: str,
+    den_accs: str,
+    model_out: str,
+    *,
+    e: float,
+    tau: float,
+    weight_tau: float,
+    binary: bool,
+) -> None:
+    """Update a model towards maximum mutual information, by extended Baum-Welch.
+
+    The objective shown is that of MODEL-IN, less a constant for the transcripts' graph costs.
+
+    Example:
+      gmm-est-mmi --tau=400 1.mdl num.acc den.acc 2.mdl
+    """
+    model = read_object(model_in, MODEL)
+    numerator, denominator = (sum_files([name], Accumulators.empty(model)) for name in (num_accs, den_accs))
+    gmms = update_extended(model.gmms, numerator.moments, denominator.moments, e, tau, weight_tau)
+    write_object(model_out, MODEL, replace(model, gmms=gmms), binary)
+    objective = (numerator.log_likelihood - denominator.log_likelihood) / (numerator.frames or 1)
+    say(f"objective {objective:.5f} per frame over {numerator.frames:.0f} frames")

@@ -1,0 +1,44 @@
+"""Extended Baum-Welch updates, which raise the ratio of two likelihoods.
+
+With statistics n, s and q of the numerator less those of the denominator, and a constant D for each Gaussian:
+
+    mean' = (s + D mean) / (n + D)        variance' = (q + D (variance + mean^2)) / (n + D) - mean'^2
+"""
+
+import numpy as np
+
+from pyasr.gmm.diagonal import DiagonalGmms, make_gmms
+from pyasr.gmm.estimate import pdf_totals, split_moments
+
+_WEIGHT_ROUNDS = 50
+
+
+def update_extended(
+    gmms: DiagonalGmms, numerator: np.ndarray, denominator: np.ndarray, e: float, tau: float, weight_tau: float
+) -> DiagonalGmms:
+    """D is `e` times the denominator's occupancy, or if more, twice what keeps the variances positive; plus `tau`.
+
+    So `tau`, and `weight_tau` for the weights, are frames of belief in the model as it was.
+    """
+    means, variances = gmms.means, gmms.variances
+    count, sums, squares = split_moments(numerator - denominator)
+    n = count[:, None]
+    # About the old mean, the new variance is ((q + D v)(n + D) - s^2) / (n + D)^2: a quadratic in D.
+    s, q = sums - n * means, squares - 2 * means * sums + n * means**2
+    least = (-(q + n * variances) + np.sqrt((q - n * variances) ** 2 + 4 * variances * s**2)) / (2 * variances)
+    d = (np.maximum(e * denominator[:, 0], 2 * least.max(axis=1)) + max(tau, 1e-6))[:, None]
+    shift = s / (n + d)
+    weights = _weights(gmms, numerator[:, 0], denominator[:, 0], weight_tau)
+    return make_gmms(gmms.offsets, weights, means + shift, (q + d * variances) / (n + d) - shift**2)
+
+
+def _weights(gmms: DiagonalGmms, numerator: np.ndarray, denominator: np.ndarray, tau: float) -> np.ndarray:
+    """Maximise sum_g numerator_g log w_g - denominator_g w_g / old_g over each pdf, by a fixed-point iteration."""
+    old = weights = np.maximum(gmms.weights.astype(np.float64), 1e-10)
+    prior = max(tau, 1e-6) * old
+    slopes = (denominator + prior) / old
+    slack = np.maximum.reduceat(slopes, gmms.offsets[:-1])[gmms.pdfs] - slopes
+    for _ in range(_WEIGHT_ROUNDS):
+        weights = numerator + prior + slack * weights
+        weights /= pdf_totals(gmms, weights)[gmms.pdfs]
+    return weights

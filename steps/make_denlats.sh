@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# usage: steps/make_denlats.sh [OPTION...] DATA LANG MODEL-DIR DIR
+# Decodes the training data into DIR/lat.N.gz: the rivals of its transcripts, for MMI. A unigram model makes more
+# varied mistakes than a strong one would. The options are the settings below.
+# shellcheck source=../utils/common.sh
+source "$(dirname -- "$0")/../utils/common.sh"
+# shellcheck source=lib/features.sh
+source "$root/steps/lib/features.sh"
+
+beam=12
+max_active=3000
+lattice_beam=6
+acoustic_scale=0.1
+parse_options 4 4 "$@"
+data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments[3]}
+
+need_files "$source/final.mdl" "$source/num_jobs"
+nj=$(<"$source/num_jobs")
+split_data "$data"
+run_here "$dir/log/lm.log" train-lm --order=1 --has-ids "$data/text" - '|' \
+  arpa-to-fst --read-symbol-table="$lang/words.txt" - "$dir/G.fst"
+run_jobs 1 "$dir/log/graph.log" make-graph --grammar-fst="$dir/G.fst" "$lang" "$source" "$dir/graph"
+
+feature_pipeline "$data" "$source"
+[[ ! -f $source/trans.1 ]] || adapt_pipeline "$data" "$source"
+run_jobs "$nj" "$dir/log/decode.%JOB.log" "${pipeline[@]}" ark:- '|' \
+  decode --beam="$beam" --max-active="$max_active" --acoustic-scale="$acoustic_scale" --lattice-beam="$lattice_beam" \
+  --write-lattices="ark:$dir/lat.%JOB.gz" "$source/final.mdl" "$dir/graph/HCLG.fst" ark:- ""
