@@ -28,7 +28,7 @@ def legend(names: Iterable[str]) -> Markup:
 
 def line_chart(title: str, curve: dict[int, float], style: str) -> Markup:
     """Values by iteration."""
-    width, height, left, right, top, bottom = 330, 170, 50, 12, 28, 22
+    width, height, left, right, top, bottom = 440, 150, 54, 12, 28, 22
     levels = _ticks(min(curve.values()), max(curve.values()), 4)
     first, last = min(curve), max(curve)
 

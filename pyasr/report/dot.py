@@ -32,6 +32,8 @@ def tree_dot(
     """
     real = frozenset(phone for phone, name in phones.names.items() if not name.startswith("#"))
     start = dict.fromkeys(range(tree.context_width), real) | {tree.central_position: real - {0}} | only
+    if not real | {0} >= set(_phones_asked(tree.root)):
+        raise InputError(f"the tree asks about phones that {phones.source} lacks; it belongs to another model")
     numbers = itertools.count(1)
     pending = [(0, tree.root, start, query is not None)]
     yield from _opening("tree", 'shape=box, style="rounded,filled", fillcolor=white, margin="0.12,0.06", height=0.3')
@@ -47,12 +49,10 @@ def tree_dot(
         assert isinstance(node, Split | Table)
         label, names = _key_name(tree, node.key), ""
         if isinstance(node, Split):
-            if node.key != PDF_CLASS and node.values - real - {0}:
-                raise InputError(f"the tree asks about phones that {phones.source} lacks; it belongs to another model")
             names = _value_names(node.key, branches[0][2][node.key], possible, phones)
             label += "?" if tooltips else f" in\n{textwrap.fill(names, 32, break_long_words=False)}?"
-        # Graphviz takes the escapes out of a tooltip twice.
-        yield _statement(number, label=label, tooltip=_escaped(names or label), color=colour, penwidth=1 + is_marked)
+        tooltip = (names or label).replace("\\", "\\\\")  # Graphviz takes the backslashes out of a tooltip twice.
+        yield _statement(number, label=label, tooltip=tooltip, color=colour, penwidth=1 + is_marked)
         for answer, child, left in branches:
             is_taken = is_marked and query is not None and _is_taken(node, answer, query[node.key])
             label = answer if isinstance(answer, str) else _value_names(node.key, left[node.key], possible, phones)
@@ -97,6 +97,17 @@ def lattice_dot(lattice: Lattice, costs: np.ndarray, words: Symbols, title: str,
     yield "}"
 
 
+def _phones_asked(root: Node) -> Iterator[int]:
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, Split):
+            yield from node.values if node.key != PDF_CLASS else ()
+            pending += [node.yes, node.no]
+        elif isinstance(node, Table):
+            pending += node.children
+
+
 def _branches(node: Node, possible: _Possible) -> list[tuple[str | int, Node, _Possible]]:
     """Each answer that can be given at a node: `yes`, `no` or a table's index, its child, and what is left possible."""
     answers: list[tuple[str | int, Node, frozenset[int]]] = []
@@ -138,7 +149,8 @@ def _value_names(key: int, values: frozenset[int], possible: _Possible, phones: 
         if mark and values <= group:
             others = phones.spell(sorted(group - values))
             spellings.append([f"*{mark}", *["except"] * bool(others), *others])
-    return " ".join(min(spellings, key=len))
+    shortest = min(spellings, key=len)
+    return " ".join(shortest)
 
 
 def _opening(name: str, node_style: str) -> Iterator[str]:

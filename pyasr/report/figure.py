@@ -102,7 +102,7 @@ def _draw_tier(panel: "Axes", name: str, spans: list[Span], points_per_second: f
         label = shortened(showable(span.label), 30)
         size = min(10.0, (span.end - span.start) * points_per_second / (0.75 * max(len(label), 1)))
         is_turned = size < 5.5 and len(label) < 5
-        place = {"ha": "center", "va": "center_baseline" if not is_turned else "center", "rotation": 90 * is_turned}
+        place: dict[str, Any] = {"ha": "center", "va": "center", "rotation": 90 * is_turned}
         size = 6 if is_turned else max(size, 4)
         panel.text((span.start + span.end) / 2, 0.5, label, size=size, color=_INK, clip_on=True, **place)
     panel.set(ylim=(0, 1), yticks=[0.5], yticklabels=[name])

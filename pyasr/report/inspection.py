@@ -15,7 +15,7 @@ from pyasr.io.objects import Reader, read_object
 from pyasr.io.streams import is_pipe, open_input, split_offset
 from pyasr.io.tables import parse_specifier, read_table
 from pyasr.io.text import as_plain_text, read_keyed
-from pyasr.report.kinds import ADDITIVE, KINDS, Facts, Kind
+from pyasr.report.kinds import ADDITIVE, KINDS, NETWORK, Facts, Kind
 
 _HEAD_BYTES = 1 << 16
 _KEY = re.compile(rb"\s*[^\0-\x20]+([ \t]|(?=\r?\n))")
@@ -47,6 +47,9 @@ class Reading:
         codec = replace(self.kind.codec, read=read)
         if self.container:
             yield from read_table(f"{self.container}:{name}", codec)
+        elif self.kind is NETWORK:
+            with open_input(name) as stream:
+                yield "", read(Reader(stream, name))
         else:
             yield "", read_object(name, codec)
 
@@ -90,7 +93,7 @@ def summary_lines(contents: Contents, shown: int = 5) -> Iterator[str]:
         return
     container = "an archive" if reading.container == "ark" else "a script file"
     yield f"{container} of {reading.kind.plural}, {form}, {len(facts)} {'entry' if len(facts) == 1 else 'entries'}"
-    names = list(max((own for _, own in facts), key=len))
+    names = max((list(own) for _, own in facts), key=len)
     rows = [[key, *(_number(own[name]) if name in own else "" for name in names)] for key, own in facts[:shown]]
     if len(facts) > shown:
         rows.append([f"and {len(facts) - shown} more"])
@@ -116,7 +119,7 @@ def _readings(name: str, container: str) -> list[Reading]:
         if is_pipe(location) or location in ("", "-"):
             raise InputError(f"{name}: its first entry is not a place in a file, such as feats.ark:17")
         starts = {"scp": _head(re.sub(r"\[[\d:,]*\]$", "", location))}
-    elif key := _KEY.match(head):
+    elif (key := _KEY.match(head)) and "\ufffd" not in key[0].decode(errors="replace"):
         starts["ark"] = head[key.end() :]
     return [
         Reading(kind, container, b"\0" in start[:64])
@@ -130,7 +133,7 @@ def _readings(name: str, container: str) -> list[Reading]:
 
 def _head(name: str) -> bytes:
     with open_input(name) as stream:
-        return as_plain_text(stream, name).read(_HEAD_BYTES)
+        return (stream if NETWORK.may_start(stream.peek(1)) else as_plain_text(stream, name)).read(_HEAD_BYTES)
 
 
 @contextlib.contextmanager

@@ -1,5 +1,7 @@
 """The kinds of object that a file can hold: how each one starts, how it is read, and what is worth saying of it."""
 
+import json
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -157,6 +159,21 @@ def _audio_facts(audio: Audio) -> Facts:
     return {"seconds": audio.duration, "rate": audio.rate, "peak": np.abs(audio.samples).max(initial=0)}
 
 
+def _read_network(reader: Reader) -> Facts:
+    """A safetensors file is the length of a JSON header, that header, and the data. Reading it needs no PyTorch."""
+    header = reader.array(np.uint8, int.from_bytes(reader.read(8), "little")).tobytes()
+    try:
+        tensors = json.loads(header)
+        shape = json.loads(tensors.pop("__metadata__", {}).get("pyasr", "{}")).get("shape", {})
+        facts: Facts = {name.replace("_", " "): float(size) for name, size in shape.items() if isinstance(size, int)}
+        values = float(sum(math.prod(map(int, tensor["shape"])) for tensor in tensors.values()))
+        size = int(max(tensor["data_offsets"][1] for tensor in tensors.values()))
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
+        reader.fail("the network's header is corrupt")
+    reader.array(np.uint8, size if size >= 0 else reader.unexpected("a size", size))
+    return facts | {"tensors": len(tensors), "values": values}
+
+
 def _read_number(reader: Reader) -> float:
     """Four bytes may be an integer or a float. Read as an integer, any float but the very smallest is above 2^24."""
     if not reader.binary:
@@ -183,8 +200,12 @@ _FST_START = re.escape(MAGIC) + rb".{4}(vector|const).{4}"
 _ARC, _END = rb"(\d+[ \t]+){3}\d+", rb"([ \t]+\S+)?[ \t]*\r?\n"
 _TEXT_FST_START = rb"(\r?\n)?%s%s((%s|\d+)%s)*+\s*[^\n]*\Z" % (_ARC, _END, _ARC, _END)
 
+NETWORK = Kind("a neural network", "", rb'.{4}\0{4}\{"', Codec(_read_network, lambda writer, facts: None), dict)
+"""The one kind that is not in a format of Kaldi's, and so must be read as raw bytes."""
+
 # Where several kinds start alike, the first that reads to the end is taken.
 KINDS = (
+    NETWORK,
     Kind("an acoustic model", "", _token(b"<TransitionModel>"), MODEL, model_facts),
     Kind("a transition model", "", _token(b"<TransitionModel>"), TRANSITIONS, transition_facts),
     Kind("an HMM topology", "", _token(b"<Topology>"), TOPOLOGY, _topology_facts),

@@ -114,11 +114,11 @@ class _Report:
         for stage in self.run.stages:
             curves = iteration_curves(stage).items()
             if charts := [line_chart(name, curve, "size" if name == "Gaussians" else "fit") for name, curve in curves]:
-                cards.append(tag("div.card", tag("h3", stage.name), *charts))
+                cards.append(tag("div.card.stage", tag("h3", stage.name), *charts))
         if not cards:
             return [_aside("No stage logged a likelihood by iteration.")]
         caution = "By iteration. Stages that use different features cannot be compared by their likelihoods."
-        return [_aside(caution), tag("div.cards", *cards)]
+        return [_aside(caution), *cards]
 
     def speakers(self) -> list[Markup]:
         scored = self._scored
@@ -168,7 +168,7 @@ class _Report:
         stage = next((stage for stage in reversed(self.run.stages) if any(stage.glob("ali.*.gz"))), None)
         if stage is None:
             return [_aside("No stage left alignments.")]
-        speech, folder = self._training_set, AlignmentFolder(stage, self.run.work / "data/lang")
+        speech, folder = self._training_set, AlignmentFolder(stage, self.run.lang_of(stage))
         frames = 0.7 * _EXAMPLE_SECONDS * 1000 / speech.options.frame_shift
         candidates = itertools.islice(read_table(folder.archives[0], INT_VECTOR), _CANDIDATES)
         ranked = sorted(candidates, key=lambda entry: abs(len(entry[1]) - frames))

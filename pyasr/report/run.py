@@ -45,6 +45,12 @@ class Run:
     def stages(self) -> list[Path]:
         return [self.work / task for task in self.tasks if task.parent == Path("exp")]
 
+    def lang_of(self, stage: Path) -> Path:
+        """The lang directory that has the stage's phones. Whole-word models, for one, have their own."""
+        phones = _text(stage / "phones.txt")
+        folders = (self.work / task for task in self.tasks if (self.work / task / "L.fst").is_file())
+        return next((lang for lang in folders if _text(lang / "phones.txt") == phones), self.work / "data/lang")
+
     def data_of(self, decode: Decode) -> Path:
         name = decode.name
         while "_" in name and not (self.work / "data" / name).is_dir():

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -78,6 +79,10 @@ class AlignmentFolder:
             raise InputError(f"{folder} has no alignments (ali.1.gz); steps/align.sh makes them")
         self._transitions = read_object(folder / "final.mdl", TRANSITIONS)
         self._phones, self._words = read_symbols(lang / "phones.txt"), read_symbols(lang / "words.txt")
+        if (folder / "phones.txt").exists() and read_symbols(folder / "phones.txt").ids != self._phones.ids:
+            raise InputError(
+                f"{folder} and {lang} have different phones; name the lang directory that it was made with"
+            )
         self._boundaries = read_word_boundaries(lang)
         self._unknown = max(read_ints(lang / "oov.int"), default=0)
 
@@ -102,10 +107,10 @@ class AlignmentFolder:
         }
 
 
-def read_ctm_spans(name: str, key: str) -> list[Span]:
+def read_ctm_spans(name: str, key: str, encoding: str | None = None) -> list[Span]:
     """The lines `key channel start duration label [confidence]` of one utterance."""
     spans = []
-    for number, line in read_lines(name):
+    for number, line in read_lines(name, encoding):
         fields = line.split()
         if fields[0] == key:
             try:
@@ -122,7 +127,7 @@ def read_ctm_spans(name: str, key: str) -> list[Span]:
 
 def _read_mfcc_conf(path: Path) -> tuple[MfccOptions, int]:
     """The options that shape MFCCs, and the channel. Those of compute-mfcc's own are passed over."""
-    values = {"channel": ALL_CHANNELS} | dataclasses.asdict(MfccOptions())
+    values: dict[str, Any] = {"channel": ALL_CHANNELS} | dataclasses.asdict(MfccOptions())
     for number, line in read_lines(path) if path.exists() else ():
         name, _, text = (part.strip() for part in line.partition("#")[0].partition("="))
         name = name.removeprefix("--").replace("-", "_")

@@ -3,7 +3,7 @@
 import unicodedata
 from pathlib import Path
 
-from pyasr.cli.command import option, say, tool
+from pyasr.cli.command import encoding_option, option, say, tool
 from pyasr.cli.tally import about
 from pyasr.errors import InputError
 from pyasr.feat.options import MfccOptions
@@ -26,6 +26,7 @@ _MOST_SECONDS = 60
 @option("--width", 10.0, "Inches.", minimum=3, maximum=40)
 @option("--dpi", 120, "Pixels to the inch.", minimum=30, maximum=600)
 @option("--allow-pipes", True, "Run a wav.scp entry that ends in |.")
+@encoding_option
 def main(
     source: str,
     picture: str,
@@ -40,6 +41,7 @@ def main(
     width: float,
     dpi: int,
     allow_pipes: bool,
+    encoding: str | None,
 ) -> None:
     """Draw waveform, spectrogram, filter bank and MFCCs under words and phones.
 
@@ -67,7 +69,7 @@ def main(
         options = MfccOptions(sample_frequency=audio.rate)
     for name, ctm in (("words", words_ctm), ("phones", phones_ctm)):
         if ctm:
-            tiers[name] = read_ctm_spans(ctm, key)
+            tiers[name] = read_ctm_spans(ctm, key, encoding)
     shown = Audio(audio.samples[int(start * audio.rate) : int((start + duration) * audio.rate)], audio.rate)
     if not options.num_frames(len(shown.samples)):
         raise InputError(

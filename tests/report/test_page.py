@@ -1,0 +1,148 @@
+"""report.html says what the work folder holds, whatever that is, and needs nothing else."""
+
+import base64
+import io
+import re
+import shutil
+import wave
+from html.parser import HTMLParser
+
+import pytest
+
+from pyasr.report.page import report_page
+from pyasr.report.run import read_run, seconds_by_stage
+from tests.support import refusal, run, transcripts
+
+HOSTILE = "</title></svg><script>alert(1)</script>\"'&amp;"
+
+
+class Page(HTMLParser):
+    """The pieces of text in each section, and every element with its attributes."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.sections, self.elements, self._texts = {}, [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.elements.append((tag, dict(attributes)))
+        if tag == "section":
+            self._texts = self.sections[dict(attributes)["id"]] = []
+
+    def handle_data(self, data):
+        self._texts.append(data)
+
+    def sounds(self):
+        sources = (attributes["src"] for tag, attributes in self.elements if tag == "audio")
+        return [base64.b64decode(source.partition(",")[2]) for source in sources]
+
+
+def page_of(work, **settings):
+    found = read_run(work)
+    return Page(report_page(found, HOSTILE, found.decodes[-1], **settings))
+
+
+def write(work, files):
+    for name, text in files.items():
+        (work / name).parent.mkdir(parents=True, exist_ok=True)
+        (work / name).write_text(text, "utf-8")
+
+
+@pytest.fixture
+def bare(tmp_path):
+    """A stage with no model, graph, alignments, logs or times, and audio that is gone."""
+    write(
+        tmp_path,
+        {
+            "RESULTS": f"# {HOSTILE}\n%WER 75.00 [ 3 / 4, 1 ins, 1 del, 1 sub ] dtw/test_4gram\n",
+            "data/test/text": f"{HOSTILE} one {HOSTILE}\nb two\nc three\n",
+            "data/test/utt2spk": f"{HOSTILE} {HOSTILE}\nb s\nc s\n",
+            "data/test/wav.scp": f"{HOSTILE} gone.wav\nb gone.wav\nc gone.wav\n",
+            "exp/dtw/decode_test_4gram/hyp.txt": f"{HOSTILE} one <UNK>\nb two more\n",
+        },
+    )
+    return tmp_path
+
+
+def test_a_recipe_leaves_a_report_of_its_results_that_needs_no_other_file(trained):
+    html = (trained / "report.html").read_text("utf-8")
+    page = Page(html)
+    assert "cannot be shown" not in html
+    assert len(html) < 5e6
+    rates = page.sections["word-error-rate"]
+    for line in (trained / "RESULTS").read_text().splitlines()[1:]:
+        assert rates[rates.index(line.split()[-1]) + 1] == line.split()[1] + "%"
+    links = [value for _, attributes in page.elements for name, value in attributes.items() if name in ("src", "href")]
+    assert all(link.startswith(("#", "data:")) for link in links)
+    assert sum(link.startswith("data:image/png") for link in links) == 3
+    assert all(wave.open(io.BytesIO(sound)).getnframes() > 1000 for sound in page.sounds())  # noqa: SIM115
+    assert len(page.sounds()) >= 3
+    gaussians = re.search(r"gaussians (\d+)", run("gmm-info", trained / "exp/tri/final.mdl").stdout)[1]
+    assert any(text.endswith(f": {gaussians}") for text in page.sections["training"])
+    spent = sum(
+        int(path.read_text()) for top in ("data", "features", "exp") for path in (trained / top).rglob(".seconds")
+    )
+    assert sum(sum(kinds.values()) for kinds in seconds_by_stage(read_run(trained)).values()) == spent
+
+
+def test_the_words_over_the_spectrograms_are_where_the_synthesiser_put_them(trained):
+    truth = [line.split() for line in (trained / "corpus/synthetic/words.ctm").read_text().splitlines()]
+    said, checked, key = transcripts(trained / "data/train/text"), 0, None
+    for text in page_of(trained).sections["alignments"]:
+        key = text if text in said else key
+        if (found := re.fullmatch(r"(\S+): (\S+) to (\S+) s", text)) and found[1] in said[key]:
+            middle, own = (float(found[2]) + float(found[3])) / 2, [row for row in truth if row[0] == key]
+            assert [row[4] for row in own if 0 < middle - float(row[2]) < float(row[3])] == [found[1]]
+            checked += 1
+    assert checked > 5
+
+
+def test_a_bare_stage_is_reported_and_users_text_stays_text(bare):
+    page = page_of(bare)
+    assert not {"script", "unk"} & {tag for tag, _ in page.elements}
+    speakers = page.sections["speakers"]
+    assert [speakers[speakers.index(name) + 1] for name in ("s", HOSTILE)] == ["100.00%", "50.00%"]
+    assert {HOSTILE, "<UNK>", "three", "more"} <= set(page.sections["confusions"])
+    assert page.sections["worst-utterances"].count(HOSTILE) == 2
+    assert "No stage left alignments." in page.sections["alignments"]
+
+
+def test_failures_are_listed_for_the_stages_that_the_results_rest_on(bare):
+    skipped = "gmm-align: skipped {}: it does not fit\ngmm-align: aligned 5 utterances, skipped 1\n"
+    write(
+        bare,
+        {
+            "data/train/text": f"{HOSTILE} its words\n",
+            "data/train/wav.scp": f"{HOSTILE} gone.wav\n",
+            "exp/dtw/.stamp": "# command\n0000  exp/mono/.stamp\n",
+            "exp/mono/.stamp": "# command\n",
+            "exp/mono/log/align.final.1.log": skipped.format(HOSTILE),
+            "exp/mono/log/align.2.1.log": skipped.format("recovered"),
+            "exp/mono/log/update.1.log": "gmm-est: wrote 7 Gaussians; log-likelihood -9.5 per frame over 3 frames\n",
+            "exp/stale/log/align.final.1.log": skipped.format("stale"),
+        },
+    )
+    page = page_of(bare)
+    assert page.sections["failed-to-align"][6:] == [HOSTILE, "mono", "it does not fit", "its words"]
+    assert {"iteration 1: -9.5", "iteration 1: 7"} <= set(page.sections["training"])
+
+
+def test_audio_can_be_left_out_and_a_damaged_file_costs_one_section(trained, tmp_path):
+    work = shutil.copytree(trained, tmp_path / "work", ignore=shutil.ignore_patterns("corpus", "*.ark", "*.fst"))
+    assert not page_of(work, with_audio=False).sounds()
+    for archive in work.glob("exp/*/ali.1.gz"):
+        archive.write_bytes(archive.read_bytes()[:100])
+    broken = [name for name, texts in page_of(work).sections.items() if "cannot be shown" in "".join(texts)]
+    assert broken == ["alignments"]
+
+
+def test_a_stage_is_read_with_the_lang_directory_that_has_its_phones(bare):
+    write(bare, {"exp/dtw/.stamp": "#\n0  data/lang/.stamp\n0  data/words/.stamp\n", "exp/dtw/phones.txt": "one 1"})
+    for lang, phones in (("lang", "w 1"), ("words", "one 1")):
+        write(bare / "data" / lang, {".stamp": "#", "L.fst": "", "phones.txt": phones})
+    assert read_run(bare).lang_of(bare / "exp/dtw") == bare / "data/words"
+
+
+def test_the_tool_names_what_is_missing(bare):
+    assert "it has dtw/test_4gram" in refusal("make-report", "--decode=tri/test", bare)
+    assert "has no RESULTS" in refusal("make-report", bare / "exp")
