@@ -1,0 +1,115 @@
+"""The augment-data tool."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.tally import Tally, about
+from pyasr.data.augment import COLOURS, Augmentation, augment, parse_amount
+from pyasr.data.directory import DataDir, file_entry, read_data_dir, write_data_dir
+from pyasr.data.folders import is_audio, list_files
+from pyasr.errors import InputError
+from pyasr.io.audio import write_wav
+from pyasr.io.segments import read_utterances
+
+_LIMITS = {"speed": (0.5, 2), "pitch": (-12, 12), "volume": (-60, 60), "snr": (-30, 100), "reverb": (0, 10)}
+
+
+@tool
+@option("--speed", None, "Play this many times as fast, which also changes the pitch.")
+@option("--pitch", None, "Raise the pitch by this many semitones, and keep the duration.")
+@option("--volume", None, "Gain in dB. It is lowered where the result would clip.")
+@option("--snr", None, "Add noise this many dB below the power of the utterance.")
+@option("--noise", None, "white, pink, brown, a list of those, an audio file or a folder.  [default: pink]")
+@option("--reverb", None, "Add a made-up room, whose echoes take this many seconds to fall by 60 dB.")
+@option("--impulse-responses", None, "An audio file or a folder of them: real rooms, in place of --reverb.")
+@option("--copies", 1, "How many versions of each utterance to make.", minimum=1, maximum=100)
+@option("--prefix", "aug", "Ids and speakers get this and the copy's number in front. With '', one copy keeps its ids.")
+@option("--seed", 0, "Another seed gives other amounts and other noise.", minimum=0)
+@option("--channel", -1, "The channel to use, from 0; -1 is the mean of all.", minimum=-1)
+@option("--allow-pipes", True, "Run the entries of wav.scp that end in |, which are shell commands.")
+@option("--max-skipped", 0.25, "Fail if more than this share of the utterances is lost.", minimum=0, maximum=1)
+@encoding_option
+def main(
+    data: str,
+    out: str,
+    *,
+    copies: int,
+    prefix: str,
+    channel: int,
+    allow_pipes: bool,
+    max_skipped: float,
+    encoding: str | None,
+    **settings: Any,
+) -> None:
+    """Make a data directory of faster, higher, louder, noisier or echoing copies.
+
+    An amount is a number, a list such as 0.9,1.1 to choose from, or a range such as 5:20. Speed and pitch are drawn for
+    each speaker of each copy, the others for each utterance. The audio goes to OUT/wav, and OUT/utt2uniq names the
+    originals, which combine-data can add.
+
+    Example:
+      augment-data --copies=2 --speed=0.9:1.1 --snr=5:25 --noise=noises/ --reverb=0:0.5 data/train data/train_augmented
+    """
+    source, folder, how = Path(data), Path(out), _augmentation(settings)
+    if source.resolve() == folder.resolve():
+        raise InputError(f"{out} is the input; name a new directory")
+    if any(map(str.isspace, prefix)):
+        raise InputError("--prefix cannot have a space in it, because it is part of an id")
+    original, files = read_data_dir(source, encoding), defaultdict[str, dict[str, str]](dict)
+    segments = source / "segments" if "segments" in original.files else None
+    with Tally("augmented", max_skipped=max_skipped) as tally:
+        utterances = read_utterances(f"scp:{source / 'wav.scp'}", segments, channel, None, allow_pipes, encoding)
+        for key, read in tally.over(entry for entry in utterances if entry[0] in original.speaker_of):
+            with tally.skipping(key):
+                audio = read()
+                for copy in range(1, copies + 1):
+                    tag = f"{prefix}{copy}-" if prefix or copies > 1 else ""
+                    # Numbered, because an id may be anything but a file name may not.
+                    path, speaker = folder / f"wav/{tally.seen}-{copy}.wav", tag + original.speaker_of[key]
+                    entry, changed = file_entry(path), augment(audio, how, tag + key, speaker)
+                    write_wav(path, changed)
+                    facts = {
+                        "wav.scp": entry,
+                        "utt2spk": speaker,
+                        "utt2dur": f"{changed.duration:.3f}",
+                        "utt2uniq": key,
+                    }
+                    facts |= {
+                        n: original.files[n][key] for n in ("text", "utt2uniq") if key in original.files.get(n, ())
+                    }
+                    for name, fact in facts.items():
+                        files[name][tag + key] = fact
+        tally.detail = f"{sum(map(float, files['utt2dur'].values())) / 60:.1f} minutes of new audio"
+    write_data_dir(DataDir(files), folder)
+
+
+def _augmentation(settings: dict[str, Any]) -> Augmentation:
+    chosen: dict[str, Any] = {}
+    for name, limits in _LIMITS.items():
+        if settings[name]:
+            with about(f"--{name}"):
+                chosen[name] = parse_amount(settings[name], *limits)
+    if rooms := settings["impulse_responses"]:
+        if "reverb" in chosen:
+            raise InputError("give --reverb or --impulse-responses, not both")
+        chosen["rooms"] = _audio_files(Path(rooms))
+    if noise := settings["noise"]:
+        if "snr" not in chosen:
+            raise InputError("--noise needs --snr, to say how much of it to add")
+        colours = noise.replace(",", " ").split()
+        chosen["noises"] = colours if colours and set(colours) <= set(COLOURS) else _audio_files(Path(noise))
+    if not chosen:
+        raise InputError(
+            "nothing would change; give --speed, --pitch, --volume, --snr, --reverb or --impulse-responses"
+        )
+    return Augmentation(**chosen, seed=settings["seed"])
+
+
+def _audio_files(path: Path) -> list[Path]:
+    if path.is_file():
+        return [path]
+    if not (path.is_dir() and (files := list(filter(is_audio, list_files(path))))):
+        raise InputError(f"{path} is neither an audio file nor a folder that has any")
+    return files

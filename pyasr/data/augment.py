@@ -1,0 +1,144 @@
+"""Making more speech out of a recording: speed, pitch, reverberation, noise and volume, in that order."""
+
+import contextlib
+import functools
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.io.audio import Audio, read_audio
+
+COLOURS = {"white": 0.0, "pink": 1.0, "brown": 2.0}
+"""Noise whose power falls as this power of the frequency."""
+
+_LOWEST_HZ = 50  # Coloured noise is flat below this, or inaudible rumble would take up most of its power.
+_GRAIN, _SLACK = 0.04, 0.01  # seconds
+_LOUDEST = 32767
+
+
+@dataclass(frozen=True)
+class Amount:
+    """One of `values` at random or, if it `is_range`, anything between the two."""
+
+    values: tuple[float, ...]
+    is_range: bool = False
+
+    def draw(self, rng: np.random.Generator) -> float:
+        return float(rng.uniform(self.values[0], self.values[1]) if self.is_range else rng.choice(self.values))
+
+
+def parse_amount(text: str, least: float, most: float) -> Amount:
+    """From `0.9,1.1` for a choice, or `5:20` for a range."""
+    with contextlib.suppress(ValueError):
+        values = tuple(sorted(map(float, text.split(":") if ":" in text else text.replace(",", " ").split())))
+        if values and all(least <= value <= most for value in values) and text.count(":") < 2:
+            return Amount(values, ":" in text)
+    raise InputError(f"expected a number from {least:g} to {most:g}, a list A,B,C or a range A:B, not {text[:30]!r}")
+
+
+@dataclass(frozen=True)
+class Augmentation:
+    """Speed is a factor, pitch is in semitones, `reverb` in seconds to fall by 60 dB, and the others in dB.
+
+    `noises` are colours or recordings. `rooms` are impulse responses, in place of `reverb`.
+    """
+
+    speed: Amount | None = None
+    pitch: Amount | None = None
+    volume: Amount | None = None
+    snr: Amount | None = None
+    reverb: Amount | None = None
+    noises: Sequence[str | Path] = ("pink",)
+    rooms: Sequence[Path] = ()
+    seed: int = 0
+
+
+def augment(audio: Audio, how: Augmentation, utterance: str, speaker: str) -> Audio:
+    """Speed and pitch make a new voice, so they are drawn for the `speaker`. The rest is drawn for the `utterance`."""
+    voice, rng = (
+        np.random.default_rng([how.seed, n, zlib.crc32(key.encode())]) for n, key in enumerate((speaker, utterance))
+    )
+    samples, rate = audio.samples, audio.rate
+    if len(samples) < _GRAIN * rate:
+        raise InputError(f"it is shorter than {_GRAIN} s")
+    if how.speed:
+        samples = change_speed(samples, how.speed.draw(voice))
+    if how.pitch:
+        samples = shift_pitch(samples, how.pitch.draw(voice), rate)
+    if how.rooms:
+        samples = reverberate(samples, _recording(how.rooms[rng.integers(len(how.rooms))], rate))
+    elif how.reverb:
+        samples = reverberate(samples, room_response(how.reverb.draw(rng), rate, rng))
+    if how.snr:
+        noise = _noise(how.noises[rng.integers(len(how.noises))], len(samples), rate, rng)
+        samples = samples + _with_power(noise, _power(samples) / 10 ** (how.snr.draw(rng) / 10))
+    gain = 10 ** (how.volume.draw(rng) / 20) if how.volume else 1.0
+    return Audio((samples * min(gain, _LOUDEST / max(np.abs(samples).max(), 1))).astype(np.float32), rate)
+
+
+def change_speed(samples: np.ndarray, factor: float) -> np.ndarray:
+    """As if played `factor` times as fast: shorter, and higher."""
+    import soxr
+
+    return samples if factor == 1 else soxr.resample(samples, factor, 1)
+
+
+def shift_pitch(samples: np.ndarray, semitones: float, rate: int) -> np.ndarray:
+    """Higher and no shorter: a change of speed, and then overlap-add of the grains that continue each other (WSOLA)."""
+    factor = 2 ** (semitones / 12)
+    hop, slack = max(int(_GRAIN * rate / 2), 1), int(_SLACK * rate)
+    source = np.pad(change_speed(samples, factor), (hop + slack, 8 * hop + 2 * slack))
+    window, out, follower = np.hanning(2 * hop + 1)[:-1], np.zeros(len(samples) + 4 * hop), slack
+    for place in range(0, len(samples) + hop, hop):
+        earliest = int(place / factor)
+        likeness = np.correlate(
+            source[earliest : earliest + 2 * slack + 2 * hop], source[follower : follower + 2 * hop]
+        )
+        first = earliest + int(likeness.argmax())
+        out[place : place + 2 * hop] += window * source[first : first + 2 * hop]
+        follower = first + hop
+    return out[hop : hop + len(samples)]
+
+
+def room_response(seconds: float, rate: int, rng: np.random.Generator) -> np.ndarray:
+    """The direct sound, and a tail of noise with as much energy that falls by 60 dB in `seconds`."""
+    tail = rng.standard_normal(int(seconds * rate))
+    tail *= np.logspace(0, -3, len(tail))
+    return np.append(1.0, tail / (np.linalg.norm(tail) or 1))
+
+
+def reverberate(samples: np.ndarray, response: np.ndarray) -> np.ndarray:
+    """The result has the length and the power of `samples`, and the response's peak causes no delay."""
+    size, delay = 1 << (len(samples) + len(response)).bit_length(), np.abs(response).argmax()
+    wet = np.fft.irfft(np.fft.rfft(samples, size) * np.fft.rfft(response, size))
+    return _with_power(wet[delay : delay + len(samples)], _power(samples))
+
+
+def _noise(kind: str | Path, length: int, rate: int, rng: np.random.Generator) -> np.ndarray:
+    if isinstance(kind, Path):
+        recording = _recording(kind, rate)
+        return recording[(rng.integers(len(recording)) + np.arange(length)) % len(recording)]
+    size = 1 << length.bit_length()
+    slope = np.maximum(np.fft.rfftfreq(size, 1 / rate), _LOWEST_HZ) ** (-COLOURS[kind] / 2)
+    return np.fft.irfft(np.fft.rfft(rng.standard_normal(size)) * slope)[:length]
+
+
+@functools.lru_cache(16)
+def _recording(path: Path, rate: int) -> np.ndarray:
+    samples = read_audio(path, rate=rate).samples
+    if not samples.any():
+        raise InputError(f"{path} is silent")
+    return samples
+
+
+def _power(samples: np.ndarray) -> float:
+    """About the mean, because an offset is no sound."""
+    return float(samples.var(dtype=np.float64))
+
+
+def _with_power(samples: np.ndarray, power: float) -> np.ndarray:
+    return samples * (power / (_power(samples) or 1)) ** 0.5
