@@ -1,0 +1,109 @@
+"""The combine-systems tool."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.lattices._lattices import scale_options, take_scales
+from pyasr.cli.tally import Tally, about
+from pyasr.errors import InputError, note
+from pyasr.io.symbols import read_symbols
+from pyasr.io.tables import read_table
+from pyasr.io.text import write_lines
+from pyasr.lattice.combine import union
+from pyasr.lattice.compact import Lattice, Scales
+from pyasr.lattice.formats import LATTICE
+from pyasr.lattice.mbr import consensus
+from pyasr.lattice.sweep import read_weights
+from pyasr.scoring.voting import read_ctm, vote
+
+
+@tool
+@option("--system-weights", None, "How much each system counts, such as 2,1.  [default: equally]")
+@option("--null-confidence", 0.7, "With CTMs, how sure a system is of having no word.", minimum=0, maximum=1)
+@option("--word-symbol-table", None, "With lattices, their words.txt.  [default: graph/words.txt beside a folder]")
+@scale_options
+@encoding_option
+def main(system: tuple[str, ...], text_out: str, *, system_weights: str | None, **settings: Any) -> None:
+    """Make one transcript from several systems' lattices or CTMs.
+
+    A system is a decode folder, a table of lattices, or a file that ends in .ctm. Lattices are joined, and the words
+    with the fewest expected errors are taken; a folder's are scaled by its own file of weights. CTMs vote on each word.
+
+    Example:
+      combine-systems exp/tdnn/decode_test exp/lstm/decode_test combined.txt
+      combine-systems --system-weights=2,1,1 tdnn.ctm lstm.ctm sat.ctm combined.txt
+    """
+    if len(system) < 2 or _is_ctm(text_out):
+        raise InputError("name two or more systems, and then the text file to write")
+    if len(set(map(_is_ctm, system))) > 1:
+        raise InputError("the systems must be all lattices or all CTMs; lattice-to-ctm-conf makes a CTM")
+    combine = _by_voting if _is_ctm(system[0]) else _by_risk
+    with Tally("combined") as tally:
+        combined = tally.over(combine(system, _parse_weights(system_weights, len(system)), settings))
+        lines = [" ".join([key, *words]) for key, words in combined]
+    write_lines(text_out, lines)
+
+
+def _is_ctm(name: str) -> bool:
+    return name.lower().removesuffix(".gz").endswith(".ctm")
+
+
+def _parse_weights(text: str | None, count: int) -> list[float]:
+    try:
+        weights = [float(field) for field in text.replace(",", " ").split()] if text else [1.0] * count
+    except ValueError:
+        weights = []
+    if len(weights) != count or not (min(weights) > 0 and math.isfinite(sum(weights))):
+        raise InputError(f"--system-weights must be {count} numbers above 0, with commas between them")
+    return weights
+
+
+def _by_voting(
+    names: tuple[str, ...], weights: list[float], settings: dict[str, Any]
+) -> Iterator[tuple[str, list[str]]]:
+    systems = [read_ctm(name, settings["encoding"]) for name in names]
+    for key in _all_keys(names, systems):
+        yield key, vote([system.get(key, []) for system in systems], weights, settings["null_confidence"])
+
+
+def _by_risk(names: tuple[str, ...], weights: list[float], settings: dict[str, Any]) -> Iterator[tuple[str, list[str]]]:
+    ids: dict[str, int] = {"": 0}
+    systems, scales = zip(*(_read_system(name, ids, settings) for name in names), strict=True)
+    spellings = list(ids)
+    for key in _all_keys(names, list(systems)):
+        present = [(one[key], *rest) for one, *rest in zip(systems, scales, weights, strict=True) if key in one]
+        with about(key):
+            lattice = union(*zip(*present, strict=True))
+            yield key, [spellings[word] for word in consensus(lattice, lattice.costs(Scales())).words]
+
+
+def _read_system(name: str, ids: dict[str, int], settings: dict[str, Any]) -> tuple[dict[str, Lattice], Scales]:
+    """Each system may have its own words.txt, so words are numbered anew, in `ids`."""
+    folder, words_txt = Path(name), settings["word_symbol_table"]
+    tables: list[Path] | list[str] = [name]
+    if folder.is_dir() and not (tables := sorted(folder.glob("lat.*.gz"))):
+        raise InputError(f"{name} has no lattices, such as lat.1.gz")
+    if not (words_txt or folder.is_dir()):
+        raise InputError(f"{name} is no decode folder and no .ctm file; a table of lattices needs --word-symbol-table")
+    symbols, lattices = read_symbols(words_txt or folder.absolute().parent / "graph/words.txt"), {}
+    for key, lattice in (entry for table in tables for entry in read_table(table, LATTICE) if len(entry[1].arcs)):
+        arcs = lattice.arcs.copy()
+        spoken = np.flatnonzero(arcs["word"])
+        arcs["word"][spoken] = [ids.setdefault(word, len(ids)) for word in symbols.spell(arcs["word"][spoken].tolist())]
+        lattices[key] = replace(lattice, arcs=arcs)
+    own = folder / "weights"
+    return lattices, read_weights(own).scales if own.is_file() else take_scales(settings)
+
+
+def _all_keys(names: tuple[str, ...], systems: list[dict[str, Any]]) -> list[str]:
+    keys = sorted(set().union(*systems))
+    for name, system in zip(names, systems, strict=True):
+        if len(system) < len(keys):
+            note(f"{name} has nothing for {len(keys) - len(system)} of the {len(keys)} utterances")
+    return keys
