@@ -20,3 +20,18 @@ first_pass:
 decode:
   beam: 20.0
   word_ins_penalty: 0.5
+dnn:                          # The networks' sizes are first choices, which no dev set tuned.
+  width: 256
+  bottleneck: 96
+  epochs: 15
+  batch_chunks: 128
+tdnn:
+  layers: "[-2,2] {-3,0,3} {-3,0,3} {-3,0,3} {-3,0,3}"
+  width: 192
+  bottleneck: 96
+  batch_chunks: 32
+lstm:
+  layers: "[-2,2] lstm lstm"
+  width: 192
+  bottleneck: 96
+  batch_chunks: 32

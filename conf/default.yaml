@@ -58,13 +58,13 @@ tree:                         # every stage that grows a tree
   word_internal: false
 
 dtw:                          # steps/train_dtw.sh
-  norm_vars: true
-  delta_order: 1
+  norm_vars: false
+  delta_order: 0
   per_word: 0                 # examples of each word; 0 is all
   average: false              # make one template of them
   steps: symmetric            # or asymmetric
   distance: euclidean         # or manhattan, cosine
-  band: 10                    # frames; 0 is no limit
+  band: 0                     # frames; 0 is no limit
 
 word_lang:                    # the HMMs of whole words; an empty value is that of lang
   num_nonsil_states: 8
@@ -230,4 +230,3 @@ augment:                      # augment-data, for more to train a network on
 decode_nnet:                  # for a network, in place of the same keys of `decode`
   acoustic_scale: 0.1
   lm_weight: 10.0
-  device: cpu

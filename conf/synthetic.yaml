@@ -30,3 +30,19 @@ vtln:
   growth_iterations: 3
   realign_every: 3
   warp_iterations: "1"
+nnet:
+  learning_rate: 0.02
+dnn:
+  width: 64
+  bottleneck: 32
+  batch_chunks: 32
+tdnn:
+  layers: "[-2,2] {-1,2} {-3,3}"
+  width: 64
+  bottleneck: 32
+  batch_chunks: 8
+lstm:
+  layers: "[-2,2] lstm"
+  width: 64
+  bottleneck: 32
+  batch_chunks: 8

@@ -165,13 +165,15 @@ rescore_stage() {
 
 # Gathers a stage that has been decoded into model/. Templates make no model, so an earlier one would only mislead.
 export_stage() {
-  local dir=exp/$1 lang=${lang_of[$1]:-}
+  local dir=exp/$1 lang=${lang_of[$1]:-} data=data/train sections=()
   [[ -n $lang ]] || { rm -rf model && return; }
-  section_options decode first_pass fmllr decode_fmllr warp
+  [[ ! -f $dir/final.nnet ]] || sections=(decode_nnet)
+  [[ ! -f $dir/fbank.conf ]] || data=data/train_fbank
+  section_options decode first_pass fmllr decode_fmllr warp "${sections[@]}"
   [[ $lang != data/lang ]] || options+=(--lexicon=data/local/lexicon.txt)
   [[ ! -d data/dev ]] || options+=(--weights="$dir/decode_dev/weights")
-  task model "$dir/graph/.stamp" "$dir/decode_dev/weights" -- \
-    export-model --data=data/train --sil-prob="${conf[lang.sil_prob]}" "${options[@]}" "$lang" "$dir" model
+  task model "$dir"/{.stamp,graph/.stamp} "$dir/decode_dev/weights" -- \
+    export-model --data="$data" --sil-prob="${conf[lang.sil_prob]}" "${options[@]}" "$lang" "$dir" model
 }
 
 # usage: scored_task MODEL-DIR SET SUFFIX NEEDED-FILE... -- STEP...

@@ -17,7 +17,7 @@ train_network() {
   local gmm=exp/${conf[nnet.gmm]} pairs=() needs=() option settings=(--threads="$nj")
   [[ " tri lda sat " == *" ${conf[nnet.gmm]} "* ]] || die "nnet.gmm must be tri, lda or sat, not '${conf[nnet.gmm]}'"
   # An installed pyasr has no environment of its own to add to; there, nnet-train says what is missing.
-  [[ ! -f $root/setup.cfg ]] || "$root/utils/setup.sh" nnet
+  [[ -n $installed ]] || "$root/utils/setup.sh" nnet
   climb "${conf[nnet.gmm]}"
   add_training_set train "$gmm"
   if ((conf[augment.copies] > 0)); then
@@ -38,7 +38,10 @@ add_training_set() {
 
 # usage: augment_training_set GMM-DIR    Makes data/train_augmented, and aligns it.
 augment_training_set() {
-  local data=data/train_augmented
+  local data=data/train_augmented key
+  for key in augment.{noise,impulse_responses}; do
+    [[ -z ${conf[$key]} ]] || conf[$key]=$(cd -- "$started_in" && { realpath -qe -- "${conf[$key]}" || echo "${conf[$key]}"; })
+  done
   section_options augment
   task "$data" features/train/.stamp data/train/text -- augmented_data "$data" "${options[@]}"
   section_options train fmllr
@@ -71,12 +74,13 @@ decode_network() {
   [[ ! -f $dir/final.alimdl ]] || step=decode_fmllr sections=(fmllr first_pass decode_fmllr)
   build_graph "${conf[nnet.gmm]}"
   ln -sfn "../${graph#exp/}" "$dir/graph"
+  lang_of[$1]=${lang_of[${conf[nnet.gmm]}]}
   for set in dev test; do
     data=data/$set
     [[ -d $data ]] || continue
     [[ ! -f $dir/fbank.conf ]] || filter_banks "$set"
     section_options decode decode_nnet "${sections[@]}"
     scored_task "$dir" "$set" "" {"$dir","$graph","features/$set","$data"}/.stamp -- \
-      "$root/steps/$step.sh" --nj="$nj" "${options[@]}" "$graph" "$data" "$dir/decode_$set"
+      "$root/steps/$step.sh" --nj="$nj" --device="${conf[nnet.device]}" "${options[@]}" "$graph" "$data" "$dir/decode_$set"
   done
 }

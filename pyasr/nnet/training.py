@@ -45,8 +45,9 @@ class Trainer:
         self._mean, self._deviation = (values.astype(np.float32) for values in moments(frames))
         network.mean, network.deviation = torch.tensor(self._mean), torch.tensor(self._deviation)
         network.log_priors = torch.tensor(log_priors(frames, shape.num_pdfs), dtype=torch.float32)
+        # Training starts from the best guess that needs no features.
         nn.init.zeros_(network.output.weight)
-        nn.init.zeros_(network.output.bias)
+        network.output.bias.data = network.log_priors.where(network.log_priors < 0, network.log_priors.min())
         network.to(hardware.device)
         self._window = Window(options.chunk_outputs, shape.stride, network.left, network.right)
         self._optimizers = _make_optimizers(network, options)
@@ -62,7 +63,7 @@ class Trainer:
             tempos = (1 + options.tempo) ** rng.uniform(-1, 1, len(chunks))
             feats, labels = self._cut(self._frames, chunks, tempos)
             logits = self._logits(perturb(feats, options, rng), options.dropout)
-            total += _backpropagate(logits, labels)
+            total += backpropagate(logits, labels)
             if not math.isfinite(total):
                 raise InputError(f"training diverged in epoch {self.epoch + 1}; lower the learning rate")
             for optimizer in self._optimizers:
@@ -124,7 +125,7 @@ class Trainer:
             return self.network(torch.from_numpy(feats).to(self._hardware.device), dropout).flatten(0, 1)
 
 
-def _backpropagate(logits: Tensor, labels: Tensor) -> float:
+def backpropagate(logits: Tensor, labels: Tensor) -> float:
     """The mean cross-entropy, whose gradient is sent back through `logits`.
 
     That gradient is the posteriors less 1 at the label. Autograd would take three more passes over the largest array.

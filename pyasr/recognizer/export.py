@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pyasr.errors import InputError, note
-from pyasr.feat.options import MfccOptions
 from pyasr.graph.hclg import make_hclg
 from pyasr.io.arrays import DOUBLE_MATRIX, MATRIX
 from pyasr.io.fst import CONST_FST, FST
@@ -24,8 +23,10 @@ from pyasr.lang.lexicon import Pronunciation, write_lexicon
 from pyasr.model.acoustic import MODEL
 from pyasr.model.context import ContextHmms
 from pyasr.model.transitions import TRANSITIONS
+from pyasr.recognizer.features import SPECTRA
 from pyasr.recognizer.folder import MANIFEST, write_manifest
 from pyasr.recognizer.gmm import FIRST_MODELS
+from pyasr.recognizer.neural import NETWORK
 from pyasr.recognizer.settings import Adaptation, Cmvn, Deltas, Pauses, Search, Splicing, from_options
 from pyasr.recognizer.vocabulary import LEXICON, phones_are_letters
 from pyasr.tree.tree import TREE
@@ -44,7 +45,7 @@ class Part:
     files: dict[str, Path | np.ndarray]
 
 
-def gmm_part(
+def acoustic_part(
     exp: Path, mfcc_config: Path | None, cmvn_stats: Source | None, overrides: Mapping[str, str], adaptation: Adaptation
 ) -> Part:
     """`overrides` are options by `mfcc`, `cmvn`, `delta` and `splice`, which follow those in the files."""
@@ -58,32 +59,37 @@ def gmm_part(
     def stored(name: str) -> Path | None:
         return exp / f"{name}_opts" if (exp / f"{name}_opts").exists() else None
 
-    mfcc = settings(MfccOptions, "mfcc", mfcc_config)
-    if not (mfcc_config or overrides["mfcc"]):
+    kind = "fbank" if (exp / "fbank.conf").exists() else "mfcc"
+    config, (options, compute) = exp / "fbank.conf" if kind == "fbank" else mfcc_config, SPECTRA[kind]
+    spectra = settings(options, "mfcc", config)
+    if not (config or overrides["mfcc"]):
         note("with no --data, --mfcc-config or --mfcc-opts, the MFCCs are taken to be of 16 kHz audio, with C0")
-        mfcc = replace(mfcc, use_energy=False)
+        spectra = replace(spectra, use_energy=False)
+    width = compute(np.zeros(0), spectra).shape[1]
     cmvn = settings(Cmvn, "cmvn", stored("cmvn"))
     method = next(method for method, name in FIRST_MODELS.items() if method == "none" or (exp / name).exists())
     files: dict[str, Path | np.ndarray] = {name: exp / name for name in ("final.mdl", FIRST_MODELS[method])}
     if cmvn_stats:
-        files["cmvn.mat"] = _summed(cmvn_stats, mfcc.num_ceps)
+        files["cmvn.mat"] = _summed(cmvn_stats, width)
     else:
         cmvn = replace(cmvn, least_frames=0.0)
-    section = {"type": "gmm", "mfcc": asdict(mfcc), "cmvn": asdict(cmvn)}
+    section = {"type": "gmm", kind: asdict(spectra), "cmvn": asdict(cmvn)}
 
     if (exp / "final.mat").exists():
         files["final.mat"] = exp / "final.mat"
         dim, columns = read_object(exp / "final.mat", MATRIX).shape
         splicing = settings(Splicing, "splice", stored("splice"))
         if not (stored("splice") or overrides["splice"]):
-            splicing = Splicing(*[columns // mfcc.num_ceps // 2] * 2)
-        if columns - mfcc.num_ceps * (splicing.left_context + 1 + splicing.right_context) not in (0, 1):
+            splicing = Splicing(*[columns // width // 2] * 2)
+        if columns - width * (splicing.left_context + 1 + splicing.right_context) not in (0, 1):
             raise InputError(f"{exp / 'final.mat'} does not fit the spliced MFCCs; check --mfcc-opts and --splice-opts")
         section["splicing"] = asdict(splicing)
     else:
         deltas = settings(Deltas, "delta", stored("delta"))
-        dim, section["deltas"] = mfcc.num_ceps * (deltas.delta_order + 1), asdict(deltas)
-    if (wanted := read_object(exp / "final.mdl", MODEL).gmms.dim) != dim:
+        dim, section["deltas"] = width * (deltas.delta_order + 1), asdict(deltas)
+    if (exp / NETWORK).exists():
+        section["type"], files[NETWORK] = "nnet", exp / NETWORK
+    elif (wanted := read_object(exp / "final.mdl", MODEL).gmms.dim) != dim:
         raise InputError(
             f"{exp / 'final.mdl'} reads {wanted} dimensions, but these features have {dim}; "
             "check --mfcc-opts and --delta-opts, and that any final.mat is in the folder"
@@ -152,7 +158,7 @@ def _summed(rspecifier: Source, dim: int) -> np.ndarray:
     total = np.zeros((2, dim + 1))
     for key, stats in read_table(rspecifier, DOUBLE_MATRIX):
         if stats.shape != total.shape:
-            raise InputError(f"{rspecifier}: {key} does not hold the CMVN statistics of {dim} MFCCs")
+            raise InputError(f"{rspecifier}: {key} does not hold the CMVN statistics of {dim} features")
         total += stats
     if not (total[0, -1] >= 1 and np.isfinite(total).all()):
         raise InputError(f"{rspecifier}: the CMVN statistics have no frames, or are not finite")

@@ -1,24 +1,20 @@
-"""The front end of a GMM: MFCCs, normalised by speaker, then deltas or a projection, and fMLLR or VTLN."""
+"""The front end of a GMM: its features, adapted by fMLLR or VTLN, and its Gaussians."""
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pyasr.feat.affine import apply_transform
-from pyasr.feat.cmvn import apply_cmvn, cmvn_stats
-from pyasr.feat.context import add_deltas, splice
-from pyasr.feat.options import MfccOptions
-from pyasr.feat.spectral import compute_mfcc
 from pyasr.gmm.diagonal import DiagonalGmms
-from pyasr.io.arrays import DOUBLE_MATRIX, MATRIX
 from pyasr.io.posteriors import Posteriors, certain
 from pyasr.kernels.scores import FrameScores, MatrixScores
 from pyasr.model.acoustic import MODEL
+from pyasr.recognizer.features import Features
 from pyasr.recognizer.folder import ModelFolder
 from pyasr.recognizer.front_end import FirstPass
-from pyasr.recognizer.pauses import Piece, near_sound
-from pyasr.recognizer.settings import Adaptation, Cmvn, Deltas, Splicing
+from pyasr.recognizer.pauses import Piece
+from pyasr.recognizer.settings import Adaptation
 from pyasr.transform import vtln
 from pyasr.transform.fmllr import FmllrEstimator, FmllrOptions
 from pyasr.transform.weights import SilenceWeights
@@ -30,7 +26,7 @@ FIRST_MODELS = {"fmllr": "final.alimdl", "vtln": "unwarped.mdl", "none": "final.
 class GmmFrontEnd:
     def __init__(self, folder: ModelFolder, silence_phones: list[int]) -> None:
         self._silence_phones = silence_phones
-        self._mfcc, self._cmvn = folder.settings("acoustic.mfcc", MfccOptions), folder.settings("acoustic.cmvn", Cmvn)
+        self._features = Features(folder)
         self._adaptation = folder.settings("acoustic.adaptation", Adaptation)
         self._method = folder.value("acoustic.adapts_by", str)
         if self._method not in FIRST_MODELS:
@@ -38,36 +34,23 @@ class GmmFrontEnd:
         model = folder.read("final.mdl", MODEL)
         self.transitions, self._gmms = model.transitions, model.gmms
         self._unadapted = model.gmms if self._method == "none" else folder.read(FIRST_MODELS[self._method], MODEL).gmms
-        self.rate, self.frame_shift = self._mfcc.rate, self._mfcc.window_shift / self._mfcc.rate
-        self._finish = _last_steps(folder)
-        self._training_frame = np.zeros((2, self._mfcc.num_ceps + 1))
-        if self._cmvn.least_frames:
-            stats = folder.read("cmvn.mat", DOUBLE_MATRIX)
-            if stats.shape != self._training_frame.shape or not (stats[0, -1] >= 1 and np.isfinite(stats).all()):
-                raise folder.damaged("cmvn.mat does not hold statistics of its MFCCs")
-            self._training_frame = stats / stats[0, -1]
-        dim = self._finish(np.zeros((1, self._mfcc.num_ceps), np.float32)).shape[1]
-        if not dim == self._gmms.dim == self._unadapted.dim:
+        self.rate, self.frame_shift, dim = self._features.rate, self._features.frame_shift, self._features.dim
+        if not (self._features.kind == "mfcc" and dim == self._gmms.dim == self._unadapted.dim):
             raise folder.damaged(f"its features have {dim} dimensions but its Gaussians have {self._gmms.dim}")
 
     def scores(self, pieces: Sequence[Piece], first_pass: FirstPass | None) -> Iterator[FrameScores]:
-        features, gmms = self._features(pieces), self._unadapted
-        if first_pass and self._method != "none":
-            adapt = self._by_fmllr if self._method == "fmllr" else self._by_vtln
-            if adapted := adapt(pieces, features, first_pass):
-                features, gmms = adapted, self._gmms
+        features, gmms = self.adapted(pieces, first_pass)
         for matrix in features:
             yield gmms.scores(matrix) if len(matrix) else MatrixScores(np.zeros((0, gmms.num_pdfs)))
 
-    def _features(self, pieces: Sequence[Piece], warp: float = 1.0) -> list[np.ndarray]:
-        cepstra = [compute_mfcc(piece.samples, self._mfcc, piece.key, warp) for piece in pieces]
-        if self._cmvn.norm_means and any(map(len, cepstra)):
-            # Training utterances have no long pauses, which would drag the mean towards silence.
-            counted = near_sound(pieces, self.rate, self._mfcc.window_shift, list(map(len, cepstra)))
-            stats = sum(cmvn_stats(matrix[chosen]) for matrix, chosen in zip(cepstra, counted, strict=True))
-            stats = stats + self._training_frame * max(self._cmvn.least_frames - sum(map(np.sum, counted)), 0)
-            cepstra = [apply_cmvn(matrix, stats, self._cmvn.norm_vars) for matrix in cepstra]
-        return list(map(self._finish, cepstra))
+    def adapted(self, pieces: Sequence[Piece], first_pass: FirstPass | None) -> tuple[list[np.ndarray], DiagonalGmms]:
+        """The features, adapted if that is allowed and possible, and the Gaussians that suit them."""
+        features = self._features.of(pieces)
+        if first_pass and self._method != "none":
+            adapt = self._by_fmllr if self._method == "fmllr" else self._by_vtln
+            if adapted := adapt(pieces, features, first_pass):
+                return adapted, self._gmms
+        return features, self._unadapted
 
     def _heard(
         self, gmms: DiagonalGmms, features: list[np.ndarray], first_pass: FirstPass, silence_weight: float
@@ -107,15 +90,6 @@ class GmmFrontEnd:
         enough = 1 + int(np.searchsorted(np.cumsum(list(map(len, features))), given.warp_seconds / self.frame_shift))
         heard = self._heard(self._unadapted, features[:enough], first_pass, 0)
         excerpts = [vtln.Excerpt(pieces[index].key, pieces[index].samples, pdfs) for index, pdfs in heard.items()]
-        front_end = vtln.FrontEnd(self._mfcc, self._finish, self._cmvn.norm_vars)
+        front_end = vtln.FrontEnd(self._features.options, self._features.finish, self._features.cmvn.norm_vars)
         found = vtln.estimate_warp(self._gmms, front_end, excerpts, given.min_warp, given.max_warp)
-        return self._features(pieces, found[0]) if found else []
-
-
-def _last_steps(folder: ModelFolder) -> Callable[[np.ndarray], np.ndarray]:
-    """From normalised MFCCs to what the Gaussians read."""
-    if "splicing" not in folder.value("acoustic", dict):
-        deltas = folder.settings("acoustic.deltas", Deltas)
-        return lambda cepstra: add_deltas(cepstra, deltas.delta_order, deltas.delta_window)
-    context, matrix = folder.settings("acoustic.splicing", Splicing), folder.read("final.mat", MATRIX)
-    return lambda cepstra: apply_transform(splice(cepstra, context.left_context, context.right_context), matrix)
+        return self._features.of(pieces, found[0]) if found else []

@@ -16,6 +16,7 @@ from pyasr.recognizer.front_end import FrontEnd
 from pyasr.recognizer.gmm import GmmFrontEnd
 from pyasr.recognizer.graphs import Graph, Graphs
 from pyasr.recognizer.listening import Heard, Listener
+from pyasr.recognizer.neural import NeuralFrontEnd
 from pyasr.recognizer.pauses import Piece, cut_at_pauses
 from pyasr.recognizer.results import Alignment, Interval, Misfit, Transcript
 from pyasr.recognizer.script import Token, as_written, read_tokens, share_out, words_of
@@ -25,7 +26,7 @@ from pyasr.recognizer.vocabulary import Vocabulary
 
 File = str | os.PathLike[str]
 
-FRONT_ENDS: dict[str, Callable[[ModelFolder, list[int]], FrontEnd]] = {"gmm": GmmFrontEnd}
+FRONT_ENDS: dict[str, Callable[[ModelFolder, list[int]], FrontEnd]] = {"gmm": GmmFrontEnd, "nnet": NeuralFrontEnd}
 """By `acoustic.type` in model.json. Each takes the folder and the ids of the silence phones."""
 
 _TURN = 60  # Seconds of a lone recording that are taken to have one speaker.

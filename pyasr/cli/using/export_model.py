@@ -7,7 +7,7 @@ from typing import Any
 from pyasr.cli.command import option, options, say, take, tool
 from pyasr.errors import InputError
 from pyasr.lattice.sweep import read_weights
-from pyasr.recognizer.export import export_model, gmm_part
+from pyasr.recognizer.export import acoustic_part, export_model
 from pyasr.recognizer.settings import Adaptation, Search
 
 _OVERRIDDEN = {"mfcc": "compute-mfcc", "cmvn": "apply-cmvn", "delta": "add-deltas", "splice": "splice-feats"}
@@ -32,8 +32,8 @@ def _field_option(field: dataclasses.Field[Any]) -> Any:
 def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **settings: Any) -> None:
     """Gather all that a trained model needs into one folder that can be moved.
 
-    EXP-DIR has final.mdl and tree, and may be Kaldi's. Its final.mat, final.alimdl, unwarped.mdl and files of options
-    are used where they exist. LANG-DIR is the one with G.fst that the graph was built from.
+    EXP-DIR has final.mdl and tree, and may be Kaldi's. Its final.nnet, final.mat, final.alimdl, unwarped.mdl and files
+    of options are used where they exist. LANG-DIR is the one with G.fst that the graph was built from.
 
     Example:
       export-model --data=data/train --weights=exp/tri/decode_dev/weights data/lang exp/tri model
@@ -50,7 +50,7 @@ def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **sett
     statistics = settings["cmvn_stats"] or given("cmvn_stats", *(folder / "cmvn.scp" for folder in data))
     mfcc_config = given("mfcc_config", *(folder / "mfcc.conf" for folder in data))
     overrides = {name: settings[f"{name}_opts"] for name in _OVERRIDDEN}
-    acoustic = gmm_part(exp, mfcc_config, statistics, overrides, take(Adaptation, settings))
+    acoustic = acoustic_part(exp, mfcc_config, statistics, overrides, take(Adaptation, settings))
     graph = given("graph", *(folder for folder in (exp / "graph", exp) if (folder / "HCLG.fst").exists()))
     search = take(Search, settings | (vars(read_weights(settings["weights"])) if settings["weights"] else {}))
     export_model(Path(model_dir), lang, exp, graph, given("lexicon", lang / "dict"), sil_prob, acoustic, search)

@@ -1,0 +1,88 @@
+"""Networks against a frame-by-frame computation, and their files."""
+
+import numpy as np
+import pytest
+import torch
+
+from pyasr.errors import InputError
+from pyasr.nnet.hardware import find_hardware
+from pyasr.nnet.network import Network
+from pyasr.nnet.options import Shape, parse_layers
+from pyasr.nnet.scorer import NeuralScorer
+from pyasr.nnet.storage import read_network, read_tensors, write_network, write_tensors
+
+EXACT = find_hardware(precision="float32")
+FEATS = np.random.default_rng(0).standard_normal((50, 5), np.float32)
+DELAYS = ["[-2,2] {-1,2} {-3,3} {-7,2} {0}", "[-3,3] {0}", "{-4,1} [-1,1] {-3,0,3}", "{1,2} {3}", "{-2} {-6,-3}"]
+
+
+def random_network(layers, stride=3):
+    torch.manual_seed(0)
+    network = Network(Shape(5, 7, layers, 8, 4, stride)).eval()
+    for buffer in network.buffers():
+        if buffer.is_floating_point():
+            buffer.uniform_(0.5, 1.5)
+    return network
+
+
+@pytest.mark.parametrize("stride", [1, 2, 3])
+@pytest.mark.parametrize("layers", DELAYS)
+@torch.no_grad()
+def test_subsampled_outputs_are_those_of_the_definition(layers, stride):
+    network, contexts = random_network(layers, stride), parse_layers(layers)
+
+    def unit(depth, time):
+        if depth < 0:
+            return (torch.from_numpy(FEATS[np.clip(time, 0, len(FEATS) - 1)]) - network.mean) / network.deviation
+        layer, below = network.hidden[depth], {offset: unit(depth - 1, time + offset) for offset in contexts[depth]}
+        value = layer.norm(layer.affine(torch.cat(list(below.values()), 1)).relu())
+        return value + 0.75 * below[0] if depth and 0 in below else value
+
+    logits = network.output(network.norm(network.bottleneck(unit(len(contexts) - 1, np.arange(len(FEATS))))))
+    expected = logits.log_softmax(1) - network.log_priors
+    np.testing.assert_allclose(NeuralScorer(network, EXACT).log_likelihoods(FEATS), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("layers", [*DELAYS, "[-1,1] lstm {-1,1}"])
+def test_chunks_agree_with_the_whole_utterance(layers):
+    network, feats = random_network(layers), np.tile(FEATS, (10, 1))
+    whole = NeuralScorer(network, EXACT).log_likelihoods(feats)
+    np.testing.assert_allclose(NeuralScorer(network, EXACT, chunk_frames=61).log_likelihoods(feats), whole, atol=1e-4)
+
+
+@pytest.mark.parametrize("frames", [0, 1, 2, 4])
+def test_every_frame_of_a_short_utterance_has_posteriors(frames):
+    scores = NeuralScorer(random_network("[-2,2] lstm"), EXACT, prior_scale=0).log_likelihoods(FEATS[:frames])
+    np.testing.assert_allclose(np.exp(scores).sum(1), np.ones(frames), rtol=1e-5)
+
+
+@pytest.mark.parametrize("layers", ["", "lstm", "[2,-2]", "{}", "[0,1", "{0} gru", "[-999,999]"])
+def test_bad_layers_are_refused(layers):
+    with pytest.raises(InputError):
+        parse_layers(layers)
+
+
+def test_bad_devices_and_features_are_refused():
+    for device in ("gpu", "cuda:99", "meta"):
+        with pytest.raises(InputError, match="cannot use the device"):
+            find_hardware(device)
+    for feats in (FEATS[:, :4], FEATS * np.nan):
+        with pytest.raises(InputError, match="feature"):
+            NeuralScorer(random_network("{0}"), EXACT).log_likelihoods(feats)
+
+
+def test_a_file_gives_the_network_back_unless_it_is_damaged(tmp_path):
+    network, path = random_network("[-1,1] lstm"), tmp_path / "final.nnet"
+    write_network(path, network)
+    scores = [NeuralScorer(one, EXACT).log_likelihoods(FEATS) for one in (network, read_network(path))]
+    np.testing.assert_array_equal(*scores)
+
+    (tensors, description), content = read_tensors(path), path.read_bytes()
+    for change in ({"width": 10**9}, {"stride": 0}, {"stride": 10**9}, {"stride": 3.0}, {"layers": 1}, {"dim": -1}):
+        write_tensors(tmp_path / "claims", tensors, {"shape": description["shape"] | change})
+        with pytest.raises(InputError, match="claims"):
+            read_network(tmp_path / "claims")
+    for damaged in (b"", content[:100], content[:-1], content.replace(b"pyasr", b"other")):
+        (tmp_path / "damaged").write_bytes(damaged)
+        with pytest.raises(InputError, match="corrupt"):
+            read_network(tmp_path / "damaged")

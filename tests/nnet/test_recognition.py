@@ -1,0 +1,84 @@
+"""Tiny networks learn the synthetic corpus, and recognise its test set."""
+
+import importlib
+import shutil
+
+import pytest
+
+from pyasr import Recognizer, wer
+from pyasr.cli.launcher import find_tools
+from pyasr.errors import InputError
+from pyasr.io.text import read_keyed
+from tests.support import ROOT, run
+
+TINY = ["--width=48", "--bottleneck=32", "--epochs=6", "--learning-rate=0.02", "--batch-chunks=12"]
+MOST_ERRORS = 0.15
+
+
+def call(tool, *arguments):
+    """In this process, which has PyTorch loaded already."""
+    importlib.import_module(find_tools()[tool]).main(list(map(str, arguments)), standalone_mode=False)
+
+
+@pytest.fixture(scope="module")
+def archives(trained, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("archives")
+    for name in ("train", "test"):
+        data = trained / "data" / name
+        call("apply-cmvn", f"--utt2spk=ark:{data}/utt2spk", data / "cmvn.scp", data / "feats.scp", folder / "cmvn.ark")
+        call("add-deltas", folder / "cmvn.ark", folder / f"{name}.ark")
+    (folder / "ali.gz").write_bytes(b"".join(path.read_bytes() for path in trained.glob("exp/tri/ali.*.gz")))
+    return folder
+
+
+@pytest.mark.parametrize("layers", ["[-5,5] {0}", "[-2,2] {-1,2} {-3,3}", "[-1,1] lstm"])
+def test_each_kind_learns_and_decodes(trained, archives, tmp_path, layers):
+    model, graph, network = trained / "exp/tri/final.mdl", trained / "exp/tri/graph", tmp_path / "final.nnet"
+    scores, words = tmp_path / "scores.ark", tmp_path / "words.ark"
+    call("nnet-train", f"--layers={layers}", *TINY, model, archives / "train.ark", archives / "ali.gz", network)
+    call("nnet-forward", network, archives / "test.ark", scores)
+    call("decode", "--loglikes", model, graph / "HCLG.fst", scores, words)
+    call("int2sym", graph / "words.txt", words, tmp_path / "hyp.txt")
+    assert wer(read_keyed(trained / "data/test/text"), read_keyed(tmp_path / "hyp.txt")) < MOST_ERRORS
+
+
+def test_features_of_other_utterances_are_refused(trained, archives, tmp_path, capsys):
+    with pytest.raises(SystemExit):
+        call("nnet-train", trained / "exp/tri/final.mdl", archives / "test.ark", archives / "ali.gz", tmp_path / "out")
+    assert "read 0 utterances" in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_network_on_filter_banks_becomes_a_model_that_transcribes_and_aligns(trained, tmp_path, monkeypatch):
+    data, exp, model = tmp_path / "train", tmp_path / "exp", tmp_path / "model"
+    shutil.copytree(trained / "data/train", data)
+    (tmp_path / "fbank.conf").write_text("--sample-frequency=8000\n")
+    run(ROOT / "steps/make_features.sh", "--type=fbank", f"--config={tmp_path}/fbank.conf", data, tmp_path / "fbank")
+    run(
+        ROOT / "steps/train_nnet.sh",
+        "--features=fbank",
+        "--layers=[-3,3] {-3,3}",
+        *TINY,
+        data,
+        trained / "exp/tri",
+        exp,
+    )
+    options = [f"--data={data}", f"--graph={trained}/exp/tri/graph", "--acoustic-scale=0.1", "--lm-weight=10"]
+    call("export-model", *options, trained / "data/lang", exp, model)
+
+    recognizer, said = Recognizer.load(model), read_keyed(trained / "data/test/text")
+    audio = read_keyed(trained / "data/test/wav.scp")
+    assert wer(said, {key: recognizer.transcribe(path).text for key, path in audio.items()}) < MOST_ERRORS
+    key = min(said)
+    assert [word.text for word in recognizer.align(audio[key], said[key]).words] == said[key].split()
+
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    with pytest.raises(InputError, match="pip install"):
+        Recognizer.load(model)
+
+
+@pytest.mark.corpus
+def test_the_tdnn_stage_on_an4(corpora, tmp_path):
+    run(ROOT / "recipes/run.sh", "an4", "--corpus", corpora / "an4", "--work", tmp_path, "--stop-after", "tdnn")
+    rates = {line.split()[-1]: float(line.split()[1]) for line in (tmp_path / "RESULTS").read_text().splitlines()}
+    assert rates["tdnn/test"] < rates["tri/test"]
