@@ -20,7 +20,7 @@ train_network() {
   [[ -n $installed ]] || "$root/utils/setup.sh" nnet
   climb "${conf[nnet.gmm]}"
   add_training_set train "$gmm"
-  if ((conf[augment.copies] > 0)); then
+  if [[ ${conf[augment.copies]} != 0 ]]; then
     augment_training_set "$gmm"
     add_training_set train_augmented "${gmm}_augmented_ali"
   fi
@@ -40,7 +40,7 @@ add_training_set() {
 augment_training_set() {
   local data=data/train_augmented key
   for key in augment.{noise,impulse_responses}; do
-    [[ -z ${conf[$key]} ]] || conf[$key]=$(cd -- "$started_in" && { realpath -qe -- "${conf[$key]}" || echo "${conf[$key]}"; })
+    [[ -z ${conf[$key]} ]] || conf["$key"]=$(cd -- "$started_in" && { realpath -qe -- "${conf[$key]}" || echo "${conf[$key]}"; })
   done
   section_options augment
   task "$data" features/train/.stamp data/train/text -- augmented_data "$data" "${options[@]}"

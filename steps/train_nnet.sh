@@ -17,7 +17,9 @@ parse_own_options 3 1000 "$@"
 gmm=${arguments[1]} dir=${arguments[-1]} archives=() alignments=()
 
 need_files "$gmm/final.mdl" "$gmm/tree"
+[[ ! $gmm -ef $dir ]] || die "$dir is the GMM's folder; name a new one for the network"
 mkdir -p -- "$dir"
+rm -f -- "$dir"/{final.{mat,alimdl},{cmvn,delta,splice}_opts,fbank.conf} # They tell what kind of features it hears.
 copy_present "$gmm" "$dir" final.mdl tree phones.txt
 case $features in
   gmm) inherit_features "$gmm" "$dir" && copy_present "$gmm" "$dir" final.alimdl ;;

@@ -47,7 +47,8 @@ class Window:
 
 def store_frames(utterances: Iterable[tuple[str, np.ndarray, np.ndarray]], folder: Path) -> Frames:
     """Stream each (key, features, pdfs) to a nameless file in `folder`, and map that."""
-    keys, lengths, record = [], [], None
+    keys: list[str] = []
+    lengths, record = [], None
     with tempfile.TemporaryFile(dir=folder) as file:
         for key, feats, pdfs in utterances:
             record = record or np.dtype([("feats", np.float32, feats.shape[1:]), ("pdf", np.int32)])
@@ -138,7 +139,7 @@ def perturb(feats: np.ndarray, options: TrainOptions, rng: np.random.Generator) 
         widths = rng.uniform(0, 2 * share * size / count, (chunks, count, 1))
         starts = rng.random((chunks, count, 1)) * (size - widths)
         middles = np.arange(size) + 0.5
-        return ((middles >= starts) & (middles < starts + widths)).any(1)
+        return np.logical_or.reduce((middles >= starts) & (middles < starts + widths), axis=1)
 
     times = spans(length, max(1, round(options.time_mask * length / _TIME_MASK_FRAMES)), options.time_mask)
     return feats * ~(times[:, :, None] | spans(dim, 2, options.frequency_mask)[:, None])

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import os
 from dataclasses import dataclass
 
 import torch
@@ -37,7 +38,8 @@ def find_hardware(device: str = "cpu", precision: str = "auto") -> Hardware:
 
 def claim_process(threads: int) -> None:
     """Settings for a process that does nothing but run a network."""
-    torch.set_num_threads(threads)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else threads
+    torch.set_num_threads(min(threads, cores))
     # glibc would give each large tensor back to the system, and then fault its pages in again for the next batch.
     with contextlib.suppress(AttributeError):
         ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 32 << 20)

@@ -142,7 +142,8 @@ def backpropagate(logits: Tensor, labels: Tensor) -> float:
 
 def _make_optimizers(network: Network, options: TrainOptions) -> list[torch.optim.Optimizer]:
     """Muon, if it is chosen, is for the matrices below the output layer. AdamW takes the rest."""
-    matrices, others = [], []
+    matrices: list[Tensor] = []
+    others: list[Tensor] = []
     for name, parameter in network.named_parameters():
         is_muon = options.optimizer == "muon" and parameter.ndim == 2 and not name.startswith("output")
         (matrices if is_muon else others).append(parameter)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 hardware_options = options(
     option("--device", "cpu", "A PyTorch device, such as cuda or cuda:1."),
     option("--precision", "auto", "auto is bfloat16 where the device has it.", choices=["auto", "float32", "bfloat16"]),
-    option("--threads", 1, "CPU threads.", minimum=1, maximum=1024),
+    option("--threads", 1, "CPU threads, but no more than there are cores.", minimum=1, maximum=1024),
 )
 
 
