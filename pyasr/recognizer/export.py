@@ -23,7 +23,7 @@ from pyasr.lang.lexicon import Pronunciation, write_lexicon
 from pyasr.model.acoustic import MODEL
 from pyasr.model.context import ContextHmms
 from pyasr.model.transitions import TRANSITIONS
-from pyasr.recognizer.features import SPECTRA
+from pyasr.recognizer.features import SPECTRA, level_columns
 from pyasr.recognizer.folder import MANIFEST, write_manifest
 from pyasr.recognizer.gmm import FIRST_MODELS
 from pyasr.recognizer.neural import NETWORK
@@ -35,6 +35,7 @@ T = TypeVar("T")
 
 # Options of compute-mfcc that are about the training data, and not about the features.
 _OF_THE_DATA = ("channel", "max-skipped", "min-duration", "allow-", "vtln-map", "utt2spk", "segments", "compress")
+_USUAL_SHARE = 0.01  # With more digital silence than this in training, a model has learnt it.
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,16 @@ class Part:
     files: dict[str, Path | np.ndarray]
 
 
-def acoustic_part(
-    exp: Path, mfcc_config: Path | None, cmvn_stats: Source | None, overrides: Mapping[str, str], adaptation: Adaptation
-) -> Part:
+@dataclass(frozen=True)
+class Training:
+    """What is at hand of the training data: the options of its features, their statistics, and themselves."""
+
+    mfcc_config: Path | None
+    cmvn_stats: Source | None
+    feats: Source | None
+
+
+def acoustic_part(exp: Path, training: Training, overrides: Mapping[str, str], adaptation: Adaptation) -> Part:
     """`overrides` are options by `mfcc`, `cmvn`, `delta` and `splice`, which follow those in the files."""
 
     def settings(kind: type[T], name: str, file: Path | None) -> T:
@@ -60,7 +68,7 @@ def acoustic_part(
         return exp / f"{name}_opts" if (exp / f"{name}_opts").exists() else None
 
     kind = "fbank" if (exp / "fbank.conf").exists() else "mfcc"
-    config, (options, compute) = exp / "fbank.conf" if kind == "fbank" else mfcc_config, SPECTRA[kind]
+    config, (options, compute) = exp / "fbank.conf" if kind == "fbank" else training.mfcc_config, SPECTRA[kind]
     spectra = settings(options, "mfcc", config)
     if not (config or overrides["mfcc"]):
         note("with no --data, --mfcc-config or --mfcc-opts, the MFCCs are taken to be of 16 kHz audio, with C0")
@@ -69,11 +77,13 @@ def acoustic_part(
     cmvn = settings(Cmvn, "cmvn", stored("cmvn"))
     method = next(method for method, name in FIRST_MODELS.items() if method == "none" or (exp / name).exists())
     files: dict[str, Path | np.ndarray] = {name: exp / name for name in ("final.mdl", FIRST_MODELS[method])}
-    if cmvn_stats:
-        files["cmvn.mat"] = _summed(cmvn_stats, width)
+    if training.cmvn_stats:
+        files["cmvn.mat"] = _summed(training.cmvn_stats, width)
     else:
         cmvn = replace(cmvn, least_frames=0.0)
     section = {"type": "gmm", kind: asdict(spectra), "cmvn": asdict(cmvn)}
+    mute, level = compute(np.zeros(spectra.rate), spectra), level_columns(spectra, width)
+    section["knows_digital_silence"] = _mute_share(training.feats, mute, level) > _USUAL_SHARE
 
     if (exp / "final.mat").exists():
         files["final.mat"] = exp / "final.mat"
@@ -163,6 +173,16 @@ def _summed(rspecifier: Source, dim: int) -> np.ndarray:
     if not (total[0, -1] >= 1 and np.isfinite(total).all()):
         raise InputError(f"{rspecifier}: the CMVN statistics have no frames, or are not finite")
     return total
+
+
+def _mute_share(feats: Source | None, mute: np.ndarray, level: np.ndarray) -> float:
+    """The share of the frames in `feats` that are as quiet as `mute`, the features of digital silence."""
+    limit, counts = mute[:, level].mean(axis=1).max(initial=-np.inf), np.zeros(2)
+    for key, matrix in read_table(feats, MATRIX) if feats else ():
+        if matrix.shape[1] != mute.shape[1]:
+            raise InputError(f"{feats}: {key} has {matrix.shape[1]} dimensions, and the options give {mute.shape[1]}")
+        counts += np.count_nonzero(matrix[:, level].mean(axis=1) <= limit), len(matrix)
+    return counts[0].item() / max(counts[1].item(), 1)
 
 
 def _aligning_lexicon(lang: Path) -> list[Pronunciation]:

@@ -45,10 +45,24 @@ class Features:
         if self.cmvn.norm_means and any(map(len, spectra)):
             # Training utterances have no long pauses, which would drag the mean towards silence.
             counted = near_sound(pieces, self.rate, self.options.window_shift, list(map(len, spectra)))
-            stats = sum(cmvn_stats(matrix[chosen]) for matrix, chosen in zip(spectra, counted, strict=True))
-            stats = stats + self._training_frame * max(self.cmvn.least_frames - sum(map(np.sum, counted)), 0)
+            stats = self._topped_up(cmvn_stats(np.concatenate(spectra)[np.concatenate(counted)]))
             spectra = [apply_cmvn(matrix, stats, self.cmvn.norm_vars) for matrix in spectra]
         return list(map(self.finish, spectra))
+
+    def _topped_up(self, own: np.ndarray) -> np.ndarray:
+        """CMVN statistics of at least `least_frames`. Those added are as loud as the speaker, whatever the gain."""
+        added, level = self._training_frame.copy(), level_columns(self.options, own.shape[1] - 1)
+        shift = np.mean(own[0, level] / own[0, -1] - added[0, level])
+        added[1, level] += shift * (2 * added[0, level] + shift)
+        added[0, level] += shift
+        return own + added * max(self.cmvn.least_frames - own[0, -1], 0)
+
+
+def level_columns(options: MfccOptions | FbankOptions, width: int) -> np.ndarray:
+    """The columns that a change of gain shifts."""
+    if isinstance(options, FbankOptions):
+        return np.arange(width)
+    return np.array([width - 1 if options.htk_compat else 0])
 
 
 def _last_steps(folder: ModelFolder) -> Callable[[np.ndarray], np.ndarray]:

@@ -1,29 +1,28 @@
-"""How well words fit their audio, on a scale that means the same for every model.
+"""How well words fit their audio, on a scale that is much the same for every model.
 
-In each frame, a pdf's shortfall is 0 if it is the likeliest and 1 if it is no better than the median pdf:
-
-    (best - score) / (best - median)
-
-The fit is 1 less the mean shortfall of the aligned pdfs, over the stretch where that is worst. A mean over the whole
-piece would let long pauses, or many right words, hide a wrong sentence.
+A frame's shortfall is sqrt(2 s), and at most 1, where s is the share of the pdfs that score above the aligned one. It
+is 0 for the likeliest pdf, and 1 for one that is no better than a guess. The fit is 1 less the mean shortfall over the
+stretch where that is worst. A mean over the whole piece would let long pauses, or many right words, hide a wrong one.
 """
 
 import numpy as np
 
-MIN_FIT = 0.5
-"""The fit that best tells right words from wrong ones; docs/using.md has the measurements."""
+# Chosen on development sets; docs/using.md has the measurements.
+MIN_FIT = 0.75
+"""Below this, a transcript is not of its audio."""
 
-_STRETCH = 1.0  # seconds
+MIN_GRAMMAR_FIT = 0.8
+"""Below this, speech is outside a grammar. It is higher, because the search picks the best of many sentences."""
+
+_STRETCH = 0.6  # seconds
 
 
 def shortfalls(scores: np.ndarray, pdfs: np.ndarray) -> np.ndarray:
     """For frames by pdfs of log-likelihoods, and the pdf that each frame is aligned to."""
-    best = scores.max(axis=1)
-    spread = np.maximum(best - np.median(scores, axis=1), 1e-6)
-    return (best - scores[np.arange(len(pdfs)), pdfs]) / spread
+    better = np.count_nonzero(scores > scores[np.arange(len(pdfs)), pdfs, None], axis=1)
+    return np.sqrt(np.minimum(2 * better / scores.shape[1], 1))
 
 
 def fit_of(shortfall: np.ndarray, frame_shift: float) -> float:
     width = min(max(round(_STRETCH / frame_shift), 1), len(shortfall))
-    worst = np.convolve(shortfall, np.full(width, 1 / width), "valid").max()
-    return round(float(np.clip(1 - worst, 0, 1)), 3)
+    return round(1 - float(np.convolve(shortfall, np.ones(width), "valid").max()) / width, 3)

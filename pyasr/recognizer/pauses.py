@@ -1,8 +1,8 @@
-"""Finding pauses by loudness, to cut long recordings at them."""
+"""Finding pauses by loudness, to cut long recordings at them, and to keep odd ones from misleading a model."""
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,9 +11,11 @@ WHOLE = 35  # A recording up to this long is not cut.
 _SHORTEST, _LONGEST = 5, 20  # A piece of a longer one.
 _PAUSE = 0.4  # The stretch whose loudness is compared.
 _REACH = 1.0  # How far from any sound a frame may be and still count as part of an utterance.
+_MUTE = 0.1  # The shortest digital silence that is filled.
 
 _STEPS_PER_SECOND = 100
 _QUIET_DB = 25
+_HUM_DB = 30  # How far below the speech the sound that fills digital silence stays, at the least.
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,28 @@ def cut_at_pauses(key: str, samples: np.ndarray, rate: int) -> list[Piece]:
             cuts.append((last + shortest + int(allowed.argmin())) * step)
     edges = itertools.pairwise([*cuts, len(samples)])
     return [Piece(key, samples[first:end], first / rate, end / rate) for first, end in edges]
+
+
+def fill_digital_silence(piece: Piece, rate: int) -> Piece:
+    """Put the piece's own background, its quietest sound, where an editor or a noise gate left none.
+
+    A model of real rooms finds zeros so unlike silence that it hears words in them.
+    """
+    step, width = rate // _STEPS_PER_SECOND, int(_MUTE * _STEPS_PER_SECOND)
+    level = _decibels(piece.samples, step)
+    if len(level) < width:
+        return piece
+    windows = np.lib.stride_tricks.sliding_window_view(level, width)
+    is_mute = np.convolve(windows.max(axis=1) == 0, np.ones(width)) > 0
+    loudest = np.where(np.convolve(is_mute, np.ones(width), "valid") > 0, np.inf, windows.max(axis=1))
+    if not is_mute.any() or loudest.min() == np.inf:
+        return piece
+    first = int(loudest.argmin()) * step
+    gain = 10 ** (min(level.max() - _HUM_DB - loudest.min(), 0) / 20)
+    background = piece.samples[first : first + width * step] * np.float32(gain)
+    filler = np.resize(np.append(background, background[::-1]), len(piece.samples))
+    chosen = np.pad(np.repeat(is_mute, step), (0, len(piece.samples) % step), "edge")
+    return replace(piece, samples=np.where(chosen, filler, piece.samples))
 
 
 def near_sound(pieces: Sequence[Piece], rate: int, shift: int, num_frames: Sequence[int]) -> list[np.ndarray]:

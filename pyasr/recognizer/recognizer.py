@@ -17,7 +17,7 @@ from pyasr.recognizer.gmm import GmmFrontEnd
 from pyasr.recognizer.graphs import Graph, Graphs
 from pyasr.recognizer.listening import Heard, Listener
 from pyasr.recognizer.neural import NeuralFrontEnd
-from pyasr.recognizer.pauses import Piece, cut_at_pauses
+from pyasr.recognizer.pauses import Piece, cut_at_pauses, fill_digital_silence
 from pyasr.recognizer.results import Alignment, Interval, Misfit, Transcript
 from pyasr.recognizer.script import Token, as_written, read_tokens, share_out, words_of
 from pyasr.recognizer.settings import Search
@@ -42,6 +42,7 @@ class Recognizer:
         front_end = FRONT_ENDS[kind](folder, self._vocabulary.silence_phones)
         self._listener = Listener(front_end, folder.settings("search", Search), self._vocabulary.phones)
         self._graphs = Graphs(folder, self._vocabulary, front_end.transitions)
+        self._fills = not folder.value("acoustic", dict).get("knows_digital_silence")
         self._make_graph: Callable[[], Graph] = self._graphs.stored
 
     @classmethod
@@ -128,7 +129,8 @@ class Recognizer:
         if isinstance(audio, str | os.PathLike | np.ndarray):
             raise InputError("give a list of the speaker's recordings")
         recordings = (as_recording(sound, rate, self.rate) for sound in audio)
-        return [cut_at_pauses(one.key, one.audio.samples, self.rate) for one in recordings]
+        cut = (cut_at_pauses(one.key, one.audio.samples, self.rate) for one in recordings)
+        return [[fill_digital_silence(p, self.rate) if self._fills else p for p in pieces] for pieces in cut]
 
     def _recognise(
         self, graph: Graph, recordings: list[list[Piece]], adapt: bool, measure_fit: bool

@@ -7,7 +7,7 @@ from typing import Any
 from pyasr.cli.command import option, options, say, take, tool
 from pyasr.errors import InputError
 from pyasr.lattice.sweep import read_weights
-from pyasr.recognizer.export import acoustic_part, export_model
+from pyasr.recognizer.export import Training, acoustic_part, export_model
 from pyasr.recognizer.settings import Adaptation, Search
 
 _OVERRIDDEN = {"mfcc": "compute-mfcc", "cmvn": "apply-cmvn", "delta": "add-deltas", "splice": "splice-feats"}
@@ -20,7 +20,7 @@ def _field_option(field: dataclasses.Field[Any]) -> Any:
 
 
 @tool
-@option("--data", None, "The training data folder, for its mfcc.conf and cmvn.scp.")
+@option("--data", None, "The training data folder, for its mfcc.conf, cmvn.scp and feats.scp.")
 @option("--mfcc-config", None, "The options that the MFCCs were made with, such as conf/mfcc.conf.")
 @option("--cmvn-stats", None, "Table of the training speakers' CMVN statistics, which steady very short recordings.")
 @options(*(option(f"--{name}-opts", "", f"Options of {of}, after any in a file.") for name, of in _OVERRIDDEN.items()))
@@ -44,13 +44,18 @@ def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **sett
     def given(name: str, *usual: Path) -> Path | None:
         return Path(settings[name]) if settings[name] else next(filter(Path.exists, usual), None)
 
-    data = [folder] if (folder := given("data")) else []
-    if data and not data[0].is_dir():
-        raise InputError(f"--data={data[0]} is not a folder")
-    statistics = settings["cmvn_stats"] or given("cmvn_stats", *(folder / "cmvn.scp" for folder in data))
-    mfcc_config = given("mfcc_config", *(folder / "mfcc.conf" for folder in data))
+    def of_data(name: str) -> Path | None:
+        return data / name if data and (data / name).exists() else None
+
+    if (data := given("data")) and not data.is_dir():
+        raise InputError(f"--data={data} is not a folder")
+    mfcc_config, cmvn_stats = (
+        given("mfcc_config") or of_data("mfcc.conf"),
+        settings["cmvn_stats"] or of_data("cmvn.scp"),
+    )
+    training = Training(mfcc_config, cmvn_stats, of_data("feats.scp"))
     overrides = {name: settings[f"{name}_opts"] for name in _OVERRIDDEN}
-    acoustic = acoustic_part(exp, mfcc_config, statistics, overrides, take(Adaptation, settings))
+    acoustic = acoustic_part(exp, training, overrides, take(Adaptation, settings))
     graph = given("graph", *(folder for folder in (exp / "graph", exp) if (folder / "HCLG.fst").exists()))
     search = take(Search, settings | (vars(read_weights(settings["weights"])) if settings["weights"] else {}))
     export_model(Path(model_dir), lang, exp, graph, given("lexicon", lang / "dict"), sil_prob, acoustic, search)

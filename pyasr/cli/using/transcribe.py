@@ -9,7 +9,7 @@ from pyasr.cli.using._recordings import describe, find_recordings, listening_opt
 from pyasr.errors import InputError
 from pyasr.io.text import write_lines
 from pyasr.recognizer import formats
-from pyasr.recognizer.fit import MIN_FIT
+from pyasr.recognizer.fit import MIN_GRAMMAR_FIT
 from pyasr.recognizer.recognizer import Recognizer
 from pyasr.recognizer.results import Transcript
 
@@ -21,7 +21,7 @@ _FORMATS = {"text": formats.text, "ctm": formats.ctm, "srt": formats.srt, "vtt":
 @option("--output-dir", None, "Write a file for each recording here, in place of printing.")
 @option("--lm", None, "An ARPA language model to listen with, in place of the model's own.")
 @option("--grammar", None, "Listen only for this: a JSGF grammar, or a sentence on each line.")
-@option("--min-fit", 0.0, f"Reject words that fit the audio worse than this; try {MIN_FIT}.", minimum=0, maximum=1)
+@option("--min-fit", 0.0, f"Reject speech that fits worse than this; try {MIN_GRAMMAR_FIT}.", minimum=0, maximum=1)
 @listening_options
 def main(
     model: str,
@@ -45,7 +45,7 @@ def main(
     Example:
       transcribe work/an4/model recordings/ >hyp.txt
       transcribe --format=srt work/librispeech/model talk.mp3 >talk.srt
-      transcribe --grammar=commands.jsgf --min-fit=0.5 work/librispeech/model command.wav
+      transcribe --grammar=commands.jsgf --min-fit=0.8 work/librispeech/model command.wav
     """
     files = find_recordings(audio)
     if format in ("srt", "vtt") and len(files) > 1 and not output_dir:
