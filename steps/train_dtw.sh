@@ -10,7 +10,7 @@ source "$(dirname -- "$0")/../utils/common.sh"
 # shellcheck source=lib/features.sh
 source "$root/steps/lib/features.sh"
 
-norm_vars=true delta_order=1
+norm_vars=false delta_order=0
 per_word=0 average=false steps=symmetric distance=euclidean band=0
 parse_options 2 2 "$@"
 data=${arguments[0]} dir=${arguments[1]}
