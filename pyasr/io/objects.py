@@ -132,14 +132,14 @@ class Reader:
         except (ValueError, OverflowError) as error:
             self.fail(f"expected numbers ({str(error)[:80]})")
 
-    def _read_large(self, count: int) -> bytearray:
+    def _read_large(self, count: int) -> memoryview | bytearray:
         if count < 0 or (self._size is not None and count > self._size - self.stream.tell()):
             self._cut_off()
         if self._size is not None:
-            data = bytearray(count)
-            if self.stream.readinto(data) < count:
+            room = np.empty(count, np.uint8).data  # Unlike a bytearray, this gets huge pages, which speed a search.
+            if self.stream.readinto(room) < count:
                 self._cut_off()
-            return data
+            return room
         data = bytearray()
         while len(data) < count:
             data += self.stream.read(min(_CHUNK, count - len(data))) or self._cut_off()

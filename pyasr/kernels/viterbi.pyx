@@ -30,6 +30,13 @@ cdef struct Link:  # Another way into a token, kept for the lattice.
     int token, back, arc
     float step
 
+cdef struct Offer:  # A way over an emitting arc that is within the beam so far.
+    int back, arc, state
+    float step, cost
+
+cdef struct Span:  # The arcs of a token's state.
+    unsigned first, end
+
 cdef struct Frame:
     int first_token, first_link
     float offset  # Taken off each step into this frame, so that costs stay small and exact.
@@ -42,7 +49,7 @@ cdef struct LatticeArc:
 
 cdef enum:
     FIRST_COLLECTION = 1 << 19  # Tokens and links to gather before dead ones are first dropped.
-    LOOK_AHEAD = 8  # Tokens by which fetching runs ahead of use.
+    LOOK_AHEAD = 12  # Items by which fetching runs ahead of use; a large graph's search mostly waits for memory.
     MOST_VISITS = 1000  # Mean visits to a token in one frame that only a negative cycle explains.
 
 cdef float BEAM_DELTA = 0.5, WORST_COST = 1e20
@@ -57,7 +64,8 @@ cdef class Search:
     cdef const float[::1] finals
     cdef const int[::1] pdf_of
     cdef int start, num_pdfs
-    cdef vector[State] states
+    cdef State* states
+    cdef size_t widest  # The most arcs that a state has.
 
     cdef FrameScores scores
     cdef float acoustic_scale, lattice_beam
@@ -66,6 +74,8 @@ cdef class Search:
     cdef vector[Token] tokens
     cdef vector[Link] links
     cdef vector[Frame] frames
+    cdef vector[Span] spans  # Of the newest frame's tokens.
+    cdef vector[Offer] offers
     cdef vector[int] queue, live
     cdef vector[float] work
     cdef unsigned building  # The first token of the frame being built.
@@ -75,15 +85,16 @@ cdef class Search:
         cdef const long long[::1] first = offsets.astype(np.longlong, copy=False)
         cdef const int[::1] words = arcs.view(np.int32)
         cdef Py_ssize_t state, arc, num_states = len(finals)
-        self.owner, self.arcs = words, <const Arc*>&words[0]
+        cdef int[::1] room = np.zeros(2 * num_states + 2, np.int32)  # numpy asks for huge pages.
+        self.owner, self.arcs, self.states = (words, room), <const Arc*>&words[0], <State*>&room[0]
         self.start, self.finals, self.pdf_of, self.num_pdfs = start, finals, pdf_of, pdf_of.max() + 1
         if not (0 <= start < num_states == len(first) - 1 and pdf_of[1:].min() >= 0 and first[0] == 0):
             raise ValueError("the graph is empty")
-        self.states.resize(num_states + 1)
         for state in range(num_states):
             if not first[state] <= first[state + 1] <= len(words) // 4:
                 raise ValueError("the graph is corrupt")
             self.states[state + 1].arcs = 2 * first[state + 1]
+            self.widest = max(self.widest, <size_t>(first[state + 1] - first[state]))
             for arc in range(first[state], first[state + 1]):
                 if not (0 <= self.arcs[arc].target < num_states and 0 <= self.arcs[arc].ilabel < len(self.pdf_of)):
                     raise ValueError("the graph reads transition ids that the model does not have")
@@ -143,6 +154,7 @@ cdef class Search:
         self.building = self.tokens.size()
         self.frames.push_back(Frame(self.building, self.links.size(), offset))
         self.queue.clear()
+        self.spans.clear()
 
     cdef inline Frame end_of(self, size_t frame) noexcept nogil:
         if frame + 1 < self.frames.size():
@@ -159,6 +171,7 @@ cdef class Search:
         if token - self.building >= self.tokens.size() - self.building or self.tokens[token].state != state:
             entered.token = token = self.tokens.size()
             self.tokens.push_back(Token(cost, state, back, arc, step))
+            self.spans.push_back(Span(entered.arcs >> 1, (entered + 1).arcs >> 1))
         elif cost < self.tokens[token].cost:
             if self.tokens[token].cost - cost < self.lattice_beam and self.tokens[token].back >= 0:
                 self.links.push_back(self.best_link(token))
@@ -171,6 +184,7 @@ cdef class Search:
             return
         if entered.arcs & 1:
             self.queue.push_back(token)
+            __builtin_prefetch(&self.arcs[entered.arcs >> 1])
 
     cdef void fill(self, int pdf, Py_ssize_t frame) noexcept nogil:
         cdef float scores[BLOCK]
@@ -209,8 +223,8 @@ cdef class Search:
     cdef float follow_emitting(self, Py_ssize_t frame, float beam, int max_active, int min_active) noexcept nogil:
         """Pass the last frame's tokens over the arcs that read `frame`. Return the cutoff of the new tokens."""
         cdef int best = self.building, token, pdf, lane
-        cdef size_t index
-        cdef float offset = self.tokens[best].cost, cutoff = INFINITY, cost, step
+        cdef size_t index, count
+        cdef float offset = self.tokens[best].cost, cutoff
         for token in range(self.building, self.tokens.size()):
             if self.tokens[token].cost < offset:
                 best, offset = token, self.tokens[token].cost
@@ -224,37 +238,59 @@ cdef class Search:
                 for pdf in self.filled:
                     self.block_costs[lane * self.num_pdfs + pdf] = NAN
             self.filled.clear()
-        self.open_frame(offset)
 
+        count = self.gather_offers(frame, offset, beam, &cutoff)
+        self.open_frame(offset)
+        cdef const Offer* offers = self.offers.data()
+        for index in range(count):
+            __builtin_prefetch(&self.states[offers[min(index + 2 * LOOK_AHEAD, count - 1)].state])
+            self.enter(offers[index].state, offers[index].cost, offers[index].back, offers[index].arc, offers[index].step)
+        return cutoff
+
+    cdef size_t gather_offers(self, Py_ssize_t frame, float offset, float beam, float* final_cutoff) noexcept nogil:
+        """List the ways on from the live tokens that end within `beam` of the best one, and return their number."""
         cdef const float* costs = &self.block_costs[frame % BLOCK * self.num_pdfs]
         cdef const int* pdf_of = &self.pdf_of[0]
+        cdef const int* live = self.live.data()
         cdef const Arc* arcs = self.arcs
-        cdef const State* states = self.states.data()
+        cdef const Span* spans = self.spans.data() - self.building
+        cdef Offer* offers = self.offers.data()
+        cdef size_t index, count = 0, kept = 0, num_live = self.live.size()
+        cdef float cutoff = INFINITY, start, step, cost
         cdef unsigned arc
-        cdef Token source
-        for index in range(self.live.size()):
-            if index + LOOK_AHEAD < self.live.size():
-                __builtin_prefetch(&arcs[states[self.tokens[self.live[index + LOOK_AHEAD]].state].arcs >> 1])
-            token = self.live[index]
-            source = self.tokens[token]
-            for arc in range(states[source.state].arcs >> 1, states[source.state + 1].arcs >> 1):
-                if arcs[arc].ilabel == 0:
-                    continue
-                pdf = pdf_of[arcs[arc].ilabel]
-                if costs[pdf] != costs[pdf]:
-                    self.fill(pdf, frame)
-                step = arcs[arc].weight + (costs[pdf] - offset)
-                cost = source.cost + step
-                if cost < cutoff:
+        cdef int token, pdf
+        for index in range(num_live):
+            if count + self.widest > self.offers.size():
+                self.offers.resize(2 * count + self.widest)
+                offers = self.offers.data()
+            token = live[min(index + LOOK_AHEAD, num_live - 1)]
+            __builtin_prefetch(&arcs[spans[token].first])
+            __builtin_prefetch(&arcs[spans[token].end] - 1)
+            token = live[index]
+            start = self.tokens[token].cost
+            for arc in range(spans[token].first, spans[token].end):
+                if arcs[arc].ilabel:
+                    pdf = pdf_of[arcs[arc].ilabel]
+                    if costs[pdf] != costs[pdf]:
+                        self.fill(pdf, frame)
+                    step = arcs[arc].weight + (costs[pdf] - offset)
+                    cost = start + step
+                    # Written always and kept only if good, because that branch could not be predicted.
+                    offers[count] = Offer(token, arc, arcs[arc].target, step, cost)
+                    count += cost < cutoff
                     cutoff = min(cutoff, cost + beam)
-                    self.enter(arcs[arc].target, cost, token, arc, step)
-        return cutoff
+        for index in range(count):
+            offers[kept] = offers[index]
+            kept += offers[index].cost <= cutoff
+        final_cutoff[0] = cutoff
+        return kept
 
     cdef int follow_epsilons(self, float cutoff) except -1 nogil:
         cdef size_t visits = 0
         cdef unsigned arc
         cdef int token
         cdef Token source
+        cdef Span span
         cdef float cost
         while visits < self.queue.size():
             token = self.queue[visits]
@@ -265,7 +301,8 @@ cdef class Search:
                     raise ValueError("the graph has a cycle of epsilons with a negative cost")
             if source.cost >= cutoff:
                 continue
-            for arc in range(self.states[source.state].arcs >> 1, self.states[source.state + 1].arcs >> 1):
+            span = self.spans[token - self.building]
+            for arc in range(span.first, span.end):
                 if self.arcs[arc].ilabel == 0:
                     cost = source.cost + self.arcs[arc].weight
                     if cost < cutoff:
