@@ -45,7 +45,7 @@ train:                        # every GMM stage; see steps/lib/training.sh
   max_skipped: 0.25
   power: 0.25
   min_count: 20.0
-  perturb_factor: 0.1
+  perturb_factor: 0.2
   variance_smoothing: 0.0
   method: viterbi             # or baum-welch
   keep_intermediate: false
@@ -171,6 +171,11 @@ decode:                       # steps/decode.sh
   acoustic_scale: 0.0667      # of the search
   lm_weight: 15.0             # these two score the lattices where there is no dev set to choose them on
   word_ins_penalty: 0.0
+  mbr: true                   # hyp.txt has the words with the fewest expected errors, not the best path
+
+decode_mono:                  # in place of those, as monophones want a lower weight
+  lm_weight: ""
+  word_ins_penalty: ""
 
 nnet:                         # every neural stage; see steps/train_nnet.sh and nnet-train
   gmm: sat                    # the stage whose tied states and alignments are learned: tri, lda or sat

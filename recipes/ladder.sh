@@ -125,7 +125,7 @@ decode_stage() {
   [[ ! -f $dir/final.alimdl ]] || step=decode_fmllr sections=(fmllr first_pass decode_fmllr)
   [[ ! -f $dir/unwarped.mdl ]] || step=decode_vtln sections=(warp first_pass)
   build_graph "$1"
-  section_options decode "${sections[@]}"
+  section_options decode "decode_$1" "${sections[@]}"
   for set in dev test; do
     [[ -d data/$set ]] || continue
     scored_task "$dir" "$set" "" "$dir/graph/.stamp" "features/$set/.stamp" -- \
@@ -159,7 +159,7 @@ rescore_stage() {
   for set in "${decodes[@]##*_}"; do
     scored_task "$dir" "$set" "_$name" "$dir/rescored/.stamp" -- "$root/steps/score.sh" \
       --lattices="$dir/rescored/decode_$set" --lm-weight="${conf[decode.lm_weight]}" \
-      --word-ins-penalty="${conf[decode.word_ins_penalty]}" "$dir/graph" "data/$set" "$dir/decode_${set}_$name"
+      --word-ins-penalty="${conf[decode.word_ins_penalty]}" --mbr="${conf[decode.mbr]}" "$dir/graph" "data/$set" "$dir/decode_${set}_$name"
   done
 }
 
@@ -169,7 +169,7 @@ export_stage() {
   [[ -n $lang ]] || { rm -rf model && return; }
   [[ ! -f $dir/final.nnet ]] || sections=(decode_nnet)
   [[ ! -f $dir/fbank.conf ]] || data=data/train_fbank
-  section_options decode first_pass fmllr decode_fmllr warp "${sections[@]}"
+  section_options decode "decode_$1" first_pass fmllr decode_fmllr warp "${sections[@]}"
   [[ $lang != data/lang ]] || options+=(--lexicon=data/local/lexicon.txt)
   [[ ! -d data/dev ]] || options+=(--weights="$dir/decode_dev/weights")
   task model "$dir"/{.stamp,graph/.stamp} "$dir/decode_dev/weights" -- \

@@ -5,6 +5,7 @@
 #   --tune true       choose the weights on DATA's own text, which only a development set may do; see DIR/sweep
 #   --weights FILE    take them from another decode folder
 #   --lm-weight W, --word-ins-penalty P    the weights otherwise
+#   --mbr true        write the words with the fewest expected errors, not the best path
 #   --lattices DIR    link those of another folder into DIR first
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"

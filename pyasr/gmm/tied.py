@@ -18,6 +18,7 @@ from pyasr.kernels.mixtures import add_rows
 from pyasr.kernels.scores import FrameScores, MatrixScores
 
 _CLUSTERING_ROUNDS = 8
+_CHUNK = 2000
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,13 @@ class TiedGmms:
     def accumulate(self, moments: np.ndarray, features: np.ndarray, by_pdf: Posteriors) -> float:
         check_length(features, by_pdf.num_frames)
         densities, tops = self._densities(features)
+        chunks = np.array_split(np.arange(len(by_pdf.ids)), 1 + len(by_pdf.ids) // _CHUNK)
+        parts = (Posteriors(len(features), by_pdf.frames[c], by_pdf.ids[c], by_pdf.weights[c]) for c in chunks)
+        return sum(self._add(moments, features, densities, tops, part) for part in parts)
+
+    def _add(
+        self, moments: np.ndarray, features: np.ndarray, densities: np.ndarray, tops: np.ndarray, by_pdf: Posteriors
+    ) -> float:
         joint = densities[by_pdf.frames] * self.weights[by_pdf.ids]
         totals = joint.sum(axis=1, dtype=np.float64)
         shares, frames = joint * (by_pdf.weights / totals)[:, None], features[by_pdf.frames].astype(np.float64)
@@ -79,7 +87,7 @@ class TiedGmms:
 
 
 def tie_mixtures(gmms: DiagonalGmms, occupancies: np.ndarray, size: int) -> TiedGmms:
-    """Make a codebook by k-means of a model's Gaussians, each joining the cluster that gives its data most likelihood."""
+    """Make a codebook by k-means of a model's Gaussians. Each joins the cluster that fits its data best."""
     frames = gmms.weights * np.maximum(occupancies, 1.0)[gmms.pdfs]
     means = gmms.means
     expected = np.column_stack([np.ones(len(means)), means, gmms.variances + means**2])

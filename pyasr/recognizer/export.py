@@ -20,7 +20,7 @@ from pyasr.io.text import read_lines
 from pyasr.lang.dictionary import read_dictionary
 from pyasr.lang.directory import base_phone
 from pyasr.lang.lexicon import Pronunciation, write_lexicon
-from pyasr.model.acoustic import MODEL
+from pyasr.model.acoustic import ANY_MODEL
 from pyasr.model.context import ContextHmms
 from pyasr.model.transitions import TRANSITIONS
 from pyasr.recognizer.features import SPECTRA, level_columns
@@ -99,7 +99,7 @@ def acoustic_part(exp: Path, training: Training, overrides: Mapping[str, str], a
         dim, section["deltas"] = width * (deltas.delta_order + 1), asdict(deltas)
     if (exp / NETWORK).exists():
         section["type"], files[NETWORK] = "nnet", exp / NETWORK
-    elif (wanted := read_object(exp / "final.mdl", MODEL).gmms.dim) != dim:
+    elif (wanted := read_object(exp / "final.mdl", ANY_MODEL).gmms.dim) != dim:
         raise InputError(
             f"{exp / 'final.mdl'} reads {wanted} dimensions, but these features have {dim}; "
             "check --mfcc-opts and --delta-opts, and that any final.mat is in the folder"

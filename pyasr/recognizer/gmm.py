@@ -7,9 +7,10 @@ import numpy as np
 
 from pyasr.feat.affine import apply_transform
 from pyasr.gmm.diagonal import DiagonalGmms
+from pyasr.io.objects import Codec
 from pyasr.io.posteriors import Posteriors, certain
 from pyasr.kernels.scores import FrameScores, MatrixScores
-from pyasr.model.acoustic import MODEL
+from pyasr.model.acoustic import ANY_MODEL, MODEL, AcousticModel
 from pyasr.recognizer.features import Features
 from pyasr.recognizer.folder import ModelFolder
 from pyasr.recognizer.front_end import FirstPass
@@ -31,9 +32,11 @@ class GmmFrontEnd:
         self._method = folder.value("acoustic.adapts_by", str)
         if self._method not in FIRST_MODELS:
             raise folder.damaged(f"it cannot adapt by '{self._method}'")
-        model = folder.read("final.mdl", MODEL)
+        # Only diagonal Gaussians can be adapted to.
+        codec: Codec[AcousticModel] = ANY_MODEL if self._method == "none" else MODEL
+        model = folder.read("final.mdl", codec)
         self.transitions, self._gmms = model.transitions, model.gmms
-        self._unadapted = model.gmms if self._method == "none" else folder.read(FIRST_MODELS[self._method], MODEL).gmms
+        self._unadapted = model.gmms if self._method == "none" else folder.read(FIRST_MODELS[self._method], codec).gmms
         self.rate, self.frame_shift, dim = self._features.rate, self._features.frame_shift, self._features.dim
         if not (self._features.kind == "mfcc" and dim == self._gmms.dim == self._unadapted.dim):
             raise folder.damaged(f"its features have {dim} dimensions but its Gaussians have {self._gmms.dim}")

@@ -43,7 +43,7 @@ class Listener:
     phones: Symbols
 
     def recognise(self, graph: Graph, pieces: Sequence[Piece], adapt: bool, measure_fit: bool) -> Iterator[Heard]:
-        """As a recipe does it: a lattice, and its best path at the chosen weights."""
+        """As a recipe does it: a lattice, and its words at the chosen weights."""
         search, decoder = self.search, graph.decoder
         quick = SearchOptions(search.first_acoustic_scale, search.first_beam, search.first_max_active)
         thorough = SearchOptions(search.acoustic_scale, search.beam, search.max_active)
@@ -61,7 +61,7 @@ class Listener:
             lattice, _ = determinize(state_lattice(decoder), search.acoustic_scale, search.lattice_beam)
             words = [
                 self._interval(piece, graph.words.spell([word.word])[0], word.start, word.end, word.confidence)
-                for word in lattice_words(graph.timer, lattice, lattice.costs(scales))
+                for word in lattice_words(graph.timer, lattice, lattice.costs(scales), search.mbr)
             ]
             fit = None
             if measure_fit:

@@ -23,6 +23,7 @@ class Search:
     acoustic_scale: float = setting(0.0667, "Weight of the acoustic log-likelihoods in the search.", _POSITIVE)
     lm_weight: float = setting(15.0, "Weight of the language model in the lattice.", _POSITIVE)
     word_ins_penalty: float = setting(0.0, "Cost of each word in the lattice.", (-1e6, 1e6))
+    mbr: bool = setting(False, "Give the words with the fewest expected errors, not the lattice's best path.")
     first_beam: float = setting(10.0, "Beam of the search that comes before adaptation.", _POSITIVE)
     first_max_active: int = setting(2000, "The most states to keep in that search.", (1, UNLIMITED))
     first_acoustic_scale: float = setting(0.0833, "Acoustic weight in that search.", _POSITIVE)

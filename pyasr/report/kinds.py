@@ -17,7 +17,7 @@ from pyasr.io.objects import Codec, Reader
 from pyasr.io.posteriors import POSTERIORS, Posteriors
 from pyasr.lattice.compact import Lattice
 from pyasr.lattice.formats import LATTICE
-from pyasr.model.acoustic import MODEL, AcousticModel
+from pyasr.model.acoustic import ANY_MODEL, AcousticModel
 from pyasr.model.transitions import TRANSITIONS, TransitionModel
 from pyasr.train.accumulators import ACCUMULATORS, Accumulators
 from pyasr.transform.lda import LDA_STATS, LdaStats
@@ -127,9 +127,10 @@ def _lattice_facts(lattice: Lattice) -> Facts:
 
 
 def _accumulator_facts(stats: Accumulators) -> Facts:
+    diagonal = {"pdfs": len(stats.offsets) - 1, "feature dimension": stats.moments.shape[1] // 2}
     return {
         "transition ids": len(stats.transition_counts) - 1,
-        "pdfs": len(stats.offsets) - 1,
+        **(diagonal if len(stats.offsets) else {}),
         "gaussians": len(stats.moments),
         "gaussians with no frames": (stats.moments[:, 0] == 0).sum(),
         "feature dimension": stats.moments.shape[1] // 2,
@@ -206,7 +207,7 @@ NETWORK = Kind("a neural network", "", rb'.{4}\0{4}\{"', Codec(_read_network, la
 # Where several kinds start alike, the first that reads to the end is taken.
 KINDS = (
     NETWORK,
-    Kind("an acoustic model", "", _token(b"<TransitionModel>"), MODEL, model_facts),
+    Kind("an acoustic model", "", _token(b"<TransitionModel>"), ANY_MODEL, model_facts),
     Kind("a transition model", "", _token(b"<TransitionModel>"), TRANSITIONS, transition_facts),
     Kind("an HMM topology", "", _token(b"<Topology>"), TOPOLOGY, _topology_facts),
     Kind("a decision tree", "", _token(b"ContextDependency"), TREE, tree_facts),

@@ -43,7 +43,9 @@ def prune_at_random(posteriors: Posteriors, threshold: float, key: str) -> Poste
     return _reweighted(posteriors, np.copysign(np.maximum(sizes, threshold), weights) * (draws * threshold < sizes))
 
 
-def batches(utterances: Iterable[tuple[np.ndarray, Posteriors]], dim: int) -> Iterator[tuple[np.ndarray, Posteriors]]:
+def batches(
+    utterances: Iterable[tuple[np.ndarray, Posteriors]], dim: int, least_frames: int = _BATCH_FRAMES
+) -> Iterator[tuple[np.ndarray, Posteriors]]:
     """Only the frames that have posteriors, joined into matrices of a few thousand, for which BLAS is quickest."""
     parts: list[tuple[np.ndarray, ...]] = []
     size = 0
@@ -59,7 +61,7 @@ def batches(utterances: Iterable[tuple[np.ndarray, Posteriors]], dim: int) -> It
         used = checked_features(features.take(posteriors.frames[is_first], axis=0), dim)
         parts.append((used, rows, posteriors.ids, posteriors.weights))
         size += len(used)
-        if size >= _BATCH_FRAMES:
+        if size >= least_frames:
             yield joined()
             parts, size = [], 0
     if size:

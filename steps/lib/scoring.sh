@@ -5,6 +5,7 @@ tune=false
 weights=""
 lm_weight=15
 word_ins_penalty=0
+mbr=false
 
 # usage: score_lattices GRAPH-DIR DATA DIR
 score_lattices() {
@@ -15,7 +16,7 @@ score_lattices() {
   [[ $tune == true || $tune == false ]] || die "--tune must be true or false, not '$tune'"
   [[ $tune == false ]] || choice+=(--tune-on="$2/text")
   [[ -z $weights ]] || choice+=(--weights="$weights")
-  run_here "$3/log/score.log" score-lattices "${choice[@]}" "$1/words.txt" "${tables[@]}" "$3"
+  run_here "$3/log/score.log" score-lattices --mbr="$mbr" "${choice[@]}" "$1/words.txt" "${tables[@]}" "$3"
   show_skipped "$3/log/score.log"
   [[ ! -f $2/text ]] || compute-wer --mode=all "$2/text" "$3/hyp.txt" >"$3/wer" 2>"$3/log/wer.log"
 }

@@ -10,7 +10,10 @@ from pyasr.cli.lattices._lattices import penalty_option, read_lattices, weights_
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError, note
 from pyasr.io.symbols import read_symbols
+from pyasr.io.tables import read_table
 from pyasr.io.text import write_lines
+from pyasr.lattice.formats import LATTICE
+from pyasr.lattice.mbr import consensus
 from pyasr.lattice.sweep import MAX_WEIGHT, Weights, best_words, read_weights, steadiest_minimum, write_weights
 from pyasr.scoring.transcripts import pair_transcripts, read_transcripts
 from pyasr.scoring.wer import count_errors
@@ -24,6 +27,9 @@ from pyasr.scoring.wer import count_errors
 @option("--lm-weight", 15.0, "What acoustic costs are divided by.", minimum=1 / MAX_WEIGHT, maximum=MAX_WEIGHT)
 @penalty_option
 @weights_option
+@option(
+    "--mbr", False, "Write the words with the fewest expected errors, not the best path. The tables are read twice."
+)
 @encoding_option
 def main(
     words_txt: str,
@@ -37,6 +43,7 @@ def main(
     lm_weight: float,
     word_ins_penalty: float,
     weights: str | None,
+    mbr: bool,
     encoding: str | None,
 ) -> None:
     """Turn lattices into transcripts, at weights that are given or swept.
@@ -80,8 +87,14 @@ def main(
             write_lines(out / "sweep", _sweep_lines(rows, columns, 100 * table / length))
             if len(rows) > 1 and row in (0, len(rows) - 1):
                 note(f"the best weight, {rows[row]}, is at the edge of those tried; widen them")
-        lines = (" ".join([key, *options[choices[chosen]]]) for key, (options, choices) in sorted(heard.items()))
-        write_lines(out / "hyp.txt", lines)
+        written = {key: options[choices[chosen]] for key, (options, choices) in heard.items()}
+        if mbr:
+            for key, lattice in (
+                entry for name in lat_rspec for entry in read_table(name, LATTICE) if entry[0] in heard
+            ):
+                with about(key):
+                    written[key] = symbols.spell(consensus(lattice, lattice.costs(grid[chosen].scales)).words.tolist())
+        write_lines(out / "hyp.txt", (" ".join([key, *words]) for key, words in sorted(written.items())))
         write_weights(out / "weights", grid[chosen])
         tally.detail = f"weight {grid[chosen].lm_weight:g}, penalty {grid[chosen].word_ins_penalty:g}"
 

@@ -2,7 +2,7 @@
 
 from pyasr.cli.command import binary_option, option, say, tool
 from pyasr.io.objects import read_object, write_object
-from pyasr.model.acoustic import MODEL
+from pyasr.model.acoustic import ANY_MODEL
 from pyasr.model.transitions import TRANSITIONS
 
 
@@ -16,7 +16,7 @@ def main(model_in: str, model_out: str, *, binary: bool, copy_am: bool) -> None:
       gmm-copy --binary=false exp/tri/final.mdl - | less
     """
     if copy_am:
-        write_object(model_out, MODEL, read_object(model_in, MODEL), binary)
+        write_object(model_out, ANY_MODEL, read_object(model_in, ANY_MODEL), binary)
     else:
         write_object(model_out, TRANSITIONS, read_object(model_in, TRANSITIONS), binary)
     say(f"copied the {'model' if copy_am else 'transition model'} to {model_out}")

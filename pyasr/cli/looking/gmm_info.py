@@ -2,7 +2,7 @@
 
 from pyasr.cli.command import tool
 from pyasr.io.objects import read_object
-from pyasr.model.acoustic import MODEL
+from pyasr.model.acoustic import ANY_MODEL
 from pyasr.report.kinds import model_facts
 
 
@@ -13,5 +13,5 @@ def main(model: str) -> None:
     Example:
       gmm-info exp/tri/final.mdl
     """
-    for name, value in model_facts(read_object(model, MODEL)).items():
+    for name, value in model_facts(read_object(model, ANY_MODEL)).items():
         print(name, value)
