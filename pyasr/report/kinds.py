@@ -133,7 +133,6 @@ def _accumulator_facts(stats: Accumulators) -> Facts:
         **(diagonal if len(stats.offsets) else {}),
         "gaussians": len(stats.moments),
         "gaussians with no frames": (stats.moments[:, 0] == 0).sum(),
-        "feature dimension": stats.moments.shape[1] // 2,
         "frames": stats.frames,
         "log-likelihood per frame": stats.log_likelihood / (stats.frames or 1),
     }
