@@ -1,0 +1,51 @@
+"""Aligning with the kept model, against the times at which the words were synthesised."""
+
+import numpy as np
+import pytest
+
+from pyasr import InputError
+from pyasr.data.synthesis import RATE
+from tests.recognizer.helpers import joined, samples_of, text_of, times_of
+
+
+def test_words_are_where_they_were_said(recognizer, sentences):
+    results = recognizer.align_speaker(map(samples_of, sentences[:5]), map(text_of, sentences[:5]), RATE)
+    for sentence, result in zip(sentences, results, strict=False):
+        assert np.abs(times_of(result.words) - joined([sentence])[1]).mean() < 0.03
+        assert "".join(phone.text for phone in result.phones) == text_of(sentence).replace(" ", "")
+
+
+def test_ordinary_writing_is_kept_and_unknown_words_are_listed(recognizer, sentences):
+    assert text_of(sentences[0]) == "sol fara mon ani fara nil nel"
+    result = recognizer.align(samples_of(sentences[0]), '"Sol, FARA/mon [cough] - anni\nfara-nil Quay."', RATE)
+    assert [word.text for word in result.words] == ['"Sol,', "FARA/mon", "anni", "fara-nil", 'Quay."']
+    assert result.unknown_words == ("quay",)
+    assert abs(result.words[2].start - sentences[0].speech.words[3][1]) < 0.05
+
+
+def test_a_transcript_of_other_audio_is_flagged(recognizer, sentences):
+    for sentence, other in zip(sentences[::3], sentences[1::3], strict=True):
+        for text in (text_of(other), text_of(sentence).split()[0], text_of(sentence) + " sol" * 5000):
+            result = recognizer.align(samples_of(sentence), text, RATE)
+            assert (result.words, result.phones, [misfit.text for misfit in result.misfits]) == ((), (), [text])
+
+
+def test_a_transcript_with_no_words_is_refused(recognizer, sentences):
+    with pytest.raises(InputError, match="no words"):
+        recognizer.align(samples_of(sentences[0]), "... [noise]", RATE)
+
+
+def test_a_long_recording(recognizer, sentences):
+    samples, times = joined(sentences)
+    result = recognizer.align(samples, text_of(*sentences), RATE)
+    assert result.text == text_of(*sentences)
+    assert np.abs(times_of(result.words) - times).max() < 0.2
+
+
+def test_a_passage_with_no_transcript_spoils_only_its_own_piece(recognizer, sentences):
+    samples, times = joined(sentences)
+    result = recognizer.align(samples, text_of(*sentences[1:]), RATE)
+    (misfit,) = result.misfits
+    assert misfit.start == 0
+    assert f"{misfit.text} {result.text}".strip() == text_of(*sentences[1:])
+    assert np.abs(times_of(result.words) - times[-len(result.words) :]).max() < 0.2

@@ -1,0 +1,99 @@
+"""Exporting a model folder, and opening one that is not as it should be."""
+
+import json
+import shutil
+
+import pytest
+
+from pyasr import InputError, InputWarning, Recognizer, wer
+from pyasr.data.synthesis import RATE
+from tests.recognizer.helpers import samples_of, text_of
+from tests.support import refusal, run, transcripts
+
+
+def edit(model, name, value):
+    manifest = section = json.loads((model / "model.json").read_text())
+    *parents, last = name.split(".")
+    for parent in parents:
+        section = section[parent]
+    section[last] = value
+    (model / "model.json").write_text(json.dumps(manifest))
+
+
+def test_a_recipes_model_can_be_moved_and_hears_what_the_recipe_did(trained, tmp_path):
+    assert not any(path.is_symlink() for path in (trained / "model").iterdir())
+    moved = shutil.copytree(trained / "model", tmp_path / "a b|")
+    heard = run("transcribe", moved, trained / "corpus/synthetic/test").stdout
+    assert heard == (trained / "exp/tri/decode_test/hyp.txt").read_text()
+
+
+@pytest.mark.parametrize("name", ["mono", "sat"])
+def test_kaldis_models_hear_what_kaldi_did(reference, corpora, tmp_path, name):
+    run("export-model", "--mfcc-opts=--use-energy=false", "--beam=16", reference / "lang", reference / name, tmp_path)
+    files = sorted((corpora / "an4/wav/an4test_clstk/mjwl").glob("*.flac"))
+    recognizer, kaldi = Recognizer.load(tmp_path), transcripts(reference / name / "hyp.txt")
+    heard = [result.text for result in recognizer.transcribe_speaker(files)]
+    assert wer([" ".join(kaldi[file.stem]) for file in files], heard) < 0.06
+    assert recognizer.align(files[0], "Enter two, nine, eight, one.").words[0].text == "Enter"
+
+
+def test_a_vtln_folder_with_no_graph_warps_a_shifted_voice(trained, sentences, tmp_path):
+    (tmp_path / "exp").mkdir()
+    for source, name in (("tree", "tree"), ("final.mdl", "final.mdl"), ("final.mdl", "unwarped.mdl")):
+        shutil.copy(trained / "exp/tri" / source, tmp_path / "exp" / name)
+    run("export-model", f"--data={trained}/data/train", trained / "data/lang", tmp_path / "exp", tmp_path / "model")
+    recognizer, highest = Recognizer.load(tmp_path / "model"), sentences[-5:]
+
+    def fit(adapt):
+        with pytest.warns(InputWarning, match="resampled"):
+            results = recognizer.align_speaker(map(samples_of, highest), map(text_of, highest), 9000, adapt=adapt)
+        return sum(result.fit for result in results)
+
+    assert fit(True) > fit(False)
+
+
+def test_export_refuses_parts_that_do_not_belong_together(trained, tmp_path):
+    lang, exp, data = trained / "data/lang", trained / "exp/tri", f"--data={trained}/data/train"
+    assert "39 dimensions" in refusal("export-model", data, "--delta-opts=--delta-order=1", lang, exp, tmp_path)
+    assert "new folder" in refusal("export-model", data, lang, exp, exp)
+    assert not any(tmp_path.iterdir())
+
+
+def test_a_newer_format_is_refused_and_a_newer_setting_is_not(model):
+    edit(model, "search.novelty", 1)
+    with pytest.warns(InputWarning, match="novelty"):
+        Recognizer.load(model)
+    (model / "model.json").write_text('{"format": 2}')
+    with pytest.raises(InputError, match=r"format 2.*upgrade pyasr"):
+        Recognizer.load(model)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("format", "1"),
+        ("search", None),
+        ("search.beam", float("nan")),
+        ("search.max_active", 1.5),
+        ("acoustic.type", "oracle"),
+        ("acoustic.adapts_by", "../magic"),
+        ("acoustic.mfcc.num_ceps", 12),
+        ("acoustic.splicing.left_context", 10**9),
+        ("lexicon.pause_phone", "hush"),
+    ],
+)
+def test_a_wrong_entry_is_refused(model, name, value):
+    edit(model, name, value)
+    with pytest.raises(InputError, match="model"):
+        Recognizer.load(model)
+
+
+def test_each_file_is_needed_and_damage_to_it_is_refused(model, sentences, tmp_path):
+    (tmp_path / "lexicon").write_text("sun s u n\n")
+    for file in sorted(model.iterdir()):
+        whole = file.read_bytes()
+        file.write_bytes(whole[:5])
+        with pytest.raises(InputError):
+            Recognizer.load(model).transcribe(samples_of(sentences[0]), RATE)
+            Recognizer.load(model, lexicon=tmp_path / "lexicon").transcribe(samples_of(sentences[0]), RATE)
+        file.write_bytes(whole)

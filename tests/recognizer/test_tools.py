@@ -1,0 +1,76 @@
+"""transcribe and align as users run them, and the examples of the Python interface."""
+
+import json
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from praatio import textgrid
+
+import pyasr
+from tests.recognizer.helpers import save, text_of
+from tests.support import ROOT, refusal, run
+
+
+@pytest.fixture
+def folder(sentences, tmp_path):
+    """Two speakers with a stem in common, and a file that is not audio."""
+    for name, sentence in {"anna/1": 0, "anna/café $(x)": 1, "ben/1": 5}.items():
+        save(tmp_path / f"in/{name}.wav", sentences[sentence])
+    (tmp_path / "in/ben/broken.wav").write_text("no audio")
+    return tmp_path / "in"
+
+
+def test_transcribe_names_and_skips_what_it_cannot_read(kept, folder, sentences):
+    done = run("transcribe", "--format=json", kept, folder, "missing.wav")
+    results = json.loads(done.stdout)
+    assert [result["id"].split("in-")[-1] for result in results] == ["anna-1", "café_$(x)", "ben-1"]
+    assert results[0]["text"] == text_of(sentences[0])
+    assert re.search("skipped broken: .*skipped missing: .*3 recordings, skipped 2", done.stderr, re.DOTALL)
+
+
+def test_subtitles_need_a_file_each(kept, folder, tmp_path):
+    assert "--output-dir" in refusal("transcribe", "--format=srt", kept, folder)
+    run("transcribe", "--format=vtt", f"--output-dir={tmp_path}/out", kept, folder)
+    assert (tmp_path / "out/anna-1.vtt").read_text().startswith("WEBVTT\n\n00:00:00.")
+
+
+def test_align_writes_what_fits_and_lists_the_rest(kept, folder, sentences, tmp_path):
+    written = 'Sol "fara" mon, ani fara nil Quay.'
+    (folder / "anna/1.LAB").write_text(written.replace(", ", ",\r\n"), "utf-16")
+    (folder / "ben/1.txt").write_text(text_of(sentences[6]))
+    done = run("align", kept, folder, tmp_path / "out")
+    assert sorted(path.name for path in (tmp_path / "out").glob("*.TextGrid")) == ["anna-1.TextGrid"]
+    grid = textgrid.openTextgrid(tmp_path / "out/anna-1.TextGrid", includeEmptyIntervals=False)
+    assert [entry.label for entry in grid.getTier("words").entries] == written.split()
+    assert (tmp_path / "out/unknown_words.tsv").read_text() == "quay\t1\n"
+    assert (tmp_path / "out/misfits.tsv").read_text().startswith("ben-1\t0.00\t")
+    assert "aligned 1 recordings, skipped 3" in done.stderr
+
+
+def test_the_examples_in_the_docs(model, sentences, monkeypatch):
+    monkeypatch.chdir(model.parent)
+    save("first.wav", sentences[0])
+    save("second.wav", sentences[1])
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    exec("\n".join(re.findall("```python\n(.*?)```", page, re.DOTALL)), {})
+    assert all(getattr(pyasr, name) and f"`{name}`" in page for name in pyasr.__all__)
+
+
+def test_public_features_are_those_of_the_tool(sentences, tmp_path):
+    (tmp_path / "wav.scp").write_text(f"one {save(tmp_path / 'one.wav', sentences[0])}\n")
+    run("compute-mfcc", "--sample-frequency=8000", tmp_path / "wav.scp", tmp_path / "feats.ark")
+    assert np.array_equal(dict(pyasr.read_table(tmp_path / "feats.ark"))["one"], pyasr.mfcc(tmp_path / "one.wav"))
+
+
+@pytest.mark.parametrize(("value", "kind"), [([1, 2], "matrix"), ([1.5], "int-vector"), (["a"], "vector"), ([1], "x")])
+def test_a_table_takes_only_its_own_kind(tmp_path, value, kind):
+    with pytest.raises(pyasr.InputError, match=kind):
+        pyasr.write_table(tmp_path / "table.ark", {"key": value}, kind)
+    assert not any(tmp_path.iterdir())
+
+
+def test_importing_the_package_loads_nothing():
+    subprocess.run([sys.executable, "-c", "import sys, pyasr; assert 'numpy' not in sys.modules"], check=True)

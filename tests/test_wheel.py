@@ -1,0 +1,49 @@
+"""An installed wheel trains and recognises, away from the checkout and with nothing activated."""
+
+import shutil
+import sys
+import sysconfig
+from pathlib import Path
+
+from pyasr import wer
+from pyasr.cli.launcher import find_tools
+from tests.support import ROOT, run, transcripts
+
+PYTHON = Path(sys.executable)
+
+
+def build_wheel(folder):
+    """With the checkout's build folder and the files' times, so that no kernel is compiled again."""
+    source = folder / "source"
+    for name in ("pyasr", "conf", "recipes", "steps", "utils", "build"):
+        if (ROOT / name).exists():
+            shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__", "temp.*"))
+    for file in filter(Path.is_file, ROOT.iterdir()):
+        shutil.copy2(file, source)
+    run(PYTHON, "-m", "pip", "wheel", "--no-build-isolation", "--no-deps", "--no-index", "-w", folder, source)
+    shutil.rmtree(source)
+    return next(folder.glob("*.whl"))
+
+
+def install(wheel, environment):
+    """The dependencies are borrowed from the tests' own environment, whose link to the checkout does not come along."""
+    run(PYTHON, "-m", "venv", "--without-pip", environment)
+    python = environment / "bin/python"
+    run(PYTHON, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", "--no-compile", wheel)
+    (next(environment.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    return environment / "bin"
+
+
+def test_the_wheel_trains_and_transcribes(tmp_path):
+    tools = install(build_wheel(tmp_path), tmp_path / "environment")
+    (home := tmp_path / "my home").mkdir()
+    clean = {"cwd": home, "env": {"PATH": "/usr/bin:/bin"}}
+    assert str(tmp_path) in run(tools / "python", "-c", "import pyasr; print(pyasr.__file__)", **clean).stdout
+    listed = run(tools / "pyasr", **clean).stdout.split()
+    assert all(name in listed and (tools / name).exists() for name in find_tools())
+
+    run(tools / "pyasr", "run", "synthetic", "--stop-after=mono", "--nj=2", **clean)
+    work = home / "work/synthetic"
+    heard = run(tools / "transcribe", work / "model", work / "corpus/synthetic/test", **clean).stdout.splitlines()
+    said = transcripts(work / "data/test/text")
+    assert wer({key: " ".join(words) for key, words in said.items()}, dict(line.split(" ", 1) for line in heard)) < 0.15
