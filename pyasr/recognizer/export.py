@@ -81,7 +81,7 @@ def acoustic_part(exp: Path, training: Training, overrides: Mapping[str, str], a
         files["cmvn.mat"] = _summed(training.cmvn_stats, width)
     else:
         cmvn = replace(cmvn, least_frames=0.0)
-    section = {"type": "gmm", kind: asdict(spectra), "cmvn": asdict(cmvn)}
+    section: dict[str, Any] = {"type": "gmm", kind: asdict(spectra), "cmvn": asdict(cmvn)}
     mute, level = compute(np.zeros(spectra.rate), spectra), level_columns(spectra, width)
     section["knows_digital_silence"] = _mute_share(training.feats, mute, level) > _USUAL_SHARE
 
@@ -181,7 +181,7 @@ def _mute_share(feats: Source | None, mute: np.ndarray, level: np.ndarray) -> fl
     for key, matrix in read_table(feats, MATRIX) if feats else ():
         if matrix.shape[1] != mute.shape[1]:
             raise InputError(f"{feats}: {key} has {matrix.shape[1]} dimensions, and the options give {mute.shape[1]}")
-        counts += np.count_nonzero(matrix[:, level].mean(axis=1) <= limit), len(matrix)
+        counts += np.array([np.count_nonzero(matrix[:, level].mean(axis=1) <= limit), len(matrix)])
     return counts[0].item() / max(counts[1].item(), 1)
 
 
