@@ -75,6 +75,17 @@ find_corpus() {
   fi
 }
 
+# A run deletes and remakes these parts of its work folder, so they must be its own and hold none of its inputs.
+check_work_folder() {
+  local part input
+  for part in data features exp model; do
+    [[ ! -e $folder/$part || -e $folder/.lock ]] || die "$folder/$part was not made by a recipe; choose another --work"
+    for input in "$corpus" "${conf[data.test]:-}" "${conf[data.lexicon]:-}" "${conf[data.lm]:-}" "${conf[data.grammar]:-}"; do
+      [[ $input/ != "$folder/$part"/* ]] || die "$input is in the part of the work folder that a run remakes; copy it elsewhere"
+    done
+  done
+}
+
 # usage: configure [FILE]    Fills `conf`. FILE holds what follows from the data; the user's choices override it.
 configure() {
   local name key
@@ -90,7 +101,7 @@ configure() {
 }
 
 write_results() {
-  local stage wer name
+  local wer name
   [[ $recipe != synthetic ]] || echo "# synthetic speech: these figures say nothing about real voices"
   while read -r wer; do
     name=${wer#exp/} && name=${name%/wer}
@@ -122,6 +133,7 @@ check_request
 [[ -n $installed ]] || "$root/utils/setup.sh"
 find_corpus
 configure
+check_work_folder
 mkdir -p -- "$folder"
 cd -- "$folder"
 lock_folder
@@ -138,6 +150,7 @@ done
 decode_stage "$last"
 export_stage "$last"
 rescore_stage "$last"
-write_results >RESULTS
+write_results >.results
+mv .results RESULTS
 write_report
 show_results "$last"

@@ -81,7 +81,7 @@ exec 8>.venv/setup.lock
 flock 8
 requirements=$(cksum <setup.cfg)
 refresh dependencies "$requirements" install options install_requires 'setuptools>=69' 'Cython>=3.0'
-refresh kernels "$PWD $(cat setup.py pyasr/kernels/*.{pyx,pxd,h} | cksum)" build_kernels
+refresh kernels "$PWD $(cat setup.py pyasr/kernels/*.{pyx,pxd,pxi,h} | cksum)" build_kernels
 for extra; do
   installer=(install options.extras_require "$extra")
   [[ $extra != nnet ]] || installer=(install_nnet)

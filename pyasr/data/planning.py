@@ -83,10 +83,12 @@ def choose_sizes(train: DataDir, phones: int) -> Settings:
         """To two digits, and with room for every phone's states."""
         return max(int(float(f"{size:.2g}")), per_phone * phones)
 
+    plain = {"leaves": rounded(leaves * 0.8, 4), "gaussians": rounded(gaussians * 2 / 3, 8)}
     adapted = {"leaves": rounded(leaves, 4), "gaussians": rounded(gaussians, 8)}
     return {
         "mono": {"gaussians": rounded(mono, 4), "utterances": max(1, int((seconds.cumsum() <= _MONO_SECONDS).sum()))},
-        "tri": {"leaves": rounded(leaves * 0.8, 4), "gaussians": rounded(gaussians * 2 / 3, 8)},
+        "tri": plain,
+        "vtln": plain,
         "lda": adapted,
         "sat": adapted,
     }
