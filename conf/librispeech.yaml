@@ -10,9 +10,16 @@ data:
   lm: ""
 mono:
   utterances: 500
-  iterations: 12
-  growth_iterations: 10
+  iterations: 14
+  growth_iterations: 11
   boost_silence: 1.25
+  norm_vars: true
+tri:
+  leaves: 2500
+  gaussians: 15000
+  iterations: 20
+  growth_iterations: 12
+  realign_every: 6
 lda:
   context: 3
 sat:
