@@ -3,23 +3,16 @@ stages: [mono, tri, lda, sat]
 decoded_stages: [mono, tri, lda, sat]
 data:
   dev_speakers: 0
-tri:
-  leaves: 1800
-  gaussians: 9000
-lda:
-  leaves: 1800
-  gaussians: 9000
-sat:
-  leaves: 1800
-  gaussians: 9000
-vtln:
-  leaves: 1800
-  gaussians: 9000
-first_pass:
-  first_beam: 16.0
-decode:
-  beam: 20.0
-  word_ins_penalty: 0.5
+mono: {gaussians: 3000, iterations: 16, growth_iterations: 12}
+tri: &triphones {leaves: 1800, gaussians: 9000, iterations: 10, growth_iterations: 7, realign_every: 5}
+lda: {leaves: 1800, gaussians: 9000, iterations: 10, growth_iterations: 7, realign_every: 5, mllt_iterations: "2,4,6"}
+sat: {leaves: 1800, gaussians: 9000, iterations: 10, growth_iterations: 7, realign_every: 5, fmllr_iterations: "2,4,6"}
+vtln: *triphones
+fmllr: {prior_frames: 100}
+first_pass: {first_beam: 16}
+decode_fmllr: {searches: 2}
+decode: {beam: 15, acoustic_scale: 0.06, lm_weight: 18, word_ins_penalty: 0.5}
+decode_mono: {lm_weight: 9, word_ins_penalty: -0.5}
 dnn:                          # The networks' sizes are first choices, which no dev set tuned.
   width: 256
   bottleneck: 96

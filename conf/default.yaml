@@ -46,7 +46,7 @@ train:                        # every GMM stage; see steps/lib/training.sh
   power: 0.25
   min_count: 20.0
   perturb_factor: 0.2
-  variance_smoothing: 0.0
+  variance_smoothing: 20.0    # helps where Gaussians have few frames each, as with under an hour of speech
   method: viterbi             # or baum-welch
   keep_intermediate: false
 

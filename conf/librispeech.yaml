@@ -8,6 +8,8 @@ data:
   test_subsets: ""
   lexicon: ""
   lm: ""
+train:
+  variance_smoothing: 0.0
 mono:
   utterances: 500
   iterations: 14
