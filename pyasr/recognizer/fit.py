@@ -15,6 +15,7 @@ MIN_GRAMMAR_FIT = 0.8
 """Below this, speech is outside a grammar. It is higher, because the search picks the best of many sentences."""
 
 _STRETCH = 0.6  # seconds
+_ISLAND = 1.0  # Between two poor spans, this many seconds that fit may be luck.
 
 
 def shortfalls(scores: np.ndarray, pdfs: np.ndarray) -> np.ndarray:
@@ -24,5 +25,18 @@ def shortfalls(scores: np.ndarray, pdfs: np.ndarray) -> np.ndarray:
 
 
 def fit_of(shortfall: np.ndarray, frame_shift: float) -> float:
+    return float(_stretch_fits(shortfall, frame_shift).min())
+
+
+def poor_spans(shortfall: np.ndarray, frame_shift: float, min_fit: float) -> list[tuple[int, int, float]]:
+    """Where the fit is below `min_fit`: a first frame, the frame after the last, and the worst fit between them."""
+    fits = _stretch_fits(shortfall, frame_shift)
+    poor, width = np.flatnonzero(fits < min_fit), len(shortfall) - len(fits) + 1
+    groups = np.split(poor, np.flatnonzero(np.diff(poor) > width + _ISLAND / frame_shift) + 1)
+    return [(int(group[0]), int(group[-1]) + width, float(fits[group].min())) for group in groups if len(group)]
+
+
+def _stretch_fits(shortfall: np.ndarray, frame_shift: float) -> np.ndarray:
+    """The fit of the stretch that starts at each frame."""
     width = min(max(round(_STRETCH / frame_shift), 1), len(shortfall))
-    return round(1 - float(np.convolve(shortfall, np.ones(width), "valid").max()) / width, 3)
+    return np.round(1 - np.convolve(shortfall, np.ones(width), "valid") / width, 3)

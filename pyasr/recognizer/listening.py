@@ -13,11 +13,11 @@ from pyasr.lattice.determinize import determinize
 from pyasr.lattice.sweep import Weights
 from pyasr.lattice.timing import aligned_words, lattice_words
 from pyasr.model.alignment import phone_segments
-from pyasr.recognizer.fit import fit_of, shortfalls
+from pyasr.recognizer.fit import fit_of, poor_spans, shortfalls
 from pyasr.recognizer.front_end import FrontEnd
 from pyasr.recognizer.graphs import Graph, Graphs
 from pyasr.recognizer.pauses import Piece
-from pyasr.recognizer.results import Interval
+from pyasr.recognizer.results import Interval, Misfit
 from pyasr.recognizer.settings import Search
 from pyasr.search.lattices import state_lattice
 from pyasr.search.viterbi import SearchOptions
@@ -34,6 +34,7 @@ class Heard:
     fit: float | None
     words: Sequence[Interval] = ()
     phones: Sequence[Interval] = ()
+    poor: Sequence[Misfit] = ()
 
 
 @dataclass(frozen=True)
@@ -70,9 +71,18 @@ class Listener:
             yield Heard(piece, fit, words)
 
     def force(
-        self, graphs: Graphs, pieces: Sequence[Piece], transcripts: Sequence[list[str]], unknown_word: str, adapt: bool
+        self,
+        graphs: Graphs,
+        pieces: Sequence[Piece],
+        transcripts: Sequence[list[str]],
+        unknown_word: str,
+        adapt: bool,
+        min_fit: float,
     ) -> Iterator[Heard]:
-        """Each piece's words, one interval for each, and their phones. Nothing is expected of `unknown_word`."""
+        """Each piece's words, one interval for each, their phones, and where they fit worse than `min_fit`.
+
+        Nothing is expected of `unknown_word`.
+        """
         # More words than frames cannot be aligned, and their graph might not fit in memory.
         exact = [
             graphs.exactly(words) if len(words) * self.front_end.frame_shift < piece.end - piece.start else None
@@ -102,11 +112,18 @@ class Listener:
                 is_spoken[word.start : word.end] = True
                 shortfall[word.start : word.end] *= name != unknown_word
             phones = [self._interval(piece, *span) for span in itertools.compress(spans, is_spoken[segments.starts])]
-            yield Heard(piece, fit_of(shortfall, self.front_end.frame_shift), words, phones)
+            shift = self.front_end.frame_shift
+            poor = [
+                Misfit("", self._time(piece, start), self._time(piece, end), fit)
+                for start, end, fit in poor_spans(shortfall, shift, min_fit)
+            ]
+            yield Heard(piece, fit_of(shortfall, shift), words, phones, poor)
 
     def _shortfalls(self, scores: np.ndarray, alignment: np.ndarray) -> np.ndarray:
         return shortfalls(scores, self.front_end.transitions.ids.pdf[alignment])
 
     def _interval(self, piece: Piece, text: str, start: int, end: int, confidence: float = 1.0) -> Interval:
-        times = (round(min(piece.start + frame * self.front_end.frame_shift, piece.end), 4) for frame in (start, end))
-        return Interval(text, next(times), next(times), round(confidence, 4))
+        return Interval(text, self._time(piece, start), self._time(piece, end), round(confidence, 4))
+
+    def _time(self, piece: Piece, frame: int) -> float:
+        return round(min(piece.start + frame * self.front_end.frame_shift, piece.end), 4)

@@ -30,6 +30,7 @@ FRONT_ENDS: dict[str, Callable[[ModelFolder, list[int]], FrontEnd]] = {"gmm": Gm
 """By `acoustic.type` in model.json. Each takes the folder and the ids of the silence phones."""
 
 _TURN = 60  # Seconds of a lone recording that are taken to have one speaker.
+_MOST_POOR = 1 / 3  # Of a piece of a long recording.
 
 
 class Recognizer:
@@ -121,9 +122,9 @@ class Recognizer:
 
         def force(pieces: Sequence[Piece]) -> Iterator[Heard]:
             words = list(itertools.islice(transcripts, len(pieces)))
-            return self._listener.force(self._graphs, pieces, words, self._vocabulary.unknown_word, adapt)
+            return self._listener.force(self._graphs, pieces, words, self._vocabulary.unknown_word, adapt, min_fit)
 
-        return [_alignment(*pair, min_fit) for pair in zip(_by_turns(recordings, force), shares, strict=True)]
+        return [_alignment(*pair) for pair in zip(_by_turns(recordings, force), shares, strict=True)]
 
     def _cut(self, audio: Iterable[Sound | Recording], rate: int | None) -> list[list[Piece]]:
         if isinstance(audio, str | os.PathLike | np.ndarray):
@@ -165,16 +166,24 @@ def _transcript(heard: list[Heard], min_fit: float) -> Transcript:
     return Transcript(tuple(words), heard[-1].piece.end, _worst(heard) if min_fit > 0 else None, tuple(misfits))
 
 
-def _alignment(heard: list[Heard], shares: list[list[Token]], min_fit: float) -> Alignment:
+def _alignment(heard: list[Heard], shares: list[list[Token]]) -> Alignment:
     words: list[Interval] = []
     phones: list[Interval] = []
     misfits = []
     for one, tokens in zip(heard, shares, strict=True):
-        if one.fit is not None and one.fit >= min_fit:
-            words += as_written(tokens, one.words)
-            phones += one.phones
-        else:
+        # A cough should not cost a long recording a whole piece. With more that is poor, the rest is not trusted.
+        allowed = _MOST_POOR * (one.piece.end - one.piece.start) if len(heard) > 1 else 0
+        if one.fit is None or sum(span.end - span.start for span in one.poor) > allowed:
             misfits.append(_misfit(one, (token.written for token in tokens)))
+            continue
+        kept = as_written(tokens, one.words)
+        for span in one.poor:
+            lost = [word for word in kept if word.start < span.end and span.start < word.end]
+            kept = [word for word in kept if word not in lost]
+            edges = [span.start, span.end, *(time for word in lost for time in (word.start, word.end))]
+            misfits.append(Misfit(" ".join(word.text for word in lost), min(edges), max(edges), span.fit))
+        words += kept
+        phones += [phone for phone in one.phones if any(word.start <= phone.start < word.end for word in kept)]
     unknown = tuple(word for tokens in shares for token in tokens for word in token.unknown)
     return Alignment(tuple(words), heard[-1].piece.end, _worst(heard), tuple(misfits), tuple(phones), unknown)
 

@@ -42,10 +42,17 @@ def test_a_long_recording(recognizer, sentences):
     assert np.abs(times_of(result.words) - times).max() < 0.2
 
 
-def test_a_passage_with_no_transcript_spoils_only_its_own_piece(recognizer, sentences):
+def test_speech_with_no_transcript_spoils_only_the_words_near_it(recognizer, sentences):
     samples, times = joined(sentences)
-    result = recognizer.align(samples, text_of(*sentences[1:]), RATE)
-    (misfit,) = result.misfits
-    assert misfit.start == 0
-    assert f"{misfit.text} {result.text}".strip() == text_of(*sentences[1:])
-    assert np.abs(times_of(result.words) - times[-len(result.words) :]).max() < 0.2
+    said = text_of(*sentences).split()
+    result = recognizer.align(samples, " ".join(said[:60] + said[64:]), RATE)
+    assert result.misfits
+    assert all(times[57, 0] < misfit.start < misfit.end < times[67, 1] for misfit in result.misfits)
+    assert len(result.words) + sum(len(misfit.text.split()) for misfit in result.misfits) == len(said) - 4
+    assert len(result.phones) == len(result.text.replace(" ", ""))
+    assert np.abs(times_of(result.words)[-70:] - times[-70:]).max() < 0.2
+
+
+def test_a_long_recording_of_something_else_is_left_blank(recognizer, sentences):
+    result = recognizer.align(joined(sentences)[0], text_of(*sentences[::-1])[::-1].replace("r", "l"), RATE)
+    assert len(result.words) < 15
