@@ -1,0 +1,47 @@
+"""Starting short runs of a recipe, and watching them."""
+
+import os
+import subprocess
+import time
+from pathlib import Path
+
+from tests.support import ROOT
+
+RUN = ROOT / "recipes/run.sh"
+SHORT = """
+decoded_stages: []
+mono: {iterations: 3, growth_iterations: 2, gaussians: 80}
+tri: {iterations: 2, growth_iterations: 1, realign_every: 2}
+"""
+
+
+def command(trained, work, *options, config=SHORT, stage="tri"):
+    Path(f"{work}.yaml").write_text(config)
+    corpus = trained / "corpus/synthetic"
+    fixed = ["--corpus", corpus, "--work", work, "--config", f"{work}.yaml", "--nj", "2", "--stop-after", stage]
+    return [RUN, "synthetic", *fixed, *options]
+
+
+def start(arguments):
+    """In a session of its own, so that signals and searches reach this run alone."""
+    return subprocess.Popen(arguments, start_new_session=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.005)
+
+
+def members(session):
+    """The processes of a session that are still running."""
+    found = []
+    for pid in filter(str.isdigit, os.listdir("/proc")):
+        try:
+            state, _, _, owner = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[:4]
+        except OSError:
+            continue
+        if int(owner) == session and state != "Z":
+            found.append(int(pid))
+    return found

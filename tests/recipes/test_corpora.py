@@ -1,0 +1,28 @@
+"""Whole runs on real speech, against Kaldi's error rates."""
+
+import re
+
+import pytest
+
+from tests.recipes.runs import RUN
+from tests.support import run
+
+pytestmark = pytest.mark.corpus
+
+
+def error_rates(work, recipe, corpus, *options):
+    run(RUN, recipe, "--corpus", corpus, "--work", work, "--nj", 2, *options)
+    return {name: float(wer) for wer, name in re.findall(r"%WER (\S+) .* (\S+)\n", (work / "RESULTS").read_text())}
+
+
+def test_an4(corpora, tmp_path):
+    rates = error_rates(tmp_path, "an4", corpora / "an4")
+    assert rates["mono/test"] <= 13.0
+    assert rates["tri/test"] <= 11.0
+    assert rates["sat/test"] <= 6.6
+
+
+def test_librispeech(corpora, tmp_path):
+    for stage, most in {"tri": 30.0, "lda": 27.1, "sat": 20.6}.items():
+        rates = error_rates(tmp_path, "librispeech", corpora / "librispeech-mini", "--stop-after", stage)
+        assert rates[f"{stage}/test_4gram"] < rates[f"{stage}/test"] <= most

@@ -1,0 +1,136 @@
+import os
+import random
+import re
+import resource
+import shutil
+import signal
+import time
+
+import jiwer
+import pytest
+
+from tests.recipes.runs import RUN, SHORT, command, members, start, wait_until
+from tests.support import ROOT, refusal, run, transcripts
+
+
+@pytest.fixture(scope="module")
+def unbroken(trained, tmp_path_factory):
+    work = tmp_path_factory.mktemp("runs") / "unbroken"
+    run(*command(trained, work))
+    return work
+
+
+def test_results_are_labelled_and_agree_with_the_transcripts(trained):
+    results = (trained / "RESULTS").read_text()
+    assert "synthetic" in results.splitlines()[0]
+    lines = re.findall(r"%WER (\S+) \[ \d+ / \d+, \d+ ins, \d+ del, \d+ sub \] (\w+)/(\w+)\n", results)
+    assert {("mono", "test"), ("tri", "test")} <= {line[1:] for line in lines}
+    for percent, stage, name in lines:
+        said, heard = (
+            transcripts(trained / f"data/{name}/text"),
+            transcripts(trained / f"exp/{stage}/decode_{name}/hyp.txt"),
+        )
+        measured = jiwer.wer([" ".join(words) for words in said.values()], [" ".join(heard[key]) for key in said])
+        assert float(percent) == pytest.approx(100 * measured, abs=0.006)
+        assert measured < 0.15
+
+
+def test_a_run_killed_at_random_moments_ends_with_the_same_model(trained, unbroken, tmp_path):
+    work, moments = tmp_path / "killed", random.Random(0)
+    for log in [
+        "features/train/log/mfcc.1.log",
+        "exp/mono/log/acc.2.1.log",
+        "exp/tri/log/tree.log",
+        "exp/tri/log/acc.2.2.log",
+    ]:
+        process = start(command(trained, work))
+        wait_until((work / log).exists)
+        time.sleep(moments.uniform(0, 0.1))
+        # Sometimes the script alone is killed, and its jobs have to notice.
+        (os.killpg if "acc" in log else os.kill)(process.pid, signal.SIGKILL)
+        process.wait()
+    finished = (work / "exp/tri/log/acc.1.1.log").stat().st_mtime_ns
+    run(*command(trained, work))
+    assert (work / "exp/tri/log/acc.1.1.log").stat().st_mtime_ns == finished
+    assert (work / "exp/tri/final.mdl").read_bytes() == (unbroken / "exp/tri/final.mdl").read_bytes()
+    assert not list(work.rglob("*.partial"))
+
+
+def test_a_full_disk_leaves_nothing_that_looks_finished(trained, unbroken, tmp_path):
+    def allow_only_small_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (600_000, 600_000))
+
+    work = tmp_path / "full"
+    assert "cannot write exp/mono/feats." in refusal(*command(trained, work), preexec_fn=allow_only_small_files)
+    assert not [*work.glob("exp/mono/*.ark"), *work.glob("exp/mono/.stamp")]
+    run(*command(trained, work, stage="mono"))
+    assert (work / "exp/mono/final.mdl").read_bytes() == (unbroken / "exp/mono/final.mdl").read_bytes()
+
+
+def test_only_what_depends_on_a_change_is_redone(trained, unbroken):
+    def redone(config):
+        lines = run(*command(trained, unbroken, config=config)).stderr.splitlines()
+        return [line for line in lines if re.fullmatch(r"(data|features|exp)/\S+", line)]
+
+    decodes = ["exp/tri/decode_dev", "exp/tri/decode_test"]
+    assert redone(SHORT) == []
+    assert redone(SHORT + "decode: {beam: 12}") == decodes
+    assert redone(SHORT + "lm: {order: 2}") == ["data/lm", "exp/tri/graph", *decodes]
+    again = redone(SHORT + "tree: {min_leaf_count: 1}")
+    assert {"exp/tri", "exp/tri/graph"} <= set(again)
+    assert not {"exp/mono", "features/train", "data/lang"} & set(again)
+
+
+def test_a_second_run_is_refused_and_an_interrupt_stops_every_job(trained, tmp_path):
+    arguments = command(trained, tmp_path / "work", config="mono: {iterations: 5000}")
+    process = start(arguments)
+    try:
+        wait_until((tmp_path / "work/exp/mono/log/acc.1.1.log").exists)
+        assert "another run" in refusal(*arguments)
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.wait(30) != 0
+        wait_until(lambda: not members(process.pid), 30)
+    finally:
+        for pid in members(process.pid):
+            os.kill(pid, signal.SIGKILL)
+
+
+def test_a_failed_job_shows_its_log(trained, tmp_path):
+    message = refusal(*command(trained, tmp_path / "work", config="features: {num_ceps: 99}"))
+    assert "compute-mfcc: error" in message
+    assert re.search(r"features/train/log/mfcc\.\d\.log", message)
+    assert not (tmp_path / "work/features/train/.stamp").exists()
+
+
+def test_a_run_never_deletes_what_it_did_not_make(trained, tmp_path):
+    (tmp_path / "data/train").mkdir(parents=True)
+    assert "not made by a recipe" in refusal(*command(trained, tmp_path))
+    (tmp_path / ".lock").touch()
+    assert "copy it elsewhere" in refusal(RUN, "custom", "--corpus", tmp_path / "data/train", "--work", tmp_path)
+    assert (tmp_path / "data/train").exists()
+
+
+def test_without_the_prompts_a_plain_run_says_so_and_uses_synthetic_speech(tmp_path):
+    unreachable = os.environ | {"PYASR_PROMPTS_URL": "http://127.0.0.1:1/prompts.tar.gz"}
+    assert "SYNTHETIC" in run(RUN, "--work", tmp_path, "--stop-after", "data", env=unreachable).stderr
+    assert (tmp_path / "data/train/text").exists()
+    assert "--corpus" in refusal(RUN, "prompts", "--work", tmp_path, env=unreachable)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["timit"], "no recipe"),
+        (["--stop-after", "quad"], "no stage"),
+        (["--nj", "0"], "--nj"),
+        (["--jobs=2"], "--jobs"),
+    ],
+)
+def test_mistaken_requests(arguments, message):
+    assert message in refusal(RUN, *arguments)
+
+
+@pytest.mark.parametrize(("variable", "message"), [("CXX", "install g++"), ("PYTHON", "Python 3.11 or newer")])
+def test_set_up_says_what_to_install(tmp_path, variable, message):
+    shutil.copytree(ROOT / "utils", tmp_path / "utils")
+    assert message in refusal(tmp_path / "utils/setup.sh", env=os.environ | {variable: "/nonexistent"})
