@@ -16,7 +16,7 @@ decode_mono: {lm_weight: 9, word_ins_penalty: -0.5}
 dnn:                          # The networks' sizes are first choices, which no dev set tuned.
   width: 256
   bottleneck: 96
-  epochs: 15
+  epochs: 10
   batch_chunks: 128
 tdnn:
   layers: "[-2,2] {-3,0,3} {-3,0,3} {-3,0,3} {-3,0,3}"
@@ -25,6 +25,7 @@ tdnn:
   batch_chunks: 32
 lstm:
   layers: "[-2,2] lstm lstm"
+  epochs: 10
   width: 192
   bottleneck: 96
   batch_chunks: 32
