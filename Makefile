@@ -1,7 +1,10 @@
 VENV := .venv/bin
 SCRIPTS = .ci/run utils/launch $(shell find recipes steps utils benchmarks -name '*.sh')
 
-.PHONY: test test-corpus lint format links
+# Packages are installed without compiling them, so Python has to be free to do that as they are used.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: bench docs test test-corpus lint format links
 
 test:
 	@utils/setup.sh test nnet
@@ -17,6 +20,14 @@ lint:
 	$(VENV)/ruff format --check .
 	$(VENV)/mypy
 	$(VENV)/shellcheck -x $(SCRIPTS)
+
+bench:
+	@utils/setup.sh test
+	$(VENV)/python benchmarks/speed.py
+
+docs:
+	@utils/setup.sh
+	$(VENV)/python docs/make_tools.py >docs/tools.md
 
 format:
 	@utils/setup.sh lint

@@ -21,8 +21,11 @@ extensions = [
         include_dirs=[str(KERNELS)],
         extra_compile_args=["-std=c++17", "-O3", "-g0"],
     )
-    for source in sorted(KERNELS.glob("*.pyx"))
+    for source in sorted(KERNELS.glob("*.pyx"), key=lambda source: -source.stat().st_size)
 ]
+# Cython's support for typed arrays takes longer to compile than most kernels do, so they share one copy.
+SHARED = "pyasr.kernels._shared"
+extensions.insert(0, Extension(SHARED, [], extra_compile_args=["-O2", "-g0"]))
 tools = [
     f"{module.stem.replace('_', '-')} = pyasr.cli.{module.parent.name}.{module.stem}:main"
     for module in sorted(Path("pyasr/cli").glob("*/[!_]*.py"))
@@ -40,9 +43,17 @@ class BuildWithRecipes(build_py):
             shutil.copytree(folder, share / folder, ignore=shutil.ignore_patterns("setup.sh", "launch"))
 
 
-setup(
-    cmdclass={"build_py": BuildWithRecipes},
-    ext_modules=cythonize(extensions, build_dir="build", compiler_directives=DIRECTIVES, quiet=True),
-    entry_points={"console_scripts": ["pyasr = pyasr.cli.launcher:main", *tools]},
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+if __name__ == "__main__":
+    setup(
+        cmdclass={"build_py": BuildWithRecipes},
+        ext_modules=cythonize(
+            extensions,
+            build_dir="build",
+            compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=SHARED,
+            nthreads=os.cpu_count(),
+            quiet=True,
+        ),
+        entry_points={"console_scripts": ["pyasr = pyasr.cli.launcher:main", *tools]},
+        options={"build_ext": {"parallel": os.cpu_count()}},
+    )

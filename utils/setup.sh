@@ -48,13 +48,13 @@ install() {
 config = configparser.ConfigParser()
 config.read("setup.cfg")
 print(config[sys.argv[1]][sys.argv[2]])' "$1" "$2" >.venv/requirements.txt &&
-    .venv/bin/python -m pip install -r .venv/requirements.txt "${@:3}"
+    .venv/bin/python -m pip install --no-compile -r .venv/requirements.txt "${@:3}"
 }
 
 # Without a GPU, the default build of PyTorch is gigabytes of CUDA that nothing can use. Where the index of CPU builds
 # is out of reach, the version that pyasr is tested with comes from the default index.
 install_nnet() {
-  local pip=(.venv/bin/python -m pip install) tested=torch==2.13.0
+  local pip=(.venv/bin/python -m pip install --no-compile) tested=torch==2.13.0
   if ! .venv/bin/python -m pip show --quiet torch && ! nvidia-smi --list-gpus; then
     "${pip[@]}" --retries=0 --timeout=5 --index-url=https://download.pytorch.org/whl/cpu "$tested" ||
       "${pip[@]}" "$tested" || echo "there is no $tested for this system, so pip chooses a version"
@@ -80,7 +80,7 @@ fi
 exec 8>.venv/setup.lock
 flock 8
 requirements=$(cksum <setup.cfg)
-refresh dependencies "$requirements" install options install_requires 'setuptools>=69' 'Cython>=3.0'
+refresh dependencies "$requirements" install options install_requires 'setuptools>=69' 'Cython>=3.1'
 refresh kernels "$PWD $(cat setup.py pyasr/kernels/*.{pyx,pxd,pxi,h} | cksum)" build_kernels
 for extra; do
   installer=(install options.extras_require "$extra")
