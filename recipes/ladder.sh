@@ -216,11 +216,11 @@ make_grammar() {
 
 # Short utterances make the best flat start, because an even alignment is least wrong for them.
 train_mono() {
-  local data=data/train option options=()
+  local data=data/train most=${conf[mono.utterances]} option options=()
   for option; do [[ $option == --utterances=* ]] || options+=("$option"); done
-  if ((conf[mono.utterances] > 0 && conf[mono.utterances] < $(wc -l <data/train/utt2spk))); then
+  if ((most > 0 && most < $(wc -l <data/train/utt2spk))); then
     data=exp/mono/data
-    run_here exp/mono/log/subset.log subset-data --shortest data/train "${conf[mono.utterances]}" "$data"
+    run_here exp/mono/log/subset.log subset-data --shortest data/train "$most" "$data"
   fi
   "$root/steps/train_mono.sh" --nj="$nj" "${options[@]}" "$data" data/lang exp/mono
 }

@@ -49,7 +49,7 @@ check_request() {
   [[ -z $stop_after || " $known " == *" $stop_after "* ]] || die "there is no stage '$stop_after'; there are: $known"
   need_counts nj
   [[ -n $corpus || -f $root/recipes/$recipe/fetch.sh ]] || die "the recipe $recipe needs --corpus DIR"
-  [[ $cmd == local || $cmd == slurm ]] || die "--cmd must be local or slurm"
+  need_choice cmd local slurm
   [[ -z $corpus || -e $corpus ]] || die "--corpus $corpus does not exist"
   [[ -z $corpus ]] || corpus=$(realpath -- "$corpus")
   [[ -z $config ]] || { need_files "$config" && user_configs=("$(realpath -- "$config")"); }

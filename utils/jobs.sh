@@ -19,6 +19,7 @@ run_here() {
 }
 
 # usage: start_job_server OPTION...    One serve-jobs does for this script and all that it starts.
+# shellcheck disable=SC2120  # recipes/run.sh passes options.
 start_job_server() {
   coproc server { exec serve-jobs --cmd="$cmd" "$@"; }
   # Opened anew, because a coprocess's own descriptors are not inherited.

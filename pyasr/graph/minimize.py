@@ -33,7 +33,7 @@ def minimize(fst: Fst) -> Fst:
         classes[undecided] = refined
         buckets = (refined >> np.uint64(63 - len(refined).bit_length())).view(np.intp)
         shared = np.bincount(buckets)[buckets] > 1
-        num_classes = count - np.count_nonzero(~shared)
+        num_classes = int(count - np.count_nonzero(~shared))
         kept = np.repeat(shared, degrees)
         undecided, degrees, labels, targets = undecided[shared], degrees[shared], labels[kept], targets[kept]
 

@@ -19,7 +19,7 @@ def read(tmp_path, text, encoding="utf-8"):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_variants_comments_and_duplicates(tmp_path, encoding):
-    text = ";;; a header\r\n# more\r\nREAD  R IY1 D\r\nREAD(2)\tR EH1 D # past\r\n\r\nREAD R IY1 D\r\nne\u0301\u00a0n e\r\n"
+    text = ";;; top\r\n# more\r\nREAD  R IY1 D\r\nREAD(2)\tR EH1 D # past\r\n\r\nREAD R IY1 D\r\nne\u0301\u00a0n e\r\n"
     assert read(tmp_path, text, encoding) == [
         Pronunciation("READ", ("R", "IY1", "D")),
         Pronunciation("READ", ("R", "EH1", "D")),

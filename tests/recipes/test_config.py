@@ -12,7 +12,8 @@ def settings(tmp_path, text, encoding="utf-8"):
 
 def test_single_keys_are_overridden_and_values_stay_as_typed(tmp_path):
     before = settings(tmp_path, "")
-    text = "tri:\r\n\tleaves: 7\r\nlm.prune: 1e-7\r\nslurm: {time: 2:00:00}\r\nmono: {norm-vars: Yes}\r\nstages: [mono]"
+    text = "tri:\r\n\tleaves: 7\r\nlm.prune: 1e-7\r\nslurm: {time: 2:00:00}\r\n"
+    text += "mono: {norm-vars: Yes}\r\nstages: [mono]\r\n"
     changes = {
         "tri.leaves": "7",
         "lm.prune": "1e-7",
