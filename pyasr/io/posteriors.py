@@ -35,7 +35,8 @@ def certain(ids: np.ndarray) -> Posteriors:
 def _read_binary(reader: Reader) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Every number takes one cell: for each frame a count, then that many ids, each with its weight."""
     num_frames = reader.count()
-    chunks, heads = [], [np.zeros(0, int)]
+    chunks: list[np.ndarray] = []
+    heads = [np.zeros(0, int)]
     frames_left, owed, done = num_frames, 0, 0
     # The length is not stored, so read what must be there: the rest of the last frame, and a count for each to come.
     while frames_left or owed or not chunks:
