@@ -131,17 +131,18 @@ vtln:                         # triphones again, with a warp factor for each spe
   warp_iterations: "1,3"
 
 denlats:                      # the lattices of rivals for mmi; see steps/make_denlats.sh
-  beam: 12.0
-  max_active: 3000
-  lattice_beam: 6.0
-  acoustic_scale: 0.1
+  beam: 10.0
+  max_active: 2000
+  lattice_beam: 7.0
+  acoustic_scale: 0.05
 
 mmi:                          # steps/train_mmi.sh; a dev set chooses among the iterations
-  iterations: 4
-  boost: 0.1
-  acoustic_scale: 0.1
+  iterations: 6
+  boost: 0.3
+  acoustic_scale: 0.04
   e: 2.0
-  tau: 400.0
+  tau: 100.0
+  update_flags: m
 
 warp:                         # in training and decoding; see steps/lib/warping.sh
   min_warp: 0.8

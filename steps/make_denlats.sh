@@ -7,10 +7,10 @@ source "$(dirname -- "$0")/../utils/common.sh"
 # shellcheck source=lib/features.sh
 source "$root/steps/lib/features.sh"
 
-beam=12
-max_active=3000
-lattice_beam=6
-acoustic_scale=0.1
+beam=10
+max_active=2000
+lattice_beam=7
+acoustic_scale=0.05    # at the usual weight, a model makes too few mistakes on its own training data
 parse_options 4 4 "$@"
 data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments[3]}
 

@@ -7,11 +7,12 @@ source "$(dirname -- "$0")/../utils/common.sh"
 # shellcheck source=lib/features.sh
 source "$root/steps/lib/features.sh"
 
-iterations=4
-boost=0.1           # 0 is plain MMI
-acoustic_scale=0.1
+iterations=6
+boost=0.3           # 0 is plain MMI
+acoustic_scale=0.04
 e=2
-tau=400
+tau=100
+update_flags=m      # on a few hours, variances and weights only learn the training set
 dev_data=""         # with these two, final.mdl is the iteration that does best on that decode's lattices,
 dev_decode=""       # and otherwise the last
 parse_options 5 5 "$@"
@@ -37,7 +38,8 @@ train() {
       each_job parts "$nj" "$dir/$side.%JOB.acc"
       run_here "$dir/log/sum.$iteration.$side.log" gmm-sum-accs "$dir/$side.acc" "${parts[@]}"
     done
-    run_here "$dir/log/update.$iteration.log" gmm-est-mmi --e="$e" --tau="$tau" "$model" "$dir"/{num,den}.acc "$dir/$iteration.mdl"
+    run_here "$dir/log/update.$iteration.log" \
+      gmm-est-mmi --e="$e" --tau="$tau" --update-flags="$update_flags" "$model" "$dir"/{num,den}.acc "$dir/$iteration.mdl"
     model=$dir/$iteration.mdl
     say "  iteration $iteration of $iterations: $(closing_line "$dir/log/update.$iteration.log")"
   done

@@ -14,11 +14,18 @@ _WEIGHT_ROUNDS = 50
 
 
 def update_extended(
-    gmms: DiagonalGmms, numerator: np.ndarray, denominator: np.ndarray, e: float, tau: float, weight_tau: float
+    gmms: DiagonalGmms,
+    numerator: np.ndarray,
+    denominator: np.ndarray,
+    e: float,
+    tau: float,
+    weight_tau: float,
+    flags: str = "mvw",
 ) -> DiagonalGmms:
     """D is `e` times the denominator's occupancy, or if more, twice what keeps the variances positive; plus `tau`.
 
-    So `tau`, and `weight_tau` for the weights, are frames of belief in the model as it was.
+    So `tau`, and `weight_tau` for the weights, are frames of belief in the model as it was. `flags` has a letter for each
+    of the means, variances and weights that is to change.
     """
     means, variances = gmms.means, gmms.variances
     count, sums, squares = split_moments(numerator - denominator)
@@ -27,9 +34,11 @@ def update_extended(
     s, q = sums - n * means, squares - 2 * means * sums + n * means**2
     least = (-(q + n * variances) + np.sqrt((q - n * variances) ** 2 + 4 * variances * s**2)) / (2 * variances)
     d = (np.maximum(e * denominator[:, 0], 2 * least.max(axis=1)) + max(tau, 1e-6))[:, None]
-    shift = s / (n + d)
-    weights = _weights(gmms, numerator[:, 0], denominator[:, 0], weight_tau)
-    return make_gmms(gmms.offsets, weights, means + shift, (q + d * variances) / (n + d) - shift**2)
+    shift = s / (n + d) * ("m" in flags)
+    if "v" in flags:
+        variances = (q + d * variances) / (n + d) - shift**2
+    weights = _weights(gmms, numerator[:, 0], denominator[:, 0], weight_tau) if "w" in flags else gmms.weights
+    return make_gmms(gmms.offsets, weights, means + shift, variances)
 
 
 def _weights(gmms: DiagonalGmms, numerator: np.ndarray, denominator: np.ndarray, tau: float) -> np.ndarray:

@@ -14,6 +14,7 @@ from pyasr.train.accumulators import Accumulators
 @option("--e", 2.0, "Smoothing in proportion to the rivals' occupancy; less learns faster.", minimum=0)
 @option("--tau", 400.0, "Frames of belief in the old means and variances.", minimum=0)
 @option("--weight-tau", 10.0, "Frames of belief in the old weights.", minimum=0)
+@option("--update-flags", "mvw", "Means, variances, weights.", choices=["m", "v", "w", "mv", "mw", "vw", "mvw"])
 @binary_option
 def main(
     model_in: str,
@@ -24,6 +25,7 @@ def main(
     e: float,
     tau: float,
     weight_tau: float,
+    update_flags: str,
     binary: bool,
 ) -> None:
     """Update a model towards maximum mutual information, by extended Baum-Welch.
@@ -35,7 +37,7 @@ def main(
     """
     model = read_object(model_in, MODEL)
     numerator, denominator = (sum_files([name], Accumulators.empty(model)) for name in (num_accs, den_accs))
-    gmms = update_extended(model.gmms, numerator.moments, denominator.moments, e, tau, weight_tau)
+    gmms = update_extended(model.gmms, numerator.moments, denominator.moments, e, tau, weight_tau, update_flags)
     write_object(model_out, MODEL, replace(model, gmms=gmms), binary)
     objective = (numerator.log_likelihood - denominator.log_likelihood) / (numerator.frames or 1)
     say(f"objective {objective:.5f} per frame over {numerator.frames:.0f} frames")
