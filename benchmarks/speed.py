@@ -237,7 +237,7 @@ def hclg(work):
 def lattice_decoding(work):
     """CPU seconds for each second of audio, with the graph that `hclg` built."""
     os.chdir(work / "librispeech")
-    command = [ROOT / "steps/decode.sh", "--nj=2", "exp/tri/graph", "data/dev", "exp/tri/decode_dev"]
+    command = [ROOT / "steps/decode.sh", "--beam=14", "--max-active=10000", "exp/tri/graph", "data/dev", "exp/tri/dev"]
     subprocess.run(command, check=True, capture_output=True)
     audio = sum(float(line.split()[1]) for line in Path("data/dev/utt2dur").read_text().splitlines())
     show("lattices with tri, CPU for a second of audio", "Kaldi, recorded", sum(os.times()[2:4]) / audio, 0.32)

@@ -178,6 +178,10 @@ decode_mono:                  # in place of those, as monophones want a lower we
   lm_weight: ""
   word_ins_penalty: ""
 
+decode_tri:                   # and a blurrier model than the later ones wants a wider search
+  beam: ""
+  max_active: ""
+
 nnet:                         # every neural stage; see steps/train_nnet.sh and nnet-train
   gmm: sat                    # the stage whose tied states and alignments are learned: tri, lda or sat
   features: gmm               # that stage's own, or mfcc, or fbank

@@ -22,6 +22,9 @@ tri:
   iterations: 20
   growth_iterations: 12
   realign_every: 6
+decode_tri:
+  beam: 14
+  max_active: 10000
 lda:
   context: 3
 sat:

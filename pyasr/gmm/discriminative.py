@@ -24,8 +24,8 @@ def update_extended(
 ) -> DiagonalGmms:
     """D is `e` times the denominator's occupancy, or if more, twice what keeps the variances positive; plus `tau`.
 
-    So `tau`, and `weight_tau` for the weights, are frames of belief in the model as it was. `flags` has a letter for each
-    of the means, variances and weights that is to change.
+    So `tau`, and `weight_tau` for the weights, are frames of belief in the model as it was. `flags` has a letter for
+    each of the means, variances and weights that is to change.
     """
     means, variances = gmms.means, gmms.variances
     count, sums, squares = split_moments(numerator - denominator)
