@@ -70,11 +70,11 @@ def augment(audio: Audio, how: Augmentation, utterance: str, speaker: str) -> Au
     if how.pitch:
         samples = shift_pitch(samples, how.pitch.draw(voice), rate)
     if how.rooms:
-        samples = reverberate(samples, _recording(how.rooms[rng.integers(len(how.rooms))], rate))
+        samples = reverberate(samples, _recording(how.rooms[int(rng.integers(len(how.rooms)))], rate))
     elif how.reverb:
         samples = reverberate(samples, room_response(how.reverb.draw(rng), rate, rng))
     if how.snr:
-        noise = _noise(how.noises[rng.integers(len(how.noises))], len(samples), rate, rng)
+        noise = _noise(how.noises[int(rng.integers(len(how.noises)))], len(samples), rate, rng)
         samples = samples + _with_power(noise, _power(samples) / 10 ** (how.snr.draw(rng) / 10))
     gain = 10 ** (how.volume.draw(rng) / 20) if how.volume else 1.0
     return Audio((samples * min(gain, _LOUDEST / max(np.abs(samples).max(), 1))).astype(np.float32), rate)

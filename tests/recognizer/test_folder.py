@@ -7,6 +7,7 @@ import pytest
 
 from pyasr import InputError, InputWarning, Recognizer, wer
 from pyasr.data.synthesis import RATE
+from pyasr.recognizer.features import Features
 from tests.recognizer.helpers import samples_of, text_of
 from tests.support import refusal, run, transcripts
 
@@ -37,19 +38,25 @@ def test_kaldis_models_hear_what_kaldi_did(reference, corpora, tmp_path, name):
     assert recognizer.align(files[0], "Enter two, nine, eight, one.").words[0].text == "Enter"
 
 
-def test_a_vtln_folder_with_no_graph_warps_a_shifted_voice(trained, sentences, tmp_path):
+def test_a_vtln_folder_with_no_graph_warps_a_shifted_voice(trained, sentences, tmp_path, monkeypatch):
     (tmp_path / "exp").mkdir()
     for source, name in (("tree", "tree"), ("final.mdl", "final.mdl"), ("final.mdl", "unwarped.mdl")):
         shutil.copy(trained / "exp/tri" / source, tmp_path / "exp" / name)
     run("export-model", f"--data={trained}/data/train", trained / "data/lang", tmp_path / "exp", tmp_path / "model")
-    recognizer, highest = Recognizer.load(tmp_path / "model"), sentences[-5:]
+    recognizer, spoken, warps = Recognizer.load(tmp_path / "model"), sentences[:5], []
 
-    def fit(adapt):
+    def spy(self, pieces, warp=1.0, original=Features.of):
+        warps.append(warp)
+        return original(self, pieces, warp)
+
+    def warp_at(rate):
+        """The same samples at a higher rate are a higher voice. The last features made are those that are aligned."""
         with pytest.warns(InputWarning, match="resampled"):
-            results = recognizer.align_speaker(map(samples_of, highest), map(text_of, highest), 9000, adapt=adapt)
-        return sum(result.fit for result in results)
+            recognizer.align_speaker(map(samples_of, spoken), map(text_of, spoken), rate)
+        return warps[-1]
 
-    assert fit(True) > fit(False)
+    monkeypatch.setattr(Features, "of", spy)
+    assert warp_at(8400) / warp_at(7600) == pytest.approx(7600 / 8400, abs=0.05)
 
 
 def test_export_refuses_parts_that_do_not_belong_together(trained, tmp_path):
