@@ -1,6 +1,9 @@
 """The tools: one module each, in a folder per family."""
 
+import gc
 import os
 
 # Parallelism comes from running several jobs. This must be said before numpy is imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Tools make millions of small objects and hardly a cycle, so looking for cycles as often as usual only costs time.
+gc.set_threshold(100_000)

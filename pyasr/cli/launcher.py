@@ -57,11 +57,8 @@ def main() -> None:
     elif name == "run":
         _run_recipe(arguments)
     elif name in tools:
-        # Imports make many objects and no garbage; not collecting them saves a tenth of a tool's start.
-        gc.disable()
         command = importlib.import_module(tools[name]).main
-        gc.freeze()
-        gc.enable()
+        gc.freeze()  # Or the modules would be searched for cycles once more, at the exit.
         command(arguments, prog_name=name)
     else:
         sys.exit(f"pyasr: there is no tool '{name}'; run pyasr alone to list them")

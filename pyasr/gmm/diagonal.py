@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.io.arrays import read_array, write_array
+from pyasr.io.groups import join_groups, read_group, write_group
 from pyasr.io.objects import Reader, Writer
 from pyasr.io.posteriors import Posteriors
 from pyasr.kernels.mixtures import Mixtures, MixtureScores
 from pyasr.kernels.scores import FrameScores
+
+_LAYOUT = (("<GCONSTS>", 1), ("<WEIGHTS>", 1), ("<MEANS_INVVARS>", 2), ("<INV_VARS>", 2))
 
 
 @dataclass(frozen=True)
@@ -151,28 +153,15 @@ def read_gmms(reader: Reader) -> DiagonalGmms:
     """Read what follows the token <DIMENSION>."""
     dim = reader.count()
     reader.expect("<NUMPDFS>")
-    layout = {"<GCONSTS>": 1, "<WEIGHTS>": 1, "<MEANS_INVVARS>": 2, "<INV_VARS>": 2}
     mixtures = []
-    for pdf in range(reader.count()):
+    for _ in range(reader.count() or reader.fail("the model has no pdfs")):
         reader.expect("<DiagGMM>")
-        arrays = []
-        for token, ndim in layout.items():
-            reader.expect(token)
-            arrays.append(read_array(reader, ndim))
+        mixtures.append(read_group(reader, _LAYOUT, dim))
         reader.expect("</DiagGMM>")
-        size = len(arrays[0])
-        if not (size and dim and len(arrays[1]) == size and arrays[2].shape == arrays[3].shape == (size, dim)):
-            reader.fail(f"the arrays of pdf {pdf} disagree in size; the model is corrupt")
-        mixtures.append(arrays)
-    if not mixtures:
-        reader.fail("the model has no pdfs")
-    gconsts, weights, means_invvars, inv_vars = (
-        np.concatenate(arrays, dtype=np.float32) for arrays in zip(*mixtures, strict=True)
-    )
+    offsets, (gconsts, weights, means_invvars, inv_vars) = join_groups(mixtures, _LAYOUT, dim)
     are_finite = all(np.isfinite(array).all() for array in (weights, means_invvars, inv_vars))
     if not (are_finite and gconsts.max() < np.inf and weights.min() >= 0 and inv_vars.min() > 0):
         reader.fail("a Gaussian has an impossible weight, mean or variance; the model is corrupt")
-    offsets = np.cumsum([0] + [len(arrays[0]) for arrays in mixtures])
     return DiagonalGmms(offsets, weights, gconsts, means_invvars, inv_vars)
 
 
@@ -181,18 +170,11 @@ def write_gmms(writer: Writer, gmms: DiagonalGmms) -> None:
     writer.integer(gmms.dim)
     writer.token("<NUMPDFS>")
     writer.integer(gmms.num_pdfs)
-    arrays = {
-        "<GCONSTS>": gmms.gconsts,
-        "<WEIGHTS>": gmms.weights,
-        "<MEANS_INVVARS>": gmms.means_invvars,
-        "<INV_VARS>": gmms.inv_vars,
-    }
+    arrays = [np.asarray(array, "<f4") for array in (gmms.gconsts, gmms.weights, gmms.means_invvars, gmms.inv_vars)]
     for rows in slices(gmms.offsets):
         writer.token("<DiagGMM>")
         writer.layout()
-        for token, array in arrays.items():
-            writer.token(token)
-            write_array(writer, array[rows])
+        write_group(writer, _LAYOUT, arrays, rows)
         writer.token("</DiagGMM>")
         writer.layout()
 

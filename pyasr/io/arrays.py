@@ -41,16 +41,18 @@ def write_array(writer: Writer, values: np.ndarray, double: bool = False) -> Non
     """Write a vector or a matrix, in single precision unless `double`."""
     values = np.asarray(values, "<f8" if double else "<f4")
     if writer.binary:
-        precision = b"D" if double else b"F"
-        if values.ndim == 1:
-            writer.stream.write(precision + struct.pack("<2sbi", b"V ", 4, len(values)))
-        else:
-            writer.stream.write(precision + struct.pack("<2sbibi", b"M ", 4, len(values), 4, values.shape[1]))
-        writer.stream.write(values.tobytes())
+        writer.stream.write(binary_head(values.shape, double))
+        writer.array(values)
     elif values.ndim == 1 or not values.size:
         writer.layout(f" [ {format_reals(values.ravel().tolist())}]\n")
     else:
         writer.layout(" [" + "".join("\n  " + format_reals(row) for row in values.tolist()) + "]\n")
+
+
+def binary_head(shape: tuple[int, ...], double: bool = False) -> bytes:
+    """What comes before the values of a vector or a matrix."""
+    kind = (b"D" if double else b"F") + (b"V " if len(shape) == 1 else b"M ")
+    return kind + b"".join([struct.pack("<bI", 4, size) for size in shape])
 
 
 def _read_text(reader: Reader, ndim: int, dtype: type) -> np.ndarray:

@@ -13,6 +13,7 @@ from pyasr.kernels.fstio import read_vector_states
 ARC = np.dtype([("ilabel", "<i4"), ("olabel", "<i4"), ("weight", "<f4"), ("target", "<i4")])
 MAGIC = struct.pack("<i", 2125659606)
 
+_ROW = np.dtype([("source", "i8"), ("target", "i8"), ("ilabel", "i4"), ("olabel", "i4"), ("cost", "f8")])
 _CONST_STATE = np.dtype([("final", "<f4"), ("first", "<u4"), ("arcs", "<u4"), ("epsilons", "<u4", 2)])
 _HEADER = struct.Struct("<iiQqqq")
 _HAS_INPUT_SYMBOLS, _HAS_OUTPUT_SYMBOLS, _ALIGNED = 1, 2, 4
@@ -58,10 +59,11 @@ def make_fst(start: int, finals: ArrayLike, sources: ArrayLike, arcs: np.ndarray
 
 def fst_from_rows(rows: list[tuple[int, int, int, int, float]], finals: dict[int, float], start: int = 0) -> Fst:
     """A transducer from rows of (source, target, ilabel, olabel, cost), in the order of OpenFst's text form."""
-    sources, targets, ilabels, olabels, costs = zip(*rows, strict=True) if rows else [()] * 5
-    final_costs = np.full(max((start, *sources, *targets, *finals)) + 1, np.inf)
+    table = np.array(rows, _ROW)
+    sources, targets = table["source"], table["target"]
+    final_costs = np.full(max(start, sources.max(initial=-1), targets.max(initial=-1), *finals) + 1, np.inf)
     final_costs[list(finals)] = list(finals.values())
-    return make_fst(start, final_costs, sources, make_arcs(ilabels, olabels, costs, targets))
+    return make_fst(start, final_costs, sources, make_arcs(table["ilabel"], table["olabel"], table["cost"], targets))
 
 
 @dataclass(frozen=True)

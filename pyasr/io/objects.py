@@ -55,7 +55,12 @@ class Reader:
     def array(self, dtype: DTypeLike, count: int) -> np.ndarray:
         """`count` raw values, as a writable array."""
         size = np.dtype(dtype).itemsize * count
-        return np.frombuffer(bytearray(self.read(size)) if size <= _CHUNK else self._read_large(size), dtype)
+        if not 0 <= size <= _CHUNK:
+            return np.frombuffer(self._read_large(size), dtype)
+        values = np.empty(count, dtype)
+        if size and self.stream.readinto(values.view(np.uint8).data) < size:
+            self._cut_off()
+        return values
 
     def skip_space(self) -> None:
         while self.peek().isspace():
@@ -78,7 +83,7 @@ class Reader:
         return word.decode(errors="replace")
 
     def expect(self, token: str) -> None:
-        found = self.read(len(token) + 1)[:-1].decode(errors="replace") if self.binary else self.token()
+        found = self.read(len(token) + 1)[:-1].decode("utf-8", "replace") if self.binary else self.token()
         if found != token:
             self.unexpected(token, found)
 

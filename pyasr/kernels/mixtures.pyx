@@ -7,6 +7,8 @@ cimport cython
 from pyasr.kernels.scores cimport BLOCK, FrameScores
 
 cdef extern from "simd.h" nogil:
+    const int CACHE_LINE
+    void __builtin_prefetch(const void*)
     void score_block(const float*, const float*, int count, int size, const float* terms, float* posteriors, float*)
     void add_block(const float* posteriors, int count, const float* terms, int frames, int size, int stride, double*)
 
@@ -155,6 +157,13 @@ cdef class Blocks:
         self.order = np.argsort(np.asarray(pdfs).astype(narrowest), kind="stable").astype(np.int32)
         self.terms, self.posteriors = aligned_zeros(mixtures.size, BLOCK), aligned_zeros(mixtures.largest, BLOCK)
 
+    cdef inline void fetch(self, Py_ssize_t place) noexcept nogil:
+        """Ask for a frame ahead of its use: in the order of their pdfs, frames lie all over memory."""
+        cdef const float* frame = &self.frames[self.rows[self.order[min(place, self.order.shape[0] - 1)]], 0]
+        cdef int line
+        for line in range(self.mixtures.dim // CACHE_LINE + 2):
+            __builtin_prefetch(frame + line * CACHE_LINE)
+
     cdef bint advance(self) noexcept nogil:
         cdef float weights[BLOCK]
         cdef int entry, lane, g
@@ -166,6 +175,7 @@ cdef class Blocks:
             entry = self.order[self.first + lane]
             if self.pdfs[entry] != self.pdf:
                 break
+            self.fetch(self.first + lane + BLOCK)
             self.mixtures.place(&self.frames[self.rows[entry], 0], &self.terms[0, lane])
             weights[lane] = self.weights[entry]
             self.length += 1

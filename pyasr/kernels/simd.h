@@ -8,6 +8,7 @@
 
 // Frames are scored in blocks, one frame to a vector lane: a state that a search needs now is soon needed again.
 constexpr int BLOCK = 16;
+constexpr int CACHE_LINE = 64 / sizeof(float);
 
 template <typename T, int W>
 struct Vector {
@@ -58,6 +59,7 @@ struct Lanes {
     // `terms` is size x BLOCK, and `size` is even.
     INLINE void score_block(const float* gconsts, const float* coefficients, int count, int size, const float* terms,
                             float* posteriors, float* scores) {
+        for (int k = 0; k < count * size; k += CACHE_LINE) __builtin_prefetch(coefficients + k);
         for (int lane = 0; lane < BLOCK; lane += W, terms += W, posteriors += W, scores += W) {
             int g = 0;
             for (; g + 4 <= count; g += 4) score<4>(gconsts + g, coefficients + g * size, size, terms, posteriors + g * BLOCK);

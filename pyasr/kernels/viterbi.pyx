@@ -28,6 +28,7 @@ cdef struct Span:  # The arcs of a token's state.
 cdef enum:
     FIRST_COLLECTION = 1 << 19  # Tokens and links to gather before dead ones are first dropped.
     LOOK_AHEAD = 12  # Items by which fetching runs ahead of use; a large graph's search mostly waits for memory.
+    MANY_PDFS = 500  # A model with fewer fits in the cache, where the order does not matter.
     MOST_VISITS = 1000  # Mean visits to a token in one frame that only a negative cycle explains.
 
 cdef float BEAM_DELTA = 0.5, WORST_COST = 1e20
@@ -141,6 +142,19 @@ cdef class Search(History):
             cost = -self.acoustic_scale * scores[lane]
             self.block_costs[lane * self.num_pdfs + pdf] = cost if -WORST_COST < cost < WORST_COST else WORST_COST
 
+    cdef void open_block(self, Py_ssize_t frame) noexcept nogil:
+        """Forget the last block's scores. A wide search will want most pdfs, and scoring them in order is quicker."""
+        cdef int pdf, lane
+        if 2 * self.live.size() > <size_t>self.num_pdfs >= MANY_PDFS:
+            self.filled.clear()
+            for pdf in range(self.num_pdfs):
+                self.fill(pdf, frame)
+            return
+        for lane in range(BLOCK):
+            for pdf in self.filled:
+                self.block_costs[lane * self.num_pdfs + pdf] = NAN
+        self.filled.clear()
+
     cdef float prune(self, float best, float beam, int max_active, int min_active) noexcept nogil:
         """Gather the last frame's survivors in `live`, and return the beam that they span."""
         cdef int first = self.building, count = self.tokens.size() - first, token, kept = 0, rank
@@ -167,7 +181,7 @@ cdef class Search(History):
 
     cdef float follow_emitting(self, Py_ssize_t frame, float beam, int max_active, int min_active) noexcept nogil:
         """Pass the last frame's tokens over the arcs that read `frame`. Return the cutoff of the new tokens."""
-        cdef int best = self.building, token, pdf, lane
+        cdef int best = self.building, token
         cdef size_t index, count
         cdef float offset = self.tokens[best].cost, cutoff
         for token in range(self.building, self.tokens.size()):
@@ -179,10 +193,7 @@ cdef class Search(History):
                 self.live[index], self.live[0] = self.live[0], best
                 break
         if frame % BLOCK == 0:
-            for lane in range(BLOCK):
-                for pdf in self.filled:
-                    self.block_costs[lane * self.num_pdfs + pdf] = NAN
-            self.filled.clear()
+            self.open_block(frame)
 
         count = self.gather_offers(frame, offset, beam, &cutoff)
         self.open_frame(offset)

@@ -8,12 +8,14 @@ from pyasr.errors import InputError
 from pyasr.gmm.diagonal import DiagonalGmms, slices
 from pyasr.gmm.estimate import split_moments
 from pyasr.io.arrays import read_array, write_array
+from pyasr.io.groups import join_groups, read_group, write_group
 from pyasr.io.objects import Codec, Reader, Writer
 from pyasr.io.posteriors import Posteriors
 from pyasr.model.acoustic import AcousticModel
 
 # Kaldi's flags for statistics of means, variances, weights and transitions, as a 16-bit unsigned integer.
 _ALL_FLAGS = 15
+_LAYOUT = (("<OCCUPANCY>", 1), ("<MEANACCS>", 2), ("<DIAGVARACCS>", 2))
 
 
 @dataclass
@@ -64,30 +66,22 @@ class Accumulators:
         return f"log-likelihood {self.log_likelihood / (self.frames or 1):.4f} per frame over {self.frames:.0f} frames"
 
 
-def _read_pdf(reader: Reader) -> list[np.ndarray]:
-    for token in ("<GMMACCS>", "<VECSIZE>"):
-        reader.expect(token)
-    dim = reader.count()
-    reader.expect("<NUMCOMPONENTS>")
-    size = reader.count()
-    reader.expect("<FLAGS>")
-    _ = reader.read(3) if reader.binary else reader.token()
-    arrays = []
-    for token, shape in {"<OCCUPANCY>": (size,), "<MEANACCS>": (size, dim), "<DIAGVARACCS>": (size, dim)}.items():
-        reader.expect(token)
-        arrays.append(read_array(reader, len(shape)))
-        if arrays[-1].shape != shape:
-            reader.fail(f"{token} has the wrong size; the statistics are corrupt, or lack means or variances")
-    reader.expect("</GMMACCS>")
-    return arrays
-
-
 def _read_diagonal(reader: Reader) -> tuple[np.ndarray, np.ndarray]:
-    pdfs = [_read_pdf(reader) for _ in range(reader.count())]
-    if len({sums.shape[1] for _, sums, _ in pdfs}) != 1:
+    pdfs, dims = [], set()
+    for _ in range(reader.count()):
+        reader.expect("<GMMACCS>")
+        reader.expect("<VECSIZE>")
+        dims.add(dim := reader.count())
+        reader.expect("<NUMCOMPONENTS>")
+        reader.count()
+        reader.expect("<FLAGS>")
+        _flags = reader.read(3) if reader.binary else reader.token()
+        pdfs.append(read_group(reader, _LAYOUT, dim))
+        reader.expect("</GMMACCS>")
+    if len(dims) != 1:
         reader.fail("the statistics are empty, or differ in dimension")
-    moments = np.column_stack([np.concatenate(arrays) for arrays in zip(*pdfs, strict=True)])
-    return np.cumsum([0] + [len(pdf[0]) for pdf in pdfs]), moments
+    offsets, arrays = join_groups(pdfs, _LAYOUT, dims.pop())
+    return offsets, np.column_stack(arrays)
 
 
 def _read(reader: Reader) -> Accumulators:
@@ -107,17 +101,15 @@ def _read(reader: Reader) -> Accumulators:
 def _write_diagonal(writer: Writer, offsets: np.ndarray, moments: np.ndarray) -> None:
     writer.token("<NUMPDFS>")
     writer.integer(len(offsets) - 1)
-    occupancy, sums, squares = (np.array(part, np.float32) for part in split_moments(moments))
+    arrays = [np.array(part, "<f4") for part in split_moments(moments)]
     for rows in slices(offsets):
         writer.token("<GMMACCS> <VECSIZE>")
-        writer.integer(sums.shape[1])
+        writer.integer(arrays[-1].shape[1])
         writer.token("<NUMCOMPONENTS>")
         writer.integer(rows.stop - rows.start)
         writer.token("<FLAGS>")
         writer.stream.write(b"\xfe%c\0" % _ALL_FLAGS if writer.binary else b"%d " % _ALL_FLAGS)
-        for token, array in (("<OCCUPANCY>", occupancy), ("<MEANACCS>", sums), ("<DIAGVARACCS>", squares)):
-            writer.token(token)
-            write_array(writer, array[rows])
+        write_group(writer, _LAYOUT, arrays, rows)
         writer.token("</GMMACCS>")
 
 
