@@ -152,15 +152,15 @@ def forward_backward(_):
         peer.means_, peer.covars_ = means, variances = random.normal(0, 0.3, (size, 39)), np.ones((size, 39))
         data, gmms = random.normal(size=(3000, 39)).astype(np.float32), single_gaussians(means, variances)
         graph, pdf_of = ergodic_graph(peer.startprob_, peer.transmat_)
+        # The peer gives the posterior of each state, and not of each transition, so a label stands for a state here.
+        graph.arcs["ilabel"], pdf_of = 1 + pdf_of[graph.arcs["ilabel"]], pdf_of[: size + 1]
 
         def ours(graph=graph, pdf_of=pdf_of, gmms=gmms, data=data):
-            return forward.forward_backward(graph, pdf_of, gmms.scores(data), min_posterior=1e-4)
+            return forward.occupancies(forward.forward_backward(graph, pdf_of, gmms.scores(data))[0], size + 1)[:, 1:]
 
-        show(
-            f"forward-backward, {size} states {name}",
-            "hmmlearn",
-            *race(ours, lambda p=peer, d=data: p.score_samples(d)),
-        )
+        np.testing.assert_allclose(ours(), peer.predict_proba(data), atol=1e-3)
+        times = race(ours, lambda p=peer, d=data: p.score_samples(d))
+        show(f"forward-backward, {size} states {name}", "hmmlearn", *times)
         if name != "fully connected":
             print("|")
 
@@ -183,7 +183,8 @@ def as_wav(corpus, copy):
 def run_recipe(work, name, corpus, *options):
     """The wall seconds of a whole run, and what Kaldi's recorded times are to be multiplied by on this machine."""
     corpus = as_wav(SHARED / "corpora" / corpus, work / "wav" / corpus)
-    shutil.rmtree(work / name, ignore_errors=True)
+    if (work / name).exists():
+        shutil.rmtree(work / name)
     (work / "config.yaml").write_text("rescore: {order: 0}\n")
     yardstick = float(subprocess.check_output([sys.executable, SHARED / "tools/yardstick"]))
     command = [

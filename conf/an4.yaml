@@ -8,7 +8,7 @@ tri: &triphones {leaves: 1800, gaussians: 9000, iterations: 10, growth_iteration
 lda: {leaves: 1800, gaussians: 9000, iterations: 10, growth_iterations: 7, realign_every: 5, mllt_iterations: "2,4,6"}
 sat: {leaves: 1800, gaussians: 9000, iterations: 10, growth_iterations: 7, realign_every: 5, fmllr_iterations: "2,4,6"}
 vtln: *triphones
-fmllr: {prior_frames: 100}
+fmllr: {fmllr_prior_count: 100}
 first_pass: {first_beam: 16}
 decode_fmllr: {searches: 2}
 decode: {beam: 15, acoustic_scale: 0.06, lm_weight: 18, word_ins_penalty: 0.5}

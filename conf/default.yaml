@@ -150,10 +150,10 @@ warp:                         # in training and decoding; see steps/lib/warping.
   warp_seconds: 30.0
 
 fmllr:                        # speakers' transforms, in training and decoding; see steps/lib/adaptation.sh
-  update_type: full
-  min_frames: 500.0
-  min_diag_frames: 100.0
-  prior_frames: 0.0
+  fmllr_update_type: full
+  fmllr_min_count: 500.0
+  fmllr_min_diag_count: 100.0
+  fmllr_prior_count: 0.0
 
 first_pass:                   # the search that comes before adaptation
   first_beam: 10.0

@@ -7,7 +7,7 @@ stage_dtw() {
   task exp/dtw features/train/.stamp data/train/text -- "$root/steps/train_dtw.sh" "${options[@]}" data/train exp/dtw
 }
 
-decode_templates() {
+decode_dtw() {
   local set
   for set in dev test; do
     [[ -d data/$set ]] || continue

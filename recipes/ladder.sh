@@ -117,11 +117,13 @@ build_graph() {
     run_jobs 1 "$dir/graph/log/graph.log" make-graph "$lang" "$dir" "$dir/graph"
 }
 
+# A stage that is not decoded as a GMM has a function decode_STAGE.
 decode_stage() {
+  if declare -F "decode_$1" >/dev/null; then "decode_$1"; else decode_gmm "$1"; fi
+}
+
+decode_gmm() {
   local dir=exp/$1 set step=decode sections=()
-  [[ $1 != dtw ]] || { decode_templates; return; }
-  [[ $1 != mmi ]] || { decode_mmi; return; }
-  [[ ! -f $dir/final.nnet ]] || { decode_network "$1"; return; }
   [[ ! -f $dir/final.alimdl ]] || step=decode_fmllr sections=(fmllr first_pass decode_fmllr)
   [[ ! -f $dir/unwarped.mdl ]] || step=decode_vtln sections=(warp first_pass)
   build_graph "$1"

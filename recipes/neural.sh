@@ -1,17 +1,13 @@
 # The stages dnn, tdnn and lstm: networks that learn the alignments of a GMM stage, and are decoded with its graph.
 # shellcheck shell=bash disable=SC2154
 
-stage_dnn() {
-  train_network dnn
-}
+stage_dnn() { train_network dnn; }
+stage_tdnn() { train_network tdnn; }
+stage_lstm() { train_network lstm; }
 
-stage_tdnn() {
-  train_network tdnn
-}
-
-stage_lstm() {
-  train_network lstm
-}
+decode_dnn() { decode_network dnn; }
+decode_tdnn() { decode_network tdnn; }
+decode_lstm() { decode_network lstm; }
 
 train_network() {
   local gmm=exp/${conf[nnet.gmm]} pairs=() needs=() option settings=(--threads="$nj")

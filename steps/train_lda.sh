@@ -7,10 +7,10 @@ source "$(dirname -- "$0")/../utils/common.sh"
 # shellcheck source=lib/training.sh
 source "$root/steps/lib/training.sh"
 
-context=4                  # frames spliced on each side
+context=4       # frames spliced on each side
 dim=40
-mllt_iterations=2,4,8  
-rand_prune=4               # MLLT looks at one frame in this many
+mllt_iterations=2,4,8
+rand_prune=4    # MLLT looks at one frame in this many
 parse_options 4 4 "$@"
 data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments[3]}
 

@@ -59,13 +59,10 @@ def options(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
-binary_option = option("--binary", True, "Write the binary form, not text.")
-encoding_option = option("--encoding", None, "Code page of text files that are not Unicode, such as cp1252.")
-
-
 def take(kind: type[T], settings: Mapping[str, Any]) -> T:
     """The dataclass `kind`, from those of a tool's options that are named like its fields."""
-    return kind(**{name: value for name, value in settings.items() if name in inspect.get_annotations(kind)})
+    fields = inspect.signature(kind).parameters
+    return kind(**{name: value for name, value in settings.items() if name in fields})
 
 
 def tool(function: Callable[..., None]) -> click.Command:
@@ -126,7 +123,9 @@ class _Tool(click.Command):
             if argument == "--":
                 direct += [argument, *remaining]
             elif name == "--config" and name not in types:
-                from_files += _read_config(value if equals else next(remaining, ""))
+                from pyasr.io.settings import read_options
+
+                from_files += read_options(value if equals else next(remaining, ""))
             else:
                 direct.append(argument)
 
@@ -142,15 +141,3 @@ class _Tool(click.Command):
             if isinstance(number, float) and math.isnan(number):
                 raise click.BadParameter("it is not a number", ctx, param_hint=f"--{name.replace('_', '-')}")
         return left
-
-
-def _read_config(path: str) -> list[str]:
-    from pyasr.io.text import read_lines
-
-    settings = []
-    for number, line in read_lines(path):
-        if setting := line.partition("#")[0].strip():
-            if not setting.startswith("--"):
-                raise InputError(f"{path}, line {number}: expected an option, such as --beam=13")
-            settings.append("=".join(part.strip() for part in setting.split("=", 1)))
-    return settings

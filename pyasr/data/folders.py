@@ -2,13 +2,13 @@
 
 import itertools
 import os
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from pyasr.errors import InputError
+from pyasr.io.text import as_id
 
 AUDIO_SUFFIXES = (".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".sph", ".au")
 
@@ -74,11 +74,6 @@ def folder_speakers(named: dict[str, Path], root: Path) -> dict[str, str]:
     if all(len(parts) == shared for parts in folders.values()):
         shared = max(shared - 1, 0)
     return {key: as_id(parts[shared]) if len(parts) > shared else key for key, parts in folders.items()}
-
-
-def as_id(name: str) -> str:
-    """`name` as one word of printable text."""
-    return "".join(c if c.isprintable() and c != " " else "_" for c in unicodedata.normalize("NFC", name))
 
 
 def _folders(path: Path, root: Path) -> list[str]:

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pyasr.data.folders import as_id, is_audio
+from pyasr.data.folders import is_audio
 from pyasr.data.problems import Problems
 from pyasr.errors import InputError
-from pyasr.io.text import read_lines
+from pyasr.io.text import as_id, read_lines
 
 # Column headings, the likeliest first, without case or separators.
 _PATH = ("path", "audiofilepath", "audiopath", "filepath", "wavfilename", "filename", "file", "audio", "wav", "id")

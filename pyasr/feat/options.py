@@ -2,21 +2,15 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from pyasr.errors import InputError
 from pyasr.io.audio import MAX_RATE, MIN_RATE
-
-T = TypeVar("T")
+from pyasr.io.settings import setting
 
 WINDOW_TYPES = ("povey", "hamming", "hanning", "sine", "blackman", "rectangular")
 _MAX_FRAME_SAMPLES = 1 << 14
 _MAX_MEL_BINS = 1024
-
-
-def setting(default: T, help: str, within: tuple[float, float] | None = None) -> T:
-    """A field that carries its own help and its inclusive limits, from which the tools make an option."""
-    return dataclasses.field(default=default, metadata={"help": help, "within": within})
 
 
 def _refuse(name: str, value: Any, cure: str) -> InputError:

@@ -94,6 +94,11 @@ def _write_int_vector(writer: Writer, values: np.ndarray) -> None:
     writer.layout()
 
 
+def _write_integer(writer: Writer, value: int) -> None:
+    writer.integer(value)
+    writer.layout()
+
+
 def _write_real(writer: Writer, value: float) -> None:
     writer.real(value)
     writer.layout()
@@ -104,3 +109,4 @@ VECTOR: Codec[np.ndarray] = Codec(lambda reader: read_array(reader, 1).astype(np
 DOUBLE_MATRIX: Codec[np.ndarray] = Codec(_read_double_matrix, functools.partial(write_array, double=True))
 INT_VECTOR: Codec[np.ndarray] = Codec(_read_int_vector, _write_int_vector)
 REAL: Codec[float] = Codec(Reader.real, _write_real)
+INTEGER: Codec[int] = Codec(Reader.integer, _write_integer)

@@ -25,7 +25,7 @@ ALL_CHANNELS = -1
 
 MIN_RATE, MAX_RATE = 1000, 768_000
 
-_FULL_SCALE = 32768
+FULL_SCALE = 32768
 _LOUDEST = 1e12
 _BLOCK_VALUES = 1 << 18
 # More frames than this is a header's way of saying that it does not know.
@@ -103,7 +103,7 @@ def resample(audio: Audio, rate: int) -> Audio:
 
 def wav_bytes(audio: Audio) -> bytes:
     """A 16-bit WAV file's content. Samples are rounded, and clipped at full scale."""
-    data = np.clip(np.rint(audio.samples), -_FULL_SCALE, _FULL_SCALE - 1).astype("<i2").tobytes()
+    data = np.clip(np.rint(audio.samples), -FULL_SCALE, FULL_SCALE - 1).astype("<i2").tobytes()
     layout = struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 1, audio.rate, 2 * audio.rate, 2, 16)
     body = b"WAVE" + layout + struct.pack("<4sI", b"data", len(data))
     return struct.pack("<4sI", b"RIFF", len(body) + len(data)) + body + data
@@ -137,10 +137,10 @@ def _blocks(sound: Any) -> Iterator[np.ndarray]:
 
 
 def _mono(block: np.ndarray, channel: int, source: Source | bytes) -> np.ndarray:
-    if not np.abs(block).max() < _LOUDEST / _FULL_SCALE:
+    if not np.abs(block).max() < _LOUDEST / FULL_SCALE:
         raise InputError(f"{_name(source)}: some samples are NaN or absurdly large; the file is corrupt")
     chosen = block.T if channel < 0 else block.T[channel : channel + 1]
-    return sum(chosen[1:], chosen[0]) * np.float32(_FULL_SCALE / len(chosen))
+    return sum(chosen[1:], chosen[0]) * np.float32(FULL_SCALE / len(chosen))
 
 
 def _collect(blocks: Iterator[np.ndarray], rate: int, new_rate: int) -> Audio:

@@ -19,7 +19,7 @@ T = TypeVar("T")
 BINARY_MARK = b"\0B"
 MAX_TOKEN_BYTES = 4096
 
-_SIZED_INT = np.dtype([("size", "i1"), ("value", "<i4")])
+SIZED_INT = np.dtype([("size", "i1"), ("value", "<i4")])
 _WORD = re.compile(rb"\S*")
 _CHUNK = 1 << 20
 
@@ -117,7 +117,7 @@ class Reader:
         """What `count` calls of `integer` would give."""
         if not self.binary:
             return self.parse([self.token() for _ in range(count)], np.int32)
-        records = self.array(_SIZED_INT, count)
+        records = self.array(SIZED_INT, count)
         if (records["size"] != 4).any():
             self.fail("a list of integers is corrupt, or holds something else")
         return np.ascontiguousarray(records["value"])
@@ -184,7 +184,7 @@ class Writer:
     def integers(self, values: ArrayLike) -> None:
         flat = np.ravel(values)
         if self.binary:
-            records = np.empty(len(flat), _SIZED_INT)
+            records = np.empty(len(flat), SIZED_INT)
             records["size"], records["value"] = 4, flat
             self.array(records)
         else:

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyasr.io.objects import Codec, Reader, Writer, format_reals
-
-_CELL = np.dtype([("size", "i1"), ("value", "<i4")])
+from pyasr.io.arrays import INT_VECTOR
+from pyasr.io.objects import SIZED_INT, Codec, Reader, Writer, format_reals
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ def _read_binary(reader: Reader) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     frames_left, owed, done = num_frames, 0, 0
     # The length is not stored, so read what must be there: the rest of the last frame, and a count for each to come.
     while frames_left or owed or not chunks:
-        chunks.append(reader.array(_CELL, owed + frames_left))
+        chunks.append(reader.array(SIZED_INT, owed + frames_left))
         cells = chunks[-1]["value"]
         found, owed = _find_counts(reader, cells, owed)
         heads.append(done + found)
@@ -97,3 +96,5 @@ def _write(writer: Writer, posteriors: Posteriors) -> None:
 
 
 POSTERIORS = Codec(_read, _write)
+ALIGNMENT_POSTERIORS = Codec(lambda reader: certain(INT_VECTOR.read(reader)), _write)
+"""Reads an alignment, as posteriors."""

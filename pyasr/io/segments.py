@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import math
-import unicodedata
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from pyasr.errors import InputError
 from pyasr.io.audio import ALL_CHANNELS, ARCHIVED_WAV, Audio, locate_audio, read_audio
 from pyasr.io.streams import Source
 from pyasr.io.tables import names_table, parse_specifier, read_table
-from pyasr.io.text import read_keyed
+from pyasr.io.text import as_id, read_keyed
 
 MAX_OVERSHOOT = 0.5
 """Seconds by which a segment may end after its recording does."""
@@ -101,7 +100,7 @@ def _recordings(rspecifier: str, allow_pipes: bool, encoding: str | None) -> Ite
     """The entries of a wav.scp or of an archive of WAV files, or a single audio file under its stem."""
     flags, name = parse_specifier(rspecifier)
     if not names_table(rspecifier):
-        yield unicodedata.normalize("NFC", "_".join(Path(rspecifier).stem.split())), rspecifier
+        yield as_id(Path(rspecifier).stem), rspecifier
     elif "scp" in flags:
         entries = read_keyed(name, encoding, verbatim=True)
         for key, entry in entries.items():

@@ -79,6 +79,12 @@ def open_output(name: Source) -> Iterator[BinaryIO]:
             yield stream
 
 
+def copy_file(source: Source, target: Source) -> None:
+    with open_input(source) as original, open_output(target) as copy:
+        while data := original.read(1 << 20):
+            copy.write(data)
+
+
 @contextlib.contextmanager
 def _replacing(name: Source) -> Iterator[BinaryIO]:
     """Write beside the target, then rename."""

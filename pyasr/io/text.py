@@ -65,6 +65,12 @@ def read_lines(
             text.detach()
 
 
+def read_text(name: Source, verbatim: bool = False) -> str:
+    """A whole file for a parser, with its indents and with each line at its own number."""
+    lines = dict(read_lines(name, verbatim=verbatim, indented=True))
+    return "\n".join(lines.get(number, "") for number in range(1, max(lines, default=0) + 1))
+
+
 def read_keyed(name: Source, encoding: str | None = None, verbatim: bool = False) -> dict[str, str]:
     """A file of `key rest of the line`, in its own order. The rest may be empty; a repeated key is an error."""
     entries: dict[str, str] = {}
@@ -75,6 +81,11 @@ def read_keyed(name: Source, encoding: str | None = None, verbatim: bool = False
             raise InputError(f"{name}, line {number}: '{key}' appears twice; every id must be unique")
         entries[key] = "".join(rest)
     return entries
+
+
+def as_id(name: str) -> str:
+    """`name` as one word of printable text."""
+    return "".join(c if c.isprintable() and c != " " else "_" for c in unicodedata.normalize("NFC", name))
 
 
 def write_lines(name: Source, lines: Iterable[str]) -> None:

@@ -4,7 +4,6 @@ import bisect
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pyasr.io.symbols import Symbols
 from pyasr.lm.corpus import is_reserved
@@ -31,7 +30,6 @@ class NgramScorer:
             label: _SILENT if is_reserved(word) else ids.get(word, self._unknown)
             for label, word in symbols.names.items()
         } | {0: _SILENT}
-        self._labels, self._label_ids = np.array(sorted(self._ids.items())).T.copy()
         firsts = np.searchsorted(model.keys, np.arange(model.levels[-1].start + 1) * len(model.words))
         # Indexing a memoryview gives a Python number several times faster than indexing an array.
         self._firsts = np.append(firsts, [len(model.keys)] * 2).data
@@ -50,22 +48,6 @@ class NgramScorer:
     def final_cost(self, state: int) -> float:
         """The cost of ending the sentence."""
         return COST_PER_LOG10 * self._lookup(int(state), EOS_ID)[1]
-
-    def advance_all(self, states: ArrayLike, labels: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """`advance` for two vectors of the same length."""
-        states, labels = np.array(states, np.int32), np.asarray(labels)
-        places = np.searchsorted(self._labels, labels).clip(max=len(self._labels) - 1)
-        words = np.where(self._labels[places] == labels, self._label_ids[places], self._unknown)
-        costs, known = np.where(words == _ABSENT, self._unknown_cost, 0.0), words >= 0
-        nodes, log_probs = self._model.lookup(states[known], words[known])
-        states[words == _ABSENT], states[known] = ROOT, self._states.targets[nodes]
-        costs[known] = COST_PER_LOG10 * (log_probs + self._states.log_weights[nodes])
-        return states, costs
-
-    def final_costs(self, states: ArrayLike) -> np.ndarray:
-        """`final_cost` for a vector."""
-        states = np.asarray(states, np.int32)
-        return COST_PER_LOG10 * self._model.lookup(states, np.full(len(states), EOS_ID))[1]
 
     def _lookup(self, history: int, word: int) -> tuple[int, float]:
         backoff = 0.0

@@ -1,6 +1,5 @@
 """Gathering a model folder from an experiment folder, pyasr's or Kaldi's."""
 
-import shutil
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -13,7 +12,8 @@ from pyasr.graph.hclg import make_hclg
 from pyasr.io.arrays import DOUBLE_MATRIX, MATRIX
 from pyasr.io.fst import CONST_FST, FST
 from pyasr.io.objects import read_object, write_object
-from pyasr.io.streams import Source, open_input, open_output
+from pyasr.io.settings import from_options, option_name, read_options, split_options
+from pyasr.io.streams import Source, copy_file
 from pyasr.io.symbols import EPSILON, read_ints, read_symbols
 from pyasr.io.tables import read_table
 from pyasr.io.text import read_lines
@@ -27,14 +27,14 @@ from pyasr.recognizer.features import SPECTRA, level_columns
 from pyasr.recognizer.folder import MANIFEST, write_manifest
 from pyasr.recognizer.gmm import FIRST_MODELS
 from pyasr.recognizer.neural import NETWORK
-from pyasr.recognizer.settings import Adaptation, Cmvn, Deltas, Pauses, Search, Splicing, from_options
+from pyasr.recognizer.settings import Adaptation, Cmvn, Deltas, Pauses, Search, Splicing
 from pyasr.recognizer.vocabulary import LEXICON, phones_are_letters
 from pyasr.tree.tree import TREE
 
 T = TypeVar("T")
 
 # Options of compute-mfcc that are about the training data, and not about the features.
-_OF_THE_DATA = ("channel", "max-skipped", "min-duration", "allow-", "vtln-map", "utt2spk", "segments", "compress")
+_OF_THE_DATA = ("channel", "max_skipped", "min_duration", "allow_", "vtln_map", "utt2spk", "segments", "compress")
 _USUAL_SHARE = 0.01  # With more digital silence than this in training, a model has learnt it.
 
 
@@ -59,9 +59,8 @@ def acoustic_part(exp: Path, training: Training, overrides: Mapping[str, str], a
     """`overrides` are options by `mfcc`, `cmvn`, `delta` and `splice`, which follow those in the files."""
 
     def settings(kind: type[T], name: str, file: Path | None) -> T:
-        lines = [line.partition("#")[0] for _, line in read_lines(file)] if file else []
-        words = ["=".join(map(str.strip, line.split("="))) for line in [*lines, overrides[name]]]
-        kept = [word for word in " ".join(words).split() if not word[2:].replace("_", "-").startswith(_OF_THE_DATA)]
+        words = (read_options(file) if file else []) + split_options(overrides[name], f"--{name}-opts")
+        kept = [word for word in words if not option_name(word).startswith(_OF_THE_DATA)]
         return from_options(kind, kept, file if file and not overrides[name] else f"--{name}-opts")
 
     def stored(name: str) -> Path | None:
@@ -152,8 +151,7 @@ def export_model(
     (out / MANIFEST).unlink(missing_ok=True)
     for name, content in {**files, **acoustic.files}.items():
         if isinstance(content, Path):
-            with open_input(content) as source, open_output(out / name) as copy:
-                shutil.copyfileobj(source, copy)
+            copy_file(content, out / name)
         else:
             write_object(out / name, DOUBLE_MATRIX, content)
     if not graph:

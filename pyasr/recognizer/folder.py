@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from pyasr import __version__
 from pyasr.errors import InputError
 from pyasr.io.objects import Codec, read_object
-from pyasr.io.text import read_lines, write_lines
-from pyasr.recognizer.settings import from_values
+from pyasr.io.settings import from_values
+from pyasr.io.text import read_text, write_lines
 
 T = TypeVar("T")
 
@@ -56,9 +56,9 @@ def open_folder(path: Path) -> ModelFolder:
         elif (path / "final.mdl").is_file():
             cure = "export-model makes one from an experiment folder"
         raise InputError(f"{path} is not a model folder, for it has no {MANIFEST}; {cure}")
-    lines = dict(read_lines(file))
+    text = read_text(file)
     try:
-        manifest = json.loads("\n".join(lines.get(number, "") for number in range(1, max(lines, default=0) + 1)))
+        manifest = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{file} is not JSON: {error}") from None
     folder = ModelFolder(path, manifest)

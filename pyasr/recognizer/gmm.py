@@ -79,10 +79,10 @@ class GmmFrontEnd:
     def _estimator(self) -> FmllrEstimator:
         given = self._adaptation
         options = FmllrOptions(
-            given.update_type,
-            given.min_frames,
-            given.min_diag_frames,
-            prior_count=given.prior_frames,
+            given.fmllr_update_type,
+            given.fmllr_min_count,
+            given.fmllr_min_diag_count,
+            prior_count=given.fmllr_prior_count,
             passes=given.fmllr_passes,
         )
         return FmllrEstimator(self._gmms, options, self._unadapted)

@@ -1,16 +1,11 @@
 """The settings that a model carries. Their names are keys of model.json, and so cannot change."""
 
-import dataclasses
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
 
-from pyasr.errors import InputError, note
-from pyasr.feat.options import setting
+from pyasr.errors import InputError
+from pyasr.io.settings import setting
 from pyasr.search.viterbi import UNLIMITED
 from pyasr.transform.fmllr import UPDATE_TYPES
-
-T = TypeVar("T")
 
 _POSITIVE, _FRAMES = (1e-6, 1e6), (0, 1e9)
 
@@ -31,10 +26,10 @@ class Search:
 
 @dataclass(frozen=True)
 class Adaptation:
-    update_type: str = setting("full", f"What fMLLR may change: {', '.join(UPDATE_TYPES)}.")
-    min_frames: float = setting(500.0, "Frames of speech that a full transform needs.", _FRAMES)
-    min_diag_frames: float = setting(100.0, "Frames that a diagonal one needs.", _FRAMES)
-    prior_frames: float = setting(0.0, "Frames' worth of belief in the identity.", _FRAMES)
+    fmllr_update_type: str = setting("full", f"What fMLLR may change: {', '.join(UPDATE_TYPES)}.")
+    fmllr_min_count: float = setting(500.0, "Frames of speech that a full transform needs.", _FRAMES)
+    fmllr_min_diag_count: float = setting(100.0, "Frames that a diagonal one needs.", _FRAMES)
+    fmllr_prior_count: float = setting(0.0, "Frames' worth of belief in the identity.", _FRAMES)
     searches: int = setting(1, "Quick searches before the last, each followed by fMLLR.", (1, 100))
     fmllr_passes: int = setting(3, "Estimates from each of those.", (1, 100))
     silence_weight: float = setting(0.01, "How much a frame of silence counts in fMLLR.", (0, 1))
@@ -43,8 +38,8 @@ class Adaptation:
     warp_seconds: float = setting(30.0, "How much of a speaker VTLN listens to.", (1, 3600))
 
     def __post_init__(self) -> None:
-        if self.update_type not in UPDATE_TYPES:
-            raise InputError(f"update_type must be one of {', '.join(UPDATE_TYPES)}")
+        if self.fmllr_update_type not in UPDATE_TYPES:
+            raise InputError(f"fmllr_update_type must be one of {', '.join(UPDATE_TYPES)}")
 
 
 @dataclass(frozen=True)
@@ -72,40 +67,3 @@ class Pauses:
     before_end_factor: float = setting(1.0, "Factor for a pause after the last word.", _POSITIVE)
     none_before_end_factor: float = setting(1.0, "Factor for none there.", _POSITIVE)
     overall: float = setting(0.5, "Probability of a pause after a word that has none of its own.", (0, 0.9999))
-
-
-def from_values(kind: type[T], values: Mapping[str, Any], place: object) -> T:
-    """The dataclass `kind`, once each of `values` has been checked against its field's type and limits."""
-    fields = {field.name: field for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
-    known = {name: value for name, value in values.items() if name in fields}
-    if unknown := values.keys() - known.keys():
-        note(f"{place}: ignored the unknown settings {', '.join(sorted(unknown))}")
-    for name, value in known.items():
-        default, within = fields[name].default, fields[name].metadata["within"]
-        is_right_type = type(value) is type(default) or (type(value), type(default)) == (int, float)
-        if not is_right_type or (within and not within[0] <= value <= within[1]):
-            limits = f", from {within[0]:g} to {within[1]:g}" if within else ""
-            raise InputError(f"{place}: {name} cannot be {value!r}; give a value such as {default!r}{limits}")
-    try:
-        return kind(**known)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
-def from_options(kind: type[T], words: Iterable[str], place: object) -> T:
-    """The same from Kaldi's options, such as --use-energy=false. Of repeated ones, the last counts."""
-    values: dict[str, Any] = {}
-    for word in words:
-        if not word.startswith("--"):
-            raise InputError(f"{place}: expected options such as --name=value, but found '{word}'")
-        name, equals, text = word[2:].partition("=")
-        name = name.replace("-", "_")
-        default = getattr(kind, name, "")
-        try:
-            is_flag = isinstance(default, bool)
-            values[name] = (
-                {"true": True, "false": False}[text.lower() if equals else "true"] if is_flag else type(default)(text)
-            )
-        except (KeyError, TypeError, ValueError):
-            values[name] = text
-    return from_values(kind, values, place)

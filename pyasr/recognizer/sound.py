@@ -6,11 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pyasr.data.folders import as_id
 from pyasr.errors import InputError
-from pyasr.io.audio import MAX_RATE, MIN_RATE, Audio, read_audio, resample
+from pyasr.io.audio import FULL_SCALE, MAX_RATE, MIN_RATE, Audio, read_audio, resample
+from pyasr.io.text import as_id
 
-_FULL_SCALE = 32768
 _HEADROOM = 8  # Filters and lossy codecs overshoot full scale a little.
 _MOST_CHANNELS = 64
 
@@ -41,7 +40,7 @@ def _from_array(samples: np.ndarray, rate: int | None) -> Audio:
         raise InputError(f"audio must be a path, or an array of int16 or of floats from -1 to 1, not {samples.dtype}")
     if not (samples.ndim == 1 or (samples.ndim == 2 and 1 <= samples.shape[1] <= _MOST_CHANNELS)):
         raise InputError(f"samples must have the shape (time,) or (time, channels), not {samples.shape}")
-    scale = 1 if samples.dtype == np.int16 else _FULL_SCALE
+    scale = 1 if samples.dtype == np.int16 else FULL_SCALE
     if scale > 1 and not -_HEADROOM <= samples.min(initial=0) <= samples.max(initial=0) <= _HEADROOM:
         raise InputError("float samples must be numbers from -1 to 1; divide those on the 16-bit scale by 32768")
     mono = samples if samples.ndim == 1 else samples.mean(axis=1, dtype=np.float32)

@@ -9,9 +9,10 @@ import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.io.symbols import Symbols
+from pyasr.lang.directory import base_phone
 from pyasr.lattice.compact import Lattice
 from pyasr.lattice.posteriors import arc_posteriors
-from pyasr.report.labels import base_phone, shortened, showable
+from pyasr.report.labels import shortened, showable
 from pyasr.tree.tree import PDF_CLASS, Node, Split, Table, Tree
 
 _BLUE, _PALE, _GREY, _RED = "#1f5fa8", "#e8f0fa", "#7a8594", "#c2410c"

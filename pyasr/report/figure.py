@@ -10,7 +10,7 @@ import numpy as np
 from pyasr.errors import InputError, note
 from pyasr.feat.options import FbankOptions, MelOptions, MfccOptions
 from pyasr.feat.spectral import compute_fbank, compute_mfcc
-from pyasr.io.audio import Audio
+from pyasr.io.audio import FULL_SCALE, Audio
 from pyasr.report.labels import shortened, showable
 from pyasr.report.spectrogram import SHADES, loudness
 from pyasr.report.speech import Span, Tiers, frame_offset, within
@@ -71,7 +71,7 @@ def _draw_signal(axes: "list[Axes]", audio: Audio, start: float, options: MfccOp
     waveform, spectrogram, bank, cepstra = axes
     shades = LinearSegmentedColormap.from_list("shades", SHADES / 255)
     firsts = np.arange(0, len(audio.samples), max(1, len(audio.samples) // _WAVEFORM_COLUMNS))
-    low, high = (extreme.reduceat(audio.samples, firsts) / 32768 for extreme in (np.minimum, np.maximum))
+    low, high = (extreme.reduceat(audio.samples, firsts) / FULL_SCALE for extreme in (np.minimum, np.maximum))
     waveform.fill_between(start + firsts / audio.rate, low, high, color=_BLUE, linewidth=0.4)
     waveform.set_ylabel("waveform")
 

@@ -2,14 +2,8 @@
 
 import re
 
-_POSITION = re.compile(r"(?<=.)_[BEIS]$")
 # XML, and so SVG, cannot hold these even when they are escaped.
 _UNSHOWABLE = re.compile("[\0-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-
-
-def base_phone(name: str) -> str:
-    """A phone's name without the mark of its position in a word."""
-    return _POSITION.sub("", name)
 
 
 def showable(text: str) -> str:

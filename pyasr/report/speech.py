@@ -1,11 +1,9 @@
 """An utterance's audio, and the words and phones that lie over it."""
 
-import dataclasses
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,13 +15,16 @@ from pyasr.io.arrays import INT_VECTOR
 from pyasr.io.audio import ALL_CHANNELS, Audio, locate_audio, read_audio
 from pyasr.io.objects import read_object
 from pyasr.io.segments import cut
+from pyasr.io.settings import from_options, option_name, read_options, setting
 from pyasr.io.symbols import read_ints, read_symbols
 from pyasr.io.tables import read_table
-from pyasr.io.text import read_lines
+from pyasr.lang.directory import base_phone
 from pyasr.lattice.boundaries import read_word_boundaries, word_frames
 from pyasr.model.alignment import phone_segments
 from pyasr.model.transitions import TRANSITIONS
-from pyasr.report.labels import base_phone
+from pyasr.scoring.ctm import read_ctm
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -50,13 +51,25 @@ def frame_offset(options: MfccOptions) -> float:
     return (options.window_size - options.window_shift) / options.rate / 2 if options.snip_edges else 0.0
 
 
+@dataclass(frozen=True)
+class _Source:
+    channel: int = setting(ALL_CHANNELS, "As for compute-mfcc.")
+
+
+def _settings(kind: type[T], path: Path) -> T:
+    """`kind`, from those options of the file that it has, if there is such a file."""
+    words = read_options(path) if path.exists() else []
+    return from_options(kind, [word for word in words if hasattr(kind, option_name(word))], path)
+
+
 class SpeechFolder:
     """A data directory, heard as its features were: with the rate and the channel of its mfcc.conf."""
 
     def __init__(self, folder: Path, allow_pipes: bool) -> None:
         self.folder, self._allow_pipes = folder, allow_pipes
         self.data: DataDir = read_data_dir(folder)
-        self.options, self._channel = _read_mfcc_conf(folder / "mfcc.conf")
+        self.options = _settings(MfccOptions, folder / "mfcc.conf")
+        self._channel = _settings(_Source, folder / "mfcc.conf").channel
 
     def words(self, key: str) -> list[str]:
         return self.data.files.get("text", {}).get(key, "").split()
@@ -108,34 +121,8 @@ class AlignmentFolder:
 
 
 def read_ctm_spans(name: str, key: str, encoding: str | None = None) -> list[Span]:
-    """The lines `key channel start duration label [confidence]` of one utterance."""
-    spans = []
-    for number, line in read_lines(name, encoding):
-        fields = line.split()
-        if fields[0] == key:
-            try:
-                span = Span(fields[4], float(fields[2]), float(fields[2]) + float(fields[3]))
-            except (IndexError, ValueError):
-                span = Span("", math.nan, math.nan)
-            if not 0 <= span.start <= span.end < math.inf:
-                raise InputError(f"{name}, line {number}: expected 'id channel start duration label', in seconds")
-            spans.append(span)
+    """One utterance's lines of a CTM file."""
+    spans = [Span(word.text, word.start, word.end) for word in read_ctm(name, encoding).get(key, [])]
     if not spans:
         raise InputError(f"{name} has no line for '{key}'; --key names the utterance")
     return spans
-
-
-def _read_mfcc_conf(path: Path) -> tuple[MfccOptions, int]:
-    """The options that shape MFCCs, and the channel. Those of compute-mfcc's own are passed over."""
-    values: dict[str, Any] = {"channel": ALL_CHANNELS} | dataclasses.asdict(MfccOptions())
-    for number, line in read_lines(path) if path.exists() else ():
-        name, _, text = (part.strip() for part in line.partition("#")[0].partition("="))
-        name = name.removeprefix("--").replace("-", "_")
-        try:
-            if name in values:
-                kind = type(values[name])
-                values[name] = text.lower() in ("", "true", "t", "1") if kind is bool else kind(text)
-        except ValueError:
-            raise InputError(f"{path}, line {number}: '{text}' is not a possible value") from None
-    channel = values.pop("channel")
-    return MfccOptions(**values), channel

@@ -11,15 +11,16 @@ import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.feat.affine import apply_transform
+from pyasr.gmm.batches import batches
 from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.io.posteriors import Posteriors
 from pyasr.kernels.transforms import weighted_rows
 from pyasr.transform.matrices import check_square, extended
 from pyasr.transform.rows import LEAST_INDEPENDENCE, RowStats, maximise
 from pyasr.transform.symmetric import packed_size, weighted_scatter
-from pyasr.transform.weights import batches
 
 UPDATE_TYPES = ("full", "diag", "offset", "none")
+_BATCH_FRAMES = 3000  # BLAS is quickest on a few thousand.
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class FmllrEstimator:
         """Statistics of the features as they are, shared among the Gaussians as they are under `matrix`."""
         dim = self._gmms.dim
         stats = RowStats.empty(dim, dim + 1)
-        for features, by_pdf in batches(utterances, dim):
+        for features, by_pdf in batches(utterances, dim, _BATCH_FRAMES):
             if matrix is None:
                 shares, _ = self._unadapted.posteriors(features, by_pdf)
             else:

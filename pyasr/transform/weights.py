@@ -1,15 +1,12 @@
 """Choosing how much each frame counts."""
 
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from pyasr.gmm.diagonal import check_length, checked_features
 from pyasr.io.posteriors import Posteriors
 from pyasr.model.transitions import TransitionModel
-
-_BATCH_FRAMES = 3000
 
 
 class SilenceWeights:
@@ -41,31 +38,6 @@ def prune_at_random(posteriors: Posteriors, threshold: float, key: str) -> Poste
     draws = np.random.default_rng(zlib.crc32(key.encode())).random(len(weights), np.float32)
     sizes = np.abs(weights)
     return _reweighted(posteriors, np.copysign(np.maximum(sizes, threshold), weights) * (draws * threshold < sizes))
-
-
-def batches(
-    utterances: Iterable[tuple[np.ndarray, Posteriors]], dim: int, least_frames: int = _BATCH_FRAMES
-) -> Iterator[tuple[np.ndarray, Posteriors]]:
-    """Only the frames that have posteriors, joined into matrices of a few thousand, for which BLAS is quickest."""
-    parts: list[tuple[np.ndarray, ...]] = []
-    size = 0
-
-    def joined() -> tuple[np.ndarray, Posteriors]:
-        features, *entries = map(np.concatenate, zip(*parts, strict=True))
-        return features, Posteriors(size, *entries)
-
-    for features, posteriors in utterances:
-        check_length(features, posteriors.num_frames)
-        is_first = np.diff(posteriors.frames, prepend=-1) != 0
-        rows = np.cumsum(is_first, dtype=np.int32) + np.int32(size - 1)
-        used = checked_features(features.take(posteriors.frames[is_first], axis=0), dim)
-        parts.append((used, rows, posteriors.ids, posteriors.weights))
-        size += len(used)
-        if size >= least_frames:
-            yield joined()
-            parts, size = [], 0
-    if size:
-        yield joined()
 
 
 def _reweighted(posteriors: Posteriors, weights: np.ndarray) -> Posteriors:

@@ -1,13 +1,12 @@
 # Finding and applying speakers' transforms, in training and in decoding. A step sets data, dir and silence.
 # shellcheck shell=bash disable=SC2154
 
-update_type=full     # or diag, offset or none
-min_frames=500       # of speech, for a full transform
-min_diag_frames=100
-prior_frames=0       # how many frames' worth of belief in the identity each speaker starts with
+fmllr_update_type=full    # or diag, offset or none
+fmllr_min_count=500       # frames of speech, for a full transform
+fmllr_min_diag_count=100
+fmllr_prior_count=0       # how many frames' worth of belief in the identity each speaker starts with
 silence_weight=0
-
-first_beam=10        # the search that comes before adaptation, in decoding
+first_beam=10             # the search that comes before adaptation, in decoding
 first_max_active=2000
 first_acoustic_scale=0.0833
 
@@ -32,8 +31,9 @@ estimate_transforms() {
   transforms=$dir/trans.$1.%JOB
   estimate=(
     gmm-est-fmllr --alignments --silence-phones="$silence" --silence-weight="$silence_weight"
-    --fmllr-update-type="$update_type" --fmllr-prior-count="$prior_frames" --fmllr-min-count="$min_frames"
-    --fmllr-min-diag-count="$min_diag_frames" --spk2utt="ark:$speakers/spk2utt" "${@:5}" "$2"
+    --fmllr-update-type="$fmllr_update_type" --fmllr-prior-count="$fmllr_prior_count"
+    --fmllr-min-count="$fmllr_min_count" --fmllr-min-diag-count="$fmllr_min_diag_count"
+    --spk2utt="ark:$speakers/spk2utt" "${@:5}" "$2"
   )
   if ((jobs == nj)); then
     run_jobs "$nj" "$dir/log/fmllr.$1.%JOB.log" "${estimate[@]}" "ark:$3" "ark:$alignments" "ark:$transforms"

@@ -19,7 +19,7 @@ warp_data() {
   [[ ! -f $data/segments ]] || options+=(--segments="$speakers/segments")
   run_jobs "$jobs" "$dir/log/warp.$1.%JOB.log" \
     gmm-est-vtln "${options[@]}" --utt2spk="ark:$speakers/utt2spk" --silence-phones="$silence" \
-    --min-warp="$min_warp" --max-warp="$max_warp" --max-seconds="$warp_seconds" \
+    --min-warp="$min_warp" --max-warp="$max_warp" --warp-seconds="$warp_seconds" \
     "$3" "scp:$speakers/wav.scp" "ark:$alignments" "ark,t:$dir/warp.$1.%JOB"
   show_skipped "$dir/log/warp.$1".*.log
 

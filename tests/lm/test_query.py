@@ -42,10 +42,6 @@ def test_costs_follow_the_definition(tmp_path, order):
     assert score_text(model, SENTENCES).log_prob == pytest.approx(-sum(costs) / math.log(10))
     assert len(set(states) - {scorer.start}) <= len({ngram[:n] for ngram in table for n in range(len(ngram))})
 
-    states, labels = (grid.ravel() for grid in np.meshgrid(sorted(set(states)), range(10)))
-    np.testing.assert_allclose(np.transpose(scorer.advance_all(states, labels)), [*map(scorer.advance, states, labels)])
-    np.testing.assert_allclose(scorer.final_costs(states), [*map(scorer.final_cost, states)])
-
 
 def test_words_that_the_model_lacks(tmp_path):
     table, symbols = random_table(0, 2), numbered(["<eps>", "A", "Z"])

@@ -1,4 +1,7 @@
+import re
+
 import pytest
+import yaml
 
 from tests.support import ROOT, refusal, run
 
@@ -36,3 +39,22 @@ def test_single_keys_are_overridden_and_values_stay_as_typed(tmp_path):
 def test_mistakes_are_named(tmp_path, text, message):
     (tmp_path / "mine.yaml").write_text(text)
     assert message in refusal("recipe-config", *FILES, tmp_path / "mine.yaml")
+
+
+@pytest.mark.parametrize(
+    ("script", "sections"),
+    [
+        ("lib/training.sh", ["train", "tree"]),
+        ("lib/adaptation.sh", ["fmllr", "first_pass"]),
+        ("lib/warping.sh", ["warp"]),
+        ("decode_fmllr.sh", ["decode_fmllr"]),
+        ("make_denlats.sh", ["denlats"]),
+        ("train_mmi.sh", ["mmi"]),
+        ("train_dtw.sh", ["dtw"]),
+    ],
+)
+def test_a_step_on_its_own_has_the_defaults_of_a_recipe(script, sections):
+    config = yaml.safe_load((ROOT / "conf/default.yaml").read_text())
+    head = re.split(r"\n(?:parse_|\w+\(\) \{)", (ROOT / "steps" / script).read_text())[0]
+    own = {name: yaml.safe_load(value) for name, value in re.findall(r"(?<!\S)(\w+)=(\S+)", head)}
+    assert {key: value for section in sections for key, value in config[section].items()}.items() <= own.items()

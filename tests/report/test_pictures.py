@@ -94,7 +94,7 @@ def test_plot_keeps_labels_as_text(tmp_path):
 
 
 def test_plot_draws_a_training_utterance_with_its_words(trained, tmp_path):
-    run("plot", f"--alignments={trained}/exp/tri", trained / "data/train", tmp_path / "out.svg")
+    run("plot", f"--ali-dir={trained}/exp/tri", trained / "data/train", tmp_path / "out.svg")
     key, *words = (trained / "data/train/text").read_text().splitlines()[0].split()
     assert [text for text in svg_texts((tmp_path / "out.svg").read_bytes()) if text in (key, *words)] == [*words, key]
 

@@ -103,7 +103,7 @@ def test_confusions_are_ranked():
 def test_compute_wer_reports(tmp_path):
     for name, text in {"ref": "u1 a b\nu2 c\nu3 c\n", "hyp": "u2 d\nu1 a\nu3 d\n", "spk": "u1 s\nu2 t\nu3 t\n"}.items():
         (tmp_path / name).write_text(text)
-    extras = ["--alignments", "--bootstrap", "--confusions=1", "--utt2spk=spk"]
+    extras = ["--show-alignments", "--bootstrap", "--confusions=1", "--utt2spk=spk"]
     lines = run("compute-wer", *extras, "ref", "hyp", cwd=tmp_path).stdout.splitlines()
     assert {"HYP: a *", "95% interval: 50.00 to 100.00", "  t %WER 100.00 [ 2 / 2, 0 ins, 0 del, 2 sub ]"} < set(lines)
     assert lines[-1].split() == ["2", "sub", "c", "->", "d"]

@@ -3,7 +3,8 @@
 import pytest
 
 from pyasr.errors import InputError
-from pyasr.scoring.voting import CtmWord, read_ctm, vote
+from pyasr.scoring.ctm import CtmWord, read_ctm
+from pyasr.scoring.voting import vote
 from tests.support import refusal, run
 
 

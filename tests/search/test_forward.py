@@ -22,10 +22,13 @@ PDFS = np.array([0, 0, 1, 2, 2, 3], np.int32)
 EXACT = UpdateOptions(min_gaussian_occupancy=0, min_gaussian_weight=0, remove_low_count_gaussians=False)
 
 
-@pytest.mark.parametrize("seed", range(50))
-def test_likelihood_and_posteriors_equal_brute_force(seed):
+@pytest.mark.parametrize(("mean", "spread"), [(-5, 2), (-143, 2), (0, 150), (-3000, 2000)])
+@pytest.mark.parametrize("seed", range(40))
+def test_likelihood_and_posteriors_equal_brute_force(seed, mean, spread):
+    """The wider scores put the paths on different exponents of the kernel's numbers."""
     random = np.random.default_rng(seed)
-    graph, scores = random_graph(random, 5), random.normal(-5, 2, (random.integers(1, 6), 4))
+    graph = random_graph(random, 5)
+    scores = random.normal(mean, spread, (random.integers(1, 6), 4)).astype(np.float32).astype(float)
     paths, frames = list(all_paths(graph, len(scores))), np.arange(len(scores))
     found = forward_backward(graph, PDFS, MatrixScores(scores), 0.7)
     if not paths:

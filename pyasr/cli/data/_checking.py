@@ -4,7 +4,8 @@ import dataclasses
 import sys
 from pathlib import Path
 
-from pyasr.cli.command import encoding_option, option, options
+from pyasr.cli.command import option, options
+from pyasr.cli.options import channel_option, encoding_option, pipes_option
 from pyasr.data.normalize import UNKNOWN, normalize_word
 from pyasr.data.problems import Problems
 from pyasr.errors import InputError
@@ -13,8 +14,8 @@ from pyasr.lang.lexicon import Pronunciation, read_lexicon
 checking_options = options(
     option("--lexicon", None, "Lines of 'word phone...'. Without one, each letter is a phone."),
     encoding_option,
-    option("--channel", -1, "The channel to use, from 0; -1 is the mean of all.", minimum=-1),
-    option("--allow-pipes", True, "Run the entries of wav.scp that end in |, which are shell commands."),
+    channel_option,
+    pipes_option,
     option("--normalize", True, "Ignore case, punctuation and remarks such as [noise]."),
     option("--max-shown", 10, "How many cases of each problem to print.", minimum=0),
 )

@@ -4,7 +4,8 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.command import option, tool
+from pyasr.cli.options import channel_option, encoding_option, max_skipped_option, pipes_option
 from pyasr.cli.tally import Tally, about
 from pyasr.data.augment import COLOURS, Augmentation, augment, parse_amount
 from pyasr.data.directory import DataDir, file_entry, read_data_dir, write_data_dir
@@ -27,9 +28,9 @@ _LIMITS = {"speed": (0.5, 2), "pitch": (-12, 12), "volume": (-60, 60), "snr": (-
 @option("--copies", 1, "How many versions of each utterance to make.", minimum=1, maximum=100)
 @option("--prefix", "aug", "Ids and speakers get this and the copy's number in front. With '', one copy keeps its ids.")
 @option("--seed", 0, "Another seed gives other amounts and other noise.", minimum=0)
-@option("--channel", -1, "The channel to use, from 0; -1 is the mean of all.", minimum=-1)
-@option("--allow-pipes", True, "Run the entries of wav.scp that end in |, which are shell commands.")
-@option("--max-skipped", 0.25, "Fail if more than this share of the utterances is lost.", minimum=0, maximum=1)
+@channel_option
+@pipes_option
+@max_skipped_option(0.25)
 @encoding_option
 def main(
     data: str,

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from pyasr.cli.command import encoding_option, say, tool
+from pyasr.cli.command import say, tool
+from pyasr.cli.options import encoding_option
 from pyasr.data.combine import combine
 from pyasr.data.directory import read_data_dir, write_data_dir
 from pyasr.errors import InputError

@@ -7,6 +7,7 @@ from pyasr.cli.command import option, tool
 from pyasr.cli.data._checking import checking_options, load_lexicon, phone_counts, report
 from pyasr.cli.data._grammar import as_jsgf
 from pyasr.cli.data._prepare import check_outside, save
+from pyasr.cli.options import max_skipped_option
 from pyasr.data.corpora import custom
 from pyasr.data.corpus import Content, Corpus, sentences
 from pyasr.data.normalize import normalize as normalize_text
@@ -25,7 +26,7 @@ from pyasr.lm.ngram import BOS, EOS, is_unknown
 @option("--test", None, "A test set, in any form that CORPUS can have. Without one, some of CORPUS is held out.")
 @option("--lm", None, "An ARPA language model. Without it or a grammar, the training text is the LM text.")
 @option("--grammar", None, "A JSGF grammar, or a list of sentences.")
-@option("--max-skipped", 0.2, "Fail if more than this share of a set is unusable.", minimum=0, maximum=1)
+@max_skipped_option(0.2)
 @checking_options
 def main(
     corpus: str,

@@ -4,8 +4,8 @@ import sys
 from typing import Any
 
 from pyasr.cli.command import option, say, take, tool
-from pyasr.cli.outputs import optional_writer
 from pyasr.cli.searching import load_scorer, loglikes_option
+from pyasr.cli.tables import optional_writer
 from pyasr.cli.tally import Tally, about
 from pyasr.io.arrays import INT_VECTOR, MATRIX
 from pyasr.io.fst import FST

@@ -1,6 +1,5 @@
 """The make-graph tool."""
 
-import shutil
 from pathlib import Path
 
 from pyasr.cli.command import option, say, tool
@@ -9,7 +8,7 @@ from pyasr.errors import InputError
 from pyasr.graph.hclg import make_hclg
 from pyasr.io.fst import CONST_FST, FST
 from pyasr.io.objects import read_object, write_object
-from pyasr.io.streams import open_input, open_output
+from pyasr.io.streams import copy_file
 from pyasr.io.symbols import read_ints
 from pyasr.model.context import ContextHmms
 from pyasr.model.transitions import TRANSITIONS
@@ -49,7 +48,6 @@ def main(
     )
     for name in _COMPANIONS:
         if (lang / name).exists():
-            with open_input(lang / name) as source, open_output(out / name) as copy:
-                shutil.copyfileobj(source, copy)
+            copy_file(lang / name, out / name)
     write_object(out / "HCLG.fst", CONST_FST, graph)
     say(f"wrote {graph.num_states} states and {len(graph.arcs)} arcs")

@@ -1,21 +1,27 @@
 """What the tools that turn audio into features share: their options, and the loop over utterances."""
 
-import contextlib
-import dataclasses
 import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from pyasr.cli.command import encoding_option, option, options
-from pyasr.cli.features._tables import as_text, compression_options, feats_codec, read_text_table
+from pyasr.cli.command import option, options
+from pyasr.cli.features._tables import compression_options, feats_codec
+from pyasr.cli.options import (
+    channel_option,
+    encoding_option,
+    field_options,
+    max_skipped_option,
+    pipes_option,
+    segments_option,
+)
+from pyasr.cli.tables import as_text, optional_writer, read_text_table
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError, InputWarning
 from pyasr.feat.mel import mel_bands
 from pyasr.feat.options import FrameOptions, MelOptions
 from pyasr.io.arrays import REAL
-from pyasr.io.audio import ALL_CHANNELS
 from pyasr.io.segments import read_utterances
 from pyasr.io.tables import TableWriter, read_table
 
@@ -28,16 +34,14 @@ def extraction_options(kind: type[FrameOptions]) -> Callable[[Any], Any]:
         option("--utt2spk", None, "Each utterance's speaker, for --vtln-map."),
     ]
     return options(
-        *(option(f"--{f.name.replace('_', '-')}", f.default, f.metadata["help"]) for f in dataclasses.fields(kind)),
+        field_options(kind),
         *(warping if issubclass(kind, MelOptions) else []),
         option("--subtract-mean", False, "Subtract each utterance's mean."),
-        option("--segments", None, "File of 'utterance recording start end', in seconds; an end of -1 is the end."),
-        option("--channel", ALL_CHANNELS, "Channel to use, from 0; -1 is the mean of all.", minimum=ALL_CHANNELS),
-        option("--allow-pipes", True, "Run the wav.scp entries that end in |."),
+        segments_option,
+        channel_option,
+        pipes_option,
         option("--min-duration", 0.0, "Skip utterances of fewer seconds.", minimum=0),
-        option(
-            "--max-skipped", 1.0, "Fail if more than this share of the utterances is skipped.", minimum=0, maximum=1
-        ),
+        max_skipped_option(1.0),
         option("--write-utt2dur", None, "Table to write each utterance's seconds to."),
         compression_options,
         encoding_option,
@@ -86,7 +90,7 @@ def extract(
 
     with (
         TableWriter(feats_wspec, feats_codec(compress, compression_method)) as writer,
-        TableWriter(as_text(write_utt2dur), REAL) if write_utt2dur else contextlib.nullcontext() as durations,
+        optional_writer(as_text(write_utt2dur), REAL) as write_duration,
         Tally("computed features for", max_skipped=max_skipped) as tally,
     ):
         frames = 0
@@ -104,7 +108,6 @@ def extract(
             if subtract_mean:
                 feats -= feats.mean(axis=0, dtype=np.float64)
             writer.write(key, feats)
-            if durations:
-                durations.write(key, seconds)
+            write_duration(key, seconds)
             frames += len(feats)
             tally.detail = f"{frames} frames of dimension {feats.shape[1]}"

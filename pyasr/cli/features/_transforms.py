@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from pyasr.cli.features._tables import read_text_table
+from pyasr.cli.tables import read_text_table
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError
 from pyasr.io.arrays import MATRIX

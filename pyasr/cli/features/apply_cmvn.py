@@ -2,8 +2,9 @@
 
 import contextlib
 
-from pyasr.cli.command import encoding_option, option, tool
-from pyasr.cli.features._tables import read_text_table
+from pyasr.cli.command import option, tool
+from pyasr.cli.options import encoding_option
+from pyasr.cli.tables import read_text_table
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError
 from pyasr.feat.cmvn import apply_cmvn

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pyasr.cli.command import binary_option, encoding_option, option, say, tool
-from pyasr.cli.features._tables import read_text_table
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import binary_option, encoding_option
+from pyasr.cli.tables import read_text_table
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError
 from pyasr.feat.cmvn import cmvn_stats

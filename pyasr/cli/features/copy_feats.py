@@ -1,11 +1,10 @@
 """The copy-feats tool."""
 
-import contextlib
-
 from pyasr.cli.command import option, tool
-from pyasr.cli.features._tables import INTEGER, as_text, compression_options, feats_codec
+from pyasr.cli.features._tables import compression_options, feats_codec
+from pyasr.cli.tables import as_text, optional_writer
 from pyasr.cli.tally import Tally, about
-from pyasr.io.arrays import MATRIX
+from pyasr.io.arrays import INTEGER, MATRIX
 from pyasr.io.tables import TableWriter, read_table
 
 
@@ -24,11 +23,10 @@ def main(
     """
     with (
         TableWriter(feats_wspec, feats_codec(compress, compression_method)) as writer,
-        TableWriter(as_text(write_num_frames), INTEGER) if write_num_frames else contextlib.nullcontext() as lengths,
+        optional_writer(as_text(write_num_frames), INTEGER) as write_length,
         Tally("copied") as tally,
     ):
         for key, feats in tally.over(read_table(feats_rspec, MATRIX)):
             with about(key):
                 writer.write(key, feats)
-            if lengths:
-                lengths.write(key, len(feats))
+            write_length(key, len(feats))

@@ -1,10 +1,9 @@
 """The feat-to-dim tool."""
 
 from pyasr.cli.command import tool
-from pyasr.cli.features._tables import INTEGER
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError
-from pyasr.io.arrays import MATRIX
+from pyasr.io.arrays import INTEGER, MATRIX
 from pyasr.io.tables import TableWriter, names_table, read_table
 from pyasr.io.text import write_lines
 

@@ -1,12 +1,10 @@
 """The feat-to-len tool."""
 
-import contextlib
-
 from pyasr.cli.command import tool
-from pyasr.cli.features._tables import INTEGER, as_text
+from pyasr.cli.tables import as_text, optional_writer
 from pyasr.cli.tally import Tally
-from pyasr.io.arrays import MATRIX
-from pyasr.io.tables import TableWriter, read_table
+from pyasr.io.arrays import INTEGER, MATRIX
+from pyasr.io.tables import read_table
 
 
 @tool
@@ -20,13 +18,12 @@ def main(feats_rspec: str, lengths_wspec: str | None = None) -> None:
     """
     total = 0
     with (
-        TableWriter(as_text(lengths_wspec), INTEGER) if lengths_wspec else contextlib.nullcontext() as writer,
+        optional_writer(as_text(lengths_wspec), INTEGER) as write_length,
         Tally("measured") as tally,
     ):
         for key, feats in tally.over(read_table(feats_rspec, MATRIX)):
             total += len(feats)
-            if writer:
-                writer.write(key, len(feats))
+            write_length(key, len(feats))
         tally.detail = f"{total} frames"
     if not lengths_wspec:
         print(total)

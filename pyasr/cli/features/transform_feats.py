@@ -1,7 +1,8 @@
 """The transform-feats tool."""
 
-from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.command import option, tool
 from pyasr.cli.features._transforms import transforms_by_key
+from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import Tally, about
 from pyasr.feat.affine import apply_transform
 from pyasr.io.arrays import MATRIX

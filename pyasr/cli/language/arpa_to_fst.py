@@ -1,6 +1,7 @@
 """The arpa-to-fst tool."""
 
-from pyasr.cli.command import encoding_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import about
 from pyasr.errors import InputError
 from pyasr.io.fst import FST

@@ -1,6 +1,7 @@
 """The compile-grammar tool."""
 
-from pyasr.cli.command import encoding_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import encoding_option
 from pyasr.io.fst import FST
 from pyasr.io.objects import write_object
 from pyasr.io.symbols import read_symbols

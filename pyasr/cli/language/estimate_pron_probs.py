@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from pyasr.cli.command import encoding_option, tool
+from pyasr.cli.command import tool
+from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError
 from pyasr.io.arrays import INT_VECTOR

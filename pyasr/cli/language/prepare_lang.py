@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from pyasr.cli.command import encoding_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import encoding_option
 from pyasr.errors import InputError
 from pyasr.hmm.shapes import left_to_right, silence
 from pyasr.lang.dictionary import as_whole_words, read_dictionary

@@ -1,1 +1,1 @@
-"""Lattices: scoring, rescoring, n-best lists, confidences and word times."""
+"""Lattices"""

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.command import option, tool
 from pyasr.cli.lattices._lattices import scale_options, take_scales
+from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError, note
 from pyasr.io.symbols import read_symbols
@@ -20,7 +21,8 @@ from pyasr.lattice.compact import Lattice, Scales
 from pyasr.lattice.formats import LATTICE
 from pyasr.lattice.mbr import consensus
 from pyasr.lattice.sweep import read_weights
-from pyasr.scoring.voting import read_ctm, vote
+from pyasr.scoring.ctm import read_ctm
+from pyasr.scoring.voting import vote
 
 
 @tool

@@ -4,7 +4,7 @@ from typing import Any
 
 from pyasr.cli.command import tool
 from pyasr.cli.lattices._lattices import echo_option, read_lattices, scale_options, take_scales, word_echo
-from pyasr.cli.outputs import optional_writer
+from pyasr.cli.tables import optional_writer
 from pyasr.cli.tally import Tally
 from pyasr.io.arrays import INT_VECTOR
 

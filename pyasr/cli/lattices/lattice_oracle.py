@@ -4,24 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.command import option, tool
 from pyasr.cli.lattices._lattices import read_lattices
-from pyasr.cli.outputs import optional_writer
+from pyasr.cli.options import encoding_option
+from pyasr.cli.tables import optional_writer
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError
-from pyasr.io.arrays import INT_VECTOR
-from pyasr.io.objects import Codec, Reader, Writer
+from pyasr.io.arrays import INT_VECTOR, INTEGER
 from pyasr.io.symbols import parse_ints, read_symbols
 from pyasr.io.tables import read_table
 from pyasr.lattice.formats import LATTICE
 from pyasr.lattice.paths import oracle_path
 from pyasr.scoring.transcripts import read_transcripts
 from pyasr.scoring.wer import Errors, count_errors
-
-
-def _write_count(writer: Writer, count: int) -> None:
-    writer.integer(count)
-    writer.layout()
 
 
 @tool
@@ -59,7 +54,7 @@ def main(
     wildcards, total = [0, *parse_ints(wildcard_symbols, "--wildcard-symbols")], Errors()
     with (
         optional_writer(words_wspec, INT_VECTOR) as write_words,
-        optional_writer(errors_wspec, Codec(Reader.integer, _write_count)) as write_errors,
+        optional_writer(errors_wspec, INTEGER) as write_errors,
         optional_writer(write_lattices, LATTICE) as write_lattice,
         Tally("searched", "lattices") as tally,
     ):

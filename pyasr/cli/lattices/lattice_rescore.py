@@ -1,7 +1,8 @@
 """The lattice-rescore tool."""
 
-from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.command import option, tool
 from pyasr.cli.lattices._lattices import read_lattices
+from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError, note
 from pyasr.io.fst import FST

@@ -4,7 +4,7 @@ from typing import Any
 
 from pyasr.cli.command import tool
 from pyasr.cli.lattices._lattices import read_lattices, scale_options, take_scales
-from pyasr.cli.outputs import optional_writer
+from pyasr.cli.tables import optional_writer
 from pyasr.cli.tally import Tally, about
 from pyasr.io.arrays import REAL
 from pyasr.io.posteriors import POSTERIORS

@@ -4,7 +4,7 @@ import numpy as np
 
 from pyasr.cli.command import tool
 from pyasr.cli.lattices._lattices import read_lattices
-from pyasr.cli.outputs import optional_writer
+from pyasr.cli.tables import optional_writer
 from pyasr.cli.tally import Tally
 from pyasr.io.arrays import INT_VECTOR, REAL
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.command import option, tool
 from pyasr.cli.lattices._lattices import penalty_option, read_lattices, weights_option
+from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError, note
 from pyasr.io.symbols import read_symbols

@@ -17,7 +17,7 @@ from pyasr.report.dot import lattice_dot
 @option("--key", None, "The utterance to draw; the first, if none is named.")
 @option("--max-arcs", 60, "Leave out the worst paths until there are no more arcs than this.", minimum=1)
 @scale_options
-def main(words: str, lat_rspec: str, *, key: str | None, max_arcs: int, **settings: Any) -> None:
+def main(words_txt: str, lat_rspec: str, *, key: str | None, max_arcs: int, **settings: Any) -> None:
     """Write one lattice for Graphviz, with words and their posteriors.
 
     The best path is blue, and is always whole. Give the weights that the lattice is scored with, or the posteriors will
@@ -26,7 +26,7 @@ def main(words: str, lat_rspec: str, *, key: str | None, max_arcs: int, **settin
     Example:
       draw-lattice --weights=decode/weights data/lang/words.txt ark:decode/lat.1.gz | dot -Tsvg > lattice.svg
     """
-    symbols, scales = read_symbols(words), take_scales(settings)
+    symbols, scales = read_symbols(words_txt), take_scales(settings)
     for found, lattice in read_table(lat_rspec, LATTICE):
         if key is None or found == unicodedata.normalize("NFC", key):
             if not len(lattice.arcs):

@@ -15,7 +15,7 @@ from pyasr.tree.tree import PDF_CLASS, TREE
 @option("--query", None, "Mark the path of one state in context, such as 1/K_B/AE_I/T_E.")
 @option("--use-tooltips", False, "Keep the questions' phones for the tooltips of an SVG file.")
 def main(
-    phones: str, tree: str, *, phone: str | None, state: int | None, query: str | None, use_tooltips: bool
+    phones_txt: str, tree: str, *, phone: str | None, state: int | None, query: str | None, use_tooltips: bool
 ) -> None:
     """Write a decision tree for Graphviz, with its questions by phone name.
 
@@ -24,7 +24,7 @@ def main(
     Example:
       draw-tree --phone=AY data/lang/phones.txt exp/tri/tree | dot -Tsvg > tree.svg
     """
-    symbols, whole = read_symbols(phones), read_object(tree, TREE)
+    symbols, whole = read_symbols(phones_txt), read_object(tree, TREE)
     only = {whole.central_position: phones_named(phone, symbols)} if phone else {}
     if state is not None:
         only[PDF_CLASS] = frozenset([state])

@@ -1,6 +1,7 @@
 """The gmm-copy tool."""
 
-from pyasr.cli.command import binary_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import binary_option
 from pyasr.io.objects import read_object, write_object
 from pyasr.model.acoustic import ANY_MODEL
 from pyasr.model.transitions import TRANSITIONS

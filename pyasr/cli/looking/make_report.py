@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import pipes_option
 from pyasr.errors import InputError
 from pyasr.io.text import write_lines
 from pyasr.report.page import report_page
@@ -13,7 +14,7 @@ from pyasr.report.run import read_run
 @option("--decode", None, "Whose errors to go into, such as tri/dev; by default the last test decode in RESULTS.")
 @option("--title", None, "The page's heading; by default the work folder's name.")
 @option("--audio", True, "Put some recordings in the page, to be played.")
-@option("--allow-pipes", True, "Run the wav.scp entries that end in |.")
+@pipes_option
 def main(
     work: str, report: str | None = None, *, decode: str | None, title: str | None, audio: bool, allow_pipes: bool
 ) -> None:

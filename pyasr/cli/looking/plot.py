@@ -3,12 +3,14 @@
 import unicodedata
 from pathlib import Path
 
-from pyasr.cli.command import encoding_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import encoding_option, pipes_option
 from pyasr.cli.tally import about
 from pyasr.errors import InputError
 from pyasr.feat.options import MfccOptions
 from pyasr.io.audio import Audio, read_audio
 from pyasr.io.streams import open_output
+from pyasr.io.text import as_id
 from pyasr.report.figure import FORMATS, draw_speech
 from pyasr.report.speech import AlignmentFolder, SpeechFolder, Tiers, read_ctm_spans
 
@@ -17,22 +19,22 @@ _MOST_SECONDS = 60
 
 @tool
 @option("--key", None, "The utterance: by default a data directory's first, or the audio file's stem.")
-@option("--alignments", None, "An experiment folder, whose ali.N.gz give the words and the phones.")
-@option("--lang", None, "The lang directory of --alignments; by default the one beside the data directory.")
+@option("--ali-dir", None, "An experiment folder, whose ali.N.gz give the words and the phones.")
+@option("--lang", None, "The lang directory of --ali-dir; by default the one beside the data directory.")
 @option("--words-ctm", None, "A CTM file that gives the words.")
 @option("--phones-ctm", None, "A CTM file that gives the phones.")
 @option("--start", 0.0, "The second to start at.", minimum=0, maximum=1e9)
 @option("--duration", 10.0, "The most seconds to show.", above=0, maximum=_MOST_SECONDS)
 @option("--width", 10.0, "Inches.", minimum=3, maximum=40)
 @option("--dpi", 120, "Pixels to the inch.", minimum=30, maximum=600)
-@option("--allow-pipes", True, "Run a wav.scp entry that ends in |.")
+@pipes_option
 @encoding_option
 def main(
     source: str,
     picture: str,
     *,
     key: str | None,
-    alignments: str | None,
+    ali_dir: str | None,
     lang: str | None,
     words_ctm: str | None,
     phones_ctm: str | None,
@@ -49,7 +51,7 @@ def main(
     This tool needs matplotlib, which is the extra 'plot'.
 
     Example:
-      plot --alignments=exp/tri --key=fash-an251-b data/train picture.png
+      plot --ali-dir=exp/tri --key=fash-an251-b data/train picture.png
       plot --words-ctm=talk.ctm --start=60 --duration=4 talk.flac picture.pdf
     """
     path, form, tiers = Path(source), Path(picture).suffix[1:].lower(), Tiers()
@@ -60,12 +62,12 @@ def main(
         speech = SpeechFolder(path, allow_pipes)
         key = key or min(speech.data.speaker_of, default="")
         audio, options = speech.audio(key), speech.options
-        if alignments:
-            tiers = _aligned(speech, key, Path(alignments), Path(lang) if lang else path.absolute().parent / "lang")
-    elif alignments:
-        raise InputError("--alignments needs a data directory as SOURCE; for an audio file, give --words-ctm")
+        if ali_dir:
+            tiers = _aligned(speech, key, Path(ali_dir), Path(lang) if lang else path.absolute().parent / "lang")
+    elif ali_dir:
+        raise InputError("--ali-dir needs a data directory as SOURCE; for an audio file, give --words-ctm")
     else:
-        key, audio = key or unicodedata.normalize("NFC", "_".join(path.stem.split())), read_audio(path)
+        key, audio = key or as_id(path.stem), read_audio(path)
         options = MfccOptions(sample_frequency=audio.rate)
     for name, ctm in (("words", words_ctm), ("phones", phones_ctm)):
         if ctm:

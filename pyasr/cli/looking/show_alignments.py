@@ -11,13 +11,13 @@ from pyasr.report.listings import alignment_rows
 
 
 @tool
-def main(phones: str, model: str, ali_rspec: str) -> None:
+def main(phones_txt: str, model: str, ali_rspec: str) -> None:
     """Print alignments, with each phone's name under its transition ids.
 
     Example:
       show-alignments data/lang/phones.txt exp/tri/final.mdl ark:exp/tri/ali.1.gz | less -S
     """
-    symbols, transitions = read_symbols(phones), read_object(model, TRANSITIONS)
+    symbols, transitions = read_symbols(phones_txt), read_object(model, TRANSITIONS)
     with Tally("showed") as tally:
         for key, alignment in tally.over(read_table(ali_rspec, INT_VECTOR)):
             with about(key):

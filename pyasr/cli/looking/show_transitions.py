@@ -11,7 +11,7 @@ from pyasr.report.listings import transition_lines
 
 
 @tool
-def main(phones: str, model: str, occs: str | None = None) -> None:
+def main(phones_txt: str, model: str, occs: str | None = None) -> None:
     """Print what each transition id means, and its probability.
 
     With OCCS, such as final.occs, each line also has the frames that its pdf was trained on.
@@ -22,4 +22,4 @@ def main(phones: str, model: str, occs: str | None = None) -> None:
     transitions, occupancies = read_object(model, TRANSITIONS), read_object(occs, VECTOR) if occs else None
     if occupancies is not None and len(occupancies) != transitions.num_pdfs:
         raise InputError(f"{occs} counts {len(occupancies)} pdfs but {model} has {transitions.num_pdfs}")
-    write_lines("-", transition_lines(transitions, read_symbols(phones), occupancies))
+    write_lines("-", transition_lines(transitions, read_symbols(phones_txt), occupancies))

@@ -1,1 +1,1 @@
-"""Neural networks: training them on alignments, and scoring frames with them."""
+"""Neural networks"""

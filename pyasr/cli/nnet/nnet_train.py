@@ -8,6 +8,7 @@ import numpy as np
 
 from pyasr.cli.command import option, say, take, tool
 from pyasr.cli.nnet._hardware import hardware_options, start_torch
+from pyasr.cli.options import max_skipped_option
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError
 from pyasr.io.arrays import INT_VECTOR, MATRIX
@@ -42,7 +43,7 @@ _DEFAULT = TrainOptions()
 @option("--held-out", 0.02, "The share of utterances to measure on, and not train on.", above=0, maximum=0.5)
 @option("--utt2uniq", None, "Lines of 'copy original', so that an utterance is held out with its augmented copies.")
 @option("--checkpoint", None, "Save to this file after each epoch, and go on from it if it exists.")
-@option("--max-skipped", 0.25, "Fail if more than this share of the utterances is of no use.", minimum=0, maximum=1)
+@max_skipped_option(0.25)
 @hardware_options
 def main(
     model: str,

@@ -4,7 +4,7 @@ import re
 
 from pyasr.cli.command import tool
 from pyasr.errors import InputError
-from pyasr.io.text import read_lines, write_lines
+from pyasr.io.text import read_text, write_lines
 
 # Each recipe prepares its corpus with options of its own, so its file is the one that declares them.
 _OPEN_SECTION = "data."
@@ -39,8 +39,7 @@ def _read(name: str) -> dict[str, str]:
     """Every value is kept as the text that was typed: YAML's own types would make 7200 of a time like 2:00:00."""
     import yaml
 
-    lines = dict(read_lines(name, verbatim=True, indented=True))
-    text = "\n".join(lines.get(number, "") for number in range(1, max(lines, default=0) + 1)).expandtabs(4)
+    text = read_text(name, verbatim=True).expandtabs(4)
     try:
         document = yaml.load(text, yaml.BaseLoader) or {}
     except (yaml.YAMLError, RecursionError) as error:

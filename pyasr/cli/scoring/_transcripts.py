@@ -2,7 +2,8 @@
 
 from collections.abc import Collection
 
-from pyasr.cli.command import encoding_option, option, options
+from pyasr.cli.command import option, options
+from pyasr.cli.options import encoding_option
 from pyasr.errors import InputError
 from pyasr.scoring.transcripts import MODES, read_transcripts
 

@@ -13,7 +13,7 @@ from pyasr.scoring.wer import Errors, align, count_errors
 
 @tool
 @transcript_options
-@option("--alignments", False, "Show each utterance's reference and hypothesis, aligned.")
+@option("--show-alignments", False, "Show each utterance's reference and hypothesis, aligned.")
 @option("--bootstrap", False, "Show a 95% interval of the error rate.")
 @option("--confusions", 0, "Show this many of the commonest errors.", minimum=0)
 @option("--text", True, "Accepted as in Kaldi; transcripts are always text.", expose_value=False)
@@ -25,7 +25,7 @@ def main(
     characters: bool,
     utt2spk: str | None,
     encoding: str | None,
-    alignments: bool,
+    show_alignments: bool,
     bootstrap: bool,
     confusions: int,
 ) -> None:
@@ -42,10 +42,10 @@ def main(
         pairs = pair_transcripts(references, hypotheses, mode)
         errors = {key: count_errors(*pair) for key, pair in pairs.items()}
     speakers = errors_by_speaker(errors, read_speakers(utt2spk, pairs, encoding)) if utt2spk else {}
-    aligned = {key: align(*pair) for key, pair in pairs.items()} if alignments or confusions else {}
+    aligned = {key: align(*pair) for key, pair in pairs.items()} if show_alignments or confusions else {}
     total, absent = sum(errors.values(), Errors()), len(references.keys() - hypotheses.keys())
 
-    if alignments:
+    if show_alignments:
         for key, alignment in aligned.items():
             print(f"{key} {errors[key].line(name)}", *alignment_lines(alignment, "" if characters else " "), sep="\n")
     print(total.line(name) + " [PARTIAL]" * bool(absent))

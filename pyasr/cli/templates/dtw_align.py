@@ -3,7 +3,7 @@
 from typing import Any
 
 from pyasr.cli.command import take, tool
-from pyasr.cli.outputs import optional_writer
+from pyasr.cli.tables import optional_writer
 from pyasr.cli.tally import Tally, about
 from pyasr.cli.templates._warping import warp_options
 from pyasr.io.arrays import MATRIX, REAL

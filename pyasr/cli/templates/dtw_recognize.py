@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from pyasr.cli.command import encoding_option, take, tool
-from pyasr.cli.outputs import optional_writer
+from pyasr.cli.command import take, tool
+from pyasr.cli.options import encoding_option
+from pyasr.cli.tables import optional_writer
 from pyasr.cli.tally import Tally
 from pyasr.cli.templates._warping import read_examples, warp_options
 from pyasr.io.arrays import MATRIX, REAL

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pyasr.cli.command import encoding_option, option, take, tool
+from pyasr.cli.command import option, take, tool
+from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import Tally, about
 from pyasr.cli.templates._warping import read_examples, warp_options
 from pyasr.io.arrays import MATRIX

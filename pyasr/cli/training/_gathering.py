@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyasr.cli.tally import Tally, about
+from pyasr.gmm.batches import batches
 from pyasr.gmm.diagonal import check_length
 from pyasr.io.arrays import MATRIX
 from pyasr.io.objects import Codec, read_object, write_object
@@ -12,9 +13,8 @@ from pyasr.io.posteriors import Posteriors
 from pyasr.io.tables import read_table
 from pyasr.model.acoustic import ANY_MODEL
 from pyasr.train.accumulators import ACCUMULATORS, Accumulators
-from pyasr.transform.weights import batches
 
-# With this many frames at once, most pdfs fill the vector lanes, which one utterance's frames do not.
+# With this many frames at once, most pdfs fill the vector lanes.
 _BATCH_FRAMES = 40_000
 
 

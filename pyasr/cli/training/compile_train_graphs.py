@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from pyasr.cli.command import encoding_option, option, tool
+from pyasr.cli.command import option, tool
+from pyasr.cli.options import encoding_option
 from pyasr.cli.searching import transition_options
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError

@@ -1,8 +1,9 @@
 """The forward-backward tool."""
 
 from pyasr.cli.command import option, tool
-from pyasr.cli.outputs import optional_writer
+from pyasr.cli.options import max_skipped_option
 from pyasr.cli.searching import load_scorer, loglikes_option, transition_options
+from pyasr.cli.tables import optional_writer
 from pyasr.cli.tally import Tally, about
 from pyasr.io.arrays import MATRIX, REAL
 from pyasr.io.fst import FST
@@ -19,7 +20,7 @@ from pyasr.search.viterbi import with_costs
 @transition_options(1.0, 1.0)
 @option("--min-post", 1e-4, "Leave out smaller posteriors.", minimum=0, maximum=1)
 @option("--write-occupancies", None, "Also write each utterance's state occupancies, frames by pdfs, to this table.")
-@option("--max-skipped", 1.0, "Fail if more than this share of the utterances is skipped.", minimum=0, maximum=1)
+@max_skipped_option(1.0)
 @loglikes_option
 def main(
     model: str,

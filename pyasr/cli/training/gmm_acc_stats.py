@@ -1,6 +1,7 @@
 """The gmm-acc-stats tool."""
 
-from pyasr.cli.command import binary_option, tool
+from pyasr.cli.command import tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.training._gathering import gather
 from pyasr.io.posteriors import POSTERIORS
 

@@ -1,10 +1,9 @@
 """The gmm-acc-stats-ali tool."""
 
-from pyasr.cli.command import binary_option, tool
+from pyasr.cli.command import tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.training._gathering import gather
-from pyasr.io.arrays import INT_VECTOR
-from pyasr.io.objects import Codec
-from pyasr.io.posteriors import POSTERIORS, certain
+from pyasr.io.posteriors import ALIGNMENT_POSTERIORS
 
 
 @tool
@@ -15,5 +14,4 @@ def main(model_in: str, feats_rspec: str, ali_rspec: str, accs_out: str, *, bina
     Example:
       gmm-acc-stats-ali 1.mdl ark:feats.ark ark:ali.ark 1.acc
     """
-    as_posteriors = Codec(lambda reader: certain(INT_VECTOR.read(reader)), POSTERIORS.write)
-    gather(model_in, feats_rspec, ali_rspec, as_posteriors, accs_out, binary)
+    gather(model_in, feats_rspec, ali_rspec, ALIGNMENT_POSTERIORS, accs_out, binary)

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pyasr.cli.command import binary_option, option, take, tool
+from pyasr.cli.command import option, take, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.tally import Tally, about
 from pyasr.io.arrays import INT_VECTOR, MATRIX
 from pyasr.io.objects import read_object, write_object

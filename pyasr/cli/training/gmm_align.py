@@ -1,6 +1,7 @@
 """The gmm-align tool."""
 
 from pyasr.cli.command import option, tool
+from pyasr.cli.options import max_skipped_option
 from pyasr.cli.searching import load_scorer, loglikes_option, transition_options
 from pyasr.cli.tally import Tally, about
 from pyasr.io.arrays import INT_VECTOR, MATRIX
@@ -16,7 +17,7 @@ from pyasr.search.viterbi import Decoder, SearchOptions, align, with_costs
 @transition_options(1.0, 1.0)
 @option("--boost-silence", 1.0, "Multiply the likelihood of --silence-phones by this.", above=0)
 @option("--silence-phones", "", "Phone ids, as in 1:2:3.")
-@option("--max-skipped", 1.0, "Fail if more than this share of the utterances cannot be aligned.", minimum=0, maximum=1)
+@max_skipped_option(1.0)
 @loglikes_option
 def main(
     model: str,

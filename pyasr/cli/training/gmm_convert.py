@@ -1,6 +1,7 @@
 """The gmm-convert tool."""
 
-from pyasr.cli.command import binary_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.training._updating import read_occupancies
 from pyasr.gmm.full import full_from_diagonal
 from pyasr.gmm.tied import tie_mixtures

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pyasr.cli.command import binary_option, option, say, take, tool
+from pyasr.cli.command import option, say, take, tool
+from pyasr.cli.options import binary_option, occupancies_option, parse_update_flags, update_flags_option
 from pyasr.cli.training._updating import mixup_options, sum_files
 from pyasr.errors import InputError
 from pyasr.gmm.diagonal import DiagonalGmms
@@ -17,7 +18,7 @@ from pyasr.train.accumulators import Accumulators
 
 
 @tool
-@option("--update-flags", "mvwt", "What to update: means, variances, weights, transitions.")
+@update_flags_option
 @option("--min-gaussian-occupancy", 10.0, "Frames that a Gaussian needs to be updated.", minimum=0)
 @option("--min-gaussian-weight", 1e-5, "Weight that a Gaussian needs to be updated.", minimum=0)
 @option("--remove-low-count-gaussians", True, "Remove the Gaussians that fall short, but for a pdf's last.")
@@ -27,7 +28,7 @@ from pyasr.train.accumulators import Accumulators
 @option("--transition-floor", 0.01, "The least probability of a transition.", above=0, maximum=0.5)
 @option("--transition-min-count", 5.0, "Frames that a state needs for its transitions to be updated.", minimum=0)
 @mixup_options
-@option("--write-occs", None, "Write the occupancy of each pdf to this file.")
+@occupancies_option
 @binary_option
 def main(
     model_in: str,
@@ -46,9 +47,7 @@ def main(
     Example:
       gmm-est --mix-up=1000 1.mdl 1.1.acc 1.2.acc 2.mdl
     """
-    flags = update_flags.replace("a", "mvwt")
-    if set(flags) - set("mvwt"):
-        raise InputError(f"--update-flags={update_flags}: use the letters m, v, w and t")
+    flags = parse_update_flags(update_flags)
     model = read_object(model_in, ANY_MODEL)
     total = sum_files(accs, Accumulators.empty(model))
     transitions, occupancies = model.transitions, model.gmms.pdf_occupancies(total.moments)

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from pyasr.cli.command import binary_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.training._updating import sum_files
 from pyasr.gmm.discriminative import update_extended
 from pyasr.io.objects import read_object, write_object

@@ -4,7 +4,8 @@ import itertools
 
 import numpy as np
 
-from pyasr.cli.command import binary_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.tally import about
 from pyasr.errors import InputError
 from pyasr.gmm.diagonal import checked_features

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from pyasr.cli.command import binary_option, say, take, tool
+from pyasr.cli.command import say, take, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.training._updating import mixup_options, read_occupancies
 from pyasr.gmm.mixup import MixupOptions, mix_up
 from pyasr.io.objects import read_object, write_object

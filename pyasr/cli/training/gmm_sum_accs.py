@@ -1,6 +1,7 @@
 """The gmm-sum-accs tool."""
 
-from pyasr.cli.command import binary_option, say, tool
+from pyasr.cli.command import say, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.training._updating import sum_files
 from pyasr.io.objects import write_object
 from pyasr.train.accumulators import ACCUMULATORS

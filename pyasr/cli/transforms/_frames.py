@@ -5,9 +5,8 @@ from typing import Any
 
 from pyasr.cli.command import option, options
 from pyasr.errors import InputError
-from pyasr.io.arrays import INT_VECTOR
 from pyasr.io.objects import Codec, Reader
-from pyasr.io.posteriors import POSTERIORS, Posteriors, certain
+from pyasr.io.posteriors import ALIGNMENT_POSTERIORS, POSTERIORS, Posteriors
 from pyasr.io.symbols import parse_ints
 from pyasr.model.transitions import TransitionModel
 from pyasr.transform.weights import SilenceWeights
@@ -30,7 +29,7 @@ def weighting(transitions: TransitionModel, settings: Mapping[str, Any]) -> tupl
 
     def read(reader: Reader) -> Posteriors:
         try:
-            return certain(INT_VECTOR.read(reader)) if settings["alignments"] else POSTERIORS.read(reader)
+            return (ALIGNMENT_POSTERIORS if settings["alignments"] else POSTERIORS).read(reader)
         except InputError as error:
             raise InputError(f"{error}; give --alignments for a table of alignments, and not for posteriors") from None
 

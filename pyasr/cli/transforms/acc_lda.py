@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pyasr.cli.command import binary_option, tool
+from pyasr.cli.command import tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.tally import Tally, about
 from pyasr.cli.transforms._frames import rand_prune_option, weighting, weighting_options
 from pyasr.io.arrays import MATRIX
@@ -18,7 +19,7 @@ from pyasr.transform.weights import prune_at_random
 @weighting_options
 @binary_option
 def main(
-    model: str, feats_rspec: str, post_rspec: str, acc_out: str, *, rand_prune: float, binary: bool, **settings: Any
+    model: str, feats_rspec: str, post_rspec: str, accs_out: str, *, rand_prune: float, binary: bool, **settings: Any
 ) -> None:
     """Gather the statistics for est-lda, with the model's pdfs as classes.
 
@@ -39,4 +40,4 @@ def main(
             with about(key):
                 stats.add_utterance(features, prune_at_random(silence.by_pdf(posteriors), rand_prune, key))
     assert stats
-    write_object(acc_out, LDA_STATS, stats, binary)
+    write_object(accs_out, LDA_STATS, stats, binary)

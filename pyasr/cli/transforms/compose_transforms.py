@@ -1,7 +1,8 @@
 """The compose-transforms tool."""
 
-from pyasr.cli.command import binary_option, encoding_option, option, say, tool
+from pyasr.cli.command import option, say, tool
 from pyasr.cli.features._transforms import transforms_by_key
+from pyasr.cli.options import binary_option, encoding_option
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError
 from pyasr.io.arrays import MATRIX

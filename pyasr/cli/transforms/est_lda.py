@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pyasr.cli.command import binary_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.transforms._sums import sum_stats
 from pyasr.errors import InputError
 from pyasr.io.arrays import MATRIX

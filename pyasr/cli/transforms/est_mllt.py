@@ -1,6 +1,7 @@
 """The est-mllt tool."""
 
-from pyasr.cli.command import binary_option, say, tool
+from pyasr.cli.command import say, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.transforms._sums import sum_stats
 from pyasr.io.arrays import MATRIX
 from pyasr.io.objects import write_object

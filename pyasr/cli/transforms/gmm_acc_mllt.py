@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pyasr.cli.command import binary_option, tool
+from pyasr.cli.command import tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.tally import Tally, about
 from pyasr.cli.transforms._frames import rand_prune_option, weighting, weighting_options
 from pyasr.io.arrays import MATRIX
@@ -19,7 +20,7 @@ from pyasr.transform.weights import prune_at_random
 @weighting_options
 @binary_option
 def main(
-    model_in: str, feats_rspec: str, post_rspec: str, acc_out: str, *, rand_prune: float, binary: bool, **settings: Any
+    model_in: str, feats_rspec: str, post_rspec: str, accs_out: str, *, rand_prune: float, binary: bool, **settings: Any
 ) -> None:
     """Gather the statistics for est-mllt.
 
@@ -36,4 +37,4 @@ def main(
                 by_gaussian, _ = model.gmms.posteriors(features, by_pdf)
             add_mllt_stats(stats, model.gmms, features, prune_at_random(by_gaussian, rand_prune, f"{key} Gaussians"))
         tally.detail = f"{stats.count:.0f} frames"
-    write_object(acc_out, MLLT_STATS, stats, binary)
+    write_object(accs_out, MLLT_STATS, stats, binary)

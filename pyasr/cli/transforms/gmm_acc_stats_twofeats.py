@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pyasr.cli.command import binary_option, tool
+from pyasr.cli.command import tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.tally import Tally, about
 from pyasr.cli.transforms._frames import weighting, weighting_options
 from pyasr.io.arrays import MATRIX

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from pyasr.cli.command import encoding_option, option, take, tool
-from pyasr.cli.features._tables import read_text_table
+from pyasr.cli.command import option, take, tool
+from pyasr.cli.options import encoding_option
+from pyasr.cli.tables import read_text_table
 from pyasr.cli.tally import Tally, about
 from pyasr.cli.transforms._frames import rand_prune_option, weighting, weighting_options
 from pyasr.errors import InputError, note

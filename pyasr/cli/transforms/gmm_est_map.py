@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pyasr.cli.command import binary_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import binary_option, parse_update_flags, update_flags_option
 from pyasr.cli.training._updating import sum_files
-from pyasr.errors import InputError
 from pyasr.io.objects import read_object, write_object
 from pyasr.model.acoustic import MODEL, AcousticModel
 from pyasr.model.transitions import update_transitions
@@ -13,7 +13,7 @@ from pyasr.transform.map import MapOptions, adapt_gmms, likelihood_gain
 
 
 @tool
-@option("--update-flags", "mvwt", "What to update: means, variances, weights, transitions.")
+@update_flags_option
 @option("--mean-tau", 10.0, "Frames that a mean of the model is worth.", above=0)
 @option("--variance-tau", 50.0, "Frames that a variance is worth.", above=0)
 @option("--weight-tau", 10.0, "Frames that a pdf's weights are worth.", above=0)
@@ -29,9 +29,7 @@ def main(
     Example:
       gmm-est-map --update-flags=m final.mdl speaker.acc adapted.mdl
     """
-    flags = update_flags.replace("a", "mvwt")
-    if set(flags) - set("mvwt"):
-        raise InputError(f"--update-flags={update_flags}: use the letters m, v, w and t")
+    flags = parse_update_flags(update_flags)
     model = read_object(model_in, MODEL)
     total, transitions = sum_files(accs, Accumulators.empty(model)), model.transitions
     if "t" in flags:

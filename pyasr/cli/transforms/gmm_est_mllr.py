@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from pyasr.cli.command import binary_option, option, say, take, tool
+from pyasr.cli.command import option, say, take, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.training._updating import sum_files
 from pyasr.io.objects import read_object, write_object
 from pyasr.io.symbols import parse_ints

@@ -1,6 +1,5 @@
 """The gmm-est-vtln tool."""
 
-import dataclasses
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -8,15 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from pyasr.cli.command import encoding_option, option, options, tool
-from pyasr.cli.features._tables import as_text, read_text_table
+from pyasr.cli.command import option, options, take, tool
+from pyasr.cli.options import (
+    channel_option,
+    encoding_option,
+    field_options,
+    max_skipped_option,
+    pipes_option,
+    segments_option,
+)
+from pyasr.cli.tables import as_text, read_text_table
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError, InputWarning, note
 from pyasr.feat.affine import apply_transform
 from pyasr.feat.context import add_deltas, splice
 from pyasr.feat.options import MfccOptions
 from pyasr.io.arrays import INT_VECTOR, MATRIX, REAL
-from pyasr.io.audio import ALL_CHANNELS, Audio
+from pyasr.io.audio import Audio
 from pyasr.io.objects import read_object
 from pyasr.io.posteriors import certain
 from pyasr.io.segments import read_utterances
@@ -29,7 +36,7 @@ from pyasr.transform.weights import SilenceWeights
 Loader = Callable[[], Audio]
 
 _front_end_options = options(
-    *(option(f"--{f.name.replace('_', '-')}", f.default, f.metadata["help"]) for f in dataclasses.fields(MfccOptions)),
+    field_options(MfccOptions),
     option("--norm-vars", False, "As for apply-cmvn."),
     option("--delta-order", 2, "As for add-deltas.", minimum=0, maximum=10),
     option("--delta-window", 2, "As for add-deltas.", minimum=1, maximum=100),
@@ -42,14 +49,14 @@ _front_end_options = options(
 @tool
 @option("--utt2spk", None, "Each utterance's speaker; without it, each utterance gets a factor.")
 @option("--silence-phones", "", "Phone ids, as in 1:2:3, whose frames do not count.")
-@option("--max-seconds", 30.0, "How much of each speaker to listen to.", minimum=1, maximum=3600)
+@option("--warp-seconds", 30.0, "How much of each speaker to listen to.", minimum=1, maximum=3600)
 @option("--min-warp", 0.8, "The least factor.", minimum=0.5, maximum=1)
 @option("--max-warp", 1.2, "The greatest factor.", minimum=1, maximum=2)
 @_front_end_options
-@option("--segments", None, "As for compute-mfcc.")
-@option("--channel", ALL_CHANNELS, "As for compute-mfcc.", minimum=ALL_CHANNELS)
-@option("--allow-pipes", True, "Run the wav.scp entries that end in |.")
-@option("--max-skipped", 1.0, "Fail if more than this share of the utterances is skipped.", minimum=0, maximum=1)
+@segments_option
+@channel_option
+@pipes_option
+@max_skipped_option(1.0)
 @encoding_option
 def main(model_in: str, wav_rspec: str, ali_rspec: str, warps_wspec: str, **settings: Any) -> None:
     """Find each speaker's VTLN warp factor, by likelihood.
@@ -84,7 +91,7 @@ def main(model_in: str, wav_rspec: str, ali_rspec: str, warps_wspec: str, **sett
             samples = samples[: max(room, mfcc.window_size, mfcc.window_shift)].copy()
             return Excerpt(key, samples, silence.by_pdf(certain(alignment[: mfcc.num_frames(len(samples))])))
 
-        limit = int(settings["max_seconds"] * mfcc.rate)
+        limit = int(settings["warp_seconds"] * mfcc.rate)
         for speaker, excerpts in _by_speaker(utterances, speaker_of, excerpt, limit, tally):
             with about(speaker):
                 found = estimate_warp(model.gmms, front_end, excerpts, settings["min_warp"], settings["max_warp"])
@@ -107,7 +114,7 @@ def _front_end(settings: Mapping[str, Any]) -> FrontEnd:
             return add_deltas(cepstra, settings["delta_order"], settings["delta_window"])
         return apply_transform(splice(cepstra, settings["left_context"], settings["right_context"]), matrix)
 
-    mfcc = MfccOptions(**{field.name: settings[field.name] for field in dataclasses.fields(MfccOptions)})
+    mfcc = take(MfccOptions, settings)
     return FrontEnd(mfcc, finish, settings["norm_vars"])
 
 

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from pyasr.cli.command import binary_option, say, tool
+from pyasr.cli.command import say, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.tally import about
 from pyasr.io.arrays import MATRIX
 from pyasr.io.objects import read_object, write_object

@@ -1,6 +1,7 @@
 """The acc-tree-stats tool."""
 
-from pyasr.cli.command import binary_option, option, tool
+from pyasr.cli.command import option, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.tally import Tally, about
 from pyasr.cli.trees._context import check_window, window_options
 from pyasr.io.arrays import INT_VECTOR, MATRIX

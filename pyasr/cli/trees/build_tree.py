@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pyasr.cli.command import binary_option, encoding_option, option, say, take, tool
+from pyasr.cli.command import option, say, take, tool
+from pyasr.cli.options import binary_option, encoding_option
 from pyasr.cli.trees._context import check_window, window_options, within_words, word_internal_option
 from pyasr.errors import InputError
 from pyasr.hmm.topology import TOPOLOGY

@@ -1,6 +1,7 @@
 """The cluster-states tool."""
 
-from pyasr.cli.command import binary_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import binary_option
 from pyasr.cli.trees._context import within_words, word_internal_option
 from pyasr.hmm.topology import TOPOLOGY
 from pyasr.io.objects import read_object, write_object

@@ -1,6 +1,7 @@
 """The gmm-init-model tool."""
 
-from pyasr.cli.command import binary_option, option, say, tool
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import binary_option, occupancies_option
 from pyasr.hmm.topology import TOPOLOGY
 from pyasr.io.arrays import VECTOR
 from pyasr.io.objects import read_object, write_object
@@ -12,7 +13,7 @@ from pyasr.tree.tree import TREE
 
 @tool
 @option("--var-floor", 0.01, "The variance floor.", above=0)
-@option("--write-occs", None, "Write the occupancy of each pdf to this file.")
+@occupancies_option
 @binary_option
 def main(
     tree: str, tree_stats: str, topo: str, model_out: str, *, var_floor: float, write_occs: str | None, binary: bool

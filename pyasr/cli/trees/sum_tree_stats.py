@@ -1,6 +1,7 @@
 """The sum-tree-stats tool."""
 
-from pyasr.cli.command import binary_option, say, tool
+from pyasr.cli.command import say, tool
+from pyasr.cli.options import binary_option
 from pyasr.io.objects import read_object, write_object
 from pyasr.tree.stats import TREE_STATS, sum_stats
 

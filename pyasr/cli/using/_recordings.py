@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from pyasr.cli.command import encoding_option, option, options
+from pyasr.cli.command import option, options
+from pyasr.cli.options import channel_option, encoding_option
 from pyasr.cli.tally import Tally
 from pyasr.data.folders import AUDIO_SUFFIXES, AudioFile, name_files, scan_audio
 from pyasr.errors import InputError, InputWarning
-from pyasr.io.audio import ALL_CHANNELS, read_audio
+from pyasr.io.audio import read_audio
 from pyasr.recognizer.results import Misfit
 from pyasr.recognizer.sound import Recording
 
@@ -22,7 +23,7 @@ _BATCH_SECONDS = 900
 listening_options = options(
     option("--lexicon", None, "More pronunciations: lines of WORD PHONE..."),
     option("--adapt", True, "Adapt to each speaker, if the model was trained for that."),
-    option("--channel", ALL_CHANNELS, "Channel to use, from 0; -1 is the mean of all.", minimum=ALL_CHANNELS),
+    channel_option,
     encoding_option,
 )
 

@@ -1,22 +1,16 @@
 """The export-model tool."""
 
-import dataclasses
 from pathlib import Path
 from typing import Any
 
 from pyasr.cli.command import option, options, say, take, tool
+from pyasr.cli.options import field_options
 from pyasr.errors import InputError
 from pyasr.lattice.sweep import read_weights
 from pyasr.recognizer.export import Training, acoustic_part, export_model
 from pyasr.recognizer.settings import Adaptation, Search
 
 _OVERRIDDEN = {"mfcc": "compute-mfcc", "cmvn": "apply-cmvn", "delta": "add-deltas", "splice": "splice-feats"}
-
-
-def _field_option(field: dataclasses.Field[Any]) -> Any:
-    least, most = field.metadata["within"] or (None, None)
-    name = f"--{field.name.replace('_', '-')}"
-    return option(name, field.default, field.metadata["help"], minimum=least, maximum=most)
 
 
 @tool
@@ -28,7 +22,7 @@ def _field_option(field: dataclasses.Field[Any]) -> Any:
 @option("--lexicon", None, "The file or dict folder that LANG-DIR was made from, for its probabilities.")
 @option("--sil-prob", 0.5, "As it was for prepare-lang.", minimum=0, maximum=0.99)
 @option("--weights", None, "A decode folder's weights, in place of --lm-weight and --word-ins-penalty.")
-@options(*map(_field_option, dataclasses.fields(Search) + dataclasses.fields(Adaptation)))
+@field_options(Search, Adaptation)
 def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **settings: Any) -> None:
     """Gather all that a trained model needs into one folder that can be moved.
 

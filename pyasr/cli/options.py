@@ -1,0 +1,41 @@
+"""Options that tools of several families have, so that each is named and explained once."""
+
+import dataclasses
+from typing import Any
+
+from pyasr.cli.command import option, options
+from pyasr.errors import InputError
+
+binary_option = option("--binary", True, "Write the binary form, not text.")
+encoding_option = option("--encoding", None, "Code page of text files that are not Unicode, such as cp1252.")
+channel_option = option("--channel", -1, "Channel to use, from 0; -1 is the mean of all.", minimum=-1)
+pipes_option = option("--allow-pipes", True, "Run the wav.scp entries that end in |, which are shell commands.")
+segments_option = option(
+    "--segments", None, "File of 'utterance recording start end', in seconds; an end of -1 is the end."
+)
+frame_shift_option = option("--frame-shift", 0.01, "Seconds from one frame to the next.", above=0, maximum=1000)
+occupancies_option = option("--write-occs", None, "Write the occupancy of each pdf to this file.")
+update_flags_option = option("--update-flags", "mvwt", "What to update: means, variances, weights, transitions.")
+
+
+def max_skipped_option(default: float) -> Any:
+    return option(
+        "--max-skipped", default, "Fail if more than this share of the utterances is skipped.", minimum=0, maximum=1
+    )
+
+
+def field_options(*kinds: Any) -> Any:
+    """An option for each field of dataclasses whose fields are made with `setting`."""
+    made = []
+    for field in (field for kind in kinds for field in dataclasses.fields(kind)):
+        name, (least, most) = f"--{field.name.replace('_', '-')}", field.metadata["within"] or (None, None)
+        made.append(option(name, field.default, field.metadata["help"], minimum=least, maximum=most))
+    return options(*made)
+
+
+def parse_update_flags(text: str) -> set[str]:
+    """The letters of `update_flags_option`. Kaldi's `a` is all of them."""
+    flags = set(text.replace("a", "mvwt"))
+    if flags - set("mvwt"):
+        raise InputError(f"--update-flags={text}: use the letters m, v, w and t")
+    return flags

@@ -1,0 +1,33 @@
+"""Joining utterances into batches, which fill the vector lanes as one utterance's frames do not."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pyasr.gmm.diagonal import check_length, checked_features
+from pyasr.io.posteriors import Posteriors
+
+
+def batches(
+    utterances: Iterable[tuple[np.ndarray, Posteriors]], dim: int, least_frames: int
+) -> Iterator[tuple[np.ndarray, Posteriors]]:
+    """Only the frames that have posteriors, joined into matrices of at least `least_frames` but for the last."""
+    parts: list[tuple[np.ndarray, ...]] = []
+    size = 0
+
+    def joined() -> tuple[np.ndarray, Posteriors]:
+        features, *entries = map(np.concatenate, zip(*parts, strict=True))
+        return features, Posteriors(size, *entries)
+
+    for features, posteriors in utterances:
+        check_length(features, posteriors.num_frames)
+        is_first = np.diff(posteriors.frames, prepend=-1) != 0
+        rows = np.cumsum(is_first, dtype=np.int32) + np.int32(size - 1)
+        used = checked_features(features.take(posteriors.frames[is_first], axis=0), dim)
+        parts.append((used, rows, posteriors.ids, posteriors.weights))
+        size += len(used)
+        if size >= least_frames:
+            yield joined()
+            parts, size = [], 0
+    if size:
+        yield joined()

@@ -1,0 +1,70 @@
+"""Settings as dataclasses that know their help and limits, and as Kaldi's files of options."""
+
+import dataclasses
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
+
+from pyasr.errors import InputError, note
+from pyasr.io.streams import Source
+from pyasr.io.text import read_lines
+
+T = TypeVar("T")
+
+_TRUTHS = dict.fromkeys(("true", "t", "yes", "on", "1"), True) | dict.fromkeys(("false", "f", "no", "off", "0"), False)
+
+
+def setting(default: T, help: str, within: tuple[float, float] | None = None) -> T:
+    """A field that carries its own help and its inclusive limits, from which the tools make an option."""
+    return dataclasses.field(default=default, metadata={"help": help, "within": within})
+
+
+def read_options(name: Source) -> list[str]:
+    """The options in a file such as mfcc.conf or splice_opts, each as --name=value or --name."""
+    lines = read_lines(name)
+    return [word for number, line in lines for word in split_options(line.partition("#")[0], f"{name}, line {number}")]
+
+
+def split_options(text: str, place: str) -> list[str]:
+    """A value may have spaces in it, and around its equals sign."""
+    words = re.split(r"\s+(?=--)", text.strip()) if text.strip() else []
+    if words and not words[0].startswith("--"):
+        raise InputError(f"{place}: expected an option such as --name=value, but found '{words[0][:30]}'")
+    return ["=".join(part.strip() for part in word.split("=", 1)) for word in words]
+
+
+def option_name(word: str) -> str:
+    """The name of the field that an option sets: use_energy for --use-energy=false."""
+    return word[2:].partition("=")[0].replace("-", "_")
+
+
+def from_options(kind: type[T], words: Iterable[str], place: object) -> T:
+    """The dataclass `kind`, from options. Of repeated ones, the last counts."""
+    values: dict[str, Any] = {}
+    for word in words:
+        name, (_, equals, text) = option_name(word), word.partition("=")
+        default = getattr(kind, name, "")
+        try:
+            is_flag = isinstance(default, bool)
+            values[name] = _TRUTHS[text.lower() if equals else "true"] if is_flag else type(default)(text)
+        except (KeyError, TypeError, ValueError):
+            values[name] = text
+    return from_values(kind, values, place)
+
+
+def from_values(kind: type[T], values: Mapping[str, Any], place: object) -> T:
+    """The dataclass `kind`, once each of `values` has been checked against its field's type and limits."""
+    fields = {field.name: field for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    known = {name: value for name, value in values.items() if name in fields}
+    if unknown := values.keys() - known.keys():
+        note(f"{place}: ignored the unknown settings {', '.join(sorted(unknown))}")
+    for name, value in known.items():
+        default, within = fields[name].default, fields[name].metadata["within"]
+        is_right_type = type(value) is type(default) or (type(value), type(default)) == (int, float)
+        if not is_right_type or (within and not within[0] <= value <= within[1]):
+            limits = f", from {within[0]:g} to {within[1]:g}" if within else ""
+            raise InputError(f"{place}: {name} cannot be {value!r}; give a value such as {default!r}{limits}")
+    try:
+        return kind(**known)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
