@@ -180,13 +180,17 @@ def as_wav(corpus, copy):
     return copy
 
 
+def yardstick():
+    return float(subprocess.check_output([sys.executable, SHARED / "tools/yardstick"]))
+
+
 def run_recipe(work, name, corpus, *options):
     """The wall seconds of a whole run, and what Kaldi's recorded times are to be multiplied by on this machine."""
     corpus = as_wav(SHARED / "corpora" / corpus, work / "wav" / corpus)
     if (work / name).exists():
         shutil.rmtree(work / name)
     (work / "config.yaml").write_text("rescore: {order: 0}\n")
-    yardstick = float(subprocess.check_output([sys.executable, SHARED / "tools/yardstick"]))
+    before = yardstick()
     command = [
         ROOT / "recipes/run.sh",
         name,
@@ -200,7 +204,7 @@ def run_recipe(work, name, corpus, *options):
     began = time.perf_counter()
     with open(work / f"{name}.log", "w") as log:
         subprocess.run([*command, "--nj", "2", *options], stdout=log, stderr=log, check=True)
-    return time.perf_counter() - began, yardstick / KALDI_YARDSTICK
+    return time.perf_counter() - began, (before + yardstick()) / 2 / KALDI_YARDSTICK
 
 
 def recipe_row(work, name, corpus, row, *options):

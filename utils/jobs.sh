@@ -6,6 +6,10 @@
 
 cmd=local # or slurm; every step takes it as an option
 
+# Jobs have fewer page faults if glibc takes huge pages, and keeps the memory that they free.
+MALLOC_TUNING=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=0x1000000
+MALLOC_TUNING+=:glibc.malloc.mmap_threshold=0x2000000:glibc.malloc.trim_threshold=0x8000000
+
 # usage: run_jobs NJ LOG COMMAND...
 # Runs COMMAND once for each number from 1 to NJ, which replaces %JOB in it and in LOG. An argument that is just |
 # makes a pipe; no other argument means anything to a shell.
@@ -21,7 +25,7 @@ run_here() {
 # usage: start_job_server OPTION...    One serve-jobs does for this script and all that it starts.
 # shellcheck disable=SC2120  # recipes/run.sh passes options.
 start_job_server() {
-  coproc server { exec serve-jobs --cmd="$cmd" "$@"; }
+  coproc server { GLIBC_TUNABLES=${GLIBC_TUNABLES-$MALLOC_TUNING} exec serve-jobs --cmd="$cmd" "$@"; }
   # Opened anew, because a coprocess's own descriptors are not inherited.
   exec {PYASR_REQUESTS}>"/dev/fd/${server[1]}" {PYASR_ANSWERS}<"/dev/fd/${server[0]}"
   export PYASR_REQUESTS PYASR_ANSWERS

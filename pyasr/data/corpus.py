@@ -41,7 +41,7 @@ def write_corpus(corpus: Corpus, folder: Path) -> None:
     for name, content in local.items():
         if isinstance(content, Path):
             with open(content, "rb") as original, open_output(folder / "local" / name) as copy:
-                shutil.copyfileobj(original, copy)
+                shutil.copyfileobj(original, copy)  # As it is: readers know a compressed file by its content.
         elif callable(content):
             content(folder / "local" / name)
         else:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pyasr.gmm.diagonal import check_length, checked_features
+from pyasr.gmm.diagonal import check_dim, check_length
 from pyasr.io.posteriors import Posteriors
 
 
@@ -21,9 +21,12 @@ def batches(
 
     for features, posteriors in utterances:
         check_length(features, posteriors.num_frames)
-        is_first = np.diff(posteriors.frames, prepend=-1) != 0
+        check_dim(features, dim)
+        is_first = np.ones(len(posteriors.frames), bool)
+        np.not_equal(posteriors.frames[1:], posteriors.frames[:-1], out=is_first[1:])
         rows = np.cumsum(is_first, dtype=np.int32) + np.int32(size - 1)
-        used = checked_features(features.take(posteriors.frames[is_first], axis=0), dim)
+        kept = posteriors.frames[is_first]
+        used = features if len(kept) == len(features) else features.take(kept, axis=0)
         parts.append((used, rows, posteriors.ids, posteriors.weights))
         size += len(used)
         if size >= least_frames:

@@ -134,14 +134,18 @@ def single_gaussians(means: np.ndarray, variances: np.ndarray) -> DiagonalGmms:
 
 def checked_features(features: np.ndarray, dim: int) -> np.ndarray:
     """`features` as the kernels take them, if they suit a model of `dim` dimensions."""
+    check_dim(features, dim)
+    if not np.isfinite(features).all():
+        raise InputError("the features hold a value that is not a number")
+    return np.ascontiguousarray(features, np.float32)
+
+
+def check_dim(features: np.ndarray, dim: int) -> None:
     if features.shape[1] != dim:
         raise InputError(
             f"the features have {features.shape[1]} dimensions but the model has {dim}; "
             "give them the deltas or transforms that it was trained with"
         )
-    if not np.isfinite(features).all():
-        raise InputError("the features hold a value that is not a number")
-    return np.ascontiguousarray(features, np.float32)
 
 
 def check_length(features: np.ndarray, num_frames: int) -> None:

@@ -21,11 +21,13 @@ def minimize(fst: Fst) -> Fst:
     labels = _mixed(
         _mixed(arcs["ilabel"].astype(np.uint64) << 32 | arcs["olabel"].astype(np.uint64)) ^ _rounded(arcs["weight"])
     )
+    labels |= np.uint64(1)  # Multiplying by an odd number loses no bits.
     classes, targets = _mixed(_rounded(fst.finals)), arcs["target"].astype(np.intp)
     # A state whose class is alone in its bucket will never be merged, and drops out of the work with its arcs.
     undecided, num_classes = np.arange(fst.num_states), 0
     while len(undecided):
-        sums = np.append(np.uint64(0), np.cumsum(_mixed(labels + classes[targets])))
+        sums = np.zeros(len(labels) + 1, np.uint64)
+        np.cumsum(labels * classes.take(targets), out=sums[1:])
         refined = _mixed(classes[undecided] + np.diff(sums[np.append(0, np.cumsum(degrees))]))
         count = 1 + np.count_nonzero(np.diff(np.sort(refined)))
         if count == num_classes:
@@ -34,8 +36,8 @@ def minimize(fst: Fst) -> Fst:
         buckets = (refined >> np.uint64(63 - len(refined).bit_length())).view(np.intp)
         shared = np.bincount(buckets)[buckets] > 1
         num_classes = int(count - np.count_nonzero(~shared))
-        kept = np.repeat(shared, degrees)
-        undecided, degrees, labels, targets = undecided[shared], degrees[shared], labels[kept], targets[kept]
+        kept = np.flatnonzero(np.repeat(shared, degrees))
+        undecided, degrees, labels, targets = undecided[shared], degrees[shared], labels.take(kept), targets.take(kept)
 
     _, firsts, class_of = np.unique(classes, return_index=True, return_inverse=True)
     is_kept = np.zeros(fst.num_states, bool)
