@@ -1,1 +1,1 @@
-"""Neural acoustic models. All but `extra`, `options` and `frames` import PyTorch."""
+"""Neural acoustic models. All but `extra`, `threads`, `options` and `frames` import PyTorch."""

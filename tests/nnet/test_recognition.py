@@ -77,6 +77,15 @@ def test_a_network_on_filter_banks_becomes_a_model_that_transcribes_and_aligns(t
         Recognizer.load(model)
 
 
+def test_a_neural_stage_with_augmented_copies_transcribes_as_it_decoded(tmp_path):
+    config, work = tmp_path / "config.yaml", tmp_path / "work"
+    config.write_text("nnet: {gmm: tri, features: fbank, threads: 1}\naugment: {copies: 1}\ndnn: {epochs: 4}\n")
+    run(ROOT / "recipes/run.sh", "synthetic", "--work", work, "--config", config, "--stop-after", "dnn", "--nj", 1)
+    assert float((work / "exp/dnn/decode_test/wer").read_text().split()[1]) < 20
+    heard = run("transcribe", work / "model", work / "corpus/synthetic/test").stdout
+    assert sorted(heard.splitlines()) == (work / "exp/dnn/decode_test/hyp.txt").read_text().splitlines()
+
+
 @pytest.mark.corpus
 def test_the_tdnn_stage_on_an4(corpora, tmp_path):
     run(ROOT / "recipes/run.sh", "an4", "--corpus", corpora / "an4", "--work", tmp_path, "--stop-after", "tdnn")

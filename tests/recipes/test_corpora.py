@@ -26,3 +26,8 @@ def test_librispeech(corpora, tmp_path):
     for stage, most in {"tri": 30.0, "lda": 27.1, "sat": 20.6}.items():
         rates = error_rates(tmp_path, "librispeech", corpora / "librispeech-mini", "--stop-after", stage)
         assert rates[f"{stage}/test_4gram"] < rates[f"{stage}/test"] <= most
+
+
+def test_librispeech_tdnn(corpora, tmp_path):
+    rates = error_rates(tmp_path, "librispeech", corpora / "librispeech-mini", "--stop-after", "tdnn")
+    assert rates["tdnn/test_4gram"] < rates["tdnn/test"] <= 18.0

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyasr.cli.command import option, options
 from pyasr.nnet.extra import need_extra
+from pyasr.nnet.threads import choose_waiting
 
 if TYPE_CHECKING:
     from pyasr.nnet.hardware import Hardware
@@ -18,6 +19,7 @@ hardware_options = options(
 def start_torch(settings: dict[str, Any]) -> "Hardware":
     """Import PyTorch, and set it up as `hardware_options` say."""
     need_extra()
+    choose_waiting(settings["threads"])
     from pyasr.nnet.hardware import claim_process, find_hardware
 
     claim_process(settings["threads"])
