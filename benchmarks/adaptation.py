@@ -8,11 +8,10 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -28,9 +27,11 @@ from pyasr.io.audio import read_audio
 from pyasr.io.fst import FST
 from pyasr.io.objects import read_object
 from pyasr.io.posteriors import certain
+from pyasr.io.settings import from_options, read_options
 from pyasr.io.symbols import read_ints, read_symbols
 from pyasr.model.acoustic import MODEL
 from pyasr.model.context import ContextHmms
+from pyasr.recognizer.settings import Cmvn, Splicing
 from pyasr.scoring.significance import matched_pairs_test
 from pyasr.scoring.wer import align as align_words
 from pyasr.scoring.wer import total_errors
@@ -65,11 +66,12 @@ class System:
         hmms = ContextHmms(read_object(folder / "tree", TREE), transitions)
         self.graphs = TrainingGraphs(hmms, read_object(lang / "L.fst", FST))
         self.silence, self.silent_pdfs = SilenceWeights(transitions, phones, 0), transitions.pdfs_of(phones)
-        self.front_end = FrontEnd(MFCC, add_deltas)
+        norm_vars = from_options(Cmvn, read_options(folder / "cmvn_opts"), folder).norm_vars
+        self.front_end = FrontEnd(MFCC, add_deltas, norm_vars)
         if (folder / "final.mat").exists():
             matrix = read_object(folder / "final.mat", MATRIX)
-            context = [int(number) for number in re.findall(r"\d+", (folder / "splice_opts").read_text())]
-            self.front_end = FrontEnd(MFCC, lambda cepstra: apply_transform(splice(cepstra, *context), matrix))
+            context = astuple(from_options(Splicing, read_options(folder / "splice_opts"), folder))
+            self.front_end = FrontEnd(MFCC, lambda mfccs: apply_transform(splice(mfccs, *context), matrix), norm_vars)
 
     def features(self, utterances: list[Utterance], warp: float = 1.0) -> list[np.ndarray]:
         return self.front_end.features([(each.key, each.samples) for each in utterances], warp)
