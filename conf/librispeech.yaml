@@ -29,3 +29,9 @@ lda:
   context: 3
 sat:
   rand_prune: 3.0
+augment:                      # For networks only: two more voices for each reader. With 100 hours, do without.
+  copies: 2
+  speed: "0.88:1.12"
+dnn: {epochs: 4}
+lstm: {epochs: 4}
+tdnn: {width: 384, bottleneck: 192, epochs: 6}
