@@ -11,19 +11,26 @@ include "wide.pxi"
 
 cdef struct Arc:
     Wide probability
+    int leads_to  # A door or, for an epsilon, a state.
+
+cdef struct Door:  # Where the arcs with one label and one target meet, so that a frame's score is applied once for all.
     int ilabel, pdf, target
+    int opened_in  # The last frame in which an arc reached it,
+    Wide forward  # and the probability of reaching it then.
+
+cdef struct Entry:  # A door in a frame.
+    Wide forward, score  # The probability of reaching it, and the frame's scaled likelihood there.
+    int door
 
 cdef struct Token:  # A state in a frame.
     Wide forward
     int state
     bint goes_on  # It is within the beam.
 
-cdef struct Density:  # The scaled likelihood of a frame under a pdf that some token read.
-    Wide value
-    int pdf
-
 cdef struct Frame:
-    size_t first_token, first_density
+    size_t first_token, first_entry
+
+cdef double NEGLIGIBLE = 1e-30  # Paths with so little of the probability are followed no further back.
 
 
 @cython.final
@@ -34,13 +41,13 @@ cdef class Trellis:
     cdef const float[::1] finals
     cdef vector[Arc] arcs  # Each state's emitting arcs, and then its epsilons.
     cdef vector[size_t] first_arc, first_epsilon
+    cdef vector[Door] doors
     cdef int start, num_levels, num_pdfs, num_labels
 
     cdef vector[Token] tokens
-    cdef vector[Density] densities
+    cdef vector[Entry] entries
     cdef vector[Frame] frames  # Frame t has the tokens that have read t frames. The last entry only marks the ends.
     cdef vector[Py_ssize_t] token_of
-    cdef vector[Wide] density_of
     cdef double log_likelihood
 
     def __init__(self, int start, finals, offsets, arcs, pdf_of, levels):
@@ -55,8 +62,14 @@ cdef class Trellis:
         self.start, self.finals, self.levels = start, finals, levels
         self.num_levels, self.num_pdfs, self.num_labels = levels.max() + 1, pdf_of.max() + 1, len(pdf_of)
         cdef const long long[::1] first = offsets.astype(np.longlong, copy=False)
-        cdef const int[:] labels = arcs["ilabel"], targets = arcs["target"], pdfs = pdf_of
+        pairs, door_of_arc = np.unique(arcs["target"].astype(np.int64) << 32 | arcs["ilabel"], return_inverse=True)
+        cdef const int[:] labels = arcs["ilabel"], pdfs = pdf_of
+        cdef const int[:] leads_to = np.where(arcs["ilabel"], door_of_arc, arcs["target"]).astype(np.int32)
         cdef const float[:] costs = arcs["weight"]
+        cdef const long long[::1] keys = pairs.astype(np.longlong, copy=False)
+        cdef long long pair
+        for pair in keys:
+            self.doors.push_back(Door(pair & 0xFFFFFFFF, pdfs[pair & 0xFFFFFFFF], pair >> 32, -1, ZERO))
         cdef Py_ssize_t state, arc
         cdef int epsilons
         for state in range(len(finals)):
@@ -67,7 +80,7 @@ cdef class Trellis:
                     self.first_arc.push_back(self.arcs.size())
                 for arc in range(first[state], first[state + 1]):
                     if (labels[arc] == 0) == epsilons:
-                        self.arcs.push_back(Arc(wide_exp(-costs[arc]), labels[arc], pdfs[labels[arc]], targets[arc]))
+                        self.arcs.push_back(Arc(wide_exp(-costs[arc]), leads_to[arc]))
         self.first_arc.push_back(self.arcs.size())
 
     def run_forward(self, FrameScores scores not None, double acoustic_scale, double beam):
@@ -75,34 +88,32 @@ cdef class Trellis:
         if scores.num_pdfs < self.num_pdfs:
             raise ValueError(f"there are scores for {scores.num_pdfs} pdfs, but the model has {self.num_pdfs}")
         cdef vector[float] block = vector[float](BLOCK * self.num_pdfs)
-        cdef vector[Py_ssize_t] scored_at = vector[Py_ssize_t](self.num_pdfs, -BLOCK)
+        cdef vector[Py_ssize_t] scored_in = vector[Py_ssize_t](self.num_pdfs, -1)
+        cdef vector[Wide] score_of = vector[Wide](self.num_pdfs)
         cdef Py_ssize_t frame
         cdef size_t token, index
-        cdef Token source
-        cdef const Arc* arc
+        cdef vector[int] opened = vector[int](self.doors.size())
+        cdef const Door* door
         cdef Wide total = ZERO, narrowing = wide_exp(-beam)
         self.tokens.assign(1, Token(wide_exp(0), self.start, True))
-        self.densities.clear()
+        self.entries.clear()
         self.frames.assign(1, Frame(0, 0))
         self.token_of.assign(len(self.finals), -1)
         self.token_of[self.start] = 0
-        self.density_of.resize(self.num_pdfs)
+        for index in range(self.doors.size()):
+            self.doors[index].opened_in = -1
         with nogil:
             self.close_frame(narrowing)
             for frame in range(scores.num_frames):
-                for token in range(self.frames[frame].first_token, self.frames[frame + 1].first_token):
-                    source = self.tokens[token]
-                    if not source.goes_on:
-                        continue
-                    for index in range(self.first_arc[source.state], self.first_epsilon[source.state]):
-                        arc = &self.arcs[index]
-                        if scored_at[arc.pdf] != frame:
-                            if scored_at[arc.pdf] < frame - frame % BLOCK:
-                                scores.fill(arc.pdf, frame - frame % BLOCK, &block[arc.pdf * BLOCK])
-                            scored_at[arc.pdf] = frame
-                            self.density_of[arc.pdf] = wide_exp(acoustic_scale * block[arc.pdf * BLOCK + frame % BLOCK])
-                            self.densities.push_back(Density(self.density_of[arc.pdf], arc.pdf))
-                        self.enter(arc.target, times(times(source.forward, arc.probability), self.density_of[arc.pdf]))
+                for index in range(self.reach_doors(frame, opened.data())):
+                    door = &self.doors[opened[index]]
+                    if scored_in[door.pdf] < frame - frame % BLOCK:
+                        scores.fill(door.pdf, frame - frame % BLOCK, &block[door.pdf * BLOCK])
+                    if scored_in[door.pdf] < frame:
+                        scored_in[door.pdf] = frame
+                        score_of[door.pdf] = wide_exp(acoustic_scale * block[door.pdf * BLOCK + frame % BLOCK])
+                    self.entries.push_back(Entry(door.forward, score_of[door.pdf], opened[index]))
+                    self.enter(door.target, times(door.forward, score_of[door.pdf]))
                 self.close_frame(narrowing)
             for token in range(self.frames[scores.num_frames].first_token, self.tokens.size()):
                 add(&total, times(self.tokens[token].forward, wide_exp(-self.finals[self.tokens[token].state])))
@@ -115,38 +126,37 @@ cdef class Trellis:
         cdef vector[float] weights
         cdef vector[double] posterior_of = vector[double](self.num_labels)
         # By state, and divided by the likelihood of the utterance.
-        cdef vector[Wide] backward = vector[Wide](len(self.finals), ZERO), later = backward
+        cdef vector[Wide] backward = vector[Wide](len(self.finals), ZERO)
+        cdef vector[Wide] beyond = vector[Wide](self.doors.size(), ZERO)  # The same by door, with the frame's score.
         cdef Py_ssize_t frame, last = self.frames.size() - 2
         cdef size_t token, index
-        cdef Token source
-        cdef const Arc* arc
-        cdef Wide total, onward, through
-        cdef double exponent = 0, scale = 1, posterior
-        cdef int label
+        cdef const Entry* entry
+        cdef Door door
+        cdef Wide rest
+        cdef double posterior
+        cdef int state, label
         with nogil:
             for token in range(self.frames[last].first_token, self.tokens.size()):
-                source = self.tokens[token]
-                backward[source.state] = wide_exp(-self.finals[source.state] - self.log_likelihood)
+                state = self.tokens[token].state
+                backward[state] = wide_exp(-self.finals[state] - self.log_likelihood)
             for frame in range(last - 1, -1, -1):
                 self.undo_epsilons(frame + 1, backward.data())
-                backward.swap(later)
-                for index in range(self.frames[frame + 1].first_density, self.frames[frame + 2].first_density):
-                    self.density_of[self.densities[index].pdf] = self.densities[index].value
+                for index in range(self.frames[frame + 1].first_entry, self.frames[frame + 2].first_entry):
+                    entry = &self.entries[index]
+                    door, beyond[entry.door] = self.doors[entry.door], ZERO
+                    if backward[door.target].mantissa == 0:
+                        continue
+                    rest = times(entry.score, backward[door.target])
+                    posterior = narrow(times(entry.forward, rest))
+                    if posterior < NEGLIGIBLE:
+                        continue
+                    beyond[entry.door] = rest
+                    if posterior_of[door.ilabel] == 0:
+                        seen.push_back(door.ilabel)
+                    posterior_of[door.ilabel] += posterior
                 for token in range(self.frames[frame].first_token, self.frames[frame + 1].first_token):
-                    source, total = self.tokens[token], ZERO
-                    for index in range(self.first_arc[source.state], self.first_epsilon[source.state] if source.goes_on else 0):
-                        arc = &self.arcs[index]
-                        onward = times(times(arc.probability, self.density_of[arc.pdf]), later[arc.target])
-                        add(&total, onward)
-                        through = times(source.forward, onward)
-                        if -2 * STEP <= through.exponent <= 2 * STEP:
-                            if through.exponent != exponent:
-                                exponent, scale = through.exponent, exp(through.exponent)
-                            posterior = through.mantissa * scale
-                            if posterior_of[arc.ilabel] == 0 < posterior:
-                                seen.push_back(arc.ilabel)
-                            posterior_of[arc.ilabel] += posterior
-                    backward[source.state] = tidy(total)
+                    state = self.tokens[token].state
+                    backward[state] = self.onward(state, beyond.data()) if self.tokens[token].goes_on else ZERO
                 for label in seen:
                     if <float>posterior_of[label] > least:
                         frames.push_back(frame)
@@ -159,6 +169,37 @@ cdef class Trellis:
             reversed_array(labels.data(), labels.size(), np.int32),
             reversed_array(weights.data(), weights.size(), np.float32),
         )
+
+    cdef size_t reach_doors(self, int frame, int* opened) noexcept nogil:
+        """Sum the tokens before `frame` over their emitting arcs. List the doors reached, and count them."""
+        cdef const Arc* arcs = self.arcs.data()
+        cdef Door* doors = self.doors.data()
+        cdef Door* door
+        cdef size_t token, index, count = 0
+        cdef Token source
+        cdef Wide reaching
+        for token in range(self.frames[frame].first_token, self.frames[frame + 1].first_token):
+            source = self.tokens[token]
+            if not source.goes_on:
+                continue
+            for index in range(self.first_arc[source.state], self.first_epsilon[source.state]):
+                door, reaching = &doors[arcs[index].leads_to], times(source.forward, arcs[index].probability)
+                if door.opened_in == frame:
+                    add(&door.forward, reaching)
+                else:
+                    door.opened_in, door.forward = frame, reaching
+                    opened[count], count = arcs[index].leads_to, count + 1
+        return count
+
+    cdef inline Wide onward(self, int state, const Wide* beyond) noexcept nogil:
+        """The backward probability of a state over its emitting arcs."""
+        cdef const Arc* arcs = self.arcs.data()
+        cdef Wide total = ZERO
+        cdef size_t index
+        for index in range(self.first_arc[state], self.first_epsilon[state]):
+            if beyond[arcs[index].leads_to].mantissa:
+                add(&total, times(arcs[index].probability, beyond[arcs[index].leads_to]))
+        return tidy(total)
 
     cdef inline void enter(self, int state, Wide probability) noexcept nogil:
         if self.token_of[state] < <Py_ssize_t>self.frames.back().first_token:
@@ -180,12 +221,12 @@ cdef class Trellis:
                     if less(best, forward):
                         best = forward
                     for index in range(self.first_epsilon[state], self.first_arc[state + 1]):
-                        self.enter(self.arcs[index].target, times(forward, self.arcs[index].probability))
+                        self.enter(self.arcs[index].leads_to, times(forward, self.arcs[index].probability))
         cdef Wide cutoff = tidy(times(best, narrowing))
         for token in range(first, self.tokens.size()):
             forward = self.tokens[token].forward
             self.tokens[token].goes_on = forward.mantissa > 0 and not less(forward, cutoff)
-        self.frames.push_back(Frame(self.tokens.size(), self.densities.size()))
+        self.frames.push_back(Frame(self.tokens.size(), self.entries.size()))
 
     cdef void undo_epsilons(self, Py_ssize_t frame, Wide* backward) noexcept nogil:
         """Add to each token's backward probability those that its epsilons lead to."""
@@ -194,9 +235,9 @@ cdef class Trellis:
         for level in range(self.num_levels - 2, -1, -1):
             for token in range(self.frames[frame].first_token, self.frames[frame + 1].first_token):
                 state = self.tokens[token].state
-                if self.levels[state] == level:
+                if self.first_epsilon[state] < self.first_arc[state + 1] and self.levels[state] == level:
                     for index in range(self.first_epsilon[state], self.first_arc[state + 1]):
-                        add(&backward[state], times(self.arcs[index].probability, backward[self.arcs[index].target]))
+                        add(&backward[state], times(self.arcs[index].probability, backward[self.arcs[index].leads_to]))
                     backward[state] = tidy(backward[state])
 
 

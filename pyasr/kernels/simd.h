@@ -59,7 +59,6 @@ struct Lanes {
     // `terms` is size x BLOCK, and `size` is even.
     INLINE void score_block(const float* gconsts, const float* coefficients, int count, int size, const float* terms,
                             float* posteriors, float* scores) {
-        for (int k = 0; k < count * size; k += CACHE_LINE) __builtin_prefetch(coefficients + k);
         for (int lane = 0; lane < BLOCK; lane += W, terms += W, posteriors += W, scores += W) {
             int g = 0;
             for (; g + 4 <= count; g += 4) score<4>(gconsts + g, coefficients + g * size, size, terms, posteriors + g * BLOCK);
