@@ -10,10 +10,12 @@ binary_option = option("--binary", True, "Write the binary form, not text.")
 encoding_option = option("--encoding", None, "Code page of text files that are not Unicode, such as cp1252.")
 channel_option = option("--channel", -1, "Channel to use, from 0; -1 is the mean of all.", minimum=-1)
 pipes_option = option("--allow-pipes", True, "Run the wav.scp entries that end in |, which are shell commands.")
-segments_option = option(
-    "--segments", None, "File of 'utterance recording start end', in seconds; an end of -1 is the end."
+utterance_options = options(
+    option("--segments", None, "File of 'utterance recording start end', in seconds; an end of -1 is the end."),
+    channel_option,
+    pipes_option,
 )
-frame_shift_option = option("--frame-shift", 0.01, "Seconds from one frame to the next.", above=0, maximum=1000)
+"""How to read the utterances of a table of recordings."""
 occupancies_option = option("--write-occs", None, "Write the occupancy of each pdf to this file.")
 update_flags_option = option("--update-flags", "mvwt", "What to update: means, variances, weights, transitions.")
 

@@ -67,13 +67,13 @@ class Accumulators:
 
 
 def _read_diagonal(reader: Reader) -> tuple[np.ndarray, np.ndarray]:
-    pdfs, dims = [], set()
+    pdfs, sizes, dims = [], [], set()
     for _ in range(reader.count()):
         reader.expect("<GMMACCS>")
         reader.expect("<VECSIZE>")
         dims.add(dim := reader.count())
         reader.expect("<NUMCOMPONENTS>")
-        reader.count()
+        sizes.append(reader.count())
         reader.expect("<FLAGS>")
         _flags = reader.read(3) if reader.binary else reader.token()
         pdfs.append(read_group(reader, _LAYOUT, dim))
@@ -81,6 +81,8 @@ def _read_diagonal(reader: Reader) -> tuple[np.ndarray, np.ndarray]:
     if len(dims) != 1:
         reader.fail("the statistics are empty, or differ in dimension")
     offsets, arrays = join_groups(pdfs, _LAYOUT, dims.pop())
+    if np.diff(offsets).tolist() != sizes:
+        reader.fail("<NUMCOMPONENTS> is not the size of the arrays; the statistics are corrupt")
     return offsets, np.column_stack(arrays)
 
 

@@ -9,12 +9,10 @@ import numpy as np
 from pyasr.cli.command import option, options
 from pyasr.cli.features._tables import compression_options, feats_codec
 from pyasr.cli.options import (
-    channel_option,
     encoding_option,
     field_options,
     max_skipped_option,
-    pipes_option,
-    segments_option,
+    utterance_options,
 )
 from pyasr.cli.tables import as_text, optional_writer, read_text_table
 from pyasr.cli.tally import Tally
@@ -37,9 +35,7 @@ def extraction_options(kind: type[FrameOptions]) -> Callable[[Any], Any]:
         field_options(kind),
         *(warping if issubclass(kind, MelOptions) else []),
         option("--subtract-mean", False, "Subtract each utterance's mean."),
-        segments_option,
-        channel_option,
-        pipes_option,
+        utterance_options,
         option("--min-duration", 0.0, "Skip utterances of fewer seconds.", minimum=0),
         max_skipped_option(1.0),
         option("--write-utt2dur", None, "Table to write each utterance's seconds to."),

@@ -5,7 +5,6 @@ from typing import Any
 
 from pyasr.cli.command import option, tool
 from pyasr.cli.lattices._lattices import read_lattices, scale_options, take_scales
-from pyasr.cli.options import frame_shift_option
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError, note
 from pyasr.io.objects import read_object
@@ -21,7 +20,7 @@ from pyasr.model.transitions import TRANSITIONS
 @option("--model", None, "The final.mdl that the lattices were made with, to find the words' true times.")
 @option("--lang", None, "Their lang or graph folder, for the same purpose. Words are then spelled, not ids.")
 @option("--decode-mbr", True, "Take the words with the fewest expected errors, not those of the best path.")
-@frame_shift_option
+@option("--frame-shift", 0.01, "Seconds from one frame to the next.", above=0, maximum=1000)
 @option("--confidence-digits", 2, "Decimals of a confidence.", minimum=0, maximum=15)
 @scale_options
 def main(

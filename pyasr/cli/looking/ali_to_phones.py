@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from pyasr.cli.command import option, tool
-from pyasr.cli.options import frame_shift_option
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError
 from pyasr.io.arrays import INT_VECTOR
@@ -22,7 +21,7 @@ from pyasr.model.transitions import TRANSITIONS
 @option("--per-frame", False, "Write a phone for each frame.")
 @option("--write-lengths", False, "Write pairs of a phone and its number of frames.")
 @option("--ctm-output", False, "Write a CTM file: 'utterance 1 start duration phone', in seconds.")
-@frame_shift_option
+@option("--frame-shift", 0.01, "Seconds from one frame to the next, for a CTM file.", above=0, maximum=10)
 @option("--phone-symbol-table", None, "phones.txt, for a CTM file with names in place of ids.")
 def main(
     model: str,

@@ -9,12 +9,10 @@ import numpy as np
 
 from pyasr.cli.command import option, options, take, tool
 from pyasr.cli.options import (
-    channel_option,
     encoding_option,
     field_options,
     max_skipped_option,
-    pipes_option,
-    segments_option,
+    utterance_options,
 )
 from pyasr.cli.tables import as_text, read_text_table
 from pyasr.cli.tally import Tally, about
@@ -53,9 +51,7 @@ _front_end_options = options(
 @option("--min-warp", 0.8, "The least factor.", minimum=0.5, maximum=1)
 @option("--max-warp", 1.2, "The greatest factor.", minimum=1, maximum=2)
 @_front_end_options
-@segments_option
-@channel_option
-@pipes_option
+@utterance_options
 @max_skipped_option(1.0)
 @encoding_option
 def main(model_in: str, wav_rspec: str, ali_rspec: str, warps_wspec: str, **settings: Any) -> None:
