@@ -83,7 +83,7 @@ class Reader:
         return word.decode(errors="replace")
 
     def expect(self, token: str) -> None:
-        found = self.read(len(token) + 1)[:-1].decode("utf-8", "replace") if self.binary else self.token()
+        found = self.read(len(token) + 1)[:-1].decode(errors="replace") if self.binary else self.token()
         if found != token:
             self.unexpected(token, found)
 

@@ -56,9 +56,8 @@ class _Source:
     channel: int = setting(ALL_CHANNELS, "As for compute-mfcc.")
 
 
-def _settings(kind: type[T], path: Path) -> T:
-    """`kind`, from those options of the file that it has, if there is such a file."""
-    words = read_options(path) if path.exists() else []
+def _settings(kind: type[T], words: list[str], path: Path) -> T:
+    """`kind`, from those of the options `words` that it has."""
     return from_options(kind, [word for word in words if hasattr(kind, option_name(word))], path)
 
 
@@ -68,8 +67,9 @@ class SpeechFolder:
     def __init__(self, folder: Path, allow_pipes: bool) -> None:
         self.folder, self._allow_pipes = folder, allow_pipes
         self.data: DataDir = read_data_dir(folder)
-        self.options = _settings(MfccOptions, folder / "mfcc.conf")
-        self._channel = _settings(_Source, folder / "mfcc.conf").channel
+        conf = folder / "mfcc.conf"
+        words = read_options(conf) if conf.exists() else []
+        self.options, self._channel = _settings(MfccOptions, words, conf), _settings(_Source, words, conf).channel
 
     def words(self, key: str) -> list[str]:
         return self.data.files.get("text", {}).get(key, "").split()
