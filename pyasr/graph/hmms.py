@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from pyasr.hmm.topology import NO_PDF, Hmm
+from pyasr.hmm.topology import NO_PDF, Hmm, entries
 from pyasr.io.fst import Fst, make_arcs, make_fst
 from pyasr.model.context import ContextHmms
 from pyasr.model.transitions import TransitionModel
@@ -55,7 +55,6 @@ def _moves(hmm: Hmm) -> tuple[int, list[tuple[int, int, int, int, float]]]:
 
     The states that an HMM starts in leave straight from the source of the phone's arc, so it adds no epsilons.
     """
-    starts = hmm[0].transitions if hmm[0].pdf_class == NO_PDF else ((0, 1.0),)
     forward = [
         (state, number, target)
         for state, description in enumerate(hmm)
@@ -65,7 +64,7 @@ def _moves(hmm: Hmm) -> tuple[int, list[tuple[int, int, int, int, float]]]:
     inner = {state: index for index, state in enumerate(sorted({t for _, _, t in forward} - {len(hmm) - 1}))}
     moves = []
     for state, number, target in forward:
-        ways_in = [(_ENTRY, -math.log(probability)) for start, probability in starts if start == state]
+        ways_in = [(_ENTRY, -math.log(probability)) for start, probability in entries(hmm) if start == state]
         ways_in += [(inner[state], 0.0)] if state in inner else []
         moves += [(source, inner.get(target, _EXIT), state, number, cost) for source, cost in ways_in]
     return len(inner), moves

@@ -23,6 +23,11 @@ Hmm = tuple[HmmState, ...]
 """State 0 is the entry. The last state is the exit, and emits nothing."""
 
 
+def entries(hmm: Hmm) -> tuple[tuple[int, float], ...]:
+    """The states that may emit a phone's first frame, each with its probability."""
+    return hmm[0].transitions if hmm[0].pdf_class == NO_PDF else ((0, 1.0),)
+
+
 @dataclass(frozen=True)
 class Topology:
     """Phone p has the HMM `hmms[hmm_index[p]]`."""

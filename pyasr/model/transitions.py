@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.hmm.topology import NO_PDF, Topology, read_topology, write_topology
+from pyasr.hmm.topology import NO_PDF, Topology, entries, read_topology, write_topology
 from pyasr.io.arrays import read_array, write_array
 from pyasr.io.objects import Codec, Reader, Writer
 from pyasr.tree.tree import MAX_PDFS, Tree
@@ -16,7 +16,8 @@ from pyasr.tree.tree import MAX_PDFS, Tree
 class TransitionIds:
     """Arrays indexed by transition id. Id 0 is epsilon; its entries mean nothing.
 
-    `state` is a row of the model's triples, and `index` counts that state's transitions.
+    `state` is a row of the model's triples, and `index` counts that state's transitions. `is_entry` says that a phone
+    may begin in that state, and `is_exit` that the transition ends the phone.
     """
 
     state: np.ndarray
@@ -27,6 +28,7 @@ class TransitionIds:
     pdf: np.ndarray
     target: np.ndarray
     is_self_loop: np.ndarray
+    is_entry: np.ndarray
     is_exit: np.ndarray
 
 
@@ -60,15 +62,18 @@ class TransitionModel:
         state = np.append(0, np.repeat(np.arange(len(self.triples)), np.diff(self.first_ids)))
         phone, hmm_state, pdf = (np.ascontiguousarray(column) for column in self.triples[state].T)
         index = np.arange(len(state)) - self.first_ids[state]
-        pdf_class, target, is_exit = np.zeros_like(state), np.full_like(state, -1), np.zeros(len(state), bool)
+        pdf_class, target = np.zeros_like(state), np.full_like(state, -1)
+        is_entry, is_exit = np.zeros((2, len(state)), bool)
         hmm_of_id = np.array([self.topology.hmm_index[phone] for phone in self.triples[:, 0].tolist()])[state]
         for number, hmm in enumerate(self.topology.hmms):
             for source, description in enumerate(hmm[:-1]):
                 chosen = np.flatnonzero((hmm_of_id == number) & (hmm_state == source) & (index >= 0))
                 pdf_class[chosen] = description.pdf_class
                 target[chosen] = np.array([target for target, _ in description.transitions])[index[chosen]]
+                is_entry[chosen] = source in dict(entries(hmm))
                 is_exit[chosen] = target[chosen] == len(hmm) - 1
-        return TransitionIds(state, index, phone, hmm_state, pdf_class, pdf, target, target == hmm_state, is_exit)
+        is_self_loop = target == hmm_state
+        return TransitionIds(state, index, phone, hmm_state, pdf_class, pdf, target, is_self_loop, is_entry, is_exit)
 
     @functools.cached_property
     def self_loops(self) -> np.ndarray:
