@@ -3,6 +3,7 @@
 import os
 import unicodedata
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from pyasr.data.corpus import SETS
@@ -11,11 +12,21 @@ from pyasr.data.folders import folder_speakers, is_audio, list_files, name_files
 from pyasr.data.problems import Problems
 from pyasr.data.sheets import Row, read_sheet
 from pyasr.errors import InputError
+from pyasr.io.audio import ALL_CHANNELS
 from pyasr.io.text import read_lines
 
 _TABLE_SUFFIXES = (".tsv", ".csv")
 # Of several tables, these are the ones that list a whole corpus.
 _MAIN_TABLES = ("train", "validated", "metadata")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a corpus. Each field is filled from the tool's option of the same name."""
+
+    encoding: str | None = None
+    channel: int = ALL_CHANNELS
+    allow_pipes: bool = True
 
 
 def is_data_dir(source: Path) -> bool:
@@ -34,12 +45,12 @@ def find_sets(source: Path) -> dict[str, Path]:
     return {"train": source}
 
 
-def read_source(source: Path, problems: Problems, encoding: str | None = None, files: Sequence[str] = FILES) -> DataDir:
+def read_source(source: Path, problems: Problems, reading: Reading, files: Sequence[str] = FILES) -> DataDir:
     """Read a data directory (only its `files`), a table, or a folder with a table or with transcripts by the audio.
 
     In the result every utterance has one speaker and a line in each file. The audio is not opened.
     """
-    source = Path(os.path.abspath(source))
+    source, encoding = Path(os.path.abspath(source)), reading.encoding
     if is_data_dir(source):
         found = {name: _read_file(source / name, problems, encoding) for name in (*files, "spk2utt")}
         return _reconcile(source, {name: file for name, file in found.items() if file is not None}, problems)

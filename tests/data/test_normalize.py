@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyasr.cli.data._grammar import as_jsgf
 from pyasr.data.normalize import letters, normalize, normalize_word, trace_words
 from pyasr.io.symbols import Symbols
 from pyasr.lm.grammar import grammar_to_fst, grammar_words, read_grammar
+from pyasr.prepare.jsgf import as_jsgf
 from tests.data.helpers import write
 
 GRAMMAR = """#JSGF V1.0 ISO8859-1;

@@ -4,14 +4,14 @@ import pytest
 
 from pyasr.data.folders import scan_audio
 from pyasr.data.problems import Problems
-from pyasr.data.sources import find_sets, read_source
+from pyasr.data.sources import Reading, find_sets, read_source
 from pyasr.errors import InputError
 from tests.data.helpers import record, write
 
 
 def read(source, encoding=None):
     problems = Problems()
-    return read_source(source, problems, encoding), problems
+    return read_source(source, problems, Reading(encoding)), problems
 
 
 def test_ids_are_stems_where_unique_and_speakers_are_folders(tmp_path):

@@ -5,10 +5,16 @@ import pytest
 from pyasr.data.combine import combine
 from pyasr.data.directory import DataDir, read_data_dir
 from pyasr.data.problems import Problems
-from pyasr.data.validate import Checks, check_source
+from pyasr.data.sources import Reading
 from pyasr.errors import InputError, InputWarning
+from pyasr.prepare.checking import check_sets
+from pyasr.prepare.vocabulary import VocabularyOptions
 from tests.data.helpers import assert_kaldi_form, lines, record, write
 from tests.support import refusal, run
+
+
+def checked(source, problems, **reading):
+    return check_sets({"all": source}, Reading(**reading), VocabularyOptions(), problems)[0]["all"].data
 
 
 @pytest.fixture
@@ -54,7 +60,7 @@ def test_fix_data_leaves_a_valid_directory_and_the_originals(faulty):
     assert lines(faulty / "utt2dur") == ["good 2.000", "nameless 1.000", "over 1.000"]
     assert lines(faulty / "text")[0] == "good Hello, there!"
     problems = Problems()
-    assert check_source(faulty, Checks(), problems).data == read_data_dir(faulty) and not problems.lost
+    assert checked(faulty, problems) == read_data_dir(faulty) and not problems.lost
     run("fix-data", faulty)
     assert (faulty / ".backup/1/text").read_bytes() == original
 
@@ -64,9 +70,9 @@ def test_commands_in_wav_scp_run_unless_forbidden(tmp_path, monkeypatch):
     record(tmp_path / "a.wav")
     write(tmp_path / "wav.scp", "a touch ran; cat a.wav |\n")
     problems = Problems()
-    assert not check_source(tmp_path, Checks(allow_pipes=False), problems).data.utterances
+    assert not checked(tmp_path, problems, allow_pipes=False).utterances
     assert "--allow-pipes" in problems.faults["unreadable audio"][0] and not (tmp_path / "ran").exists()
-    assert check_source(tmp_path, Checks(), problems).data.files["utt2dur"] == {"a": "1.000"}
+    assert checked(tmp_path, problems).files["utt2dur"] == {"a": "1.000"}
 
 
 def test_combining_gives_whole_recordings_segments_and_refuses_a_clash():

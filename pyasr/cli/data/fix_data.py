@@ -3,30 +3,22 @@
 import itertools
 import shutil
 from pathlib import Path
+from typing import Any
 
-from pyasr.cli.command import say, tool
-from pyasr.cli.data._checking import checking_options, load_lexicon, phone_counts, report
+from pyasr.cli.command import say, take, tool
+from pyasr.cli.data._checking import checking_options, report
 from pyasr.data.directory import FILES, write_data_dir
 from pyasr.data.download import staged_folder
 from pyasr.data.problems import Problems
-from pyasr.data.sources import is_data_dir
-from pyasr.data.validate import Checks, check_source
+from pyasr.data.sources import Reading, is_data_dir
 from pyasr.errors import InputError
+from pyasr.prepare.checking import check_sets
+from pyasr.prepare.vocabulary import VocabularyOptions
 
 
 @tool
 @checking_options
-def main(
-    data: str,
-    out: str | None = None,
-    *,
-    lexicon: str | None,
-    encoding: str | None,
-    channel: int,
-    allow_pipes: bool,
-    normalize: bool,
-    max_shown: int,
-) -> None:
+def main(data: str, out: str | None = None, *, max_shown: int, **settings: Any) -> None:
     """Repair a data directory, or make one of a corpus in another form.
 
     Drops the utterances that validate-data calls unusable, sorts the files and saves them as UTF-8, makes audio paths
@@ -39,10 +31,9 @@ def main(
     if not out and not is_data_dir(Path(data)):
         raise InputError(f"{data} has no wav.scp; to make a data directory of it, name a folder for the result")
     problems = Problems()
-    known = phone_counts(load_lexicon(lexicon, encoding, normalize, problems))
-    with problems.catching():
-        fixed = check_source(Path(data), Checks(encoding, channel, allow_pipes, normalize, known), problems).data
+    sets, _ = check_sets({"all": Path(data)}, take(Reading, settings), take(VocabularyOptions, settings), problems)
     report(problems, max_shown)
+    fixed = sets["all"].data
     if not fixed.speaker_of:
         raise InputError(f"no utterance of {data} is usable, so nothing was changed")
     target = Path(out or data)

@@ -1,0 +1,89 @@
+"""A corpus to train on, from a user's own recordings in any of the forms that `data.sources` reads."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from pyasr.data.corpus import Corpus
+from pyasr.data.directory import DataDir
+from pyasr.data.durations import segment_of
+from pyasr.data.planning import choose_rate, choose_sizes, hold_out
+from pyasr.data.problems import Problems
+from pyasr.data.sources import Reading, find_sets
+from pyasr.errors import InputError
+from pyasr.prepare.checking import CheckedSet, check_sets, respelled
+from pyasr.prepare.vocabulary import Vocabulary, VocabularyOptions, make_language
+
+_FILES = ("wav.scp", "segments", "text", "utt2spk")
+
+
+def assemble_corpus(
+    corpus: Path,
+    test: Path | None,
+    reading: Reading,
+    options: VocabularyOptions,
+    max_skipped: float,
+    problems: Problems,
+) -> Corpus:
+    """Read and check everything, leave out what cannot be used, and hold out the sets that are missing.
+
+    The result is sound only if `problems` has no errors afterwards.
+    """
+    options.check_for_training()
+    sources = find_sets(corpus)
+    if test:
+        sources["test"] = find_sets(test).get("test", test)
+    checked, vocabulary = check_sets(sources, reading, options, problems, _FILES)
+    sets = {}
+    for name in checked:
+        with problems.catching():
+            sets[name] = _trainable(sources[name], checked[name], vocabulary, max_skipped, problems)
+    if len(sets) < len(sources):
+        raise InputError("nothing was prepared")
+    sets = hold_out(sets | {"train": _without_held_out(sets, problems)})
+    language = make_language(vocabulary, sets, problems)
+    features = {"sample_frequency": choose_rate(checked["train"].rates)}
+    if reading.channel >= 0:
+        features["channel"] = reading.channel
+    settings = {"features": features, **language.settings, **choose_sizes(sets["train"], language.phones)}
+    return Corpus(sets, language.files, settings)
+
+
+def _trainable(
+    source: Path, checked: CheckedSet, vocabulary: Vocabulary, max_skipped: float, problems: Problems
+) -> DataDir:
+    """The set with respelled transcripts. An empty one more often means "not yet written" than silence, so it goes."""
+    for name in ("wav.scp", "text"):
+        if name not in checked.data.files:
+            raise InputError(f"{source} has no file named {name}")
+    data = respelled(checked.data, vocabulary)
+    kept = []
+    for utterance in data.utterances:
+        if data.files["text"][utterance]:
+            kept.append(utterance)
+        else:
+            problems.fault("a transcript with no words", utterance)
+    total = checked.lost + len(data.speaker_of)
+    if not kept or total - len(kept) > max_skipped * total:
+        raise InputError(
+            f"{source}: {total - len(kept)} of {total} utterances are unusable, and --max-skipped allows "
+            f"{max_skipped:.0%}; see the reasons above"
+        )
+    return data.subset(kept)
+
+
+def _without_held_out(sets: Mapping[str, DataDir], problems: Problems) -> DataDir:
+    """`train` without audio that is also in another set, as when the test folder lies inside the corpus."""
+
+    def audio(data: DataDir, utterance: str) -> tuple[object, ...]:
+        recording, *part = segment_of(data, utterance)
+        return os.path.realpath(data.files["wav.scp"][recording]), *part
+
+    train = sets["train"]
+    held = {audio(data, utterance) for name, data in sets.items() if name != "train" for utterance in data.speaker_of}
+    repeated = [utterance for utterance in train.utterances if held and audio(train, utterance) in held]
+    if len(repeated) == len(train.speaker_of):
+        raise InputError("all of the training audio is also test audio; leave out --test to have some held out")
+    for utterance in repeated:
+        problems.remark("test or dev audio, which is left out of training", utterance)
+    return train.subset(train.speaker_of.keys() - set(repeated))

@@ -1,0 +1,183 @@
+"""The words of a user's corpus: how they are spelled, how they are pronounced, and the language model over them."""
+
+import dataclasses
+import functools
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from pyasr.data.corpus import Content, Settings, sentences
+from pyasr.data.directory import DataDir
+from pyasr.data.normalize import UNKNOWN, letters, normalize, normalize_word
+from pyasr.data.problems import Problems
+from pyasr.errors import InputError
+from pyasr.lang.lexicon import Pronunciation, read_lexicon, write_lexicon
+from pyasr.lm.arpa import read_arpa, write_arpa
+from pyasr.lm.grammar import grammar_words, read_grammar
+from pyasr.lm.ngram import BOS, EOS, is_unknown
+from pyasr.prepare.jsgf import as_jsgf
+
+_MAX_UNKNOWN_SHARE = 0.5
+_MANY_LETTERS = 150
+_TRIGRAM_WORDS = 20_000
+
+
+@dataclass(frozen=True)
+class VocabularyOptions:
+    """The user's files and choices. Each field is filled from the tool's option of the same name."""
+
+    lexicon: str | None = None
+    lm: str | None = None
+    grammar: str | None = None
+    encoding: str | None = None
+    normalize: bool = True
+
+    def check_for_training(self) -> None:
+        if self.lm and self.grammar:
+            raise InputError("give --lm or --grammar, not both")
+        if not self.normalize and not self.lexicon:
+            raise InputError(
+                "--normalize=false needs --lexicon, since letters are taken as phones only in normalised text"
+            )
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """A user's lexicon and language model, spelled as the transcripts will be. With no lexicon, a letter is a phone."""
+
+    options: VocabularyOptions
+    lexicon: list[Pronunciation] | None
+    lm_files: dict[str, Content]
+    lm_words: set[str]
+
+    def respell(self, text: str) -> str:
+        """A transcript as it is trained on."""
+        return normalize(text) if self.options.normalize else text
+
+    def count_phones(self, respelled: str) -> int:
+        """The fewest phones that a transcript can be said with."""
+        if self.lexicon is None:
+            return sum(1 if word == UNKNOWN else len(letters(word)) for word in respelled.split())
+        return sum(self._shortest.get(word, 1) for word in respelled.split())
+
+    def note_unknown_words(self, name: str, respelled: DataDir, problems: Problems) -> None:
+        if self.lexicon:
+            _note_unknown_words(name, respelled, self._shortest, problems)
+
+    @functools.cached_property
+    def _shortest(self) -> dict[str, int]:
+        longest_first = sorted(self.lexicon or [], key=lambda entry: -len(entry.phones))
+        return {entry.word: len(entry.phones) for entry in longest_first}
+
+
+class Language(NamedTuple):
+    """The files of local/, the number of phones, and the settings that follow from the text."""
+
+    files: dict[str, Content]
+    phones: int
+    settings: Settings
+
+
+def load_vocabulary(options: VocabularyOptions, transcripts: Sequence[str], problems: Problems) -> Vocabulary:
+    """Read the user's files for a corpus with these `transcripts`, as written. Errors go into `problems`."""
+    lexicon = None
+    lm_files: dict[str, Content] = {}
+    lm_words: set[str] = set()
+    with problems.catching():
+        lexicon = _load_lexicon(options, problems)
+    with problems.catching():
+        lm_files, lm_words = _load_language_model(options)
+    return Vocabulary(options, lexicon, lm_files, lm_words)
+
+
+def make_language(vocabulary: Vocabulary, sets: Mapping[str, DataDir], problems: Problems) -> Language:
+    """The lexicon and the language model to train and test with, for sets whose transcripts are respelled."""
+    options, lm_words, train = vocabulary.options, vocabulary.lm_words, sets["train"]
+    lexicon = vocabulary.lexicon if options.lexicon else _spell_lexicon(train, lm_words, problems)
+    if not lexicon:
+        raise InputError("there are no words to train on")
+    words = {entry.word for entry in lexicon}
+    for name, data in sets.items():
+        share = _note_unknown_words(name, data, words, problems)
+        if name == "train" and share > _MAX_UNKNOWN_SHARE:
+            problems.errors.append(f"the lexicon lacks {share:.0%} of the training words; is it for this corpus?")
+    if options.grammar and (missing := sorted(lm_words - words)):
+        raise InputError(f"{options.grammar}: the lexicon lacks {len(missing)} of its words: {' '.join(missing[:50])}")
+    if options.lm and lm_words and not lm_words & words:
+        raise InputError(f"{options.lm}: none of its words is in the lexicon")
+    files = (vocabulary.lm_files or {"lm_text.txt": sentences(train)}) | {"lexicon.txt": _lexicon_content(lexicon)}
+    order = 3 if _count_words(train).total() >= _TRIGRAM_WORDS else 2
+    return Language(files, len({phone for entry in lexicon for phone in entry.phones}), {"lm": {"order": order}})
+
+
+def _load_lexicon(options: VocabularyOptions, problems: Problems) -> list[Pronunciation] | None:
+    if not options.lexicon:
+        return None
+    entries = read_lexicon(Path(options.lexicon), options.encoding)
+    if not options.normalize:
+        return entries
+    respelled: dict[tuple[str, tuple[str, ...]], Pronunciation] = {}
+    for entry in entries:
+        if not (word := normalize_word(entry.word)):
+            problems.remark("lexicon entries that are not one word, and are left out", entry.word)
+        elif word != UNKNOWN:
+            respelled.setdefault((word, entry.phones), dataclasses.replace(entry, word=word))
+    if not respelled:
+        raise InputError(f"{options.lexicon} has no words but for punctuation and remarks; try --normalize=false")
+    return list(respelled.values())
+
+
+def _load_language_model(options: VocabularyOptions) -> tuple[dict[str, Content], set[str]]:
+    """The file of local/ that a user's language model or grammar becomes, and its words."""
+    if options.lm:
+        respell_word = normalize_word if options.normalize else None
+        model = read_arpa(Path(options.lm), normalize=respell_word, encoding=options.encoding)
+        words = {word for word in model.words if word not in (BOS, EOS) and not is_unknown(word)}
+        return {"lm.arpa": functools.partial(write_arpa, model=model)}, words
+    if options.grammar:
+        rules = read_grammar(Path(options.grammar), encoding=options.encoding)
+        respell = normalize if options.normalize else str
+        if not (words := set(grammar_words(rules, respell))):
+            raise InputError(f"{options.grammar} has no words; expected a JSGF grammar, or a sentence on each line")
+        return {"grammar.jsgf": as_jsgf(rules, respell)}, words
+    return {}, set()
+
+
+def _spell_lexicon(train: DataDir, lm_words: Collection[str], problems: Problems) -> list[Pronunciation]:
+    """Letters as phones, for the words of the training text and for those of `lm_words` that use no other letters."""
+    lexicon = {word: letters(word) for word in sorted(_count_words(train))}
+    alphabet = {letter for spelling in lexicon.values() for letter in spelling}
+    for word in lexicon:
+        if any(character.isdigit() for character in word):
+            problems.remark("numerals, where each digit is taken for one sound; spell them out as they are said", word)
+    if len(alphabet) > _MANY_LETTERS:
+        problems.remark("very many letters, each a phone of its own; a lexicon would do better", len(alphabet))
+    for word in sorted(set(lm_words) - lexicon.keys() - {UNKNOWN}):
+        if alphabet.issuperset(spelling := letters(word)):
+            lexicon[word] = spelling
+        else:
+            problems.remark("words of the language model or grammar with a letter that no training word has", word)
+    return [Pronunciation(word, tuple(phones)) for word, phones in sorted(lexicon.items())]
+
+
+def _count_words(data: DataDir) -> Counter[str]:
+    return Counter(word for text in data.files["text"].values() for word in text.split() if word != UNKNOWN)
+
+
+def _note_unknown_words(name: str, data: DataDir, known: Iterable[str], problems: Problems) -> float:
+    """Remark on the words of the set `name` that are not `known`, and give their share of its running words."""
+    counts = _count_words(data)
+    unknown = Counter({word: counts[word] for word in sorted(counts.keys() - set(known))})
+    share = unknown.total() / max(counts.total(), 1)
+    for word, count in unknown.most_common():
+        problems.remark(f"words outside the lexicon, which make up {share:.1%} of {name}", f"{word} ({count})")
+    return share
+
+
+def _lexicon_content(entries: list[Pronunciation]) -> Content:
+    """Probabilities are written only where there are some."""
+    if all(entry == Pronunciation(entry.word, entry.phones) for entry in entries):
+        return [" ".join([entry.word, *entry.phones]) for entry in entries]
+    return functools.partial(write_lexicon, lexicon=entries)
