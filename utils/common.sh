@@ -102,5 +102,7 @@ copy_present() {
   done
 }
 
+# shellcheck source=paths.sh
+source "$root/utils/paths.sh"
 # shellcheck source=jobs.sh
 source "$root/utils/jobs.sh"

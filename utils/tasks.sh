@@ -4,12 +4,12 @@
 # the same while it runs. Large inputs are stood for by the .stamp of the task that made them.
 # shellcheck shell=bash
 
-# usage: task FOLDER NEEDED-FILE... -- COMMAND...
+# usage: task FOLDER NEEDED-FILE... -- COMMAND...    A name that ends in ? is optional, and an empty one is ignored.
 task() {
   local folder=$1 needs=() stamp resume="" began=$SECONDS
   shift
   while [[ $1 != -- ]]; do
-    [[ ! -e $1 ]] || needs+=("$1")
+    [[ ! -e ${1%\?} ]] || needs+=("${1%\?}")
     shift
   done
   shift
@@ -57,4 +57,27 @@ is_current() {
 # usage: fingerprint PATH...    A checksum of the names, sizes and times of the files at or below PATH.
 fingerprint() {
   { find -L "$@" -samefile . -prune -o -type f -printf '%p %s %T@\n' 2>/dev/null || true; } | LC_ALL=C sort | sha256sum | cut -c 1-16
+}
+
+# usage: audio_fingerprint DATA    A checksum of the sizes and times of a data directory's recordings.
+audio_fingerprint() {
+  { cut -d ' ' -f 2- "$1/wav.scp" | xargs -d '\n' stat -L -c '%s %y' -- 2>/dev/null || cat data/local/.stamp; } |
+    sha256sum | cut -c 1-16
+}
+
+# usage: remove_outputs PATH...    Removes files and folders of the work folder.
+remove_outputs() {
+  rm -rf -- "$@"
+}
+
+# usage: write_output FILE LINE...    Writes a file of the work folder that belongs to no task.
+write_output() {
+  mkdir -p -- "$(dirname -- "$1")"
+  printf '%s\n' "${@:2}" >"$1"
+}
+
+# usage: move_outputs FROM-DIR TO-DIR    Moves all that a task made in one folder into another, and removes the first.
+move_outputs() {
+  cp -pR -- "$1/." "$2"
+  rm -r -- "$1"
 }
