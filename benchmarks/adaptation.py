@@ -31,11 +31,11 @@ from pyasr.io.settings import from_options, read_options
 from pyasr.io.symbols import read_ints, read_symbols
 from pyasr.model.acoustic import MODEL
 from pyasr.model.context import ContextHmms
-from pyasr.recognizer.settings import Cmvn, Splicing
 from pyasr.scoring.significance import matched_pairs_test
 from pyasr.scoring.wer import align as align_words
 from pyasr.scoring.wer import total_errors
 from pyasr.search.viterbi import Decoder, SearchOptions, align, with_costs
+from pyasr.system.settings import Cmvn, Splicing
 from pyasr.train.accumulators import Accumulators
 from pyasr.transform.fmllr import FmllrEstimator, FmllrOptions
 from pyasr.transform.map import MapOptions, adapt_gmms

@@ -15,8 +15,9 @@ ROWS = [
     ["io"],
     ["data", "feat", "gmm", "hmm", "tree", "lm", "scoring"],
     ["lang", "model"],
-    ["graph", "lattice", "transform"],
+    ["graph", "lattice", "transform", "g2p"],
     ["search", "train", "nnet"],
+    ["system"],
     ["recognizer", "report"],
     ["cli"],
 ]

@@ -27,8 +27,8 @@ from pyasr.recognizer.features import SPECTRA, level_columns
 from pyasr.recognizer.folder import MANIFEST, write_manifest
 from pyasr.recognizer.gmm import FIRST_MODELS
 from pyasr.recognizer.neural import NETWORK
-from pyasr.recognizer.settings import Adaptation, Cmvn, Deltas, Pauses, Search, Splicing
 from pyasr.recognizer.vocabulary import LEXICON, phones_are_letters
+from pyasr.system.settings import Adaptation, Cmvn, Deltas, Pauses, Search, Splicing
 from pyasr.tree.tree import TREE
 
 T = TypeVar("T")

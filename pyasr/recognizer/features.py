@@ -13,7 +13,7 @@ from pyasr.feat.spectral import compute_fbank, compute_mfcc
 from pyasr.io.arrays import DOUBLE_MATRIX, MATRIX
 from pyasr.recognizer.folder import ModelFolder
 from pyasr.recognizer.pauses import Piece, near_sound
-from pyasr.recognizer.settings import Cmvn, Deltas, Splicing
+from pyasr.system.settings import Cmvn, Deltas, Splicing
 
 SPECTRA: dict[str, tuple[Any, Callable[..., np.ndarray]]] = {
     "mfcc": (MfccOptions, compute_mfcc),

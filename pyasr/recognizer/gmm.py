@@ -15,7 +15,7 @@ from pyasr.recognizer.features import Features
 from pyasr.recognizer.folder import ModelFolder
 from pyasr.recognizer.front_end import FirstPass
 from pyasr.recognizer.pauses import Piece
-from pyasr.recognizer.settings import Adaptation
+from pyasr.system.settings import Adaptation
 from pyasr.transform import vtln
 from pyasr.transform.fmllr import FmllrEstimator, FmllrOptions
 from pyasr.transform.weights import SilenceWeights

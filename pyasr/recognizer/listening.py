@@ -18,9 +18,9 @@ from pyasr.recognizer.front_end import FrontEnd
 from pyasr.recognizer.graphs import Graph, Graphs
 from pyasr.recognizer.pauses import Piece
 from pyasr.recognizer.results import Interval, Misfit
-from pyasr.recognizer.settings import Search
 from pyasr.search.lattices import state_lattice
 from pyasr.search.viterbi import SearchOptions
+from pyasr.system.settings import Search
 
 # A transcript's graph is small, so its search can afford to lose nothing.
 _FORCED = SearchOptions(acoustic_scale=0.1, beam=200.0)

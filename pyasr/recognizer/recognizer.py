@@ -20,9 +20,9 @@ from pyasr.recognizer.neural import NeuralFrontEnd
 from pyasr.recognizer.pauses import Piece, cut_at_pauses, fill_digital_silence
 from pyasr.recognizer.results import Alignment, Interval, Misfit, Transcript
 from pyasr.recognizer.script import Token, as_written, read_tokens, share_out, words_of
-from pyasr.recognizer.settings import Search
 from pyasr.recognizer.sound import Recording, Sound, as_recording
 from pyasr.recognizer.vocabulary import Vocabulary
+from pyasr.system.settings import Search
 
 File = str | os.PathLike[str]
 

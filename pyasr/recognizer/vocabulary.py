@@ -17,7 +17,7 @@ from pyasr.lattice.boundaries import WordBoundaries
 from pyasr.lm.corpus import is_reserved
 from pyasr.lm.ngram_fst import BACKOFF_SYMBOL
 from pyasr.recognizer.folder import ModelFolder
-from pyasr.recognizer.settings import Pauses
+from pyasr.system.settings import Pauses
 
 LEXICON = "lexiconp.txt"
 

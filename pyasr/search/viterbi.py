@@ -1,5 +1,6 @@
 """The best path through a graph, for decoding and for alignment."""
 
+import threading
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,12 +36,21 @@ class BestPath:
 
 
 class Decoder:
-    """Searches one graph, an utterance at a time; give each thread its own."""
+    """Searches one graph, an utterance at a time. Threads may share it, since each gets a search of its own."""
 
     def __init__(self, graph: Fst, transitions: TransitionModel) -> None:
-        self.graph = graph
+        self.graph, self._pdfs, self._of_thread = graph, transitions.ids.pdf, threading.local()
+        self._of_thread.search = self._new_search()
+
+    @property
+    def _search(self) -> Search:
+        if not hasattr(self._of_thread, "search"):
+            self._of_thread.search = self._new_search()
+        return self._of_thread.search
+
+    def _new_search(self) -> Search:
         try:
-            self._search = Search(graph.start, graph.finals, graph.offsets, graph.arcs, transitions.ids.pdf)
+            return Search(self.graph.start, self.graph.finals, self.graph.offsets, self.graph.arcs, self._pdfs)
         except ValueError as error:
             raise InputError(f"{error}; build it again for this model") from None
 
@@ -62,7 +72,7 @@ class Decoder:
         return BestPath(words[words > 0], ids[ids > 0], cost, (graph_cost - cost) / options.acoustic_scale, complete)
 
     def links(self) -> tuple[np.ndarray, np.ndarray]:
-        """What the last search kept within its lattice beam, for search.lattices."""
+        """What this thread's last search kept within its lattice beam, for search.lattices."""
         return self._search.lattice()
 
 

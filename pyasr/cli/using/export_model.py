@@ -8,7 +8,7 @@ from pyasr.cli.options import field_options
 from pyasr.errors import InputError
 from pyasr.lattice.sweep import read_weights
 from pyasr.recognizer.export import Training, acoustic_part, export_model
-from pyasr.recognizer.settings import Adaptation, Search
+from pyasr.system.settings import Adaptation, Search
 
 _OVERRIDDEN = {"mfcc": "compute-mfcc", "cmvn": "apply-cmvn", "delta": "add-deltas", "splice": "splice-feats"}
 

@@ -1,0 +1,1 @@
+"""The one description of a system, and the features, adaptation and scores that follow from it."""
