@@ -13,9 +13,11 @@ from tests.support import ROOT
 ROWS = [
     ["errors", "kernels"],
     ["io"],
+    ["annotation"],
     ["data", "feat", "gmm", "hmm", "tree", "lm", "scoring"],
     ["lang", "model"],
     ["graph", "lattice", "transform", "g2p"],
+    ["prepare"],
     ["search", "train", "nnet"],
     ["system"],
     ["recognizer", "report"],
