@@ -1,5 +1,6 @@
 """The public functions for tables and features. They take the plain values that callers outside pyasr have."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Literal, TypeVar
 
@@ -12,6 +13,7 @@ from pyasr.feat.spectral import compute_fbank, compute_mfcc
 from pyasr.io import tables
 from pyasr.io.arrays import INT_VECTOR, MATRIX, VECTOR
 from pyasr.io.objects import Codec
+from pyasr.io.outputs import tracking
 from pyasr.io.streams import Source
 from pyasr.recognizer.sound import Sound, as_recording
 
@@ -30,7 +32,7 @@ def write_table(
     wspecifier: Source, entries: Mapping[str, ArrayLike] | Iterable[tuple[str, ArrayLike]], kind: Kind = "matrix"
 ) -> None:
     """Write a Kaldi table of float32 matrices or vectors, or of int32 vectors."""
-    with tables.TableWriter(wspecifier, _codec(kind)) as writer:
+    with tracking(arguments=[os.fspath(wspecifier)]), tables.TableWriter(wspecifier, _codec(kind)) as writer:
         for key, value in entries.items() if isinstance(entries, Mapping) else entries:
             array = np.asarray(value)
             if array.ndim != 1 + (kind == "matrix") or array.dtype.kind not in "biuf":

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import click
 
 from pyasr.errors import InputError, InputWarning
+from pyasr.io.outputs import tracking
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
@@ -111,6 +112,11 @@ class _Tool(click.Command):
             cause = "out of memory"
         print(f"{self.name}: error: {cause}", file=sys.stderr)
         sys.exit(1)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        values = (one for value in ctx.params.values() for one in (value if isinstance(value, tuple) else [value]))
+        with tracking(str(self.name), [os.fspath(value) for value in values if isinstance(value, str | os.PathLike)]):
+            return super().invoke(ctx)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Accept what Kaldi does: `--flag` for `--flag=true`, `_` for `-`, and options from `--config=FILE`."""

@@ -7,11 +7,20 @@ from pathlib import Path
 
 from pyasr.data.directory import FILES, DataDir, write_data_dir
 from pyasr.errors import InputError
+from pyasr.io.outputs import mark_input, remove
 from pyasr.io.streams import open_output
 from pyasr.io.text import write_lines
 
 SETS = ("train", "dev", "test")
-_LOCAL_FILES = ("lexicon.txt", "lm.arpa", "grammar.jsgf", "lm_text.txt", "rescore_text.txt", "conf.yaml")
+_LOCAL_FILES = (
+    "lexicon.txt",
+    "lm.arpa",
+    "grammar.jsgf",
+    "lm_text.txt",
+    "rescore_text.txt",
+    "conf.yaml",
+    "spelling.json",
+)
 
 Content = Path | Iterable[str] | Callable[[Path], None]
 """A file to copy, or lines, or a function that writes the file."""
@@ -40,19 +49,19 @@ def write_corpus(corpus: Corpus, folder: Path) -> None:
     local = {**corpus.local, "conf.yaml": settings.splitlines()}
     for name, content in local.items():
         if isinstance(content, Path):
+            mark_input(content)
             with open(content, "rb") as original, open_output(folder / "local" / name) as copy:
                 shutil.copyfileobj(original, copy)  # As it is: readers know a compressed file by its content.
         elif callable(content):
             content(folder / "local" / name)
         else:
             write_lines(folder / "local" / name, content)
-    for name in set(_LOCAL_FILES) - set(local):
-        (folder / "local" / name).unlink(missing_ok=True)
+    remove(*(folder / "local" / name for name in _LOCAL_FILES if name not in local))
     for name in SETS:
         if name in corpus.sets:
             write_data_dir(corpus.sets[name], folder / name)
         elif any((folder / name / file).exists() for file in FILES):
-            shutil.rmtree(folder / name)
+            remove(folder / name)
 
 
 def sentences(data: DataDir) -> list[str]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from pyasr.errors import InputError
 from pyasr.io.audio import locate_audio
+from pyasr.io.outputs import remove, tracking
 from pyasr.io.streams import is_pipe, split_offset
 from pyasr.io.text import read_keyed, write_lines
 
@@ -133,11 +134,10 @@ def assemble(folder: Path, found: Mapping[str, Mapping[str, str]]) -> DataDir:
 def write_data_dir(data: DataDir, folder: Path) -> None:
     """Write sorted files, and remove those of an earlier directory that this one lacks."""
     files = {**data.files, "spk2utt": {speaker: " ".join(own) for speaker, own in data.speakers.items()}}
-    for name, file in files.items():
-        write_lines(folder / name, (f"{key} {file[key]}".rstrip() for key in sorted(file)))
-    for name in FILES:
-        if name not in files:
-            (folder / name).unlink(missing_ok=True)
+    with tracking():
+        for name, file in files.items():
+            write_lines(folder / name, (f"{key} {file[key]}".rstrip() for key in sorted(file)))
+        remove(*(folder / name for name in FILES if name not in files))
 
 
 def _anchored(entry: str, folder: Path) -> str:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import BinaryIO, cast
 
 from pyasr.errors import InputError
+from pyasr.io.outputs import changes_for, copy_mode, locate, mark_input
 
 Source = str | os.PathLike[str]
 """A `str` may be any extended name. A `Path` is always a file, so names from users' data should be passed as one."""
@@ -53,6 +54,8 @@ def open_input(name: Source) -> Iterator[io.BufferedReader]:
                 stream = stack.enter_context(open(path, "rb"))
             except (OSError, ValueError) as error:
                 raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+        with contextlib.suppress(OSError):  # Standard input may have been replaced by an object.
+            mark_input(stream.fileno())
         if stream.peek(1).startswith((_GZIP, _XZ)):
             stream = io.BufferedReader(_Decompressed(stream, str(name)))
         if offset:
@@ -62,7 +65,10 @@ def open_input(name: Source) -> Iterator[io.BufferedReader]:
 
 @contextlib.contextmanager
 def open_output(name: Source) -> Iterator[BinaryIO]:
-    """Open a file, `-` or `| command`. A file appears under its name only once it is whole; `.gz` is compressed."""
+    """Open a file, `-` or `| command`. A file appears under its name only once it is whole; `.gz` is compressed.
+
+    A user's file in the way is backed up, by the rule in `pyasr.io.outputs`.
+    """
     if name == "-":
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
@@ -93,7 +99,11 @@ def _replacing(name: Source) -> Iterator[BinaryIO]:
     if os.path.isdir(name):
         raise InputError(f"cannot write {name}: it is a folder")
     is_device = os.path.exists(name) and not os.path.isfile(name)
-    folder, base = os.path.split(os.path.realpath(name))
+    changes = changes_for(name)
+    # A link that the user named is written through. One that is merely in the way must not lead us elsewhere.
+    named = changes.is_named(name)
+    path = os.path.realpath(name) if named else locate(name)
+    folder, base = os.path.split(path)
     partial = os.path.join(folder, f".{base[:50]}.{os.getpid()}.partial")
     try:
         if is_device or str(name).startswith(("/dev/std", "/dev/fd/")):
@@ -102,8 +112,9 @@ def _replacing(name: Source) -> Iterator[BinaryIO]:
             return
         os.makedirs(folder, exist_ok=True)
         with open(partial, "wb") as stream:
+            copy_mode(path, partial)
             yield stream
-        os.replace(partial, os.path.join(folder, base))
+        changes.put(partial, path, ours=changes.make_way(partial, path, named))
     except OSError as error:
         if isinstance(error, BrokenPipeError) or error.filename not in (None, partial, folder):
             raise
@@ -115,9 +126,17 @@ def _replacing(name: Source) -> Iterator[BinaryIO]:
 
 @contextlib.contextmanager
 def _command(command: str, reading: bool) -> Iterator[BinaryIO]:
+    import shlex
     import signal
     import subprocess
 
+    if reading:
+        with contextlib.suppress(ValueError):
+            words = shlex.shlex(command, posix=True, punctuation_chars=True)
+            words.whitespace_split = True
+            for word in words:  # What the command reads, we read: `a.ark`, `ark:a.ark` or `--option=a.ark`.
+                for file in (word, word.partition(":")[2], word.partition("=")[2]):
+                    mark_input(file)
     pipe = subprocess.PIPE
     process = subprocess.Popen(command, shell=True, stdout=pipe if reading else None, stdin=None if reading else pipe)
     stream = cast(BinaryIO, process.stdout or process.stdin)

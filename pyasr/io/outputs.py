@@ -1,0 +1,278 @@
+"""Replacing and removing files so that none of a user's is lost.
+
+A command may replace a file that it was told to write, and files that pyasr wrote and nobody has changed. Anything
+else in its way, its own inputs included, first goes to `.backup/N/` beside it. `open_output` follows this rule by
+itself, so a tool needs this module only to remove files, or to replace several together.
+"""
+
+import contextlib
+import functools
+import itertools
+import os
+import stat
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
+from pathlib import Path
+
+from pyasr.errors import note
+from pyasr.io.ownership import RECORD, Entry, checksum, is_ours, read_record, same_bytes, update_record
+
+BACKUP = ".backup"
+FilePath = str | os.PathLike[str]
+Inode = tuple[int, int] | None
+
+
+class Changes:
+    """What one command has read, written and backed up. Paths are those that `locate` gives."""
+
+    def __init__(self, tool: str, arguments: Iterable[str]) -> None:
+        self.tool = tool
+        self._arguments = [_files_in(argument) for argument in arguments]
+        self._named = {os.path.abspath(file) for files in self._arguments for file in files if file}
+        self._inputs: set[Inode] = set()
+        self._records: dict[str, dict[str, Entry]] = {}
+        self._written: dict[str, dict[str, Entry]] = defaultdict(dict)
+        self._replaced: set[str] = set()
+        self._backups: dict[str, str] = {}
+        self._saved: list[str] = []
+
+    def mark_input(self, file: FilePath | int) -> None:
+        self._inputs.add(_inode(file))
+
+    def is_named(self, name: FilePath) -> bool:
+        """Whether the user gave this very file as an argument. Inside a folder that is one too, it may be an input."""
+        path = Path(os.path.abspath(name))
+        return str(path) in self._named and self._named.isdisjoint(map(str, path.parents))
+
+    def is_input(self, path: str) -> bool:
+        """Whether the command read the file, or has it in two arguments, of which only one can be the output."""
+        if path in self._replaced or not os.path.isfile(path):
+            return False
+        return _inode(path) in self._inputs or self._mentions[_inode(path)] > 1
+
+    @functools.cached_property
+    def _mentions(self) -> Counter[Inode]:
+        return Counter(inode for files in self._arguments for inode in set(map(_inode, files)))
+
+    def record_of(self, folder: str) -> dict[str, Entry]:
+        if folder not in self._records:
+            self._records[folder] = read_record(folder)
+        return self._records[folder]
+
+    def is_ours(self, path: str) -> bool:
+        return is_ours(path, self.record_of(os.path.dirname(path)))
+
+    def must_keep(self, path: str) -> bool:
+        """Whether there is something at `path` that may not be destroyed unasked."""
+        if not os.path.lexists(path) or (not os.path.islink(path) and os.path.getsize(path) == 0):
+            return False
+        return not self.is_ours(path) or (not os.path.islink(path) and self.is_input(path))
+
+    def record(self, path: str) -> None:
+        """Count the file as pyasr's, as it is now, or forget it if it is gone."""
+        folder, name = os.path.split(path)
+        self.record_of(folder)[name] = self._written[folder][name] = Entry(checksum(path), self.tool)
+
+    def back_up(self, path: str, folder: str, source: str | None = None) -> None:
+        """Put the file, or its copy `source`, in the backup of a `folder` above it. The caller removes the original."""
+        source, name = source or path, os.path.relpath(path, folder)
+        backups = os.path.join(folder, BACKUP)
+        os.makedirs(backups, exist_ok=True)
+        earlier = (os.path.join(backups, number, name) for number in sorted(os.listdir(backups)))
+        target = next((file for file in earlier if not os.path.islink(file) and same_bytes(file, source)), None)
+        if target is None:
+            if folder not in self._backups or os.path.lexists(os.path.join(self._backups[folder], name)):
+                self._backups[folder] = _numbered_folder(backups)
+            target = os.path.join(self._backups[folder], name)
+            duplicate(source, target)
+        self._saved.append(target)
+
+    def make_way(self, new: str, path: str, named: bool = False) -> bool:
+        """Back up what the file `new` is about to replace, if need be. Returns whether `new` will count as pyasr's."""
+        if self.is_input(path) if named else self.must_keep(path):
+            if same_bytes(new, path) and not os.path.islink(path):
+                return not named and self.is_ours(path)  # Nothing is lost, and a user's file stays the user's.
+            self.back_up(path, os.path.dirname(path))
+        return not named
+
+    def put(self, new: str, path: str, ours: bool) -> None:
+        """Rename `new` to `path`, after `make_way`."""
+        copy_mode(path, new)
+        os.replace(new, path)
+        self._replaced.add(path)
+        if ours:
+            self.record(path)
+
+    def finish(self) -> None:
+        for folder, entries in self._written.items():
+            update_record(folder, entries)
+        if count := len(self._saved):
+            shown = ", ".join(map(_short, self._saved[:3])) + f" and {count - 3} more" * (count > 3)
+            subject = f"{count} files were in the way, and are" if count > 1 else "a file was in the way, and is"
+            note(f"{subject} kept as {shown}")
+
+
+_current: ContextVar[Changes | None] = ContextVar("changes", default=None)
+
+
+@contextlib.contextmanager
+def tracking(tool: str = "pyasr", arguments: Iterable[str] = ()) -> Iterator[Changes]:
+    """Treat the block as one command with these arguments, unless it is part of one already."""
+    if changes := _current.get():
+        yield changes
+        return
+    changes = Changes(tool, arguments)
+    token = _current.set(changes)
+    try:
+        yield changes
+    finally:
+        _current.reset(token)
+        changes.finish()
+
+
+def changes_for(name: FilePath) -> Changes:
+    """The running command's changes. Outside a command, the caller has named the file, and nothing else is known."""
+    return _current.get() or Changes("pyasr", [os.fspath(name)])
+
+
+def mark_input(file: FilePath | int) -> None:
+    """Tell the running command that it reads this file or descriptor. `open_input` does so by itself."""
+    if changes := _current.get():
+        changes.mark_input(file)
+
+
+def remove(*names: FilePath) -> None:
+    """Remove files, links or whole folders, where they exist. What is a user's goes to the backup beside them."""
+    with tracking() as changes:
+        for path in filter(os.path.lexists, map(locate, names)):
+            files = list(walk(path))
+            for file in [file for file in files if changes.must_keep(file)]:
+                changes.back_up(file, os.path.dirname(path))
+            for file in files:
+                os.unlink(file)
+            for folder, _, _ in os.walk(path, topdown=False):
+                os.rmdir(folder)
+            changes.record(path)
+
+
+def clear_folder(folder: FilePath) -> None:
+    """Leave nothing in `folder` but its `.backup`, which takes what is a user's."""
+    if os.path.isdir(folder):
+        remove(*(os.path.join(folder, name) for name in sorted(os.listdir(folder)) if name not in (BACKUP, RECORD)))
+
+
+def record_files(*names: FilePath) -> None:
+    """Count these files, and all the files in these folders, as written by pyasr."""
+    with tracking() as changes:
+        for name in names:
+            for file in walk(locate(name), skip=(BACKUP, RECORD)):
+                changes.record(file)
+
+
+@contextlib.contextmanager
+def replacing_files(folder: FilePath, stale: Iterable[str] = ()) -> Iterator[Path]:
+    """Yield an empty folder to write in. Its files move to `folder` only once the block has ended well.
+
+    `stale` has glob patterns for the files of an earlier version, which are removed unless they were written again.
+    """
+    import shutil
+
+    staged = Path(os.path.realpath(folder), f".new.{os.getpid()}.partial")
+    is_new = not staged.parent.exists()
+    shutil.rmtree(staged, ignore_errors=True)
+    staged.mkdir(parents=True)
+    try:
+        with tracking():
+            yield staged
+            old = {path.relative_to(staged.parent) for pattern in stale for path in staged.parent.glob(pattern)}
+            unwanted = [name for name in old if name.parts[0][0] != "." and not os.path.lexists(staged / name)]
+            move_files(staged, staged.parent)
+            remove(*(staged.parent / name for name in sorted(unwanted)))
+    finally:
+        shutil.rmtree(staged, ignore_errors=True)
+        if is_new and not os.listdir(staged.parent):
+            staged.parent.rmdir()
+
+
+def move_files(source: FilePath, target: FilePath) -> None:
+    """Move a new file, or the files of a folder, over `target`. All that needs room on the disk is done first."""
+    source = locate(source)
+    moves = {file: locate(os.fspath(target) + file[len(source) :]) for file in walk(source, skip=(RECORD,))}
+    with tracking() as changes:
+        for path in moves.values():
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+            if os.path.isdir(path) and not os.path.islink(path):
+                remove(path)
+        ours = {file: changes.make_way(file, path) for file, path in moves.items()}
+        for file, path in moves.items():
+            changes.put(file, path, ours[file])
+        remove(source)
+
+
+def locate(name: FilePath) -> str:
+    """The one absolute path of a file. Links among its folders are followed, but not the file itself."""
+    path = Path(name)
+    return os.path.realpath(path) if path.name in ("", "..") else os.path.join(os.path.realpath(path.parent), path.name)
+
+
+def walk(path: str, skip: tuple[str, ...] = ()) -> Iterator[str]:
+    """The files and links at or below `path`, in order, but for files and folders with a name in `skip`."""
+    if os.path.isdir(path) and not os.path.islink(path):
+        for name in sorted(set(os.listdir(path)).difference(skip)):
+            yield from walk(os.path.join(path, name), skip)
+    elif os.path.lexists(path):
+        yield path
+
+
+def duplicate(source: str, target: str) -> None:
+    """Give a file a second name, or failing that a copy. A symbolic link still leads to the same place."""
+    os.makedirs(os.path.dirname(target), exist_ok=True)
+    if os.path.islink(source):
+        os.symlink(os.path.realpath(source), target)
+        return
+    try:
+        os.link(source, target)
+    except OSError:
+        import shutil
+
+        shutil.copy2(source, target)
+
+
+def copy_mode(old: str, new: str) -> None:
+    """Give `new` the permissions and the group of the file that it replaces, as far as the system allows."""
+    with contextlib.suppress(OSError):
+        status = os.lstat(old)
+        if stat.S_ISREG(status.st_mode) and not os.path.islink(new):
+            os.chmod(new, status.st_mode & 0o777)
+            os.chown(new, -1, status.st_gid)
+
+
+def _files_in(argument: str) -> set[str]:
+    """The names that an argument may stand for: itself, or those in `ark:A` and `ark,scp:A,B`."""
+    flags, colon, names = argument.partition(":")
+    if not (colon and {"ark", "scp"} & set(flags.split(","))):
+        return {argument}
+    commas = [index for index, character in enumerate(names) if character == "," and "," in flags]
+    return {names, *(names[:comma] for comma in commas), *(names[comma + 1 :] for comma in commas)}
+
+
+def _inode(file: FilePath | int) -> Inode:
+    try:
+        status = os.stat(file)
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _numbered_folder(backups: str) -> str:
+    last = max((int(name) for name in os.listdir(backups) if name.isdecimal()), default=0)
+    for number in itertools.count(last + 1):
+        with contextlib.suppress(FileExistsError):  # A parallel job was first.
+            os.mkdir(folder := os.path.join(backups, str(number)))
+            break
+    return folder
+
+
+def _short(path: str) -> str:
+    return min(path, os.path.relpath(path), key=len)

@@ -1,0 +1,97 @@
+"""Telling the files that pyasr wrote from a user's.
+
+A folder's record lists the size and CRC-32 of each file that pyasr wrote there, and the tool that wrote it. It holds
+no time and no path, so it is the same after every run, and stays true when the folder is renamed or copied.
+"""
+
+import contextlib
+import fcntl
+import os
+import zlib
+from collections.abc import Mapping
+from typing import NamedTuple
+
+RECORD = ".pyasr-written"
+
+
+class Entry(NamedTuple):
+    checksum: str
+    tool: str
+
+
+def checksum(path: str) -> str:
+    """Of a file's bytes, or of where a symbolic link points. It is empty for whatever cannot be read."""
+    size = crc = 0
+    try:
+        if os.path.islink(path):
+            return f"link-{zlib.crc32(os.fsencode(os.readlink(path))):08x}"
+        if not os.path.isfile(path):
+            return ""
+        with open(path, "rb", buffering=0) as file:
+            while block := file.read(1 << 18):
+                size, crc = size + len(block), zlib.crc32(block, crc)
+    except OSError:
+        return ""
+    return f"{size}-{crc:08x}"
+
+
+def read_record(folder: str) -> dict[str, Entry]:
+    """By file name. Where the record is missing or damaged, files count as the user's."""
+    try:
+        with open(os.path.join(folder, RECORD), "rb") as file:
+            rows = [os.fsdecode(line).rsplit(" ", 2) for line in file.read().split(b"\n")]
+    except OSError:
+        return {}
+    return {row[0]: Entry(row[1], row[2]) for row in rows if len(row) == 3}
+
+
+def update_record(folder: str, entries: Mapping[str, Entry]) -> None:
+    """Add `entries`, and forget the files that are gone. A record that cannot be written only costs a backup later."""
+    record, partial = os.path.join(folder, RECORD), os.path.join(folder, f"{RECORD}.{os.getpid()}.partial")
+    with contextlib.suppress(OSError), contextlib.ExitStack() as stack:
+        lock = os.open(folder, os.O_RDONLY)
+        stack.callback(os.close, lock)
+        with contextlib.suppress(OSError):  # Parallel jobs share folders, but not every file system has locks.
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        merged = {**read_record(folder), **entries}
+        names = sorted(
+            name for name in merged.keys() & os.listdir(folder) if merged[name].checksum and "\n" not in name
+        )
+        if not names:
+            os.unlink(record)
+            return
+        stack.callback(os.unlink, partial)
+        with open(partial, "wb") as file:
+            file.writelines(os.fsencode(f"{name} {merged[name].checksum} {merged[name].tool}\n") for name in names)
+        os.replace(partial, record)
+
+
+def is_ours(path: str, record: Mapping[str, Entry]) -> bool:
+    """Whether pyasr wrote the file and nobody has changed it, by the `record` of its folder."""
+    name = os.path.basename(path)
+    if name in record:
+        return record[name].checksum == checksum(path) != ""
+    return name == RECORD or (name.startswith(".") and name.endswith(".partial")) or _is_job_log(path)
+
+
+def same_bytes(first: str, second: str) -> bool:
+    try:
+        if not (os.path.isfile(first) and os.path.isfile(second) and os.path.getsize(first) == os.path.getsize(second)):
+            return False
+        with open(first, "rb") as one, open(second, "rb") as other:
+            while block := one.read(1 << 18):
+                if block != other.read(1 << 18):
+                    return False
+    except OSError:
+        return False
+    return True
+
+
+def _is_job_log(path: str) -> bool:
+    """The job server keeps no record of its logs, but signs off in each."""
+    if not path.endswith(".log") or not os.path.isfile(path):
+        return False
+    with contextlib.suppress(OSError), open(path, "rb") as file:
+        file.seek(max(os.path.getsize(path) - 100, 0))
+        return file.read().rstrip().rpartition(b"\n")[2].startswith((b"# finished in ", b"# failed:"))
+    return False
