@@ -104,5 +104,7 @@ copy_present() {
 
 # shellcheck source=paths.sh
 source "$root/utils/paths.sh"
+# shellcheck source=outputs.sh
+source "$root/utils/outputs.sh"
 # shellcheck source=jobs.sh
 source "$root/utils/jobs.sh"

@@ -29,7 +29,7 @@ start_job_server() {
   # Opened anew, because a coprocess's own descriptors are not inherited.
   exec {PYASR_REQUESTS}>"/dev/fd/${server[1]}" {PYASR_ANSWERS}<"/dev/fd/${server[0]}"
   export PYASR_REQUESTS PYASR_ANSWERS
-  trap stop_job_server EXIT
+  at_exit stop_job_server
 }
 
 stop_job_server() {
