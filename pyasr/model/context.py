@@ -4,11 +4,13 @@ import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.hmm.topology import NO_PDF
+from pyasr.model.identity import WrongModel
 from pyasr.model.transitions import TransitionModel
 from pyasr.tree.lookup import TreeLookup
 from pyasr.tree.tree import Tree
 
 _MISMATCH = "the tree and the model were not made together; use the tree from the model's own folder"
+_TRIAL_CONTEXTS = 4
 
 
 class ContextHmms:
@@ -16,7 +18,7 @@ class ContextHmms:
 
     def __init__(self, tree: Tree, transitions: TransitionModel) -> None:
         if tree.num_pdfs != transitions.num_pdfs:
-            raise InputError(f"{_MISMATCH} (they have {tree.num_pdfs} and {transitions.num_pdfs} pdfs)")
+            raise WrongModel(f"{_MISMATCH} (they have {tree.num_pdfs} and {transitions.num_pdfs} pdfs)")
         self.tree, self.transitions = tree, transitions
         self._lookup = TreeLookup(tree)
         topology = transitions.topology
@@ -27,6 +29,15 @@ class ContextHmms:
         self._hmms = np.array([topology.hmm_index[phone] for phone in topology.phones])
         self._shape = (topology.phones[-1] + 1, self._pdf_classes.shape[1], transitions.num_pdfs)
         self._triples = np.ravel_multi_index(tuple(transitions.triples.T), self._shape)
+
+    def check_tree(self) -> None:
+        """Raise WrongModel if the tree is another model's. Each phone is tried in a few contexts."""
+        shifts = np.arange(1, _TRIAL_CONTEXTS + 1)[:, None, None] * np.arange(self.tree.context_width)
+        places = (np.arange(len(self._phones))[:, None] + shifts) % len(self._phones)
+        try:
+            self.first_ids(self._phones[places].reshape(-1, self.tree.context_width))
+        except InputError:
+            raise WrongModel(_MISMATCH) from None
 
     def hmm_indices(self, windows: np.ndarray) -> np.ndarray:
         """Which of the topology's HMMs each window's own phone has."""

@@ -1,7 +1,7 @@
 """Whether transition ids were made with a given model: by a digest of its tree, or by the order that they come in.
 
 A transition id means something only with the phone set, topology and tree that numbered it. Read with another model,
-the ids of a graph or an alignment are nearly always in range, but they no longer walk through the HMMs state by state.
+the ids of a graph or an alignment are often in range, but they no longer walk through the HMMs state by state.
 """
 
 import hashlib
@@ -10,6 +10,7 @@ import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.io.fst import Fst
+from pyasr.io.posteriors import Posteriors
 from pyasr.model.transitions import TransitionModel
 
 _MAX_ARCS = 20_000
@@ -33,8 +34,28 @@ def check_graph(graph: Fst, transitions: TransitionModel) -> None:
     before, states = labels[::step], targets[::step]
     first, last = graph.offsets[states], graph.offsets[states + 1] - 1
     goes_on = first <= last
-    # A self-loop is the first or the last arc of its state, so one of the two moves on.
+    # A state has one self-loop at most, so its first or its last arc moves on.
     _check_pairs(np.tile(before[goes_on], 2), labels[np.append(first[goes_on], last[goes_on])], transitions)
+
+
+def check_alignment(alignment: np.ndarray, transitions: TransitionModel) -> None:
+    """Raise WrongModel unless `alignment` is a stretch of a path through the model's HMMs. Id 0 is a gap in it."""
+    _check_range(alignment, transitions)
+    moves = alignment[~transitions.ids.is_self_loop[alignment]]
+    _check_pairs(np.append(alignment[:-1], moves[:-1]), np.append(alignment[1:], moves[1:]), transitions)
+
+
+def check_posteriors(posteriors: Posteriors, transitions: TransitionModel) -> None:
+    """Raise WrongModel unless the ids that are nearly certain follow the model's HMMs.
+
+    Frames with other ids, or with weights that are no probabilities, are gaps. Pruning and scaling so do no harm.
+    """
+    _check_range(posteriors.ids, transitions)
+    totals = np.bincount(posteriors.frames, np.abs(posteriors.weights), posteriors.num_frames)
+    sure = (posteriors.weights > 0.99) & (totals[posteriors.frames] < 1.001)
+    alignment = np.zeros(posteriors.num_frames, np.int32)
+    alignment[posteriors.frames[sure]] = posteriors.ids[sure]
+    check_alignment(alignment, transitions)
 
 
 def _check_range(ids: np.ndarray, transitions: TransitionModel) -> None:
@@ -43,7 +64,10 @@ def _check_range(ids: np.ndarray, transitions: TransitionModel) -> None:
 
 
 def _check_pairs(before: np.ndarray, after: np.ndarray, transitions: TransitionModel) -> None:
-    """Raise WrongModel unless each id of `after` may come next to that of `before`. Epsilon goes with anything."""
+    """Raise WrongModel unless each id of `after` may come next to that of `before`. Epsilon goes with anything.
+
+    A self-loop may come after the transition that leaves its state, as is usual, or before it.
+    """
     ids = transitions.ids
     within_phone = (ids.phone[before] == ids.phone[after]) & (ids.target[before] == ids.hmm_state[after])
     moves_on = np.where(ids.is_exit[before], ids.is_entry[after], within_phone)

@@ -4,6 +4,7 @@ import sys
 from typing import Any
 
 from pyasr.cli.command import option, say, take, tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.searching import load_scorer, loglikes_option
 from pyasr.cli.tables import optional_writer
 from pyasr.cli.tally import Tally, about
@@ -56,7 +57,8 @@ def main(
       decode --beam=13 --acoustic-scale=0.0667 final.mdl graph/HCLG.fst ark:feats.ark ark:- | int2sym graph/words.txt
     """
     transitions, scorer = load_scorer(model, loglikes)
-    graph = with_costs(read_object(hclg, FST), word_penalty=word_ins_penalty)
+    owner = ModelFile(model, transitions)
+    graph = with_costs(read_object(hclg, owner.checking(hclg, FST)), word_penalty=word_ins_penalty)
     with about(hclg):
         decoder = Decoder(graph, transitions)
     symbols, search = read_symbols(word_symbol_table) if word_symbol_table else None, take(SearchOptions, settings)
@@ -87,3 +89,4 @@ def main(
                 print(key, *symbols.spell(path.words.tolist()), file=sys.stderr)
             log_likelihood, frames = log_likelihood + path.log_likelihood, frames + len(features)
         tally.detail = f"log-likelihood {log_likelihood / (frames or 1):.4f} per frame over {frames} frames"
+    owner.record(ali_wspec, write_lattices)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from pyasr.cli.command import tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError
@@ -48,8 +49,10 @@ def main(
     boundaries, known, utterances = read_word_boundaries(lang), {word for word, _ in entries}, []
     if not known <= word_ids.keys():
         raise InputError(f"{lang} was not made from {lexicon}: it lacks the word {min(known - word_ids.keys())}")
+    owner = ModelFile(model, transitions)
+    tables = (read_table(name, owner.checking(name, INT_VECTOR)) for name in ali_rspec)
     with Tally("counted") as tally:
-        for key, alignment in tally.over(entry for name in ali_rspec for entry in read_table(name, INT_VECTOR)):
+        for key, alignment in tally.over(entry for table in tables for entry in table):
             with tally.skipping(key):
                 if key not in transcripts:
                     raise InputError(f"it is not in {text}")

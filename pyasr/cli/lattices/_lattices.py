@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pyasr.cli.command import option, options
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError
 from pyasr.io.symbols import read_symbols
@@ -37,9 +38,10 @@ def take_scales(settings: dict[str, Any]) -> Scales:
     return Scales(acoustic_scale, settings["lm_scale"], settings["word_ins_penalty"])
 
 
-def read_lattices(tally: Tally, *rspecifiers: str) -> Iterator[tuple[str, Lattice]]:
-    """Count the lattices of some tables as they pass, and skip the empty ones."""
-    for key, lattice in tally.over(entry for name in rspecifiers for entry in read_table(name, LATTICE)):
+def read_lattices(tally: Tally, *rspecifiers: str, model: ModelFile | None = None) -> Iterator[tuple[str, Lattice]]:
+    """Count the lattices of some tables as they pass, and skip the empty ones. They must be `model`'s, if given."""
+    tables = (read_table(name, model.checking(name, LATTICE) if model else LATTICE) for name in rspecifiers)
+    for key, lattice in tally.over(entry for table in tables for entry in table):
         if len(lattice.arcs):
             yield key, lattice
         else:

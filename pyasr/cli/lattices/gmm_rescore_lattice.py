@@ -1,6 +1,7 @@
 """The gmm-rescore-lattice tool."""
 
 from pyasr.cli.command import tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import Tally, about
 from pyasr.io.arrays import MATRIX
 from pyasr.io.objects import read_object
@@ -18,7 +19,10 @@ def main(model_in: str, lat_rspec: str, feats_rspec: str, lat_wspec: str) -> Non
       gmm-rescore-lattice mmi/final.mdl ark:lat.1.gz ark:feats.ark ark:rescored.1.gz
     """
     model = read_object(model_in, MODEL)
+    owner = ModelFile(model_in, model.transitions)
+    lattices = read_table(lat_rspec, owner.checking(lat_rspec, LATTICE))
     with TableWriter(lat_wspec, LATTICE) as out, Tally("rescored", "lattices") as tally:
-        for key, lattice, features in tally.joined(read_table(lat_rspec, LATTICE), feats_rspec, MATRIX):
+        for key, lattice, features in tally.joined(lattices, feats_rspec, MATRIX):
             with about(key):
                 out.write(key, rescore_acoustics(model, features, lattice) if len(lattice.arcs) else lattice)
+    owner.record(lat_wspec)

@@ -5,15 +5,14 @@ from typing import Any
 
 from pyasr.cli.command import option, tool
 from pyasr.cli.lattices._lattices import read_lattices, scale_options, take_scales
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError, note
-from pyasr.io.objects import read_object
 from pyasr.io.streams import open_output
 from pyasr.io.symbols import read_symbols
 from pyasr.io.tables import names_table
 from pyasr.lattice.boundaries import read_word_boundaries
 from pyasr.lattice.timing import WordTimer, lattice_words
-from pyasr.model.transitions import TRANSITIONS
 
 
 @tool
@@ -45,8 +44,9 @@ def main(
     if names_table(ctm_out):
         raise InputError(f"{ctm_out}: a CTM is a plain file, not a table; write a name such as 1.ctm, or -")
     scales, timer, symbols, confidences = take_scales(settings), None, None, []
-    if model and lang:
-        timer = WordTimer(read_object(model, TRANSITIONS), read_word_boundaries(Path(lang)))
+    owner = ModelFile.read(model) if model else None
+    if owner and lang:
+        timer = WordTimer(owner.transitions, read_word_boundaries(Path(lang)))
         symbols = read_symbols(Path(lang) / "words.txt")
     elif model or lang:
         raise InputError("give both --model and --lang")
@@ -54,7 +54,7 @@ def main(
         note("without --model and --lang, the times are those of the arcs, and may be off by a word or more")
     digits = 2 if frame_shift >= 0.01 else 3
     with open_output(ctm_out) as out, Tally("timed", "lattices") as tally:
-        for key, lattice in read_lattices(tally, lat_rspec):
+        for key, lattice in read_lattices(tally, lat_rspec, model=owner):
             words = []
             with tally.skipping(key):
                 words = lattice_words(timer, lattice, lattice.costs(scales), decode_mbr)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyasr.cli.command import option, tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError
 from pyasr.io.arrays import INT_VECTOR
@@ -48,9 +49,10 @@ def main(
         raise InputError("--phone-symbol-table is for --ctm-output; int2sym names the phones of a table")
     spell = read_symbols(phone_symbol_table).spell if phone_symbol_table else list
     transitions, tally = read_object(model, TRANSITIONS), Tally("converted")
+    codec = ModelFile(model, transitions).checking(ali_rspec, INT_VECTOR)
 
     def utterances() -> Iterator[tuple[str, PhoneSegments]]:
-        for key, alignment in tally.over(read_table(ali_rspec, INT_VECTOR)):
+        for key, alignment in tally.over(read_table(ali_rspec, codec)):
             with about(key):
                 segments = phone_segments(transitions, alignment)
             yield key, segments

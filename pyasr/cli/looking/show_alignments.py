@@ -1,6 +1,7 @@
 """The show-alignments tool."""
 
 from pyasr.cli.command import tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import Tally, about
 from pyasr.io.arrays import INT_VECTOR
 from pyasr.io.objects import read_object
@@ -18,8 +19,9 @@ def main(phones_txt: str, model: str, ali_rspec: str) -> None:
       show-alignments data/lang/phones.txt exp/tri/final.mdl ark:exp/tri/ali.1.gz | less -S
     """
     symbols, transitions = read_symbols(phones_txt), read_object(model, TRANSITIONS)
+    codec = ModelFile(model, transitions).checking(ali_rspec, INT_VECTOR)
     with Tally("showed") as tally:
-        for key, alignment in tally.over(read_table(ali_rspec, INT_VECTOR)):
+        for key, alignment in tally.over(read_table(ali_rspec, codec)):
             with about(key):
                 ids, names = alignment_rows(transitions, symbols, alignment)
             print(f"{key}  {ids}\n{key}  {names}\n")

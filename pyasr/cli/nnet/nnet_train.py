@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 
 from pyasr.cli.command import option, say, take, tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.nnet._hardware import hardware_options, start_torch
 from pyasr.cli.options import max_skipped_option
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError
 from pyasr.io.arrays import INT_VECTOR, MATRIX
-from pyasr.io.objects import read_object
 from pyasr.io.tables import read_table
 from pyasr.io.text import read_keyed
-from pyasr.model.transitions import TRANSITIONS, TransitionModel
 from pyasr.nnet.frames import hold_out, store_frames
 from pyasr.nnet.options import MAX_STRIDE, Shape, TrainOptions, parse_layers
 
@@ -73,16 +72,16 @@ def main(
     parse_layers(settings["layers"])
     if settings["width"] % 2:
         raise InputError(f"--width must be even, not {settings['width']}")
-    transitions, options = read_object(model, TRANSITIONS), take(TrainOptions, settings)
+    owner, options = ModelFile.read(model), take(TrainOptions, settings)
     hardware = start_torch(settings)
     from pyasr.nnet.storage import write_network
     from pyasr.nnet.training import Trainer
 
     folder = Path(nnet_out).parent
     folder.mkdir(parents=True, exist_ok=True)
-    frames = store_frames(_labelled(transitions, feats_rspec, ali_rspec, max_skipped), folder)
+    frames = store_frames(_labelled(owner, feats_rspec, ali_rspec, max_skipped), folder)
     training, testing = hold_out(frames, held_out, read_keyed(utt2uniq) if utt2uniq else {})
-    shape = take(Shape, {**settings, "dim": frames.feats.shape[1], "num_pdfs": transitions.num_pdfs})
+    shape = take(Shape, {**settings, "dim": frames.feats.shape[1], "num_pdfs": owner.transitions.num_pdfs})
     trainer = Trainer(shape, training, options, hardware)
     if checkpoint and Path(checkpoint).exists():
         trainer.resume(Path(checkpoint))
@@ -98,10 +97,11 @@ def main(
 
 
 def _labelled(
-    transitions: TransitionModel, feats_rspec: str, ali_rspec: str, max_skipped: float
+    model: ModelFile, feats_rspec: str, ali_rspec: str, max_skipped: float
 ) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    transitions, codec = model.transitions, model.checking(ali_rspec, INT_VECTOR)
     with Tally("read", max_skipped=max_skipped) as tally:
-        for key, features, alignment in tally.joined(read_table(feats_rspec, MATRIX), ali_rspec, INT_VECTOR):
+        for key, features, alignment in tally.joined(read_table(feats_rspec, MATRIX), ali_rspec, codec):
             with tally.skipping(key):
                 if len(features) != len(alignment):
                     raise InputError(f"it has {len(features)} frames but its alignment has {len(alignment)}")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import Tally, about
 from pyasr.gmm.batches import batches
 from pyasr.gmm.diagonal import check_length
@@ -21,7 +22,8 @@ _BATCH_FRAMES = 40_000
 def gather(model_in: str, feats_rspec: str, rspec: str, codec: Codec[Posteriors], accs_out: str, binary: bool) -> None:
     """Weigh features by the table `rspec`, whose entries `codec` reads as posteriors of transition ids."""
     model = read_object(model_in, ANY_MODEL)
-    accumulators = Accumulators.empty(model)
+    accumulators, owner = Accumulators.empty(model), ModelFile(model_in, model.transitions)
+    codec = owner.checking(rspec, codec)
 
     def utterances() -> Iterator[tuple[np.ndarray, Posteriors]]:
         for key, features, posteriors in tally.joined(read_table(feats_rspec, MATRIX), rspec, codec):
@@ -35,3 +37,4 @@ def gather(model_in: str, feats_rspec: str, rspec: str, codec: Codec[Posteriors]
             accumulators.add_utterance(model, features, posteriors)
         tally.detail = accumulators.summary()
     write_object(accs_out, ACCUMULATORS, accumulators, binary)
+    owner.record(accs_out)

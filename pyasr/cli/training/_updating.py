@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from pyasr.cli.command import option, options
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import about
 from pyasr.errors import InputError
 from pyasr.gmm.mixup import MixupOptions
 from pyasr.io.arrays import VECTOR
 from pyasr.io.objects import read_object
+from pyasr.model.acoustic import AcousticModel
 from pyasr.train.accumulators import ACCUMULATORS, Accumulators
 
 mixup_options = options(
@@ -29,16 +31,26 @@ mixup_options = options(
 )
 
 
-def sum_files(names: Sequence[str], total: Accumulators | None = None) -> Accumulators:
-    """The sum of files of accumulators, added to `total` if there is one."""
+def sum_files(names: Sequence[str]) -> Accumulators:
+    """The sum of files of accumulators."""
+    total = read_object(names[0], ACCUMULATORS)
+    for name in names[1:]:
+        part = read_object(name, ACCUMULATORS)
+        with about(f"{name} cannot be added to {names[0]}"):
+            total.add(part)
+    return total
+
+
+def sum_for_model(names: Sequence[str], model_name: str, model: AcousticModel) -> Accumulators:
+    """The sum of files of accumulators, which must have been gathered with `model`."""
+    total, owner = Accumulators.empty(model), ModelFile(model_name, model.transitions)
     for name in names:
         part = read_object(name, ACCUMULATORS)
-        if total is None:
-            total = part
-        else:
-            with about(name):
-                total.add(part)
-    assert total is not None
+        try:
+            total.add(part)
+        except InputError as error:
+            raise InputError(f"{name} does not fit {model_name}: {error}; gather them again with this model") from None
+        owner.check_record(name)
     return total
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from pyasr.cli.command import option, tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import encoding_option
 from pyasr.cli.searching import transition_options
 from pyasr.cli.tally import Tally
@@ -14,9 +15,6 @@ from pyasr.io.objects import read_object
 from pyasr.io.symbols import read_ints, read_symbols
 from pyasr.io.tables import TableWriter, parse_specifier, read_table
 from pyasr.io.text import read_keyed
-from pyasr.model.context import ContextHmms
-from pyasr.model.transitions import TRANSITIONS
-from pyasr.tree.tree import TREE
 
 
 @tool
@@ -47,7 +45,8 @@ def main(
       compile-train-graphs --word-symbol-table=data/lang/words.txt --unknown-word='<UNK>' \\
         tree 0.mdl data/lang/L.fst data/train/text ark:graphs.ark
     """
-    hmms = ContextHmms(read_object(tree, TREE), read_object(model, TRANSITIONS))
+    owner = ModelFile.read(model)
+    hmms = owner.with_tree(tree)
     disambiguation = read_ints(read_disambig_syms) if read_disambig_syms else []
     graphs = TrainingGraphs(hmms, read_object(lexicon_fst, FST), disambiguation, transition_scale, self_loop_scale)
     with TableWriter(graphs_wspec, FST) as out, Tally("compiled", "graphs") as tally:
@@ -58,6 +57,7 @@ def main(
         for key, words in transcripts:
             with tally.skipping(key):
                 out.write(key, graphs.compile(words))
+    owner.record(graphs_wspec)
 
 
 def _numbered(

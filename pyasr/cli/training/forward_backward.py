@@ -1,6 +1,7 @@
 """The forward-backward tool."""
 
 from pyasr.cli.command import option, tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import max_skipped_option
 from pyasr.cli.searching import load_scorer, loglikes_option, transition_options
 from pyasr.cli.tables import optional_writer
@@ -47,6 +48,8 @@ def main(
       forward-backward 1.mdl ark:graphs.ark ark:feats.ark ark:- | gmm-acc-stats 1.mdl ark:feats.ark ark:- 1.acc
     """
     transitions, scorer = load_scorer(model, loglikes)
+    owner = ModelFile(model, transitions)
+    graphs = read_table(graphs_rspec, owner.checking(graphs_rspec, FST))
     costs, pdf_of = transitions.costs(transition_scale, self_loop_scale), transitions.ids.pdf
     beams, total, frames = [beam] + [retry_beam] * (retry_beam > beam), 0.0, 0
     with (
@@ -55,7 +58,7 @@ def main(
         optional_writer(write_occupancies, MATRIX) as write_matrix,
         Tally("summed", max_skipped=max_skipped) as tally,
     ):
-        for key, graph, features in tally.joined(read_table(graphs_rspec, FST), feats_rspec, MATRIX):
+        for key, graph, features in tally.joined(graphs, feats_rspec, MATRIX):
             with about(key):
                 arguments = with_costs(graph, costs), pdf_of, scorer(features), acoustic_scale
                 found = next(filter(None, (forward_backward(*arguments, width, min_post) for width in beams)), None)
@@ -69,3 +72,4 @@ def main(
                 write_matrix(key, occupancies(posteriors.mapped(pdf_of), transitions.num_pdfs))
             total, frames = total + log_likelihood, frames + len(features)
         tally.detail = f"log-likelihood {total / (frames or 1):.4f} per frame over {frames} frames"
+    owner.record(post_wspec)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from pyasr.cli.command import option, take, tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import binary_option
 from pyasr.cli.tally import Tally, about
 from pyasr.io.arrays import INT_VECTOR, MATRIX
@@ -44,8 +45,13 @@ def main(
         MmiOptions, settings | {"silence_phones": parse_ints(settings["silence_phones"], "--silence-phones")}
     )
     numerator, denominator = Accumulators.empty(model), Accumulators.empty(model)
-    with TableLookup(ali_rspec, INT_VECTOR, once=True) as alignments, Tally("gathered") as tally:
-        for key, lattice, features in tally.joined(read_table(lat_rspec, LATTICE), feats_rspec, MATRIX):
+    owner = ModelFile(model_in, model.transitions)
+    lattices = read_table(lat_rspec, owner.checking(lat_rspec, LATTICE))
+    with (
+        TableLookup(ali_rspec, owner.checking(ali_rspec, INT_VECTOR), once=True) as alignments,
+        Tally("gathered") as tally,
+    ):
+        for key, lattice, features in tally.joined(lattices, feats_rspec, MATRIX):
             alignment = alignments.get(key)
             if alignment is None or not len(lattice.arcs):
                 tally.skip(key, "it has no alignment, or its lattice has no path")
@@ -54,3 +60,4 @@ def main(
                 accumulate_mmi(model, features, alignment, lattice, options, numerator, denominator)
     write_object(num_accs_out, ACCUMULATORS, numerator, binary)
     write_object(den_accs_out, ACCUMULATORS, denominator, binary)
+    owner.record(num_accs_out, den_accs_out)

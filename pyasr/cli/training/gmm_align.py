@@ -1,6 +1,7 @@
 """The gmm-align tool."""
 
 from pyasr.cli.command import option, tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import max_skipped_option
 from pyasr.cli.searching import load_scorer, loglikes_option, transition_options
 from pyasr.cli.tally import Tally, about
@@ -44,12 +45,14 @@ def main(
         final.mdl ark:graphs.ark ark:feats.ark ark:ali.ark
     """
     transitions, scorer = load_scorer(model, loglikes, boost_silence, silence_phones)
+    owner = ModelFile(model, transitions)
+    graphs = read_table(graphs_rspec, owner.checking(graphs_rspec, FST))
     costs = transitions.costs(transition_scale, self_loop_scale)
     # Keeping a minimum of states costs half as much time again, and a second try is the better safeguard.
     search = SearchOptions(acoustic_scale, beam, min_active=0 if retry_beam else SearchOptions.min_active)
     log_likelihood, frames = 0.0, 0
     with TableWriter(ali_wspec, INT_VECTOR) as out, Tally("aligned", max_skipped=max_skipped) as tally:
-        for key, graph, features in tally.joined(read_table(graphs_rspec, FST), feats_rspec, MATRIX):
+        for key, graph, features in tally.joined(graphs, feats_rspec, MATRIX):
             if graph.start < 0 or not len(features):
                 tally.skip(key, "its graph or its features are empty")
                 continue
@@ -60,3 +63,4 @@ def main(
                 out.write(key, path.alignment)
                 log_likelihood, frames = log_likelihood + path.log_likelihood, frames + len(features)
         tally.detail = f"log-likelihood {log_likelihood / (frames or 1):.4f} per frame over {frames} frames"
+    owner.record(ali_wspec)

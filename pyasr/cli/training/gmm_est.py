@@ -4,7 +4,7 @@ from typing import Any
 
 from pyasr.cli.command import option, say, take, tool
 from pyasr.cli.options import binary_option, occupancies_option, parse_update_flags, update_flags_option
-from pyasr.cli.training._updating import mixup_options, sum_files
+from pyasr.cli.training._updating import mixup_options, sum_for_model
 from pyasr.errors import InputError
 from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.gmm.estimate import UpdateOptions
@@ -14,7 +14,6 @@ from pyasr.io.arrays import VECTOR
 from pyasr.io.objects import read_object, write_object
 from pyasr.model.acoustic import ANY_MODEL, AcousticModel
 from pyasr.model.transitions import update_transitions
-from pyasr.train.accumulators import Accumulators
 
 
 @tool
@@ -49,7 +48,7 @@ def main(
     """
     flags = parse_update_flags(update_flags)
     model = read_object(model_in, ANY_MODEL)
-    total = sum_files(accs, Accumulators.empty(model))
+    total = sum_for_model(accs, model_in, model)
     transitions, occupancies = model.transitions, model.gmms.pdf_occupancies(total.moments)
     if "t" in flags:
         transitions = update_transitions(transitions, total.transition_counts, transition_floor, transition_min_count)

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 from pyasr.cli.command import option, say, tool
 from pyasr.cli.options import binary_option
-from pyasr.cli.training._updating import sum_files
+from pyasr.cli.training._updating import sum_for_model
 from pyasr.gmm.discriminative import update_extended
 from pyasr.io.objects import read_object, write_object
 from pyasr.model.acoustic import MODEL
-from pyasr.train.accumulators import Accumulators
 
 
 @tool
@@ -37,7 +36,7 @@ def main(
       gmm-est-mmi --tau=400 1.mdl num.acc den.acc 2.mdl
     """
     model = read_object(model_in, MODEL)
-    numerator, denominator = (sum_files([name], Accumulators.empty(model)) for name in (num_accs, den_accs))
+    numerator, denominator = (sum_for_model([name], model_in, model) for name in (num_accs, den_accs))
     gmms = update_extended(model.gmms, numerator.moments, denominator.moments, e, tau, weight_tau, update_flags)
     write_object(model_out, MODEL, replace(model, gmms=gmms), binary)
     objective = (numerator.log_likelihood - denominator.log_likelihood) / (numerator.frames or 1)

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from pyasr.cli.command import option, options
+from pyasr.cli.matching import ModelFile
 from pyasr.errors import InputError
 from pyasr.io.objects import Codec, Reader
 from pyasr.io.posteriors import ALIGNMENT_POSTERIORS, POSTERIORS, Posteriors
 from pyasr.io.symbols import parse_ints
-from pyasr.model.transitions import TransitionModel
 from pyasr.transform.weights import SilenceWeights
 
 weighting_options = options(
@@ -23,7 +23,9 @@ def rand_prune_option(default: float) -> Any:
     return option("--rand-prune", default, help, minimum=0, maximum=1000)
 
 
-def weighting(transitions: TransitionModel, settings: Mapping[str, Any]) -> tuple[Codec[Posteriors], SilenceWeights]:
+def weighting(
+    model: ModelFile, post_rspec: str, settings: Mapping[str, Any]
+) -> tuple[Codec[Posteriors], SilenceWeights]:
     """What `weighting_options` ask for: how to read the table, and how to weigh its entries."""
     phones = parse_ints(settings["silence_phones"], "--silence-phones")
 
@@ -33,4 +35,5 @@ def weighting(transitions: TransitionModel, settings: Mapping[str, Any]) -> tupl
         except InputError as error:
             raise InputError(f"{error}; give --alignments for a table of alignments, and not for posteriors") from None
 
-    return Codec(read, POSTERIORS.write), SilenceWeights(transitions, phones, settings["silence_weight"])
+    codec = model.checking(post_rspec, Codec(read, POSTERIORS.write))
+    return codec, SilenceWeights(model.transitions, phones, settings["silence_weight"])

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
+from pyasr.cli.matching import common_identity
 from pyasr.cli.tally import about
 from pyasr.io.objects import Codec, read_object
 from pyasr.transform.lda import LdaStats
@@ -12,9 +13,10 @@ Stats = TypeVar("Stats", LdaStats, RowStats)
 
 
 def sum_stats(names: Sequence[str], codec: Codec[Stats]) -> Stats:
+    common_identity(names)
     total = read_object(names[0], codec)
     for name in names[1:]:
         part = read_object(name, codec)
-        with about(name):
+        with about(f"{name} cannot be added to {names[0]}"):
             total.add(part)
     return total

@@ -3,13 +3,13 @@
 from typing import Any
 
 from pyasr.cli.command import tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import binary_option
 from pyasr.cli.tally import Tally, about
 from pyasr.cli.transforms._frames import rand_prune_option, weighting, weighting_options
 from pyasr.io.arrays import MATRIX
-from pyasr.io.objects import read_object, write_object
+from pyasr.io.objects import write_object
 from pyasr.io.tables import read_table
-from pyasr.model.transitions import TRANSITIONS
 from pyasr.transform.lda import LDA_STATS, LdaStats
 from pyasr.transform.weights import prune_at_random
 
@@ -28,16 +28,17 @@ def main(
     Example:
       acc-lda --alignments --silence-phones=1:2:3 final.mdl ark:spliced.ark ark:ali.ark lda.acc
     """
-    transitions = read_object(model, TRANSITIONS)
-    codec, silence = weighting(transitions, settings)
+    owner = ModelFile.read(model)
+    codec, silence = weighting(owner, post_rspec, settings)
     stats = None
     with Tally("gathered") as tally:
         for key, features, posteriors in tally.joined(read_table(feats_rspec, MATRIX), post_rspec, codec):
             if not features.size:
                 tally.skip(key, "it has no frames")
                 continue
-            stats = stats or LdaStats.empty(transitions.num_pdfs, features.shape[1])
+            stats = stats or LdaStats.empty(owner.transitions.num_pdfs, features.shape[1])
             with about(key):
                 stats.add_utterance(features, prune_at_random(silence.by_pdf(posteriors), rand_prune, key))
     assert stats
     write_object(accs_out, LDA_STATS, stats, binary)
+    owner.record(accs_out)

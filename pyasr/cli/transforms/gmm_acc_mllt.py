@@ -3,6 +3,7 @@
 from typing import Any
 
 from pyasr.cli.command import tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import binary_option
 from pyasr.cli.tally import Tally, about
 from pyasr.cli.transforms._frames import rand_prune_option, weighting, weighting_options
@@ -28,7 +29,7 @@ def main(
       gmm-acc-mllt --alignments --silence-phones=1:2:3 2.mdl ark:feats.ark ark:ali.ark mllt.acc
     """
     model = read_object(model_in, MODEL)
-    codec, silence = weighting(model.transitions, settings)
+    codec, silence = weighting(ModelFile(model_in, model.transitions), post_rspec, settings)
     stats = RowStats.empty(model.gmms.dim, model.gmms.dim)
     with Tally("gathered") as tally:
         for key, features, posteriors in tally.joined(read_table(feats_rspec, MATRIX), post_rspec, codec):

@@ -3,6 +3,7 @@
 from typing import Any
 
 from pyasr.cli.command import tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import binary_option
 from pyasr.cli.tally import Tally, about
 from pyasr.cli.transforms._frames import weighting, weighting_options
@@ -35,7 +36,8 @@ def main(
       gmm-acc-stats-twofeats --alignments final.mdl ark:adapted.ark ark:unadapted.ark ark:ali.ark 1.acc
     """
     model = read_object(model_in, MODEL)
-    codec, silence = weighting(model.transitions, settings)
+    owner = ModelFile(model_in, model.transitions)
+    codec, silence = weighting(owner, post_rspec, settings)
     accumulators = None
     with TableLookup(feats2_rspec, MATRIX, once=True) as second, Tally("gathered") as tally:
         for key, features, posteriors in tally.joined(read_table(feats1_rspec, MATRIX), post_rspec, codec):
@@ -49,3 +51,4 @@ def main(
             tally.detail = accumulators.summary()
     assert accumulators
     write_object(accs_out, ACCUMULATORS, accumulators, binary)
+    owner.record(accs_out)

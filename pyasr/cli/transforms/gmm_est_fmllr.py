@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pyasr.cli.command import option, take, tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import encoding_option
 from pyasr.cli.tables import read_text_table
 from pyasr.cli.tally import Tally, about
@@ -18,6 +19,7 @@ from pyasr.io.objects import read_object
 from pyasr.io.posteriors import Posteriors
 from pyasr.io.tables import TableLookup, TableWriter, read_table
 from pyasr.model.acoustic import MODEL
+from pyasr.model.identity import identity
 from pyasr.transform.fmllr import UPDATE_TYPES, FmllrEstimator, FmllrOptions
 from pyasr.transform.weights import prune_at_random
 
@@ -60,11 +62,15 @@ def main(
         --alignment-model=final.alimdl final.mdl ark:feats.ark ark:ali.ark ark:trans.ark
     """
     model = read_object(model_in, MODEL)
-    codec, silence = weighting(model.transitions, settings)
+    owner = ModelFile(model_in, model.transitions)
+    codec, silence = weighting(owner, post_rspec, settings)
+    unadapted = read_object(alignment_model, MODEL) if alignment_model else None
+    if unadapted and identity(unadapted.transitions) != owner.identity:
+        raise InputError(f"{alignment_model} and {model_in} were not made together; use the model's own final.alimdl")
     estimator = FmllrEstimator(
         model.gmms,
         take(FmllrOptions, {name.removeprefix("fmllr_"): value for name, value in settings.items()}),
-        read_object(alignment_model, MODEL).gmms if alignment_model else None,
+        unadapted.gmms if unadapted else None,
     )
     earlier = dict(read_table(initial, MATRIX)) if initial else {}
     gain = frames = 0.0

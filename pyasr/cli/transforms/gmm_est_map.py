@@ -4,11 +4,10 @@ import numpy as np
 
 from pyasr.cli.command import option, say, tool
 from pyasr.cli.options import binary_option, parse_update_flags, update_flags_option
-from pyasr.cli.training._updating import sum_files
+from pyasr.cli.training._updating import sum_for_model
 from pyasr.io.objects import read_object, write_object
 from pyasr.model.acoustic import MODEL, AcousticModel
 from pyasr.model.transitions import update_transitions
-from pyasr.train.accumulators import Accumulators
 from pyasr.transform.map import MapOptions, adapt_gmms, likelihood_gain
 
 
@@ -31,7 +30,7 @@ def main(
     """
     flags = parse_update_flags(update_flags)
     model = read_object(model_in, MODEL)
-    total, transitions = sum_files(accs, Accumulators.empty(model)), model.transitions
+    total, transitions = sum_for_model(accs, model_in, model), model.transitions
     if "t" in flags:
         counts = total.transition_counts + taus["transition_tau"] * np.exp(transitions.log_probs)
         transitions = update_transitions(transitions, counts, floor=1e-10, min_count=0)

@@ -5,11 +5,10 @@ from typing import Any
 
 from pyasr.cli.command import option, say, take, tool
 from pyasr.cli.options import binary_option
-from pyasr.cli.training._updating import sum_files
+from pyasr.cli.training._updating import sum_for_model
 from pyasr.io.objects import read_object, write_object
 from pyasr.io.symbols import parse_ints
 from pyasr.model.acoustic import MODEL
-from pyasr.train.accumulators import Accumulators
 from pyasr.transform.map import likelihood_gain
 from pyasr.transform.mllr import MllrOptions, adapt_means
 
@@ -35,7 +34,7 @@ def main(
       gmm-est-mllr --silence-phones=1:2:3 final.mdl speaker.acc adapted.mdl
     """
     model = read_object(model_in, MODEL)
-    total = sum_files(accs, Accumulators.empty(model))
+    total = sum_for_model(accs, model_in, model)
     silent_pdfs = model.transitions.pdfs_of(parse_ints(silence_phones, "--silence-phones"))
     gmms, count = adapt_means(model.gmms, total.moments, take(MllrOptions, settings), silent_pdfs)
     write_object(model_out, MODEL, replace(model, gmms=gmms), binary)

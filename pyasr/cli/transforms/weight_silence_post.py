@@ -1,13 +1,12 @@
 """The weight-silence-post tool."""
 
 from pyasr.cli.command import option, tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError
-from pyasr.io.objects import read_object
 from pyasr.io.posteriors import POSTERIORS
 from pyasr.io.symbols import parse_ints
 from pyasr.io.tables import TableWriter, read_table
-from pyasr.model.transitions import TRANSITIONS
 from pyasr.transform.weights import SilenceWeights
 
 
@@ -21,8 +20,10 @@ def main(weight: float, silence_phones: str, model: str, post_rspec: str, post_w
     """
     if not 0 <= weight <= 1000:
         raise InputError(f"WEIGHT is {weight:g}, but must be from 0 to 1000; 0 and 0.01 are usual")
-    silence = SilenceWeights(read_object(model, TRANSITIONS), parse_ints(silence_phones, "SILENCE-PHONES"), weight)
+    owner = ModelFile.read(model)
+    silence = SilenceWeights(owner.transitions, parse_ints(silence_phones, "SILENCE-PHONES"), weight)
     with TableWriter(post_wspec, POSTERIORS) as out, Tally("weighted") as tally:
-        for key, posteriors in tally.over(read_table(post_rspec, POSTERIORS)):
+        for key, posteriors in tally.over(read_table(post_rspec, owner.checking(post_rspec, POSTERIORS))):
             with about(key):
                 out.write(key, silence.by_transition(posteriors, distribute))
+    owner.record(post_wspec)

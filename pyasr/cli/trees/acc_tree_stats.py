@@ -1,6 +1,7 @@
 """The acc-tree-stats tool."""
 
 from pyasr.cli.command import option, tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import binary_option
 from pyasr.cli.tally import Tally, about
 from pyasr.cli.trees._context import check_window, window_options
@@ -37,9 +38,10 @@ def main(
     """
     check_window(context_width, central_position)
     transitions = read_object(model, TRANSITIONS)
+    codec = ModelFile(model, transitions).checking(ali_rspec, INT_VECTOR)
     accumulator = TreeAccumulator(transitions, context_width, central_position, parse_ints(ci_phones, "--ci-phones"))
     with Tally("gathered") as tally:
-        for key, features, alignment in tally.joined(read_table(feats_rspec, MATRIX), ali_rspec, INT_VECTOR):
+        for key, features, alignment in tally.joined(read_table(feats_rspec, MATRIX), ali_rspec, codec):
             with about(key):
                 accumulator.add_utterance(features, alignment)
         stats = accumulator.stats(var_floor)

@@ -1,15 +1,12 @@
 """The convert-ali tool."""
 
 from pyasr.cli.command import tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError
 from pyasr.io.arrays import INT_VECTOR
-from pyasr.io.objects import read_object
 from pyasr.io.tables import TableWriter, read_table
 from pyasr.model.alignment import convert_alignment
-from pyasr.model.context import ContextHmms
-from pyasr.model.transitions import TRANSITIONS
-from pyasr.tree.tree import TREE
 
 
 @tool
@@ -19,13 +16,14 @@ def main(old_model: str, new_model: str, new_tree: str, ali_rspec: str, ali_wspe
     Example:
       convert-ali mono/final.mdl tri/1.mdl tri/tree ark:mono/ali.ark ark:tri/ali.ark
     """
-    old = read_object(old_model, TRANSITIONS)
-    new = ContextHmms(read_object(new_tree, TREE), read_object(new_model, TRANSITIONS))
+    source, target = ModelFile.read(old_model), ModelFile.read(new_model)
+    old, new = source.transitions, target.with_tree(new_tree)
     if old.topology.shapes() != new.transitions.topology.shapes():
         raise InputError(
             f"{old_model} and {new_model} differ in their phones or HMMs; align with the new model instead"
         )
     with TableWriter(ali_wspec, INT_VECTOR) as out, Tally("converted") as tally:
-        for key, alignment in tally.over(read_table(ali_rspec, INT_VECTOR)):
+        for key, alignment in tally.over(read_table(ali_rspec, source.checking(ali_rspec, INT_VECTOR))):
             with about(key):
                 out.write(key, convert_alignment(alignment, old, new))
+    target.record(ali_wspec)
