@@ -1,8 +1,10 @@
-"""Pruned determinization of a lattice on its words (Povey et al. 2012, "Generating exact lattices").
+"""Pruned determinization of a lattice on its words (Povey et al. 2012, "Generating exact lattices in the WFST
+framework").
 
-A new state stands for the old states that one word sequence can reach, each with its best cost and alignment. Two
-sequences share a state if those agree once what all members have in common is taken off. Arcs are made in the order
-of the best path through them, so stopping early only narrows the beam.
+This is the subset construction. A new state is the subset of old states that one word sequence can reach, each with
+its best cost and alignment. Two sequences share a new state if their subsets are equal, once the cost and alignment
+that a subset's members have in common are taken off. Arcs are made in the order of the best path through them, so
+stopping early is the same as using a narrower beam.
 """
 
 cimport cython
@@ -19,16 +21,16 @@ from pyasr.kernels.latticepaths cimport Arc, Paths
 cdef extern from * nogil:
     int __builtin_ctzll(uint64_t)
 
-cdef struct Node:  # An alignment from the first frame on, in a tree where equal alignments are one node.
+cdef struct Node:  # A node of the prefix tree of alignments. It stands for the labels from the root down to it.
     int parent, child, sibling, label, depth, mark
-    uint64_t digest  # A sum over its frames, so that the digest of its tail is a difference.
+    uint64_t digest  # A hash that is summed over the frames, so that the hash of a suffix is a difference of two.
 
-cdef struct Member:  # An old state, with the alignment and costs of the best way to it.
+cdef struct Member:  # An old state, with the alignment and costs of the best path to it.
     int state, node
     double graph_cost, acoustic_cost
 
-cdef struct Subset:  # A new state. The arcs to it have accounted for `common`.
-    int first, stop, next_alike
+cdef struct Subset:  # A new state: members[first:stop]. The arcs into it already carry `common`.
+    int first, stop, next_in_chain
     Member common
 
 ctypedef pair[int, int] Step  # A new state, and a word to leave it by. Word 0 leads to the end.
@@ -48,27 +50,28 @@ cdef class _Determinizer:
     cdef const int* labels
     cdef const double* backward
     cdef double acoustic_scale, cutoff
-    cdef int64_t effort
+    cdef int64_t num_operations
 
     cdef vector[Node] nodes
     cdef vector[Member] members
     cdef vector[Subset] subsets
-    cdef unordered_map[uint64_t, int] latest_alike
-    cdef priority_queue[pair[double, Step]] agenda  # By negated cost.
+    cdef unordered_map[uint64_t, int] subset_by_hash  # A hash table of subsets, chained through `next_in_chain`.
+    cdef priority_queue[pair[double, Step]] agenda  # The steps still to take, cheapest first.
     cdef vector[Arc] arcs
     cdef vector[int] ids
 
-    # While epsilons are followed: a bit at the first arc of each state that waits, and its best way in so far.
+    # The queue of states whose epsilons are to be followed. It is a bit set, indexed by each state's first arc, which
+    # puts it in topological order. `best_into` has each queued state's best path, and `best_arc_into` its last arc.
     cdef vector[uint64_t] waiting
     cdef int num_waiting, earliest
-    cdef vector[Member] offers
-    cdef vector[int] offered_by
+    cdef vector[Member] best_into
+    cdef vector[int] best_arc_into
     cdef vector[pair[int, double]] exits
 
     cdef inline double cost(self, Member member) noexcept nogil:
         return member.graph_cost + self.acoustic_scale * member.acoustic_cost
 
-    cdef inline Member across(self, Member member, int index) noexcept nogil:
+    cdef inline Member after_arc(self, Member member, int index) noexcept nogil:
         """The member after an arc. Its alignment is extended later, if it wins."""
         cdef const Arc* arc = &self.old.arcs[index]
         return Member(
@@ -78,14 +81,14 @@ cdef class _Determinizer:
     cdef inline bint leaves(self, int index, int state) noexcept nogil:
         return index < self.old.num_arcs and self.old.arcs[index].source == state
 
-    cdef inline void offer(self, Member member, int index) noexcept nogil:
+    cdef inline void relax(self, Member member, int index) noexcept nogil:
         cdef int place = self.old.first_arc[member.state]
         if not self.waiting[place >> 6] >> (place & 63) & 1:
             self.waiting[place >> 6] |= 1ULL << (place & 63)
             self.num_waiting, self.earliest = self.num_waiting + 1, min(self.earliest, place >> 6)
-        elif self.cost(member) >= self.cost(self.offers[member.state]):
+        elif self.cost(member) >= self.cost(self.best_into[member.state]):
             return
-        self.offers[member.state], self.offered_by[member.state] = member, index
+        self.best_into[member.state], self.best_arc_into[member.state] = member, index
 
     cdef inline int extended(self, int node, int label) noexcept nogil:
         cdef Node parent = self.nodes[node]
@@ -111,17 +114,17 @@ cdef class _Determinizer:
             self.waiting[self.earliest] &= self.waiting[self.earliest] - 1
             self.num_waiting -= 1
             state = self.old.arcs[place].source if place < self.old.num_arcs else self.old.end
-            member, index, kept = self.offers[state], self.offered_by[state], state == self.old.end
+            member, index, kept = self.best_into[state], self.best_arc_into[state], state == self.old.end
             if index >= 0:
                 for position in range(self.old.arcs[index].length):
                     member.node = self.extended(member.node, self.labels[self.old.arcs[index].first + position])
-                self.effort += self.old.arcs[index].length
+                self.num_operations += self.old.arcs[index].length
             while self.leaves(place, state):
                 if self.old.arcs[place].word:
                     kept = True
                 else:
-                    self.offer(self.across(member, place), place)
-                place, self.effort = place + 1, self.effort + 1
+                    self.relax(self.after_arc(member, place), place)
+                place, self.num_operations = place + 1, self.num_operations + 1
             if kept:
                 self.members.push_back(member)
         self.earliest = self.waiting.size()
@@ -140,18 +143,18 @@ cdef class _Determinizer:
                 else:
                     shared = self.nodes[shared].parent
                     self.nodes[shared].mark = mark
-                self.effort += 1
+                self.num_operations += 1
             if self.cost(self.members[index]) < self.cost(common):
                 common = self.members[index]
         common.node = shared
         return common
 
-    cdef bint agree(self, Subset a, Subset b) noexcept nogil:
+    cdef bint equal_subsets(self, Subset a, Subset b) noexcept nogil:
         cdef Member x, y
         cdef int index
         cdef double graph = a.common.graph_cost - b.common.graph_cost
         cdef double acoustic = a.common.acoustic_cost - b.common.acoustic_cost
-        self.effort += 1
+        self.num_operations += 1
         if a.stop - a.first != b.stop - b.first:
             return False
         for index in range(a.stop - a.first):
@@ -168,11 +171,11 @@ cdef class _Determinizer:
         cdef int index
         for index in range(subset.first, subset.stop):
             digest = mix(0, digest + self.nodes[self.members[index].node].digest - common) + self.members[index].state
-        index = subset.next_alike = self.latest_alike[digest]  # Subset 0 is like no other, so 0 ends the chain.
-        while index and not self.agree(subset, self.subsets[index]):
-            index = self.subsets[index].next_alike
+        index = subset.next_in_chain = self.subset_by_hash[digest]  # Subset 0 is like no other, so 0 ends the chain.
+        while index and not self.equal_subsets(subset, self.subsets[index]):
+            index = self.subsets[index].next_in_chain
         if not index:
-            index = self.latest_alike[digest] = self.subsets.size()
+            index = self.subset_by_hash[digest] = self.subsets.size()
             self.subsets.push_back(subset)
         return index
 
@@ -188,7 +191,7 @@ cdef class _Determinizer:
             reached.acoustic_cost - source.acoustic_cost, first, self.ids.size() - first,
         ))
 
-    cdef Step plan(self, int state) noexcept nogil:
+    cdef Step queue_steps(self, int state) noexcept nogil:
         """Return the best step from a new state, and put its others within the beam on the agenda."""
         cdef Member member, after
         cdef int index, arc, best = 0
@@ -200,7 +203,7 @@ cdef class _Determinizer:
             arc = self.old.first_arc[member.state]
             while self.leaves(arc, member.state):
                 if self.old.arcs[arc].word:
-                    after = self.across(member, arc)
+                    after = self.after_arc(member, arc)
                     self.exits.push_back(
                         pair[int, double](self.old.arcs[arc].word, self.cost(after) + self.backward[after.state])
                     )
@@ -216,7 +219,7 @@ cdef class _Determinizer:
         return Step(state, self.exits[best].first)
 
     cdef void finish_path(self, Step step) noexcept nogil:
-        """Take `step`, and then the best ones until a known state is met. So no state is ever a dead end."""
+        """Take `step`, and then the best step from each new state until one is known. No dead ends are left."""
         cdef Subset subset
         cdef int index, arc, target
         cdef size_t num_nodes, num_subsets
@@ -226,8 +229,8 @@ cdef class _Determinizer:
                 arc = self.old.first_arc[self.members[index].state]
                 while self.leaves(arc, self.members[index].state):
                     if self.old.arcs[arc].word == step.second:
-                        self.offer(self.across(self.members[index], arc), arc)
-                    arc, self.effort = arc + 1, self.effort + 1
+                        self.relax(self.after_arc(self.members[index], arc), arc)
+                    arc, self.num_operations = arc + 1, self.num_operations + 1
             subset.first = self.members.size()
             self.follow_epsilons()
             subset.stop, subset.common = self.members.size(), self.common_part(subset.first)
@@ -239,7 +242,7 @@ cdef class _Determinizer:
                     self.nodes[self.nodes.back().parent].child = self.nodes.back().sibling
                     self.nodes.pop_back()
                 return
-            step = self.plan(target)
+            step = self.queue_steps(target)
         self.add_arc(step, self.members[self.subsets[step.first].stop - 1], -1)
 
     cdef int64_t size(self) noexcept nogil:
@@ -256,7 +259,7 @@ def determinize(
     """Return the bytes of the new arcs and of their transition ids, and the beam that they are complete within.
 
     `backward` is each state's least cost to the end. The new start is state 0, and the end is -1. No new path is
-    begun once `budget` bytes are held or as many arcs have been followed.
+    begun once `budget` bytes are held or `budget` arcs have been followed.
     """
     cdef int index
     for index in range(old.num_arcs):
@@ -270,16 +273,16 @@ def determinize(
     work.old, work.labels, work.backward = old, &labels[0], &backward[0]
     work.acoustic_scale, work.cutoff = acoustic_scale, backward[old.start] + beam
     work.waiting.resize(old.num_arcs // 64 + 1)
-    work.offers.resize(old.end + 1)
-    work.offered_by.resize(old.end + 1)
+    work.best_into.resize(old.end + 1)
+    work.best_arc_into.resize(old.end + 1)
     with nogil:
         work.nodes.push_back(Node(-1, -1, -1, 0, 0, -1, 0))
-        work.offer(origin, -1)
+        work.relax(origin, -1)
         work.follow_epsilons()
         work.subsets.push_back(Subset(0, work.members.size(), 0, origin))
-        work.finish_path(work.plan(0))
+        work.finish_path(work.queue_steps(0))
         while not work.agenda.empty():
-            if max(work.size(), work.effort) > budget:
+            if max(work.size(), work.num_operations) > budget:
                 beam = max(-work.agenda.top().first - backward[old.start], 0.0)
                 break
             step = work.agenda.top().second

@@ -1,6 +1,6 @@
 """Dynamic time warping of two sequences of frames, a row of the table at a time.
 
-Frames have a multiple of LANES columns, so that their distance takes whole vectors.
+Frames have a multiple of LANES columns, so that a distance is computed with whole SIMD vectors.
 """
 
 from libc.math cimport INFINITY, sqrtf

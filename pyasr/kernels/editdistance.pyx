@@ -1,7 +1,8 @@
 """The alignment with the fewest errors and, among those, the fewest substitutions.
 
-The table holds what an alignment saves over deleting and inserting everything: 2 errors for a match and 1 for a
-substitution. Errors count `unit` each and a substitution loses 1 more, so one integer ranks by both aims.
+This is Levenshtein's table, turned into a maximum. A cell holds the errors that an alignment saves, compared with
+deleting the whole reference and inserting the whole hypothesis: a match saves 2, and a substitution saves 1. A saved
+error is worth `unit`, and each substitution costs 1, so one integer compares errors first and substitutions second.
 """
 
 from libc.math cimport sqrt

@@ -1,4 +1,16 @@
-"""The forward-backward algorithm over a graph, with a beam."""
+"""The forward-backward algorithm over a graph, with a beam.
+
+Read `forward_backward` in search/textbook.py first: it computes the same alpha, beta and posteriors. This version
+differs from it as follows.
+
+- The HMM is a graph whose arcs emit, and epsilon arcs read no frame. Only the arcs that exist are visited.
+- Alpha is stored only for the states that a frame reaches, as tokens. A token outside the beam is not extended.
+- Probabilities are scaled numbers (scaled.pxi) and not logarithms, so a sum needs no exp or log.
+- Arcs with the same label and target form a group. As in [sum_i alpha(i) a_ij] b_j, the group is summed first, and is
+  multiplied by the frame's likelihood once.
+- A pdf is scored only when an arc needs it, and then for BLOCK frames at once.
+- Beta is kept for one frame at a time, and is divided by P(O) from the start. A posterior is then alpha * b * beta.
+"""
 
 import numpy as np
 
@@ -7,47 +19,51 @@ from libcpp.vector cimport vector
 
 from pyasr.kernels.scores cimport BLOCK, FrameScores
 
-include "wide.pxi"
+include "scaled.pxi"
 
 cdef struct Arc:
-    Wide probability
-    int leads_to  # A door or, for an epsilon, a state.
+    Scaled probability
+    int leads_to  # The arc's group or, for an epsilon, its target state.
 
-cdef struct Door:  # Where the arcs with one label and one target meet, so that a frame's score is applied once for all.
+cdef struct ArcGroup:  # The emitting arcs that have the same label and the same target.
     int ilabel, pdf, target
-    int opened_in  # The last frame in which an arc reached it,
-    Wide forward  # and the probability of reaching it then.
+    int last_frame  # The last frame in which a token took one of the arcs.
+    Scaled alpha  # sum_i alpha(i) a_ij over the arcs, in that frame.
 
-cdef struct Entry:  # A door in a frame.
-    Wide forward, score  # The probability of reaching it, and the frame's scaled likelihood there.
-    int door
+cdef struct Emission:  # A group of arcs that read a frame, kept for the backward pass.
+    Scaled alpha, likelihood  # The group's alpha, and b(o_t) raised to the acoustic scale.
+    int group
 
-cdef struct Token:  # A state in a frame.
-    Wide forward
+cdef struct Token:  # A state that is reached in a frame.
+    Scaled alpha
     int state
-    bint goes_on  # It is within the beam.
+    bint active  # Whether it is within the beam, and so is extended to the next frame.
 
 cdef struct Frame:
-    size_t first_token, first_entry
+    size_t first_token, first_emission
 
-cdef double NEGLIGIBLE = 1e-30  # Paths with so little of the probability are followed no further back.
+cdef double NEGLIGIBLE = 1e-30  # The backward pass drops an emission whose posterior is below this.
 
 
 @cython.final
 cdef class Trellis:
-    """`levels[s]` must exceed the level of every state that has an epsilon arc to s."""
+    """The forward and backward passes over one graph.
+
+    `levels` is the order in which epsilons are followed: a state's level must exceed that of every state with an
+    epsilon arc to it.
+    """
 
     cdef const int[::1] levels
     cdef const float[::1] finals
     cdef vector[Arc] arcs  # Each state's emitting arcs, and then its epsilons.
     cdef vector[size_t] first_arc, first_epsilon
-    cdef vector[Door] doors
+    cdef vector[ArcGroup] groups
     cdef int start, num_levels, num_pdfs, num_labels
 
     cdef vector[Token] tokens
-    cdef vector[Entry] entries
-    cdef vector[Frame] frames  # Frame t has the tokens that have read t frames. The last entry only marks the ends.
-    cdef vector[Py_ssize_t] token_of
+    cdef vector[Emission] emissions
+    cdef vector[Frame] frames  # frames[t] starts the tokens that have read t frames. An extra one marks the end.
+    cdef vector[Py_ssize_t] token_of  # The index of each state's latest token.
     cdef double log_likelihood
 
     def __init__(self, int start, finals, offsets, arcs, pdf_of, levels):
@@ -62,14 +78,14 @@ cdef class Trellis:
         self.start, self.finals, self.levels = start, finals, levels
         self.num_levels, self.num_pdfs, self.num_labels = levels.max() + 1, pdf_of.max() + 1, len(pdf_of)
         cdef const long long[::1] first = offsets.astype(np.longlong, copy=False)
-        pairs, door_of_arc = np.unique(arcs["target"].astype(np.int64) << 32 | arcs["ilabel"], return_inverse=True)
+        pairs, group_of_arc = np.unique(arcs["target"].astype(np.int64) << 32 | arcs["ilabel"], return_inverse=True)
         cdef const int[:] labels = arcs["ilabel"], pdfs = pdf_of
-        cdef const int[:] leads_to = np.where(arcs["ilabel"], door_of_arc, arcs["target"]).astype(np.int32)
+        cdef const int[:] leads_to = np.where(arcs["ilabel"], group_of_arc, arcs["target"]).astype(np.int32)
         cdef const float[:] costs = arcs["weight"]
         cdef const long long[::1] keys = pairs.astype(np.longlong, copy=False)
         cdef long long pair
         for pair in keys:
-            self.doors.push_back(Door(pair & 0xFFFFFFFF, pdfs[pair & 0xFFFFFFFF], pair >> 32, -1, ZERO))
+            self.groups.push_back(ArcGroup(pair & 0xFFFFFFFF, pdfs[pair & 0xFFFFFFFF], pair >> 32, -1, ZERO))
         cdef Py_ssize_t state, arc
         cdef int epsilons
         for state in range(len(finals)):
@@ -80,7 +96,7 @@ cdef class Trellis:
                     self.first_arc.push_back(self.arcs.size())
                 for arc in range(first[state], first[state + 1]):
                     if (labels[arc] == 0) == epsilons:
-                        self.arcs.push_back(Arc(wide_exp(-costs[arc]), leads_to[arc]))
+                        self.arcs.push_back(Arc(from_log(-costs[arc]), leads_to[arc]))
         self.first_arc.push_back(self.arcs.size())
 
     def run_forward(self, FrameScores scores not None, double acoustic_scale, double beam):
@@ -89,76 +105,78 @@ cdef class Trellis:
             raise ValueError(f"there are scores for {scores.num_pdfs} pdfs, but the model has {self.num_pdfs}")
         cdef vector[float] block = vector[float](BLOCK * self.num_pdfs)
         cdef vector[Py_ssize_t] scored_in = vector[Py_ssize_t](self.num_pdfs, -1)
-        cdef vector[Wide] score_of = vector[Wide](self.num_pdfs)
+        cdef vector[Scaled] likelihood_of = vector[Scaled](self.num_pdfs)
         cdef Py_ssize_t frame
         cdef size_t token, index
-        cdef vector[int] opened = vector[int](self.doors.size())
-        cdef const Door* door
-        cdef Wide total = ZERO, narrowing = wide_exp(-beam)
-        self.tokens.assign(1, Token(wide_exp(0), self.start, True))
-        self.entries.clear()
+        cdef vector[int] reached = vector[int](self.groups.size())
+        cdef const ArcGroup* group
+        cdef Scaled total = ZERO, beam_factor = from_log(-beam)
+        self.tokens.assign(1, Token(from_log(0), self.start, True))
+        self.emissions.clear()
         self.frames.assign(1, Frame(0, 0))
         self.token_of.assign(len(self.finals), -1)
         self.token_of[self.start] = 0
-        for index in range(self.doors.size()):
-            self.doors[index].opened_in = -1
+        for index in range(self.groups.size()):
+            self.groups[index].last_frame = -1
         with nogil:
-            self.close_frame(narrowing)
+            self.finish_frame(beam_factor)
             for frame in range(scores.num_frames):
-                for index in range(self.reach_doors(frame, opened.data())):
-                    door = &self.doors[opened[index]]
-                    if scored_in[door.pdf] < frame - frame % BLOCK:
-                        scores.fill(door.pdf, frame - frame % BLOCK, &block[door.pdf * BLOCK])
-                    if scored_in[door.pdf] < frame:
-                        scored_in[door.pdf] = frame
-                        score_of[door.pdf] = wide_exp(acoustic_scale * block[door.pdf * BLOCK + frame % BLOCK])
-                    self.entries.push_back(Entry(door.forward, score_of[door.pdf], opened[index]))
-                    self.enter(door.target, times(door.forward, score_of[door.pdf]))
-                self.close_frame(narrowing)
+                for index in range(self.forward_emitting(frame, reached.data())):
+                    group = &self.groups[reached[index]]
+                    if scored_in[group.pdf] < frame - frame % BLOCK:
+                        scores.fill(group.pdf, frame - frame % BLOCK, &block[group.pdf * BLOCK])
+                    if scored_in[group.pdf] < frame:
+                        scored_in[group.pdf] = frame
+                        likelihood_of[group.pdf] = from_log(acoustic_scale * block[group.pdf * BLOCK + frame % BLOCK])
+                    self.emissions.push_back(Emission(group.alpha, likelihood_of[group.pdf], reached[index]))
+                    self.add_alpha(group.target, times(group.alpha, likelihood_of[group.pdf]))
+                self.finish_frame(beam_factor)
             for token in range(self.frames[scores.num_frames].first_token, self.tokens.size()):
-                add(&total, times(self.tokens[token].forward, wide_exp(-self.finals[self.tokens[token].state])))
-        self.log_likelihood = wide_log(total)
+                add(&total, times(self.tokens[token].alpha, from_log(-self.finals[self.tokens[token].state])))
+        self.log_likelihood = to_log(total)
         return self.log_likelihood
 
-    def run_backward(self, double least):
-        """After `run_forward`: each frame and input label whose posterior is over `least`, and that posterior."""
+    def run_backward(self, double min_posterior):
+        """After `run_forward`, return the frames, input labels and values of the posteriors above `min_posterior`."""
         cdef vector[int] frames, labels, seen
         cdef vector[float] weights
         cdef vector[double] posterior_of = vector[double](self.num_labels)
-        # By state, and divided by the likelihood of the utterance.
-        cdef vector[Wide] backward = vector[Wide](len(self.finals), ZERO)
-        cdef vector[Wide] beyond = vector[Wide](self.doors.size(), ZERO)  # The same by door, with the frame's score.
+        # Beta of each state, divided by P(O); and for each group, b(o_t) times the beta of its target.
+        cdef vector[Scaled] beta = vector[Scaled](len(self.finals), ZERO)
+        cdef vector[Scaled] group_beta = vector[Scaled](self.groups.size(), ZERO)
         cdef Py_ssize_t frame, last = self.frames.size() - 2
         cdef size_t token, index
-        cdef const Entry* entry
-        cdef Door door
-        cdef Wide rest
+        cdef const Emission* emission
+        cdef ArcGroup group
+        cdef Scaled b_beta
         cdef double posterior
         cdef int state, label
         with nogil:
             for token in range(self.frames[last].first_token, self.tokens.size()):
                 state = self.tokens[token].state
-                backward[state] = wide_exp(-self.finals[state] - self.log_likelihood)
+                beta[state] = from_log(-self.finals[state] - self.log_likelihood)
             for frame in range(last - 1, -1, -1):
-                self.undo_epsilons(frame + 1, backward.data())
-                for index in range(self.frames[frame + 1].first_entry, self.frames[frame + 2].first_entry):
-                    entry = &self.entries[index]
-                    door, beyond[entry.door] = self.doors[entry.door], ZERO
-                    if backward[door.target].mantissa == 0:
+                self.backward_epsilons(frame + 1, beta.data())
+                for index in range(self.frames[frame + 1].first_emission, self.frames[frame + 2].first_emission):
+                    emission = &self.emissions[index]
+                    group, group_beta[emission.group] = self.groups[emission.group], ZERO
+                    if beta[group.target].mantissa == 0:
                         continue
-                    rest = times(entry.score, backward[door.target])
-                    posterior = narrow(times(entry.forward, rest))
+                    b_beta = times(emission.likelihood, beta[group.target])
+                    posterior = to_double(times(emission.alpha, b_beta))
                     if posterior < NEGLIGIBLE:
                         continue
-                    beyond[entry.door] = rest
-                    if posterior_of[door.ilabel] == 0:
-                        seen.push_back(door.ilabel)
-                    posterior_of[door.ilabel] += posterior
+                    group_beta[emission.group] = b_beta
+                    if posterior_of[group.ilabel] == 0:
+                        seen.push_back(group.ilabel)
+                    posterior_of[group.ilabel] += posterior
                 for token in range(self.frames[frame].first_token, self.frames[frame + 1].first_token):
                     state = self.tokens[token].state
-                    backward[state] = self.onward(state, beyond.data()) if self.tokens[token].goes_on else ZERO
+                    beta[state] = ZERO
+                    if self.tokens[token].active:
+                        beta[state] = self.backward_emitting(state, group_beta.data())
                 for label in seen:
-                    if <float>posterior_of[label] > least:
+                    if <float>posterior_of[label] > min_posterior:
                         frames.push_back(frame)
                         labels.push_back(label)
                         weights.push_back(posterior_of[label])
@@ -170,66 +188,66 @@ cdef class Trellis:
             reversed_array(weights.data(), weights.size(), np.float32),
         )
 
-    cdef size_t reach_doors(self, int frame, int* opened) noexcept nogil:
-        """Sum the tokens before `frame` over their emitting arcs. List the doors reached, and count them."""
+    cdef size_t forward_emitting(self, int frame, int* reached) noexcept nogil:
+        """Set each group's alpha for `frame`. Write the groups that are reached to `reached`, and return how many."""
         cdef const Arc* arcs = self.arcs.data()
-        cdef Door* doors = self.doors.data()
-        cdef Door* door
+        cdef ArcGroup* groups = self.groups.data()
+        cdef ArcGroup* group
         cdef size_t token, index, count = 0
         cdef Token source
-        cdef Wide reaching
+        cdef Scaled term
         for token in range(self.frames[frame].first_token, self.frames[frame + 1].first_token):
             source = self.tokens[token]
-            if not source.goes_on:
+            if not source.active:
                 continue
             for index in range(self.first_arc[source.state], self.first_epsilon[source.state]):
-                door, reaching = &doors[arcs[index].leads_to], times(source.forward, arcs[index].probability)
-                if door.opened_in == frame:
-                    add(&door.forward, reaching)
+                group, term = &groups[arcs[index].leads_to], times(source.alpha, arcs[index].probability)
+                if group.last_frame == frame:
+                    add(&group.alpha, term)
                 else:
-                    door.opened_in, door.forward = frame, reaching
-                    opened[count], count = arcs[index].leads_to, count + 1
+                    group.last_frame, group.alpha = frame, term
+                    reached[count], count = arcs[index].leads_to, count + 1
         return count
 
-    cdef inline Wide onward(self, int state, const Wide* beyond) noexcept nogil:
-        """The backward probability of a state over its emitting arcs."""
+    cdef inline Scaled backward_emitting(self, int state, const Scaled* group_beta) noexcept nogil:
+        """sum_j a_ij b_j(o_t) beta(j), over the emitting arcs of state i."""
         cdef const Arc* arcs = self.arcs.data()
-        cdef Wide total = ZERO
+        cdef Scaled total = ZERO
         cdef size_t index
         for index in range(self.first_arc[state], self.first_epsilon[state]):
-            if beyond[arcs[index].leads_to].mantissa:
-                add(&total, times(arcs[index].probability, beyond[arcs[index].leads_to]))
-        return tidy(total)
+            if group_beta[arcs[index].leads_to].mantissa:
+                add(&total, times(arcs[index].probability, group_beta[arcs[index].leads_to]))
+        return normalized(total)
 
-    cdef inline void enter(self, int state, Wide probability) noexcept nogil:
+    cdef inline void add_alpha(self, int state, Scaled probability) noexcept nogil:
         if self.token_of[state] < <Py_ssize_t>self.frames.back().first_token:
             self.token_of[state] = self.tokens.size()
             self.tokens.push_back(Token(probability, state, True))
         else:
-            add(&self.tokens[self.token_of[state]].forward, probability)
+            add(&self.tokens[self.token_of[state]].alpha, probability)
 
-    cdef void close_frame(self, Wide narrowing) noexcept nogil:
-        """Follow the new tokens' epsilons, level by level, and mark those that are within the beam."""
+    cdef void finish_frame(self, Scaled beam_factor) noexcept nogil:
+        """Follow the new tokens' epsilon arcs, level by level, and mark the tokens that are within the beam."""
         cdef size_t first = self.frames.back().first_token, token, index
         cdef int level, state
-        cdef Wide best = ZERO, forward
+        cdef Scaled best = ZERO, alpha
         for level in range(self.num_levels):
             for token in range(first, self.tokens.size()):
                 state = self.tokens[token].state
                 if self.levels[state] == level:
-                    forward = self.tokens[token].forward = tidy(self.tokens[token].forward)
-                    if less(best, forward):
-                        best = forward
+                    alpha = self.tokens[token].alpha = normalized(self.tokens[token].alpha)
+                    if less(best, alpha):
+                        best = alpha
                     for index in range(self.first_epsilon[state], self.first_arc[state + 1]):
-                        self.enter(self.arcs[index].leads_to, times(forward, self.arcs[index].probability))
-        cdef Wide cutoff = tidy(times(best, narrowing))
+                        self.add_alpha(self.arcs[index].leads_to, times(alpha, self.arcs[index].probability))
+        cdef Scaled cutoff = normalized(times(best, beam_factor))
         for token in range(first, self.tokens.size()):
-            forward = self.tokens[token].forward
-            self.tokens[token].goes_on = forward.mantissa > 0 and not less(forward, cutoff)
-        self.frames.push_back(Frame(self.tokens.size(), self.entries.size()))
+            alpha = self.tokens[token].alpha
+            self.tokens[token].active = alpha.mantissa > 0 and not less(alpha, cutoff)
+        self.frames.push_back(Frame(self.tokens.size(), self.emissions.size()))
 
-    cdef void undo_epsilons(self, Py_ssize_t frame, Wide* backward) noexcept nogil:
-        """Add to each token's backward probability those that its epsilons lead to."""
+    cdef void backward_epsilons(self, Py_ssize_t frame, Scaled* beta) noexcept nogil:
+        """Add a_ij beta(j) to each token's beta, for each of its epsilon arcs."""
         cdef size_t token, index
         cdef int level, state
         for level in range(self.num_levels - 2, -1, -1):
@@ -237,8 +255,8 @@ cdef class Trellis:
                 state = self.tokens[token].state
                 if self.first_epsilon[state] < self.first_arc[state + 1] and self.levels[state] == level:
                     for index in range(self.first_epsilon[state], self.first_arc[state + 1]):
-                        add(&backward[state], times(self.arcs[index].probability, backward[self.arcs[index].leads_to]))
-                    backward[state] = tidy(backward[state])
+                        add(&beta[state], times(self.arcs[index].probability, beta[self.arcs[index].leads_to]))
+                    beta[state] = normalized(beta[state])
 
 
 cdef reversed_array(const void* values, size_t count, dtype):

@@ -16,8 +16,8 @@ cdef enum:
 
 MAX_CELLS = 1 << 26
 
-# Makes a word take an empty slot of the sequence, rather than be skipped at the same cost.
-cdef double RELUCTANCE = 1e-5
+# Added to the cost of skipping a word, so that in a tie the word takes an empty slot of the sequence.
+cdef double TIE_BREAK = 1e-5
 
 
 @cython.final
@@ -44,11 +44,11 @@ cdef class _Table:
     cdef inline double* row(self, int state) noexcept nogil:
         return &self.cells[state * self.width]
 
-    cdef void cross(self, int arc) noexcept nogil:
+    cdef void follow_arc(self, int arc) noexcept nogil:
         """Fill `line` with the distances after an arc, and `moves` with how each came about."""
         cdef const double* row = self.row(self.paths.arcs[arc].source)
         cdef int word = self.paths.arcs[arc].word
-        cdef double skip = 1 + RELUCTANCE if word else 0, best = row[0] + skip, other
+        cdef double skip = 1 + TIE_BREAK if word else 0, best = row[0] + skip, other
         cdef size_t column
         cdef char move
         self.line[0], self.moves[0] = best, SKIP_ARC
@@ -70,7 +70,7 @@ def closest_path(Paths paths not None, words):
     cdef size_t column
     with nogil:
         for arc in range(paths.num_arcs):
-            table.cross(arc)
+            table.follow_arc(arc)
             state = paths.arcs[arc].target
             for column in range(table.width):
                 if table.line[column] < table.row(state)[column]:
@@ -79,7 +79,7 @@ def closest_path(Paths paths not None, words):
         while state != paths.start:
             arc = came_by[state * table.width + column]
             path.push_back(arc)
-            table.cross(arc)
+            table.follow_arc(arc)
             while table.moves[column] == SKIP_WORD:
                 column -= 1
             state, column = paths.arcs[arc].source, column - (table.moves[column] == PAIR)
@@ -87,7 +87,8 @@ def closest_path(Paths paths not None, words):
 
 
 def expected_edits(Paths paths not None, shares, slots):
-    """The recursion of Xu et al. 2011, "Minimum Bayes risk decoding and system combination".
+    """The recursion of Xu et al. 2011, "Minimum Bayes risk decoding and system combination based on a recursion for
+    edit distance".
 
     `shares` is each arc's part of the probability that enters its target. `slots` are words, or 0 for none. Return
     a bound on the expected errors, and three lists: a slot, an arc with a word, and the probability that they pair.
@@ -103,13 +104,13 @@ def expected_edits(Paths paths not None, shares, slots):
     cdef Py_ssize_t column, width = table.width
     with nogil:
         for arc in range(paths.num_arcs):
-            table.cross(arc)
+            table.follow_arc(arc)
             row = table.row(paths.arcs[arc].target)
             for column in range(width):
                 row[column] += share[arc] * table.line[column]
         flow[flow.size() - 1] = 1
         for arc in range(paths.num_arcs - 1, -1, -1):
-            table.cross(arc)
+            table.follow_arc(arc)
             row, before, weight = &flow[paths.arcs[arc].target * width], &flow[paths.arcs[arc].source * width], 0
             for column in range(width - 1, -1, -1):
                 weight += share[arc] * row[column]

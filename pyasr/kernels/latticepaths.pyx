@@ -47,7 +47,7 @@ def order_arcs(const int[::1] sources, const int[::1] targets, int start, int en
     return order_array[count:]
 
 
-cdef inline double either(double a, double b, bint summed) noexcept nogil:
+cdef inline double combine_costs(double a, double b, bint summed) noexcept nogil:
     if summed and a < INFINITY and b < INFINITY:
         return min(a, b) - log1p(exp(-fabs(a - b)))
     return min(a, b)
@@ -57,21 +57,21 @@ cdef class Paths:
     """The arcs of a lattice that has a path, checked once for all kernels. `costs` has an entry for each arc."""
 
     def __cinit__(self, arcs):
-        cdef const int[::1] words = arcs.view(np.int32)
-        self.num_arcs = len(words) * sizeof(int) // sizeof(Arc)
+        cdef const int[::1] fields = arcs.view(np.int32)
+        self.num_arcs = len(fields) * sizeof(int) // sizeof(Arc)
         if not self.num_arcs:
             raise ValueError("the lattice has no path")
-        self.owner, self.arcs = words, <const Arc*>&words[0]
+        self.owner, self.arcs = fields, <const Arc*>&fields[0]
         self.start, self.end = self.arcs[0].source, self.arcs[self.num_arcs - 1].target
         cdef int index, source, target
-        cdef bint sound = 0 < self.end <= self.num_arcs
-        if sound:
+        cdef bint valid = 0 < self.end <= self.num_arcs
+        if valid:
             self.first_arc.assign(self.end + 1, -1)
             self.first_arc[self.end] = self.num_arcs
         for index in range(self.num_arcs - 1, -1, -1):
             source, target = self.arcs[index].source, self.arcs[index].target
             if not (
-                sound and 0 <= source < self.end and 0 <= target <= self.end and source != target
+                valid and 0 <= source < self.end and 0 <= target <= self.end and source != target
                 and self.first_arc[target] > index and self.first_arc[source] in (-1, index + 1)
             ):
                 raise ValueError("the lattice's arcs are out of order")
@@ -90,15 +90,15 @@ cdef class Paths:
     def best(self, costs):
         """The arcs of the cheapest path."""
         cdef const double* cost = self.by_arc(costs)
-        cdef vector[double] onward = vector[double](self.end + 1, 0)
+        cdef vector[double] backward = vector[double](self.end + 1, 0)
         cdef vector[int] choice = vector[int](self.end + 1, -1), path
         cdef int index, state = self.start
         cdef double through
         with nogil:
             for index in range(self.num_arcs - 1, -1, -1):
-                through, state = cost[index] + onward[self.arcs[index].target], self.arcs[index].source
-                if choice[state] < 0 or through <= onward[state]:
-                    onward[state], choice[state] = through, index
+                through, state = cost[index] + backward[self.arcs[index].target], self.arcs[index].source
+                if choice[state] < 0 or through <= backward[state]:
+                    backward[state], choice[state] = through, index
             while state != self.end:
                 path.push_back(choice[state])
                 state = self.arcs[choice[state]].target
@@ -115,8 +115,8 @@ cdef class Paths:
         with nogil:
             for index in range(self.num_arcs):
                 arc = &self.arcs[index]
-                forward[arc.target] = either(forward[arc.target], forward[arc.source] + cost[index], summed)
+                forward[arc.target] = combine_costs(forward[arc.target], forward[arc.source] + cost[index], summed)
             for index in range(self.num_arcs - 1, -1, -1):
                 arc = &self.arcs[index]
-                backward[arc.source] = either(backward[arc.source], backward[arc.target] + cost[index], summed)
+                backward[arc.source] = combine_costs(backward[arc.source], backward[arc.target] + cost[index], summed)
         return both[0], both[1]

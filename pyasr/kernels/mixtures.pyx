@@ -1,4 +1,8 @@
-"""Gaussian mixtures as dot products: scores, posteriors and statistics. The vector code is in simd.h."""
+"""Gaussian mixtures as dot products: scores, posteriors and statistics. The vector code is in simd.h.
+
+Multiplied out, log w N(x; mean, variance) = gconst + (mean / variance) . x - (1 / (2 variance)) . (x * x). So a frame
+is expanded once into its `terms` [x, x * x], and each Gaussian scores it with one dot product.
+"""
 
 import numpy as np
 
@@ -136,7 +140,7 @@ cdef class Mixtures:
 
 @cython.final
 cdef class Blocks:
-    """Goes through weighted (row, pdf) entries, up to BLOCK of one pdf at a time, with their weighted posteriors."""
+    """An iterator over weighted (row, pdf) entries. Each `advance` scores up to BLOCK entries that have one pdf."""
 
     cdef Mixtures mixtures
     cdef const float[:, ::1] frames
@@ -157,8 +161,8 @@ cdef class Blocks:
         self.order = np.argsort(np.asarray(pdfs).astype(narrowest), kind="stable").astype(np.int32)
         self.terms, self.posteriors = aligned_zeros(mixtures.size, BLOCK), aligned_zeros(mixtures.largest, BLOCK)
 
-    cdef inline void fetch(self, Py_ssize_t place) noexcept nogil:
-        """Ask for a frame ahead of its use: in the order of their pdfs, frames lie all over memory."""
+    cdef inline void prefetch(self, Py_ssize_t place) noexcept nogil:
+        """Prefetch a frame. The frames are visited in the order of their pdfs, which is scattered in memory."""
         cdef const float* frame = &self.frames[self.rows[self.order[min(place, self.order.shape[0] - 1)]], 0]
         cdef int line
         for line in range(self.mixtures.dim // CACHE_LINE + 2):
@@ -175,7 +179,7 @@ cdef class Blocks:
             entry = self.order[self.first + lane]
             if self.pdfs[entry] != self.pdf:
                 break
-            self.fetch(self.first + lane + BLOCK)
+            self.prefetch(self.first + lane + BLOCK)
             self.mixtures.place(&self.frames[self.rows[entry], 0], &self.terms[0, lane])
             weights[lane] = self.weights[entry]
             self.length += 1

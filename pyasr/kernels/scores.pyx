@@ -1,10 +1,10 @@
-"""All that a search sees of an acoustic model: a log-likelihood for each frame and pdf, on demand."""
+"""The interface between a search and an acoustic model: a log-likelihood for each frame and pdf, on demand."""
 
 import numpy as np
 
 
 cdef class FrameScores:
-    """The base class. `fill` gives one pdf's scores on BLOCK frames; those past the last frame mean nothing."""
+    """The base class. `fill` gives one pdf's scores on BLOCK frames; any past the last frame are ignored."""
 
     cdef void fill(self, int pdf, Py_ssize_t first_frame, float* scores) noexcept nogil:
         pass

@@ -6,7 +6,8 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
-// Frames are scored in blocks, one frame to a vector lane: a state that a search needs now is soon needed again.
+// Frames are scored in blocks, one frame to a vector lane. A pdf that a search needs in one frame is usually needed
+// in the next ones too.
 constexpr int BLOCK = 16;
 constexpr int CACHE_LINE = 64 / sizeof(float);
 

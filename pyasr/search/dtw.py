@@ -6,6 +6,9 @@ With d the distance between frame i of the utterance's N and frame j of the temp
     asymmetric:  D(i, j) = min(D(i-1, j), D(i-1, j-1), D(i-1, j-2)) + d,         cost = D(N, M) / N
 
 The weights along any path sum to the divisor, so a cost is a mean distance, whatever the lengths.
+
+The symmetric steps and the band are from Sakoe and Chiba 1978, "Dynamic programming algorithm optimization for spoken
+word recognition".
 """
 
 from collections.abc import Sequence
@@ -66,7 +69,7 @@ class TemplateSearch:
         _check_size(len(features), int(self._lengths.max()), self._options)
         frames, rule = _prepared(features, self._dim, self._options), _rule(self._options)
         best, least = -1, np.inf
-        # Templates of a like length come first: the sooner a good one is found, the sooner the others are given up.
+        # Try templates of similar length first. Once a good one is found, the others can be abandoned early.
         for index in np.argsort(abs(self._lengths - len(frames)), kind="stable").tolist():
             if (cost := kernel.warp_cost(frames, self._templates[index], *rule, least)) < least:
                 best, least = index, cost

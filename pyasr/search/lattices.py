@@ -1,4 +1,4 @@
-"""The word lattice of a search."""
+"""The lattice of a search."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from pyasr.search.viterbi import Decoder
 
 
 def state_lattice(decoder: Decoder) -> Lattice:
-    """After `decoder.decode` with a lattice beam: every arc of the graph that a path within that beam took, and when.
+    """The state-level lattice of the last `decoder.decode`: an arc for each frame of each path in the lattice beam.
 
     lattice.determinize makes a word lattice of it.
     """
