@@ -1,6 +1,7 @@
 """Where the words of an alignment begin and end.
 
-A graph emits a word as soon as it is certain, which may be well before or after it is said, so the phones have to tell.
+A determinized graph puts out a word's label as soon as the word is known, which may be well before or after it is said.
+So the boundaries are found from the phones.
 """
 
 from dataclasses import dataclass
@@ -13,9 +14,9 @@ from pyasr.io.symbols import parse_ints, read_int_lines
 from pyasr.io.text import read_lines
 from pyasr.model.alignment import PhoneSegments
 
-_PLACES = ("begin", "internal", "end", "singleton", "nonword")
+_POSITIONS = ("begin", "internal", "end", "singleton", "nonword")
 _UNFINISHED_WORDS = 2
-_MISFIT = "its phones do not spell its words; are the model and the lang or graph folder those that it was made with?"
+_MISMATCH = "its phones do not spell its words; are the model and the lang or graph folder those that it was made with?"
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ def read_word_boundaries(folder: Path) -> WordBoundaries:
     if marks.exists():
         for number, line in read_lines(marks):
             phone, *place = line.split()
-            if len(place) != 1 or place[0] not in _PLACES:
-                raise InputError(f"{marks}, line {number}: expected a phone id and one of {', '.join(_PLACES)}")
+            if len(place) != 1 or place[0] not in _POSITIONS:
+                raise InputError(f"{marks}, line {number}: expected a phone id and one of {', '.join(_POSITIONS)}")
             boundaries.places.update(dict.fromkeys(parse_ints(phone, f"{marks}, line {number}"), place[0]))
     elif lexicon.exists():
         for row in read_int_lines(lexicon):
@@ -56,9 +57,9 @@ def word_phones(boundaries: WordBoundaries, phones: list[int], words: list[int])
 
     Where a search reached no final state, phones may be left over, or the last words be cut short or even empty.
     """
-    spans = _by_places(boundaries.places, phones) if boundaries.places else _by_lexicon(boundaries, phones, words)
+    spans = _by_positions(boundaries.places, phones) if boundaries.places else _by_lexicon(boundaries, phones, words)
     if abs(len(spans) - len(words)) > _UNFINISHED_WORDS:
-        raise InputError(_MISFIT)
+        raise InputError(_MISMATCH)
     return spans[: len(words)] + [(len(phones), len(phones))] * (len(words) - len(spans))
 
 
@@ -68,12 +69,12 @@ def word_frames(boundaries: WordBoundaries, segments: PhoneSegments, words: np.n
     return edges[np.array(word_phones(boundaries, segments.phones.tolist(), words.tolist()), int).reshape(-1, 2)]
 
 
-def _by_places(places: dict[int, str], phones: list[int]) -> list[tuple[int, int]]:
+def _by_positions(places: dict[int, str], phones: list[int]) -> list[tuple[int, int]]:
     spans: list[tuple[int, int]] = []
     in_word = False
     for index, place in enumerate(map(places.get, phones)):
         if place is None or in_word != (place in ("internal", "end")):
-            raise InputError(_MISFIT)
+            raise InputError(_MISMATCH)
         if in_word:
             spans[-1] = (spans[-1][0], index + 1)
         elif place != "nonword":
@@ -83,7 +84,7 @@ def _by_places(places: dict[int, str], phones: list[int]) -> list[tuple[int, int
 
 
 def _by_lexicon(boundaries: WordBoundaries, phones: list[int], words: list[int]) -> list[tuple[int, int]]:
-    """Search over (phones used, words used), and prefer the way that uses all of both with no word cut short."""
+    """Search the states (phones used, words used). Prefer a path that uses all of both and cuts no word short."""
     came_from: dict[tuple[int, int], tuple[int, int]] = {}
     stack, endings = [(0, 0)], []
     while stack:
@@ -91,16 +92,16 @@ def _by_lexicon(boundaries: WordBoundaries, phones: list[int], words: list[int])
         if position >= len(phones):
             endings.append((position > len(phones) or count < len(words), -count, 0, state))
             continue
-        if count == len(words):  # What is left may be the start of a word that the search never got to name.
+        if count == len(words):  # The phones that are left may start a word whose label the search never reached.
             endings.append((True, -count, len(phones) - position, state))
         for word in [0, *words[count : count + 1]]:
-            for spelling in boundaries.pronunciations.get(word, []):
-                after = (position + len(spelling), count + bool(word))
-                if after not in came_from and phones[position : after[0]] == spelling[: len(phones) - position]:
+            for pronunciation in boundaries.pronunciations.get(word, []):
+                after = (position + len(pronunciation), count + bool(word))
+                if after not in came_from and phones[position : after[0]] == pronunciation[: len(phones) - position]:
                     came_from[after] = state
                     stack.append(after)
     if not endings:
-        raise InputError(_MISFIT)
+        raise InputError(_MISMATCH)
     spans, state = [], min(endings)[-1]
     while state in came_from:
         before = came_from[state]

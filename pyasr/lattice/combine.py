@@ -1,16 +1,61 @@
-"""Several systems' lattices of one utterance as one, for minimum Bayes risk decoding (Xu et al. 2011)."""
+"""System combination: minimum Bayes risk decoding of the union of several systems' lattices.
 
-from collections.abc import Sequence
+See mbr.py for the method and its paper, and scoring/voting.py for combining transcripts that have no lattices.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pyasr.errors import note
+from pyasr.io.symbols import Symbols
 from pyasr.lattice.compact import ARC, Lattice, Scales, make_lattice
+from pyasr.lattice.mbr import consensus
+
+
+@dataclass(frozen=True)
+class SystemLattices:
+    """One system's lattices by utterance, the table of its word ids, its scales, and how much it counts."""
+
+    lattices: Mapping[str, Lattice]
+    symbols: Symbols
+    scales: Scales
+    weight: float = 1.0
+
+
+def combine_lattices(systems: Sequence[SystemLattices], key: str) -> list[str]:
+    """The words of utterance `key` with the fewest expected errors, over the systems that have a lattice for it."""
+    present = [system for system in systems if key in system.lattices]
+    ids = {"": 0}
+    lattices = [_renumbered(system.lattices[key], system.symbols, ids) for system in present]
+    joined = union(lattices, [system.scales for system in present], [system.weight for system in present])
+    words = list(ids)
+    return [words[word] for word in consensus(joined, joined.costs(Scales())).words]
+
+
+def all_utterances(systems: Iterable[tuple[str, Mapping[str, object]]]) -> list[str]:
+    """The sorted keys that any of the named `systems` has, with a note for each system that lacks some."""
+    systems = list(systems)
+    keys = sorted(set().union(*(entries for _, entries in systems)))
+    for name, entries in systems:
+        if len(entries) < len(keys):
+            note(f"{name} has nothing for {len(keys) - len(entries)} of the {len(keys)} utterances")
+    return keys
+
+
+def _renumbered(lattice: Lattice, symbols: Symbols, ids: dict[str, int]) -> Lattice:
+    """`lattice` with the word ids of `ids`, which gains any new words. Each system may have its own words.txt."""
+    arcs = lattice.arcs.copy()
+    spoken = np.flatnonzero(arcs["word"])
+    arcs["word"][spoken] = [ids.setdefault(word, len(ids)) for word in symbols.spell(arcs["word"][spoken].tolist())]
+    return replace(lattice, arcs=arcs)
 
 
 def union(lattices: Sequence[Lattice], scales: Sequence[Scales], weights: Sequence[float]) -> Lattice:
     """A lattice in which the paths of `lattices[i]`, at `scales[i]`, together have the probability `weights[i]`.
 
-    Whole costs are stored as graph costs. There are no transition ids, since each system has its own.
+    Each arc's total cost is stored as its graph cost. Transition ids are left out, as systems differ in them.
     """
     end, first, parts = 1 + sum(lattice.end + 1 for lattice in lattices), 1, []
     for lattice, scale, weight in zip(lattices, scales, weights, strict=True):

@@ -52,7 +52,7 @@ class Lattice:
 
     @functools.cached_property
     def paths(self) -> Paths:
-        """The lattice as the kernels take it. Only a lattice with no arcs fails."""
+        """The lattice in the form that the kernels take. It is an InputError if the lattice has no arcs."""
         try:
             return Paths(self.arcs)
         except ValueError as error:
@@ -84,8 +84,14 @@ class Lattice:
         return times.astype(np.int64)
 
     def only(self, chosen: np.ndarray) -> "Lattice":
-        """The paths that use no arcs but those with the indices `chosen`."""
+        """The lattice of the paths that use only the arcs with the indices `chosen`."""
         return make_lattice(self.arcs.take(chosen), self.transition_ids, self.start, self.end)
+
+    def without_alignments(self) -> "Lattice":
+        """The same words and costs. Transition ids are most of a lattice's memory."""
+        arcs = self.arcs.copy()
+        arcs["first"] = arcs["length"] = 0
+        return Lattice(arcs, np.zeros(0, np.int32))
 
     def with_word_penalty(self, penalty: float) -> "Lattice":
         """The lattice with `penalty` added to the graph cost of each word."""

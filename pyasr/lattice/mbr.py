@@ -1,7 +1,10 @@
-"""Minimum Bayes risk decoding: the words with the fewest expected errors, and how sure each is (Xu et al. 2011).
+"""Minimum Bayes risk decoding: the words with the fewest expected errors, and the confidence of each.
+
+    W* = argmin_W sum_V P(V | O) edit_distance(W, V)
 
 The lattice is aligned to a hypothesis that has an empty slot around each word. Each slot then takes its likeliest
-word, or none, until nothing changes.
+word, or none, until nothing changes. The method is from Xu et al. 2011, "Minimum Bayes risk decoding and system
+combination based on a recursion for edit distance".
 """
 
 from dataclasses import dataclass
@@ -19,10 +22,10 @@ _NEGLIGIBLE = 1e-6
 
 @dataclass(frozen=True)
 class Consensus:
-    """For each of `words`: the probability that it is in its slot, and the arc that gives most of that.
+    """The decoded `words`, the posterior of each in its slot, and the arc that gives each most of that posterior.
 
-    `risk` is an upper bound on the expected number of errors. `sausage` has a frame for each slot, with its words
-    from the likeliest down.
+    `risk` is an upper bound on the expected number of errors. `sausage` is the confusion network: it has a
+    frame for each slot, with the slot's words from the likeliest down.
     """
 
     words: np.ndarray
@@ -37,29 +40,29 @@ def consensus(lattice: Lattice, costs: np.ndarray, improve: bool = True) -> Cons
     forward = lattice.paths.forward_backward(costs, True)[0]
     shares = np.exp(np.minimum(forward[lattice.arcs["target"]] - forward[lattice.arcs["source"]] - costs, 0))
     shares /= np.bincount(lattice.arcs["target"], shares)[lattice.arcs["target"]]
-    current = _compare(lattice, shares, lattice.words(lattice.paths.best(costs)))
+    current = _align_to(lattice, shares, lattice.words(lattice.paths.best(costs)))
     for _ in range(_MAX_ROUNDS * improve):
         winners = current.sausage.ids[np.unique(current.sausage.frames, return_index=True)[1]]
         if np.array_equal(winners[winners > 0], current.words):
             break
-        current = _compare(lattice, shares, winners[winners > 0])
+        current = _align_to(lattice, shares, winners[winners > 0])
     return current
 
 
-def _compare(lattice: Lattice, shares: np.ndarray, words: np.ndarray) -> Consensus:
+def _align_to(lattice: Lattice, shares: np.ndarray, words: np.ndarray) -> Consensus:
     slots = np.zeros(2 * len(words) + 1, np.int64)
     slots[1::2] = words
     with edit_table(lattice):
         risk, places, arcs, weights = expected_edits(lattice.paths, shares, slots.tolist())
-    heard = lattice.arcs["word"][arcs]
+    arc_words = lattice.arcs["word"][arcs]
 
-    agreeing = np.flatnonzero(heard == slots[places])
+    agreeing = np.flatnonzero(arc_words == slots[places])
     agreeing = agreeing[np.argsort(weights[agreeing], kind="stable")]
     confidences, likeliest = np.bincount(places[agreeing], weights[agreeing], len(slots)), np.full(len(slots), -1)
     likeliest[places[agreeing]] = arcs[agreeing]  # Of repeated indices, the last one counts.
 
     unfilled = 1 - np.bincount(places, weights, len(slots))
-    cells, cell_of = np.unique(np.append(places << 32 | heard, np.arange(len(slots)) << 32), return_inverse=True)
+    cells, cell_of = np.unique(np.append(places << 32 | arc_words, np.arange(len(slots)) << 32), return_inverse=True)
     totals = np.bincount(cell_of, np.append(weights, unfilled))
     order = np.lexsort((-totals, cells >> 32))
     order = order[totals[order] > _NEGLIGIBLE]

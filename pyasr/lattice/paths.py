@@ -17,7 +17,7 @@ _ROUNDING = 1e-9
 
 
 def ranked_paths(lattice: Lattice, costs: np.ndarray) -> Iterator[np.ndarray]:
-    """Every path, cheapest first. Each is an earlier one up to a state, another arc from there, and the best way on."""
+    """Every path, cheapest first. Each follows an earlier path, leaves it by one arc, and then takes the best arcs."""
     sources, targets, end = lattice.arcs["source"], lattice.arcs["target"].tolist(), lattice.end
     backward = lattice.paths.forward_backward(costs, False)[1]
     losses = costs + backward[targets] - backward[sources]
@@ -42,9 +42,10 @@ def ranked_paths(lattice: Lattice, costs: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def best_path_through(lattice: Lattice, costs: np.ndarray, arc: int) -> np.ndarray:
-    tempting = costs.copy()
-    tempting[arc] -= 1 + 2 * np.abs(costs).sum()
-    return lattice.paths.best(tempting)
+    """The best path that takes `arc`, found by making that arc so cheap that no path without it can win."""
+    biased = costs.copy()
+    biased[arc] -= 1 + 2 * np.abs(costs).sum()
+    return lattice.paths.best(biased)
 
 
 def prune(lattice: Lattice, costs: np.ndarray, beam: float) -> Lattice:
@@ -63,7 +64,7 @@ def oracle_path(lattice: Lattice, reference: Sequence[int]) -> np.ndarray:
 
 @contextlib.contextmanager
 def edit_table(lattice: Lattice) -> Iterator[None]:
-    """Explain a kernel's refusal of too large a table of states by words."""
+    """Turn the OverflowError of a kernel whose table of states by words would be too large into an InputError."""
     try:
         yield
     except OverflowError:

@@ -1,15 +1,19 @@
 """The language-model weight and the insertion penalty: choosing them on a development set, and their file."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.io.streams import Source
+from pyasr.io.symbols import Symbols
 from pyasr.io.text import read_keyed, write_lines
 from pyasr.lattice.compact import Lattice, Scales
+from pyasr.lattice.mbr import consensus
+from pyasr.scoring.transcripts import pair_transcripts
+from pyasr.scoring.wer import count_errors
 
 MAX_WEIGHT = 1e6
 
@@ -42,17 +46,68 @@ def write_weights(name: Source, weights: Weights) -> None:
     write_lines(name, (f"{key} {value:g}" for key, value in vars(weights).items()))
 
 
+def decode_lattice(lattice: Lattice, weights: Weights, mbr: bool) -> list[int]:
+    """The words of the best path or, with `mbr`, the words with the fewest expected errors."""
+    costs = lattice.costs(weights.scales)
+    return (consensus(lattice, costs).words if mbr else lattice.words(lattice.paths.best(costs))).tolist()
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`errors[i, j]` is the number of word errors at `lm_weights[i]` and `penalties[j]`, out of `num_words`."""
+
+    lm_weights: Sequence[int]
+    penalties: Sequence[float]
+    errors: np.ndarray
+    num_words: int
+
+    @property
+    def best(self) -> Weights:
+        row, column = smoothed_argmin(self.errors)
+        return Weights(self.lm_weights[row], self.penalties[column])
+
+    def lines(self) -> Iterator[str]:
+        """The table of word error rates, as the file `sweep` has it."""
+        yield "# WER % by language-model weight (rows) and insertion penalty (columns)"
+        yield "weight" + "".join(f" {penalty:7g}" for penalty in self.penalties)
+        for lm_weight, rates in zip(self.lm_weights, 100 * self.errors / self.num_words, strict=True):
+            yield f"{lm_weight:6d}" + "".join(f" {rate:7.2f}" for rate in rates)
+
+
+def sweep_weights(
+    lattices: Mapping[str, Lattice],
+    symbols: Symbols,
+    references: Mapping[str, Sequence[str]],
+    lm_weights: Sequence[int],
+    penalties: Sequence[float],
+) -> Sweep:
+    """Count the errors of the best paths at every weight and penalty. An utterance with no lattice has no words."""
+    grid = [Weights(lm_weight, penalty) for lm_weight in lm_weights for penalty in penalties]
+    found = {}
+    for key, lattice in lattices.items():
+        sequences, choices = best_words(lattice, grid)
+        found[key] = [symbols.spell(words) for words in sequences], choices
+
+    pairs = pair_transcripts(references, {key: hypotheses[0] for key, (hypotheses, _) in found.items()}, "all")
+    errors = np.zeros(len(grid), int)
+    for key, (reference, _) in pairs.items():
+        hypotheses, choices = found.get(key, ([[]], [0]))
+        errors += np.array([count_errors(reference, hypothesis).total for hypothesis in hypotheses])[choices]
+    num_words = sum(len(reference) for reference, _ in pairs.values())
+    return Sweep(lm_weights, penalties, errors.reshape(len(lm_weights), -1), num_words)
+
+
 def best_words(lattice: Lattice, grid: Sequence[Weights]) -> tuple[list[list[int]], list[int]]:
-    """The different best word sequences at the weights of `grid`, and for each of those weights which one it gives."""
+    """The words of each distinct best path, and for each entry of `grid` the index of its own among them."""
     found: dict[bytes, int] = {}
     choices = [found.setdefault(lattice.paths.best(lattice.costs(w.scales)).tobytes(), len(found)) for w in grid]
     return [lattice.words(np.frombuffer(path, np.int32)).tolist() for path in found], choices
 
 
-def steadiest_minimum(errors: np.ndarray) -> tuple[int, int]:
-    """The row and column of the least error count once each is averaged 1:2:1 with its neighbours, both ways.
+def smoothed_argmin(errors: np.ndarray) -> tuple[int, int]:
+    """The row and column with the fewest errors, after smoothing rows and columns with the filter [1, 2, 1].
 
-    A lone low count is more often luck than a broad one is. Of equal cells, the most central is taken.
+    A single low cell is more likely to be luck than a broad minimum is. A tie goes to the most central cell.
     """
     padded = np.pad(errors, 1, mode="edge")
     rows = padded[:-2] + 2 * padded[1:-1] + padded[2:]

@@ -26,7 +26,7 @@ class TimedWord:
 
 @dataclass(frozen=True)
 class WordTimer:
-    """What it takes to find words in transition ids."""
+    """Finds the frames of words in an alignment."""
 
     transitions: TransitionModel
     boundaries: WordBoundaries
@@ -62,9 +62,9 @@ def lattice_words(timer: WordTimer | None, lattice: Lattice, costs: np.ndarray, 
     chosen, best = consensus(lattice, costs, mbr), lattice.paths.best(costs)
     best_spans = iter(spans_on(best).values())
     spans: list[list[int]] = []
-    for usual, word in align(lattice.words(best).tolist(), chosen.words.tolist()):
-        span = next(best_spans) if usual else [spans[-1][1] if spans else 0] * 2
-        if word and word != usual and (arc := int(chosen.arcs[len(spans)])) >= 0:
+    for best_word, word in align(lattice.words(best).tolist(), chosen.words.tolist()):
+        span = next(best_spans) if best_word else [spans[-1][1] if spans else 0] * 2
+        if word and word != best_word and (arc := int(chosen.arcs[len(spans)])) >= 0:
             span = spans_on(best_path_through(lattice, costs, arc))[arc]
         spans += [span] * bool(word)
     columns = (chosen.words.tolist(), disjoint(spans), chosen.confidences.tolist())
@@ -72,7 +72,7 @@ def lattice_words(timer: WordTimer | None, lattice: Lattice, costs: np.ndarray, 
 
 
 def disjoint(spans: list[list[int]]) -> list[tuple[int, int]]:
-    """Words from different paths can overlap. Those that do share the frames they cover, in proportion to length."""
+    """Remove overlaps between words from different paths, by dividing their frames in proportion to their lengths."""
     groups: list[tuple[int, int, list[int]]] = []
     for start, end in spans:
         lengths = [max(end - start, 1)]

@@ -10,7 +10,7 @@ from pyasr.lattice.compact import Scales
 from pyasr.lattice.mbr import consensus
 from pyasr.lattice.paths import best_path_through, oracle_path, prune, ranked_paths
 from pyasr.lattice.posteriors import arc_posteriors, frame_posteriors
-from pyasr.lattice.sweep import Weights, best_words, read_weights, steadiest_minimum, write_weights
+from pyasr.lattice.sweep import Weights, best_words, read_weights, smoothed_argmin, write_weights
 from pyasr.scoring.wer import count_errors
 from tests.lattice.support import cost, every_path, lattice_of, probabilities, random_lattice
 
@@ -111,9 +111,9 @@ def test_a_sweep_gives_the_best_words_at_each_pair_of_weights(cases):
 
 def test_a_broad_minimum_beats_a_lucky_one():
     errors = np.full((15, 5), 110)
-    assert steadiest_minimum(errors) == (7, 2)
+    assert smoothed_argmin(errors) == (7, 2)
     errors[1, 3], errors[6:13, :4] = 98, 100
-    assert steadiest_minimum(errors) == (9, 1)
+    assert smoothed_argmin(errors) == (9, 1)
 
 
 def test_the_file_of_weights(tmp_path):

@@ -107,6 +107,17 @@ def test_a_sweep_has_the_rates_that_its_weights_give(reference, lattices, tmp_pa
         assert listed == f"{error_rate(transcripts(text), transcripts(tmp_path / name / 'hyp.txt')):.2f}"
 
 
+def test_a_sweep_with_mbr_reads_its_lattices_once_so_that_they_may_come_from_a_pipe(reference, lattices, tmp_path):
+    run("lattice-copy", lattices, f"ark:{tmp_path}/lat.ark")
+    options = ["--mbr", f"--tune-on={reference}/test/text", "--min-lm-weight=11", "--max-lm-weight=13"]
+    with open(tmp_path / "lat.ark", "rb") as stream:
+        run("score-lattices", *options, reference / "lang/words.txt", "ark:-", tmp_path, stdin=stream)
+    run("lattice-mbr-decode", f"--weights={tmp_path}/weights", lattices, tmp_path / "words.ark")
+    assert spelled(tmp_path / "words.ark", reference) == transcripts(tmp_path / "hyp.txt")
+    run("lattice-best-path", f"--weights={tmp_path}/weights", lattices, tmp_path / "best.ark")
+    assert spelled(tmp_path / "best.ark", reference) != transcripts(tmp_path / "hyp.txt")
+
+
 def test_mistakes_are_explained(reference, lattices, tmp_path):
     (tmp_path / "empty.txt").write_text("a \n\n")
     assert "no path" in refusal(

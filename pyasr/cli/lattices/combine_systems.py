@@ -2,24 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from pyasr.cli.command import option, tool
 from pyasr.cli.lattices._lattices import scale_options, take_scales
 from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import Tally, about
-from pyasr.errors import InputError, note
+from pyasr.errors import InputError
 from pyasr.io.symbols import read_symbols
 from pyasr.io.tables import read_table
 from pyasr.io.text import write_lines
-from pyasr.lattice.combine import union
-from pyasr.lattice.compact import Lattice, Scales
+from pyasr.lattice.combine import SystemLattices, all_utterances, combine_lattices
 from pyasr.lattice.formats import LATTICE
-from pyasr.lattice.mbr import consensus
 from pyasr.lattice.sweep import read_weights
 from pyasr.scoring.ctm import read_ctm
 from pyasr.scoring.voting import vote
@@ -45,7 +40,7 @@ def main(system: tuple[str, ...], text_out: str, *, system_weights: str | None, 
         raise InputError("name two or more systems, and then the text file to write")
     if len(set(map(_is_ctm, system))) > 1:
         raise InputError("the systems must be all lattices or all CTMs; lattice-to-ctm-conf makes a CTM")
-    combine = _by_voting if _is_ctm(system[0]) else _by_risk
+    combine = _vote if _is_ctm(system[0]) else _decode
     with Tally("combined") as tally:
         combined = tally.over(combine(system, _parse_weights(system_weights, len(system)), settings))
         lines = [" ".join([key, *words]) for key, words in combined]
@@ -66,46 +61,28 @@ def _parse_weights(text: str | None, count: int) -> list[float]:
     return weights
 
 
-def _by_voting(
-    names: tuple[str, ...], weights: list[float], settings: dict[str, Any]
-) -> Iterator[tuple[str, list[str]]]:
+def _vote(names: tuple[str, ...], weights: list[float], settings: dict[str, Any]) -> Iterator[tuple[str, list[str]]]:
     systems = [read_ctm(name, settings["encoding"]) for name in names]
-    for key in _all_keys(names, systems):
+    for key in all_utterances(zip(names, systems, strict=True)):
         yield key, vote([system.get(key, []) for system in systems], weights, settings["null_confidence"])
 
 
-def _by_risk(names: tuple[str, ...], weights: list[float], settings: dict[str, Any]) -> Iterator[tuple[str, list[str]]]:
-    ids: dict[str, int] = {"": 0}
-    systems, scales = zip(*(_read_system(name, ids, settings) for name in names), strict=True)
-    spellings = list(ids)
-    for key in _all_keys(names, list(systems)):
-        present = [(one[key], *rest) for one, *rest in zip(systems, scales, weights, strict=True) if key in one]
+def _decode(names: tuple[str, ...], weights: list[float], settings: dict[str, Any]) -> Iterator[tuple[str, list[str]]]:
+    systems = [_read_system(name, weight, settings) for name, weight in zip(names, weights, strict=True)]
+    for key in all_utterances((name, system.lattices) for name, system in zip(names, systems, strict=True)):
         with about(key):
-            lattice = union(*zip(*present, strict=True))
-            yield key, [spellings[word] for word in consensus(lattice, lattice.costs(Scales())).words]
+            yield key, combine_lattices(systems, key)
 
 
-def _read_system(name: str, ids: dict[str, int], settings: dict[str, Any]) -> tuple[dict[str, Lattice], Scales]:
-    """Each system may have its own words.txt, so words are numbered anew, in `ids`."""
+def _read_system(name: str, weight: float, settings: dict[str, Any]) -> SystemLattices:
     folder, words_txt = Path(name), settings["word_symbol_table"]
     tables: list[Path] | list[str] = [name]
     if folder.is_dir() and not (tables := sorted(folder.glob("lat.*.gz"))):
         raise InputError(f"{name} has no lattices, such as lat.1.gz")
     if not (words_txt or folder.is_dir()):
         raise InputError(f"{name} is no decode folder and no .ctm file; a table of lattices needs --word-symbol-table")
-    symbols, lattices = read_symbols(words_txt or folder.absolute().parent / "graph/words.txt"), {}
-    for key, lattice in (entry for table in tables for entry in read_table(table, LATTICE) if len(entry[1].arcs)):
-        arcs = lattice.arcs.copy()
-        spoken = np.flatnonzero(arcs["word"])
-        arcs["word"][spoken] = [ids.setdefault(word, len(ids)) for word in symbols.spell(arcs["word"][spoken].tolist())]
-        lattices[key] = replace(lattice, arcs=arcs)
-    own = folder / "weights"
-    return lattices, read_weights(own).scales if own.is_file() else take_scales(settings)
-
-
-def _all_keys(names: tuple[str, ...], systems: list[dict[str, Any]]) -> list[str]:
-    keys = sorted(set().union(*systems))
-    for name, system in zip(names, systems, strict=True):
-        if len(system) < len(keys):
-            note(f"{name} has nothing for {len(keys) - len(system)} of the {len(keys)} utterances")
-    return keys
+    symbols = read_symbols(words_txt or folder.absolute().parent / "graph/words.txt")
+    entries = (entry for table in tables for entry in read_table(table, LATTICE))
+    lattices = {key: lattice.without_alignments() for key, lattice in entries if len(lattice.arcs)}
+    scales = read_weights(folder / "weights").scales if (folder / "weights").is_file() else take_scales(settings)
+    return SystemLattices(lattices, symbols, scales, weight)

@@ -46,13 +46,13 @@ def main(
     known = {word for word in model.words if not (is_reserved(word) or is_unknown(word))}
     if not known:
         raise InputError(f"no word of {arpa} is in {words_txt}; check that they agree in case and spelling")
-    new, heard = NgramScorer(model, symbols, unknown_cost), set()
+    new, lattice_words = NgramScorer(model, symbols, unknown_cost), set()
     for rspecifier, wspecifier in zip(rspec_wspec[::2], rspec_wspec[1::2], strict=True):
         with TableWriter(wspecifier, LATTICE) as out, Tally("rescored", "lattices") as tally:
             for key, lattice in read_lattices(tally, rspecifier):
                 with about(key):
-                    heard.update(symbols.spell(set(lattice.arcs["word"].tolist()) - {0}))
+                    lattice_words.update(symbols.spell(set(lattice.arcs["word"].tolist()) - {0}))
                     rescored = rescore(lattice, old, new)
                 out.write(key, rescored)
-    if missing := sorted(word for word in heard - known if not is_unknown(word)):
+    if missing := sorted(word for word in lattice_words - known if not is_unknown(word)):
         note(f"{len(missing)} words of the lattices are not in {arpa}, such as {', '.join(missing[:5])}")

@@ -1,9 +1,7 @@
 """The score-lattices tool."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-
-import numpy as np
 
 from pyasr.cli.command import option, tool
 from pyasr.cli.lattices._lattices import penalty_option, read_lattices, weights_option
@@ -11,13 +9,10 @@ from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError, note
 from pyasr.io.symbols import read_symbols
-from pyasr.io.tables import read_table
 from pyasr.io.text import write_lines
-from pyasr.lattice.formats import LATTICE
-from pyasr.lattice.mbr import consensus
-from pyasr.lattice.sweep import MAX_WEIGHT, Weights, best_words, read_weights, steadiest_minimum, write_weights
-from pyasr.scoring.transcripts import pair_transcripts, read_transcripts
-from pyasr.scoring.wer import count_errors
+from pyasr.lattice.compact import Lattice
+from pyasr.lattice.sweep import MAX_WEIGHT, Weights, decode_lattice, read_weights, sweep_weights, write_weights
+from pyasr.scoring.transcripts import read_transcripts
 
 
 @tool
@@ -28,9 +23,7 @@ from pyasr.scoring.wer import count_errors
 @option("--lm-weight", 15.0, "What acoustic costs are divided by.", minimum=1 / MAX_WEIGHT, maximum=MAX_WEIGHT)
 @penalty_option
 @weights_option
-@option(
-    "--mbr", False, "Write the words with the fewest expected errors, not the best path. The tables are read twice."
-)
+@option("--mbr", False, "Write the words with the fewest expected errors, not the best path.")
 @encoding_option
 def main(
     words_txt: str,
@@ -57,47 +50,39 @@ def main(
       score-lattices --weights=decode_dev/weights graph/words.txt decode_test/lat.*.gz decode_test
     """
     symbols, out = read_symbols(words_txt), Path(out_dir)
-    grid = [read_weights(weights) if weights else Weights(lm_weight, word_ins_penalty)]
-    if tune_on:
-        if weights or min_lm_weight > max_lm_weight:
-            raise InputError("--tune-on needs --min-lm-weight to be at most --max-lm-weight, and no --weights")
-        rows, columns = range(min_lm_weight, max_lm_weight + 1), _parse_penalties(penalties)
-        grid, references = (
-            [Weights(row, column) for row in rows for column in columns],
-            read_transcripts(tune_on, encoding),
-        )
+    chosen = read_weights(weights) if weights else Weights(lm_weight, word_ins_penalty)
+    if tune_on and (weights or min_lm_weight > max_lm_weight):
+        raise InputError("--tune-on needs --min-lm-weight to be at most --max-lm-weight, and no --weights")
     with Tally("scored", "lattices") as tally:
-        heard, chosen = {}, 0
-        for key, lattice in read_lattices(tally, *lat_rspec):
-            if key in heard:
-                raise InputError(f"{key} has two lattices; name each table once")
-            sequences, choices = best_words(lattice, grid)
-            heard[key] = [symbols.spell(words) for words in sequences], choices
-        if not heard:
-            return
+        lattices: Iterable[tuple[str, Lattice]] = _each_once(read_lattices(tally, *lat_rspec))
         if tune_on:
+            references, lm_weights = read_transcripts(tune_on, encoding), range(min_lm_weight, max_lm_weight + 1)
+            penalty_values = _parse_penalties(penalties)
+            if not (lattices := [(key, lattice.without_alignments()) for key, lattice in lattices]):
+                return
             with about(tune_on):
-                pairs = pair_transcripts(references, {key: options[0] for key, (options, _) in heard.items()}, "all")
-            errors = np.zeros(len(grid), int)
-            for key, (said, _) in pairs.items():
-                options, choices = heard.get(key, ([[]], [0]))
-                errors += np.array([count_errors(said, option).total for option in options])[choices]
-            table, length = errors.reshape(len(rows), -1), sum(len(said) for said, _ in pairs.values())
-            row, column = steadiest_minimum(table)
-            chosen = row * len(columns) + column
-            write_lines(out / "sweep", _sweep_lines(rows, columns, 100 * table / length))
-            if len(rows) > 1 and row in (0, len(rows) - 1):
-                note(f"the best weight, {rows[row]}, is at the edge of those tried; widen them")
-        written = {key: options[choices[chosen]] for key, (options, choices) in heard.items()}
-        if mbr:
-            for key, lattice in (
-                entry for name in lat_rspec for entry in read_table(name, LATTICE) if entry[0] in heard
-            ):
-                with about(key):
-                    written[key] = symbols.spell(consensus(lattice, lattice.costs(grid[chosen].scales)).words.tolist())
-        write_lines(out / "hyp.txt", (" ".join([key, *words]) for key, words in sorted(written.items())))
-        write_weights(out / "weights", grid[chosen])
-        tally.detail = f"weight {grid[chosen].lm_weight:g}, penalty {grid[chosen].word_ins_penalty:g}"
+                sweep = sweep_weights(dict(lattices), symbols, references, lm_weights, penalty_values)
+            write_lines(out / "sweep", sweep.lines())
+            chosen = sweep.best
+            if len(lm_weights) > 1 and chosen.lm_weight in (min_lm_weight, max_lm_weight):
+                note(f"the best weight, {chosen.lm_weight:g}, is at the edge of those tried; widen them")
+        hypotheses = {}
+        for key, lattice in lattices:
+            with about(key):
+                hypotheses[key] = symbols.spell(decode_lattice(lattice, chosen, mbr))
+        if hypotheses:
+            write_lines(out / "hyp.txt", (" ".join([key, *words]) for key, words in sorted(hypotheses.items())))
+            write_weights(out / "weights", chosen)
+        tally.detail = f"weight {chosen.lm_weight:g}, penalty {chosen.word_ins_penalty:g}"
+
+
+def _each_once(lattices: Iterable[tuple[str, Lattice]]) -> Iterator[tuple[str, Lattice]]:
+    seen = set()
+    for key, lattice in lattices:
+        if key in seen:
+            raise InputError(f"{key} has two lattices; name each table once")
+        seen.add(key)
+        yield key, lattice
 
 
 def _parse_penalties(text: str) -> list[float]:
@@ -108,10 +93,3 @@ def _parse_penalties(text: str) -> list[float]:
     if not values or not all(abs(value) <= MAX_WEIGHT for value in values):
         raise InputError(f"--penalties must be numbers with commas between them, such as 0,0.5,1, not {text[:30]!r}")
     return values
-
-
-def _sweep_lines(lm_weights: Sequence[int], penalties: Sequence[float], rates: np.ndarray) -> Iterator[str]:
-    yield "# WER % by language-model weight (rows) and insertion penalty (columns)"
-    yield "weight" + "".join(f" {penalty:7g}" for penalty in penalties)
-    for lm_weight, row in zip(lm_weights, rates, strict=True):
-        yield f"{lm_weight:6d}" + "".join(f" {rate:7.2f}" for rate in row)
