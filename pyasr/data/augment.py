@@ -88,7 +88,7 @@ def change_speed(samples: np.ndarray, factor: float) -> np.ndarray:
 
 
 def shift_pitch(samples: np.ndarray, semitones: float, rate: int) -> np.ndarray:
-    """Higher and no shorter: a change of speed, and then overlap-add of the grains that continue each other (WSOLA)."""
+    """Change the pitch and keep the duration: resample, and then restore the length by overlap-add (WSOLA)."""
     factor = 2 ** (semitones / 12)
     hop, slack = max(int(_GRAIN * rate / 2), 1), int(_SLACK * rate)
     source = np.pad(change_speed(samples, factor), (hop + slack, 8 * hop + 2 * slack))
@@ -136,7 +136,7 @@ def _recording(path: Path, rate: int) -> np.ndarray:
 
 
 def _power(samples: np.ndarray) -> float:
-    """About the mean, because an offset is no sound."""
+    """The power about the mean, since a DC offset is not audible."""
     return float(samples.var(dtype=np.float64))
 
 

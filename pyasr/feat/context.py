@@ -16,9 +16,10 @@ def splice(feats: np.ndarray, left: int = 4, right: int = 4) -> np.ndarray:
 
 
 def add_deltas(feats: np.ndarray, order: int = 2, window: int = 2) -> np.ndarray:
-    """(frames, dim) to (frames, (order + 1) dim): the features, their slopes, the slopes of those, and so on.
+    """(frames, dim) to (frames, (order + 1) dim): the features, their deltas, their delta-deltas, and so on.
 
-    The slope at t is sum_k k x[t + k] / sum_k k^2, for k from -window to window.
+    The delta at t is sum_k k x[t + k] / sum_k k^2, for k from -window to window (Furui 1986, "Speaker-independent
+    isolated word recognition using dynamic features of speech spectrum").
     """
     (frames, dim), reach = feats.shape, order * window
     result = np.empty((frames, order + 1, dim), np.float32)
@@ -33,7 +34,7 @@ def add_deltas(feats: np.ndarray, order: int = 2, window: int = 2) -> np.ndarray
 
 @functools.lru_cache
 def _delta_filters(order: int, window: int) -> np.ndarray:
-    """(order + 1, 2 order window + 1): row n is the slope filter convolved with itself n times, centred."""
+    """(order + 1, 2 order window + 1): row n is the delta filter convolved with itself n times, centred."""
     lags = np.arange(-window, window + 1)
     filters = np.zeros((order + 1, 2 * order * window + 1), np.float32)
     filters[0, order * window] = 1

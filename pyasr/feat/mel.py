@@ -28,7 +28,7 @@ def to_hertz(mel: ArrayLike) -> np.ndarray:
 
 
 def warp_frequencies(hertz: np.ndarray, options: MelOptions, warp: float) -> np.ndarray:
-    """f / warp between two knees, and straight lines from there to the bank's edges, which stay where they are."""
+    """The piecewise linear warp: f / warp between the two knees, with the edges of the filter bank left in place."""
     low, high = options.low_freq, options.upper_edge
     vtln_high = options.vtln_high + (options.rate / 2 if options.vtln_high < 0 else 0)
     lower_knee, upper_knee = options.vtln_low * max(1, warp), vtln_high * min(1, warp)

@@ -19,7 +19,7 @@ def _refuse(name: str, value: Any, cure: str) -> InputError:
 
 @dataclass(frozen=True, kw_only=True)
 class FrameOptions:
-    """How audio is cut into frames, and how their energy is taken. A spectrogram needs no more."""
+    """How audio is cut into frames, and how their energy is taken. These are all of a spectrogram's options."""
 
     sample_frequency: float = setting(16000.0, "Rate in Hz; other audio is resampled to it.", (MIN_RATE, MAX_RATE))
     frame_length: float = setting(25.0, "Milliseconds in a frame.", (0, 10_000))

@@ -2,6 +2,9 @@
 
 Each function takes mono samples on the 16-bit scale at `options.rate`, and gives a float32 (frames, dim) matrix, with
 no rows if the audio is too short. `key`, the utterance id, seeds the dither.
+
+MFCCs are from Davis and Mermelstein 1980, "Comparison of parametric representations for monosyllabic word recognition
+in continuously spoken sentences".
 """
 
 import functools

@@ -1,4 +1,4 @@
-"""Joining utterances into batches, which fill the vector lanes as one utterance's frames do not."""
+"""Joining utterances into batches. The kernels score 16 frames of one pdf at once, and one utterance has too few."""
 
 from collections.abc import Iterable, Iterator
 
@@ -9,9 +9,9 @@ from pyasr.io.posteriors import Posteriors
 
 
 def batches(
-    utterances: Iterable[tuple[np.ndarray, Posteriors]], dim: int, least_frames: int
+    utterances: Iterable[tuple[np.ndarray, Posteriors]], dim: int, min_frames: int
 ) -> Iterator[tuple[np.ndarray, Posteriors]]:
-    """Only the frames that have posteriors, joined into matrices of at least `least_frames` but for the last."""
+    """The frames that have posteriors, joined into matrices. All but the last have at least `min_frames` rows."""
     parts: list[tuple[np.ndarray, ...]] = []
     size = 0
 
@@ -29,7 +29,7 @@ def batches(
         used = features if len(kept) == len(features) else features.take(kept, axis=0)
         parts.append((used, rows, posteriors.ids, posteriors.weights))
         size += len(used)
-        if size >= least_frames:
+        if size >= min_frames:
             yield joined()
             parts, size = [], 0
     if size:

@@ -18,7 +18,7 @@ _LAYOUT = (("<GCONSTS>", 1), ("<WEIGHTS>", 1), ("<MEANS_INVVARS>", 2), ("<INV_VA
 
 @dataclass(frozen=True)
 class KernelGmms(abc.ABC):
-    """Mixtures with Gaussians of their own: `offsets[p]` up to `offsets[p + 1]` make pdf p."""
+    """Mixtures that share no Gaussians. Those of pdf p are numbered from `offsets[p]` up to `offsets[p + 1]`."""
 
     offsets: np.ndarray
     weights: np.ndarray
@@ -56,7 +56,7 @@ class KernelGmms(abc.ABC):
         return MixtureScores(self._kernel, checked_features(features, self.dim))
 
     def posteriors(self, features: np.ndarray, by_pdf: Posteriors) -> tuple[Posteriors, float]:
-        """Share each pdf's weight among its Gaussians. Also returns the weighted sum of the log-likelihoods."""
+        """Turn posteriors of pdfs into posteriors of Gaussians. Also returns the weighted sum of log-likelihoods."""
         check_length(features, by_pdf.num_frames)
         frames, gaussians, weights, log_likelihood = self._kernel.posteriors(
             checked_features(features, self.dim), by_pdf.frames, by_pdf.ids, by_pdf.weights
@@ -68,7 +68,7 @@ class KernelGmms(abc.ABC):
     ) -> float:
         """Add each frame to the Gaussians' rows of `moments`, by their posteriors, and return the log-likelihood.
 
-        `features` give the posteriors. What is summed is `gathered`, if given: other features of the same frames.
+        The posteriors come from `features`. If `gathered` is given, its rows are summed in place of theirs.
         """
         check_length(features, by_pdf.num_frames)
         features = checked_features(features, self.dim)
@@ -119,7 +119,7 @@ class DiagonalGmms(KernelGmms):
 
 
 def make_gmms(offsets: np.ndarray, weights: np.ndarray, means: np.ndarray, variances: np.ndarray) -> DiagonalGmms:
-    """Mixtures from their usual parameters."""
+    """Mixtures from weights, means and variances."""
     means_invvars = means / variances
     with np.errstate(divide="ignore"):
         gconsts = np.log(weights) - 0.5 * (np.log(2 * np.pi * variances) + means * means_invvars).sum(axis=1)
@@ -133,7 +133,7 @@ def single_gaussians(means: np.ndarray, variances: np.ndarray) -> DiagonalGmms:
 
 
 def checked_features(features: np.ndarray, dim: int) -> np.ndarray:
-    """`features` as the kernels take them, if they suit a model of `dim` dimensions."""
+    """`features` as contiguous float32. It is an InputError unless they are finite and have `dim` columns."""
     check_dim(features, dim)
     if not np.isfinite(features).all():
         raise InputError("the features hold a value that is not a number")

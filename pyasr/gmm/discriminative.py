@@ -1,4 +1,4 @@
-"""Extended Baum-Welch updates, which raise the ratio of two likelihoods.
+"""Extended Baum-Welch: the update of Gaussians for MMI training. train/mmi.py has the objective and its paper.
 
 With statistics n, s and q of the numerator less those of the denominator, and a constant D for each Gaussian:
 
@@ -22,18 +22,18 @@ def update_extended(
     weight_tau: float,
     flags: str = "mvw",
 ) -> DiagonalGmms:
-    """D is `e` times the denominator's occupancy, or if more, twice what keeps the variances positive; plus `tau`.
+    """One update, with D = max(`e` n_denominator, 2 D_min) + `tau`, where D_min just keeps the variances positive.
 
-    So `tau`, and `weight_tau` for the weights, are frames of belief in the model as it was. `flags` has a letter for
-    each of the means, variances and weights that is to change.
+    `tau` smooths the means and variances towards the old model as that many frames would, and `weight_tau` does so
+    for the weights. `flags` says what to update: m for means, v for variances and w for weights.
     """
     means, variances = gmms.means, gmms.variances
     count, sums, squares = split_moments(numerator - denominator)
     n = count[:, None]
     # About the old mean, the new variance is ((q + D v)(n + D) - s^2) / (n + D)^2: a quadratic in D.
     s, q = sums - n * means, squares - 2 * means * sums + n * means**2
-    least = (-(q + n * variances) + np.sqrt((q - n * variances) ** 2 + 4 * variances * s**2)) / (2 * variances)
-    d = (np.maximum(e * denominator[:, 0], 2 * least.max(axis=1)) + max(tau, 1e-6))[:, None]
+    d_min = (-(q + n * variances) + np.sqrt((q - n * variances) ** 2 + 4 * variances * s**2)) / (2 * variances)
+    d = (np.maximum(e * denominator[:, 0], 2 * d_min.max(axis=1)) + max(tau, 1e-6))[:, None]
     shift = s / (n + d) * ("m" in flags)
     if "v" in flags:
         variances = (q + d * variances) / (n + d) - shift**2
@@ -45,8 +45,8 @@ def _weights(gmms: DiagonalGmms, numerator: np.ndarray, denominator: np.ndarray,
     """Maximise sum_g numerator_g log w_g - denominator_g w_g / old_g over each pdf, by a fixed-point iteration."""
     old = weights = np.maximum(gmms.weights.astype(np.float64), 1e-10)
     prior = max(tau, 1e-6) * old
-    slopes = (denominator + prior) / old
-    slack = np.maximum.reduceat(slopes, gmms.offsets[:-1])[gmms.pdfs] - slopes
+    gradients = (denominator + prior) / old
+    slack = np.maximum.reduceat(gradients, gmms.offsets[:-1])[gmms.pdfs] - gradients
     for _ in range(_WEIGHT_ROUNDS):
         weights = numerator + prior + slack * weights
         weights /= pdf_totals(gmms, weights)[gmms.pdfs]

@@ -1,6 +1,11 @@
-"""Maximum-likelihood updates of mixtures.
+"""Maximum-likelihood updates of mixtures: the M step of EM, or of Baum-Welch.
 
-Statistics are rows of moments, one for each Gaussian: [occupancy, sum of x, sum of x^2], 1 + 2 * dim numbers.
+Statistics are rows of moments, one for each Gaussian: [occupancy, sum of x, sum of x^2], 1 + 2 * dim numbers. Each
+frame counts by the Gaussian's posterior gamma_t, so
+
+    occupancy = sum_t gamma_t
+    mean      = sum_t gamma_t x_t / occupancy
+    variance  = sum_t gamma_t x_t^2 / occupancy - mean^2
 """
 
 from dataclasses import dataclass
@@ -12,7 +17,7 @@ from pyasr.gmm.diagonal import DiagonalGmms, KernelGmms, make_gmms
 
 @dataclass(frozen=True)
 class UpdateOptions:
-    """`variance_smoothing` is the number of frames of its pdf's mean variance that is added to each Gaussian's."""
+    """`variance_smoothing` pulls each variance towards the average of its pdf's, as that many frames would."""
 
     means: bool = True
     variances: bool = True
@@ -32,7 +37,7 @@ def split_moments(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarr
 
 
 def mean_and_variance(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Both are zero for a row with no occupancy."""
+    """The mean and variance of each row of moments. Both are zero for a row with no occupancy."""
     occupancy, sums, squares = split_moments(moments)
     divisor = np.where(occupancy > 0, occupancy, 1)[:, None]
     means = sums / divisor
@@ -63,8 +68,10 @@ def update_gmms(gmms: DiagonalGmms, moments: np.ndarray, options: UpdateOptions)
     else:
         scatter += (data_means - means) ** 2
     if options.variance_smoothing:
-        usual = pdf_totals(gmms, shares[:, None] * scatter)[gmms.pdfs]
-        scatter += (usual - scatter) * (options.variance_smoothing / (occupancy + options.variance_smoothing))[:, None]
+        pdf_average = pdf_totals(gmms, shares[:, None] * scatter)[gmms.pdfs]
+        scatter += (pdf_average - scatter) * (options.variance_smoothing / (occupancy + options.variance_smoothing))[
+            :, None
+        ]
     if options.variances:
         variances[trained] = np.maximum(scatter[trained], options.min_variance)
     weights = np.maximum(shares, options.min_gaussian_weight) if options.weights else gmms.weights

@@ -57,7 +57,7 @@ class FullGmms(KernelGmms):
 
 
 def full_from_diagonal(gmms: DiagonalGmms) -> FullGmms:
-    """The same distributions, ready to learn their correlations."""
+    """The same Gaussians, as full covariance matrices that are zero off the diagonal."""
     rows, columns = np.tril_indices(gmms.dim)
     return FullGmms(gmms.offsets, gmms.weights, gmms.means, np.where(rows == columns, gmms.variances[:, rows], 0))
 
@@ -74,7 +74,7 @@ def update_full(gmms: FullGmms, moments: np.ndarray, options: UpdateOptions) -> 
     if options.variances:
         shift = data_means - means[trained]
         scatter = products - data_means[:, rows] * data_means[:, columns] + shift[:, rows] * shift[:, columns]
-        # Never quite 1, which keeps the matrix invertible where there are fewer frames than dimensions.
+        # The factor stays below 1, so that the matrix is invertible even with fewer frames than dimensions.
         shrinkage = np.minimum(frames / (frames + options.covariance_smoothing), 0.999)
         covariances[trained] = np.where(rows == columns, np.maximum(scatter, options.min_variance), scatter * shrinkage)
     weights = np.maximum(weight_shares(gmms, moments[:, 0]), max(options.min_gaussian_weight, 1e-20))

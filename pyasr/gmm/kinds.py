@@ -1,4 +1,4 @@
-"""The three kinds of mixtures behind one way to update, read and write them."""
+"""Updating, reading and writing mixtures of any kind: diagonal, full or tied."""
 
 from collections.abc import Callable
 

@@ -11,7 +11,7 @@ from pyasr.gmm.estimate import heaviest
 
 @dataclass(frozen=True)
 class MixupOptions:
-    """A pdf's share of the Gaussians follows occupancy ** `power`, with more than `min_count` frames for each."""
+    """A pdf gets Gaussians in proportion to occupancy ** `power`, and needs over `min_count` frames for each."""
 
     power: float = 0.2
     min_count: float = 20.0
@@ -19,18 +19,21 @@ class MixupOptions:
     seed: int = 0
 
 
-def allot(occupancies: np.ndarray, total: int, options: MixupOptions) -> np.ndarray:
-    """How many of `total` Gaussians each pdf deserves. Each gets one, and the rest go one by one to the neediest."""
+def split_targets(occupancies: np.ndarray, total: int, options: MixupOptions) -> np.ndarray:
+    """The number of Gaussians for each pdf, out of `total`.
+
+    Each pdf gets one. The rest go one at a time to the pdf with the highest occupancy ** power per Gaussian.
+    """
     frames, sizes = occupancies.tolist(), [1] * len(occupancies)
-    needs = [(-(count**options.power), pdf) for pdf, count in enumerate(frames) if count > 0]
-    heapq.heapify(needs)
+    queue = [(-(count**options.power), pdf) for pdf, count in enumerate(frames) if count > 0]
+    heapq.heapify(queue)
     spare = total - len(sizes)
-    while needs and spare > 0:
-        pdf = heapq.heappop(needs)[1]
+    while queue and spare > 0:
+        pdf = heapq.heappop(queue)[1]
         if (sizes[pdf] + 1) * options.min_count < frames[pdf]:
             sizes[pdf] += 1
             spare -= 1
-            heapq.heappush(needs, (-(frames[pdf] ** options.power) / sizes[pdf], pdf))
+            heapq.heappush(queue, (-(frames[pdf] ** options.power) / sizes[pdf], pdf))
     return np.array(sizes)
 
 
@@ -39,7 +42,7 @@ def mix_up(gmms: DiagonalGmms, occupancies: np.ndarray, total: int, options: Mix
 
     The two halves move apart by `perturb_factor` standard deviations times a normal deviate, in each dimension.
     """
-    wanted = allot(occupancies, total, options)
+    wanted = split_targets(occupancies, total, options)
     random = np.random.default_rng([options.seed, gmms.num_gaussians])
     sizes, weights = np.diff(gmms.offsets), gmms.weights.astype(np.float64)
     first_new = gmms.num_gaussians

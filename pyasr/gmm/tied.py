@@ -1,4 +1,4 @@
-"""Tied mixtures: every pdf weighs the same codebook of Gaussians in its own way.
+"""Tied mixtures (semi-continuous HMMs): all pdfs share one codebook of Gaussians, and each has its own weights.
 
     p(x | pdf) = sum_k weights[pdf, k] N(x; mean_k, variance_k)
 
@@ -23,7 +23,7 @@ _CHUNK = 2000
 
 @dataclass(frozen=True)
 class TiedGmms:
-    """`codebook` has one Gaussian for each of its pdfs. `weights` is pdfs by Gaussians, and all above zero."""
+    """`codebook` stores each Gaussian as a mixture of one. `weights` is pdfs by Gaussians, and is positive."""
 
     codebook: DiagonalGmms
     weights: np.ndarray
@@ -45,21 +45,26 @@ class TiedGmms:
         return self.weights.size + 2 * self.num_gaussians * self.dim
 
     def scores(self, features: np.ndarray) -> FrameScores:
-        densities, tops = self._densities(features)
-        return MatrixScores(np.log(densities @ self.weights.T) + tops)
+        densities, log_maxima = self._densities(features)
+        return MatrixScores(np.log(densities @ self.weights.T) + log_maxima)
 
     def empty_moments(self) -> np.ndarray:
         return np.zeros((self.num_gaussians, 1 + 2 * self.dim + self.num_pdfs))
 
     def accumulate(self, moments: np.ndarray, features: np.ndarray, by_pdf: Posteriors) -> float:
         check_length(features, by_pdf.num_frames)
-        densities, tops = self._densities(features)
+        densities, log_maxima = self._densities(features)
         chunks = np.array_split(np.arange(len(by_pdf.ids)), 1 + len(by_pdf.ids) // _CHUNK)
         parts = (Posteriors(len(features), by_pdf.frames[c], by_pdf.ids[c], by_pdf.weights[c]) for c in chunks)
-        return sum(self._add(moments, features, densities, tops, part) for part in parts)
+        return sum(self._add(moments, features, densities, log_maxima, part) for part in parts)
 
     def _add(
-        self, moments: np.ndarray, features: np.ndarray, densities: np.ndarray, tops: np.ndarray, by_pdf: Posteriors
+        self,
+        moments: np.ndarray,
+        features: np.ndarray,
+        densities: np.ndarray,
+        log_maxima: np.ndarray,
+        by_pdf: Posteriors,
     ) -> float:
         joint = densities[by_pdf.frames] * self.weights[by_pdf.ids]
         totals = joint.sum(axis=1, dtype=np.float64)
@@ -69,7 +74,7 @@ class TiedGmms:
         counts = np.zeros((len(pdfs), self.num_gaussians))
         add_rows(shares, np.arange(len(shares), dtype=np.int32), groups.astype(np.int32), counts)
         moments[:, 1 + 2 * self.dim + pdfs] += counts.T
-        return float(by_pdf.weights @ (np.log(totals) + tops[by_pdf.frames, 0]))
+        return float(by_pdf.weights @ (np.log(totals) + log_maxima[by_pdf.frames, 0]))
 
     def pdf_occupancies(self, moments: np.ndarray) -> np.ndarray:
         return moments[:, -self.num_pdfs :].sum(axis=0)
@@ -80,10 +85,10 @@ class TiedGmms:
         return replace(self, weights=weights)
 
     def _densities(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each Gaussian's density over that of the frame's best one, and the log of the best."""
+        """Each Gaussian's density divided by the highest in its frame, and the log of that highest density."""
         scores = self.codebook.scores(features).matrix()
-        tops = scores.max(axis=1, keepdims=True)
-        return np.exp(np.maximum(scores - tops, -50)), tops
+        log_maxima = scores.max(axis=1, keepdims=True)
+        return np.exp(np.maximum(scores - log_maxima, -50)), log_maxima
 
 
 def tie_mixtures(gmms: DiagonalGmms, occupancies: np.ndarray, size: int) -> TiedGmms:

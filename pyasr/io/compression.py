@@ -37,7 +37,7 @@ _FIXED_RANGES = {
 _QUANTILE_CODES = (0, 64, 192, 255)
 # Row k is the share of quantile k in the value of each 8-bit code.
 _QUANTILE_SHARES = np.array([np.interp(np.arange(256), _QUANTILE_CODES, unit) for unit in np.eye(4)])
-# Up to here, a column's quantiles take the room that one-byte codes would save.
+# With this few rows, storing each column's quantiles would cost more than one-byte codes save.
 _FEW_ROWS = 8
 _LARGEST = 1e38
 

@@ -1,7 +1,7 @@
-"""Making a small weighted acceptor deterministic, within a budget.
+"""Determinizing a small weighted acceptor, with a limit on the work.
 
-OpenFst's determinization cannot be given a budget, and never ends on an ambiguous loop whose readings cost
-different amounts. This one then keeps the sentences exact and approximates their costs.
+OpenFst's determinization cannot be limited, and never ends if a loop matches the same words at different costs. In that
+case this one still accepts exactly the same sentences, and approximates their costs.
 """
 
 import collections
@@ -52,7 +52,10 @@ def determinize(acceptor: Acceptor, start: int) -> Fst:
 
 
 class _Subsets:
-    """The new states: sets of old ones, each with the cost that it still owes. A set has only so many variants."""
+    """The new states: subsets of old states, each member with its residual cost.
+
+    Subsets with the same members and different residuals are variants. Past _MAX_VARIANTS, the nearest one is reused.
+    """
 
     def __init__(self, start: int) -> None:
         self.members = [{start: 0.0}]

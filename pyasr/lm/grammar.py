@@ -56,7 +56,7 @@ def grammar_words(grammar: Grammar, normalize: Callable[[str], str] | None = Non
 
 
 def grammar_to_fst(grammar: Grammar, symbols: Symbols, normalize: Callable[[str], str] | None = None) -> Fst:
-    """G: deterministic, with no epsilons, and with arcs sorted by label. A sentence costs its likeliest reading.
+    """G: deterministic, with no epsilons, and with arcs sorted by label. A sentence has the cost of its best parse.
 
     `normalize` respells each piece of text, and may turn it into several words or none.
     """
@@ -121,7 +121,7 @@ class _Expander:
                 return self._expand_rule(expansion, after, depth)
 
     def _expand_rule(self, reference: Reference, after: int, depth: int) -> int:
-        """A rule is written out once for each state after it. Right recursion finds the same state, and so loops."""
+        """A rule is written out once for each state after it. Right recursion reuses the entry, making a loop."""
         key = reference.name, after
         if key not in self._entries:
             is_recursive = any(outer.name == reference.name for outer in self._open)

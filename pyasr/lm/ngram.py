@@ -117,8 +117,8 @@ def restrict(model: NgramModel, kept_words: np.ndarray) -> NgramModel:
 class HistoryStates:
     """The fewest histories that a search has to tell apart: those that some n-gram extends.
 
-    Any other history can only back off, whatever follows. So node i stands for the state `targets[i]`, itself a
-    node, and `log_weights[i]` is the sum of the back-off weights on the way there, which is paid in advance.
+    Any other history must back off, whichever word follows, so it backs off at once. Node i then ends in the node
+    `targets[i]`, and `log_weights[i]` is the sum of the back-off weights on the way there.
     """
 
     start: int
@@ -129,7 +129,7 @@ class HistoryStates:
 def history_states(model: NgramModel) -> HistoryStates:
     is_state = np.zeros(len(model.keys), bool)
     is_state[model.split(slice(1, None))[0]] = True
-    # No earlier word could pay for the start's back-off.
+    # <s> keeps its state if it has a back-off weight, since no arc leads into it that could carry the weight.
     is_state[BOS_ID + 1] |= model.backoffs[BOS_ID + 1] != 0
     targets, log_weights = np.arange(len(model.keys), dtype=np.int32), np.zeros(len(model.keys), np.float32)
     for level in model.levels:

@@ -55,9 +55,9 @@ def _longest_ngrams(model: NgramModel, text: np.ndarray) -> np.ndarray:
     places = np.flatnonzero(text[:-1] >= 0)
     nodes = longest[places]
     for _ in model.levels[1:]:
-        goes_on = (text[places] != EOS_ID) & (text.take(places + 1, mode="clip") >= 0)
-        places = places[goes_on] + 1
-        nodes = find(model.keys, len(model.words), nodes[goes_on], text[places])
+        can_extend = (text[places] != EOS_ID) & (text.take(places + 1, mode="clip") >= 0)
+        places = places[can_extend] + 1
+        nodes = find(model.keys, len(model.words), nodes[can_extend], text[places])
         places, nodes = places[nodes >= 0], nodes[nodes >= 0]
         longest[places] = nodes
     return longest

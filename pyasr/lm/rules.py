@@ -23,21 +23,21 @@ class Reference:
 
 @dataclass(frozen=True)
 class Series:
-    """All the parts in turn. With no parts it is said by saying nothing."""
+    """All the parts in turn. With no parts it matches the empty sequence."""
 
     parts: Sequence["Expansion"]
 
 
 @dataclass(frozen=True)
 class Choice:
-    """One of the options, each as likely as its positive weight. With no options it cannot be said."""
+    """One of the options, with a probability in proportion to its weight. With no options it matches nothing."""
 
     options: Sequence[tuple[float, "Expansion"]]
 
 
 @dataclass(frozen=True)
 class Repeat:
-    """The part once, and after each time once more with probability one half."""
+    """The part one or more times. Each further time has a probability of one half."""
 
     part: "Expansion"
 

@@ -147,7 +147,9 @@ def _rereadable(name: str) -> Iterator[str]:
         copy.write(head)
         copy.flush()
         try:
-            if _readings(copy.name, ""):  # Or an endless stream of something else would fill the disk.
+            if _readings(
+                copy.name, ""
+            ):  # Check the start first, so that an endless stream of something else does not fill the disk.
                 shutil.copyfileobj(stream, copy)
                 copy.flush()
             yield copy.name

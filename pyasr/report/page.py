@@ -30,7 +30,7 @@ _WORST_SECONDS = 60
 
 
 def report_page(run: Run, title: str, decode: Decode, with_audio: bool = True, allow_pipes: bool = True) -> str:
-    """The whole page. The errors that it goes into are those of `decode`."""
+    """The whole page, with a detailed analysis of the errors of `decode`."""
     report = _Report(run, decode, with_audio, allow_pipes)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # Resampling was noted when the features were made.
@@ -217,7 +217,7 @@ class _Report:
 
 
 def _attempt(section: Callable[[], list[Markup]]) -> list[Markup]:
-    """A file that is gone, such as audio that has been moved, costs its own section and no other."""
+    """Make one section. If it needs a file that is gone, such as moved audio, the other sections are still made."""
     try:
         return section()
     except InputError as error:

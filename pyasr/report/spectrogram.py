@@ -15,7 +15,7 @@ SHADES = np.array(
 """Evenly spaced colours from quiet to loud."""
 
 _RANGE_DB = 55
-_LEVELS = 32  # More are not seen, and make the PNG larger.
+_LEVELS = 32  # More shades would not be visible, and would make the PNG larger.
 
 
 def loudness(audio: Audio) -> np.ndarray:

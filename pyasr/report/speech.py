@@ -62,7 +62,7 @@ def _settings(kind: type[T], words: list[str], path: Path) -> T:
 
 
 class SpeechFolder:
-    """A data directory, heard as its features were: with the rate and the channel of its mfcc.conf."""
+    """A data directory whose audio is read at the rate and channel of its mfcc.conf, as for its features."""
 
     def __init__(self, folder: Path, allow_pipes: bool) -> None:
         self.folder, self._allow_pipes = folder, allow_pipes

@@ -1,4 +1,8 @@
-"""How much of an error rate, or of a difference between two, may be chance."""
+"""Confidence intervals of error rates, and a significance test of the difference between two systems.
+
+The interval is from Bisani and Ney 2004, "Bootstrap estimates for confidence intervals in ASR performance evaluation".
+The test is from Gillick and Cox 1989, "Some statistical issues in the comparison of speech recognition algorithms".
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +18,7 @@ _BOUNDARY_WORDS = 2
 
 
 def bootstrap_interval(errors: Sequence[int], lengths: Sequence[int], level: float = 0.95) -> tuple[float, float]:
-    """The percentile interval of sum(errors) / sum(lengths), from drawing the utterances again with replacement.
+    """The percentile interval of sum(errors) / sum(lengths), from resampling utterances with replacement.
 
     With the differences between two systems' errors, it is the paired interval of the difference of their rates.
     """

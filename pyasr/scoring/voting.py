@@ -1,4 +1,7 @@
-"""One transcript from several systems' timed words, by voting as in ROVER (Fiscus 1997)."""
+"""ROVER: one transcript from several systems' timed words, by voting.
+
+See Fiscus 1997, "A post-processing system to yield reduced word error rates: recognizer output voting error reduction".
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,8 +9,8 @@ from collections.abc import Sequence
 from pyasr.scoring.ctm import CtmWord
 from pyasr.scoring.wer import align
 
-# Words that share less than this many seconds are neighbours, not rivals.
-_TOUCH = 0.005
+# Words that overlap by less than this many seconds do not compete for a slot.
+_MIN_OVERLAP = 0.005
 
 
 def vote(systems: Sequence[Sequence[CtmWord]], weights: Sequence[float], null_confidence: float) -> list[str]:
@@ -32,13 +35,13 @@ def vote(systems: Sequence[Sequence[CtmWord]], weights: Sequence[float], null_co
 
 
 def _passages(systems: Sequence[Sequence[CtmWord]]) -> list[list[list[CtmWord]]]:
-    """The systems' words, cut wherever none of them is in the middle of one."""
+    """The systems' words, cut at each time when no system is in the middle of a word."""
     passages: list[list[list[CtmWord]]] = []
     end = -math.inf
     timeline = [(word, index) for index, words in enumerate(systems) for word in words]
     for word, index in sorted(timeline, key=lambda entry: entry[0].start):
-        if word.start > end - _TOUCH:
+        if word.start > end - _MIN_OVERLAP:
             passages.append([[] for _ in systems])
         passages[-1][index].append(word)
-        end = max(end, word.end, word.start + 2 * _TOUCH)
+        end = max(end, word.end, word.start + 2 * _MIN_OVERLAP)
     return passages

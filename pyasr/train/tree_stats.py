@@ -1,4 +1,4 @@
-"""Gathering the statistics of each HMM state in each context from aligned speech."""
+"""Accumulating the statistics of each HMM state in each context from aligned speech."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from pyasr.tree.stats import UNKNOWN, TreeStats
 
 
 class TreeAccumulator:
-    """Sums frames by event. The phones `context_independent` are counted without their neighbours."""
+    """Sums the frames of each state in context. The phones `context_independent` are counted with no context."""
 
     def __init__(
         self,

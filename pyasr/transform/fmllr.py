@@ -2,6 +2,8 @@
 
 In the objective of rows.py, with z = [x, 1] and sums over frames and Gaussians,
 k_i = sum of posterior * z mean_i / variance_i and G_i = sum of posterior * z z^T / variance_i.
+
+It is the constrained MLLR of Gales 1998, "Maximum likelihood linear transformations for HMM-based speech recognition".
 """
 
 from collections.abc import Iterable
@@ -16,7 +18,7 @@ from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.io.posteriors import Posteriors
 from pyasr.kernels.transforms import weighted_rows
 from pyasr.transform.matrices import check_square, extended
-from pyasr.transform.rows import LEAST_INDEPENDENCE, RowStats, maximise
+from pyasr.transform.rows import RANK_TOLERANCE, RowStats, maximise
 from pyasr.transform.symmetric import packed_size, weighted_scatter
 
 UPDATE_TYPES = ("full", "diag", "offset", "none")
@@ -25,10 +27,10 @@ _BATCH_FRAMES = 3000  # BLAS is quickest on a few thousand.
 
 @dataclass(frozen=True)
 class FmllrOptions:
-    """A full transform needs `min_count` frames, and a lesser one `min_diag_count`.
+    """A full transform needs `min_count` frames, and a diagonal one or an offset `min_diag_count`.
 
-    `prior_count` frames that fit the model as they are get added to a speaker's own, which draws the transform of a
-    speaker with little speech towards the identity. Each of the `passes` shares the frames among the Gaussians anew.
+    `prior_count` adds the statistics of that many frames drawn from the model, which pulls the transform of a speaker
+    with little speech towards the identity. Each of the `passes` computes the Gaussians' posteriors again.
     """
 
     update_type: str = "full"
@@ -56,8 +58,8 @@ class SpeakerTransform:
 class FmllrEstimator:
     """Estimates transforms for one model, speaker after speaker.
 
-    `unadapted` is the same Gaussians as they were trained on features with no transform (final.alimdl). It shares the
-    frames among the Gaussians until the speaker has a transform.
+    `unadapted` is the same Gaussians as they were trained on features with no transform (final.alimdl). It gives the
+    Gaussians' posteriors until the speaker has a transform.
     """
 
     def __init__(self, gmms: DiagonalGmms, options: FmllrOptions, unadapted: DiagonalGmms | None = None) -> None:
@@ -89,16 +91,16 @@ class FmllrEstimator:
         return transform
 
     def gather(self, utterances: Iterable[tuple[np.ndarray, Posteriors]], matrix: np.ndarray | None) -> RowStats:
-        """Statistics of the features as they are, shared among the Gaussians as they are under `matrix`."""
+        """The statistics of the untransformed features, with posteriors from the features transformed by `matrix`."""
         dim = self._gmms.dim
         stats = RowStats.empty(dim, dim + 1)
         for features, by_pdf in batches(utterances, dim, _BATCH_FRAMES):
             if matrix is None:
-                shares, _ = self._unadapted.posteriors(features, by_pdf)
+                posteriors, _ = self._unadapted.posteriors(features, by_pdf)
             else:
-                shares, _ = self._gmms.posteriors(apply_transform(features, matrix), by_pdf)
+                posteriors, _ = self._gmms.posteriors(apply_transform(features, matrix), by_pdf)
             # Summing over each frame's Gaussians first leaves one outer product for each frame.
-            sums = weighted_rows(self._parameters, shares.frames, shares.ids, shares.weights, len(features))
+            sums = weighted_rows(self._parameters, posteriors.frames, posteriors.ids, posteriors.weights, len(features))
             vectors = extended(features)
             stats.count += float(by_pdf.weights.sum(dtype=np.float64))
             stats.linear += sums[:, dim:].T @ vectors
@@ -127,7 +129,7 @@ class FmllrEstimator:
             f"so it gets {'no' if kind == 'none' else 'only a diagonal'} transform"
         )
         return SpeakerTransform(
-            matrix.astype(np.float32), kind, own.count, own.gain(matrix), shortfall * (kind != wanted)
+            matrix.astype(np.float32), kind, own.count, own.gain(matrix), shortfall if kind != wanted else ""
         )
 
 
@@ -138,14 +140,14 @@ def _diagonal_terms(stats: RowStats, rows: np.ndarray) -> tuple[np.ndarray, np.n
 
 
 def _varying_dimensions(stats: RowStats) -> np.ndarray:
-    """A dimension that never varies would be scaled without limit, so it is left alone."""
+    """Which dimensions vary. One that does not would be scaled without limit, so it is left alone."""
     weights, sums, squares = _diagonal_terms(stats, np.arange(len(stats.linear)))
-    least = LEAST_INDEPENDENCE * np.maximum(squares, stats.count)
+    least = RANK_TOLERANCE * np.maximum(squares, stats.count)
     return (stats.count > 0) & (weights > 0) & (weights * squares - sums**2 > weights * least)
 
 
 def _scales_and_offsets(stats: RowStats, rows: np.ndarray, scaled: bool) -> tuple[np.ndarray, np.ndarray]:
-    """With the offset at its best for the scale a, what is left of Q is count log a + slope a - spread a^2 / 2."""
+    """The diagonal transform. With the best offset for the scale a, Q = count log a + slope a - spread a^2 / 2."""
     weights, sums, squares = _diagonal_terms(stats, rows)
     spread, slope = squares - sums**2 / weights, stats.linear[rows, rows] - stats.linear[rows, -1] * sums / weights
     scales = (slope + np.sqrt(slope**2 + 4 * spread * stats.count)) / (2 * spread) if scaled else np.ones(len(rows))
@@ -153,9 +155,9 @@ def _scales_and_offsets(stats: RowStats, rows: np.ndarray, scaled: bool) -> tupl
 
 
 def _expected_stats(gmms: DiagonalGmms) -> RowStats:
-    """What one frame drawn from the model gives on average, with all pdfs equally likely. The identity fits it best."""
-    shares = gmms.weights[:, None] / gmms.weights.sum()
-    vectors, weights, rows = extended(gmms.means), shares * gmms.inv_vars, np.arange(gmms.dim)
-    stats = RowStats(1.0, (shares * gmms.means_invvars).T @ vectors, weighted_scatter(weights, vectors))
+    """The expected statistics of one frame drawn from the model, with all pdfs equally likely. They favour A = I."""
+    priors = gmms.weights[:, None] / gmms.weights.sum()
+    vectors, weights, rows = extended(gmms.means), priors * gmms.inv_vars, np.arange(gmms.dim)
+    stats = RowStats(1.0, (priors * gmms.means_invvars).T @ vectors, weighted_scatter(weights, vectors))
     stats.quadratic[:, packed_size(rows) + rows] += weights.T @ gmms.variances
     return stats

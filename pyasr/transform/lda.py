@@ -1,4 +1,9 @@
-"""Linear discriminant analysis: the directions in which classes differ most for their spread."""
+"""Linear discriminant analysis: the projection that maximises between-class over within-class variance.
+
+Its rows are the leading solutions v of B v = lambda W v, for the covariances B between classes and W within them. The
+classes are pdfs. See Haeb-Umbach and Ney 1992, "Linear discriminant analysis for improved large vocabulary continuous
+speech recognition".
+"""
 
 from dataclasses import dataclass
 
@@ -64,7 +69,7 @@ class Lda:
 
 
 def estimate_lda(stats: LdaStats) -> Lda:
-    """Directions in which no frame varies, as with a constant dimension, come last."""
+    """Whiten W, and then diagonalise B. Directions in which no frame varies, such as a constant, come last."""
     count = stats.counts.sum()
     if not (count > 0 and stats.products.diagonal().max() > 0):
         raise InputError("the statistics hold no frames, or only frames of zeros")

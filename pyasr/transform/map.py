@@ -1,4 +1,8 @@
-"""MAP adaptation: each parameter moves from the model's value towards the data's, as far as its frames justify."""
+"""MAP adaptation: each parameter is interpolated between the model's value and the data's, by the amount of data.
+
+See Gauvain and Lee 1994, "Maximum a posteriori estimation for multivariate Gaussian mixture observations of Markov
+chains".
+"""
 
 from dataclasses import dataclass
 
@@ -7,12 +11,12 @@ import numpy as np
 from pyasr.gmm.diagonal import DiagonalGmms, make_gmms
 from pyasr.gmm.estimate import pdf_totals, split_moments
 
-_LEAST_VARIANCE_RATIO = 1e-3
+_MIN_VARIANCE_RATIO = 1e-3
 
 
 @dataclass(frozen=True)
 class MapOptions:
-    """Each tau is the number of frames that the model's value is worth. With infinity, it stays."""
+    """Each tau is the weight of the model's value, in frames. An infinite tau leaves the value as it is."""
 
     mean_tau: float = 10.0
     variance_tau: float = np.inf
@@ -27,12 +31,12 @@ def adapt_gmms(gmms: DiagonalGmms, moments: np.ndarray, options: MapOptions) -> 
     scatter = squares - 2 * means * sums + counts * means**2
     variances = gmms.variances + (scatter - counts * gmms.variances) / (counts + options.variance_tau)
     weights = gmms.weights + (occupancy - pdf_counts * gmms.weights) / (pdf_counts + options.weight_tau)
-    variances = np.maximum(variances, _LEAST_VARIANCE_RATIO * gmms.variances)
+    variances = np.maximum(variances, _MIN_VARIANCE_RATIO * gmms.variances)
     return make_gmms(gmms.offsets, np.maximum(weights, 0), means, variances)
 
 
 def likelihood_gain(before: DiagonalGmms, after: DiagonalGmms, moments: np.ndarray) -> float:
-    """By how much the EM objective of `moments` is higher under `after`, for each frame."""
+    """The gain per frame in EM's auxiliary function, from `before` to `after`."""
     occupancy, sums, squares = split_moments(moments)
     seen = occupancy > 0
     total = (

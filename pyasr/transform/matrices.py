@@ -12,7 +12,7 @@ def extended(vectors: np.ndarray) -> np.ndarray:
 
 
 def compose(second: np.ndarray, first: np.ndarray, first_is_affine: bool = False) -> np.ndarray:
-    """The transform that applies `first` and then `second`. A shape cannot tell whether `first` is affine."""
+    """The transform that applies `first` and then `second`. The shape of `first` does not show if it is affine."""
     dim = len(first)
     if not first.size or second.shape[1] not in (dim, dim + 1):
         raise InputError(f"a transform with {second.shape[1]} columns cannot follow one with {dim} rows")

@@ -1,7 +1,10 @@
 """MLLR: moving a model's means towards one speaker, by an affine transform for each class of similar Gaussians.
 
-The classes are the nodes of a binary tree over the means. Each node that has enough frames refines what its parent
-did, so Gaussians that the speaker never used move with their neighbours.
+The classes form a regression tree over the means. Each node that has enough frames refines the transform of its
+parent, so Gaussians that the speaker never used move with their neighbours.
+
+See Leggetter and Woodland 1995, "Maximum likelihood linear regression for speaker adaptation of continuous density
+hidden Markov models".
 """
 
 from dataclasses import dataclass
@@ -12,7 +15,7 @@ from pyasr.errors import note
 from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.gmm.estimate import split_moments
 from pyasr.transform.matrices import extended, with_means
-from pyasr.transform.rows import LEAST_INDEPENDENCE
+from pyasr.transform.rows import RANK_TOLERANCE
 from pyasr.transform.symmetric import unpack, weighted_scatter
 
 _CLUSTERING_ITERATIONS = 5
@@ -22,7 +25,7 @@ _CLUSTERING_ITERATIONS = 5
 class MllrOptions:
     """The root needs `min_count` frames for a full transform and `min_diag_count` for a diagonal one.
 
-    Another node needs `min_class_count`. Each adds `prior_count` frames that agree with its parent.
+    Another node needs `min_class_count`. Each is smoothed towards its parent by `prior_count` frames.
     """
 
     min_count: float = 500.0
@@ -78,7 +81,7 @@ def _fitted_shifts(
         is_free = extended(np.eye(dim))
         quadratic, linear = quadratic * is_free[:, :, None] * is_free[:, None, :], linear * is_free
     # The ridge leaves alone the directions in which the class has no Gaussians.
-    quadratic += LEAST_INDEPENDENCE * quadratic.max(axis=(1, 2), keepdims=True) * np.eye(dim + 1)
+    quadratic += RANK_TOLERANCE * quadratic.max(axis=(1, 2), keepdims=True) * np.eye(dim + 1)
     return vectors @ np.linalg.solve(quadratic, linear[:, :, None])[:, :, 0].T
 
 

@@ -1,6 +1,9 @@
 """The maximum-likelihood linear transform: one rotation of features and means under which diagonal Gaussians fit best.
 
 In the objective of rows.py, k_i = 0 and G_i = sum of posterior * (x - mean)(x - mean)^T / variance_i.
+
+It is also called a global semi-tied covariance: see Gales 1999, "Semi-tied covariance matrices for hidden Markov
+models".
 """
 
 import numpy as np
@@ -13,11 +16,11 @@ from pyasr.transform.rows import RowStats, maximise
 from pyasr.transform.symmetric import read_packed, weighted_scatter, write_packed
 
 _SWEEPS = 200
-_LEAST_FRAMES_PER_DIMENSION = 10
+_MIN_FRAMES_PER_DIMENSION = 10
 
 
 def add_mllt_stats(stats: RowStats, gmms: DiagonalGmms, features: np.ndarray, by_gaussian: Posteriors) -> None:
-    """The time that this takes is in proportion to the entries of `by_gaussian`, so prune them first."""
+    """Add to each G_i. This takes time for each entry of `by_gaussian`, so prune the posteriors first."""
     inv_vars = gmms.inv_vars[by_gaussian.ids]
     residuals = features[by_gaussian.frames] - gmms.means_invvars[by_gaussian.ids] / inv_vars
     stats.quadratic += weighted_scatter(inv_vars * by_gaussian.weights[:, None], residuals)
@@ -26,7 +29,7 @@ def add_mllt_stats(stats: RowStats, gmms: DiagonalGmms, features: np.ndarray, by
 
 def estimate_mllt(stats: RowStats) -> np.ndarray:
     """A square matrix. It is the identity, with a note, if the statistics cannot support another."""
-    if stats.count < _LEAST_FRAMES_PER_DIMENSION * len(stats.linear) or not stats.has_full_rank():
+    if stats.count < _MIN_FRAMES_PER_DIMENSION * len(stats.linear) or not stats.has_full_rank():
         note(f"the {stats.count:.0f} frames are too few or too much alike for MLLT, so the transform is the identity")
         return stats.identity()
     return maximise(stats, _SWEEPS)

@@ -11,8 +11,8 @@ from pyasr.errors import InputError
 from pyasr.kernels.transforms import sweep_rows
 from pyasr.transform.symmetric import packed_size, unpack
 
-LEAST_INDEPENDENCE = 1e-5
-"""The share of a dimension's energy that the others must leave unexplained. Rounding alone leaves about 1e-7."""
+RANK_TOLERANCE = 1e-5
+"""A dimension is dependent if the others explain all but this share of its energy. Rounding leaves about 1e-7."""
 
 
 @dataclass
@@ -46,10 +46,10 @@ class RowStats:
             pivots = np.linalg.cholesky(matrices).diagonal(axis1=1, axis2=2) ** 2
         except np.linalg.LinAlgError:
             return False
-        return bool((pivots > LEAST_INDEPENDENCE * matrices.diagonal(axis1=1, axis2=2)).all())
+        return bool((pivots > RANK_TOLERANCE * matrices.diagonal(axis1=1, axis2=2)).all())
 
     def gain(self, matrix: np.ndarray) -> float:
-        """Q(matrix) - Q(identity), for each frame."""
+        """Q(matrix) - Q(identity), per frame."""
         identity = self.identity()
         middle = (unpack(self.quadratic) @ (matrix + identity)[:, :, None])[:, :, 0] / 2
         fit = np.vdot(matrix - identity, self.linear - middle)
@@ -57,7 +57,7 @@ class RowStats:
 
 
 def maximise(stats: RowStats, sweeps: int, start: np.ndarray | None = None) -> np.ndarray:
-    """A matrix no worse than `start`, for statistics that have full rank."""
+    """Raise Q from `start`, or from the identity, by `sweeps` passes over the rows. `stats` must have full rank."""
     inverses = np.linalg.inv(unpack(stats.quadratic))
     matrix = stats.identity() if start is None else np.array(start, np.float64, order="C")
     cofactors = np.linalg.inv(matrix[:, : len(matrix)]).T.copy()

@@ -10,9 +10,9 @@ from pyasr.kernels.transforms import outer_products
 
 Size = TypeVar("Size", int, np.ndarray)
 
-# The products of this many vectors of 41 dimensions stay in the processor's second cache.
+# The products of this many vectors of 41 dimensions stay in the processor's L2 cache.
 _BLOCK = 192
-# Single precision is summed over no more vectors than this.
+# At most this many vectors are summed in single precision, before the sum is added to a double one.
 _RUN = 16 * _BLOCK
 
 

@@ -1,4 +1,4 @@
-"""Choosing how much each frame counts."""
+"""Weighting frames for estimating a transform: lowering the weight of silence, and pruning at random."""
 
 import zlib
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ class SilenceWeights:
 
 
 def prune_at_random(posteriors: Posteriors, threshold: float, key: str) -> Posteriors:
-    """Turn each weight below `threshold` into that or into nothing, keeping its expected value. `key` is the seed."""
+    """Set each weight below `threshold` to that or to 0 at random, keeping its expected value. `key` seeds it."""
     if not threshold:
         return posteriors
     weights = posteriors.weights

@@ -1,4 +1,9 @@
-"""Growing a decision tree by likelihood gain."""
+"""Growing a decision tree by likelihood gain.
+
+Each leaf is modelled by one Gaussian, under which its n frames have L = -n/2 sum_d log variance_d, plus a constant. The
+leaf and question with the greatest L(yes) + L(no) - L(leaf) are split first. The method is from Young, Odell and
+Woodland 1994, "Tree-based state tying for high accuracy acoustic modelling".
+"""
 
 import heapq
 import itertools
@@ -14,7 +19,7 @@ from pyasr.tree.tree import PDF_CLASS, Node, Split, Table, Tree, choose
 
 @dataclass(frozen=True)
 class Root:
-    """Phones that grow one tree. `shared` starts all their states in one leaf; `split` lets the leaves divide."""
+    """The phones of one tree root. With `shared` all their states start in one leaf. `split` allows splitting."""
 
     phones: tuple[int, ...]
     num_pdf_classes: int
@@ -38,25 +43,25 @@ class TreeOptions:
 
 
 @dataclass
-class _Twig:
+class _GrowingNode:
     """A node of the growing tree, with the rows of the statistics that reach it."""
 
     rows: np.ndarray
     question: tuple[int, frozenset[int]] | None = None
-    children: list["_Twig"] = field(default_factory=list)
+    children: list["_GrowingNode"] = field(default_factory=list)
     pdf: int = 0
 
-    def tips(self) -> list["_Twig"]:
-        return [tip for child in self.children for tip in child.tips()] or [self]
+    def leaves(self) -> list["_GrowingNode"]:
+        return [leaf for child in self.children for leaf in child.leaves()] or [self]
 
-    def frozen(self) -> Node:
+    def to_node(self) -> Node:
         if not self.children or self.question is None:
             return self.pdf
-        return Split(*self.question, *(child.frozen() for child in self.children))
+        return Split(*self.question, *(child.to_node() for child in self.children))
 
 
 class _Questions:
-    """Every question about every key, ready to be tried at once."""
+    """The questions about each key, as a matrix of answers, so that one product tries them all."""
 
     def __init__(self, stats: TreeStats, phone_sets: Sequence[Sequence[int]], num_pdf_classes: int) -> None:
         about_phones = list(dict.fromkeys(frozenset(phones) for phones in phone_sets))
@@ -93,59 +98,59 @@ class _Questions:
 def build_tree(
     stats: TreeStats, roots: Sequence[Root], phone_sets: Sequence[Sequence[int]], options: TreeOptions
 ) -> tuple[Tree, float]:
-    """Split the leaf that gains most, again and again. Returns the tree and the total gain of its splits.
+    """Repeatedly split the leaf that gains most. Returns the tree and the total gain of its splits.
 
     `phone_sets` are the questions. Every context leads to a leaf, whether or not it was seen.
     """
-    stems = [_plant(stats, root, options.central_position) for root in roots]
+    initial_leaves = [_initial_leaves(stats, root, options.central_position) for root in roots]
     questions = _Questions(stats, phone_sets, max(root.num_pdf_classes for root in roots))
-    growing = [twig for root, twigs in zip(roots, stems, strict=True) if root.split for twig in twigs]
-    most_splits = options.max_leaves - sum(map(len, stems)) if options.max_leaves else np.inf
-    gains = _grow(stats, growing, questions, most_splits, options)
+    growing = [node for root, subtrees in zip(roots, initial_leaves, strict=True) if root.split for node in subtrees]
+    max_splits = options.max_leaves - sum(map(len, initial_leaves)) if options.max_leaves else np.inf
+    gains = _grow(stats, growing, questions, max_splits, options)
 
     max_loss = options.cluster_thresh if options.cluster_thresh >= 0 else min(gains, default=0)
     num_pdfs = 0
-    for tips in (twig.tips() for twigs in stems for twig in twigs):
-        moments = np.array([stats.moments[tip.rows].sum(axis=0) for tip in tips])
+    for leaves in (node.leaves() for subtrees in initial_leaves for node in subtrees):
+        moments = np.array([stats.moments[leaf.rows].sum(axis=0) for leaf in leaves])
         # The margin keeps rounding from undoing the smallest split itself.
         labels = cluster(moments, stats.variance_floor, max_loss * (1 - 1e-6))
-        for tip, label in zip(tips, labels.tolist(), strict=True):
-            tip.pdf = num_pdfs + label
+        for leaf, label in zip(leaves, labels.tolist(), strict=True):
+            leaf.pdf = num_pdfs + label
         num_pdfs += int(labels.max()) + 1
 
     nodes = [
-        twigs[0].frozen() if root.shared else Table(PDF_CLASS, tuple(twig.frozen() for twig in twigs))
-        for root, twigs in zip(roots, stems, strict=True)
+        subtrees[0].to_node() if root.shared else Table(PDF_CLASS, tuple(node.to_node() for node in subtrees))
+        for root, subtrees in zip(roots, initial_leaves, strict=True)
     ]
     top = choose(options.central_position, [root.phones for root in roots], nodes)
     return Tree(stats.context_width, options.central_position, top), sum(gains)
 
 
-def _plant(stats: TreeStats, root: Root, central_position: int) -> list[_Twig]:
+def _initial_leaves(stats: TreeStats, root: Root, central_position: int) -> list[_GrowingNode]:
     rows = np.flatnonzero(np.isin(stats.events[:, central_position], root.phones))
     if root.shared:
-        return [_Twig(rows)]
-    return [_Twig(rows[stats.events[rows, PDF_CLASS] == pdf_class]) for pdf_class in range(root.num_pdf_classes)]
+        return [_GrowingNode(rows)]
+    return [_GrowingNode(rows[stats.events[rows, PDF_CLASS] == pdf_class]) for pdf_class in range(root.num_pdf_classes)]
 
 
 def _grow(
-    stats: TreeStats, twigs: list[_Twig], questions: _Questions, most_splits: float, options: TreeOptions
+    stats: TreeStats, subtrees: list[_GrowingNode], questions: _Questions, max_splits: float, options: TreeOptions
 ) -> list[float]:
-    """Split `twigs` and their offspring in place, and return the gain of each split."""
-    candidates: list[tuple[float, int, _Twig]] = []
+    """Split the leaves `subtrees` in place, best gain first, and then their children. Return each split's gain."""
+    candidates: list[tuple[float, int, _GrowingNode]] = []
     order = itertools.count()
     gains: list[float] = []
-    while len(gains) < most_splits:
-        for twig in twigs:
-            gain, twig.question = questions.best(twig.rows, options.min_count)
+    while len(gains) < max_splits:
+        for node in subtrees:
+            gain, node.question = questions.best(node.rows, options.min_count)
             if gain > options.thresh:
-                heapq.heappush(candidates, (-gain, next(order), twig))
+                heapq.heappush(candidates, (-gain, next(order), node))
         if not candidates:
             break
-        loss, _, twig = heapq.heappop(candidates)
-        assert twig.question is not None
-        key, values = twig.question
-        yes = np.isin(stats.events[twig.rows, key], list(values))
-        twigs = twig.children = [_Twig(twig.rows[yes]), _Twig(twig.rows[~yes])]
+        loss, _, node = heapq.heappop(candidates)
+        assert node.question is not None
+        key, values = node.question
+        yes = np.isin(stats.events[node.rows, key], list(values))
+        subtrees = node.children = [_GrowingNode(node.rows[yes]), _GrowingNode(node.rows[~yes])]
         gains.append(-loss)
     return gains

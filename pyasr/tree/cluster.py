@@ -11,7 +11,7 @@ from pyasr.tree.tree import PDF_CLASS
 def merges(moments: np.ndarray, variance_floor: float) -> Iterator[tuple[float, int, int]]:
     """Merge rows, the cheapest pair first, until one is left. Yields (likelihood lost, row kept, row absorbed).
 
-    With three axes, a row is several states that go together.
+    If `moments` has three axes, each row holds several states, which are merged jointly.
     """
     moments, count = np.array(moments if moments.ndim == 3 else moments[:, None]), len(moments)
     own = log_likelihood(moments, variance_floor).sum(axis=1)
@@ -50,7 +50,7 @@ def cluster(moments: np.ndarray, variance_floor: float, max_loss: float) -> np.n
 def find_questions(
     stats: TreeStats, phone_sets: Sequence[Sequence[int]], pdf_classes: Sequence[int], central_position: int
 ) -> list[list[int]]:
-    """Every group that forms when the sets are clustered by the sound of their states `pdf_classes`, largest first."""
+    """Cluster the phone sets by their states `pdf_classes`. Each cluster that forms is a question, largest first."""
     groups_of_rows = np.full(len(stats.events), len(phone_sets))
     for index, members in enumerate(phone_sets):
         groups_of_rows[np.isin(stats.events[:, central_position], members)] = index

@@ -39,7 +39,7 @@ class TreeStats:
 
 
 def log_likelihood(moments: np.ndarray, variance_floor: float) -> np.ndarray:
-    """Of the data behind each row of `moments` under its own Gaussian, less the constant n d log(2 pi) / 2."""
+    """The log-likelihood of each row's frames under their own Gaussian, without the constant -n d log(2 pi) / 2."""
     dim, frames = moments.shape[-1] // 2, moments[..., 0]
     averages = moments[..., 1:] / np.maximum(frames, 1e-10)[..., None]
     variances = averages[..., dim:] - averages[..., :dim] ** 2

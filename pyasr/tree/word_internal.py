@@ -1,6 +1,6 @@
 """Word-internal triphones, in which a neighbour in another word counts as the edge of the utterance.
 
-A phone's mark of position tells where its word ends, so this changes only the statistics and the tree.
+Position-dependent phones show where words end, so only the statistics and the tree have to change.
 """
 
 from collections.abc import Collection
@@ -31,7 +31,7 @@ class WordEdges:
         return sum_stats([replace(stats, events=events)])
 
     def hide_in_tree(self, tree: Tree) -> Tree:
-        """A tree that was grown on `hide_in_stats`, made to give the same answers for the real neighbours."""
+        """Make a tree that was grown on `hide_in_stats` ignore neighbours in other words when it is looked up."""
         root = tree.root
         for key, phones in ((_LEFT, self.first_phones), (_RIGHT, self.last_phones)):
             root = Split(_CENTRE, frozenset(phones), _at_edge(root, key), root)

@@ -5,7 +5,7 @@ from scipy.stats import norm
 
 from pyasr.gmm.diagonal import single_gaussians
 from pyasr.gmm.estimate import UpdateOptions, update_gmms
-from pyasr.gmm.mixup import MixupOptions, allot, mix_up
+from pyasr.gmm.mixup import MixupOptions, mix_up, split_targets
 from pyasr.io.posteriors import certain
 from tests.toys import random_gmms
 
@@ -70,8 +70,8 @@ def test_smoothing_draws_variances_towards_their_pdfs_mean():
 
 
 def test_gaussians_are_allotted_by_occupancy_and_limited_by_it():
-    assert allot(np.array([9e4, 1e4, 0]), 41, MixupOptions(power=0.5)).tolist() == [30, 10, 1]
-    assert allot(np.array([100.0, 30]), 50, MixupOptions()).tolist() == [4, 1]
+    assert split_targets(np.array([9e4, 1e4, 0]), 41, MixupOptions(power=0.5)).tolist() == [30, 10, 1]
+    assert split_targets(np.array([100.0, 30]), 50, MixupOptions()).tolist() == [4, 1]
 
 
 def test_splitting_keeps_each_pdfs_weight_and_mean():

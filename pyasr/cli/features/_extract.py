@@ -68,7 +68,7 @@ def extract(
     """Write `compute(samples, kind(**settings), key[, warp])` for each utterance."""
     config = kind(**settings)
     if isinstance(config, MelOptions):
-        mel_bands(config, vtln_warp)  # Impossible filters are one error, not one for each utterance.
+        mel_bands(config, vtln_warp)  # Check the filters now, to give one error and not one for each utterance.
     if utt2spk and not vtln_map:
         raise InputError("--utt2spk is only for looking up speakers in --vtln-map; give both or neither")
     warps = dict(read_table(vtln_map, REAL)) if vtln_map else {}
@@ -94,7 +94,7 @@ def extract(
             try:
                 audio = load()
                 feats, seconds = compute_one(key, audio.samples), audio.duration
-                del audio  # Or two long recordings would be in memory at once.
+                del audio  # Free it now, so that two long recordings are never in memory at once.
                 if not len(feats) or seconds < min_duration:
                     limit = "--min-duration" if len(feats) else "a frame"
                     raise InputError(f"it lasts {seconds:.3f} s, which is shorter than {limit}")

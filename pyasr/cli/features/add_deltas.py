@@ -6,8 +6,8 @@ from pyasr.feat.context import add_deltas
 
 
 @tool
-@option("--delta-order", 2, "1 adds slopes, 2 also the slopes of those, and so on.", minimum=0, maximum=10)
-@option("--delta-window", 2, "Frames on each side that a slope is fitted to.", minimum=1, maximum=100)
+@option("--delta-order", 2, "1 adds deltas, 2 also delta-deltas, and so on.", minimum=0, maximum=10)
+@option("--delta-window", 2, "Frames on each side that a delta is computed from.", minimum=1, maximum=100)
 @option("--truncate", 0, "Keep only this many columns of the input; 0 keeps all.", minimum=0)
 def main(feats_rspec: str, feats_wspec: str, *, delta_order: int, delta_window: int, truncate: int) -> None:
     """Append time derivatives to features.

@@ -11,7 +11,7 @@ from pyasr.report.run import read_run
 
 
 @tool
-@option("--decode", None, "Whose errors to go into, such as tri/dev; by default the last test decode in RESULTS.")
+@option("--decode", None, "The decode to analyse, such as tri/dev; by default the last test decode in RESULTS.")
 @option("--title", None, "The page's heading; by default the work folder's name.")
 @option("--audio", True, "Put some recordings in the page, to be played.")
 @pipes_option

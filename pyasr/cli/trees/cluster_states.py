@@ -29,7 +29,8 @@ def main(
 ) -> None:
     """Tie states by merging the triphones that were seen, in place of build-tree.
 
-    An unseen triphone takes the commonest cluster that has its nearer neighbour. The result is stored as a tree.
+    An unseen triphone's early states take the commonest cluster for its left phone, and its later states that for its
+    right phone. The result is stored as a tree.
 
     Example:
       cluster-states --max-leaves=500 tree.acc data/lang/phones/roots.int data/lang/topo tree
