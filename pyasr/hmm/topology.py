@@ -1,5 +1,6 @@
 """Which HMM each phone has, and Kaldi's format for that."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,14 +10,24 @@ from pyasr.io.objects import Codec, Reader, Writer
 
 NO_PDF = -1
 MAX_PHONE = 1_000_000
+_SELF_LOOP_PDFS_MARK = -1
 
 
 @dataclass(frozen=True)
 class HmmState:
-    """`transitions` holds (target state, probability). A state that emits nothing has the class NO_PDF."""
+    """`transitions` holds (target state, probability). A state that emits nothing has the class NO_PDF.
+
+    With a `self_loop_pdf_class`, only the state's first frame has `pdf_class`, and its repeats have that one.
+    """
 
     pdf_class: int
     transitions: tuple[tuple[int, float], ...] = ()
+    self_loop_pdf_class: int | None = None
+
+    @property
+    def pdf_classes(self) -> tuple[int, int]:
+        """Of the first frame, and of the self-loop."""
+        return self.pdf_class, self.pdf_class if self.self_loop_pdf_class is None else self.self_loop_pdf_class
 
 
 Hmm = tuple[HmmState, ...]
@@ -39,6 +50,11 @@ class Topology:
     def phones(self) -> list[int]:
         return sorted(self.hmm_index)
 
+    @property
+    def has_self_loop_pdfs(self) -> bool:
+        """Whether any state's self-loop has a pdf class of its own, as in chain models."""
+        return any(len(set(state.pdf_classes)) > 1 for hmm in self.hmms for state in hmm)
+
     def hmm(self, phone: int) -> Hmm:
         if phone not in self.hmm_index:
             raise InputError(f"phone {phone} is not in the topology; the files come from different lang directories")
@@ -51,13 +67,15 @@ class Topology:
         }
 
     def num_pdf_classes(self, phone: int) -> int:
-        return max(state.pdf_class for state in self.hmm(phone)) + 1
+        return max(max(state.pdf_classes) for state in self.hmm(phone)) + 1
 
 
 def _problem(hmm: Hmm) -> str | None:
     if len(hmm) < 2 or hmm[-1] != HmmState(NO_PDF):
         return "must end in a state with no pdf and no transitions"
-    classes = {state.pdf_class for state in hmm} - {NO_PDF}
+    if any(state.pdf_classes.count(NO_PDF) == 1 for state in hmm):
+        return "must give a state both a forward and a self-loop pdf class, or neither"
+    classes = {pdf_class for state in hmm for pdf_class in state.pdf_classes} - {NO_PDF}
     if not classes or classes != set(range(len(classes))):
         return "must number its pdf classes from 0, with no gaps"
     if any(state.pdf_class == NO_PDF for state in hmm[1:-1]):
@@ -73,13 +91,19 @@ def _problem(hmm: Hmm) -> str | None:
     return None
 
 
+def _make_state(forward: int, self_loop: int, transitions: Iterable[tuple[int, float]]) -> HmmState:
+    return HmmState(forward, tuple(transitions), None if self_loop == forward else self_loop)
+
+
 def _read_binary(reader: Reader) -> Topology:
     def read_state() -> HmmState:
-        return HmmState(reader.integer(), tuple((reader.integer(), reader.real()) for _ in range(reader.count())))
+        forward = reader.integer()
+        self_loop = reader.integer() if has_self_loop_pdfs else forward
+        return _make_state(forward, self_loop, ((reader.integer(), reader.real()) for _ in range(reader.count())))
 
     phones, indices, count = reader.integer_list().tolist(), reader.integer_list().tolist(), reader.integer()
-    if count == -1:
-        reader.fail("this is a topology for chain models, which are not supported")
+    if has_self_loop_pdfs := count == _SELF_LOOP_PDFS_MARK:
+        count = reader.count()
     hmms = tuple(tuple(read_state() for _ in range(reader.count())) for _ in range(count))
     reader.expect("</Topology>")
     if not all(0 < phone < len(indices) and 0 <= indices[phone] < count for phone in phones):
@@ -90,15 +114,19 @@ def _read_binary(reader: Reader) -> Topology:
 def _read_text_state(reader: Reader, index: int) -> HmmState:
     if (found := reader.integer()) != index:
         reader.unexpected(f"state {index}", found)
-    pdf_class, transitions = NO_PDF, []
+    forward, self_loop, transitions = NO_PDF, NO_PDF, []
     for token in iter(reader.token, "</State>"):
         if token == "<PdfClass>":
-            pdf_class = reader.integer()
+            forward = self_loop = reader.integer()
+        elif token == "<ForwardPdfClass>":
+            forward = reader.integer()
+            reader.expect("<SelfLoopPdfClass>")
+            self_loop = reader.integer()
         elif token == "<Transition>":
             transitions.append((reader.integer(), float(reader.parse([reader.token()], np.float32)[0])))
         else:
-            reader.unexpected("<PdfClass>, <Transition> or </State>", token)
-    return HmmState(pdf_class, tuple(transitions))
+            reader.unexpected("<PdfClass>, <ForwardPdfClass>, <Transition> or </State>", token)
+    return _make_state(forward, self_loop, transitions)
 
 
 def _read_text(reader: Reader) -> Topology:
@@ -133,12 +161,13 @@ def read_topology(reader: Reader) -> Topology:
 
 
 def write_topology(writer: Writer, topology: Topology) -> None:
+    has_self_loop_pdfs = topology.has_self_loop_pdfs
     writer.token("<Topology>")
     writer.layout()
     if writer.binary:
         writer.integer_list(topology.phones)
         writer.integer_list([topology.hmm_index.get(phone, -1) for phone in range(topology.phones[-1] + 1)])
-        writer.integer(len(topology.hmms))
+        writer.integers([_SELF_LOOP_PDFS_MARK] * has_self_loop_pdfs + [len(topology.hmms)])
     for index, hmm in enumerate(topology.hmms):
         phones = "".join(f"{phone} " for phone in topology.phones if topology.hmm_index[phone] == index)
         writer.layout(f"<TopologyEntry> \n<ForPhones> \n{phones}\n</ForPhones> \n")
@@ -147,7 +176,9 @@ def write_topology(writer: Writer, topology: Topology) -> None:
         for number, state in enumerate(hmm):
             writer.layout(f"<State> {number} ")
             if writer.binary:
-                writer.integers([state.pdf_class, len(state.transitions)])
+                writer.integers([*state.pdf_classes[: 1 + has_self_loop_pdfs], len(state.transitions)])
+            elif state.pdf_class != NO_PDF and has_self_loop_pdfs:
+                writer.layout(f"<ForwardPdfClass> {state.pdf_class} <SelfLoopPdfClass> {state.pdf_classes[1]} ")
             elif state.pdf_class != NO_PDF:
                 writer.layout(f"<PdfClass> {state.pdf_class} ")
             for target, probability in state.transitions:

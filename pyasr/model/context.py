@@ -22,13 +22,14 @@ class ContextHmms:
         self.tree, self.transitions = tree, transitions
         self._lookup = TreeLookup(tree)
         topology = transitions.topology
-        self._pdf_classes = np.full((len(topology.hmms), max(map(len, topology.hmms))), NO_PDF)
+        num_states, pdfs_per_state = max(map(len, topology.hmms)), 1 + topology.has_self_loop_pdfs
+        self._pdf_classes = np.full((len(topology.hmms), num_states, pdfs_per_state), NO_PDF)
         for classes, hmm in zip(self._pdf_classes, topology.hmms, strict=True):
-            classes[: len(hmm)] = [state.pdf_class for state in hmm]
+            classes[: len(hmm)] = [state.pdf_classes[:pdfs_per_state] for state in hmm]
         self._phones = np.array(topology.phones)
         self._hmms = np.array([topology.hmm_index[phone] for phone in topology.phones])
-        self._shape = (topology.phones[-1] + 1, self._pdf_classes.shape[1], transitions.num_pdfs)
-        self._triples = np.ravel_multi_index(tuple(transitions.triples.T), self._shape)
+        self._shape = (topology.phones[-1] + 1, num_states, *[transitions.num_pdfs] * pdfs_per_state)
+        self._tuples = np.ravel_multi_index(tuple(transitions.tuples.T), self._shape)
 
     def check_tree(self) -> None:
         """Raise WrongModel if the tree is another model's. Each phone is tried in a few contexts."""
@@ -47,11 +48,11 @@ class ContextHmms:
     def first_ids(self, windows: np.ndarray) -> np.ndarray:
         """Windows by HMM states: the first transition id of each state, or 0 where there is no such emitting state."""
         pdf_classes = self._pdf_classes[self.hmm_indices(windows)]
-        rows, states = np.nonzero(pdf_classes != NO_PDF)
-        pdfs = self._lookup.pdfs(np.column_stack([windows[rows], pdf_classes[rows, states]]))
-        triples = np.ravel_multi_index((windows[rows, self.tree.central_position], states, pdfs), self._shape)
-        first_ids = np.zeros(pdf_classes.shape, np.int32)
-        first_ids[rows, states] = self.transitions.first_ids[_find(self._triples, triples, _MISMATCH)]
+        rows, states = np.nonzero(pdf_classes[:, :, 0] != NO_PDF)
+        pdfs = [self._lookup.pdfs(np.column_stack([windows[rows], classes])) for classes in pdf_classes[rows, states].T]
+        tuples = np.ravel_multi_index((windows[rows, self.tree.central_position], states, *pdfs), self._shape)
+        first_ids = np.zeros(pdf_classes.shape[:2], np.int32)
+        first_ids[rows, states] = self.transitions.first_ids[_find(self._tuples, tuples, _MISMATCH)]
         return first_ids
 
 

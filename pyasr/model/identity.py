@@ -23,7 +23,7 @@ class WrongModel(InputError):
 def identity(transitions: TransitionModel) -> str:
     """A short digest of the phone set, topology and tied states. Training the probabilities does not change it."""
     shapes = repr(transitions.topology.shapes()).encode()
-    return hashlib.sha256(shapes + transitions.triples.astype("<i4").tobytes()).hexdigest()[:16]
+    return hashlib.sha256(shapes + transitions.tuples.astype("<i4").tobytes()).hexdigest()[:16]
 
 
 def check_graph(graph: Fst, transitions: TransitionModel) -> None:

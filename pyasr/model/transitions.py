@@ -1,6 +1,7 @@
 """The transition model: what each transition id means, and how likely it is."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from pyasr.tree.tree import MAX_PDFS, Tree
 class TransitionIds:
     """Arrays indexed by transition id. Id 0 is epsilon; its entries mean nothing.
 
-    `state` is a row of the model's triples, and `index` counts that state's transitions. `is_entry` says that a phone
+    `state` is a row of the model's tuples, and `index` counts that state's transitions. `is_entry` says that a phone
     may begin in that state, and `is_exit` that the transition ends the phone.
     """
 
@@ -34,14 +35,19 @@ class TransitionIds:
 
 @dataclass(frozen=True)
 class TransitionModel:
-    """A transition state is a row of `triples`: (phone, HMM state, pdf), in sorted order.
+    """A transition state is a row of `tuples`: (phone, HMM state, pdf), in sorted order.
 
+    Where the topology `has_self_loop_pdfs` the rows have a fourth column, the pdf of the state's self-loop.
     Transition ids count the transitions of those states in turn, from 1. `log_probs` is indexed by them.
     """
 
     topology: Topology
-    triples: np.ndarray
+    tuples: np.ndarray
     log_probs: np.ndarray
+
+    @property
+    def triples(self) -> np.ndarray:
+        return self.tuples[:, :3]
 
     @property
     def num_ids(self) -> int:
@@ -49,7 +55,7 @@ class TransitionModel:
 
     @property
     def num_pdfs(self) -> int:
-        return int(self.triples[:, 2].max()) + 1
+        return int(self.tuples[:, 2:].max()) + 1
 
     @functools.cached_property
     def first_ids(self) -> np.ndarray:
@@ -68,11 +74,12 @@ class TransitionModel:
         for number, hmm in enumerate(self.topology.hmms):
             for source, description in enumerate(hmm[:-1]):
                 chosen = np.flatnonzero((hmm_of_id == number) & (hmm_state == source) & (index >= 0))
-                pdf_class[chosen] = description.pdf_class
                 target[chosen] = np.array([target for target, _ in description.transitions])[index[chosen]]
+                pdf_class[chosen] = np.take(description.pdf_classes, target[chosen] == source)
                 is_entry[chosen] = source in dict(entries(hmm))
                 is_exit[chosen] = target[chosen] == len(hmm) - 1
         is_self_loop = target == hmm_state
+        pdf[is_self_loop] = self.tuples[state[is_self_loop], -1]
         return TransitionIds(state, index, phone, hmm_state, pdf_class, pdf, target, is_self_loop, is_entry, is_exit)
 
     @functools.cached_property
@@ -105,21 +112,25 @@ class TransitionModel:
 
     def pdfs_of(self, phones: list[int]) -> np.ndarray:
         """The pdfs that any of `phones` uses."""
-        return self.triples[np.isin(self.triples[:, 0], phones), 2]
+        return self.tuples[np.isin(self.tuples[:, 0], phones), 2:].ravel()
 
 
 def make_transition_model(topology: Topology, tree: Tree) -> TransitionModel:
     """A transition state for each pdf that the tree can give each HMM state, with the topology's probabilities."""
-    triples, probabilities = [], [1.0]
+    tuples, probabilities, has_self_loop_pdfs = [], [1.0], topology.has_self_loop_pdfs
     for phone in topology.phones:
         for index, state in enumerate(topology.hmm(phone)):
             if state.pdf_class != NO_PDF:
-                pdfs = tree.possible_pdfs(phone, state.pdf_class)
+                pdfs: Sequence[tuple[int, ...]]
+                if has_self_loop_pdfs:
+                    pdfs = tree.possible_pdf_pairs(phone, *state.pdf_classes, topology.phones)
+                else:
+                    pdfs = [(pdf,) for pdf in tree.possible_pdfs(phone, state.pdf_class)]
                 if not pdfs:
                     raise InputError(f"the tree has no pdf for state {index} of phone {phone}")
-                triples += [(phone, index, pdf) for pdf in pdfs]
+                tuples += [(phone, index, *own) for own in pdfs]
                 probabilities += [probability for _, probability in state.transitions] * len(pdfs)
-    return TransitionModel(topology, np.array(triples, np.int32), np.log(probabilities).astype(np.float32))
+    return TransitionModel(topology, np.array(tuples, np.int32), np.log(probabilities).astype(np.float32))
 
 
 def update_transitions(
@@ -141,11 +152,12 @@ def update_transitions(
 def read_transitions(reader: Reader) -> TransitionModel:
     reader.expect("<TransitionModel>")
     topology = read_topology(reader)
-    reader.expect("<Triples>")
-    triples = reader.integers(3 * reader.count()).reshape(-1, 3)
-    reader.expect("</Triples>")
+    name, width = ("Tuples", 4) if topology.has_self_loop_pdfs else ("Triples", 3)
+    reader.expect(f"<{name}>")
+    tuples = reader.integers(width * reader.count()).reshape(-1, width)
+    reader.expect(f"</{name}>")
     reader.expect("<LogProbs>")
-    model = TransitionModel(topology, triples, read_array(reader, 1).astype(np.float32))
+    model = TransitionModel(topology, tuples, read_array(reader, 1).astype(np.float32))
     reader.expect("</LogProbs>")
     reader.expect("</TransitionModel>")
     emitting = {
@@ -155,9 +167,9 @@ def read_transitions(reader: Reader) -> TransitionModel:
         if state.pdf_class != NO_PDF
     }
     if not (
-        set(zip(*triples[:, :2].T.tolist(), strict=True)) == emitting
-        and 0 <= triples[:, 2].min() <= triples[:, 2].max() < MAX_PDFS
-        and (np.lexsort(triples.T[::-1]) == np.arange(len(triples))).all()
+        set(zip(*tuples[:, :2].T.tolist(), strict=True)) == emitting
+        and 0 <= tuples[:, 2:].min() <= tuples[:, 2:].max() < MAX_PDFS
+        and (np.lexsort(tuples.T[::-1]) == np.arange(len(tuples))).all()
         and model.first_ids[-1] == len(model.log_probs)
         and -np.inf < model.log_probs.min() <= model.log_probs.max() < 1e-3
     ):
@@ -172,13 +184,14 @@ def write_transitions(writer: Writer, model: TransitionModel) -> None:
 
     line("<TransitionModel>")
     write_topology(writer, model.topology)
-    writer.token("<Triples>")
-    writer.integer(len(model.triples))
+    name = "Tuples" if model.topology.has_self_loop_pdfs else "Triples"
+    writer.token(f"<{name}>")
+    writer.integer(len(model.tuples))
     writer.layout()
-    for rows in [model.triples] if writer.binary else model.triples:
+    for rows in [model.tuples] if writer.binary else model.tuples:
         writer.integers(rows)
         writer.layout()
-    line("</Triples>")
+    line(f"</{name}>")
     line("<LogProbs>")
     write_array(writer, model.log_probs)
     line("</LogProbs>")

@@ -13,10 +13,11 @@ def transition_lines(model: TransitionModel, phones: Symbols, occupancies: np.nd
     """Each transition state, and under it each of its transition ids. `occupancies` are by pdf."""
     names, ids = phones.spell(model.triples[:, 0].tolist()), model.ids
     probabilities = np.exp(model.log_probs.astype(np.float64)).astype(np.float32)
-    for state, (_, hmm_state, pdf) in enumerate(model.triples.tolist()):
-        yield f"Transition-state {state + 1}: phone = {names[state]} hmm-state = {hmm_state} pdf = {pdf}"
-        count = "" if occupancies is None else f" count of pdf = {occupancies[pdf]:g}"
+    for state, (_, hmm_state, *pdfs) in enumerate(model.tuples.tolist()):
+        named = f"pdf = {pdfs[0]}" if len(pdfs) == 1 else f"forward-pdf = {pdfs[0]} self-loop-pdf = {pdfs[1]}"
+        yield f"Transition-state {state + 1}: phone = {names[state]} hmm-state = {hmm_state} {named}"
         for id in range(model.first_ids[state], model.first_ids[state + 1]):
+            count = "" if occupancies is None else f" count of pdf = {occupancies[ids.pdf[id]]:g}"
             move = "self-loop" if ids.is_self_loop[id] else f"{hmm_state} -> {ids.target[id]}"
             yield f" Transition-id = {id} p = {probabilities[id]:g}{count} [{move}]"
 

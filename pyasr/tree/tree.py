@@ -51,6 +51,37 @@ class Tree:
         """The pdfs that one state of a phone has in any context, in order."""
         return sorted(set(leaves(self.root, {self.central_position: phone, PDF_CLASS: pdf_class})))
 
+    def possible_pdf_pairs(self, phone: int, first: int, second: int, phones: Sequence[int]) -> list[tuple[int, int]]:
+        """The pdfs that two pdf classes of a phone have together, in any one context of `phones`, in order."""
+        contexts = dict.fromkeys(range(self.context_width), frozenset([0, *phones]))
+        contexts |= {self.central_position: frozenset([phone]), PDF_CLASS: frozenset([first])}
+        pairs = {
+            (pdf, other)
+            for pdf, narrowed in _leaves_with_contexts(self.root, contexts)
+            for other, _ in _leaves_with_contexts(self.root, narrowed | {PDF_CLASS: frozenset([second])})
+        }
+        return sorted(pairs)
+
+
+_Contexts = dict[int, frozenset[int]]
+"""The values that each key may have."""
+
+
+def _leaves_with_contexts(root: Node, contexts: _Contexts) -> Iterator[tuple[int, _Contexts]]:
+    """The leaves that `contexts` can reach, each with the part of them that leads there."""
+    pending = [(root, contexts)]
+    while pending:
+        node, contexts = pending.pop()
+        if isinstance(node, int):
+            yield node, contexts
+        elif node is not None:
+            values = contexts[node.key]
+            if isinstance(node, Split):
+                branches = [(node.yes, values & node.values), (node.no, values - node.values)]
+            else:
+                branches = [(child, values & {value}) for value, child in enumerate(node.children)]
+            pending += [(child, contexts | {node.key: left}) for child, left in branches if left]
+
 
 def leaves(root: Node, known: dict[int, int]) -> Iterator[int]:
     """The leaves that can be reached when only the keys in `known` are settled."""
