@@ -1,6 +1,7 @@
 """The one reader of users' text files, however they were saved."""
 
 import codecs
+import contextlib
 import io
 import re
 import unicodedata
@@ -8,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import cast
 
 from pyasr.errors import InputError
+from pyasr.io.spaces import ZERO_WIDTH_SPACE, resolve_zero_width, trim_end
 from pyasr.io.streams import Source, open_input, open_output
 
 _MARKS = [
@@ -25,44 +27,39 @@ codecs.register_error("pyasr-mark", lambda error: (_UNDECODABLE, getattr(error, 
 
 
 def read_lines(
-    name: Source, encoding: str | None = None, verbatim: bool = False, indented: bool = False
+    name: Source, encoding: str | None = None, verbatim: bool = False, indented: bool = False, symbols: bool = False
 ) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, each with its number. They are stripped, but for the indent with `indented`.
 
     Any line ending works, and so do gzip and xz. UTF-16 and UTF-32 are detected; `encoding` is for files that are
     not UTF-8 either. Accents are composed (NFC), except with `verbatim`, which suits lines that hold paths.
-    `str.split()` on the result also splits at tabs and no-break spaces.
+    `str.split()` on the result also splits at tabs and no-break spaces. With `symbols`, only ASCII spaces are trimmed,
+    and only from the end, which suits lexicons, symbol tables and ARPA.
     """
-    with open_input(name) as stream:
-        chosen = _detect(stream.peek(1)[:256])
-        if encoding and not chosen:
-            # One --encoding covers all of a user's files, and some of them may be UTF-8 already.
-            data = stream.read()
-            chosen = "utf-8" if not data.isascii() and _is_utf8(data) else encoding
-            stream = _in_memory(data)
-        chosen = chosen or "utf-8"
-        try:
-            text = io.TextIOWrapper(stream, chosen, errors="pyasr-mark", newline=None)
-        except LookupError:
-            raise InputError(f"unknown encoding '{chosen}'; examples are cp1252, latin-1 and cp1251") from None
-        try:
-            for number, line in enumerate(text, 1):
-                if "\0" in line:
-                    raise InputError(f"{name}, line {number}: this is a binary file, where text was expected")
-                if not line.isascii():
-                    if _UNDECODABLE in line:
-                        raise InputError(
-                            f"{name}, line {number}: this is not {chosen.upper()} text; save the file as UTF-8, "
-                            "or name its code page, as in --encoding=cp1252"
-                        )
-                    line = line.replace("\ufeff", "").replace("\u200b", "")
-                    line = line if verbatim else unicodedata.normalize("NFC", line)
-                if line := line.rstrip() if indented else line.strip():
-                    yield number, line
-        except UnicodeError:
-            raise InputError(f"{name}: this is not {chosen.upper()} text; check --encoding") from None
-        finally:
-            text.detach()
+    word_break = "" if symbols else ZERO_WIDTH_SPACE if verbatim else " "
+    with _open_text(name, encoding) as text:
+        for number, line in enumerate(text, 1):
+            if "\0" in line or not line.isascii():
+                _check_decoded(line, name, number, text.encoding)
+                line = resolve_zero_width(line.replace("\ufeff", ""), word_break)
+                line = line if verbatim else unicodedata.normalize("NFC", line)
+            if line := trim_end(line) if symbols else line.rstrip() if indented else line.strip():
+                yield number, line
+
+
+def decode_text(name: Source, encoding: str | None, limit: int) -> str:
+    """A whole file of up to `limit` characters, decoded as by `read_lines`. Only its line endings are changed."""
+    with _open_text(name, encoding) as text:
+        content = text.read(limit + 1)
+        if len(content) > limit:
+            raise InputError(f"{name} has over {limit:,} characters, which is too many for this kind of file")
+        _check_decoded(content, name, 1, text.encoding)
+    return content.lstrip("\ufeff")
+
+
+def tidy(text: str) -> str:
+    """`text` with composed accents and no invisible leftovers, as `read_lines` gives it."""
+    return unicodedata.normalize("NFC", resolve_zero_width(text.replace("\ufeff", "")))
 
 
 def read_text(name: Source, verbatim: bool = False) -> str:
@@ -111,6 +108,44 @@ def as_plain_text(stream: io.BufferedReader, name: Source) -> io.BufferedReader:
     except UnicodeError:
         raise InputError(f"{name}: the file is corrupt, or is not in UTF-8") from None
     return _in_memory(text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").encode())
+
+
+@contextlib.contextmanager
+def _open_text(name: Source, encoding: str | None) -> Iterator[io.TextIOWrapper]:
+    """The file as text, in which `_check_decoded` finds the bytes that could not be decoded."""
+    with open_input(name) as stream:
+        chosen = _detect(stream.peek(1)[:256])
+        if encoding and not chosen:
+            # One --encoding covers all of a user's files, and some of them may be UTF-8 already.
+            data = stream.read()
+            chosen = "utf-8" if not data.isascii() and _is_utf8(data) else encoding
+            stream = _in_memory(data)
+        chosen = chosen or "utf-8"
+        try:
+            text = io.TextIOWrapper(stream, chosen, errors="pyasr-mark", newline=None)
+        except LookupError:
+            raise InputError(f"unknown encoding '{chosen}'; examples are cp1252, latin-1 and cp1251") from None
+        try:
+            yield text
+        except UnicodeError:
+            raise InputError(f"{name}: this is not {chosen.upper()} text; check --encoding") from None
+        finally:
+            text.detach()
+
+
+def _check_decoded(text: str, name: Source, first_line: int, encoding: str) -> None:
+    if "\0" in text:
+        position, cause = text.index("\0"), "this is a binary file, where text was expected"
+    elif _UNDECODABLE in text:
+        position = text.index(_UNDECODABLE)
+        cause = (
+            f"this is not {encoding.upper()} text; save the file as UTF-8, "
+            "or name its code page, as in --encoding=cp1252"
+        )
+    else:
+        return
+    line = first_line + text.count("\n", 0, position)
+    raise InputError(f"{name}, line {line}: {cause}")
 
 
 def _in_memory(data: bytes) -> io.BufferedReader:
