@@ -161,6 +161,7 @@ def test_samples_that_are_not_numbers(tmp_path):
 def test_damage_gives_only_input_errors(tmp_path, format):
     path, random = save(tmp_path, tone(seconds=0.2), format=format), np.random.default_rng(0)
     data, open_files = path.read_bytes(), len(list(Path("/dev/fd").iterdir()))
+    assert len(read_audio(path).samples) >= len(tone(seconds=0.2))
     for trial in range(60):
         path.write_bytes(data[: random.integers(len(data))] if trial % 3 == 0 else data)
         patch(path, random.integers(200 if format == "NIST" else 50), random.bytes(trial % 3))

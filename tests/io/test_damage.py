@@ -1,6 +1,5 @@
 """A cut or corrupt archive gives an InputError or sound objects: no other error, and no huge allocation."""
 
-import contextlib
 import gzip
 import tracemalloc
 
@@ -13,6 +12,7 @@ from pyasr.io.audio import ARCHIVED_WAV, Audio, wav_bytes
 from pyasr.io.compression import compressed_matrix
 from pyasr.io.fst import CONST_FST, FST, Fst, fst_from_rows
 from pyasr.io.tables import TableWriter, read_table
+from tests.damage import check_damaged
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -56,20 +56,26 @@ def test_every_cut_inside_an_entry_is_refused(tmp_path, kind):
 def test_corruption(tmp_path, kind, flags):
     path, random = tmp_path / "a", np.random.default_rng(0)
     data = archive(path, flags, kind)
-    tracemalloc.start()
-    try:
+
+    def copies():
         for trial in range(70):
             at = random.integers(len(data))
             junk = EXTREMES[random.integers(len(EXTREMES))] if trial % 2 else random.bytes(1)
             damaged = data[:at] + junk + data[at + len(junk) :] * (trial % 7 > 0)
             # Through gzip, as through a pipe, the reader cannot know how much data is left.
-            path.write_bytes(damaged if trial % 3 else gzip.compress(damaged, 1, mtime=0))
-            with contextlib.suppress(InputError):
-                for _, value in read_table(path, KINDS[kind][0]):
-                    if isinstance(value, Fst):
-                        assert value.start < value.num_states
-                        assert value.offsets[-1] == len(value.arcs)
-                        assert all(0 <= target < value.num_states for target in value.arcs["target"])
+            yield damaged if trial % 3 else gzip.compress(damaged, 1, mtime=0)
+
+    def read(content):
+        path.write_bytes(content)
+        for _, value in read_table(path, KINDS[kind][0]):
+            if isinstance(value, Fst):
+                assert value.start < value.num_states
+                assert value.offsets[-1] == len(value.arcs)
+                assert all(0 <= target < value.num_states for target in value.arcs["target"])
+
+    tracemalloc.start()
+    try:
+        check_damaged(read, data, copies())
         assert tracemalloc.get_traced_memory()[1] < 20e6
     finally:
         tracemalloc.stop()

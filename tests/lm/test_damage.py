@@ -1,6 +1,5 @@
 """Cut and corrupted ARPA and grammar files give a sound graph or a clear error."""
 
-import contextlib
 import gzip
 import random
 
@@ -13,6 +12,7 @@ from pyasr.lm.grammar import grammar_to_fst, read_grammar
 from pyasr.lm.ngram_fst import ngram_to_fst
 from pyasr.lm.perplexity import score_text
 from pyasr.lm.query import NgramScorer
+from tests.damage import check_damaged
 from tests.lm.support import SYMBOLS, arpa_text, random_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyasr.errors.InputWarning", "error::RuntimeWarning")
@@ -52,17 +52,21 @@ def test_a_cut_arpa_file_is_always_refused(tmp_path, data):
 
 
 def test_corrupt_arpa_files(tmp_path):
-    for data in [*damaged(ARPA, 500), *damaged(gzip.compress(ARPA, mtime=0), 50)]:
+    def read(data):
         (tmp_path / "lm").write_bytes(data)
-        with contextlib.suppress(InputError):
-            model = read_arpa(tmp_path / "lm")
-            check(ngram_to_fst(model, SYMBOLS))
-            scorer = NgramScorer(model, SYMBOLS)
-            assert np.isfinite([scorer.final_cost(scorer.start), score_text(model, [list("ABCD")]).log_prob]).all()
+        model = read_arpa(tmp_path / "lm")
+        check(ngram_to_fst(model, SYMBOLS))
+        scorer = NgramScorer(model, SYMBOLS)
+        assert np.isfinite([scorer.final_cost(scorer.start), score_text(model, [list("ABCD")]).log_prob]).all()
+
+    check_damaged(read, ARPA, damaged(ARPA, 500))
+    packed = gzip.compress(ARPA, mtime=0)
+    check_damaged(read, packed, damaged(packed, 50), min_accepted=0)
 
 
 def test_cut_and_corrupt_grammars(tmp_path):
-    for data in [*(JSGF[:size] for size in range(len(JSGF))), *damaged(JSGF, 800)]:
+    def read(data):
         (tmp_path / "g").write_bytes(data)
-        with contextlib.suppress(InputError):
-            check(grammar_to_fst(read_grammar(tmp_path / "g"), SYMBOLS))
+        check(grammar_to_fst(read_grammar(tmp_path / "g"), SYMBOLS))
+
+    check_damaged(read, JSGF, [*(JSGF[:size] for size in range(len(JSGF))), *damaged(JSGF, 800)])

@@ -1,11 +1,7 @@
 """A cut-off or corrupt file is refused with an InputError, or else is safe to use."""
 
-import contextlib
-
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 from pyasr.errors import InputError
 from pyasr.io.objects import read_object, write_object
@@ -18,6 +14,7 @@ from pyasr.search.viterbi import Decoder, SearchOptions
 from pyasr.train.accumulators import ACCUMULATORS, Accumulators
 from pyasr.tree.stats import TREE_STATS, TreeStats
 from pyasr.tree.tree import TREE
+from tests.damage import check_damaged
 from tests.toys import random_graph, toy_model
 
 RANDOM = np.random.default_rng(0)
@@ -42,34 +39,34 @@ FILES = {
     "tree statistics": (TREE_STATS, TreeStats(np.array([[1, 2, 3, 0], [-1, 1, -1, 1]]), np.ones((2, 3)), 0.01), id),
     "posteriors": (POSTERIORS, certain(np.arange(1, 6)), id),
 }
-damage = given(
-    st.lists(st.tuples(st.integers(0, 10**6), st.binary(min_size=1, max_size=2)), max_size=2), st.floats(0, 2)
-)
-shared_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=80)
 
 
-def damaged(data, changes, kept):
-    data = bytearray(data)
-    for position, replacement in changes:
-        start = position * 7919 % len(data)
-        data[start : start + len(replacement)] = replacement
-    return bytes(data[: int(kept * len(data))])
+def damaged(data, count=80):
+    """Copies with one or two bytes changed, in half of them a digit to another. Every fourth copy is also cut off."""
+    random, digits = np.random.default_rng(0), [at for at, byte in enumerate(data) if byte in b"0123456789"]
+    for trial in range(count):
+        changed = bytearray(data)
+        positions, values = (digits, list(b"0123456789")) if trial % 2 and digits else (len(data), 256)
+        for position in random.choice(positions, random.integers(1, 3)):
+            changed[position] = random.choice(values)
+        yield bytes(changed[: random.integers(len(data))] if trial % 4 == 0 else changed)
+
+
+def saved(path, data):
+    path.unlink(missing_ok=True)
+    path.write_bytes(data)
+    return path
 
 
 @pytest.mark.parametrize("binary", [True, False])
 @pytest.mark.parametrize("kind", FILES)
-@shared_folder
-@damage
-def test_damaged_objects(tmp_path, kind, binary, changes, kept):
+def test_damaged_objects(tmp_path, kind, binary):
     codec, value, use = FILES[kind]
-    path = tmp_path / "file"
-    write_object(path, codec, value, binary)
-    data = damaged(path.read_bytes(), changes, kept)
-    path.unlink()
-    path.write_bytes(data)
-    with contextlib.suppress(InputError):
-        use(read_object(path, codec))
-    path.unlink()
+    write_object(tmp_path / "whole", codec, value, binary)
+    whole = (tmp_path / "whole").read_bytes()
+    write_object(tmp_path / "again", codec, read_object(tmp_path / "whole", codec), binary)
+    assert (tmp_path / "again").read_bytes() == whole
+    check_damaged(lambda data: use(read_object(saved(tmp_path / "file", data), codec)), whole, damaged(whole))
 
 
 @pytest.mark.parametrize("kind", FILES)
@@ -83,11 +80,10 @@ def test_every_cut_is_noticed(tmp_path, kind):
             read_object(tmp_path / f"{length}", codec)
 
 
-@shared_folder
-@damage
-def test_damaged_lexicons(tmp_path, changes, kept):
-    (tmp_path / "lexicon").write_bytes(damaged(b"A 0.5 AH0\nA(2) 1.0 EY1 # letter\nUP 1.0 AH1 P\n", changes, kept))
-    with contextlib.suppress(InputError):
-        assert (
-            make_lang(read_dictionary(tmp_path / "lexicon", "<UNK>"), "<UNK>", True, 0.5).lexicon_fst(True).start == 0
-        )
+def test_damaged_lexicons(tmp_path):
+    def read(data):
+        lang = make_lang(read_dictionary(saved(tmp_path / "lexicon", data), "<UNK>"), "<UNK>", True, 0.5)
+        assert np.isfinite(lang.lexicon_fst(True).arcs["weight"]).all()
+
+    whole = b"A 0.5 AH0\nA(2) 1.0 EY1 # letter\nUP 1.0 AH1 P\n"
+    check_damaged(read, whole, damaged(whole))

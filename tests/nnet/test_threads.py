@@ -1,17 +1,48 @@
+"""The choice of how threads wait, on a machine whose clock and /proc/stat are simulated."""
+
 import os
+from types import SimpleNamespace
 
 import pytest
 
 from pyasr.nnet import threads
 
 
+class Machine:
+    """Core i is idle for the share `idle[i]` of the time, half of that while it waits for a disk."""
+
+    def __init__(self, idle):
+        self.idle, self.seconds = idle, 5000.0
+
+    def sleep(self, seconds):
+        self.seconds += seconds
+
+    def read_text(self, encoding):
+        ticks = self.seconds * os.sysconf("SC_CLK_TCK")
+        rows = [(f"cpu{core}", 1 - idle, idle) for core, idle in enumerate(self.idle)]
+        rows.insert(0, ("cpu ", len(self.idle) - sum(self.idle), sum(self.idle)))
+        lines = [
+            f"{name} {busy * ticks:.0f} 0 0 {idle * ticks / 2:.0f} {idle * ticks / 2:.0f}" for name, busy, idle in rows
+        ]
+        return "\n".join([*lines, "ctxt 115315"])
+
+
 @pytest.mark.parametrize(
-    ("wanted", "idle", "policy"), [(2, 2.0, None), (2, 1.0, "PASSIVE"), (1, 0.0, None), (8, 1.9, None)]
+    ("wanted", "idle", "before", "after"),
+    [
+        (2, [1, 1, 0], None, None),
+        (2, [1, 0.2, 1], None, "PASSIVE"),
+        (2, [1, 0.2, 1], "ACTIVE", "ACTIVE"),
+        (1, [0, 0, 0], None, None),
+        (8, [1, 0.9, 0], None, None),
+    ],
 )
-def test_threads_sleep_only_where_they_lack_cores(monkeypatch, wanted, idle, policy):
-    monkeypatch.setattr(os, "environ", {})
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1})
-    ticks = iter([1000, 1000 + round(idle * 0.3 * os.sysconf("SC_CLK_TCK"))])
-    monkeypatch.setattr(threads, "_idle_ticks", lambda: next(ticks))
+def test_threads_sleep_only_where_they_lack_cores(monkeypatch, wanted, idle, before, after):
+    """The process may use cores 0 and 1, and not core 2."""
+    machine = Machine(idle)
+    monkeypatch.setattr(os, "environ", {"OMP_WAIT_POLICY": before} if before else {})
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
+    monkeypatch.setattr(threads, "time", SimpleNamespace(sleep=machine.sleep))
+    monkeypatch.setattr(threads, "Path", {"/proc/stat": machine}.get)
     threads.choose_waiting(wanted)
-    assert os.environ.get("OMP_WAIT_POLICY") == policy
+    assert os.environ.get("OMP_WAIT_POLICY") == after
