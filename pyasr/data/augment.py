@@ -1,5 +1,6 @@
 """Making more speech out of a recording: speed, pitch, reverberation, noise and volume, in that order."""
 
+import collections
 import contextlib
 import functools
 import zlib
@@ -9,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from pyasr.data.directory import DataDir, file_entry
 from pyasr.errors import InputError
-from pyasr.io.audio import Audio, read_audio
+from pyasr.io.audio import Audio, read_audio, write_wav
 
 COLOURS = {"white": 0.0, "pink": 1.0, "brown": 2.0}
 """Noise whose power falls as this power of the frequency."""
@@ -78,6 +80,28 @@ def augment(audio: Audio, how: Augmentation, utterance: str, speaker: str) -> Au
         samples = samples + _with_power(noise, _power(samples) / 10 ** (how.snr.draw(rng) / 10))
     gain = 10 ** (how.volume.draw(rng) / 20) if how.volume else 1.0
     return Audio((samples * min(gain, _LOUDEST / max(np.abs(samples).max(), 1))).astype(np.float32), rate)
+
+
+class AugmentedData:
+    """Builds the files of a data directory whose utterances are augmented copies of those of `original`."""
+
+    def __init__(self, original: DataDir, how: Augmentation) -> None:
+        self._original, self._how = original, how
+        self.files: dict[str, dict[str, str]] = collections.defaultdict(dict)
+        self.seconds = 0.0
+
+    def add(self, key: str, audio: Audio, prefix: str, path: Path) -> None:
+        """Write a copy of utterance `key` to `path`. Its id and its speaker's get `prefix` in front."""
+        speaker, entry = prefix + self._original.speaker_of[key], file_entry(path)
+        copy = augment(audio, self._how, prefix + key, speaker)
+        write_wav(path, copy)
+        lines = {"wav.scp": entry, "utt2spk": speaker, "utt2dur": f"{copy.duration:.3f}", "utt2uniq": key}
+        for name in ("text", "utt2uniq"):
+            if key in self._original.files.get(name, ()):
+                lines[name] = self._original.files[name][key]
+        for name, line in lines.items():
+            self.files[name][prefix + key] = line
+        self.seconds += copy.duration
 
 
 def change_speed(samples: np.ndarray, factor: float) -> np.ndarray:

@@ -87,6 +87,12 @@ class Lattice:
         """The lattice of the paths that use only the arcs with the indices `chosen`."""
         return make_lattice(self.arcs.take(chosen), self.transition_ids, self.start, self.end)
 
+    def without(self, words: list[int]) -> "Lattice":
+        """The same arcs, with no word on those that had one of `words`."""
+        arcs = self.arcs.copy()
+        arcs["word"][np.isin(arcs["word"], words)] = 0
+        return replace(self, arcs=arcs)
+
     def without_alignments(self) -> "Lattice":
         """The same words and costs. Transition ids are most of a lattice's memory."""
         arcs = self.arcs.copy()

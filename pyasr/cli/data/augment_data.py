@@ -1,17 +1,15 @@
 """The augment-data tool."""
 
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 from pyasr.cli.command import option, tool
 from pyasr.cli.options import channel_option, encoding_option, max_skipped_option, pipes_option
 from pyasr.cli.tally import Tally, about
-from pyasr.data.augment import COLOURS, Augmentation, augment, parse_amount
-from pyasr.data.directory import DataDir, file_entry, read_data_dir, write_data_dir
+from pyasr.data.augment import COLOURS, Augmentation, AugmentedData, parse_amount
+from pyasr.data.directory import DataDir, read_data_dir, write_data_dir
 from pyasr.data.folders import is_audio, list_files
 from pyasr.errors import InputError
-from pyasr.io.audio import write_wav
 from pyasr.io.segments import read_utterances
 
 _LIMITS = {"speed": (0.5, 2), "pitch": (-12, 12), "volume": (-60, 60), "snr": (-30, 100), "reverb": (0, 10)}
@@ -58,7 +56,8 @@ def main(
         raise InputError(f"{out} is the input; name a new directory")
     if any(map(str.isspace, prefix)):
         raise InputError("--prefix cannot have a space in it, because it is part of an id")
-    original, files = read_data_dir(source, encoding), defaultdict[str, dict[str, str]](dict)
+    original = read_data_dir(source, encoding)
+    augmented = AugmentedData(original, how)
     segments = source / "segments" if "segments" in original.files else None
     with Tally("augmented", max_skipped=max_skipped) as tally:
         utterances = read_utterances(f"scp:{source / 'wav.scp'}", segments, channel, None, allow_pipes, encoding)
@@ -67,23 +66,10 @@ def main(
                 audio = read()
                 for copy in range(1, copies + 1):
                     tag = f"{prefix}{copy}-" if prefix or copies > 1 else ""
-                    # Numbered, because an id may be anything but a file name may not.
-                    path, speaker = folder / f"wav/{tally.seen}-{copy}.wav", tag + original.speaker_of[key]
-                    entry, changed = file_entry(path), augment(audio, how, tag + key, speaker)
-                    write_wav(path, changed)
-                    facts = {
-                        "wav.scp": entry,
-                        "utt2spk": speaker,
-                        "utt2dur": f"{changed.duration:.3f}",
-                        "utt2uniq": key,
-                    }
-                    facts |= {
-                        n: original.files[n][key] for n in ("text", "utt2uniq") if key in original.files.get(n, ())
-                    }
-                    for name, fact in facts.items():
-                        files[name][tag + key] = fact
-        tally.detail = f"{sum(map(float, files['utt2dur'].values())) / 60:.1f} minutes of new audio"
-    write_data_dir(DataDir(files), folder)
+                    # Files are numbered, because an id may hold characters that a file name may not.
+                    augmented.add(key, audio, tag, folder / f"wav/{tally.seen}-{copy}.wav")
+        tally.detail = f"{augmented.seconds / 60:.1f} minutes of new audio"
+    write_data_dir(DataDir(augmented.files), folder)
 
 
 def _augmentation(settings: dict[str, Any]) -> Augmentation:

@@ -1,9 +1,5 @@
 """The lattice-oracle tool."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from pyasr.cli.command import option, tool
 from pyasr.cli.lattices._lattices import read_lattices
 from pyasr.cli.options import encoding_option
@@ -62,9 +58,7 @@ def main(
             if key not in references:
                 tally.skip(key, f"it is not in {reference_rspec}")
                 continue
-            said, arcs = [word for word in references[key] if word not in wildcards], lattice.arcs.copy()
-            arcs["word"][np.isin(arcs["word"], wildcards)] = 0
-            counted = replace(lattice, arcs=arcs)
+            said, counted = [word for word in references[key] if word not in wildcards], lattice.without(wildcards)
             with about(key):
                 path = oracle_path(counted, said)
             errors = count_errors(said, counted.words(path).tolist())
