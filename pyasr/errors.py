@@ -10,7 +10,11 @@ class InputError(ValueError):
 class InputWarning(UserWarning):
     """Something in the input was worked around, and the user should know."""
 
+    kind = ""
 
-def note(message: str) -> None:
-    """Issue an InputWarning, which a tool prints as one line."""
-    warnings.warn(message, InputWarning, stacklevel=2)
+
+def note(message: str, kind: str = "") -> None:
+    """Issue an InputWarning. A tool prints it, or one line for many that are worded alike or name the same `kind`."""
+    warning = InputWarning(message)
+    warning.kind = kind
+    warnings.warn(warning, stacklevel=2)

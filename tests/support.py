@@ -1,7 +1,10 @@
 """Running the tools from tests."""
 
+import importlib
 import subprocess
 from pathlib import Path
+
+from pyasr.cli.launcher import find_tools
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -13,6 +16,14 @@ def run(tool, *arguments, check=True, **settings):
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", **settings)
     assert not check or done.returncode == 0, done.stderr
     return done
+
+
+def call(tool, *arguments):
+    """Run a tool in this process, which is much quicker, and return its exit status. `capsys` has what it printed."""
+    try:
+        importlib.import_module(find_tools()[tool]).main(list(map(str, arguments)), prog_name=tool)
+    except SystemExit as end:
+        return end.code
 
 
 def refusal(tool, *arguments, **settings):

@@ -17,7 +17,7 @@ at_exit() {
 guard_outputs() {
   local _folder _argument _mentions _action
   for _folder; do
-    _folder=$(realpath -m -- "$_folder")
+    _folder=$(absolute_path "$_folder")
     ! is_guarded "$_folder" || continue
     # A folder that two arguments name is an input too.
     _mentions=0 _action=begin
@@ -63,7 +63,7 @@ keep_files() {
 # If it fails or is killed, the next `guarded`, `clear` or `remove` of the folder settles what it left.
 guarded() {
   local _guarded
-  _guarded=$(realpath -m -- "$1")
+  _guarded=$(absolute_path "$1")
   keep_files begin "$_guarded"
   PYASR_GUARDED=${PYASR_GUARDED:-}$_guarded/$'\n' "${@:2}"
   keep_files end "$_guarded"

@@ -12,16 +12,27 @@ from typing import Any, TypeVar
 
 import click
 
+from pyasr.cli.notes import Notes
+from pyasr.cli.standard_streams import standard_streams
 from pyasr.errors import InputError, InputWarning
 from pyasr.io.outputs import tracking
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
+# What every one of Kaldi's programs takes.
+_STANDARD_OPTIONS: dict[str, click.ParamType] = {
+    "--config": click.STRING,
+    "--verbose": click.INT,
+    "--print-args": click.BOOL,
+}
 
-def say(message: object) -> None:
-    """Print a line on standard error, under the tool's name."""
+
+def say(message: object, after_notes: bool = True) -> None:
+    """Print a line on standard error, under the tool's name. Unless told otherwise, the notes so far come first."""
     context = click.get_current_context(silent=True)
+    if after_notes and context and isinstance(context.command, _Tool):
+        context.command.print_notes()
     print(f"{context.command.name if context else 'pyasr'}: {message}", file=sys.stderr)
 
 
@@ -96,54 +107,86 @@ def tool(function: Callable[..., None]) -> click.Command:
 
 class _Tool(click.Command):
     def main(self, *arguments: Any, **settings: Any) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):
-                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("always", InputWarning)
-                warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
+        self._notes, self._verbose = Notes(), False
+        with standard_streams(), warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = self._add_note
+            try:
                 return super().main(*arguments, **settings)
-        except InputError as error:
-            cause = str(error)
-        except OSError as error:
-            cause = f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else str(error)
-        except MemoryError:
-            cause = "out of memory"
-        print(f"{self.name}: error: {cause}", file=sys.stderr)
-        sys.exit(1)
+            except InputError as error:
+                cause = str(error)
+            except OSError as error:
+                cause = f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else str(error)
+            except MemoryError:
+                cause = "out of memory"
+            finally:
+                self.print_notes()
+            print(f"{self.name}: error: {cause}", file=sys.stderr)
+            sys.exit(1)
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> None:
         values = (one for value in ctx.params.values() for one in (value if isinstance(value, tuple) else [value]))
-        with tracking(str(self.name), [os.fspath(value) for value in values if isinstance(value, str | os.PathLike)]):
-            return super().invoke(ctx)
+        names = [os.fspath(value) for value in values if isinstance(value, str | os.PathLike)]
+        # A closed pipe must be caught before click makes a failure of it. A job is no part of the server it came from.
+        with standard_streams(), tracking(str(self.name), names, nested=False):
+            super().invoke(ctx)
+
+    def print_notes(self) -> None:
+        for line in self._notes.take_lines(in_full=self._verbose):
+            print(f"{self.name}: note: {line}", file=sys.stderr)
+
+    def _add_note(self, message: Warning | str, _: type, filename: str, lineno: int, *__: Any, **___: Any) -> None:
+        self._notes.add(str(message), (filename, lineno), getattr(message, "kind", ""))
+        if self._verbose:
+            self.print_notes()
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Accept what Kaldi does: `--flag` for `--flag=true`, `_` for `-`, and options from `--config=FILE`."""
-        types = {name: parameter.type for parameter in self.params for name in parameter.opts}
-        from_files: list[str] = []
-        direct: list[str] = []
-        remaining = iter(args)
-        for argument in remaining:
-            name, equals, value = argument.partition("=")
-            if argument == "--":
-                direct += [argument, *remaining]
-            elif name == "--config" and name not in types:
-                from pyasr.io.settings import read_options
+        """Accept what Kaldi does: `--flag` for `--flag=true`, `_` for `-`, --config, --verbose and --print-args."""
+        own = {name: parameter.type for parameter in self.params for name in parameter.opts if name[0] == "-"}
+        end = args.index("--") if "--" in args else len(args)
+        words = _spelled(args[:end], {**_STANDARD_OPTIONS, **own})
+        if "--config" not in own and (files := _pop_values(words, "--config")):
+            from pyasr.io.settings import read_options
 
-                from_files += read_options(value if equals else next(remaining, ""))
-            else:
-                direct.append(argument)
+            words[:0] = _spelled([word for file in files for word in read_options(file)], {**_STANDARD_OPTIONS, **own})
+        given = {name: _pop_values(words, name) for name in ("--verbose", "--print-args") if name not in own}
+        standard = {name: _STANDARD_OPTIONS[name](values[-1], ctx=ctx) for name, values in given.items() if values}
+        self._verbose = standard.get("--verbose", 0) > 0
+        if standard.get("--print-args"):
+            import shlex
 
-        def spelled(argument: str) -> str:
-            name, equals, value = argument.partition("=")
-            name = name.replace("_", "-")
-            if not name.startswith("--") or name not in types:
-                return argument
-            return f"{name}=true" if types[name] is click.BOOL and not equals else name + equals + value
-
-        left = super().parse_args(ctx, [spelled(argument) for argument in from_files + direct])
+            print(shlex.join([str(self.name), *args]), file=sys.stderr)
+        left = super().parse_args(ctx, words + args[end:])
         for name, number in ctx.params.items():
             if isinstance(number, float) and math.isnan(number):
                 raise click.BadParameter("it is not a number", ctx, param_hint=f"--{name.replace('_', '-')}")
         return left
+
+
+def _spelled(arguments: Sequence[str], types: Mapping[str, click.ParamType]) -> list[str]:
+    """`arguments` with each known option as one word, `--name=value`."""
+    words = []
+    remaining = list(reversed(arguments))
+    while remaining:
+        argument = remaining.pop()
+        name, equals, value = argument.partition("=")
+        name, following = name.replace("_", "-"), remaining[-1] if remaining else None
+        if not name.startswith("--") or name not in types:
+            words.append(argument)
+        elif equals:
+            words.append(f"{name}={value}")
+        elif types[name] is click.BOOL:
+            has_value = following and following.lower() in ("true", "false") and not os.path.exists(following)
+            words.append(f"{name}={remaining.pop() if has_value else 'true'}")
+        elif name == "--verbose" and not (following and following.isdecimal()):
+            words.append(f"{name}=1")
+        else:
+            words.append(name if following is None else f"{name}={remaining.pop()}")
+    return words
+
+
+def _pop_values(words: list[str], name: str) -> list[str]:
+    """Take an option out of `words`, and return its values."""
+    values = [word.partition("=")[2] for word in words if word.partition("=")[0] == name]
+    words[:] = [word for word in words if word.partition("=")[0] != name]
+    return values

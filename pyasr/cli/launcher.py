@@ -5,6 +5,8 @@ import importlib
 import os
 import sys
 
+from pyasr.cli.standard_streams import standard_streams
+
 _FOLDER = os.path.dirname(__file__)
 
 
@@ -32,7 +34,7 @@ def _list_tools(tools: dict[str, str]) -> None:
 
 
 def _run_recipe(arguments: list[str]) -> None:
-    """Become recipes/run.sh, which a wheel carries in pyasr/share and a checkout beside the package."""
+    """Replace this process by recipes/run.sh, which is in pyasr/share, or beside a checkout's package."""
     import signal
 
     package = os.path.dirname(_FOLDER)
@@ -51,14 +53,15 @@ def main() -> None:
     tools = find_tools()
     name, *arguments = sys.argv[1:] or ["--help"]
     if name in ("-h", "--help"):
-        _list_tools(tools)
+        with standard_streams():
+            _list_tools(tools)
     elif name == "--version":
         print("pyasr", importlib.import_module("pyasr").__version__)
     elif name == "run":
         _run_recipe(arguments)
     elif name in tools:
         command = importlib.import_module(tools[name]).main
-        gc.freeze()  # Or the modules would be searched for cycles once more, at the exit.
+        gc.freeze()  # Keeps the modules out of the garbage collection at exit, which is slow.
         command(arguments, prog_name=name)
     else:
         sys.exit(f"pyasr: there is no tool '{name}'; run pyasr alone to list them")

@@ -63,7 +63,7 @@ class Tally:
     def skip(self, key: str, reason: object) -> None:
         """Name an entry that was counted but could not be used."""
         self.skipped += 1
-        say(f"skipped {key}: {reason}")
+        say(f"skipped {key}: {reason}", after_notes=False)
 
     @contextlib.contextmanager
     def skipping(self, key: str) -> Iterator[None]:

@@ -1,8 +1,10 @@
 """Joining data directories into one."""
 
+import math
 from collections.abc import Mapping
 
 from pyasr.data.directory import FILES, DataDir
+from pyasr.data.durations import describe, listed_seconds
 from pyasr.errors import InputError, note
 
 
@@ -28,8 +30,22 @@ def combine(parts: Mapping[str, DataDir]) -> DataDir:
 
 
 def _segmented(data: DataDir) -> DataDir:
-    whole = {key: f"{key} 0 -1" for key in data.speaker_of}
-    return data if "segments" in data.files else data.replacing({"segments": whole})
+    if "segments" in data.files:
+        return data
+    return data.replacing({"segments": {key: f"{key} 0 {_end(data, key)}" for key in data.speaker_of}})
+
+
+def _end(data: DataDir, recording: str) -> str:
+    """Rounded up, so that no sample is lost. A command is run only where the duration is not listed."""
+    listed = listed_seconds(data.subset([recording])).get(recording)
+    try:
+        seconds = describe(data, recording, allow_pipes=listed is None).duration
+    except InputError as error:
+        if listed is None:
+            note(f"the segment of {recording} ends at -1, which Kaldi's validator refuses: {error}", kind="no end")
+            return "-1"
+        seconds = listed
+    return f"{max(math.ceil(round(seconds * 1000, 6)), 1) / 1000:.3f}"
 
 
 def _merge(file: str, parts: Mapping[str, DataDir]) -> dict[str, str]:

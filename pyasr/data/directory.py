@@ -1,4 +1,4 @@
-"""Kaldi's data directory: a file per fact, each keyed by utterance, speaker or recording."""
+"""Kaldi's data directory: text files whose lines start with the id of an utterance, speaker or recording."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -123,7 +123,7 @@ def assemble(folder: Path, found: Mapping[str, Mapping[str, str]]) -> DataDir:
         problem = "has no wav.scp, so it is not a data directory" if folder.is_dir() else "is not a folder"
         raise InputError(f"{folder} {problem}")
     if "wav.scp" in files:
-        files["wav.scp"] = {key: _anchored(entry, folder) for key, entry in files["wav.scp"].items()}
+        files["wav.scp"] = {key: _absolute_path(entry, folder) for key, entry in files["wav.scp"].items()}
     if "utt2spk" not in files and spk2utt:
         files["utt2spk"] = {utterance: speaker for speaker, line in spk2utt.items() for utterance in line.split()}
     elif "utt2spk" not in files:
@@ -140,7 +140,7 @@ def write_data_dir(data: DataDir, folder: Path) -> None:
         remove(*(folder / name for name in FILES if name not in files))
 
 
-def _anchored(entry: str, folder: Path) -> str:
+def _absolute_path(entry: str, folder: Path) -> str:
     if not entry or is_pipe(entry) or os.path.isabs(entry):
         return entry
     # Going up a level adds the place where Kaldi's recipes run, two above data/train.

@@ -15,7 +15,7 @@ MAX_IMBALANCE = 1.5
 def split_by_speaker(data: DataDir, seconds: Mapping[str, float], jobs: int) -> list[list[str]] | None:
     """The utterances of each job, or None if whole speakers cannot be shared out evenly enough.
 
-    Speakers are dealt longest first, each to the job that has least so far.
+    Speakers are assigned longest first, each to the job that has least so far.
     """
     speakers = data.speakers
     if len(speakers) < jobs:

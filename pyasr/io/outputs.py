@@ -60,6 +60,12 @@ class Changes:
             self._records[folder] = read_record(folder)
         return self._records[folder]
 
+    def disown(self, folder: str, unless_wrote: str) -> None:
+        """Treat a folder's files as the user's, unless this same tool wrote the one named, as it did before a rerun."""
+        record = self.record_of(folder)
+        if unless_wrote not in record or record[unless_wrote].tool != self.tool:
+            record.clear()
+
     def is_ours(self, path: str) -> bool:
         return is_ours(path, self.record_of(os.path.dirname(path)))
 
@@ -117,9 +123,9 @@ _current: ContextVar[Changes | None] = ContextVar("changes", default=None)
 
 
 @contextlib.contextmanager
-def tracking(tool: str = "pyasr", arguments: Iterable[str] = ()) -> Iterator[Changes]:
-    """Treat the block as one command with these arguments, unless it is part of one already."""
-    if changes := _current.get():
+def tracking(tool: str = "pyasr", arguments: Iterable[str] = (), nested: bool = True) -> Iterator[Changes]:
+    """Treat the block as one command with these arguments or, if `nested`, as part of the one that is running."""
+    if nested and (changes := _current.get()):
         yield changes
         return
     changes = Changes(tool, arguments)
@@ -154,6 +160,12 @@ def remove(*names: FilePath) -> None:
             for folder, _, _ in os.walk(path, topdown=False):
                 os.rmdir(folder)
             changes.record(path)
+
+
+def remove_stale(*names: FilePath) -> None:
+    """Remove those of these files that pyasr wrote and nobody has changed. The others stay where they are."""
+    with tracking() as changes:
+        remove(*(path for path in map(locate, names) if changes.is_ours(path) and not changes.is_input(path)))
 
 
 def clear_folder(folder: FilePath) -> None:

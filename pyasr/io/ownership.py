@@ -12,6 +12,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 RECORD = ".pyasr-written"
+_BOOKKEEPING = (RECORD, ".stamp", ".started", ".seconds")  # The last three are those of a recipe's task.
 
 
 class Entry(NamedTuple):
@@ -71,7 +72,7 @@ def is_ours(path: str, record: Mapping[str, Entry]) -> bool:
     name = os.path.basename(path)
     if name in record:
         return record[name].checksum == checksum(path) != ""
-    return name == RECORD or (name.startswith(".") and name.endswith(".partial")) or _is_job_log(path)
+    return name in _BOOKKEEPING or (name.startswith(".") and name.endswith(".partial")) or _is_job_log(path)
 
 
 def same_bytes(first: str, second: str) -> bool:

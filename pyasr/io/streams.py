@@ -145,7 +145,7 @@ def _command(command: str, reading: bool) -> Iterator[BinaryIO]:
     finally:
         with contextlib.suppress(BrokenPipeError):
             stream.close()
-        # A reader may stop early. Any other failure explains more than the short read that it caused.
+        # SIGPIPE only means that we stopped reading. Any other failure is reported, in place of the cut-off data.
         stopped_early = (-signal.SIGPIPE, 128 + signal.SIGPIPE) if reading else ()
         if process.wait() not in (0, *stopped_early):
             raise InputError(f"the command '{command.strip()}' failed with status {process.returncode}")

@@ -10,7 +10,7 @@ from typing import Any, Generic, Self, TypeVar, cast
 import numpy as np
 
 from pyasr.errors import InputError, note
-from pyasr.io.objects import Codec, Reader, Writer, read_object
+from pyasr.io.objects import BINARY_MARK, Codec, Reader, Writer, read_object
 from pyasr.io.streams import Source, file_size, is_pipe, open_input, open_output
 from pyasr.io.text import as_plain_text, read_keyed
 
@@ -20,6 +20,7 @@ _FLAGS = {"ark", "scp", "t", "b", "f", "nf", "o", "no", "s", "ns", "cs", "ncs", 
 _RANGE = re.compile(r"(.+)\[(\d{0,10}:\d{0,10})?(?:,(\d{0,10}:\d{0,10}))?\]", re.ASCII)
 # Segment times are rounded, so Kaldi lets a range end a few rows past the matrix.
 _SPARE_ROWS = 3
+_KEYLESS = dict.fromkeys((b"FM", b"DM", b"CM", b"CM2", b"CM3", b"["), "matrix") | {b"FV": "vector", b"DV": "vector"}
 
 
 def parse_specifier(specifier: Source) -> tuple[set[str], Source]:
@@ -42,18 +43,17 @@ def names_table(name: str) -> bool:
 
 
 def read_table(rspecifier: Source, codec: Codec[T]) -> Iterator[tuple[str, T]]:
-    """Stream a table in its own order. With the flag `p`, entries of a script file that fail to read are skipped."""
+    """Stream a table in its own order.
+
+    With the flag `p`, entries of a script file that fail to read are skipped, and an archive ends where it is damaged.
+    """
     flags, name = parse_specifier(rspecifier)
     if "scp" in flags:
         for key, location in read_keyed(name, verbatim=True).items():
-            try:
+            with _permitting("p" in flags, "skipped"):
                 yield key, _read_entry(key, location, codec)
-            except InputError as error:
-                if "p" not in flags:
-                    raise
-                note(f"skipped {error}")
         return
-    with open_input(name) as stream:
+    with open_input(name) as stream, _permitting("p" in flags, "stopped reading at"):
         reader = Reader(as_plain_text(stream, name), str(name))
         while key := _next_key(reader, name):
             yield key, codec.load(reader)
@@ -69,6 +69,7 @@ class TableLookup(Generic[T]):
     def __init__(self, rspecifier: Source, codec: Codec[T], once: bool = False) -> None:
         flags, self.name = parse_specifier(rspecifier)
         self._codec, self._once = codec, once
+        self._permissive, self._ended = "p" in flags, False
         self._stack = contextlib.ExitStack()
         self._script = read_keyed(self.name, verbatim=True) if "scp" in flags else None
         self._offsets: dict[str, int] = {}
@@ -85,9 +86,15 @@ class TableLookup(Generic[T]):
         self._stack.__exit__(*exception)
 
     def get(self, key: str) -> T | None:
-        """The entry for `key`, or None if the table has none."""
-        if self._script is not None:
+        """The entry for `key`, or None if the table has none. With the flag `p`, one that fails to read is missing."""
+        with _permitting(self._permissive, "stopped reading at" if self._script is None else "skipped"):
+            if self._script is None:
+                return self._find(key)
             return _read_entry(key, self._script[key], self._codec) if key in self._script else None
+        self._ended = True
+        return None
+
+    def _find(self, key: str) -> T | None:
         if key in self._kept:
             return self._kept.pop(key) if self._once else self._kept[key]
         stream = self._reader.stream
@@ -98,11 +105,12 @@ class TableLookup(Generic[T]):
             value = self._codec.load(self._reader)
             stream.seek(position)
             return value
-        while found := _next_key(self._reader, self.name):
-            if self._seekable:
-                self._offsets[found] = stream.tell()
+        while not self._ended and (found := _next_key(self._reader, self.name)):
+            offset = stream.tell() if self._seekable else 0
             value = self._codec.load(self._reader)
-            if not self._seekable and not (self._once and found == key):
+            if self._seekable:
+                self._offsets[found] = offset
+            elif not (self._once and found == key):
                 self._kept[found] = value
             if found == key:
                 return value
@@ -146,12 +154,28 @@ class TableWriter(Generic[T]):
 
 
 def _split_pair(specifier: str, names: str) -> tuple[str, str]:
-    """Split `ARCHIVE,SCRIPT`. Where a folder has a comma in its name, the archive's `.ark` tells which one it is."""
-    comma = names.find(".ark,") + 4 if ".ark," in names else names.find(",")
+    """The archive and the script file. They come in the order of the flags, unless their suffixes say otherwise."""
+    flags = specifier.partition(":")[0].split(",")
+    first_kind = min("ark", "scp", key=flags.index)
+    # A folder may have a comma in its name.
+    comma = names.find(f".{first_kind},") + 4 if f".{first_kind}," in names else names.find(",")
     archive, script = names[:comma], names[comma + 1 :]
+    if first_kind == "scp" and not (archive.endswith(".ark") or script.endswith(".scp")):
+        archive, script = script, archive
     if comma < 0 or archive == "-" or archive.startswith("|"):
         raise InputError(f"{specifier}: ark,scp needs two files, as in ark,scp:feats.ark,feats.scp")
     return archive, script
+
+
+@contextlib.contextmanager
+def _permitting(permissive: bool, outcome: str) -> Iterator[None]:
+    """For the flag `p`: turn an InputError into a note."""
+    try:
+        yield
+    except InputError as error:
+        if not permissive:
+            raise
+        note(f"{outcome} {error}", kind=outcome)
 
 
 def _next_key(reader: Reader, name: Source) -> str:
@@ -159,6 +183,11 @@ def _next_key(reader: Reader, name: Source) -> str:
     word = reader.word()
     if not word:
         return ""
+    if reader.place == str(name) and (word == b"[" or word.startswith(BINARY_MARK)):
+        reader.fail(
+            f"this is one {_KEYLESS.get(word.removeprefix(BINARY_MARK), 'object')} with no key, not an archive; "
+            "name it without ark: where a tool takes a single object, or list it under a key in a .scp file"
+        )
     key = word.decode(errors="replace")
     if "\ufffd" in key or min(word) < ord(" "):
         reader.fail("expected the key of an archive entry; the file is corrupt, or is not an archive in UTF-8")

@@ -2,9 +2,11 @@
 
 import html
 import json
+import re
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from pyasr.recognizer.results import Alignment, Interval, Transcript
 
@@ -12,6 +14,7 @@ from pyasr.recognizer.results import Alignment, Interval, Transcript
 _LINE_LENGTH, _CUE_LENGTH, _CUE_SECONDS, _CUE_PAUSE = 42, 74, 6.0, 0.6
 # SRT has tags, <i> and {\an8}, but no way to escape them. These brackets look alike and mean nothing.
 _SRT_BRACKETS = str.maketrans("<>{}", "\u2039\u203a\uff5b\uff5d")
+_BETWEEN_WORDS = re.compile(r'(?<!\d)(?:[/,;?()"\u2010-\u2015\u2026]|\.\.+)+')
 
 
 def text(key: str, transcript: Transcript) -> list[str]:
@@ -26,6 +29,18 @@ def ctm_lines(key: str, intervals: Sequence[Interval]) -> list[str]:
     """Both ends are rounded before the duration is taken, so that neighbours do not overlap."""
     rounded = ((one, round(one.start, 2), round(one.end, 2)) for one in intervals)
     return [f"{key} 1 {start:.2f} {end - start:.2f} {one.text} {one.confidence:.2f}" for one, start, end in rounded]
+
+
+def bare_words(words: Sequence[Interval]) -> list[Interval]:
+    """A user's words without the punctuation of their sentence, which sclite would take for part of them."""
+    return [replace(word, text=_bare(word.text)) for word in words]
+
+
+def _bare(written: str) -> str:
+    """Apostrophes are spelling, and so is the ! of a click. A dash or slash between two words becomes a hyphen."""
+    text = written.replace("\u2019", "'").replace("\u2018", "'")
+    marks = "".join(c for c in text if unicodedata.category(c)[0] == "P" and c != "'")
+    return _BETWEEN_WORDS.sub("-", text.rstrip(marks).lstrip(marks.replace("!", ""))) or written
 
 
 def json_array(transcripts: Iterable[tuple[str, Transcript]]) -> list[str]:

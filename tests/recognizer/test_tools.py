@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from praatio import textgrid
 
 import pyasr
 from tests.recognizer.helpers import save, text_of
-from tests.support import ROOT, refusal, run
+from tests.support import ROOT, call, refusal, run
 
 
 @pytest.fixture
@@ -48,6 +49,34 @@ def test_align_writes_what_fits_and_lists_the_rest(kept, folder, sentences, tmp_
     assert (tmp_path / "out/unknown_words.tsv").read_text() == "quay\t1\n"
     assert (tmp_path / "out/misfits.tsv").read_text().startswith("ben-1\t0.00\t")
     assert "aligned 1 recordings, skipped 3" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "suffix"), [(["align", "in", "in"], "TextGrid"), (["transcribe", "--output-dir=in", "in"], "hyp")]
+)
+def test_a_second_run_removes_only_its_own_stale_files(kept, sentences, tmp_path, monkeypatch, command, suffix):
+    monkeypatch.chdir(tmp_path)
+    for name in "abc":
+        save(Path(f"in/{name}.wav"), sentences[0]).with_suffix(".txt").write_text(text_of(sentences[0]))
+    assert call(command[0], kept, *command[1:]) == 0
+    Path(f"in/c.{suffix}").write_text(corrected := Path(f"in/c.{suffix}").read_text() + "\n")
+    for name in "bc":
+        Path(f"in/{name}.wav").write_text("no audio")
+    assert call(command[0], kept, *command[1:]) == 0
+    assert sorted(path.stem for path in Path("in").rglob(f"*.{suffix}")) == ["a", "c"]
+    assert Path(f"in/c.{suffix}").read_text() == corrected
+
+
+def test_aligned_words_pass_the_validator_of_sctk(kept, sentences, tmp_path):
+    save(tmp_path / "in/a.wav", sentences[0]).with_suffix(".txt").write_text('Sol "fara" mon, (ani) fara/nil Quay.')
+    assert call("align", "--format=ctm", kept, tmp_path / "in", tmp_path) == 0
+    words = [line.split()[4] for line in (tmp_path / "a.ctm").read_text().splitlines()]
+    assert words == ["Sol", "fara", "mon", "ani", "fara-nil", "Quay"]
+    validator = Path("/usr/lib/sctk/bin/ctmValidator.pl")
+    if not validator.exists():
+        pytest.skip("needs sctk")
+    for name in ("a.ctm", "a.phones.ctm"):
+        subprocess.run(["perl", validator, "-i", tmp_path / name], check=True)
 
 
 def test_the_examples_in_the_docs(model, sentences, monkeypatch):

@@ -5,7 +5,8 @@ from pathlib import Path
 from pyasr.cli.command import say, tool
 from pyasr.cli.options import encoding_option
 from pyasr.data.combine import combine
-from pyasr.data.directory import read_data_dir, write_data_dir
+from pyasr.data.derived import write_derived
+from pyasr.data.directory import read_data_dir
 from pyasr.errors import InputError
 
 
@@ -25,5 +26,5 @@ def main(out: str, data: tuple[str, ...], *, encoding: str | None) -> None:
     whole = combine({folder: read_data_dir(Path(folder), encoding) for folder in data})
     if not whole.speaker_of:
         raise InputError("the directories hold no utterances")
-    write_data_dir(whole, Path(out))
+    write_derived(whole, [Path(folder) for folder in data], Path(out))
     say(f"combined {len(data)} directories: {len(whole.speaker_of)} utterances, {len(whole.speakers)} speakers")

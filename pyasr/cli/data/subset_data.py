@@ -6,7 +6,8 @@ from pathlib import Path
 import click
 
 from pyasr.cli.command import option, say, tool
-from pyasr.data.directory import read_data_dir, write_data_dir
+from pyasr.data.derived import write_derived
+from pyasr.data.directory import read_data_dir
 from pyasr.data.durations import measured_seconds
 from pyasr.data.select import first_seconds, spread, whole_speakers
 from pyasr.errors import InputError, note
@@ -64,7 +65,7 @@ def main(
         part = part.subset(part.utterances[: count[0]] if first else spread(part.utterances, count[0]))
     if not part.speaker_of:
         raise InputError(f"no utterance of {data} was chosen")
-    write_data_dir(part, Path(out))
+    write_derived(part, [Path(data)], Path(out))
     say(f"kept {len(part.speaker_of)} of {len(whole.speaker_of)} utterances, from {len(part.speakers)} speakers")
 
 

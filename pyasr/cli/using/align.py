@@ -6,18 +6,21 @@ import unicodedata
 from collections import Counter
 from pathlib import Path
 
-from pyasr.cli.command import option, say, tool
+from pyasr.cli.command import option, tool
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._recordings import describe, find_recordings, listening_options, read_speakers
 from pyasr.data.normalize import trace_words
-from pyasr.errors import InputError
+from pyasr.errors import InputError, note
+from pyasr.io.outputs import remove_stale
 from pyasr.io.text import read_lines, write_lines
+from pyasr.io.tsv import tsv_line
 from pyasr.recognizer import formats
 from pyasr.recognizer.fit import MIN_FIT
 from pyasr.recognizer.recognizer import Recognizer
 from pyasr.recognizer.results import Alignment
 
 _WORDS_SHOWN = 10
+_SUFFIXES = (".TextGrid", ".ctm", ".phones.ctm")
 
 
 @tool
@@ -48,25 +51,27 @@ def main(
     files, out = find_recordings([in_dir]), Path(out_dir)
     recognizer = Recognizer.load(model, lexicon=lexicon, encoding=encoding)
     unknown: Counter[str] = Counter()
-    misfits = []
+    misfits, aligned = [], set()
     with Tally("aligned", "recordings") as tally:
         for batch in read_speakers(files, recognizer.rate, channel, tally, lambda path: _transcript(path, encoding)):
             recordings, texts = zip(*batch, strict=True)
             results = recognizer.align_speaker(recordings, texts, adapt=adapt, min_fit=min_fit)
             for key, result in zip((recording.key for recording in recordings), results, strict=True):
                 unknown.update(result.unknown_words)
-                misfits += [f"{key}\t{m.start:.2f}\t{m.end:.2f}\t{m.fit:.2f}\t{m.text}" for m in result.misfits]
+                misfits += [tsv_line(key, float(m.start), float(m.end), float(m.fit), m.text) for m in result.misfits]
                 if not result.words:
                     tally.skip(key, f"its transcript does not fit its audio (fit {result.fit:.2f}, under --min-fit)")
                     continue
                 for misfit in result.misfits:
-                    say(f"note: {key}: the transcript does not fit from {describe(misfit)}, which is left blank")
+                    note(f"{key}: the transcript does not fit from {describe(misfit)}, which is left blank")
                 _write(out, key, result, format)
-        write_lines(out / "unknown_words.tsv", (f"{word}\t{count}" for word, count in unknown.most_common()))
+                aligned.add(key)
+        remove_stale(*(out / (key + suffix) for key in files if key not in aligned for suffix in _SUFFIXES))
+        write_lines(out / "unknown_words.tsv", (tsv_line(word, count) for word, count in unknown.most_common()))
         write_lines(out / "misfits.tsv", misfits)
         if unknown:
             shown = " ".join(word for word, _ in unknown.most_common(_WORDS_SHOWN))
-            say(f"note: unknown words, which --lexicon can add: {shown}" + " ..." * (len(unknown) > _WORDS_SHOWN))
+            note(f"unknown words, which --lexicon can add: {shown}" + " ..." * (len(unknown) > _WORDS_SHOWN))
         tally.detail = f"{len(unknown)} unknown words and {len(misfits)} misfits are listed in {out}"
 
 
@@ -92,5 +97,5 @@ def _write(out: Path, key: str, alignment: Alignment, format: str) -> None:
     if format == "textgrid":
         write_lines(out / f"{key}.TextGrid", formats.textgrid(alignment))
     else:
-        write_lines(out / f"{key}.ctm", formats.ctm_lines(key, alignment.words))
+        write_lines(out / f"{key}.ctm", formats.ctm_lines(key, formats.bare_words(alignment.words)))
         write_lines(out / f"{key}.phones.ctm", formats.ctm_lines(key, alignment.phones))

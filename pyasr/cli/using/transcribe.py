@@ -7,6 +7,7 @@ from pyasr.cli.command import option, say, tool
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._recordings import describe, find_recordings, listening_options, read_speakers
 from pyasr.errors import InputError
+from pyasr.io.outputs import remove_stale
 from pyasr.io.text import write_lines
 from pyasr.recognizer import formats
 from pyasr.recognizer.fit import MIN_GRAMMAR_FIT
@@ -60,16 +61,18 @@ def main(
                 results = recognizer.transcribe_speaker(recordings, adapt=adapt, min_fit=min_fit)
                 for recording, result in zip(recordings, results, strict=True):
                     for misfit in result.misfits:
-                        say(f"rejected {recording.key}: {describe(misfit)}")
+                        say(f"rejected {recording.key}: {describe(misfit)}", after_notes=False)
                     yield recording.key, result
                     words, seconds = words + len(result.words), seconds + result.duration
                     rejected += len(result.misfits)
             tally.detail = f"{words} words in {seconds:.1f} s" + f", rejected {rejected} passages" * (min_fit > 0)
 
         if output_dir:
+            suffix = "hyp" if format == "text" else format  # STEM.txt may be the user's own transcript.
+            waiting = {key: Path(output_dir, f"{key}.{suffix}") for key in files}
             for key, result in transcripts():
-                suffix = "hyp" if format == "text" else format  # STEM.txt may be the user's own transcript.
-                write_lines(Path(output_dir, f"{key}.{suffix}"), _lines(format, [(key, result)]))
+                write_lines(waiting.pop(key), _lines(format, [(key, result)]))
+            remove_stale(*waiting.values())
         else:
             write_lines("-", _lines(format, transcripts()))
 

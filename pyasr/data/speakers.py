@@ -1,0 +1,42 @@
+"""Ids that sort by speaker, as Kaldi's scripts need them."""
+
+import re
+from collections.abc import Mapping
+
+from pyasr.data.directory import BY_RECORDING, BY_SPEAKER, BY_UTTERANCE, DataDir
+from pyasr.errors import InputError
+
+
+def sorts_by_speaker(data: DataDir) -> bool:
+    """Whether utt2spk, in the order of its utterances, is also in the order of its speakers."""
+    speakers = [data.speaker_of[utterance] for utterance in data.utterances]
+    return speakers == sorted(speakers)
+
+
+def speaker_first(data: DataDir) -> DataDir:
+    """`data` with ids of the form SPEAKER-ID, unless it sorts by speaker already. Segmented recordings keep theirs."""
+    if sorts_by_speaker(data):
+        return data
+    unchanged = {speaker: speaker for speaker in data.speakers}
+    # `ann-z` sorts after `ann-marie-a`, so a speaker's own hyphens, and the marks that sort before one, may have to go.
+    plain = {speaker: re.sub(r"[!-,-]", "_", speaker) for speaker in unchanged}
+    for speakers, repeat in ((unchanged, False), (unchanged, True), (plain, True)):
+        prefixes = {key: f"{speakers[speaker]}-" for key, speaker in data.speaker_of.items()}
+        ids = {key: key if key.startswith(prefix) and not repeat else prefix + key for key, prefix in prefixes.items()}
+        renamed = _renamed(data, ids, speakers)
+        is_whole = len(renamed.speaker_of) == len(ids) and len(renamed.speakers) == len(speakers)
+        if is_whole and sorts_by_speaker(renamed):
+            return renamed
+    raise InputError("two speakers' ids differ only in punctuation, so utterances cannot sort by speaker; rename one")
+
+
+def _renamed(data: DataDir, utterances: Mapping[str, str], speakers: Mapping[str, str]) -> DataDir:
+    names = {
+        **dict.fromkeys(BY_UTTERANCE, utterances),
+        **dict.fromkeys(BY_SPEAKER, speakers),
+        **dict.fromkeys(BY_RECORDING, {} if "segments" in data.files else utterances),
+    }
+    files = {
+        name: {names[name].get(key, key): value for key, value in file.items()} for name, file in data.files.items()
+    }
+    return DataDir({**files, "utt2spk": {key: speakers[speaker] for key, speaker in files["utt2spk"].items()}})
