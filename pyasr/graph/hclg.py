@@ -1,4 +1,7 @@
-"""The decoding graph: HCLG = loops(min(det(H o C o min(det(L o G)))))."""
+"""The decoding graph: HCLG = loops(min(det(H o C o min(det(L o G))))).
+
+Mohri, Pereira and Riley 2002, "Weighted finite-state transducers in speech recognition".
+"""
 
 from collections.abc import Sequence
 
@@ -37,7 +40,7 @@ def make_hclg(
 
 
 def _determinized(graph: OpenFst) -> Fst:
-    """The log semiring leaves the arcs of each state summing to what they did."""
+    """Determinizing in the log semiring keeps the graph stochastic."""
     try:
         library().determinize_star(graph, use_log=True, max_states=1_000_000 + 10 * graph.num_states)
     except RuntimeError:

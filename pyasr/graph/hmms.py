@@ -35,7 +35,7 @@ def expand_hmms(clg: Fst, windows: list[list[int]], hmms: ContextHmms, costs: np
     for index, hmm in enumerate(topology.hmms):
         chosen = np.flatnonzero(hmm_of_arc == index)
         outer = clg.arcs.take(chosen)
-        num_inner, moves = _moves(hmm)
+        num_inner, moves = _hmm_arcs(hmm)
         first_inner = num_states + num_inner * np.arange(len(outer), dtype=np.int32)
         num_states += num_inner * len(outer)
         for source, target, state, number, cost in moves:
@@ -50,7 +50,7 @@ def expand_hmms(clg: Fst, windows: list[list[int]], hmms: ContextHmms, costs: np
 
 
 @functools.cache
-def _moves(hmm: Hmm) -> tuple[int, list[tuple[int, int, int, int, float]]]:
+def _hmm_arcs(hmm: Hmm) -> tuple[int, list[tuple[int, int, int, int, float]]]:
     """How many states an HMM adds to a graph, and its arcs: (source, target, HMM state, transition index, cost).
 
     The states that an HMM starts in leave straight from the source of the phone's arc, so it adds no epsilons.
@@ -73,7 +73,7 @@ def _moves(hmm: Hmm) -> tuple[int, list[tuple[int, int, int, int, float]]]:
 def add_self_loops(fst: Fst, transitions: TransitionModel, costs: np.ndarray) -> Fst:
     """Put the self-loop of each HMM state after the arcs that leave it, and add `costs[id]` to every arc.
 
-    Where arcs that need different loops meet, each loop gets a state of its own, with an epsilon to the meeting.
+    Where arcs that need different loops enter one state, each loop gets a new state, with an epsilon to the old one.
     """
     arcs = fst.arcs.copy()
     arcs["weight"] += costs[arcs["ilabel"]]

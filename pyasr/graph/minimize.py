@@ -1,4 +1,4 @@
-"""Merging the states of a graph that have the same future.
+"""Merging the equivalent states of a graph.
 
 This is what OpenFst's minimization does with labels and weights encoded together, but that took half of the time of
 building a large HCLG, and this is several times quicker.
@@ -12,7 +12,7 @@ _WEIGHT_STEP = np.float32(1 / 1024)
 
 
 def minimize(fst: Fst) -> Fst:
-    """The smallest equivalent of a deterministic graph that needs no moving of labels or weights.
+    """The smallest equivalent of a deterministic graph that can be had without pushing labels or weights.
 
     Moore's method: states are told apart by their final weights, then by their arcs and where those lead, and so on
     until no class divides. A 64-bit hash stands for a class. Weights count as equal within 1/1024.

@@ -144,7 +144,7 @@ def update_transitions(
     seen = totals(counts) >= max(min_count, 1e-10)
     seen[0] = False
     probabilities = np.where(seen, counts, 1)
-    for _ in range(3):  # Flooring spoils the sum and normalising spoils the floor, less each time.
+    for _ in range(3):  # Normalise and floor in turn, which soon converges.
         probabilities = np.maximum(probabilities / totals(probabilities), floor)
     return replace(model, log_probs=np.where(seen, np.log(probabilities), model.log_probs).astype(np.float32))
 

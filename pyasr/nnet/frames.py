@@ -67,7 +67,7 @@ def store_frames(utterances: Iterable[tuple[str, np.ndarray, np.ndarray]], folde
 
 
 def hold_out(frames: Frames, share: float, originals: dict[str, str]) -> tuple[Frames, Frames]:
-    """The utterances to train on, and those to test on. Copies go to the side of their entry in `originals`."""
+    """The utterances to train on, and those to test on. An augmented copy stays with its entry in `originals`."""
     names = [originals.get(key, key) for key in frames.keys.tolist()]
     distinct = sorted(set(names), key=lambda name: (zlib.crc32(name.encode()), name))
     if len(distinct) < 2:
@@ -88,7 +88,10 @@ def moments(frames: Frames) -> tuple[np.ndarray, np.ndarray]:
 
 
 def log_priors(frames: Frames, num_pdfs: int) -> np.ndarray:
-    """The log of each pdf's share of the frames. A pdf with none gets 0, so that dividing by it is no reward."""
+    """The log of each pdf's share of the frames.
+
+    A pdf with none gets 0, so that it has no bonus when scores are divided by the priors.
+    """
     counts = np.zeros(num_pdfs)
     for start, length in zip(frames.starts, frames.lengths, strict=True):
         counts += np.bincount(frames.pdfs[start : start + length], minlength=num_pdfs)

@@ -1,4 +1,8 @@
-"""The network. Feed-forward, time-delay and recurrent models differ only in their list of layers."""
+"""The network. Feed-forward, time-delay and recurrent models differ only in their list of layers.
+
+Peddinti, Povey and Khudanpur 2015, "A time delay neural network architecture for efficient modeling of long temporal
+contexts".
+"""
 
 import math
 
@@ -12,7 +16,7 @@ _BYPASS = 0.75
 _RUN_IN = 4
 
 
-class _Delay(nn.Module):
+class _TdnnLayer(nn.Module):
     """An affine map of a few time steps, ReLU and batch normalisation, with a bypass where the sizes allow one.
 
     Its input has a row for every `step_in`-th frame and its output for every `step_out`-th, so it is one matrix product
@@ -50,14 +54,14 @@ class _Recurrent(nn.Module):
 
 
 def _drop(x: Tensor, share: float) -> Tensor:
-    """Dropout with one mask for all of a chunk. Neighbouring frames would make up for one that changed with time."""
+    """Dropout with one mask for all of a chunk. A mask for each frame does little, as frames are redundant."""
     return x * nn.functional.dropout(x.new_ones(len(x), 1, x.shape[2]), share) if share else x
 
 
 class Network(nn.Module):
     """Logits of the pdfs. An output at frame t depends on the frames from t - `left` to t + `right`.
 
-    If the network `is_recurrent` it depends on all the others too, and those are only what it is given at the least.
+    If the network `is_recurrent` it depends on all the frames, and those two are the least context that it is given.
     """
 
     mean: Tensor
@@ -79,7 +83,7 @@ class Network(nn.Module):
         for index, context in reversed(list(enumerate(contexts))):
             step_in = math.gcd(step_out, *(offset - context[0] for offset in context)) if index else 1
             dim = shape.width if index else shape.dim
-            layers.append(_Delay(dim, shape.width, context, step_in, step_out) if context else _Recurrent(dim))
+            layers.append(_TdnnLayer(dim, shape.width, context, step_in, step_out) if context else _Recurrent(dim))
             step_out = step_in
         self.hidden = nn.ModuleList(reversed(layers))
         self.bottleneck = nn.Linear(shape.width, shape.bottleneck, bias=False)

@@ -10,7 +10,7 @@ from pyasr.nnet.hardware import Hardware
 from pyasr.nnet.network import Network
 
 CHUNK_FRAMES = 3000
-# What a recurrent network hears on each side of a chunk, where an utterance has more than one.
+# Frames of context for a recurrent network on each side of a chunk, where an utterance has more than one.
 _OVERLAP_FRAMES = 150
 
 

@@ -10,14 +10,14 @@ _WATCH_SECONDS = 0.3
 
 def choose_waiting(threads: int) -> None:
     """Threads that spin are quickest with a core each, and many times slower without. Then they are made to sleep."""
-    with contextlib.suppress(OSError, AttributeError):  # Only Linux tells.
+    with contextlib.suppress(OSError, AttributeError):  # Only Linux reports idle time in this way.
         threads = min(threads, len(os.sched_getaffinity(0)))
         if threads > 1 and _idle_cores() < threads - 0.5:
             os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
 
 
 def _idle_cores() -> float:
-    """Of those that this process may use."""
+    """How many of the cores that this process may use are idle."""
     before = _idle_ticks()
     time.sleep(_WATCH_SECONDS)
     return (_idle_ticks() - before) / os.sysconf("SC_CLK_TCK") / _WATCH_SECONDS

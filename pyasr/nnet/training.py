@@ -19,7 +19,7 @@ from pyasr.nnet.storage import read_tensors, write_tensors
 
 
 @dataclass(frozen=True)
-class Fit:
+class Metrics:
     """Cross-entropy in nats a frame, and the share of frames whose likeliest pdf is the aligned one."""
 
     loss: float
@@ -35,7 +35,7 @@ def rate_factor(progress: float, warmup: float) -> float:
 
 
 class Trainer:
-    """A network and its optimisers. An epoch's chance depends on its number alone, so a checkpoint needs no more."""
+    """A network and its optimisers. Each epoch is seeded by its number, so a checkpoint needs no random state."""
 
     def __init__(self, shape: Shape, frames: Frames, options: TrainOptions, hardware: Hardware) -> None:
         self._frames, self._options, self._hardware = frames, options, hardware
@@ -45,7 +45,7 @@ class Trainer:
         self._mean, self._deviation = (values.astype(np.float32) for values in moments(frames))
         network.mean, network.deviation = torch.tensor(self._mean), torch.tensor(self._deviation)
         network.log_priors = torch.tensor(log_priors(frames, shape.num_pdfs), dtype=torch.float32)
-        # Training starts from the best guess that needs no features.
+        # The output starts at the log priors, whatever the features.
         nn.init.zeros_(network.output.weight)
         network.output.bias.data = network.log_priors.where(network.log_priors < 0, network.log_priors.min())
         network.to(hardware.device)
@@ -53,7 +53,7 @@ class Trainer:
         self._optimizers = _make_optimizers(network, options)
 
     def train_epoch(self) -> float:
-        """Train on, and return the mean loss on the perturbed chunks."""
+        """Train one epoch, and return the mean loss on the perturbed chunks."""
         options, rng = self._options, np.random.default_rng([self._options.seed, self.epoch])
         torch.manual_seed(int(rng.integers(1 << 62)))
         batches, total = self._batches(self._frames, rng), 0.0
@@ -74,8 +74,8 @@ class Trainer:
         return total / len(batches)
 
     @torch.no_grad()
-    def evaluate(self, frames: Frames) -> Fit:
-        """The fit to chunks of `frames`, which are the same every time."""
+    def evaluate(self, frames: Frames) -> Metrics:
+        """Measured on chunks of `frames`, which are the same every time."""
         self.network.eval()
         loss, right, count = 0.0, 0, 0
         for chunks in self._batches(frames, np.random.default_rng(0)):
@@ -84,7 +84,7 @@ class Trainer:
             loss += nn.functional.cross_entropy(logits, labels, ignore_index=NO_LABEL, reduction="sum").item()
             right += int((logits.argmax(1) == labels).sum())
             count += int((labels != NO_LABEL).sum())
-        return Fit(loss / max(count, 1), right / max(count, 1))
+        return Metrics(loss / max(count, 1), right / max(count, 1))
 
     def save(self, path: Path) -> None:
         tensors = dict(self.network.state_dict())

@@ -45,14 +45,14 @@ class FmllrOptions:
 class SpeakerTransform:
     """`matrix` is float32 [A b], of one of the UPDATE_TYPES. `gain` is in log-likelihood per frame.
 
-    `shortfall` tells the user why the type is not the one that was asked for, and is otherwise empty.
+    `fallback_reason` tells the user why the type is not the one that was asked for, and is otherwise empty.
     """
 
     matrix: np.ndarray
     update_type: str
     frames: float
     gain: float
-    shortfall: str
+    fallback_reason: str
 
 
 class FmllrEstimator:
@@ -124,12 +124,12 @@ class FmllrEstimator:
         elif kind != "none":
             rows = np.flatnonzero(varies)
             matrix[rows, rows], matrix[rows, -1] = _scales_and_offsets(stats, rows, scaled=kind == "diag")
-        shortfall = (
+        fallback_reason = (
             f"its {own.count:.0f} frames of speech are {'too much alike' if is_enough else 'too few'}, "
             f"so it gets {'no' if kind == 'none' else 'only a diagonal'} transform"
         )
         return SpeakerTransform(
-            matrix.astype(np.float32), kind, own.count, own.gain(matrix), shortfall if kind != wanted else ""
+            matrix.astype(np.float32), kind, own.count, own.gain(matrix), fallback_reason if kind != wanted else ""
         )
 
 

@@ -84,7 +84,7 @@ def _leaves_with_contexts(root: Node, contexts: _Contexts) -> Iterator[tuple[int
 
 
 def leaves(root: Node, known: dict[int, int]) -> Iterator[int]:
-    """The leaves that can be reached when only the keys in `known` are settled."""
+    """The leaves that can be reached when only the keys in `known` have a value."""
     pending = [root]
     while pending:
         node = pending.pop()

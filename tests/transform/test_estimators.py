@@ -185,7 +185,7 @@ def test_a_prior_draws_fmllr_to_the_identity(random, gmms):
 def test_fmllr_backs_off_and_says_why(random, gmms, count, spoil, kind, cause, prior):
     frames, by_pdf = speak(random, gmms, count)
     found = FmllrEstimator(gmms, FmllrOptions(prior_count=prior, passes=2)).estimate([(spoil(frames), by_pdf)])
-    assert (found.update_type, cause in found.shortfall) == (kind, True)
+    assert (found.update_type, cause in found.fallback_reason) == (kind, True)
     assert np.array_equal(found.matrix[:, :DIM] != 0, np.eye(DIM)) and np.linalg.cond(found.matrix[:, :DIM]) < 10
     assert np.isfinite(found.matrix).all() and found.gain >= 0
 

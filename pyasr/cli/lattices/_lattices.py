@@ -49,7 +49,7 @@ def read_lattices(tally: Tally, *rspecifiers: str, model: ModelFile | None = Non
 
 
 def word_echo(word_symbol_table: str | None) -> Callable[[str, np.ndarray], None]:
-    """What shows an utterance's words on standard error, if `echo_option` was given."""
+    """A function that prints an utterance's words on standard error, if `echo_option` was given."""
     if not word_symbol_table:
         return lambda key, words: None
     symbols = read_symbols(word_symbol_table)

@@ -15,7 +15,7 @@ from pyasr.io.tables import read_table
 from pyasr.model.acoustic import ANY_MODEL
 from pyasr.train.accumulators import ACCUMULATORS, Accumulators
 
-# With this many frames at once, most pdfs fill the vector lanes.
+# In a batch this large, most pdfs have the 16 frames that the kernel scores at once.
 _BATCH_FRAMES = 40_000
 
 

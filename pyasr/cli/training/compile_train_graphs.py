@@ -12,6 +12,7 @@ from pyasr.graph.training import TrainingGraphs
 from pyasr.io.arrays import INT_VECTOR
 from pyasr.io.fst import FST
 from pyasr.io.objects import read_object
+from pyasr.io.spaces import split_fields
 from pyasr.io.symbols import read_ints, read_symbols
 from pyasr.io.tables import TableWriter, parse_specifier, read_table
 from pyasr.io.text import read_keyed
@@ -68,10 +69,12 @@ def _numbered(
         raise InputError(f"the unknown word {unknown_word} is not in {symbols}")
     num_unknown = 0
     for key, text in tally.over(read_keyed(parse_specifier(rspecifier)[1], encoding).items()):
-        missing = [word for word in text.split() if word not in ids]
+        # A word of words.txt may hold a space other than ASCII's.
+        words = [word for field in split_fields(text) for word in ([field] if field in ids else field.split())]
+        missing = [word for word in words if word not in ids]
         if missing and not unknown_word:
             tally.skip(key, f"not in {symbols}: {' '.join(missing)}")
         else:
             num_unknown += len(missing)
-            yield key, [ids[word if word in ids else str(unknown_word)] for word in text.split()]
+            yield key, [ids[word if word in ids else str(unknown_word)] for word in words]
     tally.detail = f"{num_unknown} words became {unknown_word}" if num_unknown else ""

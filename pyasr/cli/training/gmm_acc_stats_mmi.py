@@ -18,9 +18,9 @@ from pyasr.train.mmi import MmiOptions, accumulate_mmi
 
 @tool
 @option("--acoustic-scale", 0.1, "Weight of the acoustic log-likelihoods.", above=0, maximum=10)
-@option("--boost", 0.0, "Favour a rival by this for each frame of a wrong phone: boosted MMI.", minimum=0, maximum=10)
+@option("--boost", 0.0, "Boosted MMI: favour a path by this for each frame of a wrong phone.", minimum=0, maximum=10)
 @option("--silence-phones", "", "Phone ids that never count as wrong, as in 1:2:3.")
-@option("--drop-frames", True, "Leave out the frames whose own pdf is not in the lattice.")
+@option("--drop-frames", True, "Leave out the frames whose aligned pdf is not in the lattice.")
 @binary_option
 def main(
     model_in: str,
@@ -33,9 +33,9 @@ def main(
     binary: bool,
     **settings: Any,
 ) -> None:
-    """Gather statistics of the transcripts and of their rivals, for gmm-est-mmi.
+    """Gather the numerator and denominator statistics for gmm-est-mmi.
 
-    The lattices are scored anew with the model. What the two sides have in common is left out of both.
+    The lattices are rescored with the model. Counts that numerator and denominator share are cancelled.
 
     Example:
       gmm-acc-stats-mmi --boost=0.1 1.mdl ark:feats.ark ark:ali.ark ark:lat.ark num.acc den.acc

@@ -48,7 +48,7 @@ def main(
     owner = ModelFile(model, transitions)
     graphs = read_table(graphs_rspec, owner.checking(graphs_rspec, FST))
     costs = transitions.costs(transition_scale, self_loop_scale)
-    # Keeping a minimum of states costs half as much time again, and a second try is the better safeguard.
+    # min_active makes the search 50% slower, and a retry with a wider beam guards better against failure.
     search = SearchOptions(acoustic_scale, beam, min_active=0 if retry_beam else SearchOptions.min_active)
     log_likelihood, frames = 0.0, 0
     with TableWriter(ali_wspec, INT_VECTOR) as out, Tally("aligned", max_skipped=max_skipped) as tally:

@@ -11,9 +11,9 @@ from pyasr.model.acoustic import MODEL
 
 
 @tool
-@option("--e", 2.0, "Smoothing in proportion to the rivals' occupancy; less learns faster.", minimum=0)
-@option("--tau", 400.0, "Frames of belief in the old means and variances.", minimum=0)
-@option("--weight-tau", 10.0, "Frames of belief in the old weights.", minimum=0)
+@option("--e", 2.0, "The constant E of extended Baum-Welch; a smaller one learns faster.", minimum=0)
+@option("--tau", 400.0, "Smooth towards the old means and variances, by this many frames.", minimum=0)
+@option("--weight-tau", 10.0, "Smooth towards the old weights, by this many frames.", minimum=0)
 @option("--update-flags", "mvw", "Means, variances, weights.", choices=["m", "v", "w", "mv", "mw", "vw", "mvw"])
 @binary_option
 def main(

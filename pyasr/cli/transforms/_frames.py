@@ -1,4 +1,4 @@
-"""How the tools that gather statistics learn which states the frames belong to, and how much each counts."""
+"""The options for reading alignments or posteriors, and for weighting their frames."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,7 +19,7 @@ weighting_options = options(
 
 
 def rand_prune_option(default: float) -> Any:
-    help = "Keep smaller weights only by chance; 4 looks at one frame in four."
+    help = "Prune smaller weights at random; 4 keeps one frame in four."
     return option("--rand-prune", default, help, minimum=0, maximum=1000)
 
 

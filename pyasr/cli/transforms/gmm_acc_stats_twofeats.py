@@ -29,7 +29,7 @@ def main(
 ) -> None:
     """Gather statistics of other features than those that the model reads.
 
-    The first features share each frame among the Gaussians, and the second are summed. gmm-est then gives the same
+    The first features give the Gaussians' posteriors, and the second are summed. gmm-est then gives the same
     Gaussians for the second kind, which is how final.alimdl is made.
 
     Example:

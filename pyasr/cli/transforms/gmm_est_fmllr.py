@@ -32,9 +32,9 @@ Utterances = Iterable[tuple[str, np.ndarray | None]]
 @option("--fmllr-min-count", FmllrOptions.min_count, "Frames that a full transform needs.", minimum=0)
 @option("--fmllr-min-diag-count", FmllrOptions.min_diag_count, "Frames that a diagonal one needs.", minimum=0)
 @option("--fmllr-num-iters", FmllrOptions.num_iters, "Sweeps over the rows of the matrix.", minimum=1, maximum=10000)
-@option("--fmllr-prior-count", 0.0, "Frames' worth of belief in the identity.", minimum=0, maximum=1e9)
-@option("--fmllr-passes", 1, "Times to estimate, each on the features as the last adapted them.", minimum=1)
-@option("--alignment-model", None, "final.alimdl, to choose among the Gaussians until there is a transform.")
+@option("--fmllr-prior-count", 0.0, "Smooth towards the identity, by this many frames.", minimum=0, maximum=1e9)
+@option("--fmllr-passes", 1, "Passes of estimation, each with posteriors from the last transform.", minimum=1)
+@option("--alignment-model", None, "final.alimdl, for the Gaussians' posteriors until there is a transform.")
 @option("--initial", None, "Table of earlier transforms of these features, to improve on.")
 @rand_prune_option(0.0)
 @weighting_options
@@ -95,8 +95,8 @@ def main(
         for count, (speaker, utterances) in enumerate(speakers, 1):
             with about(speaker):
                 transform = estimator.estimate(aligned(utterances), earlier.get(speaker))
-            if transform.shortfall:
-                note(f"{speaker}: {transform.shortfall}")
+            if transform.fallback_reason:
+                note(f"{speaker}: {transform.fallback_reason}")
             out.write(speaker, transform.matrix)
             gain, frames = gain + transform.gain * transform.frames, frames + transform.frames
             tally.detail = f"{count} transforms gain {gain / (frames or 1):.4f} per frame over {frames:.0f} frames"

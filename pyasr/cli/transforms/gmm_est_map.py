@@ -13,10 +13,10 @@ from pyasr.transform.map import MapOptions, adapt_gmms, likelihood_gain
 
 @tool
 @update_flags_option
-@option("--mean-tau", 10.0, "Frames that a mean of the model is worth.", above=0)
-@option("--variance-tau", 50.0, "Frames that a variance is worth.", above=0)
-@option("--weight-tau", 10.0, "Frames that a pdf's weights are worth.", above=0)
-@option("--transition-tau", 5.0, "Frames that a state's transitions are worth.", above=0, maximum=1e9)
+@option("--mean-tau", 10.0, "Weight of the model's means, in frames.", above=0)
+@option("--variance-tau", 50.0, "Weight of its variances, in frames.", above=0)
+@option("--weight-tau", 10.0, "Weight of its mixture weights, in frames.", above=0)
+@option("--transition-tau", 5.0, "Weight of its transitions, in frames.", above=0, maximum=1e9)
 @binary_option
 def main(
     model_in: str, accs: tuple[str, ...], model_out: str, *, update_flags: str, binary: bool, **taus: float

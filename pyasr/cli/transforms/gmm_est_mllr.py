@@ -18,7 +18,11 @@ from pyasr.transform.mllr import MllrOptions, adapt_means
 @option("--min-diag-count", MllrOptions.min_diag_count, "Frames that a diagonal one needs.", minimum=0)
 @option("--min-class-count", MllrOptions.min_class_count, "Frames that a class needs for one of its own.", minimum=0)
 @option(
-    "--prior-count", MllrOptions.prior_count, "Frames' worth of belief in a class's parent.", minimum=0, maximum=1e9
+    "--prior-count",
+    MllrOptions.prior_count,
+    "Smooth a class towards its parent, by this many frames.",
+    minimum=0,
+    maximum=1e9,
 )
 @option("--max-depth", MllrOptions.max_depth, "Levels of classes; 0 is one transform for all.", minimum=0, maximum=12)
 @option("--silence-phones", "", "Phone ids, as in 1:2:3, whose Gaussians get classes of their own.")
