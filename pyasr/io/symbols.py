@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Mapping
 
 from pyasr.errors import InputError
+from pyasr.io.spaces import split_fields
 from pyasr.io.streams import Source
-from pyasr.io.text import read_lines, write_lines
+from pyasr.io.text import decode_text, read_lines, tidy, write_lines
 
 EPSILON = "<eps>"
 _MAX_ID = 2**31 - 1
+_MAX_CHARACTERS = 500_000_000
 
 
 class Symbols:
@@ -32,13 +34,26 @@ def numbered(names: Iterable[str]) -> Symbols:
 
 
 def read_symbols(name: Source) -> Symbols:
-    ids: dict[str, int] = {}
-    for number, line in read_lines(name):
-        fields = line.split()
+    """Symbols are spelled as in transcripts, with composed accents and no invisible marks.
+
+    Kaldi compares bytes, so its tables may have two symbols that are then the same. The one that was already so
+    spelled, or else the first, is what a transcript means. The other keeps its own bytes, so that its id has a name.
+    """
+    written: dict[str, int] = {}
+    for number, line in enumerate(decode_text(name, None, _MAX_CHARACTERS).split("\n"), 1):
+        fields = split_fields(line)
+        if len(fields) != 2 or not _is_id(fields[1]):
+            fields = line.split()  # An editor may have put a no-break space between them.
+        if not fields:
+            continue
         if len(fields) != 2 or not _is_id(fields[1]):
             raise InputError(f"{name}, line {number}: expected a symbol and its integer")
-        if ids.setdefault(fields[0], int(fields[1])) != int(fields[1]):
+        if written.setdefault(fields[0], int(fields[1])) != int(fields[1]):
             raise InputError(f"{name}, line {number}: '{fields[0]}' appears twice")
+    ids: dict[str, int] = {}
+    for symbol, value in written.items():
+        plain = symbol if symbol.isascii() else tidy(symbol).replace(" ", "")
+        ids[symbol if not plain or plain in written or plain in ids else plain] = value
     return Symbols(ids, str(name))
 
 

@@ -12,6 +12,7 @@ from pyasr import InputError, InputWarning, read_table, write_table
 from pyasr.cli.notes import Notes
 from pyasr.io.arrays import DOUBLE_MATRIX, MATRIX
 from pyasr.io.objects import write_object
+from pyasr.io.symbols import read_symbols
 from pyasr.io.tables import TableLookup
 from pyasr.io.tsv import tsv_line
 from tests.support import ROOT, call
@@ -114,6 +115,14 @@ def test_notes_that_differ_are_not_merged():
         notes.add("the audio was resampled", "here")
     notes.add("f.wav is cut off", "elsewhere")
     assert [line[:13] for line in notes.take_lines()] == ["5 of one kind", "the audio was", "f.wav is cut "]
+
+
+def test_a_symbol_table_may_spell_one_word_in_two_ways():
+    lines = ["cafe\u0301 1", "caf\xe9 2", "the\u0301 3", "\ufeffa 4", "a 5", "\u3000 6", "b\xa0c 7", "d\xa08"]
+    Path("words.txt").write_text("\n".join(lines), "utf-8")
+    words = read_symbols("words.txt")
+    assert [words.ids[word] for word in ("caf\xe9", "th\xe9", "a", "\u3000", "b\xa0c", "d")] == [2, 3, 5, 6, 7, 8]
+    assert words.spell([1, 4]) == ["cafe\u0301", "\ufeffa"]
 
 
 def test_no_cell_can_pass_for_a_formula():
