@@ -8,7 +8,7 @@
 #   --work DIR          where everything is written (work/RECIPE)
 #   --config FILE       YAML that overrides single keys of conf/default.yaml and the recipe's own file
 #   --stop-after STAGE  climb to this stage, and no further
-#   --nj N              parallel jobs (the number of cores, at most 8)
+#   --nj N              parallel jobs (as in the folder's last run, or else the number of cores; at most 8)
 #   --cmd local|slurm   where the jobs run
 #
 # For your own recordings, the recipe custom also takes:
@@ -29,36 +29,48 @@ source "$root/utils/tasks.sh"
 source "$root/recipes/ladder.sh"
 
 UNAVAILABLE=69 # the status of a fetch.sh that cannot get its corpus
+WORK_PARTS=(data features exp model)
 
-corpus="" work="" config="" stop_after=""
-# shellcheck disable=SC2034  # These are read by name, as settings of the section data.
-test="" lexicon="" lm="" grammar="" encoding="" channel="" allow_pipes=""
-nj=$(nproc) && nj=$((nj < 8 ? nj : 8))
+# The options that set a key of the section data, and the settings that name a file or a folder.
+DATA_OPTIONS=(test lexicon lm grammar orthography model language encoding channel tier text_column allow_pipes)
+DATA_PATHS=(data.{test,lexicon,lm,grammar,orthography,model})
+OTHER_PATHS=(tree.phonetic_classes augment.{noise,impulse_responses})
+
+corpus="" work="" config="" stop_after="" nj=""
+for name in "${DATA_OPTIONS[@]}"; do declare "$name="; done
+unset name
 parse_options 0 1 "$@"
+declare -A data_options
+for name in "${DATA_OPTIONS[@]}"; do data_options[$name]=${!name} && unset "$name"; done
 recipe=${arguments[0]:-prompts}
 started_in=$PWD user_configs=()
 # An installed pyasr has nothing to set up, and keeps its work folders where the user is.
 installed="" work_base=$root
 [[ -f $root/utils/setup.sh ]] || installed=true work_base=$PWD
 
+need_stage() {
+  local known
+  known=$(compgen -A function stage_ | sed 's/^stage_//' | tr '\n' ' ')
+  declare -F "stage_$1" >/dev/null || die "there is no stage '$1'; there are: ${known% }"
+}
+
 check_request() {
   local known
   known=$(cd "$root/recipes" && printf '%s ' */)
   [[ -f $root/recipes/$recipe/prepare.sh ]] || die "there is no recipe '$recipe'; there are: ${known//\//}"
-  known=$(compgen -A function stage_ | sed 's/^stage_//' | xargs)
-  [[ -z $stop_after || " $known " == *" $stop_after "* ]] || die "there is no stage '$stop_after'; there are: $known"
-  need_counts nj
+  [[ -z $stop_after ]] || need_stage "$stop_after"
+  [[ -z $nj ]] || need_counts nj
   [[ -n $corpus || -f $root/recipes/$recipe/fetch.sh ]] || die "the recipe $recipe needs --corpus DIR"
   need_choice cmd local slurm
   [[ -z $corpus || -e $corpus ]] || die "--corpus $corpus does not exist"
-  [[ -z $corpus ]] || corpus=$(realpath -- "$corpus")
-  [[ -z $config ]] || { need_files "$config" && user_configs=("$(realpath -- "$config")"); }
+  [[ -z $corpus ]] || corpus=$(absolute_path "$corpus")
+  [[ -z $config ]] || { need_files "$config" && user_configs=("$(absolute_path "$config")"); }
 }
 
 # Sets `folder` to the recipe's work folder, and `corpus` to its recordings, which are fetched if need be.
 find_corpus() {
   local status=0
-  folder=$(realpath -m -- "${work:-$work_base/work/$recipe}")
+  folder=$(absolute_path "${work:-$work_base/work/$recipe}")
   if [[ -n $corpus ]]; then
     [[ $folder/ != "$corpus"/* ]] || die "the work folder $folder is inside the corpus; choose another with --work"
     return
@@ -75,42 +87,63 @@ find_corpus() {
   fi
 }
 
-# A run deletes and remakes these parts of its work folder, so they must be its own and hold none of its inputs.
-check_work_folder() {
-  local part input
-  for part in data features exp model; do
+# Enters the work folder, and holds it. One that has these parts and has never had a run is somebody's Kaldi project.
+enter_work_folder() {
+  local part
+  for part in "${WORK_PARTS[@]}"; do
     [[ ! -e $folder/$part || -e $folder/.lock ]] || die "$folder/$part was not made by a recipe; choose another --work"
-    for input in "$corpus" "${conf[data.test]:-}" "${conf[data.lexicon]:-}" "${conf[data.lm]:-}" "${conf[data.grammar]:-}"; do
-      [[ $input/ != "$folder/$part"/* ]] || die "$input is in the part of the work folder that a run remakes; copy it elsewhere"
-    done
   done
+  mkdir -p -- "$folder"
+  cd -- "$folder"
+  lock_folder
 }
 
 # usage: configure [FILE]    Fills `conf`. FILE holds what follows from the data; the user's choices override it.
 configure() {
   local name key
   load_config "$root/conf/default.yaml" "$root/conf/$recipe.yaml" "$@" "${user_configs[@]}"
-  for name in test lexicon lm grammar encoding channel allow_pipes; do
-    [[ -n ${!name} ]] || continue
-    [[ -v conf[data.$name] ]] || die "the recipe $recipe does not take --${name//_/-}; the recipe custom does"
-    conf[data.$name]=${!name}
+  for name in "${DATA_OPTIONS[@]}"; do
+    [[ -n ${data_options[$name]} ]] || continue
+    [[ -v conf[data.$name] ]] || die "the recipe $recipe does not take --${name//_/-}; see --help for those that do"
+    conf[data.$name]=${data_options[$name]}
   done
-  for key in data.{test,lexicon,lm,grammar} tree.phonetic_classes; do
-    [[ -z ${conf[$key]:-} ]] || conf[$key]=$(cd -- "$started_in" && need_files "${conf[$key]}" && realpath -- "${conf[$key]}")
+  for key in "${DATA_PATHS[@]}" "${OTHER_PATHS[@]}"; do
+    [[ -z ${conf[$key]:-} ]] || conf[$key]=$(
+      cd -- "$started_in"
+      [[ $key == augment.* ]] || need_files "${conf[$key]}" # Noise may also be named by its colour.
+      if [[ -e ${conf[$key]} ]]; then absolute_path "${conf[$key]}"; else echo "${conf[$key]}"; fi
+    )
   done
+}
+
+# Tells the job server of the run's inputs and its cluster. Fills `data_inputs` with what the data is prepared from.
+open_work_folder() {
+  local key part input inputs=("corpus=$corpus" "${user_configs[@]/#/config=}") cluster=()
+  data_inputs=("$corpus")
+  for key in "${DATA_PATHS[@]}"; do [[ -z ${conf[$key]:-} ]] || data_inputs+=("${conf[$key]}"); done
+  for part in "${WORK_PARTS[@]}"; do
+    for input in "${data_inputs[@]}"; do
+      [[ $input/ != "$folder/$part"/* ]] || die "$input is in the part of the work folder that a run remakes; copy it elsewhere"
+    done
+  done
+  [[ -d $corpus ]] || data_inputs[0]=${corpus%/*} # A table of recordings stands for the folder that holds them.
+
+  for key in "${conf_keys[@]}"; do [[ $key != slurm.* ]] || cluster+=("${key#slurm.}=${conf[$key]}"); done
+  ask cluster "${cluster[@]}"
+  for key in "${DATA_PATHS[@]}" "${OTHER_PATHS[@]}"; do [[ ${conf[$key]:-} != /* ]] || inputs+=("$key=${conf[$key]}"); done
+  ask open "$root" "$root/conf/$recipe.yaml" "${inputs[@]}"
+  nj=${nj:-${answers[0]}}
 }
 
 write_results() {
-  local wer name
-  [[ $recipe != synthetic ]] || echo "# synthetic speech: these figures say nothing about real voices"
-  while read -r wer; do
-    name=${wer#exp/} && name=${name%/wer}
-    ! is_current "${wer%/wer}" || echo "$(head -n 1 "$wer") ${name/\/decode_//}"
-  done < <(ls -tr exp/*/decode_*/wer 2>/dev/null)
+  local heading=()
+  [[ $recipe != synthetic ]] || heading=("# synthetic speech: these figures say nothing about real voices")
+  ask results
+  write_output RESULTS "${heading[@]}" "${answers[@]}"
 }
 
 write_report() {
-  [[ -f report.html && -z $(find data features exp -name .seconds -newer report.html -print -quit 2>/dev/null) ]] ||
+  [[ -f report.html && -z $(find data features exp -name .seconds -newer report.html 2>/dev/null) ]] ||
     make-report --title="$recipe" .
 }
 
@@ -132,15 +165,20 @@ show_results() {
 check_request
 [[ -n $installed ]] || "$root/utils/setup.sh"
 find_corpus
+enter_work_folder
 configure
-check_work_folder
-mkdir -p -- "$folder"
-cd -- "$folder"
-lock_folder
-section_options slurm
-start_job_server --cancel-strays "${options[@]}"
+open_work_folder
+if [[ -f $root/recipes/$recipe/finish.sh ]]; then # The recipe has another end than error rates.
+  # shellcheck source=/dev/null
+  source "$root/recipes/$recipe/finish.sh"
+  exit
+fi
 
 read -ra stages <<<"${stop_after:-${conf[stages]}}"
+for stage in "${stages[@]:-}"; do need_stage "$stage"; done
+for stage in ${conf[decoded_stages]}; do
+  declare -F "stage_$stage" >/dev/null || say "note: decoded_stages has '$stage', which is not a stage"
+done
 last=${stages[-1]}
 climb "${stages[@]}"
 [[ -d exp/$last ]] || exit 0
@@ -148,9 +186,8 @@ for stage in ${conf[decoded_stages]}; do
   [[ -z ${climbed[$stage]:-} || $stage == "$last" ]] || decode_stage "$stage"
 done
 decode_stage "$last"
-export_stage "$last"
 rescore_stage "$last"
-write_results >.results
-mv .results RESULTS
+export_stage "$last"
+write_results
 write_report
 show_results "$last"

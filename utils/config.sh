@@ -6,13 +6,18 @@ declare -a conf_keys
 
 # usage: load_config FILE...    Fills conf[section.key]. Later files override earlier ones.
 load_config() {
-  local lines line
-  lines=$(recipe-config "$@")
+  local lines line answers
+  if [[ -n ${PYASR_REQUESTS:-} ]]; then
+    ask config "$@"
+  else
+    lines=$(recipe-config "$@")
+    mapfile -t answers <<<"$lines"
+  fi
   conf_keys=()
-  while IFS= read -r line; do
+  for line in "${answers[@]}"; do
     conf_keys+=("${line%%=*}")
     conf[${line%%=*}]=${line#*=}
-  done <<<"$lines"
+  done
 }
 
 # usage: section_options SECTION...    Fills `options` with --key=value for each setting of the sections that has one.

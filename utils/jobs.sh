@@ -2,7 +2,7 @@
 #
 # A job never changes its own input, so it can be run again at any time. That is all that resuming needs: with
 # PYASR_RESUME set, a step runs from the top and passes over the jobs whose logs say that they finished.
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154
 
 cmd=local # or slurm; every step takes it as an option
 
@@ -23,7 +23,7 @@ run_here() {
 }
 
 # usage: start_job_server OPTION...    One serve-jobs does for this script and all that it starts.
-# shellcheck disable=SC2120  # recipes/run.sh passes options.
+# shellcheck disable=SC2120  # A script of a user's may pass options.
 start_job_server() {
   coproc server { GLIBC_TUNABLES=${GLIBC_TUNABLES-$MALLOC_TUNING} exec serve-jobs --cmd="$cmd" "$@"; }
   # Opened anew, because a coprocess's own descriptors are not inherited.
@@ -33,23 +33,35 @@ start_job_server() {
 }
 
 stop_job_server() {
-  # shellcheck disable=SC2154  # coproc sets it.
   [[ -z ${server_PID:-} ]] || { kill "$server_PID" && wait "$server_PID"; } 2>/dev/null || true
 }
 
+# usage: ask QUESTION WORD...    Puts one of the questions of pyasr/cli/recipes/_questions.py, and fills `answers`.
+ask() {
+  request_jobs ask "$@"
+}
+
 request_jobs() {
-  local answer
+  local line
   [[ -n ${PYASR_REQUESTS:-} ]] || start_job_server
+  # %JOB is left alone in a name that exists, so a folder that the script is yet to fill is made first.
+  for line in "${arguments[@]}"; do [[ $line != *%JOB* || -e $line ]] || mkdir -p -- "$line"; done
   printf '%s\0' $(($# + 2)) "$PWD" "${PYASR_RESUME:-}" "$@" >&"$PYASR_REQUESTS"
-  read -r -u "$PYASR_ANSWERS" answer && [[ $answer == "done" ]] || exit 1
+  answers=()
+  while IFS= read -r -u "$PYASR_ANSWERS" line && [[ $line == =* ]]; do answers+=("${line#=}"); done
+  [[ $line == "done" ]] || exit 1
 }
 
 # usage: each_job ARRAY NJ PATTERN    Fills ARRAY with PATTERN for each job.
 each_job() {
   local -n _names=$1
-  local job
-  _names=()
-  for ((job = 1; job <= $2; job++)); do _names+=("${3//%JOB/$job}"); done
+  local job answers=()
+  if [[ $3 == *%JOB*%JOB* ]]; then # One may be part of a folder's name.
+    ask names "$2" "$3"
+  else
+    for ((job = 1; job <= $2; job++)); do answers+=("${3//%JOB/$job}"); done
+  fi
+  _names=("${answers[@]}")
 }
 
 # Prints what the last tool in a log said at its end.

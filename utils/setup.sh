@@ -30,10 +30,19 @@ check_compiler() {
     die "Python's headers are missing. Install them (Debian, Ubuntu: apt install python3-dev)"
 }
 
+# Waits until no other run is setting up. The lock stays with this script's descriptor, where the file system has locks.
+lock() {
+  .venv/bin/python -c 'import contextlib, fcntl
+with contextlib.suppress(OSError):
+    fcntl.flock(8, fcntl.LOCK_EX)'
+}
+
 # usage: refresh NAME STATE COMMAND...    Runs COMMAND unless it has succeeded before in the same STATE.
 refresh() {
   local stamp=.venv/$1.stamp state=$2
   [[ -f $stamp && $(<"$stamp") == "$state" ]] && return
+  lock
+  [[ -f $stamp && $(<"$stamp") == "$state" ]] && return # Another run has just done it.
   echo "setup: $1" >&2
   "${@:3}" >.venv/setup.log 2>&1 || {
     tail -n 20 .venv/setup.log >&2
@@ -78,7 +87,6 @@ if [[ ! -f .venv/kernels.stamp || ! -x .venv/bin/python ]]; then
 fi
 
 exec 8>.venv/setup.lock
-flock 8
 requirements=$(cksum <setup.cfg)
 refresh dependencies "$requirements" install options install_requires 'setuptools>=69' 'Cython>=3.1'
 refresh kernels "$PWD $(cat setup.py pyasr/kernels/*.{pyx,pxd,pxi,h} | cksum)" build_kernels

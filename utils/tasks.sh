@@ -1,83 +1,60 @@
-# Doing only the work that is out of date.
+# Doing only the work that is out of date. The job server keeps the stamps; see pyasr/recipe/work.py.
 #
 # A task fills one folder. Its .stamp records the command and a checksum of each file that it needs; .started holds
 # the same while it runs. Large inputs are stood for by the .stamp of the task that made them.
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154
 
 # usage: task FOLDER NEEDED-FILE... -- COMMAND...    A name that ends in ? is optional, and an empty one is ignored.
 task() {
-  local folder=$1 needs=() stamp resume="" began=$SECONDS
-  shift
-  while [[ $1 != -- ]]; do
-    [[ ! -e ${1%\?} ]] || needs+=("${1%\?}")
-    shift
-  done
-  shift
-  # shellcheck disable=SC2154  # root comes from common.sh.
-  stamp=$(printf '#' && printf ' %q' "${@#"$root"/}" && echo && { ((${#needs[@]} == 0)) || sha256sum -- "${needs[@]}"; })
-
-  [[ -f $folder/.stamp && $(<"$folder/.stamp") == "$stamp" ]] && return
-  if [[ -f $folder/.started && $(<"$folder/.started") == "$stamp" ]]; then
-    say "$folder: going on from where it stopped"
-    find "$folder" -name '.*.partial' -delete
-    resume=1
-  else
-    say "$folder"
-    rm -f -- "$folder/.stamp" "$folder/.started"
-    rm -rf -- "$folder"
-    mkdir -p -- "$folder"
-    printf '%s\n' "$stamp" >"$folder/.started"
-  fi
+  local folder=$1 resume=""
+  ask begin "$@"
+  case ${answers[0]} in
+    current) return ;;
+    resumed) say "$folder: going on from where it stopped" && resume=1 ;;
+    *) say "$folder" ;;
+  esac
+  while [[ $1 != -- ]]; do shift; done
   # In the background, because a script that waits for a foreground command does not notice signals.
-  PYASR_RESUME=$resume "$@" &
+  PYASR_RESUME=$resume PYASR_GUARDED=${PYASR_GUARDED:-}${answers[1]}/$'\n' "${@:2}" &
   wait $!
-  echo $((SECONDS - began)) >"$folder/.seconds"
-  mv -- "$folder/.started" "$folder/.stamp"
+  ask end "$folder"
 }
 
-# Holds the current folder until this run and its jobs are gone. The lock is the kernel's, so no run can leave it behind.
+# Starts the job server, and holds the current folder until this run and its jobs are gone.
 lock_folder() {
   local lock
-  exec {lock}>.lock
-  # The jobs of a run that was just killed take a moment to stop.
-  flock --wait 3 "$lock" || die "another run is using $PWD; wait for it to end, or choose another --work"
+  exec {lock}>>.lock
+  # shellcheck disable=SC2119
+  start_job_server
+  ask lock "$lock"
   trap 'say "stopped; run it again to go on from here" && exit 130' INT TERM
 }
 
-# Whether a task finished, and nothing that it rests on has changed since.
-is_current() {
-  local _ file
-  [[ -f $1/.stamp ]] || return
-  [[ -z $(sed 1d "$1/.stamp") ]] || sed 1d "$1/.stamp" | sha256sum --check --status 2>/dev/null || return
-  while read -r _ file; do
-    [[ $file != */.stamp ]] || is_current "${file%/.stamp}" || return
-  done < <(sed 1d "$1/.stamp")
-}
-
-# usage: fingerprint PATH...    A checksum of the names, sizes and times of the files at or below PATH.
+# usage: fingerprint PATH...    Prints a checksum of the names, sizes and times of the files at or below PATH.
 fingerprint() {
-  { find -L "$@" -samefile . -prune -o -type f -printf '%p %s %T@\n' 2>/dev/null || true; } | LC_ALL=C sort | sha256sum | cut -c 1-16
+  ask fingerprint "$@"
+  echo "${answers[0]}"
 }
 
-# usage: audio_fingerprint DATA    A checksum of the sizes and times of a data directory's recordings.
+# usage: audio_fingerprint DATA    Prints a checksum of the sizes and times of a data directory's recordings.
 audio_fingerprint() {
-  { cut -d ' ' -f 2- "$1/wav.scp" | xargs -d '\n' stat -L -c '%s %y' -- 2>/dev/null || cat data/local/.stamp; } |
-    sha256sum | cut -c 1-16
+  ask audio "$1"
+  echo "${answers[0]}"
 }
 
-# usage: remove_outputs PATH...    Removes files and folders of the work folder.
+# A recipe changes what lies outside its tasks' folders only through these three, which back up a user's files.
+
+# usage: remove_outputs PATH...
 remove_outputs() {
-  rm -rf -- "$@"
+  ask remove "$@"
 }
 
-# usage: write_output FILE LINE...    Writes a file of the work folder that belongs to no task.
+# usage: write_output FILE LINE...
 write_output() {
-  mkdir -p -- "$(dirname -- "$1")"
-  printf '%s\n' "${@:2}" >"$1"
+  ask write "$@"
 }
 
 # usage: move_outputs FROM-DIR TO-DIR    Moves all that a task made in one folder into another, and removes the first.
 move_outputs() {
-  cp -pR -- "$1/." "$2"
-  rm -r -- "$1"
+  ask move "$1" "$2"
 }

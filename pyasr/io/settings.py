@@ -1,17 +1,19 @@
 """Settings as dataclasses that know their help and limits, and as Kaldi's files of options."""
 
 import dataclasses
+import os
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 from pyasr.errors import InputError, note
 from pyasr.io.streams import Source
-from pyasr.io.text import read_lines
+from pyasr.io.text import read_lines, read_text
 
 T = TypeVar("T")
 
 _TRUTHS = dict.fromkeys(("true", "t", "yes", "on", "1"), True) | dict.fromkeys(("false", "f", "no", "off", "0"), False)
+_OPTION = re.compile(r"""(?P<name>--[\w.-]+)(?:(?:\s*=\s*|\s+)(["']?)(?P<value>.*)\2)?""", re.DOTALL)
 
 
 def setting(default: T, help: str, within: tuple[float, float] | None = None) -> T:
@@ -19,18 +21,35 @@ def setting(default: T, help: str, within: tuple[float, float] | None = None) ->
     return dataclasses.field(default=default, metadata={"help": help, "within": within})
 
 
+def read_settings_text(name: Source) -> str:
+    """A file of settings, with each line at its own number. Its comments may be in any code page."""
+    try:
+        text = read_text(name, verbatim=True)
+    except InputError:
+        if not os.path.isfile(name):
+            raise
+        lines = dict(read_lines(name, "latin-1", verbatim=True, indented=True))
+        text = "\n".join(re.sub(r"(^|\s)#.*", "", lines.get(n, "")) for n in range(1, max(lines, default=0) + 1))
+        if not text.replace("\xa0", " ").isascii():
+            raise InputError(f"{name}: this is not UTF-8 text; save the file as UTF-8") from None
+    return text.replace("\xa0", " ")
+
+
 def read_options(name: Source) -> list[str]:
     """The options in a file such as mfcc.conf or splice_opts, each as --name=value or --name."""
-    lines = read_lines(name)
+    lines = enumerate(read_settings_text(name).split("\n"), 1)
     return [word for number, line in lines for word in split_options(line.partition("#")[0], f"{name}, line {number}")]
 
 
 def split_options(text: str, place: str) -> list[str]:
-    """A value may have spaces in it, and around its equals sign."""
-    words = re.split(r"\s+(?=--)", text.strip()) if text.strip() else []
-    if words and not words[0].startswith("--"):
-        raise InputError(f"{place}: expected an option such as --name=value, but found '{words[0][:30]}'")
-    return ["=".join(part.strip() for part in word.split("=", 1)) for word in words]
+    """A value may be in quotes, may have spaces in it and around its equals sign, and may follow a space instead."""
+    options = []
+    for word in re.split(r"\s+(?=--)", text.strip()) if text.strip() else []:
+        parts = _OPTION.fullmatch(word)
+        if not parts:
+            raise InputError(f"{place}: expected an option such as --name=value, but found '{word[:30]}'")
+        options.append(parts["name"] if parts["value"] is None else f"{parts['name']}={parts['value']}")
+    return options
 
 
 def option_name(word: str) -> str:

@@ -17,7 +17,7 @@ from typing import NoReturn
 import click
 
 from pyasr.cli.launcher import find_tools
-from pyasr.cli.recipes._jobs import FAILED, FINISHED, Job
+from pyasr.recipe.jobs import FAILED, FINISHED, Job
 
 _TOOLS = find_tools()
 
@@ -35,8 +35,8 @@ def run_locally(jobs: list[Job]) -> None:
             if status:
                 code = os.waitstatus_to_exitcode(status)
                 cause = f"status {code}" if code > 0 else signal.strsignal(-code)
-                # The commands of a pipeline fail together, and the one that knows why may not be the first.
-                _reap(running, [pid for pid, other in running.items() if other is job], patience=2)
+                # The commands of a pipeline fail together, and the first to exit may not have the real error.
+                _reap(running, [pid for pid, other in running.items() if other is job], timeout=2)
                 job.write(f"{FAILED} {cause}")
                 return
             if job not in running.values():
@@ -45,12 +45,12 @@ def run_locally(jobs: list[Job]) -> None:
         for stop in (signal.SIGTERM, signal.SIGKILL):
             for pid in running:
                 os.kill(pid, stop)
-            _reap(running, list(running), patience=0.5)
+            _reap(running, list(running), timeout=0.5)
 
 
-def _reap(running: dict[int, Job], pids: list[int], patience: float) -> None:
-    """Give processes `patience` seconds to end."""
-    deadline = time.monotonic() + patience
+def _reap(running: dict[int, Job], pids: list[int], timeout: float) -> None:
+    """Give processes `timeout` seconds to end."""
+    deadline = time.monotonic() + timeout
     while (pids := [pid for pid in pids if pid in running]) and time.monotonic() < deadline:
         time.sleep(0.01)
         for pid in pids:
@@ -71,7 +71,7 @@ def _start(job: Job, running: dict[int, Job]) -> None:
                 os.dup2(descriptor, standard)
                 os.close(descriptor)
             os.close(next_source)
-            _become(tool, command)
+            _exec_in_child(tool, command)
         running[pid] = job
         os.close(source)
         os.close(sink)
@@ -80,7 +80,7 @@ def _start(job: Job, running: dict[int, Job]) -> None:
     os.close(log)
 
 
-def _become(tool: click.Command | None, command: list[str]) -> NoReturn:
+def _exec_in_child(tool: click.Command | None, command: list[str]) -> NoReturn:
     """In the child: run a tool that is imported already, or else any other program."""
     status = 1
     try:

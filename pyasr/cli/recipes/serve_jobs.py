@@ -1,18 +1,22 @@
 """The serve-jobs tool."""
 
+import contextvars
 import importlib
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
 from pyasr.cli.command import option, tool
-from pyasr.cli.recipes._jobs import Job, make_jobs
 from pyasr.cli.recipes._local import run_locally
-from pyasr.cli.recipes._slurm import Slurm
+from pyasr.cli.recipes._questions import Questions
+from pyasr.errors import InputError
+from pyasr.recipe.jobs import Job, make_jobs
+from pyasr.recipe.slurm import Slurm
 
-# What tools import only when they need it, and many of them do.
+# Slow modules that many tools import lazily. They are imported once, before the forks.
 _PRELOADED = ("gzip", "kaldifst", "numpy.random", "soundfile")
 _LINES_SHOWN = 12
 
@@ -28,7 +32,8 @@ def main(*, cmd: str, partition: str, memory: str, time: str, cancel_strays: boo
 
     run_jobs in utils/jobs.sh starts this once, and writes requests to it: a count, and that many fields, each ended by
     a zero byte. The fields are the current folder, `resume` or nothing, `cluster` or `here`, the number of jobs, the
-    log and the command. The answer is a line: `done` or `failed`.
+    log and the command. The answer is a line: `done` or `failed`. With `ask` in place of `here`, the fields
+    that follow are a question about the work folder, and lines that start with = come before the answer.
 
     Example:
       printf '%s\\0' 7 . '' here 2 log/%JOB.log feat-to-dim feats.%JOB.ark | serve-jobs
@@ -36,23 +41,53 @@ def main(*, cmd: str, partition: str, memory: str, time: str, cancel_strays: boo
     _end_with_parent()
     for module in _PRELOADED:
         importlib.import_module(module)
-    slurm = Slurm({"partition": partition, "mem": memory, "time": time}) if cmd == "slurm" else None
+    slurm = Slurm({"partition": partition, "memory": memory, "time": time}) if cmd == "slurm" else None
     if slurm and cancel_strays:
         slurm.cancel_strays()
-    for folder, resume, place, count, log, *words in _requests():
-        os.chdir(folder)
-        jobs = [job for job in make_jobs(int(count), log, words) if not (resume and job.has_finished())]
-        for job in jobs:
-            job.log.parent.mkdir(parents=True, exist_ok=True)
-            job.log.unlink(missing_ok=True)
-        if slurm and jobs and place == "cluster":
-            slurm.run(jobs)
-        else:
-            run_locally(jobs)
-        unfinished = [job for job in jobs if not job.has_finished()]
-        if unfinished:
-            _show_failure(unfinished)
-        os.write(1, b"failed\n" if unfinished else b"done\n")
+    # In a context of its own, or every job would count as a part of this command.
+    contextvars.Context().run(_serve, slurm)
+
+
+def _serve(slurm: Slurm | None) -> None:
+    questions = Questions(slurm)
+    try:
+        for folder, resume, place, *fields in _requests():
+            os.chdir(folder)
+            if place == "ask":
+                answer = _answer(questions, *fields)
+            else:
+                answer = _run(slurm if place == "cluster" else None, bool(resume), *fields)
+            with open(1, "wb", closefd=False) as pipe:
+                pipe.write(os.fsencode("".join(f"{line}\n" for line in answer)))
+    finally:
+        questions.work.close()
+
+
+def _run(slurm: Slurm | None, resume: bool, count: str, log: str, *words: str) -> list[str]:
+    jobs = [job for job in make_jobs(int(count), log, list(words)) if not (resume and job.has_finished())]
+    for job in jobs:
+        job.log.parent.mkdir(parents=True, exist_ok=True)
+        job.log.unlink(missing_ok=True)
+    if slurm and jobs:
+        slurm.run(jobs)
+    else:
+        run_locally(jobs)
+    if unfinished := [job for job in jobs if not job.has_finished()]:
+        _show_failure(unfinished)
+    return ["failed" if unfinished else "done"]
+
+
+def _answer(questions: Questions, name: str, *words: str) -> list[str]:
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"  note: {message}", file=sys.stderr, flush=True)
+        try:
+            return [*(f"={line}" for line in getattr(questions, name)(*words) or ()), "done"]
+        except InputError as error:
+            cause = str(error)
+        except OSError as error:
+            cause = f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else str(error)
+    print(f"error: {cause}", file=sys.stderr, flush=True)
+    return ["failed"]
 
 
 def _requests() -> Iterator[list[str]]:

@@ -1,6 +1,8 @@
 """A job: a pipeline of commands, and the log that records how it ended."""
 
 import itertools
+import os
+import re
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,14 +36,27 @@ class Job:
             print(line, file=file)
 
 
+def numbered(word: str, number: int) -> str:
+    """`word` with the number in place of each %JOB, but for those in the name of a file or folder that exists."""
+
+    def replacement(found: re.Match[str]) -> str:
+        # A path may follow `--option=` or `ark:`, and `ark,scp:` takes two with a comma between.
+        starts = [0, *(mark.end() for mark in re.finditer("[=:,]", word[: found.start()]))]
+        ends = [found.end() + mark.start() for mark in re.finditer("[/,]|$", word[found.end() :])]
+        is_literal = any(os.path.lexists(word[start:end]) for start in starts for end in ends)
+        return NUMBER if is_literal else str(number)
+
+    return re.sub(NUMBER, replacement, word)
+
+
 def make_jobs(count: int, log: str, words: list[str]) -> list[Job]:
     """Jobs 1 to `count`, each with its number in place of %JOB. A word that is just | makes a pipe."""
     commands = [list(group) for is_pipe, group in itertools.groupby(words, PIPE.__eq__) if not is_pipe]
     return [
         Job(
             number,
-            Path(log.replace(NUMBER, str(number))),
-            [[word.replace(NUMBER, str(number)) for word in command] for command in commands],
+            Path(numbered(log, number)),
+            [[numbered(word, number) for word in command] for command in commands],
         )
         for number in range(1, count + 1)
     ]

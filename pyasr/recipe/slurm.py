@@ -7,8 +7,8 @@ import subprocess
 import time
 import zlib
 
-from pyasr.cli.recipes._jobs import FAILED, FINISHED, Job
 from pyasr.errors import InputError
+from pyasr.recipe.jobs import FAILED, FINISHED, Job
 
 _LONGEST_POLL = 5.0
 # A log that a node wrote can take this many seconds to show on a network file system.
@@ -22,6 +22,10 @@ class Slurm:
         if not shutil.which("sbatch"):
             raise InputError("--cmd slurm needs Slurm's sbatch, which is not on PATH")
         self._name = f"--job-name=pyasr-{zlib.crc32(os.fsencode(os.getcwd())):08x}"
+        self.configure(resources)
+
+    def configure(self, settings: dict[str, str]) -> None:
+        resources = {key.replace("memory", "mem"): value for key, value in settings.items()}
         self._resources = [f"--{key}={value}" for key, value in resources.items() if value]
 
     def cancel_strays(self) -> None:

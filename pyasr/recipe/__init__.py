@@ -1,0 +1,1 @@
+"""What runs a recipe: its settings, its work folder, and its jobs."""

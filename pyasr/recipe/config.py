@@ -1,0 +1,182 @@
+"""A recipe's settings: YAML files, each of which overrides single keys of those before it.
+
+Every value is kept as the text that was typed. YAML's own types would make 7200 of a time like 2:00:00.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pyasr.errors import InputError, note
+from pyasr.io.settings import read_settings_text
+
+# Each recipe prepares its corpus with options of its own, so its file is the one that declares them.
+_OPEN_SECTION = "data."
+# These sections replace keys of another one, and their empty keys take the same kind of value.
+_REPLACING = re.compile(r"^(?:(decode)_\w+|word_(lang))(?=\.)")
+
+# A value must be of the first of these kinds that its default is of.
+_KINDS = {
+    "true or false": re.compile(r"true|false"),
+    "a whole number": re.compile(r"-?(0|[1-9][0-9]{0,9})"),
+    "a number": re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|inf"),
+    "whole numbers with commas between": re.compile(r"([0-9]+(,[0-9]+)*)?"),
+}
+_TRUTHS = {"yes": "true", "on": "true", "true": "true", "no": "false", "off": "false", "false": "false"}
+_NULLS = ("~", "null", "Null", "NULL")
+_DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_RUN_TOGETHER = re.compile(r"(?:^|[{,])[ ]*([A-Za-z_][\w.-]*)(?::|[ ]*=[ ]*)([^\s,}]+)", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One setting as a file has it. `items` has one text, unless it was written as a list."""
+
+    place: str
+    key: str
+    items: tuple[str, ...]
+    is_list: bool = False
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.items)
+
+
+def read_config(name: str) -> list[Entry]:
+    """The settings of a YAML file. Sections of one name are merged, and the last of a repeated key counts."""
+    import yaml
+
+    text = read_settings_text(name).expandtabs(4)
+    try:
+        document: Any = yaml.compose(text, yaml.BaseLoader)
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{name}, line {mark.line + 1}" if mark else name
+        hint = _spacing_hint("\n".join(text.splitlines()[max(mark.line - 1, 0) : mark.line + 1])) if mark else ""
+        raise InputError(f"{place}: this is not YAML ({getattr(error, 'problem', error)}){hint}") from None
+    if document is None or (document.id == "scalar" and document.value in ("", *_NULLS)):
+        return []
+    if document.id != "mapping":
+        raise InputError(f"{name}: expected lines of 'key: value', with a space after the colon{_spacing_hint(text)}")
+    entries: dict[str, Entry] = {}
+    for section, content in _pairs(document, name):
+        for key, value in _pairs(content, name) if content.id == "mapping" else [(None, content)]:
+            full_key = ".".join(node.value for node in (section, key) if node).replace("-", "_")
+            entry = _entry(f"{name}, line {(key or section).start_mark.line + 1}", full_key, value)
+            if (earlier := entries.get(full_key)) and earlier.items != entry.items:
+                note(f"{entry.place}: '{full_key}' is set twice; '{entry.text}' counts, and '{earlier.text}' does not")
+            entries[full_key] = entry
+    return list(entries.values())
+
+
+def merge_configs(
+    defaults: list[Entry], recipe: list[Entry], overrides: Iterable[list[Entry]], library: Mapping[str, str]
+) -> dict[str, str]:
+    """Each setting by `section.key`. A key of `defaults` that has no value takes the one in `library`."""
+    declared = {entry.key: entry for entry in recipe if entry.key.startswith(_OPEN_SECTION)}
+    for entry in defaults:
+        is_filled_in = not entry.text and entry.key in library
+        declared[entry.key] = Entry(entry.place, entry.key, (library[entry.key],)) if is_filled_in else entry
+    sections = {key.partition(".")[0] for key in declared if "." in key}
+    settings = {key: entry.text for key, entry in declared.items()}
+    for entries in (recipe, *overrides):
+        for entry in entries:
+            if entry.key in declared:
+                settings[entry.key] = _checked(entry, declared)
+            elif entry.text or entry.key not in sections:  # A section may be empty, as when its keys are commented out.
+                raise InputError(f"{entry.place}: {_why_unknown(entry, declared, sections)}")
+    return settings
+
+
+def _pairs(mapping: Any, name: str, depth: int = 0) -> Iterator[tuple[Any, Any]]:
+    """The keys and values of a node, with those that YAML's merge key `<<` brings in and the node does not set."""
+    for key, _ in mapping.value:
+        if key.id != "scalar":
+            raise InputError(f"{name}, line {key.start_mark.line + 1}: a key must be a name")
+    taken = {key.value for key, _ in mapping.value}
+    for key, value in mapping.value:
+        if key.value != "<<":
+            yield key, value
+            continue
+        for merged in value.value if value.id == "sequence" else [value]:
+            if merged.id != "mapping" or depth > 4:
+                raise InputError(f"{name}, line {key.start_mark.line + 1}: << must name an earlier section")
+            inherited = [pair for pair in _pairs(merged, name, depth + 1) if pair[0].value not in taken]
+            taken.update(pair[0].value for pair in inherited)
+            yield from inherited
+
+
+def _entry(place: str, key: str, value: Any) -> Entry:
+    nodes = value.value if value.id == "sequence" else [value]
+    if not all(node.id == "scalar" and node.value.isprintable() for node in nodes):
+        raise InputError(f"{place}: '{key}' must be one line of text, or a list of them")
+    items = tuple(node.value for node in nodes if node.style or node.value not in _NULLS)
+    return Entry(place, key, items, value.id == "sequence")
+
+
+def _checked(entry: Entry, declared: Mapping[str, Entry]) -> str:
+    """The entry's value in the form that the steps read, if it is of the same kind as its default."""
+    default, value = declared[entry.key], entry.text
+    if default.is_list:
+        return " ".join(value.replace(",", " ").split())
+    if not default.text and value:
+        default = declared.get(_REPLACING.sub(r"\1\2", entry.key), default)
+    if re.fullmatch(r"[0-9.]+(,[0-9.]+)+", default.text):
+        value = ",".join(re.findall(r"[^\s,;]+", value))
+    elif entry.is_list and not default.text:
+        value = ",".join(entry.items)
+    kind = next((kind for kind, pattern in _KINDS.items() if default.text and pattern.fullmatch(default.text)), None)
+    if kind == "true or false":
+        value = _TRUTHS.get(value.lower(), value)
+    elif kind == "a number" and _DECIMAL_COMMA.fullmatch(value):
+        if _THOUSANDS.fullmatch(value):
+            meanings = f"{value.replace(',', '.')} or {value.replace(',', '')}"
+            raise InputError(f"{entry.place}: '{entry.key}' is {value}, which could be {meanings}; write one of those")
+        value = value.replace(",", ".")
+    if kind and not _KINDS[kind].fullmatch(value):
+        found = repr(entry.text[:30]) if value else "empty; leave the key out to keep its default"
+        raise InputError(f"{entry.place}: '{entry.key}' must be {kind}, not {found}")
+    return value
+
+
+def _why_unknown(entry: Entry, declared: Mapping[str, Entry], sections: set[str]) -> str:
+    import difflib
+
+    section, _, last = entry.key.rpartition(".")
+    if entry.key in sections:
+        return f"'{entry.key}' is a section, and needs lines of 'key: value' below it{_spacing_hint(entry.text)}"
+    if last.isdigit():
+        hint = "; between braces a comma ends a value, so write a decimal point, or put the value in quotes"
+    elif not section and (homes := [key.partition(".")[0] for key in declared if key.endswith(f".{last}")]):
+        hint = f"; indent it below its section, such as '{homes[0]}:'"
+    elif not (hint := _spacing_hint(entry.key.partition(".")[2] or entry.key)):
+        hint = "".join(f"; did you mean '{close}'?" for close in difflib.get_close_matches(entry.key, declared, 1))
+    return f"unknown key '{entry.key}'{hint}"
+
+
+def _spacing_hint(text: str) -> str:
+    """What to say of `leaves:5` or `leaves=5`, each of which YAML takes for one word."""
+    found = _RUN_TOGETHER.search(text)
+    return f"; write '{found[1]}: {found[2]}', with a colon and a space" if found else ""
+
+
+def load_config(defaults: str, recipe: str, overrides: Iterable[list[Entry]] = ()) -> dict[str, str]:
+    """The settings of pyasr's own two files, with those that were read from others."""
+    from pyasr.system.settings import recipe_defaults
+
+    return merge_configs(read_config(defaults), read_config(recipe), overrides, recipe_defaults())
+
+
+def default_options(defaults: str, recipe: str) -> set[str]:
+    """The options that a recipe passes where nobody has chosen a value, such as `--beam=13.0`.
+
+    Lists are left out: one that is missing from a command was perhaps emptied on purpose.
+    """
+    from pyasr.system.settings import recipe_defaults
+
+    declared = [entry for entry in read_config(recipe) if entry.key.startswith(_OPEN_SECTION)]
+    settings = merge_configs(read_config(defaults), declared, [], recipe_defaults())
+    names = {key: key.rpartition(".")[2].replace("_", "-") for key in settings}
+    return {f"--{names[key]}={value}" for key, value in settings.items() if re.fullmatch(r"[\w.+-]+", value)}
