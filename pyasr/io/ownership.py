@@ -12,7 +12,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 RECORD = ".pyasr-written"
-_BOOKKEEPING = (RECORD, ".stamp", ".started", ".seconds")  # The last three are those of a recipe's task.
+# Ours whatever they hold: the record, the list of `pyasr.model.provenance`, and the marks of a recipe's task.
+_BOOKKEEPING = (RECORD, ".pyasr-identities", ".stamp", ".started", ".seconds")
 
 
 class Entry(NamedTuple):
@@ -70,9 +71,9 @@ def update_record(folder: str, entries: Mapping[str, Entry]) -> None:
 def is_ours(path: str, record: Mapping[str, Entry]) -> bool:
     """Whether pyasr wrote the file and nobody has changed it, by the `record` of its folder."""
     name = os.path.basename(path)
-    if name in record:
-        return record[name].checksum == checksum(path) != ""
-    return name in _BOOKKEEPING or (name.startswith(".") and name.endswith(".partial")) or _is_job_log(path)
+    if name in _BOOKKEEPING or (name.startswith(".") and name.endswith(".partial")):
+        return True
+    return record[name].checksum == checksum(path) != "" if name in record else _is_job_log(path)
 
 
 def same_bytes(first: str, second: str) -> bool:
