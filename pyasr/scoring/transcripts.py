@@ -18,10 +18,15 @@ def read_transcripts(
     rspecifier: Source, encoding: str | None = None, characters: bool = False
 ) -> dict[str, Sequence[str]]:
     """The tokens of each line `id words...` of a file or a text archive."""
+    return {key: tokenize(text, characters) for key, text in read_keyed(text_file(rspecifier), encoding).items()}
+
+
+def text_file(rspecifier: Source) -> Source:
+    """The file or pipe that a path or an `ark:` specifier names."""
     flags, name = parse_specifier(rspecifier)
     if "scp" in flags:
         raise InputError(f"{rspecifier}: transcripts are lines of 'id words...', not a script file; write ark:FILE")
-    return {key: tokenize(text, characters) for key, text in read_keyed(name, encoding).items()}
+    return name
 
 
 def pair_transcripts(

@@ -1,7 +1,7 @@
 """Error counts and alignments between references and hypotheses."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -98,6 +98,21 @@ def tokenize(sentence: str, characters: bool = False) -> Sequence[str]:
     """The words of a sentence, or its characters with one space between words."""
     words = sentence.split()
     return " ".join(words) if characters else words
+
+
+def share_due_to_spelling(
+    sentences: Sequence[tuple[str, str]], normalize: Callable[[str], str], characters: bool = False
+) -> float:
+    """The share of the errors in pairs of sentences that go away when both sides are normalised."""
+    words = {word for pair in sentences for sentence in pair for word in sentence.split()}
+    normal = set(map(normalize, words))
+    if not characters and len(normal) == len(words) and all(len(word.split()) == 1 for word in normal):
+        return 0.0
+    before, after = (
+        total_errors((tokenize(respell(a), characters), tokenize(respell(b), characters)) for a, b in sentences).total
+        for respell in (str, normalize)
+    )
+    return max(before - after, 0) / max(before, 1)
 
 
 def _check_size(reference: Sequence[T], hypothesis: Sequence[T]) -> None:

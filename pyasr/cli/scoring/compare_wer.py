@@ -1,12 +1,12 @@
 """The compare-wer tool."""
 
-from pyasr.cli.command import tool
-from pyasr.cli.scoring._transcripts import read_speakers, transcript_options
-from pyasr.cli.tally import about
+from typing import Any
+
+from pyasr.cli.command import take, tool
+from pyasr.cli.scoring._transcripts import Scoring, read_speakers, transcript_options
 from pyasr.errors import InputError, note
 from pyasr.scoring.analysis import errors_by_speaker
 from pyasr.scoring.significance import bootstrap_interval, matched_pairs_test
-from pyasr.scoring.transcripts import pair_transcripts, read_transcripts
 from pyasr.scoring.wer import Errors, align, count_errors
 
 _SIGNIFICANT = 0.05
@@ -15,9 +15,7 @@ _ENOUGH_SEGMENTS = 50
 
 @tool
 @transcript_options
-def main(
-    ref: str, hyp_a: str, hyp_b: str, *, mode: str, characters: bool, utt2spk: str | None, encoding: str | None
-) -> None:
+def main(ref: str, hyp_a: str, hyp_b: str, *, utt2spk: str | None, **settings: Any) -> None:
     """Compare two systems' error rates, and test whether they really differ.
 
     The test is NIST's matched-pairs sentence-segment test. With --mode=present, only the utterances that both
@@ -26,17 +24,14 @@ def main(
     Example:
         compare-wer data/test/text exp/mono/decode_test/hyp.txt exp/tri/decode_test/hyp.txt
     """
-    name = "CER" if characters else "WER"
-    references, systems = read_transcripts(ref, encoding, characters), []
-    for hyp in (hyp_a, hyp_b):
-        hypotheses = read_transcripts(hyp, encoding, characters)
-        with about(f"{ref} and {hyp}"):
-            systems.append(pair_transcripts(references, hypotheses, mode))
+    scoring = take(Scoring, settings)
+    name = "CER" if scoring.characters else "WER"
+    systems = [scored.pairs for scored in scoring.read(ref, hyp_a, hyp_b)]
     keys = [key for key in systems[0] if key in systems[1]]
-    if not any(references[key] for key in keys):
+    if not any(systems[0][key][0] for key in keys):
         raise InputError(f"{hyp_a} and {hyp_b} have no utterance with words in common")
     a, b = ({key: count_errors(*pairs[key]) for key in keys} for pairs in systems)
-    speakers = read_speakers(utt2spk, keys, encoding) if utt2spk else {}
+    speakers = read_speakers(utt2spk, keys, scoring.encoding) if utt2spk else {}
     test = matched_pairs_test((align(*systems[0][key]), align(*systems[1][key])) for key in keys)
     total_a, total_b = sum(a.values(), Errors()), sum(b.values(), Errors())
     changes = [b[key].total - a[key].total for key in keys]
