@@ -49,7 +49,7 @@ def read_arpa(
         is_wanted = word and (vocabulary is None or word in vocabulary or is_unknown(word))
         return ids.setdefault(word, len(ids)) if is_wanted else -1
 
-    tables = _read_sections(name, read_lines(name, encoding), EntryReader(number_word))
+    tables = _read_sections(name, read_lines(name, encoding, symbols=True), EntryReader(number_word))
     unigrams = tables[0].words
     if EOS_ID not in unigrams:
         raise InputError(f"{name}: {markers[1]} is not among the 1-grams, so no sentence could end")
@@ -62,7 +62,8 @@ def _read_header(name: Source, lines: Iterator[tuple[int, str]]) -> tuple[list[i
     """The counts after \\data\\, and the next line. Prose may come first, and may itself quote the format."""
     counts: list[int] = []
     previous = ""
-    for number, line in lines:
+    for number, written in lines:
+        line = written.strip()
         if (counts or previous.lower() == "\\data\\") and (match := _COUNT.fullmatch(line)):
             if not int(match[1]) == len(counts) + 1 <= MAX_ORDER:
                 raise InputError(f"{name}, line {number}: the orders must count up from 1, to at most {MAX_ORDER}")
@@ -78,7 +79,7 @@ def _read_sections(name: Source, lines: Iterator[tuple[int, str]], reader: Entry
     tables = []
 
     def refuse(expected: str) -> NoReturn:
-        raise InputError(f"{name}, line {number}: expected {expected}, but found '{line[:60]}'")
+        raise InputError(f"{name}, line {number}: expected {expected}, but found '{_visible(line[:60])}'")
 
     for order, count in enumerate(counts, 1):
         if not ((heading := _HEADING.fullmatch(line)) and int(heading[1]) == order):
@@ -89,8 +90,9 @@ def _read_sections(name: Source, lines: Iterator[tuple[int, str]], reader: Entry
         if not stop:
             raise InputError(f"{name}: the file is cut off; it ends before \\end\\")
         number, line = stop
-        if line[0] != "\\":
+        if not line.lstrip().startswith("\\"):
             refuse(f"a log probability, {order} word{'s' * (order > 1)} and perhaps a back-off weight")
+        line = line.strip()
         if found != count:
             note(f"{name}: the header promises {count} {order}-grams, but there are {found}")
         if above_one := np.count_nonzero(weights[:, 0] > 1e-3):
@@ -109,6 +111,11 @@ def _read_sections(name: Source, lines: Iterator[tuple[int, str]], reader: Entry
     if reader.unlisted:
         note(f"{name}: dropped {reader.unlisted} n-grams with a word that is not among the 1-grams")
     return tables
+
+
+def _visible(text: str) -> str:
+    """`text` with the code of each character that does not show, but for spaces and tabs."""
+    return "".join(c if c.isprintable() or c == "\t" else f"<U+{ord(c):04X}>" for c in text)
 
 
 def _joined(parts: list[_Entries]) -> _Entries:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from pyasr.errors import InputError
+from pyasr.io.spaces import split_fields
 from pyasr.io.streams import Source
 from pyasr.io.symbols import EPSILON
 from pyasr.io.text import read_lines
@@ -26,7 +27,8 @@ def without_markers(words: list[str]) -> list[str]:
 
 def read_vocabulary(name: Source, encoding: str | None = None) -> list[str]:
     """The distinct words of a word list, a lexicon or words.txt: the first field of each line."""
-    firsts = (line.split()[0] for _, line in read_lines(name, encoding) if not _COMMENT.match(line))
+    lines = (line for _, line in read_lines(name, encoding, symbols=True) if not _COMMENT.match(line.lstrip()))
+    firsts = (fields[0] if len(fields := split_fields(line)) > 1 else line.split()[0] for line in lines)
     words = [word for word in dict.fromkeys(_VARIANT.sub("", first) for first in firsts) if not is_reserved(word)]
     if not words:
         raise InputError(f"{name} has no words; expected a word at the start of each line")

@@ -77,8 +77,10 @@ def test_doubtful_files_get_a_note(tmp_path, old, new, message):
         load(tmp_path, CLEAN.replace(old, new))
 
 
-def test_a_word_may_hold_a_no_break_space(tmp_path):
-    assert load(tmp_path, CLEAN.replace("B", "B\xa0C")).words[3] == "B\xa0C"
+@pytest.mark.parametrize("word", ["B\xa0C", "\u3000", "\xa0", "B\u3000"])
+def test_a_word_may_hold_or_be_a_unicode_space(tmp_path, word):
+    model = load(tmp_path, CLEAN.replace("B", word))
+    assert (model.words[3], model.sizes) == (word, load(tmp_path, CLEAN).sizes)
 
 
 def test_respelled_words_merge_and_keep_the_likelier_entry(tmp_path):
