@@ -40,7 +40,7 @@ def normalize(text: str) -> str:
 
 def trace_words(text: str) -> list[Word]:
     """The words of `text`, each with the user's own spelling. `yes/no` gives two words that share theirs."""
-    # Blanking a remark leaves every token where it was.
+    # A remark is overwritten, not removed, so that the tokens after it keep their positions.
     blanked = _REMARK.sub(lambda remark: re.sub(r"\S", "/", remark[0]), text)
     return [
         Word(normal, written, index)

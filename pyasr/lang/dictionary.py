@@ -4,16 +4,17 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pyasr.errors import InputError
+from pyasr.errors import InputError, note
+from pyasr.io.outputs import remove
 from pyasr.io.text import read_lines, write_lines
-from pyasr.lang.lexicon import Pronunciation, read_lexicon, write_lexicon
+from pyasr.lang.lexicon import Pronunciation, read_lexicon, stray_phones, write_lexicon
 
 SILENCE, SPOKEN_NOISE = "SIL", "SPN"
 
 _LEXICON_FILES = ("lexiconp_silprob.txt", "lexiconp.txt", "lexicon.txt")
 _EDGE_KEYS = ("<s>", "</s>_s", "</s>_n", "overall")
 _STRESSED = re.compile(r"([A-Z]{2})([012])")
-_NOISE_NAMES = {SILENCE, SPOKEN_NOISE, "NSN", "sil", "spn"}
+NOISE_PHONES = {SILENCE, SPOKEN_NOISE, "NSN", "sil", "spn"}
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,13 @@ class Dictionary:
 def read_dictionary(path: Path, unknown_word: str, encoding: str | None = None) -> Dictionary:
     """Read a dict directory or a lexicon file. `unknown_word` is added, as spoken noise, if it is missing."""
     if not path.is_dir():
-        return imply_dictionary(read_lexicon(path, encoding), unknown_word)
+        lexicon = read_lexicon(path, encoding)
+        if strays := stray_phones(lexicon):
+            note(
+                f"{path}: '{strays[0].phones[0]}' is taken for a phone of '{strays[0].word}' ({len(strays)} such); "
+                "if it is a second word, put a tab before the phones"
+            )
+        return imply_dictionary(lexicon, unknown_word)
     found = next((path / name for name in _LEXICON_FILES if (path / name).exists()), path / "lexicon.txt")
     lexicon = read_lexicon(found, encoding)
     if not (path / "nonsilence_phones.txt").exists():
@@ -68,8 +75,7 @@ def read_dictionary(path: Path, unknown_word: str, encoding: str | None = None) 
 def write_dictionary(folder: Path, dictionary: Dictionary) -> None:
     """Write a dict directory that `read_dictionary` reads back."""
     edges = dictionary.edge_silence
-    for name in (*_LEXICON_FILES, "silprob.txt"):
-        (folder / name).unlink(missing_ok=True)
+    remove(*(folder / name for name in (*_LEXICON_FILES, "silprob.txt")))
     write_lexicon(folder / _LEXICON_FILES[0 if edges else 1], dictionary.lexicon)
     files = {
         "silence_phones.txt": dictionary.silence_sets,
@@ -90,10 +96,10 @@ def imply_dictionary(lexicon: list[Pronunciation], unknown_word: str) -> Diction
     if all(entry.word != unknown_word for entry in lexicon):
         lexicon = [*lexicon, Pronunciation(unknown_word, (SPOKEN_NOISE,))]
     phones = {phone for entry in lexicon for phone in entry.phones}
-    noises = [SILENCE, *sorted(phones & _NOISE_NAMES - {SILENCE})]
+    noises = [SILENCE, *sorted(phones & NOISE_PHONES - {SILENCE})]
     by_base: dict[str, list[str]] = {}
     by_stress: dict[str, list[str]] = {}
-    for phone in sorted(phones - _NOISE_NAMES):
+    for phone in sorted(phones - NOISE_PHONES):
         match = _STRESSED.fullmatch(phone)
         by_base.setdefault(match[1] if match else phone, []).append(phone)
         if match:

@@ -7,6 +7,7 @@ from pathlib import Path
 from pyasr.hmm.topology import TOPOLOGY, Hmm, Topology
 from pyasr.io.fst import FST, Fst
 from pyasr.io.objects import write_object
+from pyasr.io.outputs import remove
 from pyasr.io.symbols import EPSILON, Symbols, numbered, write_symbols
 from pyasr.io.text import write_lines
 from pyasr.lang.dictionary import Dictionary, EdgeSilence
@@ -35,7 +36,7 @@ def make_lang(dictionary: Dictionary, unknown_word: str, position_dependent: boo
     """Number the phones and the words."""
     if position_dependent:
         dictionary = _with_positions(dictionary)
-    # One symbol more than the words need, for the absence of a pause.
+    # One extra disambiguation symbol marks the path with no silence.
     disambiguation = [f"#{number}" for number in range(max(disambiguation_numbers(dictionary.lexicon)) + 2)]
     phones = numbered([EPSILON, *_flat(dictionary.silence_sets + dictionary.speech_sets), *disambiguation])
     words = numbered([EPSILON, *sorted({entry.word for entry in dictionary.lexicon}), "#0", "<s>", "</s>"])
@@ -103,12 +104,14 @@ def _write_word_files(folder: Path, lang: Lang, phones: list[str]) -> None:
         write_lines(folder / "word_boundary.txt", (f"{phone} {place}" for phone, place in places.items()))
         write_lines(folder / "word_boundary.int", (f"{phone_ids[phone]} {place}" for phone, place in places.items()))
     else:
-        for suffix in ("txt", "int"):
-            (folder / f"word_boundary.{suffix}").unlink(missing_ok=True)
+        remove(folder / "word_boundary.txt", folder / "word_boundary.int")
 
 
 def _with_positions(dictionary: Dictionary) -> Dictionary:
-    """Give each phone four variants, and ask about them. A silence also keeps its bare form, for pauses."""
+    """Make the four word-position variants of each phone, and tree questions that tell them apart.
+
+    A silence also keeps its bare form, for pauses.
+    """
     silence, speech = _flat(dictionary.silence_sets), _flat(dictionary.speech_sets)
 
     def variants(sets: list[list[str]]) -> list[list[str]]:

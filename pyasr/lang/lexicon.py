@@ -1,21 +1,25 @@
 """Pronunciation lexicons as people write them."""
 
-import itertools
-import os
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from pyasr.errors import InputError
+from pyasr.errors import InputError, note
 from pyasr.io.streams import Source
-from pyasr.io.text import read_lines, write_lines
+from pyasr.io.text import write_lines
+from pyasr.lang.layout import Row, read_rows
+from pyasr.lang.weights import as_number, count_numbers, is_decimal
 
 MAX_PHONES_IN_WORD = 500
 
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _RESERVED_WORD = re.compile(r"<eps>|</?s>|#\d+")
 _RESERVED_PHONE = re.compile(r"<eps>|#.*|.*_[BEIS]")
-_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_PAUSES = {"sil", "sp", "spn", "<eps>", "<sil>"}
+_IPA_SYMBOL = re.compile("[\u0250-\u02ff\u00e6\u00f0\u014b\u03b8]")
+_PERCENTAGE = re.compile(r"\d[\d.,]+%")
+_LIKELIEST_PAUSE = 0.99
 
 
 @dataclass(frozen=True)
@@ -37,22 +41,44 @@ class Pronunciation:
 def read_lexicon(name: Source, encoding: str | None = None) -> list[Pronunciation]:
     """Read lines of `WORD PHONE...`, dropping comments, repeats and the numbers of `WORD(2)` variants.
 
-    The word may be followed by a probability, or by the four numbers of Kaldi's lexiconp_silprob.txt. They count as
-    numbers if every line has them and one has a decimal point, or if the file's name starts with `lexiconp`.
+    The word may be followed by a probability, and that by the three other numbers of Kaldi's lexiconp_silprob.txt.
+    `layout` finds the columns, and `weights` tells numbers from phones.
     """
-    rows = [(number, fields) for number, line in read_lines(name, encoding) if (fields := _fields(line))]
+    rows = read_rows(name, encoding)
     if not rows:
         raise InputError(f"{name}: the lexicon is empty")
-    num_numbers = _count_numbers(name, rows)
+    counts = count_numbers(name, rows)
+    spoken = _separated(name, rows, [fields[count:] for (_, _, fields), count in zip(rows, counts, strict=True)])
     entries: dict[tuple[str, tuple[str, ...]], Pronunciation] = {}
     good_phones: set[str] = set()
-    for number, fields in rows:
-        word, phones = _VARIANT.sub("", fields[0]), tuple(fields[1 + num_numbers :])
-        numbers = [float(field) for field in fields[1 : 1 + num_numbers]]
+    markers, zeros = [], []
+    for (number, word, fields), count, phones in zip(rows, counts, map(tuple, spoken), strict=True):
+        word = _VARIANT.sub("", word) if word[-1:] == ")" else word
+        if word in ("<eps>", "<s>", "</s>") and _PAUSES.issuperset(map(str.lower, phones)):
+            markers.append(word)
+            continue
+        numbers = list(map(as_number, fields[:count])) if count else []
         if problem := _problem(word, phones, numbers, good_phones):
             raise InputError(f"{name}, line {number}: {problem}")
-        entries.setdefault((word, phones), Pronunciation(word, phones, *numbers))
+        if count and not numbers[0]:
+            zeros.append(word)
+        entries.setdefault((word, phones), _weighted(word, phones, *numbers) if count else Pronunciation(word, phones))
+    if markers:
+        note(f"{name}: left out {' and '.join(dict.fromkeys(markers))}, since a pause may stand between any words")
+    if zeros:
+        note(f"{name}: took a probability of 0 for none given, in {len(zeros)} entries such as '{zeros[0]}'")
+    if not entries:
+        raise InputError(f"{name}: the lexicon has no words")
     return list(entries.values())
+
+
+def stray_phones(lexicon: Sequence[Pronunciation]) -> list[Pronunciation]:
+    """The entries whose first phone looks like a second word: `york` in `new york n u j o r k`."""
+    later = {phone for entry in lexicon for phone in entry.phones[1:]}
+    counts = Counter(entry.phones[0] for entry in lexicon)
+    usual = max((len(phone) for phone in later if phone.isalpha()), default=0)
+    odd = {phone for phone, count in counts.items() if count == 1 and phone.isalpha() and len(phone) > max(usual, 3)}
+    return [entry for entry in lexicon if entry.phones[0] in odd and len(entry.phones) > 1] if odd else []
 
 
 def write_lexicon(name: Source, lexicon: Iterable[Pronunciation]) -> None:
@@ -67,39 +93,61 @@ def write_lexicon(name: Source, lexicon: Iterable[Pronunciation]) -> None:
     write_lines(name, map(line, lexicon))
 
 
-def _fields(line: str) -> list[str]:
-    """A comment is a line that starts with `;;` or `#`, or follows a lone `#`. `#1` is kept, to be refused."""
-    if line.startswith((";;", "#")) and not line[1:2].isdigit():
-        return []
-    return list(itertools.takewhile(lambda field: field != "#", line.split()))
+def _weighted(
+    word: str, phones: tuple[str, ...], probability: float, pause: float = 0, before: float = 0, none_before: float = 0
+) -> Pronunciation:
+    """The Montreal Forced Aligner writes 0 for a number that it had no data for."""
+    pause = _LIKELIEST_PAUSE if pause == 1 else pause
+    return Pronunciation(word, phones, probability or 1.0, pause or None, before or 1.0, none_before or 1.0)
 
 
-def _count_numbers(name: Source, rows: list[tuple[int, list[str]]]) -> int:
-    """How many numbers stand between each word and its phones: 0, 1 or 4."""
-    promised = os.path.basename(name).startswith("lexiconp")
-    for count in (4, 1):
-        if all(len(row) > count and all(map(_NUMBER.fullmatch, row[1 : 1 + count])) for _, row in rows) and (
-            promised or any("." in row[count] for _, row in rows)
-        ):
-            return count
-    for number, row in rows:
-        is_number = len(row) > 1 and bool(_NUMBER.fullmatch(row[1]))
-        if (promised and not is_number) or (not promised and is_number and "." in row[1]):
-            raise InputError(f"{name}, line {number}: give a probability after the word on every line, or on none")
-    return 0
+def _separated(name: Source, rows: Sequence[Row], spoken: list[list[str]]) -> list[list[str]]:
+    """Pronunciations without the slashes or brackets that most are written in. Phones that run together are refused."""
+
+    def most(flags: Iterable[object]) -> bool:
+        return 2 * sum(map(bool, flags)) > len(sample)
+
+    step = len(spoken) // 200 + 1
+    sample = spoken[::step]
+    is_enclosed = most(
+        _is_enclosed(phones) and phones != [row[1]] for row, phones in zip(rows[::step], sample, strict=True)
+    )
+    if is_enclosed:
+        spoken = [" ".join(phones)[1:-1].split() if _is_enclosed(phones) else phones for phones in spoken]
+        sample = spoken[::step]
+    long = [len(phones) == 1 and sum(map(str.isalpha, phones[0])) > 2 and "(" not in phones[0] for phones in sample]
+    is_ipa = any(_IPA_SYMBOL.search(phones[0]) for phones, is_long in zip(sample, long, strict=True) if is_long)
+    if most(re.search(r"[^\s_][,;]", " ".join(phones)) for phones in sample):
+        cause = "there are commas or semicolons among its phones"
+    elif most(long) and (is_enclosed or is_ipa):
+        cause = "its phones run together"
+    else:
+        if most(long) and len({phones[0] for phones in sample if phones}) > 100:
+            note(f"{name}: most words have one phone of their own; if these are several, put spaces between them")
+        return spoken
+    number, word, fields = max(rows[:3], key=lambda row: len("".join(row[2])))
+    raise InputError(f"{name}, line {number}: {cause}, as in '{word} {' '.join(fields)}'; separate phones by spaces")
+
+
+def _is_enclosed(phones: list[str]) -> bool:
+    return bool(phones) and phones[0][0] + phones[-1][-1] in ("//", "[]") and len("".join(phones)) > 2
 
 
 def _problem(word: str, phones: tuple[str, ...], numbers: list[float], good_phones: set[str]) -> str | None:
-    if _RESERVED_WORD.fullmatch(word):
+    if not word:
+        return "there is no word"
+    if word[0] in "<#" and _RESERVED_WORD.fullmatch(word):
         return f"'{word}' is a reserved symbol and cannot be a word; remove the line"
     if not phones:
-        return f"'{word}' has no phones; write the word, a space, and its phones with spaces between them"
+        return f"{word!r} has no phones; write the word, a space, and its phones with spaces between them"
     if len(phones) > MAX_PHONES_IN_WORD:
         return f"'{word}' has more than {MAX_PHONES_IN_WORD} phones"
     if not good_phones.issuperset(phones):
         if phone := next(filter(_RESERVED_PHONE.fullmatch, phones), None):
             return f"'{phone}' cannot be a phone: <eps>, names that start with # or end in _B, _E, _I, _S are reserved"
+        if phone := next((phone for phone in phones if is_decimal(phone) or _PERCENTAGE.fullmatch(phone)), None):
+            return f"'{phone}' cannot be a phone; a probability is a number from 0 to 1, straight after the word"
         good_phones.update(phones)
-    if not all(0 < value <= limit for value, limit in zip(numbers, (1, 1 - 1e-9, 1e6, 1e6), strict=False)):
-        return f"a probability of '{word}' is out of range; it must be above 0 and at most 1"
+    if numbers and not all(0 <= value <= limit for value, limit in zip(numbers, (1, 1, 1e6, 1e6), strict=False)):
+        return f"a probability of '{word}' is out of range; it must be from 0 to 1"
     return None

@@ -40,7 +40,7 @@ def lexicon_fst(
     rows: list[tuple[int, int, int, int, float]] = []
     silence = phones.ids[silence_phone]
     numbers = disambiguation_numbers(lexicon) if disambiguate else [0] * len(lexicon)
-    # As an epsilon, this would have determinization copy the start of every word to the end of every other.
+    # If the arc with no pause were an epsilon, determinization would copy each word's start to every word's end.
     no_pause = phones.ids[f"#{max(numbers) + 1}"] if disambiguate else 0
 
     def may_pause(state: int, probability: float) -> None:

@@ -1,6 +1,5 @@
 """The words of a user's corpus: how they are spelled, how they are pronounced, and the language model over them."""
 
-import dataclasses
 import functools
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -13,11 +12,12 @@ from pyasr.data.directory import DataDir
 from pyasr.data.normalize import UNKNOWN, letters, normalize, normalize_word
 from pyasr.data.problems import Problems
 from pyasr.errors import InputError
-from pyasr.lang.lexicon import Pronunciation, read_lexicon, write_lexicon
+from pyasr.lang.lexicon import Pronunciation, write_lexicon
 from pyasr.lm.arpa import read_arpa, write_arpa
 from pyasr.lm.grammar import grammar_words, read_grammar
 from pyasr.lm.ngram import BOS, EOS, is_unknown
 from pyasr.prepare.jsgf import as_jsgf
+from pyasr.prepare.lexicon import load_lexicon, note_untrained_phones
 
 _MAX_UNKNOWN_SHARE = 0.5
 _MANY_LETTERS = 150
@@ -85,8 +85,10 @@ def load_vocabulary(options: VocabularyOptions, transcripts: Sequence[str], prob
     lexicon = None
     lm_files: dict[str, Content] = {}
     lm_words: set[str] = set()
-    with problems.catching():
-        lexicon = _load_lexicon(options, problems)
+    if options.lexicon:
+        with problems.catching():
+            respell = normalize_word if options.normalize else None
+            lexicon = load_lexicon(Path(options.lexicon), options.encoding, respell, problems)
     with problems.catching():
         lm_files, lm_words = _load_language_model(options)
     return Vocabulary(options, lexicon, lm_files, lm_words)
@@ -103,6 +105,7 @@ def make_language(vocabulary: Vocabulary, sets: Mapping[str, DataDir], problems:
         share = _note_unknown_words(name, data, words, problems)
         if name == "train" and share > _MAX_UNKNOWN_SHARE:
             problems.errors.append(f"the lexicon lacks {share:.0%} of the training words; is it for this corpus?")
+    note_untrained_phones(lexicon, _count_words(train), problems)
     if options.grammar and (missing := sorted(lm_words - words)):
         raise InputError(f"{options.grammar}: the lexicon lacks {len(missing)} of its words: {' '.join(missing[:50])}")
     if options.lm and lm_words and not lm_words & words:
@@ -110,23 +113,6 @@ def make_language(vocabulary: Vocabulary, sets: Mapping[str, DataDir], problems:
     files = (vocabulary.lm_files or {"lm_text.txt": sentences(train)}) | {"lexicon.txt": _lexicon_content(lexicon)}
     order = 3 if _count_words(train).total() >= _TRIGRAM_WORDS else 2
     return Language(files, len({phone for entry in lexicon for phone in entry.phones}), {"lm": {"order": order}})
-
-
-def _load_lexicon(options: VocabularyOptions, problems: Problems) -> list[Pronunciation] | None:
-    if not options.lexicon:
-        return None
-    entries = read_lexicon(Path(options.lexicon), options.encoding)
-    if not options.normalize:
-        return entries
-    respelled: dict[tuple[str, tuple[str, ...]], Pronunciation] = {}
-    for entry in entries:
-        if not (word := normalize_word(entry.word)):
-            problems.remark("lexicon entries that are not one word, and are left out", entry.word)
-        elif word != UNKNOWN:
-            respelled.setdefault((word, entry.phones), dataclasses.replace(entry, word=word))
-    if not respelled:
-        raise InputError(f"{options.lexicon} has no words but for punctuation and remarks; try --normalize=false")
-    return list(respelled.values())
 
 
 def _load_language_model(options: VocabularyOptions) -> tuple[dict[str, Content], set[str]]:

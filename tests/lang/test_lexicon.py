@@ -35,7 +35,7 @@ def test_a_phone_named_by_a_digit_is_not_a_probability(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("line", ["<s> a", "<eps> a", "#0 a", "b #1", "b <eps>", "b a_B", "b", "b 0.5 a"])
+@pytest.mark.parametrize("line", ["<s> a", "<eps> a", "#0 a", "b #1", "b <eps>", "b a_B", "b", "b 1.5 a"])
 def test_bad_lines_are_named(tmp_path, line):
     with pytest.raises(InputError, match="line 2"):
         read(tmp_path, f"a a\n{line}\n")
