@@ -1,6 +1,5 @@
 """Files of another tree are refused, and those of the model's own tree never are."""
 
-import importlib
 import itertools
 import shutil
 from dataclasses import replace
@@ -16,7 +15,7 @@ from pyasr.io.tables import TableWriter, read_table
 from pyasr.model.identity import WrongModel, check_alignment, check_graph, check_posteriors, identity
 from pyasr.model.provenance import LIST_NAME, record_identity, recorded_identity
 from pyasr.model.transitions import TRANSITIONS
-from tests.support import ROOT
+from tests import support
 
 SYSTEMS = ("mono", "tri1", "sat")
 ONE, OTHER = "1" * 16, "2" * 16
@@ -27,10 +26,7 @@ def call(capsys):
     """Runs a tool in this process, and gives whether it succeeded and what it said."""
 
     def call(tool, *arguments):
-        [source] = (ROOT / "pyasr/cli").glob(f"*/{tool.replace('-', '_')}.py")
-        with pytest.raises(SystemExit) as end:
-            importlib.import_module(f"pyasr.cli.{source.parent.name}.{source.stem}").main(list(map(str, arguments)))
-        return not end.value.code, capsys.readouterr().err
+        return not support.call(tool, *arguments), capsys.readouterr().err
 
     return call
 

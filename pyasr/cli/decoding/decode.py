@@ -3,11 +3,12 @@
 import sys
 from typing import Any
 
-from pyasr.cli.command import option, say, take, tool
+from pyasr.cli.command import option, take, tool
 from pyasr.cli.matching import ModelFile
 from pyasr.cli.searching import load_scorer, loglikes_option
 from pyasr.cli.tables import optional_writer
 from pyasr.cli.tally import Tally, about
+from pyasr.errors import note
 from pyasr.io.arrays import INT_VECTOR, MATRIX
 from pyasr.io.fst import FST
 from pyasr.io.objects import read_object
@@ -76,14 +77,14 @@ def main(
                 tally.skip(key, f"no path through the graph fits its {len(features)} frames within the beam")
                 continue
             if not path.complete:
-                say(f"note: {key} reached no final state, so its last words may be cut off")
+                note(f"{key} reached no final state, so its last words may be cut off")
             write_words(key, path.words)
             write_alignment(key, path.alignment)
             if write_lattices:
                 with about(key):
                     lattice, kept = determinize(state_lattice(decoder), search.acoustic_scale, lattice_beam, max_mem)
                 if kept < lattice_beam:
-                    say(f"note: the lattice of {key} outgrew --max-mem, so its beam is {kept:.1f}")
+                    note(f"the lattice of {key} outgrew --max-mem, so its beam is {kept:.1f}")
                 write_lattice(key, lattice.with_word_penalty(-word_ins_penalty))
             if symbols:
                 print(key, *symbols.spell(path.words.tolist()), file=sys.stderr)
