@@ -84,7 +84,9 @@ def read_header(reader: Reader) -> FstHeader:
         reader.unexpected("an FST", magic)
     layout, arc_type = _read_string(reader), _read_string(reader)
     version, flags, _, start, num_states, num_arcs = _HEADER.unpack(reader.read(_HEADER.size))
-    if not (-1 <= start < num_states < 2**31 and 0 <= num_arcs < 2**31):
+    if max(num_states, num_arcs) >= 2**31:
+        reader.fail("the FST's header is corrupt, or it has more than the limit of 2**31 states or arcs")
+    if not (-1 <= start < num_states and num_arcs >= 0):
         reader.fail("the FST's header is corrupt")
     for _ in range((flags & (_HAS_INPUT_SYMBOLS | _HAS_OUTPUT_SYMBOLS)).bit_count()):
         reader.read(4)

@@ -99,8 +99,8 @@ cdef class Trellis:
                         self.arcs.push_back(Arc(from_log(-costs[arc]), leads_to[arc]))
         self.first_arc.push_back(self.arcs.size())
 
-    def run_forward(self, FrameScores scores not None, double acoustic_scale, double beam):
-        """The log of the sum over all complete paths, which is -inf if the beam leaves none."""
+    def run_forward(self, FrameScores scores not None, double acoustic_scale, double beam, size_t max_tokens):
+        """The log of the sum over all complete paths. It is -inf if the beam leaves none, or over `max_tokens`."""
         if scores.num_pdfs < self.num_pdfs:
             raise ValueError(f"there are scores for {scores.num_pdfs} pdfs, but the model has {self.num_pdfs}")
         cdef vector[float] block = vector[float](BLOCK * self.num_pdfs)
@@ -131,6 +131,9 @@ cdef class Trellis:
                     self.emissions.push_back(Emission(group.alpha, likelihood_of[group.pdf], reached[index]))
                     self.add_alpha(group.target, times(group.alpha, likelihood_of[group.pdf]))
                 self.finish_frame(beam_factor)
+                if self.tokens.size() > max_tokens:
+                    with gil:
+                        return -np.inf
             for token in range(self.frames[scores.num_frames].first_token, self.tokens.size()):
                 add(&total, times(self.tokens[token].alpha, from_log(-self.finals[self.tokens[token].state])))
         self.log_likelihood = to_log(total)

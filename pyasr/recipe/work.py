@@ -90,8 +90,6 @@ class WorkFolder:
         for need in filter(None, needs):
             if os.path.exists(file := need.removesuffix("?")):
                 files.append(file)
-            elif STRICT and file == need:
-                raise InputError(f"{name} needs {need}, which does not exist")
         wanted = make_stamp(command, files, self.places)
 
         def holds(marker: str) -> bool:
@@ -169,9 +167,6 @@ class WorkFolder:
                         os.makedirs(os.path.dirname(file), exist_ok=True)
                         shutil.copy2(copy, file)
                     os.unlink(copy)
-
-
-STRICT = False
 
 
 def _record_links_and_copies(paths: list[str]) -> None:

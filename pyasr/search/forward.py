@@ -10,6 +10,7 @@ from pyasr.io.fst import Fst
 from pyasr.io.posteriors import Posteriors
 from pyasr.kernels.forward import Trellis
 from pyasr.kernels.scores import FrameScores
+from pyasr.search.retry import UNLIMITED, with_retry
 
 MAX_EPSILON_CHAIN = 1000
 
@@ -28,15 +29,34 @@ def forward_backward(
     acoustic_scale: float = 1.0,
     beam: float = np.inf,
     min_posterior: float = 0.0,
+    max_active: int = UNLIMITED,
 ) -> tuple[Posteriors, float] | None:
     """The posterior of each input label in each frame, and the log-likelihood; None if the beam leaves no path.
 
-    Summed over the frames, the posteriors of transition ids are their expected counts.
+    Summed over the frames, the posteriors of transition ids are their expected counts. The pass gives up, also with
+    None, once it has kept more states than `max_active` for every frame would come to.
     """
-    trellis, log_likelihood = _run(graph, pdf_of, scores, acoustic_scale, beam)
+    trellis, log_likelihood = _run(graph, pdf_of, scores, acoustic_scale, beam, max_active)
     if log_likelihood == -np.inf:
         return None
     return Posteriors(scores.num_frames, *trellis.run_backward(min_posterior)), log_likelihood
+
+
+def align_softly(
+    graph: Fst,
+    pdf_of: np.ndarray,
+    scores: FrameScores,
+    acoustic_scale: float,
+    beam: float,
+    retry_beam: float,
+    min_posterior: float,
+) -> tuple[Posteriors, float]:
+    """`forward_backward`, which is tried once more with `retry_beam` if the beam loses every complete path."""
+
+    def search(width: float, max_active: int) -> tuple[Posteriors, float] | None:
+        return forward_backward(graph, pdf_of, scores, acoustic_scale, width, min_posterior, max_active)
+
+    return with_retry(search, beam, retry_beam, scores.num_frames)
 
 
 def occupancies(posteriors: Posteriors, num_ids: int) -> np.ndarray:
@@ -46,11 +66,11 @@ def occupancies(posteriors: Posteriors, num_ids: int) -> np.ndarray:
 
 
 def _run(
-    graph: Fst, pdf_of: np.ndarray, scores: FrameScores, acoustic_scale: float, beam: float
+    graph: Fst, pdf_of: np.ndarray, scores: FrameScores, acoustic_scale: float, beam: float, max_active: int = UNLIMITED
 ) -> tuple[Trellis, float]:
     try:
         trellis = Trellis(graph.start, graph.finals, graph.offsets, graph.arcs, pdf_of, _epsilon_levels(graph))
-        return trellis, trellis.run_forward(scores, acoustic_scale, beam)
+        return trellis, trellis.run_forward(scores, acoustic_scale, beam, max_active * (scores.num_frames + 1))
     except ValueError as error:
         raise InputError(str(error)) from None
 

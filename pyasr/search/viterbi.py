@@ -10,8 +10,7 @@ from pyasr.io.fst import Fst
 from pyasr.kernels.scores import FrameScores
 from pyasr.kernels.viterbi import Search
 from pyasr.model.transitions import TransitionModel
-
-UNLIMITED = 2**31 - 1
+from pyasr.search.retry import UNLIMITED, with_retry
 
 
 @dataclass(frozen=True)
@@ -91,9 +90,9 @@ def with_costs(graph: Fst, transition_costs: np.ndarray | None = None, word_pena
 
 def align(decoder: Decoder, scores: FrameScores, options: SearchOptions, retry_beam: float) -> BestPath:
     """The best complete path. If the beam loses them all, the search is tried once more with `retry_beam`."""
-    beams = [options.beam] + [retry_beam] * (retry_beam > options.beam)
-    for beam in beams:
-        path = decoder.decode(scores, replace(options, beam=beam))
-        if path and path.complete:
-            return path
-    raise InputError(f"its {scores.num_frames} frames do not fit its transcript within beam {beams[-1]:g}")
+
+    def search(beam: float, max_active: int) -> BestPath | None:
+        path = decoder.decode(scores, replace(options, beam=beam, max_active=min(max_active, options.max_active)))
+        return path if path and path.complete else None
+
+    return with_retry(search, options.beam, retry_beam, scores.num_frames)

@@ -124,7 +124,9 @@ def _read_node(reader: Reader, context_width: int, depth: int) -> Node:
     if kind not in ("CE", "SE", "TE"):
         reader.unexpected("a node of a tree", kind)
     number = reader.integer()
-    if not (0 <= number < MAX_PDFS if kind == "CE" else PDF_CLASS <= number < context_width):
+    if kind == "CE" and number >= MAX_PDFS:
+        reader.fail(f"the tree has pdf {number}, and the limit is {MAX_PDFS:,} pdfs")
+    if not (number >= 0 if kind == "CE" else PDF_CLASS <= number < context_width):
         reader.fail(f"a node has the impossible pdf or key {number}; the tree is corrupt")
     if kind == "CE":
         return number
@@ -161,7 +163,9 @@ def _write_node(writer: Writer, node: Node) -> None:
 def _read(reader: Reader) -> Tree:
     reader.expect("ContextDependency")
     width, central = reader.integer(), reader.integer()
-    if not 0 <= central < width <= MAX_CONTEXT_WIDTH:
+    if width > MAX_CONTEXT_WIDTH:
+        reader.fail(f"the tree has a window of {width} phones, and the limit is {MAX_CONTEXT_WIDTH}")
+    if not 0 <= central < width:
         reader.fail(f"position {central} in a window of {width} phones is impossible; the tree is corrupt")
     reader.expect("ToPdf")
     root = _read_node(reader, width, 0)

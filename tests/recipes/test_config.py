@@ -3,14 +3,23 @@ import re
 import pytest
 import yaml
 
-from tests.support import ROOT, refusal, run
+from pyasr.errors import InputError, InputWarning
+from pyasr.io.settings import read_options
+from pyasr.recipe.config import load_config, merge_configs, read_config
+from tests.support import ROOT, run
 
 FILES = ROOT / "conf/default.yaml", ROOT / "conf/an4.yaml"
 
 
 def settings(tmp_path, text, encoding="utf-8"):
     (tmp_path / "mine.yaml").write_bytes(text.encode(encoding))
-    return dict(line.split("=", 1) for line in run("recipe-config", *FILES, tmp_path / "mine.yaml").stdout.splitlines())
+    return load_config(*FILES, [read_config(tmp_path / "mine.yaml")])
+
+
+def test_the_tool_prints_each_setting(tmp_path):
+    expected = settings(tmp_path, "tri: {leaves: 7}")
+    printed = run("recipe-config", *FILES, tmp_path / "mine.yaml").stdout
+    assert dict(line.split("=", 1) for line in printed.splitlines()) == expected
 
 
 def test_single_keys_are_overridden_and_values_stay_as_typed(tmp_path):
@@ -28,17 +37,78 @@ def test_single_keys_are_overridden_and_values_stay_as_typed(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("text", "changes"),
+    [
+        ("tri:\n  leaves: 5\ntri:\n  gaussians: 50", {"tri.leaves": "5", "tri.gaussians": "50"}),
+        ("slurm: {memory: null, time: ~}", {"slurm.memory": ""}),
+        ("slurm: {partition: 'null'}", {"slurm.partition": "null"}),
+        ("tri:\n  # leaves: 5\n", {}),
+        ("---\n# Nothing yet.\n", {}),
+        (
+            "decode:\n  beam: 10,5\ndecode_mono:\n  lm_weight: 9,5",
+            {"decode.beam": "10.5", "decode_mono.lm_weight": "9.5"},
+        ),
+        ("lm:\n  prune: 0,001", {"lm.prune": "0.001"}),
+        ("lda: {mllt_iterations: [1, 3]}", {"lda.mllt_iterations": "1,3"}),
+        ("lda:\n  mllt_iterations: 1; 3", {"lda.mllt_iterations": "1,3"}),
+        ("stages: mono, tri", {"stages": "mono tri"}),
+        ("tri:\n\xa0\xa0leaves:\xa05 # café", {"tri.leaves": "5"}),
+        (
+            "lda: &a {leaves: 5, gaussians: 9}\nsat: {gaussians: 7, <<: *a}",
+            {"lda.leaves": "5", "lda.gaussians": "9", "sat.leaves": "5", "sat.gaussians": "7"},
+        ),
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_ordinary_ways_of_writing_are_read_as_they_are_meant(tmp_path, text, changes, encoding):
+    assert settings(tmp_path, text, encoding) == settings(tmp_path, "") | changes
+
+
+def test_a_repeated_key_is_named(tmp_path):
+    with pytest.warns(InputWarning, match="line 3: 'tri.leaves' is set twice; '7' counts"):
+        assert settings(tmp_path, "tri:\n  leaves: 5\n  leaves: 7")["tri.leaves"] == "7"
+
+
+def test_a_key_without_a_default_takes_the_value_and_the_kind_of_the_librarys(tmp_path):
+    def merged(override):
+        for name, text in (("defaults", "decode:\n  beam:\n  other:"), ("mine", override)):
+            (tmp_path / name).write_text(text)
+        defaults, mine = (read_config(tmp_path / name) for name in ("defaults", "mine"))
+        return merge_configs(defaults, [], [mine], {"decode.beam": "13.0"})
+
+    assert merged("") == {"decode.beam": "13.0", "decode.other": ""}
+    with pytest.raises(InputError, match="must be a number"):
+        merged("decode: {beam: wide}")
+
+
+def test_files_of_options_are_read_as_they_are_meant(tmp_path):
+    text = '--dither 0 # été\r\n--window-type = "hamming"\r\n--use-energy --low-freq=-1\r\n'
+    (tmp_path / "mfcc.conf").write_bytes(text.encode("cp1252"))
+    expected = ["--dither=0", "--window-type=hamming", "--use-energy", "--low-freq=-1"]
+    assert read_options(tmp_path / "mfcc.conf") == expected
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("tri: {leafs: 7}", "did you mean 'tri.leaves'"),
         ("data: {takes: 7}", "unknown key 'data.takes'"),
         ("tri: {leaves: 'a[$(date)]'}", "must be a whole number"),
         ("tri:\n  leaves: [", "line 2"),
+        ("tri:\n  leaves:5", "write 'leaves: 5'"),
+        ("tri: {leaves:5}", "write 'leaves: 5'"),
+        ("tri:\n  leaves=5", "write 'leaves: 5'"),
+        ("tri:\n  leaves:5\n  gaussians: 50", "write 'leaves: 5'"),
+        ("tri:\nleaves: 5", "indent it"),
+        ("tri: {leaves: null}", "not empty"),
+        ("decode: {beam: 10,5}", "decimal point"),
+        ("fmllr:\n  fmllr_min_count: 1,000", "could be 1.000 or 1000"),
+        ("lda: {mllt_iterations: “2”}", "whole numbers"),
     ],
 )
 def test_mistakes_are_named(tmp_path, text, message):
-    (tmp_path / "mine.yaml").write_text(text)
-    assert message in refusal("recipe-config", *FILES, tmp_path / "mine.yaml")
+    with pytest.raises(InputError, match=re.escape(message)):
+        settings(tmp_path, text)
 
 
 @pytest.mark.parametrize(

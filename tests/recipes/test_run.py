@@ -110,6 +110,29 @@ def test_a_run_never_deletes_what_it_did_not_make(trained, tmp_path):
     assert (tmp_path / "data/train").exists()
 
 
+def test_a_moved_folder_is_not_trained_again_and_keeps_the_users_files(trained, tmp_path):
+    work = tmp_path / "moved %JOB"
+    shutil.copytree(trained, work, symlinks=True)
+    names = ["RESULTS", "report.html", "conf/mfcc.conf", ".lock", "model/notes", "exp/tri/decode_test/hyp.txt"]
+    for name in names:
+        (work / name).write_text(f"my {name}")
+    config = work / "exp/tri/decode_dev/mine.yaml"
+    config.write_text("decode_tri: {beam: 12}")
+
+    shown = run(RUN, "synthetic", "--work", work, "--config", config).stderr
+    assert [line for line in shown.splitlines() if re.fullmatch(r"(data|features|exp)/\S+", line)] == [
+        "exp/tri/decode_dev",
+        "exp/tri/decode_test",
+    ]
+    for listing in work.rglob("*.scp"):
+        assert str(trained) not in listing.read_text()
+    assert "tri/test" in (work / "RESULTS").read_text()
+    assert config.read_text() == "decode_tri: {beam: 12}"
+    assert (work / ".lock").read_text() == "my .lock"
+    kept = {file.read_text() for file in work.glob("**/.backup/**/*") if file.is_file()}
+    assert kept == {f"my {name}" for name in names if name != ".lock"} | {config.read_text()}
+
+
 def test_without_the_prompts_a_plain_run_says_so_and_uses_synthetic_speech(tmp_path):
     unreachable = os.environ | {"PYASR_PROMPTS_URL": "http://127.0.0.1:1/prompts.tar.gz"}
     assert "SYNTHETIC" in run(RUN, "--work", tmp_path, "--stop-after", "data", env=unreachable).stderr

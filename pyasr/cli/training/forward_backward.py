@@ -10,7 +10,8 @@ from pyasr.io.arrays import MATRIX, REAL
 from pyasr.io.fst import FST
 from pyasr.io.posteriors import POSTERIORS
 from pyasr.io.tables import read_table
-from pyasr.search.forward import forward_backward, occupancies
+from pyasr.search.forward import align_softly, occupancies
+from pyasr.search.retry import NoAlignmentError
 from pyasr.search.viterbi import with_costs
 
 
@@ -51,7 +52,7 @@ def main(
     owner = ModelFile(model, transitions)
     graphs = read_table(graphs_rspec, owner.checking(graphs_rspec, FST))
     costs, pdf_of = transitions.costs(transition_scale, self_loop_scale), transitions.ids.pdf
-    beams, total, frames = [beam] + [retry_beam] * (retry_beam > beam), 0.0, 0
+    total, frames = 0.0, 0
     with (
         optional_writer(post_wspec, POSTERIORS) as write_posteriors,
         optional_writer(loglikes_wspec, REAL) as write_log_likelihood,
@@ -61,11 +62,11 @@ def main(
         for key, graph, features in tally.joined(graphs, feats_rspec, MATRIX):
             with about(key):
                 arguments = with_costs(graph, costs), pdf_of, scorer(features), acoustic_scale
-                found = next(filter(None, (forward_backward(*arguments, width, min_post) for width in beams)), None)
-            if not found:
-                tally.skip(key, f"its {len(features)} frames do not fit its transcript within beam {beams[-1]:g}")
-                continue
-            posteriors, log_likelihood = found
+                try:
+                    posteriors, log_likelihood = align_softly(*arguments, beam, retry_beam, min_post)
+                except NoAlignmentError as error:
+                    tally.skip(key, str(error))
+                    continue
             write_posteriors(key, posteriors)
             write_log_likelihood(key, log_likelihood)
             if write_occupancies:

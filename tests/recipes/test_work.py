@@ -1,0 +1,200 @@
+"""Tasks, stamps and a user's files in a work folder, with commands that only write a file."""
+
+import errno
+import fcntl
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from pyasr.errors import InputWarning
+from pyasr.recipe.fingerprints import audio_fingerprint, fingerprint
+from pyasr.recipe.jobs import numbered
+from pyasr.recipe.places import Places
+from pyasr.recipe.stamps import Stamp, read_stamp
+from pyasr.recipe.work import CURRENT, NEW, RESUMED, WorkFolder, default_jobs, lock
+from tests.support import ROOT, run
+
+pytestmark = pytest.mark.filterwarnings("ignore::pyasr.errors.InputWarning")
+NOON = 1_700_000_000_123_456_789
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    (tmp_path / "project/work").mkdir(parents=True)
+    monkeypatch.chdir(tmp_path / "project/work")
+
+
+def write(name, text, time=None):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_text(text)
+    if time:
+        os.utime(name, ns=(time, time))
+
+
+def opened(**inputs):
+    work = WorkFolder("/pyasr", {"--new=1"})
+    work.open({role: os.path.abspath(path) for role, path in inputs.items()})
+    return work
+
+
+def task(work, name, *command, needs=(), files=(("out", "made"),)):
+    state = work.begin_task(name, needs, command)
+    if state != CURRENT:
+        for file, text in files:
+            write(f"{name}/{file}", text)
+        work.end_task(name)
+    return state
+
+
+def backed_up():
+    return sorted(file.read_text() for file in Path().glob("**/.backup/**/*") if file.is_file())
+
+
+def test_a_task_is_redone_only_for_a_real_change():
+    work = opened()
+    write("input", "1")
+    for command, state in [
+        ("step --a=1 --b=2.0 x", NEW),
+        ("step --b=2 --a=1 x", CURRENT),
+        ("step --a=1 --b=2 --new=1 x", CURRENT),
+        ("step --a=1 --b=2 --new=2 x", NEW),
+        ("step --a=1 --b=2 --new=1 x", NEW),
+        ("step --a=1 --new=1 x", NEW),
+        ("step --a=1 --new=1 y", NEW),
+    ]:
+        assert task(work, "exp/a", *command.split(), needs=["input", "extra?", ""]) == state, command
+    for changed in ("input", "extra"):
+        write(changed, "2")
+        assert task(work, "exp/a", *command.split(), needs=["input", "extra?"]) == NEW
+    assert not backed_up()
+
+
+def test_remaking_a_folder_keeps_what_the_user_added_or_changed():
+    write("exp/a/out", "there before")
+    work = opened()
+    task(work, "exp/a", "one", files=[("out", "made"), ("other", "made")])
+    task(work, "exp/a/inner", "one")
+    for name in ("exp/a/out", "exp/a/log/notes", "exp/a/inner/out"):
+        write(name, f"my {name}")
+    task(work, "exp/a", "two")
+    task(work, "exp/a", "three")
+    assert backed_up() == ["my exp/a/inner/out", "my exp/a/log/notes", "my exp/a/out", "there before"]
+    assert sorted(path.name for path in Path("exp/a").glob("[!.]*")) == ["out"]
+
+
+def test_what_the_user_does_between_a_failure_and_the_next_run_is_kept():
+    work = opened()
+    work.begin_task("exp/a", [], ["step"])
+    write("exp/a/out", "half")
+    write("exp/a/early", "made")
+    work.close()
+    write("exp/a/out", "edited")
+    write("exp/a/notes", "added")
+    assert task(work, "exp/a", "step") == RESUMED
+    task(work, "exp/a", "other")
+    assert backed_up() == ["added", "edited"]
+
+
+def test_an_input_in_a_folder_that_is_remade_stays_there():
+    write("exp/a/classes.txt", "mine")
+    work = opened(config="exp/a/classes.txt")
+    task(work, "exp/a", "step", needs=["exp/a/classes.txt"])
+    assert Path("exp/a/classes.txt").read_text() == "mine"
+    assert task(work, "exp/a", "step", needs=["exp/a/classes.txt"]) == CURRENT
+
+
+def test_a_corpus_and_its_work_folder_can_move_together(tmp_path, monkeypatch):
+    def recipe():
+        work, corpus = opened(corpus="../corpus"), os.path.abspath("../corpus")
+        listing = [("wav.scp", f"a {corpus}/a.wav\n")]
+        first = task(work, "data/a", "prepare", fingerprint([corpus], work.places), corpus, files=listing)
+        return first, task(work, "features/a", "mfcc", os.path.abspath("features/a"), needs=["data/a/wav.scp"])
+
+    write("../corpus/a.wav", "sound")
+    assert recipe() == (NEW, NEW)
+    place = tmp_path / "project"
+    for name in ("project 2", "elsewhere"):
+        place = place.rename(tmp_path / name)
+        monkeypatch.chdir(place / "work")
+        assert recipe() == (CURRENT, CURRENT)
+        assert Path("data/a/wav.scp").read_text() == f"a {place}/corpus/a.wav\n"
+    write("../corpus/a.wav", "another sound")
+    assert recipe()[0] == NEW
+    assert not backed_up()
+
+
+@pytest.mark.parametrize("keeps_times", [True, False])
+def test_a_folder_of_the_first_release_is_current_and_its_users_files_are_told_apart(keeps_times):
+    stamp = "# steps/make_features.sh --nj=3 --a=0\\,1 \\<UNK\\> /old\\ é/features/train\n"
+    stamp += "6b86b273ff34fce19d6b804eff5a3f5747ada4eaa22f1d49c01e52ddb7875b4b  input\n"
+    write("input", "1")
+    for name, text, seconds in [
+        (".stamp", stamp, 0),
+        ("feats.scp", "a /old é/features/train/a.ark:2\n", 4),
+        ("a.ark", "made", 4),
+        (".seconds", "5\n", 5),
+        ("notes", "mine", 60),
+    ]:
+        write(f"features/train/{name}", text, NOON + seconds * 10**9 * keeps_times)
+    work, here = opened(), os.path.abspath("features/train")
+    command = ["/pyasr/steps/make_features.sh", "--nj=3", "--a=0,1", "<UNK>", here]
+    assert task(work, "features/train", *command, needs=["input"]) == CURRENT
+    assert Path("features/train/feats.scp").read_text() == f"a {here}/a.ark:2\n"
+    assert default_jobs() == 3
+    task(work, "features/train", "other")
+    assert backed_up() == ["mine"] if keeps_times else "mine" in backed_up()
+
+
+def test_fingerprints_are_those_that_gnu_tools_gave_the_first_release(monkeypatch):
+    write("c/a b.wav", "12345", NOON)
+    write("c/d/é.wav", "", NOON + 10**9)
+    os.symlink("..", "c/d/loop")
+    os.symlink("..", "c/work")
+    write("data/train/wav.scp", "a c/a b.wav\nb c/d/é.wav\n")
+    assert fingerprint(["c"], Places({})) == "c07e03cf77bde689"
+    assert audio_fingerprint("data/train") == "971c9f87a92cf9f9"
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "CET-1")
+        time.tzset()
+        anew = audio_fingerprint("data/train")
+        write("features/train/.stamp", "# env AUDIO=98d6678433f7aba4\n")
+        earlier = audio_fingerprint("data/train")
+    time.tzset()
+    assert (anew, earlier) == ("971c9f87a92cf9f9", "98d6678433f7aba4")
+
+
+@pytest.mark.parametrize("locale", ["C", "C.UTF-8"])
+def test_a_stamp_is_read_as_bash_quotes_it(locale):
+    words = ("a b", "", "é\t'", "{-3,0}", "\\", "#~$(x)")
+    with open("by bash", "wb") as file:
+        script = 'printf "#"; printf " %q" "$@"'
+        subprocess.run(["bash", "-c", script, "-", *words], stdout=file, env=os.environ | {"LC_ALL": locale})
+    Path("ours").write_bytes(Stamp(words, {}).as_bytes("/pyasr"))
+    assert read_stamp(Path("by bash")).command == read_stamp(Path("ours")).command == words
+
+
+def test_job_numbers_leave_the_names_of_real_folders_alone():
+    write("%JOB/a,%JOB/file", "")
+    assert numbered("ark,scp:%JOB/%JOB.ark,%JOB/a,%JOB/x.%JOB", 7) == "ark,scp:%JOB/7.ark,%JOB/a,%JOB/x.7"
+
+
+def test_a_step_writes_to_a_new_folder_with_job_in_its_name():
+    script = (
+        'parse_options 1 1 "$@"; run_jobs 2 "$1/%JOB.log" touch "$1/%JOB"; each_job all 2 "$1/%JOB"; ls "${all[@]}"'
+    )
+    done = run(Path(shutil.which("bash")), "-c", f'source "$0"; {script}', ROOT / "utils/common.sh", "new%JOB")
+    assert done.stdout.split() == ["new%JOB/1", "new%JOB/2"]
+    assert os.listdir() == ["new%JOB"]
+
+
+def test_a_file_system_without_locks_is_not_taken_for_another_run(monkeypatch):
+    def no_locks(*_):
+        raise OSError(errno.ENOLCK, os.strerror(errno.ENOLCK))
+
+    monkeypatch.setattr(fcntl, "flock", no_locks)
+    with pytest.warns(InputWarning, match="cannot be locked"):
+        lock(0)
