@@ -128,7 +128,9 @@ class _Tool(click.Command):
         values = (one for value in ctx.params.values() for one in (value if isinstance(value, tuple) else [value]))
         names = [os.fspath(value) for value in values if isinstance(value, str | os.PathLike)]
         # A closed pipe must be caught before click makes a failure of it. A job is no part of the server it came from.
-        with standard_streams(), tracking(str(self.name), names, nested=False):
+        with standard_streams(), tracking(str(self.name), names, nested=False) as changes:
+            for file in ctx.meta.get("config files", ()):
+                changes.mark_input(file)
             super().invoke(ctx)
 
     def print_notes(self) -> None:
@@ -148,6 +150,7 @@ class _Tool(click.Command):
         if "--config" not in own and (files := _pop_values(words, "--config")):
             from pyasr.io.settings import read_options
 
+            ctx.meta["config files"] = files
             words[:0] = _spelled([word for file in files for word in read_options(file)], {**_STANDARD_OPTIONS, **own})
         given = {name: _pop_values(words, name) for name in ("--verbose", "--print-args") if name not in own}
         standard = {name: _STANDARD_OPTIONS[name](values[-1], ctx=ctx) for name, values in given.items() if values}

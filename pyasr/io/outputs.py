@@ -34,6 +34,7 @@ class Changes:
         self._records: dict[str, dict[str, Entry]] = {}
         self._written: dict[str, dict[str, Entry]] = defaultdict(dict)
         self._replaced: set[str] = set()
+        self._removed: dict[str, os.stat_result] = {}
         self._backups: dict[str, str] = {}
         self._saved: list[str] = []
 
@@ -104,11 +105,23 @@ class Changes:
 
     def put(self, new: str, path: str, ours: bool) -> None:
         """Rename `new` to `path`, after `make_way`."""
-        copy_mode(path, new)
+        self.copy_mode(path, new)
         os.replace(new, path)
         self._replaced.add(path)
         if ours:
             self.record(path)
+
+    def unlink(self, path: str) -> None:
+        self._removed[path] = os.lstat(path)
+        os.unlink(path)
+
+    def copy_mode(self, path: str, new: str) -> None:
+        """Give `new` the permissions and the group of the file that is or was at `path`, where that is allowed."""
+        with contextlib.suppress(OSError, KeyError):
+            status = os.lstat(path) if os.path.lexists(path) else self._removed[path]
+            if stat.S_ISREG(status.st_mode) and not os.path.islink(new):
+                os.chmod(new, status.st_mode & 0o777)
+                os.chown(new, -1, status.st_gid)
 
     def finish(self) -> None:
         for folder, entries in self._written.items():
@@ -156,7 +169,7 @@ def remove(*names: FilePath) -> None:
             for file in [file for file in files if changes.must_keep(file)]:
                 changes.back_up(file, os.path.dirname(path))
             for file in files:
-                os.unlink(file)
+                changes.unlink(file)
             for folder, _, _ in os.walk(path, topdown=False):
                 os.rmdir(folder)
             changes.record(path)
@@ -249,15 +262,6 @@ def duplicate(source: str, target: str) -> None:
         import shutil
 
         shutil.copy2(source, target)
-
-
-def copy_mode(old: str, new: str) -> None:
-    """Give `new` the permissions and the group of the file that it replaces, as far as the system allows."""
-    with contextlib.suppress(OSError):
-        status = os.lstat(old)
-        if stat.S_ISREG(status.st_mode) and not os.path.islink(new):
-            os.chmod(new, status.st_mode & 0o777)
-            os.chown(new, -1, status.st_gid)
 
 
 def _files_in(argument: str) -> set[str]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import BinaryIO, cast
 
 from pyasr.errors import InputError
-from pyasr.io.outputs import changes_for, copy_mode, locate, mark_input
+from pyasr.io.outputs import changes_for, locate, mark_input
 
 Source = str | os.PathLike[str]
 """A `str` may be any extended name. A `Path` is always a file, so names from users' data should be passed as one."""
@@ -112,7 +112,7 @@ def _replacing(name: Source) -> Iterator[BinaryIO]:
             return
         os.makedirs(folder, exist_ok=True)
         with open(partial, "wb") as stream:
-            copy_mode(path, partial)
+            changes.copy_mode(path, partial)
             yield stream
         changes.put(partial, path, ours=changes.make_way(partial, path, named))
     except OSError as error:

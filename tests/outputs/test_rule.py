@@ -1,0 +1,148 @@
+"""Which files are replaced, and which are kept."""
+
+import contextlib
+import multiprocessing
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from pyasr import InputWarning, read_table, write_table
+from pyasr.io.guard import GUARD
+from pyasr.io.outputs import clear_folder, remove, replacing_files, tracking
+from pyasr.io.ownership import RECORD, read_record
+from pyasr.io.text import write_lines
+from tests.data.helpers import write
+from tests.support import ROOT, call
+
+pytestmark = pytest.mark.filterwarnings("ignore::pyasr.InputWarning")
+
+
+@pytest.fixture(autouse=True)
+def _in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def contents(folder="."):
+    """The text of each file, but for the records."""
+    paths = (path for path in Path(folder).rglob("*") if path.is_file() and path.name != RECORD)
+    return {str(path.relative_to(folder)): path.read_text() for path in paths}
+
+
+def write_into(folder, **texts):
+    with tracking("tool", [folder]):
+        for name, text in texts.items():
+            write_lines(Path(folder, name), [text])
+
+
+@pytest.mark.parametrize(
+    ("source", "target"),
+    [
+        ("a.ark", "./a.ark"),
+        ("soft.ark", "a.ark"),
+        ("a.ark", "soft.ark"),
+        ("hard.ark", "a.ark"),
+        ("a.scp", "a.ark"),
+        ("a.ark", "ark,scp:b.ark,a.ark"),
+        ("ark:cat <a.ark|", "a.ark"),
+    ],
+)
+def test_an_input_is_kept_by_whatever_name_it_is_read(source, target):
+    write_table("ark,scp:a.ark,a.scp", {"key": np.ones((3, 2))})
+    os.symlink("a.ark", "soft.ark")
+    os.link("a.ark", "hard.ark")
+    original = Path("a.ark").read_bytes()
+    assert call("add-deltas", source, target) == 0
+    assert Path(".backup/1/a.ark").read_bytes() == original != Path("a.ark").read_bytes()
+    assert Path("soft.ark").is_symlink()
+
+
+def test_write_table_replaces_its_output_unless_it_reads_it():
+    for value in (1, 2):
+        write_table("a.ark", {"key": [[value]]})
+    assert os.listdir() == ["a.ark"]
+    with pytest.warns(InputWarning, match=r"kept as \.backup/1/a\.ark"):
+        write_table("a.ark", ((key, 2 * matrix) for key, matrix in read_table("a.ark")))
+    assert [dict(read_table(name))["key"].item() for name in (".backup/1/a.ark", "a.ark")] == [2, 4]
+
+
+def test_only_changed_files_are_backed_up_even_in_a_copy_of_the_folder():
+    write_into("first", a="one", b="one")
+    shutil.copytree("first", "out", copy_function=shutil.copy)
+    write(Path("out/b"), "two\n")  # Of the same size.
+    write_into("out", a="new", b="new")
+    write_into("out", a="newer", b="newer")
+    assert contents("out") == {"a": "newer\n", "b": "newer\n", ".backup/1/b": "two\n"}
+
+
+def test_a_users_file_stays_theirs_when_the_same_bytes_are_written():
+    write(Path("out/a"), "mine\n")
+    write_into("out", a="mine")
+    assert contents("out") == {"a": "mine\n"}
+    write_into("out", a="new")
+    assert contents("out") == {"a": "new\n", ".backup/1/a": "mine\n"}
+
+
+def test_a_link_in_an_output_folder_is_not_written_through():
+    write_into("other", a="theirs")
+    os.mkdir("out")
+    os.symlink("../other/a", "out/a")
+    write_into("out", a="new")
+    assert contents() == {"other/a": "theirs\n", "out/a": "new\n", "out/.backup/1/a": "theirs\n"}
+
+
+def test_removing_keeps_what_is_the_users_and_follows_no_link():
+    write_into("top/out/inner", a="ours")
+    write(Path("top/out/inner/b"), "mine")
+    write(Path("elsewhere/c"), "far")
+    os.symlink("../elsewhere", "top/link")
+    remove("top/out", "top/link", "top/missing")
+    assert os.listdir("top") == [".backup"]
+    clear_folder("top")
+    assert contents() == {"top/.backup/1/out/inner/b": "mine", "elsewhere/c": "far"}
+
+
+@pytest.mark.parametrize("fails", [True, False])
+def test_a_folders_files_are_replaced_all_or_none(fails):
+    write_into("model", a="old", stale="old")
+    write(Path("model/b"), "mine")
+    write(Path("model/notes"), "mine")
+    before = contents("model")
+    with contextlib.suppress(OSError), replacing_files("model", stale=["sta*", "a"]) as staged:
+        for name in "ab":
+            write_lines(staged / name, ["new"])
+        if fails:
+            raise OSError("the disk is full")
+    assert contents("model") == (
+        before if fails else {"a": "new\n", "b": "new\n", "notes": "mine", ".backup/1/b": "mine"}
+    )
+
+
+def test_parallel_jobs_leave_the_record_that_one_would():
+    def job(folder, numbers):
+        for number in numbers:
+            write_into(folder, **{f"file {number}": "text"})
+
+    jobs = [multiprocessing.get_context("fork").Process(target=job, args=("many", range(n, 90, 3))) for n in range(3)]
+    for process in jobs:
+        process.start()
+    for process in jobs:
+        process.join()
+    job("one", range(90))
+    assert len(read_record("many")) == 90 and Path("many", RECORD).read_bytes() == Path("one", RECORD).read_bytes()
+
+
+def test_a_step_that_was_killed_is_settled_by_the_next():
+    def step(commands):
+        script = f'source "{ROOT}/utils/common.sh"; arguments=(out); guard_outputs out; cd out; {commands}'
+        return subprocess.run(["bash", "-c", script]).returncode
+
+    write(Path("out/a"), "mine")
+    assert step("echo 1 >a; echo 1 >b; mkdir log; printf '# a\n# finished in 1 s\n' >log/a.log; sleep 0.02; kill -9 $$")
+    write(Path("out/later"), "mine too")
+    assert step("echo 2 >a; echo 2 >b; rm -r later log") == 0
+    assert contents("out") == {"a": "2\n", "b": "2\n", ".backup/1/a": "mine", ".backup/2/later": "mine too"}
+    assert not Path("out", GUARD).exists()
