@@ -3,14 +3,23 @@
 import itertools
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pyasr.errors import InputError
+from pyasr.errors import InputError, note
 from pyasr.io.text import as_id
 
-AUDIO_SUFFIXES = (".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".sph", ".au")
+_COMMON_SUFFIXES = (".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".sph", ".au")
+# Video, other containers, and formats that no decoder here reads, which are then named and counted.
+_OTHER_SUFFIXES = (
+    *(".m4a", ".m4b", ".aac", ".wma", ".amr", ".awb", ".3ga", ".weba", ".mka", ".caf", ".w64", ".rf64", ".bwf", ".snd"),
+    *(".mp2", ".mpga", ".ac3", ".spx", ".wv", ".ape", ".ra", ".dss", ".ds2", ".nist", ".wv1", ".wv2", ".shn", ".voc"),
+    *(".gsm", ".pcm", ".ulaw", ".alaw", ".g722"),
+    *(".mp4", ".m4v", ".mov", ".3gp", ".3g2", ".webm", ".mkv", ".avi", ".wmv", ".asf", ".flv", ".ogv", ".rm"),
+    *(".mpg", ".mpeg", ".vob", ".mts", ".m2ts"),
+)
+AUDIO_SUFFIXES = _COMMON_SUFFIXES + _OTHER_SUFFIXES
 
 
 class AudioFile(NamedTuple):
@@ -20,12 +29,26 @@ class AudioFile(NamedTuple):
 
 def scan_audio(folder: Path) -> dict[str, AudioFile]:
     """The audio files under `folder` by id, at any depth. See `name_files` and `folder_speakers`."""
-    named = name_files((path for path in list_files(folder) if is_audio(path)), folder)
+    audio = [path for path in list_files(folder) if is_audio(path)]
+    kept = without_second_formats(audio)
+    for path in sorted(set(audio) - set(kept)):
+        note(f"{path} is left out, as the same recording is there in another format", "a second format of a recording")
+    named = name_files(kept, folder)
     return {key: AudioFile(named[key], speaker) for key, speaker in folder_speakers(named, folder).items()}
 
 
 def is_audio(path: Path) -> bool:
     return path.suffix.lower() in AUDIO_SUFFIXES
+
+
+def is_common_audio(path: Path) -> bool:
+    return path.suffix.lower() in _COMMON_SUFFIXES
+
+
+def without_second_formats(audio: Sequence[Path]) -> list[Path]:
+    """`audio` without each video or the like that has a common file of the same name, such as a WAV, beside it."""
+    common = {path.with_suffix("") for path in audio if is_common_audio(path)}
+    return [path for path in audio if is_common_audio(path) or path.with_suffix("") not in common]
 
 
 def list_files(folder: Path) -> list[Path]:
@@ -67,7 +90,7 @@ def name_files(paths: Iterable[Path], root: Path) -> dict[str, Path]:
 def folder_speakers(named: dict[str, Path], root: Path) -> dict[str, str]:
     """Each file's speaker: the first folder under `root` on its path, or the file itself where there is none.
 
-    Folders that hold every file, such as `wav/` in `wav/anna/1.wav`, tell no speakers apart, and are looked through.
+    Folders that hold every file, such as `wav/` in `wav/anna/1.wav`, tell no speakers apart, and are skipped.
     """
     folders = {key: _folders(path, root) for key, path in named.items()}
     shared = len(list(itertools.takewhile(lambda level: len(set(level)) == 1, zip(*folders.values(), strict=False))))

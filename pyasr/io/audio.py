@@ -1,4 +1,4 @@
-"""The one reader of audio: any format that libsndfile knows, as mono samples on Kaldi's 16-bit scale.
+"""The one reader of audio: any format that libsndfile or PyAV knows, as mono samples on Kaldi's 16-bit scale.
 
 A source is a `Path`, which is always a file, or a `str` such as `locate_audio` makes of a wav.scp entry, which may
 also be `command |` or `archive:offset`. The format is told from the content, never from the name.
@@ -8,15 +8,18 @@ import contextlib
 import os
 import struct
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pyasr.errors import InputError, note
-from pyasr.io.audio_lengths import UNKNOWN_LENGTH, mended_start
+from pyasr.io.audio_lengths import UNKNOWN_LENGTH, Part, chunked_part, ogg_parts, sphere_part
+from pyasr.io.audio_mp3 import after_tags, mp3_parts
+from pyasr.io.media import container_of, decode_media
 from pyasr.io.objects import Codec, Reader, read_object
 from pyasr.io.streams import Source, file_size, is_pipe, open_input, open_output, split_offset
 
@@ -28,7 +31,7 @@ MIN_RATE, MAX_RATE = 1000, 768_000
 FULL_SCALE = 32768
 _LOUDEST = 1e12
 _BLOCK_VALUES = 1 << 18
-# More frames than this is a header's way of saying that it does not know.
+# A header that claims more frames than this does not know the length.
 _MAX_FRAMES = 1 << 40
 
 
@@ -51,6 +54,15 @@ class AudioInfo:
     rate: int
     channels: int
     duration: float
+
+
+class _Stream(NamedTuple):
+    """A run of sound at one rate, in (frames, channels) blocks. `frames` is 0 where only decoding can tell."""
+
+    rate: int
+    channels: int
+    blocks: Iterator[np.ndarray]
+    frames: int = 0
 
 
 def locate_audio(entry: str, script: Source, allow_pipes: bool = True) -> Source:
@@ -80,25 +92,33 @@ def read_audio(source: Source | bytes, channel: int = ALL_CHANNELS, rate: int | 
 
     `bytes` are the content of a file. Only the result is ever whole in memory.
     """
-    with _open_sound(source) as sound:
-        if channel >= sound.channels:
-            raise InputError(f"{_name(source)} has no channel {channel}: it has {sound.channels}, counted from 0")
-        if channel < 0 and sound.channels > 1:
-            note(f"audio with {sound.channels} channels is averaged to one; --channel chooses one instead")
-        blocks = (_mono(block, channel, source) for block in _blocks(sound))
-        return _collect(blocks, sound.samplerate, rate or sound.samplerate)
+    data = bytearray()
+    with _open_streams(source) as streams:
+        for stream in streams:
+            if channel >= stream.channels:
+                raise InputError(f"{_name(source)} has no channel {channel}: it has {stream.channels}, counted from 0")
+            if channel < 0 and stream.channels > 1:
+                note(f"audio with {stream.channels} channels is averaged to one; --channel chooses one instead")
+            rate = rate or stream.rate
+            _append(data, (_mono(block, channel, source) for block in stream.blocks), stream.rate, rate)
+    assert rate
+    return Audio(np.frombuffer(data, np.float32), rate)
 
 
 def audio_info(source: Source) -> AudioInfo:
     """Describe a recording from its header. It is decoded only if the header does not give its length."""
-    with _open_sound(source) as sound:
-        frames = sound.frames if 0 < sound.frames < _MAX_FRAMES else sum(len(block) for block in _blocks(sound))
-        return AudioInfo(sound.samplerate, sound.channels, frames / sound.samplerate)
+    with _open_streams(source) as streams:
+        parts = [(one.rate, one.channels, (one.frames or sum(map(len, one.blocks))) / one.rate) for one in streams]
+    rates, channels, seconds = zip(*parts, strict=True)
+    return AudioInfo(rates[0], min(channels), sum(seconds))
 
 
 def resample(audio: Audio, rate: int) -> Audio:
     """`audio` at another rate, with a note if that is a change."""
-    return audio if audio.rate == rate else _collect(iter([audio.samples.astype(np.float32)]), audio.rate, rate)
+    if audio.rate == rate:
+        return audio
+    _append(data := bytearray(), iter([audio.samples.astype(np.float32)]), audio.rate, rate)
+    return Audio(np.frombuffer(data, np.float32), rate)
 
 
 def wav_bytes(audio: Audio) -> bytes:
@@ -131,7 +151,7 @@ def _name(source: Source | bytes) -> str:
 
 
 def _blocks(sound: Any) -> Iterator[np.ndarray]:
-    """(frames, channels) arrays, up to the real end of the data: a header's length never sizes an allocation."""
+    """(frames, channels) arrays, up to the real end of the data. The header's length is not trusted."""
     while len(block := sound.read(_BLOCK_VALUES // sound.channels, "float32", always_2d=True)):
         yield block
 
@@ -143,9 +163,8 @@ def _mono(block: np.ndarray, channel: int, source: Source | bytes) -> np.ndarray
     return sum(chosen[1:], chosen[0]) * np.float32(FULL_SCALE / len(chosen))
 
 
-def _collect(blocks: Iterator[np.ndarray], rate: int, new_rate: int) -> Audio:
-    """Join blocks, resampling on the way. A bytearray grows in place, where concatenating would double the peak."""
-    data = bytearray()
+def _append(data: bytearray, blocks: Iterator[np.ndarray], rate: int, new_rate: int) -> None:
+    """Add blocks to `data`, resampled. A bytearray grows in place, where concatenating would double the peak."""
     if rate == new_rate:
         for block in blocks:
             data += block.data
@@ -158,26 +177,58 @@ def _collect(blocks: Iterator[np.ndarray], rate: int, new_rate: int) -> Audio:
         for block in blocks:
             data += resampler.resample_chunk(block).tobytes()
         data += resampler.resample_chunk(np.zeros(0, np.float32), last=True).tobytes()
-    return Audio(np.frombuffer(data, np.float32), new_rate)
 
 
 @contextlib.contextmanager
-def _open_sound(source: Source | bytes) -> Iterator[Any]:
-    """A soundfile.SoundFile whose failures are InputErrors."""
+def _open_streams(source: Source | bytes) -> Iterator[Iterator[_Stream]]:
+    """The one or more streams of a recording, whose failures are InputErrors. Each must be read before the next."""
     import soundfile
 
+    name = _name(source)
+
+    def checked(stream: _Stream) -> _Stream:
+        if not MIN_RATE <= stream.rate <= MAX_RATE:
+            raise InputError(f"{name}: a rate of {stream.rate} Hz means that it is corrupt")
+        return stream
+
     with _plain_file(source) as descriptor:
-        start = os.pread(descriptor, 1024, 0)
-        os.lseek(descriptor, 0, os.SEEK_SET)
+        start = os.pread(descriptor, 1024, after_tags(descriptor))
+        container = container_of(start)
+        decoder = decode_media(descriptor, container, name) if container else _decode_parts(descriptor, start, name)
         try:
-            with soundfile.SoundFile(os.dup(descriptor)) as sound:
-                if not MIN_RATE <= sound.samplerate <= MAX_RATE:
-                    raise InputError(f"{_name(source)}: a rate of {sound.samplerate} Hz means that it is corrupt")
+            yield (checked(_Stream(*stream)) for stream in decoder)
+        except soundfile.LibsndfileError as error:
+            raise InputError(f"{name}: {_diagnose(start, error.error_string)}") from None
+        finally:
+            decoder.close()
+
+
+def _decode_parts(descriptor: int, start: bytes, name: str) -> Generator[_Stream, None, None]:
+    """Give libsndfile each part of a file. One that is not the whole file as it stands is copied first."""
+    import soundfile
+
+    whole = Part(0, os.fstat(descriptor).st_size)
+    if start.startswith((b"RIFF", b"RIFX", b"FORM")):
+        parts = [chunked_part(descriptor, name)]
+    elif start.startswith(b"NIST_1A"):
+        parts = [sphere_part(descriptor, name)]
+    elif start.startswith(b"OggS"):
+        parts = ogg_parts(descriptor, name)
+    elif start.startswith((b"fLaC", b"RF64", b"riff", b"caff", b".snd")):
+        parts = [whole]
+    else:
+        parts = mp3_parts(descriptor, name) or [whole]
+    for part in parts:
+        offsets = range(part.start, part.end, _BLOCK_VALUES)
+        content = (os.pread(descriptor, min(_BLOCK_VALUES, part.end - offset), offset) for offset in offsets)
+        with contextlib.nullcontext(descriptor) if part == whole else _copy(chain([part.header], content)) as file:
+            os.lseek(file, 0, os.SEEK_SET)
+            with soundfile.SoundFile(os.dup(file)) as sound:
                 # Otherwise soundfile seeks after every read, which fails in a FLAC stream of unknown length.
                 sound.seekable = lambda: False
-                yield sound
-        except soundfile.LibsndfileError as error:
-            raise InputError(f"{_name(source)}: {_diagnose(start, error.error_string)}") from None
+                yield _Stream(
+                    sound.samplerate, sound.channels, _blocks(sound), sound.frames * (sound.frames < _MAX_FRAMES)
+                )
 
 
 def _diagnose(start: bytes, complaint: str) -> str:
@@ -186,40 +237,32 @@ def _diagnose(start: bytes, complaint: str) -> str:
         return "it is empty"
     if start.startswith(b"NIST_1A") and b"shorten" in start:
         return "this SPHERE file is compressed with shorten; convert it, or write 'sph2pipe -f wav FILE |' in wav.scp"
-    if start[4:8] == b"ftyp" or start.startswith((b"\x1aE\xdf\xa3", b"0&\xb2u")):
-        return "MP4, M4A, WebM and WMA cannot be read; convert it with 'ffmpeg -i FILE out.wav'"
-    return f"it is corrupt, or is not WAV, FLAC, Ogg, Opus, MP3, AIFF or SPHERE audio ({complaint.rstrip('.')})"
+    return f"it is corrupt, or is not WAV, FLAC, Ogg, MP3, MP4 or another known kind of audio ({complaint.rstrip('.')})"
 
 
 @contextlib.contextmanager
 def _plain_file(source: Source | bytes) -> Iterator[int]:
-    """The descriptor of a file that holds just this recording, with true lengths: its own file, or else a copy."""
+    """The descriptor of a file that holds just this recording: its own file, or else a copy."""
     with contextlib.ExitStack() as stack:
-
-        def copy(start: bytes, rest: BinaryIO | None = None) -> BinaryIO:
-            import tempfile
-
-            file = stack.enter_context(tempfile.TemporaryFile())
-            file.write(start)
-            while rest and (data := rest.read(_BLOCK_VALUES)):
-                file.write(data)
-            file.flush()
-            return file
-
-        file: BinaryIO
         if isinstance(source, bytes):
-            file = copy(source)
+            descriptor = stack.enter_context(_copy([source]))
         elif isinstance(source, str) and not is_pipe(source) and split_offset(source)[1]:
-            file = copy(read_object(source, ARCHIVED_WAV))
-        elif is_pipe(source) or source == "-":
-            with open_input(source) as stream:
-                file = copy(b"", stream)
+            descriptor = stack.enter_context(_copy([read_object(source, ARCHIVED_WAV)]))
         else:
-            file = stack.enter_context(open_input(source))
-            if file_size(file) is None:
-                file = copy(b"", file)
-        if mended := mended_start(file.fileno(), _name(source)):
-            start, offset = mended
-            file.seek(offset)
-            file = copy(start, file)
+            with open_input(source) as stream:
+                if source != "-" and file_size(stream) is not None:
+                    yield stream.fileno()
+                    return
+                descriptor = stack.enter_context(_copy(iter(lambda: stream.read(_BLOCK_VALUES), b"")))
+        yield descriptor
+
+
+@contextlib.contextmanager
+def _copy(content: Iterable[bytes]) -> Iterator[int]:
+    """The descriptor of a temporary file."""
+    import tempfile
+
+    with tempfile.TemporaryFile() as file:
+        file.writelines(content)
+        file.flush()
         yield file.fileno()

@@ -135,7 +135,7 @@ def test_resampling(tmp_path, rate, seconds):
     [
         (b"", "empty"),
         (b"hello, this is text\n" * 9, "is not WAV"),
-        (b"\0\0\0\x20ftypM4A " + bytes(99), "ffmpeg"),
+        (b"\0\0\0\x20ftypM4A " + bytes(99), "corrupt or cut off"),
         (
             b"NIST_1A\n   1024\nchannel_count -i 1\nsample_rate -i 16000\nsample_n_bytes -i 2\n"
             b"sample_coding -s26 pcm,embedded-shorten-v2.00\nend_head\n".ljust(2048),

@@ -9,7 +9,7 @@ from typing import TypeVar
 from pyasr.cli.command import option, options
 from pyasr.cli.options import channel_option, encoding_option
 from pyasr.cli.tally import Tally
-from pyasr.data.folders import AUDIO_SUFFIXES, AudioFile, name_files, scan_audio
+from pyasr.data.folders import AudioFile, name_files, scan_audio
 from pyasr.errors import InputError, InputWarning
 from pyasr.io.audio import read_audio
 from pyasr.recognizer.results import Misfit
@@ -34,7 +34,7 @@ def find_recordings(names: Sequence[str]) -> dict[str, AudioFile]:
     for given in map(Path, names):
         files = list(scan_audio(given).values()) if given.is_dir() else [AudioFile(given, "")]
         if not files:
-            raise InputError(f"{given} has no audio files; their names must end in {' '.join(AUDIO_SUFFIXES)}")
+            raise InputError(f"{given} has no files with the name of audio or video, such as .wav, .mp3 or .mp4")
         for path, speaker in files:
             speakers.setdefault((given, speaker), []).append(path)
     found = {path: str(number) for number, paths in enumerate(speakers.values()) for path in paths}

@@ -1,0 +1,105 @@
+"""All of the sound is read from files that were joined, tagged twice or cut off, and from video."""
+
+import importlib.util
+import io
+import sys
+
+import av
+import numpy as np
+import pytest
+import soundfile
+
+from pyasr.errors import InputError, InputWarning
+from pyasr.io import media
+from pyasr.io.audio import audio_info, read_audio
+
+pytestmark = pytest.mark.filterwarnings("error", "ignore:audio at .* is resampled")
+
+TAG = b"ID3\4\0\0\0\0\1\0" + bytes(128)
+
+
+def tone(hertz, rate=16000, seconds=1):
+    return 0.25 * np.sin(2 * np.pi * hertz * np.arange(int(rate * seconds)) / rate)
+
+
+def encoded(samples, format, subtype=None, rate=16000):
+    soundfile.write(file := io.BytesIO(), samples, rate, subtype, format=format)
+    return file.getvalue()
+
+
+def muxed(samples, container, codec, rate=16000):
+    with av.open(file := io.BytesIO(), "w", format=container) as output:
+        stream = output.add_stream(codec, rate=rate, layout="mono")
+        stream.bit_rate = 48000
+        frame = av.AudioFrame.from_ndarray(samples[None].astype(np.float32), format="flt", layout="mono")
+        frame.sample_rate, frame.pts = rate, 0
+        output.mux([*stream.encode(frame), *stream.encode(None)])
+    return file.getvalue()
+
+
+def assert_tones(path, content, *hertz, slack=0.0):
+    """The file has a second of each tone, at the right loudness, and `audio_info` agrees."""
+    path.write_bytes(content)
+    audio = read_audio(path)
+    assert audio.duration == pytest.approx(len(hertz), abs=slack)
+    assert audio_info(path).duration == pytest.approx(audio.duration)
+    for second, wanted in enumerate(hertz):
+        middle = audio.samples[int((second + 0.3) * audio.rate) : int((second + 0.8) * audio.rate)]
+        assert 2 * np.abs(np.fft.rfft(middle)).argmax() == pytest.approx(wanted, abs=2)
+        assert middle.std() == pytest.approx(8192 / 2**0.5, rel=0.2)
+
+
+@pytest.mark.parametrize(("format", "subtype"), [("OGG", "VORBIS"), ("OGG", "OPUS"), ("MP3", None)])
+@pytest.mark.parametrize("rate", [16000, 48000])
+def test_files_that_were_joined_end_to_end(tmp_path, format, subtype, rate):
+    first, second = encoded(tone(440), format, subtype), encoded(tone(880, rate), format, subtype, rate)
+    between = b"TAG" + bytes(125) + TAG if format == "MP3" and rate == 16000 else b""
+    assert_tones(tmp_path / "a", first + between + second + first, 440, 880, 440)
+
+
+@pytest.mark.parametrize("before", [TAG + TAG, TAG + bytes(300), b"\x0a\xff\xfb\x70 the end of a frame"])
+@pytest.mark.parametrize("has_count", [True, False])
+def test_mp3_with_anything_before_its_first_frame(tmp_path, before, has_count):
+    data = encoded(tone(440), "MP3")
+    frames = data if has_count else data[data.index(data[:2], data.index(b"LAME")) :]
+    assert_tones(tmp_path / "a", before + frames, 440, slack=0 if has_count else 0.15)
+
+
+@pytest.mark.parametrize(("format", "subtype"), [("OGG", "VORBIS"), ("OGG", "OPUS"), ("NIST", None), ("MP3", None)])
+def test_cut_off_files_are_read_with_a_note(tmp_path, format, subtype):
+    data = encoded(np.random.default_rng(0).normal(0, 0.1, 96000), format, subtype)
+    (tmp_path / "a").write_bytes(data[: len(data) * 2 // 3])
+    with pytest.warns(InputWarning, match="a is cut off"):
+        assert 2.5 < read_audio(tmp_path / "a").duration == audio_info(tmp_path / "a").duration < 4.1
+
+
+@pytest.mark.parametrize(
+    ("container", "codec", "rate"),
+    [
+        *[(container, "aac", 16000) for container in ("ipod", "mp4", "mov", "adts", "mpegts")],
+        *[("webm", "libopus", 48000), ("matroska", "pcm_u8", 16000), ("asf", "wmav2", 16000)],
+        *[("ogg", "flac", 16000), ("avi", "pcm_s16le", 16000), ("ipod", "alac", 16000)],
+    ],
+)
+def test_formats_of_phones_and_cameras(tmp_path, container, codec, rate):
+    assert_tones(tmp_path / "a", muxed(tone(440, rate), container, codec, rate), 440, slack=0.15)
+
+
+def test_a_playlist_is_not_followed(tmp_path):
+    (tmp_path / "real.m4a").write_bytes(muxed(tone(440), "ipod", "aac"))
+    for playlist in (
+        "ffconcat version 1.0\nfile real.m4a\n",
+        "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\nreal.m4a\n",
+    ):
+        (tmp_path / "a.mp4").write_text(playlist)
+        with pytest.raises(InputError, match="corrupt, or is not"):
+            read_audio(tmp_path / "a.mp4")
+
+
+def test_without_pyav_the_command_that_installs_it_is_named(tmp_path, monkeypatch):
+    (tmp_path / "a.m4a").write_bytes(muxed(tone(440), "ipod", "aac"))
+    monkeypatch.setattr(importlib.util, "find_spec", lambda _: None)
+    monkeypatch.setattr(sys, "prefix", str(tmp_path))
+    monkeypatch.setattr(media, "_why_unavailable", media._why_unavailable.__wrapped__)
+    with pytest.raises(InputError, match=r"a\.m4a: .*needs PyAV.*-m pip install 'av"):
+        audio_info(tmp_path / "a.m4a")
