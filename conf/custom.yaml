@@ -5,6 +5,7 @@ data:                         # prepare-custom
   lexicon: ""
   lm: ""
   grammar: ""
+  text_column: ""
   encoding: ""
   channel: -1
   allow_pipes: true

@@ -1,4 +1,4 @@
-"""What follows from the data: the parts to hold out, the sample rate and the sizes of the models."""
+"""Settings derived from the data: the parts to hold out, the sample rate and the sizes of the models."""
 
 import itertools
 from collections.abc import Mapping
@@ -66,7 +66,10 @@ def _groups(data: DataDir) -> dict[str, list[str]]:
 
 
 def choose_rate(seconds_by_rate: Mapping[int, float]) -> int:
-    """The highest rate that four fifths of the audio reaches, up to 16 kHz: an empty band would split the data."""
+    """The highest rate that four fifths of the audio reaches, up to 16 kHz.
+
+    Audio that is brought up from a lower rate has no high frequencies, and would need Gaussians of its own.
+    """
     rates = sorted(seconds_by_rate)
     below = itertools.accumulate(seconds_by_rate[rate] for rate in rates)
     fifth = sum(seconds_by_rate.values()) / 5

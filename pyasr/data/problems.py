@@ -1,13 +1,16 @@
 """A record of what is wrong with a corpus, so that all of it can be told at once."""
 
 import contextlib
+import warnings
 from collections.abc import Iterator
 
-from pyasr.errors import InputError
+from pyasr.errors import InputError, InputWarning
+
+_SUMMARY_LENGTH = 200
 
 
 class Problems:
-    """Cases by kind. A fault costs an utterance, an error stops the work, and a remark is only worth knowing."""
+    """Cases by kind. A fault drops one utterance, an error stops the work, and a remark changes nothing."""
 
     def __init__(self) -> None:
         self.errors: list[str] = []
@@ -35,11 +38,38 @@ class Problems:
             else:
                 self.errors.append(str(error))
 
-    def lines(self, most: int | None = None) -> Iterator[str]:
-        """A heading with a count for each kind of remark and fault, and under it up to `most` of its cases."""
+    @contextlib.contextmanager
+    def noting(self) -> Iterator[None]:
+        """Record the library's notes in the block as remarks."""
+        with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+            try:
+                yield
+            finally:
+                for warning in caught or ():
+                    self.remark(getattr(warning.message, "kind", "") or "other notes", warning.message)
+
+    def lines(self, most: int | None = None, brief: bool = False) -> Iterator[str]:
+        """A heading with a count for each kind of remark and fault, and under it up to `most` of its cases.
+
+        With `brief`, each kind of remark is one line, with as many of those cases as fit.
+        """
         for label, kinds in (("note", self.remarks), ("unusable", self.faults)):
             for kind, cases in kinds.items():
+                if brief and kinds is self.remarks:
+                    yield f"{label}: {kind} ({len(cases)}){_summary(cases, most)}"
+                    continue
                 yield f"{label}: {kind} ({len(cases)})"
                 yield from (f"    {case}" for case in cases[:most])
                 if most is not None and len(cases) > most:
                     yield f"    and {len(cases) - most} more"
+
+
+def _summary(cases: list[str], most: int | None) -> str:
+    shown: list[str] = []
+    length = 0
+    for case in cases[:most]:
+        length += len(case) + 2
+        if shown and length > _SUMMARY_LENGTH:
+            break
+        shown.append(case)
+    return ": " + "; ".join(shown) + "; ..." * (len(shown) < len(cases)) if shown else ""

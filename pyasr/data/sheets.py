@@ -6,20 +6,19 @@ import itertools
 import os
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pyasr.data.folders import is_audio
+from pyasr.data import columns
+from pyasr.data.folders import is_audio, without_second_formats
 from pyasr.data.problems import Problems
 from pyasr.errors import InputError
-from pyasr.io.text import as_id, read_lines
+from pyasr.io.text import as_id, read_lines, tidy
 
-# Column headings, the likeliest first, without case or separators.
-_PATH = ("path", "audiofilepath", "audiopath", "filepath", "wavfilename", "filename", "file", "audio", "wav", "id")
-_TEXT = ("normalizedtranscription", "normalizedtext", "sentence", "text", "transcript", "transcription", "words")
-_SPEAKER = ("clientid", "speakerid", "speaker", "spkid", "spk")
 _SAMPLED_LINES = 200
+_MAX_DEPTH = 30
 _UNQUOTED = "\t|"
 
 _Lines = Sequence[tuple[int, str]]
@@ -36,7 +35,10 @@ class Row(NamedTuple):
 
 
 class _Layout(NamedTuple):
-    """Where things are. With no heading, `heading` is 0 and `width` is the usual number of cells."""
+    """Where things are. With no heading, `heading` is 0 and `width` is the usual number of cells.
+
+    `guess` describes the column of sentences where nothing but its cells or its place speaks for it.
+    """
 
     delimiter: str
     heading: int
@@ -44,6 +46,7 @@ class _Layout(NamedTuple):
     path: int
     text: int
     speaker: int | None = None
+    guess: str = ""
 
 
 class _Finder:
@@ -52,8 +55,10 @@ class _Finder:
     def __init__(self, folder: Path, audio: Sequence[Path]) -> None:
         self._folder = folder
         self._by_ending: dict[str, list[Path]] = {}
-        for path in sorted(audio, key=lambda path: len(path.parts)):
+        self._subfolders: set[str] = set()
+        for path in sorted(without_second_formats(audio), key=lambda path: len(path.parts)):
             parts = unicodedata.normalize("NFC", str(path.relative_to(folder))).split(os.sep)
+            self._subfolders.update(parts[:-1])
             for ending in ("/".join(parts[start:]) for start in range(len(parts))):
                 for spelling in (ending, ending.rpartition(".")[0]):
                     self._by_ending.setdefault(spelling, []).append(path)
@@ -63,7 +68,23 @@ class _Finder:
         for base in (self._folder, self._folder.parent):
             if os.path.isfile(base / name):
                 return Path(os.path.abspath(base / name))
-        name = unicodedata.normalize("NFC", name).removeprefix("./")
+        return self._find_ending(unicodedata.normalize("NFC", name).removeprefix("./"))
+
+    def find_moved(self, cell: str) -> Path | None:
+        """The file for a path of another machine, whose first folders are not here.
+
+        A folder that is here is never dropped from the path, so that `ann/1.wav` cannot stand for `bob/1.wav`.
+        """
+        parts = unicodedata.normalize("NFC", cell).replace("\\", "/").split("/")[-_MAX_DEPTH:]
+        for start in range(1, len(parts)):
+            if found := self._find_ending("/".join(parts[start:])):
+                return None if parts[start - 1] in self._subfolders else found
+        return None
+
+    def find_any(self, cell: str) -> Path | None:
+        return self.find(cell) or self.find_moved(cell)
+
+    def _find_ending(self, name: str) -> Path | None:
         # A corpus that was converted to another format keeps its table.
         stem = name.rpartition(".")[0] if is_audio(Path(name)) else name
         found = self._by_ending.get(name) or self._by_ending.get(stem, [])
@@ -72,42 +93,71 @@ class _Finder:
         return found[0] if found and not is_tied else None
 
 
-def read_sheet(table: Path, audio: Sequence[Path], problems: Problems, encoding: str | None = None) -> list[Row]:
+def read_sheet(
+    table: Path, audio: Sequence[Path], problems: Problems, encoding: str | None = None, text_column: str | None = None
+) -> list[Row]:
     """The usable rows of `table`, an absolute path. `audio` lists the audio files under its folder.
 
     The delimiter and the column of paths are whichever make the most cells name files.
     """
-    lines = list(read_lines(table, encoding, verbatim=True))
+    lines = list(read_lines(table, encoding, verbatim=True, indented=True))
     finder = _Finder(table.parent, audio)
-    layout = _find_layout(table, lines[:_SAMPLED_LINES], finder)
-    if not layout.heading and layout.width > 2:
-        problems.remark("a table with no heading", f"{table}: column {layout.text + 1} is taken for the sentences")
+    if not (layout := _find_layout(table, lines[:_SAMPLED_LINES], finder, text_column)):
+        problems.remark("a table with no rows", table)
+        return []
+    if layout.guess:
+        problems.remark("a column that is taken for the sentences, unless --text-column names one", layout.guess)
+    parsed = _parse(table, [line for line in lines if line[0] > layout.heading], layout, finder)
+    body = [(number, cells + [""] * (layout.width - len(cells))) for number, cells in parsed]
+    paths = _locate([cells[layout.path] for _, cells in body], finder, problems)
     rows = []
-    for number, cells in _parse(table, [line for line in lines if line[0] > layout.heading], layout, finder):
-        place = f"{table}, line {number}"
-        cells += [""] * (layout.width - len(cells))
-        if layout.text == layout.width - 1:
-            cells[layout.text :] = [f"{layout.delimiter} ".join(filter(None, cells[layout.text :]))]
-        if any(cells[layout.width :]):
-            problems.fault("a row with too many cells", f"{place}: put the sentence in double quotes")
-        elif path := finder.find(cells[layout.path]):
+    for number, cells in body:
+        place, text = f"{table}, line {number}", _sentence(cells, layout)
+        if text is None:
+            problems.fault(
+                "a row with too many cells", f"{place}: put cells with '{layout.delimiter}' in double quotes"
+            )
+        elif path := paths.get(cells[layout.path]):
             speaker = "" if layout.speaker is None else as_id(cells[layout.speaker])
-            rows.append(Row(number, path, speaker, unicodedata.normalize("NFC", " ".join(cells[layout.text].split()))))
+            rows.append(Row(number, path, speaker, " ".join(tidy(text).split())))
         else:
             problems.fault("a transcript without audio", f"{place}: '{cells[layout.path]}' names no file, or several")
     return rows
 
 
+def _locate(cells: Sequence[str], finder: _Finder, problems: Problems) -> dict[str, Path]:
+    """The file of each cell. A path of another machine never takes a file that another path could mean."""
+    found = {cell: path for cell in dict.fromkeys(cells) if (path := finder.find(cell))}
+    moved = {cell: path for cell in dict.fromkeys(cells) if cell not in found and (path := finder.find_moved(cell))}
+    uses = Counter([*found.values(), *moved.values()])
+    for cell, path in moved.items():
+        has_same_folder = cell.replace("\\", "/").split("/")[-2] == path.parent.name
+        if uses[path] == 1 or has_same_folder:
+            problems.remark("a path that does not exist, and is found by its end", f"{cell} is {path}")
+            found[cell] = path
+    return found
+
+
+def _sentence(cells: list[str], layout: _Layout) -> str | None:
+    """A sentence in the last column may hold the delimiter unquoted. Anywhere else, extra cells leave it in doubt."""
+    if not any(cells[layout.width :]):
+        return cells[layout.text]
+    is_split_number = layout.delimiter == "," and cells[layout.text - 1].isdigit() and cells[layout.text].isdigit()
+    if layout.text < layout.width - 1 or is_split_number:
+        return None
+    return f"{layout.delimiter} ".join(filter(None, cells[layout.text :]))
+
+
 def _parse(table: Path, lines: _Lines, layout: _Layout, finder: _Finder) -> _Rows:
     """Spreadsheets quote cells between tabs too, but Common Voice and LJSpeech leave quotation marks unescaped.
 
-    So between tabs and bars, marks hold a cell together only if that parses and swallows no row.
+    So between tabs and bars, they are treated as quoting only if the file then parses and loses no row.
     """
     if layout.delimiter not in _UNQUOTED:
         return list(_cells(table, lines, layout.delimiter, quoted=True, strict=True))
 
     def files(rows: _Rows) -> int:
-        return sum(len(cells) > layout.path and finder.find(cells[layout.path]) is not None for _, cells in rows)
+        return sum(len(cells) > layout.path and finder.find_any(cells[layout.path]) is not None for _, cells in rows)
 
     plain = list(_cells(table, lines, layout.delimiter, quoted=False, strict=True))
     with contextlib.suppress(InputError):
@@ -136,10 +186,48 @@ def _cells(table: Path, lines: _Lines, delimiter: str, quoted: bool, strict: boo
             ) from None
 
 
-def _find_layout(table: Path, lines: _Lines, finder: _Finder) -> _Layout:
+def _find_layout(table: Path, lines: _Lines, finder: _Finder, text_column: str | None) -> _Layout | None:
+    """None for a table that has nothing but a heading."""
+    if not (found := _find_paths(table, lines, finder)):
+        return None
+    delimiter, path, rows = found
+    above = list(itertools.takewhile(lambda row: len(row[1]) <= path or not finder.find_any(row[1][path]), rows))
+    body = [cells for _, cells in rows[len(above) :]]
+    heading, names = _find_heading(above, body, path)
+    width = len(names) or _unheaded_width(lines[len(above) :], body, delimiter, path)
+    width = max(width, path + 1)
+    is_wide = any(len(cells) > 2 for cells in body)
+    body = [[*cells[: width - 1], f"{delimiter} ".join(filter(None, cells[width - 1 :]))] for cells in body]
+    speaker, guess = columns.headed_column(names, columns.SPEAKER_HEADINGS), ""
+    if text_column:
+        text = columns.named_column(table, text_column, names, width)
+        if text == path:
+            raise InputError(f"{table}: column {text + 1} has the paths, so --text-column must name another")
+    elif (headed := columns.headed_column(names, columns.TEXT_HEADINGS)) is not None:
+        text = headed
+        if sum(columns.plain_name(name) in columns.TEXT_HEADINGS for name in names) > 1:
+            guess = f"{table}: column {text + 1}, '{names[text]}', which starts {columns.sample(body, text)}"
+    else:
+        others = [column for column in range(width) if column not in (path, speaker)]
+        if not others or columns.headed_column(names, columns.PATH_HEADINGS) == path:
+            raise InputError(
+                f"{table}, line {heading}: no column is headed 'sentence' or 'text'; name the right one with "
+                "--text-column"
+            )
+        text = columns.guess_text_column(table, body, others)
+        if names or is_wide:
+            guess = f"{table}: column {text + 1}, which starts {columns.sample(body, text)}"
+    return _Layout(delimiter, heading, width, path, text, speaker, guess)
+
+
+def _find_paths(table: Path, lines: _Lines, finder: _Finder) -> tuple[str, int, _Rows] | None:
+    """The delimiter, the column of paths, and the rows."""
+
     def score(choice: tuple[str, int]) -> tuple[int, int]:
         cells = [row[choice[1]] for _, row in parsed[choice[0]] if len(row) > choice[1]]
-        return sum(finder.find(cell) is not None for cell in cells), sum(is_audio(Path(cell)) for cell in cells)
+        # A wrong delimiter can leave a path at the end of a cell, where it looks like one of another machine.
+        found = sum(bool(finder.find(cell) if re.search("[\t|;,]", cell) else finder.find_any(cell)) for cell in cells)
+        return found, sum(is_audio(Path(cell)) for cell in cells)
 
     parsed = {
         delimiter: list(_cells(table, lines, delimiter, delimiter not in _UNQUOTED, strict=False))
@@ -147,33 +235,43 @@ def _find_layout(table: Path, lines: _Lines, finder: _Finder) -> _Layout:
     }
     widths = {delimiter: max((len(row) for _, row in rows), default=0) for delimiter, rows in parsed.items()}
     choices = [(delimiter, column) for delimiter, width in widths.items() if width > 1 for column in range(width)]
-    if not choices or not score(best := max(choices, key=score))[0]:
-        raise InputError(
-            f"{table}: no column names audio files that exist; expected a path and a sentence on each line, "
-            "separated by a tab, a comma, a semicolon or |"
-        )
-    delimiter, path = best
-    rows = parsed[delimiter]
-    above = list(itertools.takewhile(lambda row: len(row[1]) <= path or not finder.find(row[1][path]), rows))
-    for number, cells in above:
-        names = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
-        if delimiter == "\t" and _column(names, _PATH) == path - 1:
-            # The heading of a column of row numbers is empty, and was stripped from its line.
-            names.insert(0, "")
-        if (text := _column(names, _TEXT)) is not None:
-            return _Layout(delimiter, number, len(names), path, text, _column(names, _SPEAKER))
-        if _column(names, _PATH) == path:
-            raise InputError(f"{table}, line {number}: no column is headed 'sentence' or 'text'; rename the right one")
-    body = [cells for _, cells in rows[len(above) :]]
-    width = max(2, *map(len, body))
-    if path == 0 and delimiter in ",;" and len(set(map(len, body))) > 1:
-        # Rows of uneven length come from commas within the sentences.
-        width = 2
-    words = [sum(len(cells[column].split()) for cells in body if len(cells) > column) for column in range(width)]
-    # LJSpeech's last column has the numerals spelled out.
-    text = max((column for column in reversed(range(width)) if column != path), key=words.__getitem__)
-    return _Layout(delimiter, 0, width, path, text)
+    if choices and score(best := max(choices, key=score))[0]:
+        return *best, parsed[best[0]]
+    last_rows = (rows[-1][1] for rows in parsed.values() if rows)
+    if not lines or (len(lines) < 4 and any(len(cells) > 1 and _is_known_heading(cells) for cells in last_rows)):
+        return None
+    raise InputError(
+        f"{table}: no column names audio files that exist; expected a path and a sentence on each line, "
+        "separated by a tab, a comma, a semicolon or |"
+    )
 
 
-def _column(names: list[str], known: Sequence[str]) -> int | None:
-    return next((names.index(name) for name in known if name in names), None)
+def _is_known_heading(cells: list[str]) -> bool:
+    return columns.headed_column(cells, columns.PATH_HEADINGS + columns.TEXT_HEADINGS) is not None
+
+
+def _find_heading(above: _Rows, body: list[list[str]], path: int) -> tuple[int, list[str]]:
+    """The line and the cells of the heading, among the rows above the first that names a file; or 0 and none."""
+
+    def is_like_a_path(cell: str) -> bool:
+        return is_audio(Path(cell)) or bool(re.search(r"[\d/\\]", cell))
+
+    wide = [(number, cells) for number, cells in above if len(cells) > path and sum(map(bool, cells)) > 1]
+    for known in (columns.TEXT_HEADINGS, columns.PATH_HEADINGS):
+        for number, cells in wide:
+            if not is_audio(Path(cells[path])) and columns.headed_column(cells, known) is not None:
+                return number, cells
+    # A heading in any other language is a row whose path is unlike the others.
+    if wide and not is_like_a_path(wide[-1][1][path]) and is_like_a_path(body[0][path]):
+        return wide[-1]
+    return 0, []
+
+
+def _unheaded_width(lines: _Lines, body: list[list[str]], delimiter: str, path: int) -> int:
+    """The number of columns. A comma or a semicolon within a sentence has a space after it, or makes rows uneven."""
+    widths = set(map(len, body))
+    if delimiter in ",;" and not any(f'{delimiter}"' in line for _, line in lines):
+        tight = {len(re.split(f"{delimiter}(?! )", line)) for _, line in lines}
+        if len(tight) == 1 and min(tight) > path + 1:
+            return min(tight)
+    return 2 if path == 0 and delimiter in ",;" and len(widths) > 1 else max(2, *widths)

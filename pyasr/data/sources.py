@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pyasr.data.corpus import SETS
 from pyasr.data.directory import BY_SPEAKER, FILES, DataDir, Utterance, assemble, file_entry, from_utterances
-from pyasr.data.folders import folder_speakers, is_audio, list_files, name_files
+from pyasr.data.folders import folder_speakers, is_audio, is_common_audio, list_files, name_files
 from pyasr.data.problems import Problems
 from pyasr.data.sheets import Row, read_sheet
 from pyasr.errors import InputError
@@ -27,6 +27,7 @@ class Reading:
     encoding: str | None = None
     channel: int = ALL_CHANNELS
     allow_pipes: bool = True
+    text_column: str | None = None
 
 
 def is_data_dir(source: Path) -> bool:
@@ -57,7 +58,7 @@ def read_source(source: Path, problems: Problems, reading: Reading, files: Seque
     everything = list_files(source.parent if source.is_file() else source)
     audio = [path for path in everything if is_audio(path)]
     if source.is_file():
-        return _read_table(source, audio, problems, encoding)
+        return _read_table(source, audio, problems, reading)
     # Where there are both, the .txt comes later and is the one kept.
     transcripts = {
         _stem(path): path for suffix in (".lab", ".txt") for path in everything if path.suffix.lower() == suffix
@@ -66,12 +67,12 @@ def read_source(source: Path, problems: Problems, reading: Reading, files: Seque
     tables = [path for path in everything if path.suffix.lower() in _TABLE_SUFFIXES]
     if tables and 2 * paired <= len(audio):
         table = _choose_table(tables)
-        return _read_table(table, [path for path in audio if path.is_relative_to(table.parent)], problems, encoding)
+        return _read_table(table, [path for path in audio if path.is_relative_to(table.parent)], problems, reading)
     if not paired:
-        content = f"{len(audio)} audio files, but no transcripts" if audio else "no audio that can be read"
+        content = f"{len(audio)} audio files, but no transcripts" if audio else "no audio or video files"
         raise InputError(
             f"{source} has {content}; expected a wav.scp, a .txt or .lab beside each audio file, or a .tsv or .csv "
-            "table of paths and sentences, with audio as WAV, FLAC, Ogg, Opus, MP3, AIFF or SPHERE"
+            "table of paths and sentences"
         )
     return _read_pairs(source, audio, transcripts, problems, encoding)
 
@@ -97,9 +98,11 @@ def _read_pairs(
 ) -> DataDir:
     texts = {}
     unpaired = dict(transcripts)
-    for path in audio:
-        if _stem(path) not in transcripts:
+    for path in sorted(audio, key=lambda path: not is_common_audio(path)):
+        if _stem(path) not in transcripts and is_common_audio(path):
             problems.fault("audio without a transcript", path)
+        elif _stem(path) not in transcripts:
+            problems.remark("video or other media without a transcript", path)
         elif transcript := unpaired.pop(_stem(path), None):
             with problems.catching("an unreadable transcript or file name"):
                 file_entry(path)
@@ -113,9 +116,9 @@ def _read_pairs(
     return from_utterances({key: Utterance(path, speakers[key], texts[path]) for key, path in named.items()})
 
 
-def _read_table(table: Path, audio: list[Path], problems: Problems, encoding: str | None) -> DataDir:
+def _read_table(table: Path, audio: list[Path], problems: Problems, reading: Reading) -> DataDir:
     listed: dict[Path, list[Row]] = {}
-    for row in read_sheet(table, audio, problems, encoding):
+    for row in read_sheet(table, audio, problems, reading.encoding, reading.text_column):
         listed.setdefault(row.audio, []).append(row)
     rows = {}
     for path, (row, *repeats) in listed.items():

@@ -30,7 +30,7 @@ def check_sets(
     """Check as much as each source has. One that cannot be read at all is left out, with an error in `problems`."""
     sets = {}
     for name, source in sources.items():
-        with problems.catching():
+        with problems.catching(), problems.noting():
             lost_before = problems.lost
             data, rates = check_audio(read_source(source, problems, reading, files), problems, reading)
             sets[name] = CheckedSet(data, rates, problems.lost - lost_before)

@@ -34,6 +34,11 @@ def assemble_corpus(
     if test:
         sources["test"] = find_sets(test).get("test", test)
     checked, vocabulary = check_sets(sources, reading, options, problems, _FILES)
+    for name in ("dev", "test"):
+        is_empty = name in checked and not checked[name].lost and not checked[name].data.speaker_of
+        if is_empty and not (test and name == "test"):
+            problems.remark("an empty set, which is treated as missing", sources.pop(name))
+            del checked[name]
     sets = {}
     for name in checked:
         with problems.catching():
@@ -64,6 +69,8 @@ def _trainable(
         else:
             problems.fault("a transcript with no words", utterance)
     total = checked.lost + len(data.speaker_of)
+    if not total:
+        raise InputError(f"{source} has no utterances")
     if not kept or total - len(kept) > max_skipped * total:
         raise InputError(
             f"{source}: {total - len(kept)} of {total} utterances are unusable, and --max-skipped allows "

@@ -8,8 +8,13 @@ from pyasr.cli.options import channel_option, encoding_option, pipes_option
 from pyasr.data.problems import Problems
 from pyasr.errors import InputError
 
+transcript_options = options(
+    option("--text-column", None, "The column of a table that has the transcripts: its heading, or its number from 1."),
+)
+"""Like the options for the encoding, the channel and pipes, these fill the fields of `Reading`."""
 checking_options = options(
     vocabulary_options,
+    transcript_options,
     encoding_option,
     channel_option,
     pipes_option,
@@ -17,9 +22,9 @@ checking_options = options(
 )
 
 
-def report(problems: Problems, max_shown: int) -> None:
-    """Print every kind of problem, and then fail if any is an error."""
-    for line in problems.lines(max_shown):
+def report(problems: Problems, max_shown: int, brief: bool = False) -> None:
+    """Print every kind of problem, and then fail if any is an error. With `brief`, a kind of note is one line."""
+    for line in problems.lines(max_shown, brief and not problems.errors):
         print(line, file=sys.stderr)
     if problems.errors:
         raise InputError("\n".join(problems.errors))

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from pyasr.cli.command import option, take, tool
+from pyasr.cli.command import option, say, take, tool
 from pyasr.cli.data._checking import checking_options, report
 from pyasr.cli.data._prepare import check_outside, save
 from pyasr.cli.options import max_skipped_option
@@ -35,6 +35,8 @@ def main(corpus: str, out: str, *, test: str | None, max_skipped: float, max_sho
     reading, options, problems = take(Reading, settings), take(VocabularyOptions, settings), Problems()
     with problems.catching():
         assembled = assemble_corpus(Path(corpus), Path(test) if test else None, reading, options, max_skipped, problems)
-    report(problems, max_shown)
+    report(problems, max_shown, brief=True)
     save(assembled, corpus, out)
     write_lines(Path(out, "local", "problems.txt"), problems.lines())
+    if problems.remarks or problems.faults:
+        say(f"the whole list of problems is in {Path(out, 'local', 'problems.txt')}")
