@@ -144,35 +144,38 @@ mmi:                          # steps/train_mmi.sh; a dev set chooses among the 
   tau: 100.0
   update_flags: m
 
-warp:                         # in training and decoding; see steps/lib/warping.sh
-  min_warp: 0.8
-  max_warp: 1.2
-  warp_seconds: 30.0
+# The keys of the next five sections are settings of a system. Their defaults stand in pyasr/system/settings.py, and
+# `export-model --help` shows them.
 
-fmllr:                        # speakers' transforms, in training and decoding; see steps/lib/adaptation.sh
-  fmllr_update_type: full
-  fmllr_min_count: 500.0
-  fmllr_min_diag_count: 100.0
-  fmllr_prior_count: 0.0
+warp:                         # VTLN, in training and decoding
+  min_warp:
+  max_warp:
+  warp_seconds:               # of each speaker
+
+fmllr:                        # speakers' transforms, in training and decoding
+  fmllr_update_type:          # full, diag, offset or none
+  fmllr_min_count:            # frames of speech that a full transform needs
+  fmllr_min_diag_count:
+  fmllr_prior_count:          # frames' worth of belief in the identity
 
 first_pass:                   # the search that comes before adaptation
-  first_beam: 10.0
-  first_max_active: 2000
-  first_acoustic_scale: 0.0833
+  first_beam:
+  first_max_active:
+  first_acoustic_scale:
 
 decode_fmllr:                 # steps/decode_fmllr.sh
-  searches: 1
-  fmllr_passes: 3
-  silence_weight: 0.01
+  searches:
+  fmllr_passes:
+  silence_weight:
 
 decode:                       # steps/decode.sh
-  beam: 13.0
-  max_active: 7000
-  lattice_beam: 6.0
-  acoustic_scale: 0.0667      # of the search
-  lm_weight: 15.0             # these two score the lattices where there is no dev set to choose them on
-  word_ins_penalty: 0.0
-  mbr: true                   # hyp.txt has the words with the fewest expected errors, not the best path
+  beam:
+  max_active:
+  lattice_beam:
+  acoustic_scale:             # of the search
+  lm_weight:                  # these two score the lattices where there is no dev set to choose them on
+  word_ins_penalty:
+  mbr:                        # hyp.txt has the words with the fewest expected errors, not the best path
 
 decode_mono:                  # in place of those, as monophones want a lower weight
   lm_weight: ""

@@ -3,14 +3,14 @@
 
 stage_dtw() {
   climb features
+  local options
   section_options dtw
   task exp/dtw features/train/.stamp data/train/text -- "$root/steps/train_dtw.sh" "${options[@]}" data/train exp/dtw
 }
 
 decode_dtw() {
   local set
-  for set in dev test; do
-    [[ -d data/$set ]] || continue
+  for set in $(decoded_sets); do
     task "exp/dtw/decode_$set" exp/dtw/.stamp "features/$set/.stamp" "data/$set/text" -- \
       "$root/steps/decode_dtw.sh" --nj="$nj" "data/$set" "exp/dtw/decode_$set"
     say "  $(head -n 1 "exp/dtw/decode_$set/wer")"
@@ -20,7 +20,7 @@ decode_dtw() {
 # Segmental k-means is Viterbi training from an equal segmentation, so words are trained just as monophones are.
 stage_word() {
   climb features lang
-  local lang=data/lang_word
+  local lang=data/lang_word options
   section_options lang word_lang
   task "$lang" data/local/lexicon.txt -- run_here "$lang/log/prepare.log" \
     prepare-lang "${options[@]}" --whole-words --position-dependent-phones=false data/local/lexicon.txt '<UNK>' "$lang"

@@ -10,34 +10,30 @@ decode_tdnn() { decode_network tdnn; }
 decode_lstm() { decode_network lstm; }
 
 train_network() {
-  local gmm=exp/${conf[nnet.gmm]} pairs=() needs=() option settings=(--threads="$nj")
+  local gmm=exp/${conf[nnet.gmm]} source=${conf[nnet.features]/gmm/mfcc} sets=(train) pairs=() needs=()
+  local set data alignments option options settings=(--threads="$nj")
   [[ " tri lda sat " == *" ${conf[nnet.gmm]} "* ]] || die "nnet.gmm must be tri, lda or sat, not '${conf[nnet.gmm]}'"
   # An installed pyasr has no environment of its own to add to; there, nnet-train says what is missing.
   [[ -n $installed ]] || "$root/utils/setup.sh" nnet
   climb "${conf[nnet.gmm]}"
-  add_training_set train "$gmm"
   if [[ ${conf[augment.copies]} != 0 ]]; then
     augment_training_set "$gmm"
-    add_training_set train_augmented "${gmm}_augmented_ali"
+    sets+=(train_augmented)
   fi
+  for set in "${sets[@]}"; do
+    make_data_with "$source" "$set"
+    data=$(data_with "$source" "$set") alignments=$gmm
+    [[ $set == train ]] || alignments=${gmm}_augmented_ali
+    pairs+=("$data" "$alignments") needs+=("$alignments/.stamp" "$data/.stamp?")
+  done
   section_options nnet "$1"
   for option in "${options[@]}"; do [[ $option == --gmm=* ]] || settings+=("$option"); done
   task "exp/$1" "${needs[@]}" -- "$root/steps/train_nnet.sh" "${settings[@]}" "${pairs[@]}" "exp/$1"
 }
 
-# usage: add_training_set SET ALI-DIR    Adds to `pairs` and `needs`.
-add_training_set() {
-  local data=data/$1
-  [[ ${conf[nnet.features]} != fbank ]] || filter_banks "$1"
-  pairs+=("$data" "$2") needs+=("$2/.stamp" "$data/.stamp")
-}
-
 # usage: augment_training_set GMM-DIR    Makes data/train_augmented, and aligns it.
 augment_training_set() {
-  local data=data/train_augmented key
-  for key in augment.{noise,impulse_responses}; do
-    [[ -z ${conf[$key]} ]] || conf["$key"]=$(cd -- "$started_in" && { realpath -qe -- "${conf[$key]}" || echo "${conf[$key]}"; })
-  done
+  local data=data/train_augmented options
   section_options augment
   task "$data" features/train/.stamp data/train/text -- augmented_data "$data" "${options[@]}"
   section_options train fmllr
@@ -52,11 +48,13 @@ augmented_data() {
   "$root/steps/make_features.sh" --nj="$nj" --config="$1/wanted.conf" "$1" "$1/features"
 }
 
-# usage: filter_banks SET    Makes a copy of data/SET that has filter banks for features, and names it in `data`.
-filter_banks() {
-  data=data/$1_fbank
+# usage: make_data_with SOURCE SET    Makes the copy of data/SET that has that kind of features, if they are not MFCCs.
+make_data_with() {
+  local data options
+  [[ $1 == fbank ]] || return 0
+  data=$(data_with "$1" "$2")
   section_options fbank
-  task "$data" "features/$1/.stamp" "data/$1"/{.stamp,text} -- filter_bank_data "data/$1" "$data" "${options[@]}"
+  task "$data" "features/$2/.stamp?" "data/$2/"{'.stamp?',text} -- filter_bank_data "data/$2" "$data" "${options[@]}"
 }
 
 filter_bank_data() {
@@ -66,17 +64,15 @@ filter_bank_data() {
 }
 
 decode_network() {
-  local dir=exp/$1 graph=exp/${conf[nnet.gmm]}/graph step=decode sections=() set data
-  [[ ! -f $dir/final.alimdl ]] || step=decode_fmllr sections=(fmllr first_pass decode_fmllr)
-  build_graph "${conf[nnet.gmm]}"
-  ln -sfn "../${graph#exp/}" "$dir/graph"
-  lang_of[$1]=${lang_of[${conf[nnet.gmm]}]}
-  for set in dev test; do
-    data=data/$set
-    [[ -d $data ]] || continue
-    [[ ! -f $dir/fbank.conf ]] || filter_banks "$set"
-    section_options decode decode_nnet "${sections[@]}"
-    scored_task "$dir" "$set" "" {"$dir","$graph","features/$set","$data"}/.stamp -- \
-      "$root/steps/$step.sh" --nj="$nj" --device="${conf[nnet.device]}" "${options[@]}" "$graph" "$data" "$dir/decode_$set"
+  local dir=exp/$1 graph method source set data options
+  graph=exp/$(graph_stage "$1")/graph method=$(described "$1" adaptation.method) source=$(described "$1" features.source)
+  build_graph "$1"
+  search_options "$method" decode_nnet
+  for set in $(decoded_sets); do
+    make_data_with "$source" "$set"
+    data=$(data_with "$source" "$set")
+    scored_task "$dir" "$set" "" {"$dir","$graph","features/$set"}/.stamp "$data/.stamp?" -- \
+      "$(decode_step "$method")" --nj="$nj" --device="${conf[nnet.device]}" "${options[@]}" "$graph" "$data" "$dir/decode_$set"
   done
+  record_search "$1" "${options[@]}"
 }

@@ -39,13 +39,13 @@ adapt_model() {
 [[ ! $source -ef $dir ]] || die "$dir is the model's own folder; name another for the adapted one"
 need_files "$source/final.mdl" "$source/tree"
 begin_stage
-inherit_features "$source" "$dir"
+begin_system "$source"
 copy_present "$source" "$dir" tree final.occs
 write_features "$data" "$dir" "$dir"
 unadapted=$feats
 compile_graphs "$source/final.mdl"
 align_adapting "$source"
 adapt_model final.mdl "$feats"
-[[ ! -f $source/final.alimdl ]] || adapt_model final.alimdl "$unadapted"
-[[ ! -d $source/graph || -e $dir/graph ]] || ln -sr -- "$source/graph" "$dir/graph"
-end_stage
+[[ ${system[adaptation.method]} != fmllr ]] || adapt_model final.alimdl "$unadapted"
+[[ ! -d $source/graph || -e $dir/graph ]] || relative_link "$source/graph" "$dir/graph"
+end_stage --adapts-by="${system[adaptation.method]/vtln/none}"

@@ -14,8 +14,8 @@ data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments
 
 need_files "$source/final.mdl" "$source/tree"
 begin_stage
-inherit_features "$source" "$dir"
-copy_present "$source" "$dir" tree final.mdl final.alimdl final.occs
+begin_system "$source"
+copy_present "$source" "$dir" tree final.mdl final.alimdl unwarped.mdl final.occs
 write_features "$data" "$dir" "$dir"
 compile_graphs "$dir/final.mdl"
 align_adapting "$dir"

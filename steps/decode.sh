@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # usage: steps/decode.sh [OPTION...] GRAPH-DIR DATA DIR
 # Decodes DATA into the lattices DIR/lat.N.gz, with the model in the folder above DIR, and scores them.
-# Where that folder has a final.nnet, the network is what scores the frames.
+# That folder's system.json says how the features are made and what scores them, and has the defaults of the options.
 #
 #   --nj N, --beam B, --max-active N, --lattice-beam B
 #   --acoustic-scale S   of the search, whatever weight the lattices are then scored at
@@ -17,10 +17,7 @@ source "$root/steps/lib/features.sh"
 source "$root/steps/lib/scoring.sh"
 
 nj=2
-beam=13
-max_active=7000
-lattice_beam=6
-acoustic_scale=0.0667
+beam="" max_active="" lattice_beam="" acoustic_scale=""
 model=""
 transforms=""
 device=cpu
@@ -31,16 +28,20 @@ model_dir=$(dirname -- "$dir")
 model=${model:-$model_dir/final.mdl}
 
 need_files "$graph/HCLG.fst" "$model" ${weights:+"$weights"}
+guard_outputs "$dir"
+read_system "$model_dir"
+search_ins_penalty=$word_ins_penalty
+search_settings beam max_active lattice_beam acoustic_scale search_ins_penalty
 split_data "$data"
 feature_pipeline "$data" "$model_dir"
-[[ -z $transforms ]] || adapt_pipeline "$data" "$transforms"
+[[ -z $transforms ]] || adapt_pipeline "$transforms"
 loglikes=false
-if [[ -f $model_dir/final.nnet && $model -ef $model_dir/final.mdl ]]; then
-  loglikes=true pipeline+=(ark:- '|' nnet-forward --device="$device" "$model_dir/final.nnet" ark:-)
+if [[ ${system[scorer.kind]} != gmm && $model -ef $model_dir/final.mdl ]]; then
+  loglikes=true pipeline+=(--scores --device="$device")
 fi
 run_jobs "$nj" "$dir/log/decode.%JOB.log" "${pipeline[@]}" ark:- '|' \
   decode --loglikes="$loglikes" --beam="$beam" --max-active="$max_active" --acoustic-scale="$acoustic_scale" \
-  --word-ins-penalty="$word_ins_penalty" --lattice-beam="$lattice_beam" --write-lattices="ark:$dir/lat.%JOB.gz" \
+  --word-ins-penalty="$search_ins_penalty" --lattice-beam="$lattice_beam" --write-lattices="ark:$dir/lat.%JOB.gz" \
   "$model" "$graph/HCLG.fst" ark:- ""
 echo "$nj" >"$dir/num_jobs"
 [[ $skip_scoring == true ]] || score_lattices "$graph" "$data" "$dir"

@@ -12,6 +12,7 @@ data=${arguments[0]} dir=${arguments[1]} parts=()
 model_dir=$(dirname -- "$dir")
 
 need_files "$model_dir"/{templates.ark,templates.txt,dtw.conf}
+guard_outputs "$dir"
 split_data "$data"
 feature_pipeline "$data" "$model_dir"
 run_jobs "$nj" "$dir/log/decode.%JOB.log" "${pipeline[@]}" ark:- '|' \

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # usage: steps/decode_fmllr.sh [OPTION...] GRAPH-DIR DATA DIR
 # Decodes DATA with the model in the folder above DIR, adapting to each speaker with no transcript: a quick first pass,
-# transforms (DIR/trans.N) that fit what it heard, then steps/decode.sh. The options are the settings below, those of
+# transforms (DIR/trans.N) that fit its words, then steps/decode.sh. The options are the settings below, those of
 # steps/lib/adaptation.sh, and those of steps/decode.sh.
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
@@ -11,23 +11,17 @@ source "$root/steps/lib/features.sh"
 source "$root/steps/lib/adaptation.sh"
 
 nj=2
-searches=1          # quick passes; each after the first listens to the adapted features
-fmllr_passes=3      # estimates from each of those
-silence_weight=0.01
+searches=""        # quick passes; each after the first searches the adapted features
+# shellcheck disable=SC2034 # It is passed on by name.
+fmllr_passes=""    # estimates from each of those
 parse_own_options 3 3 "$@"
 graph=${arguments[0]} data=${arguments[1]} dir=${arguments[2]}
 
-need_counts searches
-begin_first_pass final.alimdl
-unadapted=$feats
-estimate_transforms 1 "$model/final.mdl" "$unadapted" "$dir/ali.1.%JOB.gz" \
-  --fmllr-passes="$fmllr_passes" --alignment-model="$first_model"
-for ((search = 2; search <= searches; search++)); do
-  write_adapted "$search" "$unadapted"
-  first_pass "$search" "$model/final.mdl" "$feats"
-  estimate_transforms "$search" "$model/final.mdl" "$unadapted" "$dir/ali.$search.%JOB.gz" \
-    --fmllr-passes="$fmllr_passes" --initial="ark:$transforms"
-done
-keep_transforms "$searches"
-rm -f -- "$dir"/feats.*.ark
+[[ -z $searches ]] || need_counts searches
+guard_outputs "$dir"
+adapt_speakers fmllr "ark:$dir/trans.found.%JOB" searches fmllr_passes "${FMLLR_SETTINGS[@]}"
+found=$dir/trans.found.%JOB
+((jobs == nj)) || found=$dir/trans.found.1
+run_jobs "$nj" "$dir/log/keep.%JOB.log" cp -- "$found" "$dir/trans.%JOB"
+rm -f -- "$dir"/trans.found.*
 "$root/steps/decode.sh" --nj="$nj" --transforms="$dir" "${passed_on[@]}" "$graph" "$data" "$dir"

@@ -16,13 +16,14 @@ data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments
 
 need_files "$source/final.mdl" "$source/num_jobs"
 nj=$(<"$source/num_jobs")
+guard_outputs "$dir"
 split_data "$data"
 run_here "$dir/log/lm.log" train-lm --order=1 --has-ids "$data/text" - '|' \
   arpa-to-fst --read-symbol-table="$lang/words.txt" - "$dir/G.fst"
 run_jobs 1 "$dir/log/graph.log" make-graph --grammar-fst="$dir/G.fst" "$lang" "$source" "$dir/graph"
 
 feature_pipeline "$data" "$source"
-[[ ! -f $source/trans.1 ]] || adapt_pipeline "$data" "$source"
+[[ ! -f $source/trans.1 ]] || adapt_pipeline "$source"
 run_jobs "$nj" "$dir/log/decode.%JOB.log" "${pipeline[@]}" ark:- '|' \
   decode --beam="$beam" --max-active="$max_active" --acoustic-scale="$acoustic_scale" --lattice-beam="$lattice_beam" \
   --write-lattices="ark:$dir/lat.%JOB.gz" "$source/final.mdl" "$dir/graph/HCLG.fst" ark:- ""

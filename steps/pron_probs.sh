@@ -13,6 +13,7 @@ lexicon=${arguments[0]} data=${arguments[1]} lang=${arguments[2]} source=${argum
 need_files "$lexicon" "$data/text" "$lang/oov.txt" "$source/final.mdl" "$source/num_jobs"
 nj=$(<"$source/num_jobs") alignments=()
 need_counts nj
+guard_outputs "$dir"
 each_job alignments "$nj" "ark:$source/ali.%JOB.gz"
 run_here "$dir/log/count.log" \
   estimate-pron-probs "$lexicon" "$lang" "$source/final.mdl" "$data/text" "${alignments[@]}" "$dir/dict"
@@ -21,4 +22,4 @@ run_here "$dir/log/prepare.log" prepare-lang "${lang_options[@]}" "$dir/dict" "$
 for file in words.txt phones.txt; do
   [[ $(<"$lang/$file") == "$(<"$dir/$file")" ]] || die "$dir/$file differs from $lang's; give the lexicon and options of $lang"
 done
-[[ ! -e $lang/G.fst ]] || ln -sfr -- "$lang/G.fst" "$dir/G.fst"
+[[ ! -e $lang/G.fst ]] || relative_link "$lang/G.fst" "$dir/G.fst"

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# usage: steps/rescore.sh LANG ARPA DIR DECODE-DIR...
-# Gives the lattices of each DECODE-DIR the costs of ARPA in place of those of LANG/G.fst. They go to the folder of the
-# same name in DIR, for steps/score.sh. One job does them all, since loading ARPA is most of the work.
+# usage: steps/rescore.sh LANG LM DIR DECODE-DIR...
+# Gives the lattices of each DECODE-DIR the costs of LM, an ARPA model or one from compile-lm, in place of those of
+# LANG/G.fst. They go to the folder of the same name in DIR, for steps/score.sh. One job does them all, and loads LM once.
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
 
@@ -9,6 +9,7 @@ parse_options 4 1000 "$@"
 lang=${arguments[0]} arpa=${arguments[1]} dir=${arguments[2]} tables=()
 
 need_files "$lang/words.txt" "$lang/G.fst" "$arpa"
+guard_outputs "$dir"
 for source in "${arguments[@]:3}"; do
   need_files "$source/num_jobs"
   nj=$(<"$source/num_jobs") target=$dir/$(basename -- "$source")

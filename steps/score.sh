@@ -4,19 +4,24 @@
 #
 #   --tune true       choose the weights on DATA's own text, which only a development set may do; see DIR/sweep
 #   --weights FILE    take them from another decode folder
-#   --lm-weight W, --word-ins-penalty P    the weights otherwise
+#   --lm-weight W, --word-ins-penalty P    the weights otherwise; those of the system in the folder above DIR, if not given
 #   --mbr true        write the words with the fewest expected errors, not the best path
 #   --lattices DIR    link those of another folder into DIR first
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
+# shellcheck source=lib/system.sh
+source "$root/steps/lib/system.sh"
 # shellcheck source=lib/scoring.sh
 source "$root/steps/lib/scoring.sh"
 
 lattices=""
 parse_options 3 3 "$@"
-if [[ -n $lattices && ! $lattices -ef ${arguments[2]} ]]; then
+dir=${arguments[2]}
+
+guard_outputs "$dir"
+if [[ -n $lattices && ! $lattices -ef $dir ]]; then
   need_files "$lattices/num_jobs" "$lattices/lat.1.gz"
-  mkdir -p -- "${arguments[2]}"
-  ln -sfr -- "$lattices"/{num_jobs,lat.*.gz} "${arguments[2]}"
+  for file in "$lattices"/{num_jobs,lat.*.gz}; do relative_link "$file" "$dir/${file##*/}"; done
 fi
+read_system "$(dirname -- "$dir")"
 score_lattices "${arguments[@]}"

@@ -18,10 +18,9 @@ warping=(--steps="$steps" --distance="$distance" --band="$band")
 
 need_files "$data/text"
 nj=1
+guard_outputs "$dir"
 split_data "$data"
-mkdir -p -- "$dir"
-echo "--norm-vars=$norm_vars" >"$dir/cmvn_opts"
-echo "--delta-order=$delta_order" >"$dir/delta_opts"
+begin_system "$dir" --data="$data" --cmvn-opts="--norm-vars=$norm_vars" --delta-opts="--delta-order=$delta_order"
 printf '%s\n' "${warping[@]}" >"$dir/dtw.conf"
 feature_pipeline "$data" "$dir"
 run_jobs 1 "$dir/log/templates.log" "${pipeline[@]}" ark:- '|' \

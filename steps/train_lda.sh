@@ -31,10 +31,9 @@ update_mllt() {
 }
 
 begin_stage "$source"
-copy_present "$source" "$dir" cmvn_opts
-echo "--left-context=$context --right-context=$context" >"$dir/splice_opts"
+begin_gmm "$source" --splice-opts="--left-context=$context --right-context=$context"
 
-feature_pipeline "$data" "$dir" ""
+feature_pipeline "$data" "$dir" --projection=""
 # shellcheck disable=SC2154  # feature_pipeline sets it.
 run_jobs "$nj" "$dir/log/lda_stats.%JOB.log" "${pipeline[@]}" ark:- '|' \
   acc-lda --alignments --silence-phones="$silence" "$source/final.mdl" ark:- "ark:$source/ali.%JOB.gz" "$dir/lda.%JOB.acc"
@@ -43,7 +42,7 @@ each_job parts "$nj" "$dir/lda.%JOB.acc"
 run_here "$dir/log/lda.log" est-lda --dim="$dim" --allow-large-dim --write-full-matrix="$dir/full.mat" "$matrix" "${parts[@]}"
 say "  $(closing_line "$dir/log/lda.log")"
 
-write_features "$data" "$dir" "$dir" "$matrix"
+write_features "$data" "$dir" "$dir" --projection="$matrix"
 grow_tree "$source"
 train_loop "$leaves" update_mllt
 run_here "$dir/log/keep.log" cp -- "$matrix" "$dir/final.mat"

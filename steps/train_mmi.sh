@@ -23,7 +23,7 @@ write_adapted_features() {
   nj=$(<"$2/num_jobs")
   split_data "$1"
   feature_pipeline "$1" "$source"
-  [[ ! -f $2/trans.1 ]] || adapt_pipeline "$1" "$2"
+  [[ ! -f $2/trans.1 ]] || adapt_pipeline "$2"
   run_jobs "$nj" "$dir/log/$3.%JOB.log" "${pipeline[@]}" "ark:$dir/$3.%JOB.ark"
 }
 
@@ -64,10 +64,12 @@ choose_iteration() {
 
 need_counts iterations
 need_files "$source/final.mdl" "$source/num_jobs" "$lattices/lat.1.gz"
+guard_outputs "$dir"
 best=$iterations
 train
 [[ -z $dev_decode ]] || choose_iteration
-inherit_features "$source" "$dir"
-copy_present "$source" "$dir" tree final.alimdl final.occs phones.txt
+begin_system "$source"
+copy_present "$source" "$dir" tree final.alimdl unwarped.mdl final.occs phones.txt
 run_here "$dir/log/keep.log" gmm-copy "$dir/$best.mdl" "$dir/final.mdl"
+finish_system --scorer=gmm
 rm -rf -- "$dir"/*.acc "$dir"/*feats.*.ark "$dir"/trial.*

@@ -9,13 +9,14 @@ source "$root/steps/lib/training.sh"
 gaussians=1000 realign_every=1
 norm_vars=false    # normalise each speaker's variances as well as the means
 parse_options 3 3 "$@"
-data=${arguments[0]} lang=${arguments[1]} dir=${arguments[2]}
+data=${arguments[0]} lang=${arguments[1]} dir=${arguments[2]} first_feats=()
 
 begin_stage
-echo "--norm-vars=$norm_vars" >"$dir/cmvn_opts"
+begin_gmm "$dir" --cmvn-opts="--norm-vars=$norm_vars"
 write_features "$data" "$dir" "$dir"
+each_job first_feats 1 "$feats"
 run_here "$dir/log/init.log" \
-  gmm-init-mono --shared-phones="$lang/phones/sets.int" --train-feats="ark:${feats//%JOB/1}" \
+  gmm-init-mono --shared-phones="$lang/phones/sets.int" --train-feats="ark:${first_feats[0]}" \
   "$lang/topo" 0 "$dir/1.mdl" "$dir/tree"
 compile_graphs "$dir/1.mdl"
 run_jobs "$nj" "$dir/log/align.0.%JOB.log" align-equal "ark:$dir/graphs.%JOB.ark" "ark:$feats" "$ali"

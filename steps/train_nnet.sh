@@ -3,8 +3,8 @@
 # Trains DIR/final.nnet on alignments that one GMM made. DIR also gets that GMM, for its transitions and for adapting to
 # speakers, and steps/decode.sh then uses the network. Options that are not listed here are those of nnet-train.
 #
-#   --features gmm    what the GMM hears, adapted if it is
-#              mfcc   DATA's features less each speaker's mean, with deltas
+#   --features gmm    the GMM's own, adapted if they are
+#              mfcc   DATA's features, with each speaker's mean subtracted and with deltas
 #              fbank  the same without deltas, for a DATA that has filter banks
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
@@ -18,15 +18,19 @@ gmm=${arguments[1]} dir=${arguments[-1]} archives=() alignments=()
 
 need_files "$gmm/final.mdl" "$gmm/tree"
 [[ ! $gmm -ef $dir ]] || die "$dir is the GMM's folder; name a new one for the network"
-mkdir -p -- "$dir"
-rm -f -- "$dir"/{final.{mat,alimdl},{cmvn,delta,splice}_opts,fbank.conf} # They tell what kind of features it hears.
+need_choice features gmm mfcc fbank
+guard_outputs "$dir"
+rm -f -- "$dir"/{final.{mat,alimdl},fbank.conf} # An earlier network's, which would mislead Kaldi's steps.
 copy_present "$gmm" "$dir" final.mdl tree phones.txt
+own_features=(--data="${arguments[0]}" --source="$features" --cmvn-opts="--norm-means --norm-vars=false" --adapts-by=none)
 case $features in
-  gmm) inherit_features "$gmm" "$dir" && copy_present "$gmm" "$dir" final.alimdl ;;
-  mfcc) ;;
-  fbank) echo --delta-order=0 >"$dir/delta_opts" && copy_present "${arguments[0]}" "$dir" fbank.conf ;;
-  *) die "--features must be gmm, mfcc or fbank, not '$features'" ;;
+  gmm) begin_system "$gmm" ;;
+  mfcc) begin_system "$gmm" "${own_features[@]}" --delta-opts="--delta-order=2 --delta-window=2" ;;
+  fbank) begin_system "$gmm" "${own_features[@]}" --delta-opts=--delta-order=0 && copy_present "${arguments[0]}" "$dir" fbank.conf ;;
 esac
+read_system "$dir"
+adapts_by=${system[adaptation.method]/vtln/none}
+[[ $adapts_by == none ]] || copy_present "$gmm" "$dir" final.alimdl
 
 : >"$dir/utt2uniq"
 for ((set = 1; set < ${#arguments[@]}; set += 2)); do
@@ -36,7 +40,7 @@ for ((set = 1; set < ${#arguments[@]}; set += 2)); do
   nj=$(<"$source/num_jobs")
   split_data "$data"
   feature_pipeline "$data" "$dir"
-  [[ ! -f $dir/final.alimdl ]] || adapt_pipeline "$data" "$source"
+  [[ $adapts_by == none ]] || adapt_pipeline "$source"
   run_jobs "$nj" "$dir/log/feats.$set.%JOB.log" "${pipeline[@]}" "ark:$dir/feats.$set.%JOB.ark"
   for ((job = 1; job <= nj; job++)); do archives+=("$dir/feats.$set.$job.ark") alignments+=("$source/ali.$job.gz"); done
   [[ ! -f $data/utt2uniq ]] || cat -- "$data/utt2uniq" >>"$dir/utt2uniq"
@@ -49,4 +53,5 @@ run_jobs 1 "$dir/log/train.log" cat -- "${archives[@]}" '|' \
   "$dir/final.mdl" ark:- "ark:$dir/ali.gz" "$dir/final.nnet"
 show_skipped "$dir/log/train.log"
 say "  $(closing_line "$dir/log/train.log")"
+finish_system --scorer=nnet --adapts-by="$adapts_by"
 rm -f -- "${archives[@]}" "$dir"/{ali.gz,utt2uniq,checkpoint}

@@ -24,7 +24,7 @@ update_transforms() {
 }
 
 begin_stage "$source"
-inherit_features "$source" "$dir"
+begin_gmm "$source"
 write_features "$data" "$dir" "$dir"
 unadapted=$feats latest=0 initial=()
 [[ ! -f $source/trans.1 ]] || initial=(--initial="ark:$source/trans.%JOB")
@@ -34,4 +34,4 @@ grow_tree "$source"
 train_loop "$leaves" update_transforms
 keep_transforms "$latest"
 train_unadapted "$unadapted" "$dir/final.alimdl"
-end_stage
+end_stage --adapts-by=fmllr

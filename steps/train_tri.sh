@@ -10,7 +10,7 @@ parse_options 4 4 "$@"
 data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments[3]}
 
 begin_stage "$source"
-copy_present "$source" "$dir" cmvn_opts delta_opts
+begin_gmm "$source" --delta-opts=""
 write_features "$data" "$dir" "$dir"
 grow_tree "$source"
 train_loop "$leaves"

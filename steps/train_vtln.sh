@@ -19,12 +19,14 @@ data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments
 update_warps() {
   is_among "$1" "$warp_iterations" || return 0
   [[ -z $warped ]] || discard "$warped"/feats.*.ark "$warped"/mfcc/*.ark
-  warp_data "$1" "$dir" "$model" "$dir/ali.%JOB.gz"
+  estimate_warps "$1" "$model" "$dir/ali.%JOB.gz"
+  warp_data "$1"
   write_features "$warped" "$dir" "$warped"
 }
 
+need_unwarped_data
 begin_stage "$source"
-inherit_features "$source" "$dir"
+begin_gmm "$source"
 write_features "$data" "$dir" "$dir"
 unwarped=$feats warped=""
 grow_tree "$source"
@@ -34,4 +36,4 @@ train_unadapted "$unwarped" "$dir/unwarped.mdl"
 copy_present "$warped" "$dir" spk2warp
 ln -sfn -- "${warped##*/}" "$dir/data"
 discard "$warped"/feats.*.ark "$dir/all_ali.gz"
-end_stage
+end_stage --adapts-by=vtln

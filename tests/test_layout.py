@@ -19,8 +19,8 @@ ROWS = [
     ["graph", "lattice", "transform", "g2p"],
     ["prepare"],
     ["search", "train", "nnet"],
-    ["system"],
-    ["recognizer", "report"],
+    ["chain", "system"],
+    ["recognizer", "report", "recipe"],
     ["cli"],
 ]
 ROW_OF = {package: row for row, packages in enumerate(ROWS) for package in packages}

@@ -4,11 +4,16 @@ Statistics are a (2, dim + 1) float64 matrix, and add up over utterances. Row 0 
 the number of frames; row 1 has the sums of their squares and then 0.
 """
 
+from collections.abc import Callable, Iterable, Mapping
+
 import numpy as np
 
 from pyasr.errors import InputError
+from pyasr.feat.loudness import Loudness
 
 _VARIANCE_FLOOR = 1e-20
+
+Utterances = Iterable[tuple[str, np.ndarray]]
 
 
 def cmvn_stats(feats: np.ndarray) -> np.ndarray:
@@ -19,6 +24,42 @@ def cmvn_stats(feats: np.ndarray) -> np.ndarray:
     stats[0, :-1], stats[0, -1] = ones @ values, len(values)
     stats[1, :-1] = ones @ np.square(values, out=values)
     return stats
+
+
+def stats_by_speaker(
+    utterances: Utterances,
+    speaker_of: Mapping[str, str],
+    loudness: Loudness | None,
+    read_again: Callable[[], Utterances],
+) -> dict[str, np.ndarray]:
+    """With `loudness`, long pauses are left out, as they would drag the mean towards silence.
+
+    Where they are is known only once all of a speaker has gone by. If there are any, the features are read again.
+    """
+    sums: dict[str, np.ndarray] = {}
+    levels: dict[str, dict[str, np.ndarray]] = {}
+    for key, feats in utterances:
+        sums[speaker_of[key]] = sums.get(speaker_of[key], 0) + cmvn_stats(feats)
+        if loudness:
+            levels.setdefault(speaker_of[key], {})[key] = loudness.of(feats)
+    counted: dict[str, np.ndarray] = {}
+    for speaker, own in levels.items():
+        if loudness and (masks := loudness.outside_long_pauses(list(own.values()))):
+            counted.update(zip(own, masks, strict=True))
+            sums[speaker][:] = 0
+    for key, feats in read_again() if counted else ():
+        if key in counted:
+            sums[speaker_of[key]] += cmvn_stats(feats[counted[key]])
+    return sums
+
+
+def topped_up(own: np.ndarray, others: np.ndarray, least_frames: float, loudness: Loudness) -> np.ndarray:
+    """`own` with as much of `others` as makes `least_frames`. Those frames are made as loud as the speaker's own."""
+    added = others / others[0, -1]
+    shift = loudness.gain * loudness.of(own[0, :-1] / own[0, -1] - added[0, :-1])
+    added[1, :-1] += shift * (2 * added[0, :-1] + shift)
+    added[0, :-1] += shift
+    return own + added * max(least_frames - own[0, -1], 0)
 
 
 def apply_cmvn(feats: np.ndarray, stats: np.ndarray, norm_vars: bool = False, reverse: bool = False) -> np.ndarray:

@@ -17,12 +17,14 @@ from pyasr.lattice.compact import Lattice, make_lattice
 from pyasr.lm.query import NgramScorer
 
 MAX_ARCS = 5_000_000
+UNKNOWN_COST = 20.0
+"""The cost of a word that the new model lacks, if it has no <unk>."""
 
 _DIGITS = 4  # To which costs must agree for two histories to be one.
-_REMEMBERED = 1 << 17
+_CACHE_SIZE = 1 << 17
 
 History = tuple[tuple[int, float], ...]
-"""The states of G that some words lead to, each with how much dearer it is than the cheapest."""
+"""The states of G that some words lead to, each with its cost relative to the cheapest."""
 
 
 class GrammarScorer:
@@ -37,8 +39,8 @@ class GrammarScorer:
         self._words, self._targets = grammar.arcs["olabel"][order].data, grammar.arcs["target"][order].data
         self._weights, self._finals = grammar.arcs["weight"][order].data, grammar.finals
         self._offsets = grammar.offsets.data
-        self.advance = functools.lru_cache(_REMEMBERED)(self._advance)
-        self._backed_off = functools.lru_cache(_REMEMBERED)(self._follow_epsilons)
+        self.advance = functools.lru_cache(_CACHE_SIZE)(self._advance)
+        self._backed_off = functools.lru_cache(_CACHE_SIZE)(self._follow_epsilons)
         self.start: History = ((grammar.start, 0.0),)
 
     def final_cost(self, history: History) -> float:

@@ -1,18 +1,18 @@
 """Gathering a model folder from an experiment folder, pyasr's or Kaldi's."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
 
 import numpy as np
 
 from pyasr.errors import InputError, note
+from pyasr.feat.options import MfccOptions
 from pyasr.graph.hclg import make_hclg
+from pyasr.io import outputs
 from pyasr.io.arrays import DOUBLE_MATRIX, MATRIX
 from pyasr.io.fst import CONST_FST, FST
 from pyasr.io.objects import read_object, write_object
-from pyasr.io.settings import from_options, option_name, read_options, split_options
+from pyasr.io.spaces import split_fields
 from pyasr.io.streams import Source, copy_file
 from pyasr.io.symbols import EPSILON, read_ints, read_symbols
 from pyasr.io.tables import read_table
@@ -20,146 +20,162 @@ from pyasr.io.text import read_lines
 from pyasr.lang.dictionary import read_dictionary
 from pyasr.lang.directory import base_phone
 from pyasr.lang.lexicon import Pronunciation, write_lexicon
+from pyasr.lm.compiled import read_compiled, write_compiled
 from pyasr.model.acoustic import ANY_MODEL
 from pyasr.model.context import ContextHmms
-from pyasr.model.transitions import TRANSITIONS
-from pyasr.recognizer.features import SPECTRA, level_columns
-from pyasr.recognizer.folder import MANIFEST, write_manifest
-from pyasr.recognizer.gmm import FIRST_MODELS
-from pyasr.recognizer.neural import NETWORK
-from pyasr.recognizer.vocabulary import LEXICON, phones_are_letters
-from pyasr.system.settings import Adaptation, Cmvn, Deltas, Pauses, Search, Splicing
+from pyasr.model.identity import WrongModel, check_graph, identity
+from pyasr.model.provenance import recorded_identity
+from pyasr.model.transitions import TRANSITIONS, TransitionModel
+from pyasr.recognizer.consistency import words_fit_graph
+from pyasr.recognizer.folder import LEXICON, TRAINING_STATS, LexiconSettings, write_manifest
+from pyasr.recognizer.rescoring import NGRAM
+from pyasr.recognizer.vocabulary import phones_are_letters
+from pyasr.system.adaptation import FIRST_MODELS
+from pyasr.system.description import known
+from pyasr.system.features import PROJECTION, FeatureChain
+from pyasr.system.folder import SystemFolder
+from pyasr.system.scorers import SCORERS
+from pyasr.system.settings import Pauses, Splicing
+from pyasr.system.stage import as_trained, with_spelling
 from pyasr.tree.tree import TREE
 
-T = TypeVar("T")
-
-# Options of compute-mfcc that are about the training data, and not about the features.
-_OF_THE_DATA = ("channel", "max_skipped", "min_duration", "allow_", "vtln_map", "utt2spk", "segments", "compress")
 _USUAL_SHARE = 0.01  # With more digital silence than this in training, a model has learnt it.
-
-
-@dataclass(frozen=True)
-class Part:
-    """A section of model.json, and the files that go with it: by name, a path to copy or a matrix to write."""
-
-    section: dict[str, Any]
-    files: dict[str, Path | np.ndarray]
+# Files of an earlier model in the same folder, which a new one may not have.
+_OPTIONAL_FILES = ("final.*", "unwarped.mdl", TRAINING_STATS, NGRAM)
 
 
 @dataclass(frozen=True)
 class Training:
-    """What is at hand of the training data: the options of its features, their statistics, and themselves."""
+    """What is at hand of the training data: its CMVN statistics, and its features."""
 
-    mfcc_config: Path | None
-    cmvn_stats: Source | None
-    feats: Source | None
-
-
-def acoustic_part(exp: Path, training: Training, overrides: Mapping[str, str], adaptation: Adaptation) -> Part:
-    """`overrides` are options by `mfcc`, `cmvn`, `delta` and `splice`, which follow those in the files."""
-
-    def settings(kind: type[T], name: str, file: Path | None) -> T:
-        words = (read_options(file) if file else []) + split_options(overrides[name], f"--{name}-opts")
-        kept = [word for word in words if not option_name(word).startswith(_OF_THE_DATA)]
-        return from_options(kind, kept, file if file and not overrides[name] else f"--{name}-opts")
-
-    def stored(name: str) -> Path | None:
-        return exp / f"{name}_opts" if (exp / f"{name}_opts").exists() else None
-
-    kind = "fbank" if (exp / "fbank.conf").exists() else "mfcc"
-    config, (options, compute) = exp / "fbank.conf" if kind == "fbank" else training.mfcc_config, SPECTRA[kind]
-    spectra = settings(options, "mfcc", config)
-    if not (config or overrides["mfcc"]):
-        note("with no --data, --mfcc-config or --mfcc-opts, the MFCCs are taken to be of 16 kHz audio, with C0")
-        spectra = replace(spectra, use_energy=False)
-    width = compute(np.zeros(0), spectra).shape[1]
-    cmvn = settings(Cmvn, "cmvn", stored("cmvn"))
-    method = next(method for method, name in FIRST_MODELS.items() if method == "none" or (exp / name).exists())
-    files: dict[str, Path | np.ndarray] = {name: exp / name for name in ("final.mdl", FIRST_MODELS[method])}
-    if training.cmvn_stats:
-        files["cmvn.mat"] = _summed(training.cmvn_stats, width)
-    else:
-        cmvn = replace(cmvn, least_frames=0.0)
-    section: dict[str, Any] = {"type": "gmm", kind: asdict(spectra), "cmvn": asdict(cmvn)}
-    mute, level = compute(np.zeros(spectra.rate), spectra), level_columns(spectra, width)
-    section["knows_digital_silence"] = _mute_share(training.feats, mute, level) > _USUAL_SHARE
-
-    if (exp / "final.mat").exists():
-        files["final.mat"] = exp / "final.mat"
-        dim, columns = read_object(exp / "final.mat", MATRIX).shape
-        splicing = settings(Splicing, "splice", stored("splice"))
-        if not (stored("splice") or overrides["splice"]):
-            splicing = Splicing(*[columns // width // 2] * 2)
-        if columns - width * (splicing.left_context + 1 + splicing.right_context) not in (0, 1):
-            raise InputError(f"{exp / 'final.mat'} does not fit the spliced MFCCs; check --mfcc-opts and --splice-opts")
-        section["splicing"] = asdict(splicing)
-    else:
-        deltas = settings(Deltas, "delta", stored("delta"))
-        dim, section["deltas"] = width * (deltas.delta_order + 1), asdict(deltas)
-    if (exp / NETWORK).exists():
-        section["type"], files[NETWORK] = "nnet", exp / NETWORK
-    elif (wanted := read_object(exp / "final.mdl", ANY_MODEL).gmms.dim) != dim:
-        raise InputError(
-            f"{exp / 'final.mdl'} reads {wanted} dimensions, but these features have {dim}; "
-            "check --mfcc-opts and --delta-opts, and that any final.mat is in the folder"
-        )
-    return Part(section | {"adapts_by": method, "adaptation": asdict(adaptation)}, files)
+    cmvn_stats: Source | None = None
+    feats: Source | None = None
 
 
-def export_model(
-    out: Path,
-    lang: Path,
-    exp: Path,
-    graph: Path | None,
-    lexicon: Path | None,
-    sil_prob: float,
-    acoustic: Part,
-    search: Search,
-) -> None:
+@dataclass(frozen=True)
+class Language:
     """With no `graph` folder, HCLG is built from `lang`. With no `lexicon`, that of `lang` has no probabilities."""
-    is_input = out.resolve() in {folder.resolve() for folder in (lang, exp, graph or exp)}
+
+    lang: Path
+    graph: Path | None = None
+    lexicon: Path | None = None
+    sil_prob: float = Pauses.overall
+    rescoring_lm: Path | None = None
+
+
+def export_model(out: Path, exp: SystemFolder, training: Training, language: Language) -> None:
+    """A model that was in `out` stays whole unless all of the new one could be written."""
+    lang, graph = language.lang, language.graph
+    is_input = out.resolve() in {folder.resolve() for folder in (lang, exp.path, graph or lang)}
     if is_input or any((out / name).exists() for name in ("num_jobs", "final.occs", "L.fst")):
         raise InputError(f"{out} is an experiment, lang or graph folder; name a new folder for the model")
-    hmms = ContextHmms(read_object(exp / "tree", TREE), read_object(exp / "final.mdl", TRANSITIONS))
-    phones, silences = read_symbols(lang / "phones.txt"), read_ints(lang / "phones/silence.csl")
-    if sorted(silences + read_ints(lang / "phones/nonsilence.csl")) != hmms.transitions.topology.phones:
-        raise InputError(f"{lang} has other phones than those that {exp / 'final.mdl'} was trained with")
-    words = read_symbols(lang / "words.txt").ids
-    if graph and (graph / "words.txt").exists() and read_symbols(graph / "words.txt").ids != words:
-        raise InputError(f"{graph} has other words than {lang}; name the lang folder that it was built from")
+    system = with_spelling(as_trained(exp.system, exp.path), lang)
+    if system.features.options is None:
+        note("with no --data, --mfcc-config or --mfcc-opts, the MFCCs are taken to be of 16 kHz audio, with C0")
+        system = replace(system, features=replace(system.features, options=MfccOptions(use_energy=False)))
+    chain = _checked_chain(replace(exp, system=system))
+    stats = _summed(training.cmvn_stats, chain.source_dim) if training.cmvn_stats else None
+    features = replace(
+        system.features,
+        cmvn=system.features.cmvn if stats is not None else replace(system.features.cmvn, least_frames=0.0),
+        knows_digital_silence=_silent_share(training.feats, chain) > _USUAL_SHARE,
+    )
 
-    unknown_word = "".join(line for _, line in read_lines(lang / "oov.txt"))
-    dictionary = read_dictionary(lexicon, unknown_word) if lexicon else None
-    entries = dictionary.lexicon if dictionary else _aligning_lexicon(lang)
-    if strays := {phone for entry in entries for phone in entry.phones} - set(map(base_phone, phones.ids)):
-        raise InputError(f"{lexicon or lang} has phones that the model lacks: {' '.join(sorted(strays))}")
-    edges = dictionary and dictionary.edge_silence
-    section = {
-        "unknown_word": unknown_word,
-        "position_dependent": any(base_phone(phone) != phone for phone in phones.ids),
-        "phones_are_letters": phones_are_letters(entries),
-        "pause_phone": "".join(phones.spell(read_ints(lang / "phones/optional_silence.csl"))),
-        "silence_phones": phones.spell(silences),
-        "pauses": asdict(edges or Pauses(after_start=sil_prob, overall=sil_prob)),
+    hmms = ContextHmms(exp.read("tree", TREE), exp.read("final.mdl", TRANSITIONS))
+    _check_phones(lang, exp.path, hmms.transitions)
+    entries, settings = _lexicon(language)
+    own = ["tree", "final.mdl", known(FIRST_MODELS, system.adapts_by, "method of adaptation")]
+    own += [PROJECTION] * (chain.projection is not None) + list(known(SCORERS, system.scorer.kind, "scorer").files)
+    files = {name: exp.path / name for name in own} | {
+        name: lang / name for name in ("phones.txt", "words.txt", "G.fst")
     }
-    files = {"tree": exp / "tree", **{name: lang / name for name in ("phones.txt", "words.txt", "G.fst")}}
     files |= {"HCLG.fst": graph / "HCLG.fst"} if graph else {}
     if missing := [file for file in files.values() if not file.is_file()]:
         raise InputError(f"{missing[0]} does not exist")
+    if graph:
+        _check_graph(graph, lang, exp.path, hmms.transitions, entries)
 
-    # The manifest goes first and comes last, so that a folder that is half written is no model.
-    (out / MANIFEST).unlink(missing_ok=True)
-    for name, content in {**files, **acoustic.files}.items():
-        if isinstance(content, Path):
-            copy_file(content, out / name)
-        else:
-            write_object(out / name, DOUBLE_MATRIX, content)
-    if not graph:
-        transducer, grammar = (read_object(lang / name, FST) for name in ("L_disambig.fst", "G.fst"))
-        hclg = make_hclg(transducer, grammar, read_ints(lang / "phones/disambig.int"), hmms)
-        write_object(out / "HCLG.fst", CONST_FST, hclg)
-    write_lexicon(out / LEXICON, entries)
-    write_manifest(out, {"acoustic": acoustic.section, "lexicon": section, "search": asdict(search)})
+    with outputs.replacing_files(out, _OPTIONAL_FILES) as staged:
+        for name, file in files.items():
+            copy_file(file, staged / name)
+        if stats is not None:
+            write_object(staged / TRAINING_STATS, DOUBLE_MATRIX, stats)
+        if not graph:
+            transducer, grammar = (read_object(lang / name, FST) for name in ("L_disambig.fst", "G.fst"))
+            hclg = make_hclg(transducer, grammar, read_ints(lang / "phones/disambig.int"), hmms)
+            write_object(staged / "HCLG.fst", CONST_FST, hclg)
+        if language.rescoring_lm:
+            write_compiled(staged / NGRAM, read_compiled(language.rescoring_lm, read_symbols(lang / "words.txt")))
+        write_lexicon(staged / LEXICON, entries)
+        write_manifest(staged, replace(system, features=features), settings)
+
+
+def _checked_chain(exp: SystemFolder) -> FeatureChain:
+    chain, context = FeatureChain.of_folder(exp), exp.system.features.context
+    if isinstance(context, Splicing) and chain.projection is not None:
+        spliced = chain.source_dim * (context.left_context + 1 + context.right_context)
+        if chain.projection.shape[1] - spliced not in (0, 1):
+            raise InputError(
+                f"{exp.path / PROJECTION} does not fit the spliced features; check --mfcc-opts and --splice-opts"
+            )
+    if exp.system.scorer.kind == "gmm" and (wanted := exp.read("final.mdl", ANY_MODEL).gmms.dim) != chain.dim:
+        raise InputError(
+            f"{exp.path / 'final.mdl'} reads {wanted} dimensions, but these features have {chain.dim}; "
+            "check --mfcc-opts and --delta-opts, and that any final.mat is in the folder"
+        )
+    return chain
+
+
+def _check_phones(lang: Path, exp: Path, transitions: TransitionModel) -> None:
+    phones = read_ints(lang / "phones/silence.csl") + read_ints(lang / "phones/nonsilence.csl")
+    names = [read_symbols(folder / "phones.txt").names for folder in (lang, exp) if (folder / "phones.txt").exists()]
+    if sorted(phones) != transitions.topology.phones or any(names[0].get(p) != names[-1].get(p) for p in phones):
+        raise InputError(f"{lang} has other phones than those that {exp / 'final.mdl'} was trained with")
+
+
+def _check_graph(
+    graph: Path, lang: Path, exp: Path, transitions: TransitionModel, entries: list[Pronunciation]
+) -> None:
+    words, fst = read_symbols(lang / "words.txt"), read_object(graph / "HCLG.fst", FST)
+    try:
+        if recorded_identity(graph / "HCLG.fst") not in (None, identity(transitions)):
+            raise WrongModel("it was built for another tree")
+        check_graph(fst, transitions)
+    except WrongModel as error:
+        raise InputError(
+            f"{graph / 'HCLG.fst'} does not belong with {exp / 'final.mdl'}: {error}; name the model's own graph"
+        ) from None
+    if (graph / "words.txt").exists():
+        fits = read_symbols(graph / "words.txt").ids == words.ids
+    else:
+        phones = read_symbols(lang / "phones.txt")
+        fits = words_fit_graph(fst, transitions, phones, words, lambda word: [e for e in entries if e.word == word])
+    if not fits:
+        raise InputError(f"{graph} has other words than {lang}; name the lang folder that it was built from")
+
+
+def _lexicon(language: Language) -> tuple[list[Pronunciation], LexiconSettings]:
+    lang, phones = language.lang, read_symbols(language.lang / "phones.txt")
+    unknown_word = "".join(line for _, line in read_lines(lang / "oov.txt"))
+    dictionary = read_dictionary(language.lexicon, unknown_word) if language.lexicon else None
+    entries = dictionary.lexicon if dictionary else _aligning_lexicon(lang)
+    if strays := {phone for entry in entries for phone in entry.phones} - set(map(base_phone, phones.ids)):
+        raise InputError(f"{language.lexicon or lang} has phones that the model lacks: {' '.join(sorted(strays))}")
+    edges = dictionary and dictionary.edge_silence
+    return entries, LexiconSettings(
+        unknown_word,
+        position_dependent=any(base_phone(phone) != phone for phone in phones.ids),
+        phones_are_letters=phones_are_letters(entries),
+        pause_phone="".join(phones.spell(read_ints(lang / "phones/optional_silence.csl"))),
+        silence_phones=phones.spell(read_ints(lang / "phones/silence.csl")),
+        pauses=Pauses(**vars(edges)) if edges else Pauses(after_start=language.sil_prob, overall=language.sil_prob),
+    )
+
+
+def _aligning_lexicon(lang: Path) -> list[Pronunciation]:
+    """Lines of `WORD WORD PHONE...`, in which the word <eps> is the pause."""
+    rows = [split_fields(line) for _, line in read_lines(lang / "phones/align_lexicon.txt", symbols=True)]
+    return [Pronunciation(row[0], tuple(map(base_phone, row[2:]))) for row in rows if row[0] != EPSILON and row[2:]]
 
 
 def _summed(rspecifier: Source, dim: int) -> np.ndarray:
@@ -173,17 +189,15 @@ def _summed(rspecifier: Source, dim: int) -> np.ndarray:
     return total
 
 
-def _mute_share(feats: Source | None, mute: np.ndarray, level: np.ndarray) -> float:
-    """The share of the frames in `feats` that are as quiet as `mute`, the features of digital silence."""
-    limit, counts = mute[:, level].mean(axis=1).max(initial=-np.inf), np.zeros(2)
-    for key, matrix in read_table(feats, MATRIX) if feats else ():
-        if matrix.shape[1] != mute.shape[1]:
-            raise InputError(f"{feats}: {key} has {matrix.shape[1]} dimensions, and the options give {mute.shape[1]}")
-        counts += np.array([np.count_nonzero(matrix[:, level].mean(axis=1) <= limit), len(matrix)])
-    return counts[0].item() / max(counts[1].item(), 1)
-
-
-def _aligning_lexicon(lang: Path) -> list[Pronunciation]:
-    """Lines of `WORD WORD PHONE...`, in which the word <eps> is the pause."""
-    rows = [line.split() for _, line in read_lines(lang / "phones/align_lexicon.txt")]
-    return [Pronunciation(row[0], tuple(map(base_phone, row[2:]))) for row in rows if row[0] != EPSILON and row[2:]]
+def _silent_share(feats: Source | None, chain: FeatureChain) -> float:
+    """The share of the frames in `feats` that are as quiet as digital silence."""
+    if not (feats and chain.loudness.gain.any()):
+        return 0.0
+    limit, silent, total = chain.loudness.of(chain.compute(np.zeros(chain.rate, np.float32))).max(), 0, 0
+    for key, matrix in read_table(feats, MATRIX):
+        if matrix.shape[1] != chain.source_dim:
+            raise InputError(
+                f"{feats}: {key} has {matrix.shape[1]} dimensions, and the options give {chain.source_dim}"
+            )
+        silent, total = silent + int(np.count_nonzero(chain.loudness.of(matrix) <= limit)), total + len(matrix)
+    return silent / max(total, 1)

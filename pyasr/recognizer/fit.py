@@ -1,8 +1,8 @@
 """How well words fit their audio, on a scale that is much the same for every model.
 
-A frame's shortfall is sqrt(2 s), and at most 1, where s is the share of the pdfs that score above the aligned one. It
-is 0 for the likeliest pdf, and 1 for one that is no better than a guess. The fit is 1 less the mean shortfall over the
-stretch where that is worst. A mean over the whole piece would let long pauses, or many right words, hide a wrong one.
+A frame's rank penalty is sqrt(2 s), and at most 1, where s is the share of the pdfs that score above the aligned one.
+It is 0 for the likeliest pdf, and 1 for one that is no better than a guess. The fit is 1 minus the mean penalty over
+the stretch where that is worst. A mean over a whole segment would let long pauses or many right words hide a wrong one.
 """
 
 import numpy as np
@@ -15,28 +15,28 @@ MIN_GRAMMAR_FIT = 0.8
 """Below this, speech is outside a grammar. It is higher, because the search picks the best of many sentences."""
 
 _STRETCH = 0.6  # seconds
-_ISLAND = 1.0  # Between two poor spans, this many seconds that fit may be luck.
+_ISLAND = 1.0  # Poor spans that are fewer seconds apart are merged, as what lies between may fit by chance.
 
 
-def shortfalls(scores: np.ndarray, pdfs: np.ndarray) -> np.ndarray:
+def rank_penalties(scores: np.ndarray, pdfs: np.ndarray) -> np.ndarray:
     """For frames by pdfs of log-likelihoods, and the pdf that each frame is aligned to."""
     better = np.count_nonzero(scores > scores[np.arange(len(pdfs)), pdfs, None], axis=1)
     return np.sqrt(np.minimum(2 * better / scores.shape[1], 1))
 
 
-def fit_of(shortfall: np.ndarray, frame_shift: float) -> float:
-    return float(_stretch_fits(shortfall, frame_shift).min())
+def fit_of(penalties: np.ndarray, frame_shift: float) -> float:
+    return float(_stretch_fits(penalties, frame_shift).min())
 
 
-def poor_spans(shortfall: np.ndarray, frame_shift: float, min_fit: float) -> list[tuple[int, int, float]]:
+def poor_spans(penalties: np.ndarray, frame_shift: float, min_fit: float) -> list[tuple[int, int, float]]:
     """Where the fit is below `min_fit`: a first frame, the frame after the last, and the worst fit between them."""
-    fits = _stretch_fits(shortfall, frame_shift)
-    poor, width = np.flatnonzero(fits < min_fit), len(shortfall) - len(fits) + 1
+    fits = _stretch_fits(penalties, frame_shift)
+    poor, width = np.flatnonzero(fits < min_fit), len(penalties) - len(fits) + 1
     groups = np.split(poor, np.flatnonzero(np.diff(poor) > width + _ISLAND / frame_shift) + 1)
     return [(int(group[0]), int(group[-1]) + width, float(fits[group].min())) for group in groups if len(group)]
 
 
-def _stretch_fits(shortfall: np.ndarray, frame_shift: float) -> np.ndarray:
+def _stretch_fits(penalties: np.ndarray, frame_shift: float) -> np.ndarray:
     """The fit of the stretch that starts at each frame."""
-    width = min(max(round(_STRETCH / frame_shift), 1), len(shortfall))
-    return np.round(1 - np.convolve(shortfall, np.ones(width), "valid") / width, 3)
+    width = min(max(round(_STRETCH / frame_shift), 1), len(penalties))
+    return np.round(1 - np.convolve(penalties, np.ones(width), "valid") / width, 3)

@@ -1,76 +1,101 @@
 """The model folder and its model.json, which docs/using.md describes."""
 
-import json
+import codecs
+import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
 
-from pyasr import __version__
 from pyasr.errors import InputError
-from pyasr.io.objects import Codec, read_object
-from pyasr.io.settings import from_values
-from pyasr.io.text import read_text, write_lines
-
-T = TypeVar("T")
-
-FORMAT = 1
-"""Raise this when an older pyasr would misread a new folder. Folders of every earlier format must still open."""
+from pyasr.feat.sources import SOURCES
+from pyasr.io.text import write_lines
+from pyasr.system.description import Features, Scoring, Section, System, from_json, read_context
+from pyasr.system.folder import SystemFolder, format_document, read_document
+from pyasr.system.settings import Adaptation, Cmvn, Pauses, Search
 
 MANIFEST = "model.json"
+LEXICON = "lexiconp.txt"
+TRAINING_STATS = "cmvn.mat"
 
 
 @dataclass(frozen=True)
-class ModelFolder:
-    """The names of a model's files are fixed. `manifest` says which of the optional ones count."""
+class LexiconSettings:
+    """What it takes, beside the pronunciations, to make L for any of a model's words."""
 
-    path: Path
-    manifest: Mapping[str, Any]
+    unknown_word: str
+    position_dependent: bool
+    phones_are_letters: bool
+    pause_phone: str
+    silence_phones: list[str]
+    pauses: Pauses
 
-    def value(self, name: str, kind: type[T]) -> T:
-        """An entry of the manifest, such as `acoustic.type`."""
-        found: Any = self.manifest
-        for part in name.split("."):
-            found = found.get(part) if isinstance(found, dict) else None
-        if not isinstance(found, kind):
-            raise self.damaged(f"{name} is missing or of the wrong type")
-        return found
 
-    def settings(self, name: str, kind: type[T]) -> T:
-        """A section of the manifest, as the dataclass `kind`."""
-        return from_values(kind, self.value(name, dict), f"{self.path / MANIFEST}, {name}")
+@dataclass(frozen=True)
+class ModelFolder(SystemFolder):
+    """`fingerprints` are those that the graph and its symbol tables had at export. Format 1 has none."""
 
-    def read(self, file: str, codec: Codec[T]) -> T:
-        return read_object(self.path / file, codec)
+    lexicon: LexiconSettings
+    fingerprints: Mapping[str, str]
 
-    def damaged(self, cause: object) -> InputError:
-        return InputError(f"the model {self.path} is damaged: {cause}; copy it whole, or run export-model again")
+    def is_as_exported(self, name: str) -> bool:
+        return name in self.fingerprints and self.fingerprints[name] == _fingerprint(self.path / name)
 
 
 def open_folder(path: Path) -> ModelFolder:
-    file = path / MANIFEST
-    if not file.is_file():
+    if not (path / MANIFEST).is_file():
         cure = "name the folder model/ that a recipe leaves"
         if (path / "model" / MANIFEST).is_file():
             cure = f"name {path / 'model'}"
         elif (path / "final.mdl").is_file():
             cure = "export-model makes one from an experiment folder"
         raise InputError(f"{path} is not a model folder, for it has no {MANIFEST}; {cure}")
-    text = read_text(file)
-    try:
-        manifest = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{file} is not JSON: {error}") from None
-    folder = ModelFolder(path, manifest)
-    if (version := folder.value("format", int)) > FORMAT:
-        raise InputError(
-            f"{path} has model format {version}, and pyasr {__version__} reads formats up to {FORMAT}; upgrade pyasr"
-        )
-    if version < 1:
-        raise folder.damaged(f"there is no format {version}")
-    return folder
+    document = read_document(path / MANIFEST)
+    system = _from_format_1(document) if document.value("format", int) == 1 else from_json(document)
+    if system.features.options is None:
+        raise InputError(f"{path / MANIFEST} does not have the options of its features; run export-model again")
+    lexicon = document.section("lexicon")
+    settings = LexiconSettings(
+        lexicon.value("unknown_word", str),
+        lexicon.value("position_dependent", bool),
+        lexicon.value("phones_are_letters", bool),
+        lexicon.value("pause_phone", str),
+        list(map(str, lexicon.value("silence_phones", list))),
+        lexicon.settings("pauses", Pauses),
+    )
+    fingerprints = document.value("fingerprints", dict) if "fingerprints" in document else {}
+    return ModelFolder(path.absolute(), system, settings, fingerprints)
 
 
-def write_manifest(path: Path, sections: Mapping[str, Any]) -> None:
-    manifest = {"format": FORMAT, "written_by": f"pyasr {__version__}", **sections}
-    write_lines(path / MANIFEST, [json.dumps(manifest, ensure_ascii=False, indent=2)])
+def write_manifest(path: Path, system: System, lexicon: LexiconSettings) -> None:
+    """The last step of making a model folder."""
+    present = [name for name in ("HCLG.fst", "words.txt", "phones.txt", "final.mdl") if (path / name).exists()]
+    sections = {"lexicon": asdict(lexicon), "fingerprints": {name: _fingerprint(path / name) for name in present}}
+    write_lines(path / MANIFEST, [format_document(system, sections)])
+
+
+def _fingerprint(file: Path) -> str:
+    """A symbol table's is of its symbols, whatever its line ends. A larger file's is of its size and its start."""
+    if file.suffix == ".txt":
+        return f"{zlib.crc32(b' '.join(file.read_bytes().removeprefix(codecs.BOM_UTF8).split())):08x}"
+    with open(file, "rb") as stream:
+        return f"{file.stat().st_size}:{zlib.crc32(stream.read(1 << 20)):08x}"
+
+
+def _from_format_1(document: Section) -> System:
+    acoustic = document.section("acoustic")
+    source = "fbank" if "fbank" in acoustic else "mfcc"
+    features = Features(
+        source,
+        acoustic.settings(source, SOURCES[source].options),
+        acoustic.settings("cmvn", Cmvn),
+        read_context(acoustic),
+        bool(acoustic.values.get("knows_digital_silence")),
+    )
+    search = document.settings("search", Search)
+    return System(
+        features,
+        acoustic.value("adapts_by", str),
+        acoustic.settings("adaptation", Adaptation),
+        Scoring(acoustic.value("type", str)),
+        search=search if "mbr" in document.section("search") else replace(search, mbr=False),
+    )

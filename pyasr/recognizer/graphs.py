@@ -1,11 +1,11 @@
-"""What a recogniser listens for: the model's own graph, or one built from a user's language model or grammar."""
+"""The graphs that a recogniser searches: the model's own, or one of a language model, a grammar or a transcript."""
 
 import functools
 import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,15 +15,19 @@ from pyasr.graph.hclg import make_hclg
 from pyasr.graph.training import TrainingGraphs
 from pyasr.io.fst import FST, Fst, fst_from_rows, make_arcs, make_fst
 from pyasr.io.symbols import Symbols, read_symbols
+from pyasr.lattice.boundaries import WordBoundaries
 from pyasr.lattice.timing import WordTimer
 from pyasr.lm.arpa import read_arpa
 from pyasr.lm.grammar import grammar_to_fst, grammar_words, read_grammar
 from pyasr.lm.ngram_fst import BACKOFF_SYMBOL, ngram_to_fst
 from pyasr.model.context import ContextHmms
+from pyasr.model.identity import check_graph
 from pyasr.model.transitions import TransitionModel
+from pyasr.recognizer.consistency import words_fit_graph
 from pyasr.recognizer.folder import ModelFolder
+from pyasr.recognizer.rescoring import Rescorer, load_rescorers
 from pyasr.recognizer.vocabulary import Vocabulary, word_table
-from pyasr.search.viterbi import Decoder
+from pyasr.search.viterbi import Decoder, with_costs
 from pyasr.tree.tree import TREE
 
 _STRAYING = 0.05  # The probability that speech leaves the order of its transcript, at any word.
@@ -31,11 +35,17 @@ _STRAYING = 0.05  # The probability that speech leaves the order of its transcri
 
 @dataclass(frozen=True)
 class Graph:
-    """A graph that is ready to search, with the names of its words and the means to time them."""
+    """A graph that is ready to search, with the names of its words and the means to time them.
+
+    `decoder` charges `word_penalty` for each word, and `first_decoder`, for the pass before adaptation, does not.
+    """
 
     decoder: Decoder
+    first_decoder: Decoder
     words: Symbols
     timer: WordTimer
+    word_penalty: float = 0.0
+    rescorers: Sequence[Rescorer] = ()
 
 
 class Graphs:
@@ -49,25 +59,40 @@ class Graphs:
         return ContextHmms(self._folder.read("tree", TREE), self._transitions)
 
     def stored(self) -> Graph:
-        words, fst = read_symbols(self._folder.path / "words.txt"), self._folder.read("HCLG.fst", FST)
+        folder, vocabulary = self._folder, self._vocabulary
+        words, fst = read_symbols(folder.path / "words.txt"), folder.read("HCLG.fst", FST)
         try:
-            decoder = Decoder(fst, self._transitions)
+            check_graph(fst, self._transitions)
+            graph = self._searchable(fst, words, vocabulary.boundaries(words), folder.system.search.search_ins_penalty)
         except InputError:
-            raise self._folder.damaged("HCLG.fst was not built for its final.mdl") from None
-        return Graph(decoder, words, WordTimer(self._transitions, self._vocabulary.boundaries(words)))
+            raise folder.damaged("HCLG.fst was not built for its final.mdl") from None
+        if not (
+            folder.is_as_exported("words.txt")
+            if folder.is_as_exported("HCLG.fst")
+            else words_fit_graph(fst, self._transitions, vocabulary.phones, words, vocabulary.pronunciations)
+        ):
+            raise folder.damaged("words.txt is not the one that HCLG.fst was built with")
+        if not folder.system.rescoring:
+            return graph
+        return replace(graph, rescorers=load_rescorers(folder, folder.read("G.fst", FST), words, {}))
 
     def extended(self, extra_words: Sequence[str]) -> Graph:
         """The model's own language model, with the present pronunciations, and with those words that it lacks."""
+        if not self._folder.is_as_exported("words.txt"):
+            self.stored()  # G has the labels of HCLG, so this refuses a foreign words.txt.
         ids, grammar = read_symbols(self._folder.path / "words.txt").ids, self._folder.read("G.fst", FST)
         for word in [*extra_words, BACKOFF_SYMBOL]:
             ids.setdefault(word, max(ids.values(), default=0) + 1)
         used = set(np.unique(grammar.arcs["olabel"]).tolist())
+        added: dict[int, float] = {}
         if new := [word for word in extra_words if ids[word] not in used]:
             if (root := _unigram_state(grammar, ids[BACKOFF_SYMBOL])) is None:
                 note(f"the model's grammar has no place for {' '.join(new[:5])}; give a grammar that uses new words")
             else:
-                grammar = _with_words(grammar, root, [ids[word] for word in new])
-        return self._compiled(grammar, Symbols(ids))
+                added = dict.fromkeys((ids[word] for word in new), _entropy(grammar, root) + math.log(len(new)))
+                grammar = _with_words(grammar, root, added)
+        words = Symbols(ids)
+        return replace(self._compiled(grammar, words), rescorers=load_rescorers(self._folder, grammar, words, added))
 
     def from_lm(self, arpa: Path, encoding: str | None) -> Graph:
         """Words that cannot be said keep their spelling, for ngram_to_fst to count and drop."""
@@ -88,15 +113,15 @@ class Graphs:
         words = word_table(filter(self._vocabulary.pronunciations, grammar_words(grammar, respell)))
         return self._compiled(grammar_to_fst(grammar, words, respell), words)
 
-    def exactly(self, transcript: Sequence[str]) -> Graph:
+    def of_transcript(self, transcript: Sequence[str]) -> Graph:
         """Every way to say `transcript`, and nothing else."""
         words = word_table(transcript)
         lexicon = self._vocabulary.transducer(words, disambiguate=False)
         compiler = TrainingGraphs(self._hmms, lexicon.fst, transition_scale=1.0, self_loop_scale=0.1)
         fst = compiler.compile([words.ids[word] for word in transcript])
-        return Graph(Decoder(fst, self._transitions), words, WordTimer(self._transitions, lexicon.boundaries))
+        return self._searchable(fst, words, lexicon.boundaries)
 
-    def roughly(self, transcript: Sequence[str]) -> Graph:
+    def biased_to(self, transcript: Sequence[str]) -> Graph:
         """A bigram of `transcript`, to recognise any passage of it. State w follows word w, and state 0 anything."""
         words = word_table(transcript)
         labels, backoff = [words.ids[word] for word in transcript], words.ids[BACKOFF_SYMBOL]
@@ -109,7 +134,12 @@ class Graphs:
     def _compiled(self, grammar: Fst, words: Symbols) -> Graph:
         lexicon = self._vocabulary.transducer(words, disambiguate=True)
         fst = make_hclg(lexicon.fst, grammar, lexicon.disambiguation, self._hmms)
-        return Graph(Decoder(fst, self._transitions), words, WordTimer(self._transitions, lexicon.boundaries))
+        return self._searchable(fst, words, lexicon.boundaries, self._folder.system.search.search_ins_penalty)
+
+    def _searchable(self, fst: Fst, words: Symbols, boundaries: WordBoundaries, word_penalty: float = 0.0) -> Graph:
+        plain = Decoder(fst, self._transitions)
+        decoder = Decoder(with_costs(fst, word_penalty=word_penalty), self._transitions) if word_penalty else plain
+        return Graph(decoder, plain, words, WordTimer(self._transitions, boundaries), word_penalty)
 
 
 def _unigram_state(grammar: Fst, backoff_label: int) -> int | None:
@@ -122,12 +152,16 @@ def _unigram_state(grammar: Fst, backoff_label: int) -> int | None:
     return int(loops.argmax()) if loops.max() > len(np.unique(grammar.arcs["olabel"])) / 2 else None
 
 
-def _with_words(grammar: Fst, root: int, labels: list[int]) -> Fst:
-    """Between them, the new words are as likely as a typical word of running text: their cost is the entropy."""
-    costs = grammar.arcs["weight"][grammar.offsets[root] : grammar.offsets[root + 1]].astype(np.float64)
+def _entropy(grammar: Fst, state: int) -> float:
+    """The cost of a typical word of running text. New words share that much probability between them."""
+    costs = grammar.arcs["weight"][grammar.offsets[state] : grammar.offsets[state + 1]].astype(np.float64)
     costs = costs[np.isfinite(costs)]
-    entropy = np.average(costs, weights=np.exp(costs.min() - costs)) if len(costs) else 0.0
-    roots = np.full(len(labels), root)
-    arcs = np.append(grammar.arcs, make_arcs(labels, labels, entropy + math.log(len(labels)), roots))
+    return float(np.average(costs, weights=np.exp(costs.min() - costs))) if len(costs) else 0.0
+
+
+def _with_words(grammar: Fst, root: int, costs: dict[int, float]) -> Fst:
+    """`grammar` with a loop at `root` for each label of `costs`."""
+    labels, roots = list(costs), np.full(len(costs), root)
+    arcs = np.append(grammar.arcs, make_arcs(labels, labels, list(costs.values()), roots))
     by_label = np.argsort(arcs["ilabel"], kind="stable")
     return make_fst(grammar.start, grammar.finals, np.append(grammar.sources(), roots)[by_label], arcs.take(by_label))

@@ -16,10 +16,7 @@ from pyasr.lang.transducer import disambiguation_numbers, lexicon_fst
 from pyasr.lattice.boundaries import WordBoundaries
 from pyasr.lm.corpus import is_reserved
 from pyasr.lm.ngram_fst import BACKOFF_SYMBOL
-from pyasr.recognizer.folder import ModelFolder
-from pyasr.system.settings import Pauses
-
-LEXICON = "lexiconp.txt"
+from pyasr.recognizer.folder import LEXICON, ModelFolder
 
 _APART = str.maketrans("-._", "   ")
 
@@ -39,12 +36,12 @@ class Vocabulary:
     def __init__(self, folder: ModelFolder) -> None:
         self._folder = folder
         self.phones = read_symbols(folder.path / "phones.txt")
-        self.unknown_word = folder.value("lexicon.unknown_word", str)
-        self._pause = folder.value("lexicon.pause_phone", str)
-        self._has_positions = folder.value("lexicon.position_dependent", bool)
-        self._spells = folder.value("lexicon.phones_are_letters", bool)
-        self._edges = EdgeSilence(**vars(folder.settings("lexicon.pauses", Pauses)))
-        silences = list(map(str, folder.value("lexicon.silence_phones", list)))
+        settings = folder.lexicon
+        self.unknown_word, self._pause, silences = settings.unknown_word, settings.pause_phone, settings.silence_phones
+        self._has_positions, self._spells = settings.position_dependent, settings.phones_are_letters
+        self._edges = EdgeSilence(**vars(settings.pauses))
+        if folder.is_as_exported("final.mdl") and not folder.is_as_exported("phones.txt"):
+            raise folder.damaged("phones.txt is not the one that was exported with final.mdl")
         if missing := {self._pause, *silences} - self.phones.ids.keys():
             raise folder.damaged(f"phones.txt lacks {min(missing)}")
         self.silence_phones = [self.phones.ids[phone] for phone in silences]

@@ -63,7 +63,7 @@ class Adaptation:
     silence_weight: float = setting(0.01, "How much a frame of silence counts in fMLLR.", (0, 1))
     min_warp: float = setting(0.8, "The least VTLN factor.", (0.5, 1))
     max_warp: float = setting(1.2, "The greatest VTLN factor.", (1, 2))
-    warp_seconds: float = setting(30.0, "How much of a speaker VTLN listens to.", (1, 3600))
+    warp_seconds: float = setting(30.0, "How much of a speaker VTLN uses.", (1, 3600))
 
     def __post_init__(self) -> None:
         if self.fmllr_update_type not in UPDATE_TYPES:

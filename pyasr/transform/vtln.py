@@ -1,17 +1,19 @@
-"""Vocal tract length normalisation: the warp of the filter bank under which a model finds a speaker likeliest."""
+"""Vocal tract length normalisation: the warp of the filter bank under which a model finds a speaker likeliest.
+
+See Lee and Rose 1998, "A frequency warping approach to speaker normalization".
+"""
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pyasr.feat.cmvn import apply_cmvn, cmvn_stats
-from pyasr.feat.options import MfccOptions
-from pyasr.feat.spectral import compute_mfcc
+from pyasr.errors import InputError
+from pyasr.feat.options import FrameOptions
 from pyasr.gmm.diagonal import DiagonalGmms
-from pyasr.io.posteriors import Posteriors
+from pyasr.io.posteriors import Posteriors, certain
+from pyasr.transform.weights import SilenceWeights
 
 # In hundredths: the whole range is tried at the first step, and then the neighbours of the best at each of the others.
 _STEPS = (4, 2, 1)
@@ -27,23 +29,22 @@ class Excerpt(NamedTuple):
     by_pdf: Posteriors
 
 
-@dataclass(frozen=True)
-class FrontEnd:
-    """How a model's features are made: MFCCs, normalised by speaker, and then `finish`, such as add_deltas."""
+WarpedFeatures = Callable[[Sequence[Excerpt], float], list[np.ndarray]]
+"""A model's features for the audio of one speaker, at a warp factor."""
 
-    mfcc: MfccOptions
-    finish: Callable[[np.ndarray], np.ndarray]
-    norm_vars: bool = False
 
-    def features(self, audio: Iterable[tuple[str, np.ndarray]], warp: float) -> list[np.ndarray]:
-        """For the keys and samples of one speaker's utterances."""
-        cepstra = [compute_mfcc(samples, self.mfcc, key, warp) for key, samples in audio]
-        stats = cmvn_stats(np.concatenate(cepstra))
-        return [self.finish(apply_cmvn(matrix, stats, self.norm_vars)) for matrix in cepstra]
+def cut_excerpt(
+    key: str, samples: np.ndarray, alignment: np.ndarray, room: int, frames: FrameOptions, silence: SilenceWeights
+) -> Excerpt:
+    """The first `room` samples of an aligned utterance, but at least a frame."""
+    if (count := frames.num_frames(len(samples))) != len(alignment) or not count:
+        raise InputError(f"its audio gives {count} frames but its alignment has {len(alignment)}")
+    samples = samples[: max(room, frames.window_size, frames.window_shift)].copy()
+    return Excerpt(key, samples, silence.by_pdf(certain(alignment[: frames.num_frames(len(samples))])))
 
 
 def estimate_warp(
-    gmms: DiagonalGmms, front_end: FrontEnd, excerpts: Sequence[Excerpt], least: float = 0.8, most: float = 1.2
+    gmms: DiagonalGmms, warped: WarpedFeatures, excerpts: Sequence[Excerpt], least: float = 0.8, most: float = 1.2
 ) -> tuple[float, float] | None:
     """The best factor, to a hundredth, and its gain per frame over none. None if there is under a second of speech."""
     if sum(excerpt.by_pdf.weights.sum() for excerpt in excerpts) < _LEAST_FRAMES:
@@ -51,8 +52,7 @@ def estimate_warp(
 
     @functools.cache
     def score(hundredths: int) -> float:
-        features = front_end.features(((key, samples) for key, samples, _ in excerpts), hundredths / 100)
-        return _fit(gmms, features, [excerpt.by_pdf for excerpt in excerpts])
+        return _fit(gmms, warped(excerpts, hundredths / 100), [excerpt.by_pdf for excerpt in excerpts])
 
     allowed = range(round(100 * least), round(100 * most) + 1)
     # Nearest to no warp first, so that it wins a tie.

@@ -1,14 +1,11 @@
 # Finding and applying speakers' transforms, in training and in decoding. A step sets data, dir and silence.
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC2154,SC2034 # Settings are passed on by name.
 
-fmllr_update_type=full    # or diag, offset or none
-fmllr_min_count=500       # frames of speech, for a full transform
-fmllr_min_diag_count=100
-fmllr_prior_count=0       # how many frames' worth of belief in the identity each speaker starts with
-silence_weight=0
-first_beam=10             # the search that comes before adaptation, in decoding
-first_max_active=2000
-first_acoustic_scale=0.0833
+# Settings that stay empty have their defaults from pyasr/system/settings.py; adapt-speakers --help explains them.
+fmllr_update_type="" fmllr_min_count="" fmllr_min_diag_count="" fmllr_prior_count=""
+first_beam="" first_max_active="" first_acoustic_scale=""
+silence_weight=""
+FMLLR_SETTINGS=(fmllr_update_type fmllr_min_count fmllr_min_diag_count fmllr_prior_count silence_weight)
 
 # usage: keep_speakers_whole ALIGNMENTS
 # Sets `jobs`, the data folder `speakers` and `alignments`, for a tool that needs all of a speaker at once. They are
@@ -16,8 +13,7 @@ first_acoustic_scale=0.0833
 keep_speakers_whole() {
   local parts
   jobs=$nj speakers=$data/split$nj/%JOB alignments=$1
-  each_job parts "$nj" "$speakers/spk2utt"
-  [[ -n $(cut -d ' ' -f 1 -- "${parts[@]}" | LC_ALL=C sort | uniq -d) ]] || return 0
+  divides_speakers "$data" || return 0
   each_job parts "$nj" "$1"
   jobs=1 speakers=$data alignments=$dir/all_ali.gz
   cat -- "${parts[@]}" >"$alignments"
@@ -28,12 +24,10 @@ keep_speakers_whole() {
 estimate_transforms() {
   local jobs speakers alignments parts estimate
   keep_speakers_whole "$4"
+  given_options "${FMLLR_SETTINGS[@]}"
   transforms=$dir/trans.$1.%JOB
   estimate=(
-    gmm-est-fmllr --alignments --silence-phones="$silence" --silence-weight="$silence_weight"
-    --fmllr-update-type="$fmllr_update_type" --fmllr-prior-count="$fmllr_prior_count"
-    --fmllr-min-count="$fmllr_min_count" --fmllr-min-diag-count="$fmllr_min_diag_count"
-    --spk2utt="ark:$speakers/spk2utt" "${@:5}" "$2"
+    gmm-est-fmllr --alignments --silence-phones="$silence" "${given[@]}" --spk2utt="ark:$speakers/spk2utt" "${@:5}" "$2"
   )
   if ((jobs == nj)); then
     run_jobs "$nj" "$dir/log/fmllr.$1.%JOB.log" "${estimate[@]}" "ark:$3" "ark:$alignments" "ark:$transforms"
@@ -59,9 +53,10 @@ keep_transforms() {
   show_skipped "$dir/log/fmllr.$1".*.log
 }
 
-# usage: align_adapting MODEL-DIR    Aligns `feats`. For a model that has a final.alimdl, they are adapted on the way.
+# usage: align_adapting MODEL-DIR    Aligns `feats`. For a system that adapts by fMLLR, they are adapted on the way.
 align_adapting() {
-  if [[ -f $1/final.alimdl ]]; then
+  read_system "$1"
+  if [[ ${system[adaptation.method]} == fmllr ]]; then
     realign "$1/final.alimdl" unadapted
     estimate_transforms 1 "$1/final.mdl" "$feats" "$dir/ali.%JOB.gz" --fmllr-passes=2 --alignment-model="$1/final.alimdl"
     write_adapted 1 "$feats"
@@ -71,22 +66,20 @@ align_adapting() {
   show_skipped "$dir"/log/align.final.*.log
 }
 
-# usage: begin_first_pass FILE
-# Searches `graph` with the model for unadapted features: FILE in the folder above `dir` or, failing that, final.mdl.
-begin_first_pass() {
+# usage: adapt_speakers METHOD OUT-WSPEC [VARIABLE...]
+# Adapts to the speakers of `data` with no transcript, by searching `graph` with the system in the folder above `dir`.
+# Each VARIABLE is a setting to pass on. Sets `jobs` to the number of tables that were written: one for each job, unless
+# a speaker is divided between those. Then one job does all, in threads.
+adapt_speakers() {
+  local model speakers threads=1 search paths=()
   model=$(dirname -- "$dir")
-  first_model=$model/$1
-  [[ -f $first_model ]] || first_model=$model/final.mdl
-  need_files "$graph/HCLG.fst" "$graph/phones/silence.csl" "$model/final.mdl"
-  silence=$(<"$graph/phones/silence.csl")
+  need_files "$graph/HCLG.fst" "$graph/phones/silence.csl" "$model/final.mdl" "$data/feats.scp" "$data/cmvn.scp"
   split_data "$data"
-  write_features "$data" "$model" "$dir"
-  first_pass 1 "$first_model" "$feats"
-}
-
-# usage: first_pass NAME MODEL FEATS    A quick search for the best path, whose states go to $dir/ali.NAME.N.gz.
-first_pass() {
-  run_jobs "$nj" "$dir/log/search.$1.%JOB.log" \
-    decode --beam="$first_beam" --max-active="$first_max_active" --acoustic-scale="$first_acoustic_scale" \
-    "$2" "$graph/HCLG.fst" "ark:$3" ark:/dev/null "ark:$dir/ali.$1.%JOB.gz"
+  jobs=$nj speakers=$data/split$nj/%JOB
+  ! divides_speakers "$data" || jobs=1 speakers=$data threads=$nj
+  for ((search = 1; search <= ${searches:-1}; search++)); do paths+=("ark:$dir/ali.$search.%JOB.gz"); done
+  given_options first_beam first_max_active first_acoustic_scale "${@:3}"
+  run_jobs "$jobs" "$dir/log/adapt.%JOB.log" \
+    adapt-speakers --method="$1" --threads="$threads" "${given[@]}" "$model" "$graph" "$speakers" "$2" "${paths[@]}"
+  show_skipped "$dir"/log/adapt.*.log
 }

@@ -1,5 +1,8 @@
-# How a model's features are made from the MFCCs, which the files in its folder tell.
-# shellcheck shell=bash
+# Splitting data into jobs, and making a system's features for them, as its system.json describes.
+# shellcheck shell=bash disable=SC2154
+
+# shellcheck source=steps/lib/system.sh
+source "$root/steps/lib/system.sh"
 
 # usage: split_data DATA    Makes DATA/split$nj, unless it is up to date. Lowers `nj` to the number of utterances.
 split_data() {
@@ -17,38 +20,29 @@ split_data() {
   done
 }
 
-# usage: feature_pipeline DATA MODEL-DIR [MATRIX]
-# Fills `pipeline` with the tools that make one job's features, all but for the table that they write to: normalised
-# MFCCs with deltas or, where the folder has splice_opts, spliced and projected by MATRIX (final.mat unless given).
+# usage: feature_pipeline DATA MODEL-DIR [OPTION...]
+# Fills `pipeline` with the command that makes one job's features, all but for the table that it writes to.
 feature_pipeline() {
-  local split=$1/split$nj/%JOB matrix=${3-$2/final.mat} cmvn=() splice=() deltas=()
   need_files "$1/feats.scp" "$1/cmvn.scp"
-  [[ ! -f $2/cmvn_opts ]] || read -ra cmvn <"$2/cmvn_opts" || true
-  pipeline=(apply-cmvn "${cmvn[@]}" --utt2spk="ark:$split/utt2spk" "scp:$split/cmvn.scp" "scp:$split/feats.scp" ark:- '|')
-  if [[ -f $2/final.mat || (-f $2/splice_opts && $# -gt 2) ]]; then
-    [[ ! -f $2/splice_opts ]] || read -ra splice <"$2/splice_opts" || true
-    pipeline+=(splice-feats "${splice[@]}" ark:-)
-    [[ -z $matrix ]] || pipeline+=(ark:- '|' transform-feats "$matrix" ark:-)
-  else
-    [[ ! -f $2/delta_opts ]] || read -ra deltas <"$2/delta_opts" || true
-    pipeline+=(add-deltas "${deltas[@]}" ark:-)
-  fi
+  pipeline=(apply-system "${@:3}" "$2" "$1/split$nj/%JOB")
 }
 
-# usage: adapt_pipeline DATA TRANSFORM-DIR    Ends `pipeline` with the speakers' transforms, the folder's trans.N.
+# usage: adapt_pipeline TRANSFORM-DIR    Makes `pipeline` apply the speakers' transforms, the folder's trans.N.
 adapt_pipeline() {
-  [[ -f $2/trans.$nj && ! -f $2/trans.$((nj + 1)) ]] || die "$2 does not have the transforms of $nj jobs, trans.1 to trans.$nj"
-  pipeline+=(ark:- '|' transform-feats --utt2spk="ark:$1/split$nj/%JOB/utt2spk" "ark:$2/trans.%JOB" ark:-)
+  [[ -f $1/trans.$nj && ! -f $1/trans.$((nj + 1)) ]] || die "$1 does not have the transforms of $nj jobs, trans.1 to trans.$nj"
+  pipeline+=(--transforms="ark:$1/trans.%JOB")
 }
 
-# usage: write_features DATA MODEL-DIR DIR [MATRIX]    Writes the model's features once, and names them in `feats`.
+# usage: write_features DATA MODEL-DIR DIR [OPTION...]    Writes the model's features once, and names them in `feats`.
 write_features() {
   feature_pipeline "$1" "$2" "${@:4}"
   feats=$3/feats.%JOB.ark
   run_jobs "$nj" "$3/log/feats.%JOB.log" "${pipeline[@]}" "ark:$feats"
 }
 
-# usage: inherit_features FROM-DIR TO-DIR    Gives a new model the kind of features that another has.
-inherit_features() {
-  copy_present "$1" "$2" cmvn_opts delta_opts splice_opts final.mat
+# usage: divides_speakers DATA    Whether some speaker's utterances are in more than one of the jobs.
+divides_speakers() {
+  local parts
+  each_job parts "$nj" "$1/split$nj/%JOB/spk2utt"
+  [[ -n $(cut -d ' ' -f 1 -- "${parts[@]}" | LC_ALL=C sort | uniq -d) ]]
 }

@@ -3,12 +3,11 @@
 
 tune=false
 weights=""
-lm_weight=15
-word_ins_penalty=0
-mbr=false
+lm_weight="" word_ins_penalty="" mbr="" # Those that stay empty are the system's own.
 
-# usage: score_lattices GRAPH-DIR DATA DIR
+# usage: score_lattices GRAPH-DIR DATA DIR    After read_system.
 score_lattices() {
+  search_settings lm_weight word_ins_penalty mbr
   local tables count choice=(--lm-weight="$lm_weight" --word-ins-penalty="$word_ins_penalty")
   need_files "$1/words.txt" "$3/num_jobs"
   count=$(<"$3/num_jobs") && need_counts count

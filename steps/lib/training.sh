@@ -1,7 +1,7 @@
 # The parts of GMM training, which every stage shares. A step sets data, lang and dir, and calls them in turn.
 # shellcheck shell=bash disable=SC2154
 
-# shellcheck source=features.sh
+# shellcheck source=steps/lib/features.sh
 source "$root/steps/lib/features.sh"
 
 nj=2
@@ -38,12 +38,18 @@ begin_stage() {
   [[ $mixtures == diagonal ]] || ((growth_iterations < iterations)) || die "--mixtures=$mixtures needs iterations after the growth"
   need_files "$data/text" "$lang/L.fst" ${1:+"$1/final.mdl" "$1/num_jobs"}
   (($# == 0)) || nj=$(<"$1/num_jobs")
+  guard_outputs "$dir"
   split_data "$data"
   mkdir -p -- "$dir/log"
   echo "$nj" >"$dir/num_jobs"
   copy_present "$lang" "$dir" phones.txt
   silence=$(<"$lang/phones/silence.csl")
   ali=ark:$dir/ali.%JOB.gz
+}
+
+# usage: begin_gmm FROM-DIR [OPTION...]    Describes `dir` as a new GMM with the features of FROM-DIR, changed by options.
+begin_gmm() {
+  begin_system "$1" --data="$data" --lang="$lang" --scorer=gmm --adapts-by=none "${@:2}"
 }
 
 # usage: compile_graphs MODEL
@@ -179,6 +185,9 @@ discard_parts() {
   discard "${files[@]}"
 }
 
+# usage: end_stage [OPTION...]    The options are those of describe-system.
+# shellcheck disable=SC2120
 end_stage() {
+  finish_system "$@"
   discard "$dir"/*.acc "$dir"/feats*.ark "$dir"/graphs.*.ark "$dir"/[0-9]*.mdl
 }

@@ -1,28 +1,29 @@
 # Finding speakers' VTLN warp factors, and making their features anew. It builds on adaptation.sh.
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC2154,SC2034 # Settings are passed on by name.
 
-min_warp=0.8
-max_warp=1.2
-warp_seconds=30    # of each speaker
+min_warp="" max_warp="" warp_seconds=""
 
-# usage: warp_data NAME MODEL-DIR MODEL ALIGNMENTS
-# Makes a copy of the data with warped MFCCs and a spk2warp, and names it in `warped`.
-warp_data() {
-  local file words lists jobs speakers alignments options=(--config="$data/mfcc.conf")
-  need_files "$data/mfcc.conf"
-  ! grep -qE -- '^\s*--vtln[-_](map|warp)' "$data/mfcc.conf" || die "the features of $data are warped already"
-  for file in "$2"/{cmvn,delta,splice}_opts; do
-    [[ ! -f $file ]] || { read -ra words <"$file" || true; options+=("${words[@]}"); }
-  done
-  [[ ! -f $2/final.mat ]] || options+=(--transform="$2/final.mat")
-  keep_speakers_whole "$4"
+# usage: estimate_warps NAME MODEL ALIGNMENTS    Writes $dir/warp.NAME.N for the system in `dir`, and sets `jobs`.
+estimate_warps() {
+  local speakers alignments options=(--system="$dir" --config="$data/mfcc.conf" --silence-phones="$silence")
+  keep_speakers_whole "$3"
   [[ ! -f $data/segments ]] || options+=(--segments="$speakers/segments")
+  given_options min_warp max_warp warp_seconds
   run_jobs "$jobs" "$dir/log/warp.$1.%JOB.log" \
-    gmm-est-vtln "${options[@]}" --utt2spk="ark:$speakers/utt2spk" --silence-phones="$silence" \
-    --min-warp="$min_warp" --max-warp="$max_warp" --warp-seconds="$warp_seconds" \
-    "$3" "scp:$speakers/wav.scp" "ark:$alignments" "ark,t:$dir/warp.$1.%JOB"
+    gmm-est-vtln "${options[@]}" "${given[@]}" --utt2spk="ark:$speakers/utt2spk" \
+    "$2" "scp:$speakers/wav.scp" "ark:$alignments" "ark,t:$dir/warp.$1.%JOB"
   show_skipped "$dir/log/warp.$1".*.log
+}
 
+need_unwarped_data() {
+  need_files "$data/mfcc.conf"
+  ! grep -qE -- '^[[:space:]]*--vtln[-_](map|warp)' "$data/mfcc.conf" || die "the features of $data are warped already"
+}
+
+# usage: warp_data NAME
+# Makes a copy of the data with MFCCs that are warped by the factors in $dir/warp.NAME.N, and names it in `warped`.
+warp_data() {
+  local lists
   warped=$dir/warped.$1
   run_here "$dir/log/copy.$1.log" subset-data --utt-list="$data/utt2spk" "$data" "$warped"
   each_job lists "$jobs" "$dir/warp.$1.%JOB"

@@ -10,15 +10,14 @@ from pyasr.io.objects import read_object
 from pyasr.io.symbols import read_symbols
 from pyasr.io.tables import TableWriter
 from pyasr.lattice.formats import LATTICE
-from pyasr.lattice.rescore import GrammarScorer, rescore
-from pyasr.lm.arpa import read_arpa
-from pyasr.lm.corpus import is_reserved
+from pyasr.lattice.rescore import UNKNOWN_COST, GrammarScorer, rescore
+from pyasr.lm.compiled import read_compiled
 from pyasr.lm.ngram import is_unknown
 from pyasr.lm.query import NgramScorer
 
 
 @tool
-@option("--unknown-cost", 20.0, "Cost of a word that ARPA lacks, if it has no <unk>.", minimum=0, maximum=1e6)
+@option("--unknown-cost", UNKNOWN_COST, "Cost of a word that ARPA lacks, if it has no <unk>.", minimum=0, maximum=1e6)
 @encoding_option
 def main(
     words_txt: str,
@@ -31,8 +30,8 @@ def main(
 ) -> None:
     """Exchange the language model of lattices for an ARPA model.
 
-    OLD-G-FST is the G that they were decoded with. Then come a table to read and a table to write, and any more such
-    pairs: a large model takes longer to load than to apply.
+    OLD-G-FST is the G that they were decoded with, and ARPA may be the output of compile-lm. Then come a table to read
+    and a table to write, and any more such pairs: a large model takes longer to load than to apply.
 
     Example:
       lattice-rescore data/lang/words.txt data/lang/G.fst 4gram.arpa.gz ark:lat.1.gz ark:rescored.1.gz
@@ -42,10 +41,7 @@ def main(
     symbols, grammar = read_symbols(words_txt), read_object(old_g_fst, FST)
     with about(old_g_fst):
         old = GrammarScorer(grammar)
-    model = read_arpa(arpa, symbols.ids, encoding=encoding)
-    known = {word for word in model.words if not (is_reserved(word) or is_unknown(word))}
-    if not known:
-        raise InputError(f"no word of {arpa} is in {words_txt}; check that they agree in case and spelling")
+    model = read_compiled(arpa, symbols, encoding)
     new, lattice_words = NgramScorer(model, symbols, unknown_cost), set()
     for rspecifier, wspecifier in zip(rspec_wspec[::2], rspec_wspec[1::2], strict=True):
         with TableWriter(wspecifier, LATTICE) as out, Tally("rescored", "lattices") as tally:
@@ -54,5 +50,5 @@ def main(
                     lattice_words.update(symbols.spell(set(lattice.arcs["word"].tolist()) - {0}))
                     rescored = rescore(lattice, old, new)
                 out.write(key, rescored)
-    if missing := sorted(word for word in lattice_words - known if not is_unknown(word)):
+    if missing := sorted(word for word in lattice_words - set(model.words) if not is_unknown(word)):
         note(f"{len(missing)} words of the lattices are not in {arpa}, such as {', '.join(missing[:5])}")

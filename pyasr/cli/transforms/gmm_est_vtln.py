@@ -3,11 +3,11 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from pyasr.cli.command import option, options, take, tool
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import (
     encoding_option,
     field_options,
@@ -17,63 +17,64 @@ from pyasr.cli.options import (
 from pyasr.cli.tables import as_text, read_text_table
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError, InputWarning, note
-from pyasr.feat.affine import apply_transform
-from pyasr.feat.context import add_deltas, splice
 from pyasr.feat.options import MfccOptions
 from pyasr.io.arrays import INT_VECTOR, MATRIX, REAL
 from pyasr.io.audio import Audio
 from pyasr.io.objects import read_object
-from pyasr.io.posteriors import certain
 from pyasr.io.segments import read_utterances
 from pyasr.io.symbols import parse_ints
 from pyasr.io.tables import TableLookup, TableWriter
 from pyasr.model.acoustic import MODEL
-from pyasr.transform.vtln import Excerpt, FrontEnd, estimate_warp
+from pyasr.system.description import Features
+from pyasr.system.features import FeatureChain
+from pyasr.system.settings import Adaptation, Cmvn, Deltas, Splicing
+from pyasr.system.stage import open_stage
+from pyasr.transform.vtln import Excerpt, cut_excerpt, estimate_warp
 from pyasr.transform.weights import SilenceWeights
 
 Loader = Callable[[], Audio]
 
-_front_end_options = options(
+_feature_options = options(
+    option("--system", None, "The model's folder, whose description takes the place of the options of features."),
     field_options(MfccOptions),
-    option("--norm-vars", False, "As for apply-cmvn."),
-    option("--delta-order", 2, "As for add-deltas.", minimum=0, maximum=10),
-    option("--delta-window", 2, "As for add-deltas.", minimum=1, maximum=100),
+    option("--norm-vars", Cmvn.norm_vars, "As for apply-cmvn."),
+    field_options(Deltas),
     option("--transform", None, "final.mat, for a model that reads spliced and projected MFCCs in place of deltas."),
-    option("--left-context", 4, "As for splice-feats.", minimum=0, maximum=100),
-    option("--right-context", 4, "As for splice-feats.", minimum=0, maximum=100),
+    field_options(Splicing),
 )
 
 
 @tool
 @option("--utt2spk", None, "Each utterance's speaker; without it, each utterance gets a factor.")
 @option("--silence-phones", "", "Phone ids, as in 1:2:3, whose frames do not count.")
-@option("--warp-seconds", 30.0, "How much of each speaker to listen to.", minimum=1, maximum=3600)
-@option("--min-warp", 0.8, "The least factor.", minimum=0.5, maximum=1)
-@option("--max-warp", 1.2, "The greatest factor.", minimum=1, maximum=2)
-@_front_end_options
+@option("--warp-seconds", Adaptation.warp_seconds, "How much of each speaker to use.", minimum=1, maximum=3600)
+@option("--min-warp", Adaptation.min_warp, "The least factor.", minimum=0.5, maximum=1)
+@option("--max-warp", Adaptation.max_warp, "The greatest factor.", minimum=1, maximum=2)
+@_feature_options
 @utterance_options
 @max_skipped_option(1.0)
 @encoding_option
 def main(model_in: str, wav_rspec: str, ali_rspec: str, warps_wspec: str, **settings: Any) -> None:
     """Find each speaker's VTLN warp factor, by likelihood.
 
-    The features are made from the audio at each factor that is tried, so give the options that the model's were made
-    with. The alignments may come from decoding. The result is for compute-mfcc --vtln-map.
+    The features are made from the audio at each factor that is tried, so give --system, or the options that the model's
+    were made with. The alignments may come from decoding. The result is for compute-mfcc --vtln-map.
 
     Example:
       gmm-est-vtln --config=data/test/mfcc.conf --utt2spk=data/test/utt2spk --silence-phones=1:2:3 \\
         final.mdl scp:data/test/wav.scp ark:ali.ark ark,t:spk2warp
     """
-    model, front_end, encoding = read_object(model_in, MODEL), _front_end(settings), settings["encoding"]
-    mfcc, speaker_of = front_end.mfcc, read_text_table(settings["utt2spk"], encoding)
+    model, chain, encoding = read_object(model_in, MODEL), _feature_chain(settings), settings["encoding"]
+    speaker_of = read_text_table(settings["utt2spk"], encoding)
     silence = SilenceWeights(model.transitions, parse_ints(settings["silence_phones"], "--silence-phones"), 0)
     utterances = read_utterances(
-        wav_rspec, settings["segments"], settings["channel"], mfcc.rate, settings["allow_pipes"], encoding
+        wav_rspec, settings["segments"], settings["channel"], chain.rate, settings["allow_pipes"], encoding
     )
     warnings.simplefilter("default", InputWarning)  # One note for a corpus at another rate.
+    own_alignment = ModelFile(model_in, model.transitions).checking(ali_rspec, INT_VECTOR)
     warps, gain = [], 0.0
     with (
-        TableLookup(ali_rspec, INT_VECTOR, once=True) as alignments,
+        TableLookup(ali_rspec, own_alignment, once=True) as alignments,
         TableWriter(as_text(warps_wspec), REAL) as out,
         Tally("went through", max_skipped=settings["max_skipped"]) as tally,
     ):
@@ -81,16 +82,14 @@ def main(model_in: str, wav_rspec: str, ali_rspec: str, warps_wspec: str, **sett
         def excerpt(key: str, load: Loader, room: int) -> Excerpt:
             if (alignment := alignments.get(key)) is None:
                 raise InputError(f"it is not in {alignments.name}")
-            samples = load().samples
-            if (frames := mfcc.num_frames(len(samples))) != len(alignment) or not frames:
-                raise InputError(f"its audio gives {frames} frames but its alignment has {len(alignment)}")
-            samples = samples[: max(room, mfcc.window_size, mfcc.window_shift)].copy()
-            return Excerpt(key, samples, silence.by_pdf(certain(alignment[: mfcc.num_frames(len(samples))])))
+            return cut_excerpt(key, load().samples, alignment, room, chain.description.options, silence)
 
-        limit = int(settings["warp_seconds"] * mfcc.rate)
+        limit = int(settings["warp_seconds"] * chain.rate)
         for speaker, excerpts in _by_speaker(utterances, speaker_of, excerpt, limit, tally):
             with about(speaker):
-                found = estimate_warp(model.gmms, front_end, excerpts, settings["min_warp"], settings["max_warp"])
+                found = estimate_warp(
+                    model.gmms, chain.from_audio, excerpts, settings["min_warp"], settings["max_warp"]
+                )
             if not found:
                 note(f"{speaker}: there is too little speech, so it gets no warp")
             warp, improvement = found or (1.0, 0.0)
@@ -102,16 +101,15 @@ def main(model_in: str, wav_rspec: str, ali_rspec: str, warps_wspec: str, **sett
             )
 
 
-def _front_end(settings: Mapping[str, Any]) -> FrontEnd:
-    matrix = read_object(settings["transform"], MATRIX) if settings["transform"] else None
-
-    def finish(cepstra: np.ndarray) -> np.ndarray:
-        if matrix is None:
-            return add_deltas(cepstra, settings["delta_order"], settings["delta_window"])
-        return apply_transform(splice(cepstra, settings["left_context"], settings["right_context"]), matrix)
-
-    mfcc = take(MfccOptions, settings)
-    return FrontEnd(mfcc, finish, settings["norm_vars"])
+def _feature_chain(settings: Mapping[str, Any]) -> FeatureChain:
+    if settings["system"]:
+        folder = open_stage(Path(settings["system"]))
+        if folder.system.features.options is None:
+            raise InputError(f"{folder.path} does not say how its MFCCs were made; give their options, and no --system")
+        return FeatureChain.of_folder(folder)
+    projection = read_object(settings["transform"], MATRIX) if settings["transform"] else None
+    context = take(Deltas, settings) if projection is None else take(Splicing, settings)
+    return FeatureChain(Features("mfcc", take(MfccOptions, settings), take(Cmvn, settings), context), projection)
 
 
 def _by_speaker(

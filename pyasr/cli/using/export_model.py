@@ -1,14 +1,20 @@
 """The export-model tool."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pyasr.cli.command import option, options, say, take, tool
-from pyasr.cli.options import field_options
+from pyasr.cli.command import option, options, say, tool
+from pyasr.cli.systems._settings import settings_options, weights_option, with_settings
 from pyasr.errors import InputError
-from pyasr.lattice.sweep import read_weights
-from pyasr.recognizer.export import Training, acoustic_part, export_model
-from pyasr.system.settings import Adaptation, Search
+from pyasr.feat.sources import SOURCES
+from pyasr.io.settings import read_options, split_options
+from pyasr.lattice.sweep import Weights, read_weights
+from pyasr.recognizer.export import Language, Training, export_model
+from pyasr.system.description import Features
+from pyasr.system.settings import Deltas, Pauses, Rescoring
+from pyasr.system.stage import open_stage, spelled, with_options, with_source
 
 _OVERRIDDEN = {"mfcc": "compute-mfcc", "cmvn": "apply-cmvn", "delta": "add-deltas", "splice": "splice-feats"}
 
@@ -20,20 +26,21 @@ _OVERRIDDEN = {"mfcc": "compute-mfcc", "cmvn": "apply-cmvn", "delta": "add-delta
 @options(*(option(f"--{name}-opts", "", f"Options of {of}, after any in a file.") for name, of in _OVERRIDDEN.items()))
 @option("--graph", None, "The folder with HCLG.fst.  [default: EXP-DIR/graph or EXP-DIR, or else it is built]")
 @option("--lexicon", None, "The file or dict folder that LANG-DIR was made from, for its probabilities.")
-@option("--sil-prob", 0.5, "As it was for prepare-lang.", minimum=0, maximum=0.99)
-@option("--weights", None, "A decode folder's weights, in place of --lm-weight and --word-ins-penalty.")
-@field_options(Search, Adaptation)
+@option("--sil-prob", Pauses.overall, "As it was for prepare-lang.", minimum=0, maximum=0.99)
+@weights_option
+@option("--rescore-lm", None, "A larger language model to rescore with: ARPA, or from compile-lm.")
+@option("--rescore-weights", None, "The weights that were chosen with it.  [default: those of the graph's]")
+@settings_options()
 def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **settings: Any) -> None:
     """Gather all that a trained model needs into one folder that can be moved.
 
-    EXP-DIR has final.mdl and tree, and may be Kaldi's. Its final.nnet, final.mat, final.alimdl, unwarped.mdl and files
-    of options are used where they exist. LANG-DIR is the one with G.fst that the graph was built from.
+    EXP-DIR has final.mdl and tree, and may be Kaldi's. Its system.json, if it has one, gives all the settings that are
+    not given here. LANG-DIR is the one with G.fst that the graph was built from.
 
     Example:
       export-model --data=data/train --weights=exp/tri/decode_dev/weights data/lang exp/tri model
       export-model --mfcc-config=conf/mfcc.conf --lm-weight=13 data/lang_test exp/tri3b model
     """
-    lang, exp = Path(lang_dir), Path(exp_dir)
 
     def given(name: str, *usual: Path) -> Path | None:
         return Path(settings[name]) if settings[name] else next(filter(Path.exists, usual), None)
@@ -41,17 +48,45 @@ def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **sett
     def of_data(name: str) -> Path | None:
         return data / name if data and (data / name).exists() else None
 
+    lang, path = Path(lang_dir), Path(exp_dir)
     if (data := given("data")) and not data.is_dir():
         raise InputError(f"--data={data} is not a folder")
-    mfcc_config, cmvn_stats = (
-        given("mfcc_config") or of_data("mfcc.conf"),
-        settings["cmvn_stats"] or of_data("cmvn.scp"),
+    if settings["rescore_weights"] and not settings["rescore_lm"]:
+        raise InputError("--rescore-weights needs --rescore-lm")
+    exp = open_stage(path, lambda features: _with_source_options(features, data, settings))
+    system = with_settings(exp.system, settings)
+    system = replace(system, features=_with_overrides(system.features, settings), rescoring=())
+    weights = Weights(system.search.lm_weight, system.search.word_ins_penalty)
+    if settings["rescore_lm"]:
+        weights = read_weights(settings["rescore_weights"]) if settings["rescore_weights"] else weights
+        system = replace(system, rescoring=(Rescoring("ngram", weights.lm_weight, weights.word_ins_penalty),))
+
+    graph = given("graph", *(folder for folder in (path / "graph", path) if (folder / "HCLG.fst").exists()))
+    training = Training(settings["cmvn_stats"] or of_data("cmvn.scp"), of_data("feats.scp"))
+    language = Language(lang, graph, given("lexicon", lang / "dict"), sil_prob, given("rescore_lm"))
+    export_model(Path(model_dir), replace(exp, system=system), training, language)
+    size = sum(file.stat().st_size for file in Path(model_dir).iterdir() if file.is_file())
+    say(f"wrote {size / 1e6:.1f} MB to {model_dir}, with weight {weights.lm_weight:g}")
+
+
+def _with_source_options(features: Features, data: Path | None, settings: Mapping[str, Any]) -> Features:
+    """Those of --mfcc-config, or else the system's own, or else those of --data; and then --mfcc-opts."""
+    source, conf, more = SOURCES[features.source], settings["mfcc_config"], settings["mfcc_opts"]
+    if conf and features.source == "mfcc":
+        features = replace(features, options=source.parse_options(read_options(conf), conf))
+    elif data and features.options is None:
+        features = with_source(features, data)
+    if not more:
+        return features
+    source = SOURCES[features.source]
+    words = spelled(features.options or source.options()) + split_options(more, "--mfcc-opts")
+    return replace(features, options=source.parse_options(words, "--mfcc-opts"))
+
+
+def _with_overrides(features: Features, settings: Mapping[str, Any]) -> Features:
+    name = "delta" if isinstance(features.context, Deltas) else "splice"
+    return replace(
+        features,
+        cmvn=with_options(features.cmvn, settings["cmvn_opts"], "--cmvn-opts"),
+        context=with_options(features.context, settings[f"{name}_opts"], f"--{name}-opts"),
     )
-    training = Training(mfcc_config, cmvn_stats, of_data("feats.scp"))
-    overrides = {name: settings[f"{name}_opts"] for name in _OVERRIDDEN}
-    acoustic = acoustic_part(exp, training, overrides, take(Adaptation, settings))
-    graph = given("graph", *(folder for folder in (exp / "graph", exp) if (folder / "HCLG.fst").exists()))
-    search = take(Search, settings | (vars(read_weights(settings["weights"])) if settings["weights"] else {}))
-    export_model(Path(model_dir), lang, exp, graph, given("lexicon", lang / "dict"), sil_prob, acoustic, search)
-    size = sum(file.stat().st_size for file in Path(model_dir).iterdir())
-    say(f"wrote {size / 1e6:.1f} MB to {model_dir}, with weight {search.lm_weight:g}")

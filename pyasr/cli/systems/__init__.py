@@ -1,0 +1,1 @@
+"""Describing a system, and going by its description"""

@@ -1,0 +1,140 @@
+"""The adapt-speakers tool."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyasr.cli.command import option, tool
+from pyasr.cli.matching import ModelFile
+from pyasr.cli.systems._features import chained
+from pyasr.cli.systems._settings import settings_options, with_settings
+from pyasr.cli.tables import as_text
+from pyasr.cli.tally import Tally, about
+from pyasr.errors import InputError, note
+from pyasr.feat.sources import SOURCES
+from pyasr.io.arrays import INT_VECTOR, MATRIX, REAL
+from pyasr.io.fst import FST
+from pyasr.io.objects import read_object
+from pyasr.io.segments import read_utterances
+from pyasr.io.settings import from_options, option_name, read_options, setting
+from pyasr.io.symbols import read_ints
+from pyasr.io.tables import TableLookup, TableWriter
+from pyasr.io.text import read_keyed
+from pyasr.kernels.scores import FrameScores
+from pyasr.search.viterbi import Decoder
+from pyasr.system.adaptation import Adapter, Alignments, FirstPass, quick_search
+from pyasr.system.features import FeatureChain
+from pyasr.system.stage import open_stage
+
+
+class _Utterance(NamedTuple):
+    key: str
+    samples: np.ndarray
+
+
+@dataclass(frozen=True)
+class _Reading:
+    channel: int = setting(-1, "As for compute-mfcc.")
+    allow_pipes: bool = setting(True, "As for compute-mfcc.")
+
+
+@tool
+@option("--method", None, "What to estimate.  [default: the system's own, or else fmllr]", choices=["fmllr", "vtln"])
+@option("--mfcc-config", None, "For VTLN, the options that the features were made with.  [default: DATA-DIR/mfcc.conf]")
+@option("--threads", 1, "Utterances to search at once.", minimum=1, maximum=1024)
+@settings_options("first_", "fmllr_", "searches", "silence_weight", "min_warp", "max_warp", "warp_seconds")
+def main(
+    exp_dir: str,
+    graph_dir: str,
+    data_dir: str,
+    out_wspec: str,
+    ali_wspec: tuple[str, ...] = (),
+    *,
+    method: str | None,
+    mfcc_config: str | None,
+    threads: int,
+    **settings: Any,
+) -> None:
+    """Find each speaker's fMLLR transform or VTLN warp factor, with no transcript.
+
+    A quick first pass recognises a speaker's utterances, and the transform or factor is the one that best fits its
+    path. Settings that are not given are those in EXP-DIR/system.json. Each ALI-WSPEC gets the paths of one search.
+
+    Example:
+      adapt-speakers exp/tri exp/tri/graph data/test ark:trans.ark
+    """
+    folder, graph, data = open_stage(Path(exp_dir)), Path(graph_dir), Path(data_dir)
+    system = with_settings(folder.system, settings)
+    if warps := (method or system.adapts_by) == "vtln":
+        conf = Path(mfcc_config or data / "mfcc.conf")
+        options = SOURCES["mfcc"].parse_options(read_options(conf), conf)
+        system = replace(system, features=replace(system.features, options=options))
+    folder = replace(folder, system=system)
+    adapter = Adapter(folder, FeatureChain.of_folder(folder), read_ints(graph / "phones/silence.csl"))
+    model = ModelFile(folder.path / "final.mdl", adapter.transitions)
+    fst = read_object(graph / "HCLG.fst", model.checking(graph / "HCLG.fst", FST))
+    with ExitStack() as stack:
+        map_over = stack.enter_context(ThreadPoolExecutor(threads)).map if threads > 1 else map
+        first_pass = quick_search(Decoder(fst, adapter.transitions), system.search, map_over)
+        out: TableWriter = TableWriter(as_text(out_wspec), REAL) if warps else TableWriter(out_wspec, MATRIX)
+        stack.enter_context(out)
+        paths = [stack.enter_context(TableWriter(name, INT_VECTOR)) for name in ali_wspec]
+        frames, tally = stack.enter_context(TableLookup(data / "feats.scp", MATRIX)), Tally("adapted to")
+        estimate = _warp_estimator(adapter, data, conf) if warps else _transform_estimator(adapter)
+        stack.enter_context(tally)
+        for count, (speaker, keys) in enumerate(read_keyed(data / "spk2utt").items(), 1):
+            features = dict(chained(adapter.chain, data, ((key, frames.get(key)) for key in keys.split()), tally))
+            with about(speaker):
+                out.write(speaker, estimate(speaker, features, _recorded(first_pass, list(features), iter(paths))))
+            tally.detail = f"{count} speakers"
+
+
+Estimator = Callable[[str, dict[str, np.ndarray], FirstPass], Any]
+
+
+def _transform_estimator(adapter: Adapter) -> Estimator:
+    def estimate(speaker: str, features: dict[str, np.ndarray], first_pass: FirstPass) -> np.ndarray:
+        transform = adapter.estimate_transform(list(features.values()), first_pass)
+        if transform.fallback_reason:
+            note(f"{speaker}: {transform.fallback_reason}")
+        return transform.matrix
+
+    return estimate
+
+
+def _warp_estimator(adapter: Adapter, data: Path, conf: Path) -> Estimator:
+    """The audio is read as it was for the directory's features, and only as far as it is needed."""
+    segments, words = data / "segments", read_options(conf)
+    audio = from_options(_Reading, [word for word in words if option_name(word) in vars(_Reading())], conf)
+    cuts = str(segments) if segments.exists() else None
+    loaders = dict(read_utterances(f"scp:{data}/wav.scp", cuts, audio.channel, adapter.chain.rate, audio.allow_pipes))
+
+    def estimate(speaker: str, features: dict[str, np.ndarray], first_pass: FirstPass) -> float:
+        if missing := features.keys() - loaders.keys():
+            raise InputError(f"{data} has no audio for {min(missing)}")
+        own = {key: loaders.pop(key) for key in features}
+        utterances = (_Utterance(key, load().samples) for key, load in own.items())
+        found = adapter.estimate_warp(utterances, list(features.values()), first_pass)
+        if not found:
+            note(f"{speaker}: there is too little speech, so it gets no warp")
+        return found[0] if found else 1.0
+
+    return estimate
+
+
+def _recorded(first_pass: FirstPass, keys: list[str], tables: Iterator[TableWriter]) -> FirstPass:
+    """`first_pass`, which also writes the paths of each search to the next of `tables`."""
+
+    def search(utterances: Sequence[FrameScores]) -> Alignments:
+        alignments, table = first_pass(utterances), next(tables, None)
+        for key, alignment in zip(keys, alignments, strict=False):
+            if table and alignment is not None:
+                table.write(key, alignment)
+        return alignments
+
+    return search

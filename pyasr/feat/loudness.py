@@ -1,0 +1,37 @@
+"""How loud each frame of features is, and which frames lie in long pauses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyasr.errors import InputError
+
+_WORD_SECONDS = 0.4  # The speech is as loud as its loudest frames over this long, so that a click does not count.
+_QUIET_DB = 25  # A frame this far below the speech has no sound in it.
+_REACH_SECONDS = 1.0  # A frame further than this from any sound is in a long pause.
+_HARMLESS_SHARE = 0.1  # Long pauses that are less of a speaker's frames hardly move the mean.
+
+
+@dataclass(frozen=True)
+class Loudness:
+    """`gain` is how far each dimension moves with one decibel, and `frame_shift` is in seconds."""
+
+    gain: np.ndarray
+    frame_shift: float
+
+    def of(self, feats: np.ndarray) -> np.ndarray:
+        """The level of each frame in decibels, from an arbitrary zero: the projection of the frame on `gain`."""
+        if feats.shape[-1] != len(self.gain):
+            raise InputError(f"the features have {feats.shape[-1]} dimensions, and their options give {len(self.gain)}")
+        return feats @ (self.gain / (self.gain @ self.gain or 1)).astype(np.float32)
+
+    def outside_long_pauses(self, levels: Sequence[np.ndarray]) -> list[np.ndarray] | None:
+        """For the levels of one speaker's utterances, which frames count for CMVN. None means that all do."""
+        loud = np.sort(np.concatenate(levels))[-max(round(_WORD_SECONDS / self.frame_shift), 1) :].min(initial=np.inf)
+        reach, masks = round(_REACH_SECONDS / self.frame_shift), []
+        for level in levels:
+            sounds, frames = np.flatnonzero(level >= loud - _QUIET_DB), np.arange(len(level))
+            masks.append(np.searchsorted(sounds, frames - reach) < np.searchsorted(sounds, frames + reach, "right"))
+        kept, total = sum(map(np.count_nonzero, masks)), sum(map(len, masks))
+        return masks if 0 < kept < (1 - _HARMLESS_SHARE) * total else None

@@ -1,0 +1,81 @@
+"""Finding the likeliest words in one speaker's recordings, as a recipe's decoding steps do."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from pyasr.lattice.compact import Lattice
+from pyasr.lattice.determinize import determinize
+from pyasr.lattice.sweep import Weights
+from pyasr.lattice.timing import lattice_words
+from pyasr.recognizer.fit import fit_of, rank_penalties
+from pyasr.recognizer.graphs import Graph
+from pyasr.recognizer.model import Model, by_turns
+from pyasr.recognizer.pauses import Segment
+from pyasr.recognizer.results import Interval, Misfit, Transcript
+from pyasr.search.lattices import state_lattice
+from pyasr.system.adaptation import quick_search
+from pyasr.system.description import known
+from pyasr.system.units import JOINERS
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """The words of a segment, with times in its recording. `fit` is None if it was not measured."""
+
+    segment: Segment
+    fit: float | None
+    words: Sequence[Interval] = ()
+
+
+def transcribe(
+    model: Model, graph: Graph, recordings: list[list[Segment]], adapt: bool, min_fit: float
+) -> list[Transcript]:
+    results = by_turns(recordings, lambda segments: recognise(model, graph, segments, adapt, min_fit > 0))
+    return [_transcript(hypotheses, min_fit) for hypotheses in results]
+
+
+def recognise(
+    model: Model, graph: Graph, segments: Sequence[Segment], adapt: bool, measure_fit: bool
+) -> Iterator[Hypothesis]:
+    """For segments of one speaker: adapt, search for a lattice, rescore it, and take its best words."""
+    search, acoustics, decoder = model.system.search, model.acoustics, graph.decoder
+    first_pass = quick_search(graph.first_decoder, search) if adapt else None
+    for segment, scores in zip(segments, acoustics.scores(segments, first_pass), strict=True):
+        path = decoder.decode(scores, search.final_pass, search.lattice_beam) if scores.num_frames else None
+        if not path:
+            yield Hypothesis(segment, 0.0 if measure_fit else None)
+            continue
+        lattice, _ = determinize(state_lattice(decoder), search.acoustic_scale, search.lattice_beam)
+        fit = None
+        if measure_fit:
+            penalties = rank_penalties(scores.matrix(), acoustics.transitions.ids.pdf[path.alignment])
+            fit = fit_of(penalties, acoustics.frame_shift) * path.complete
+        yield Hypothesis(segment, fit, _words(model, graph, segment, lattice.with_word_penalty(-graph.word_penalty)))
+
+
+def _words(model: Model, graph: Graph, segment: Segment, lattice: Lattice) -> list[Interval]:
+    search = model.system.search
+    weights = Weights(search.lm_weight, search.word_ins_penalty)
+    for rescorer in graph.rescorers:
+        lattice, weights = rescorer.rescore(lattice), rescorer.weights
+    units = lattice_words(graph.timer, lattice, lattice.costs(weights.scales), search.mbr)
+    join, remaining, words = known(JOINERS, model.system.units.kind, "units"), iter(units), []
+    for word, count in join(graph.words.spell([unit.word for unit in units])):
+        parts = list(itertools.islice(remaining, count))
+        words.append(model.interval(segment, word, parts[0].start, parts[-1].end, min(p.confidence for p in parts)))
+    return words
+
+
+def _transcript(hypotheses: list[Hypothesis], min_fit: float) -> Transcript:
+    words: list[Interval] = []
+    misfits = []
+    for one in hypotheses:
+        if one.fit is None or one.fit >= min_fit:
+            words += one.words
+        else:
+            misfits.append(
+                Misfit(" ".join(word.text for word in one.words), one.segment.start, one.segment.end, one.fit)
+            )
+    worst = min(one.fit or 0.0 for one in hypotheses) if min_fit > 0 else None
+    return Transcript(tuple(words), hypotheses[-1].segment.end, worst, tuple(misfits))

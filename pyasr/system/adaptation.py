@@ -1,0 +1,119 @@
+"""Adapting to a speaker with no transcript: a quick first pass, and then the transform or warp that fits its path."""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pyasr.feat.affine import apply_transform
+from pyasr.gmm.diagonal import DiagonalGmms
+from pyasr.io.posteriors import certain
+from pyasr.kernels.scores import FrameScores
+from pyasr.model.acoustic import MODEL, AcousticModel
+from pyasr.model.identity import identity
+from pyasr.model.transitions import TransitionModel
+from pyasr.search.viterbi import Decoder
+from pyasr.system.description import known
+from pyasr.system.features import FeatureChain, Utterance
+from pyasr.system.folder import SystemFolder
+from pyasr.system.settings import Search
+from pyasr.transform.fmllr import FmllrEstimator, SpeakerTransform
+from pyasr.transform.vtln import Excerpt, cut_excerpt, estimate_warp
+from pyasr.transform.weights import SilenceWeights
+
+FIRST_MODELS = {"none": "final.mdl", "fmllr": "final.alimdl", "vtln": "unwarped.mdl"}
+"""For each method of adapting, the model of features that are not adapted yet."""
+
+Alignments = list[np.ndarray | None]
+"""For each of a speaker's utterances, a transition id for each frame, or None where the search failed."""
+
+FirstPass = Callable[[Sequence[FrameScores]], Alignments]
+"""A quick search of a speaker's utterances, or of the first few of them."""
+
+
+@dataclass(frozen=True)
+class Adapter:
+    """The GMMs of a system, for features before and after they are adapted, and the ids of its silence phones."""
+
+    folder: SystemFolder
+    chain: FeatureChain
+    silence_phones: list[int]
+
+    @functools.cached_property
+    def gmms(self) -> DiagonalGmms:
+        return self._model.gmms
+
+    @functools.cached_property
+    def unadapted_gmms(self) -> DiagonalGmms:
+        name = known(FIRST_MODELS, self.folder.system.adapts_by, "method of adaptation")
+        first = self._model if name == "final.mdl" else self.folder.read(name, MODEL)
+        if first.gmms.dim != self.gmms.dim or identity(first.transitions) != identity(self.transitions):
+            raise self.folder.damaged(f"{name} and final.mdl were not trained together")
+        return first.gmms
+
+    @property
+    def transitions(self) -> TransitionModel:
+        return self._model.transitions
+
+    def adapt(
+        self, utterances: Sequence[Utterance], features: list[np.ndarray], first_pass: FirstPass
+    ) -> list[np.ndarray] | None:
+        """One speaker's `features`, adapted by the system's method. None if there is too little speech for that."""
+        if self.folder.system.adapts_by == "vtln":
+            found = self.estimate_warp(utterances, features, first_pass)
+            return self.chain.from_audio(utterances, found[0]) if found else None
+        transform = self.estimate_transform(features, first_pass)
+        return None if transform.update_type == "none" else [apply_transform(one, transform.matrix) for one in features]
+
+    def estimate_transform(self, features: Sequence[np.ndarray], first_pass: FirstPass) -> SpeakerTransform:
+        """fMLLR. Each search after the first has the features as the transform so far adapts them."""
+        settings = self.folder.system.adaptation
+        silence = SilenceWeights(self.transitions, self.silence_phones, settings.silence_weight)
+        matrix = None
+        for _ in range(settings.searches):
+            if matrix is None:
+                alignments = first_pass([self.unadapted_gmms.scores(one) for one in features])
+            else:
+                alignments = first_pass([self.gmms.scores(apply_transform(one, matrix)) for one in features])
+            pairs = zip(features, alignments, strict=True)
+            aligned = [(one, silence.by_pdf(certain(ids))) for one, ids in pairs if ids is not None]
+            transform = self._estimator.estimate(aligned, matrix)
+            matrix = transform.matrix
+        return transform
+
+    def estimate_warp(
+        self, utterances: Iterable[Utterance], features: Sequence[np.ndarray], first_pass: FirstPass
+    ) -> tuple[float, float] | None:
+        """VTLN: the factor and its gain per frame. Only as many `utterances` are taken as it needs."""
+        settings, options = self.folder.system.adaptation, self.chain.description.options
+        silence = SilenceWeights(self.transitions, self.silence_phones, 0)
+        seconds = np.cumsum(list(map(len, features))) * self.chain.frame_shift
+        enough = 1 + int(np.searchsorted(seconds, settings.warp_seconds))
+        alignments = first_pass([self.unadapted_gmms.scores(one) for one in features[:enough]])
+        excerpts: list[Excerpt] = []
+        room = int(settings.warp_seconds * self.chain.rate)
+        for ids, utterance in zip(alignments, utterances, strict=False):
+            if ids is not None and room > 0:
+                excerpts.append(cut_excerpt(utterance.key, utterance.samples, ids, room, options, silence))
+                room -= len(excerpts[-1].samples)
+        return estimate_warp(self.gmms, self.chain.from_audio, excerpts, settings.min_warp, settings.max_warp)
+
+    @functools.cached_property
+    def _model(self) -> AcousticModel[DiagonalGmms]:
+        return self.folder.read("final.mdl", MODEL)
+
+    @functools.cached_property
+    def _estimator(self) -> FmllrEstimator:
+        return FmllrEstimator(self.gmms, self.folder.system.adaptation.fmllr, self.unadapted_gmms)
+
+
+def quick_search(decoder: Decoder, search: Search, map_over: Callable[..., Iterable[Any]] = map) -> FirstPass:
+    """The first pass over a decoding graph. `map_over` may be that of a pool of threads."""
+
+    def best_path(scores: FrameScores) -> np.ndarray | None:
+        path = decoder.decode(scores, search.first_pass) if scores.num_frames else None
+        return path.alignment if path else None
+
+    return lambda utterances: list(map_over(best_path, utterances))

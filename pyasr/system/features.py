@@ -1,0 +1,100 @@
+"""The feature chain: from a source's frames, through normalisation by speaker, to what the model reads."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol, Self
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.feat.affine import apply_transform
+from pyasr.feat.cmvn import apply_cmvn, stats_by_speaker, topped_up
+from pyasr.feat.context import add_deltas, splice
+from pyasr.feat.loudness import Loudness
+from pyasr.feat.sources import SOURCES
+from pyasr.io.arrays import MATRIX
+from pyasr.system.description import Features
+from pyasr.system.folder import SystemFolder
+from pyasr.system.settings import Deltas, Splicing
+
+PROJECTION = "final.mat"
+
+
+class Utterance(Protocol):
+    @property
+    def key(self) -> str:
+        """It seeds the dither."""
+
+    @property
+    def samples(self) -> np.ndarray:
+        """On the 16-bit scale, at the rate of the features."""
+
+
+@dataclass(frozen=True)
+class FeatureChain:
+    """`projection` follows splicing. `training_stats` are CMVN statistics, which top up those of a short recording."""
+
+    description: Features
+    projection: np.ndarray | None = None
+    training_stats: np.ndarray | None = None
+
+    @classmethod
+    def of_folder(cls, folder: SystemFolder, training_stats: np.ndarray | None = None) -> Self:
+        features = folder.system.features
+        projection = folder.read(PROJECTION, MATRIX) if isinstance(features.context, Splicing) else None
+        return cls(features, projection, training_stats)
+
+    def from_audio(self, utterances: Iterable[Utterance], warp: float = 1.0) -> list[np.ndarray]:
+        """The whole chain, for the utterances of one speaker."""
+        frames = [self.compute(utterance.samples, utterance.key, warp) for utterance in utterances]
+        stats = self.stats(frames)
+        return [self.apply(matrix, stats) for matrix in frames]
+
+    def compute(self, samples: np.ndarray, key: str = "", warp: float = 1.0) -> np.ndarray:
+        """The first link: the source's frames, as its tool writes them."""
+        if self.description.options is None:
+            raise InputError("the options that the model's features were made with are not known")
+        return SOURCES[self.description.source].compute(samples, self.description.options, key, warp)
+
+    def stats(self, frames: Sequence[np.ndarray]) -> np.ndarray | None:
+        """The CMVN statistics of the source's frames for one speaker, or None if there are none."""
+        if not any(map(len, frames)):
+            return None
+        keyed = {str(index): matrix for index, matrix in enumerate(frames)}
+        stats = stats_by_speaker(keyed.items(), dict.fromkeys(keyed, ""), self.loudness, keyed.items)[""]
+        if self.training_stats is None:
+            return stats
+        return topped_up(stats, self.training_stats, self.description.cmvn.least_frames, self.loudness)
+
+    def apply(self, frames: np.ndarray, stats: np.ndarray | None) -> np.ndarray:
+        """The rest of the chain, for the source's frames and their speaker's statistics."""
+        cmvn, context = self.description.cmvn, self.description.context
+        if cmvn.norm_means and stats is not None:
+            frames = apply_cmvn(frames, stats, cmvn.norm_vars)
+        if isinstance(context, Deltas):
+            return add_deltas(frames, context.delta_order, context.delta_window)
+        spliced = splice(frames, context.left_context, context.right_context)
+        return spliced if self.projection is None else apply_transform(spliced, self.projection)
+
+    @property
+    def rate(self) -> int:
+        """Of the audio, in Hz."""
+        return self.description.options.rate
+
+    @property
+    def frame_shift(self) -> float:
+        """In seconds."""
+        return self.description.options.window_shift / self.rate
+
+    @functools.cached_property
+    def source_dim(self) -> int:
+        return self.compute(np.zeros(0, np.float32)).shape[1]
+
+    @functools.cached_property
+    def dim(self) -> int:
+        return self.apply(np.zeros((1, self.source_dim), np.float32), None).shape[1]
+
+    @functools.cached_property
+    def loudness(self) -> Loudness:
+        return SOURCES[self.description.source].loudness(self.description.options)

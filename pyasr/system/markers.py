@@ -1,0 +1,70 @@
+"""Kaldi's way to describe a system: which files its folder has, and the options in cmvn_opts and the like.
+
+They are written so that Kaldi can take over. They are read only to import a folder that has no system.json, which is
+one of Kaldi's or of pyasr 0.1, or one that has been changed since it was described.
+"""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TypeVar
+
+from pyasr.feat.options import MfccOptions
+from pyasr.feat.sources import SOURCES
+from pyasr.io.arrays import MATRIX
+from pyasr.io.objects import read_object
+from pyasr.io.settings import from_options, read_options
+from pyasr.system.adaptation import FIRST_MODELS
+from pyasr.system.description import Features, System
+from pyasr.system.features import PROJECTION, FeatureChain
+from pyasr.system.scorers import NETWORK
+from pyasr.system.settings import Cmvn, Deltas, Splicing
+
+T = TypeVar("T")
+
+OPTION_FILES = ("cmvn_opts", "delta_opts", "splice_opts")
+
+
+def option_files(features: Features) -> dict[str, str]:
+    """The content of each file of options that `features` call for."""
+    cmvn, context = features.cmvn, features.context
+    files = {"cmvn_opts": _spelled(norm_vars=cmvn.norm_vars, **({} if cmvn.norm_means else {"norm_means": False}))}
+    if isinstance(context, Splicing):
+        files["splice_opts"] = _spelled(**asdict(context))
+    elif context != Deltas():
+        files["delta_opts"] = _spelled(**asdict(context))
+    return files
+
+
+def import_source(path: Path) -> Features:
+    """Only a network on filter banks kept the options of its source."""
+    if (conf := path / "fbank.conf").exists():
+        return Features("fbank", SOURCES["fbank"].parse_options(read_options(conf), conf))
+    return Features()
+
+
+def import_markers(path: Path, base: System) -> System:
+    """`base`, with all that the files in the folder tell."""
+
+    def stored(kind: type[T], name: str) -> T:
+        return from_options(kind, read_options(path / name) if (path / name).exists() else [], path / name)
+
+    features = replace(base.features, cmvn=stored(Cmvn, "cmvn_opts"), context=stored(Deltas, "delta_opts"))
+    if (path / PROJECTION).exists():
+        is_told = (path / "splice_opts").exists()
+        features = replace(features, context=stored(Splicing, "splice_opts") if is_told else _splicing(path, features))
+    methods = [name for name, file in FIRST_MODELS.items() if name != "none" and (path / file).exists()]
+    scorer = base.scorer
+    if scorer.kind in ("gmm", "nnet"):  # Later kinds are always described.
+        scorer = replace(scorer, kind="nnet" if (path / NETWORK).exists() else "gmm")
+    return replace(base, features=features, adapts_by=methods[0] if methods else "none", scorer=scorer)
+
+
+def _splicing(path: Path, features: Features) -> Splicing:
+    """The even context that gives the projection its number of columns."""
+    dim = FeatureChain(features).source_dim if features.options else MfccOptions.num_ceps
+    frames, spare_columns = divmod(read_object(path / PROJECTION, MATRIX).shape[1], dim)
+    return Splicing(frames // 2, frames // 2) if frames % 2 and spare_columns <= 1 else Splicing()
+
+
+def _spelled(**values: object) -> str:
+    return " ".join(f"--{name.replace('_', '-')}={str(value).lower()}" for name, value in values.items())

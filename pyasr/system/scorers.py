@@ -1,0 +1,50 @@
+"""The kinds of scorer: what turns a system's features into a log-likelihood for each frame and pdf."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pyasr.kernels.scores import FrameScores, MatrixScores
+from pyasr.model.acoustic import ANY_MODEL
+from pyasr.nnet.extra import need_extra
+from pyasr.system.folder import SystemFolder
+
+NETWORK = "final.nnet"
+
+
+class Scorer(NamedTuple):
+    """`scores` takes frames of `dim` features. It gives one frame of scores for every `scorer.subsampling` of them."""
+
+    dim: int
+    num_pdfs: int
+    scores: Callable[[np.ndarray], FrameScores]
+
+
+@dataclass(frozen=True)
+class ScorerKind:
+    """`load` takes the folder and a PyTorch device. `files` are those that it needs beside final.mdl."""
+
+    load: Callable[[SystemFolder, str], Scorer]
+    files: tuple[str, ...] = ()
+
+
+def _load_gmms(folder: SystemFolder, _device: str) -> Scorer:
+    gmms = folder.read("final.mdl", ANY_MODEL).gmms
+    return Scorer(gmms.dim, gmms.num_pdfs, gmms.scores)
+
+
+def _load_network(folder: SystemFolder, device: str) -> Scorer:
+    need_extra()
+    from pyasr.nnet.hardware import find_hardware
+    from pyasr.nnet.scorer import NeuralScorer
+    from pyasr.nnet.storage import read_network
+
+    network = read_network(folder.path / NETWORK)
+    scorer = NeuralScorer(network, find_hardware(device))
+    return Scorer(network.shape.dim, network.shape.num_pdfs, lambda feats: MatrixScores(scorer.log_likelihoods(feats)))
+
+
+SCORERS = {"gmm": ScorerKind(_load_gmms), "nnet": ScorerKind(_load_network, (NETWORK,))}
+"""By `scorer.kind` in system.json."""

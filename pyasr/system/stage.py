@@ -1,0 +1,89 @@
+"""The description of an experiment folder, in its system.json."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pyasr.errors import InputError, note
+from pyasr.feat.sources import SOURCES
+from pyasr.io import outputs
+from pyasr.io.objects import read_object
+from pyasr.io.settings import from_options, read_options, split_options
+from pyasr.io.text import write_lines
+from pyasr.model.identity import identity
+from pyasr.model.transitions import TRANSITIONS
+from pyasr.system.description import Features, System, from_json
+from pyasr.system.folder import SystemFolder, format_document, read_document, read_json
+from pyasr.system.markers import OPTION_FILES, import_markers, import_source, option_files
+from pyasr.system.settings import Deltas, Splicing
+from pyasr.tree.tree import TREE
+
+T = TypeVar("T")
+
+DESCRIPTION = "system.json"
+
+
+def open_stage(path: Path, complete: Callable[[Features], Features] = lambda features: features) -> SystemFolder:
+    """An experiment folder. One of Kaldi's or of pyasr 0.1 has no system.json, and is imported.
+
+    `complete` may add the options of the source, which such a folder does not have.
+    """
+    if not path.is_dir():
+        raise InputError(f"{path} is not a folder; name an experiment folder, such as exp/tri")
+    if not (path / DESCRIPTION).exists():
+        return SystemFolder(path, import_markers(path, System(complete(import_source(path)))))
+    system = from_json(read_document(path / DESCRIPTION))
+    if system.identity and (imported := import_markers(path, system)) != system:
+        note(f"the files in {path} have changed since {DESCRIPTION} was written, so they say what the system is")
+        system = imported
+    return SystemFolder(path, replace(system, features=complete(system.features)))
+
+
+def write_stage(path: Path, system: System) -> None:
+    """Write system.json, and the files of options that Kaldi's steps read."""
+    files = option_files(system.features)
+    for name, line in files.items():
+        write_lines(path / name, [line])
+    outputs.remove(*(path / name for name in OPTION_FILES if name not in files))
+    write_lines(path / DESCRIPTION, [format_document(system)])
+
+
+def with_source(features: Features, data: Path, source: str | None = None) -> Features:
+    """`features` with the source of a data directory, whose KIND.conf has its options. Kaldi's have no such file."""
+    for kind in [source] if source else [features.source, *SOURCES]:
+        if (conf := data / f"{kind}.conf").exists():
+            return replace(features, source=kind, options=SOURCES[kind].parse_options(read_options(conf), conf))
+    return replace(features, source=source, options=None) if source else features
+
+
+def with_options(settings: T, text: str, place: str) -> T:
+    """A dataclass of settings, changed by options such as `--norm-vars=true`."""
+    return from_options(type(settings), spelled(settings) + split_options(text, place), place)
+
+
+def spelled(settings: Any) -> list[str]:
+    """A dataclass of settings as options."""
+    return [f"--{name}={value}" for name, value in asdict(settings).items()]
+
+
+def with_context(features: Features, kind: type[Deltas] | type[Splicing], text: str, place: str) -> Features:
+    """`features` with deltas or with splicing. Settings that `text` does not give stay, if they are of that kind."""
+    context = features.context if isinstance(features.context, kind) else kind()
+    return replace(features, context=with_options(context, text, place))
+
+
+def with_spelling(system: System, lang: Path) -> System:
+    """`system` with the rules of spelling that a lang directory was prepared with, if it has any."""
+    if not (file := lang / "spelling.json").exists():
+        return system
+    return replace(system, units=replace(system.units, spelling=read_json(file).values))
+
+
+def as_trained(system: System, path: Path) -> System:
+    """`system` with what the tree and final.mdl in `path` tell: its identity, context width and topology."""
+    transitions, tree = read_object(path / "final.mdl", TRANSITIONS), read_object(path / "tree", TREE)
+    topology = transitions.topology
+    usual = max(topology.hmms, key=lambda hmm: sum(topology.hmm(phone) is hmm for phone in topology.phones))
+    units = replace(system.units, context_width=tree.context_width, topology=f"{len(usual) - 1}-state")
+    return replace(system, units=units, identity=identity(transitions))
