@@ -17,7 +17,7 @@ _DECLARED = re.compile(r"sep=.?")
 _SEPARATORS = {
     ";": re.compile(r'\s*("[^"]*"|[^\s;]*)\s*;'),
     ",": re.compile(r'\s*("[^"]*"|[^\s,]*)\s*,'),
-    "|": re.compile(r'\s*("[^"]*"|[^\s|]*)\s*\|'),
+    "|": re.compile(r'\s*("[^"]*"|[^\s|]+)\s*\|'),
     ": ": re.compile(r"[^\s:]+ ?: (?=[^:]*$)"),
     " = ": re.compile(r"\S+ = "),
     " -> ": re.compile(r"\S+ -> "),
@@ -54,6 +54,8 @@ def _find_separator(lines: Sequence[Line]) -> str | None:
         for separator, pattern in _SEPARATORS.items()
     }
     common = [separator for separator in ends if 2 * len(ends[separator]) > len(sample)]
+    if ": " in common and len(ends[": "]) < max(3, len(sample)):
+        common.remove(": ")  # Words that end in a long vowel.
     if not common and len(sample) > 1 and (heading := re.fullmatch(r"\w+([,;|])[\w,;|]+", sample[0])):
         return heading[1]
     return min(common, key=lambda separator: sum(ends[separator]) / len(ends[separator]), default=None)

@@ -25,8 +25,11 @@ _PROBABILITY_HEADING = re.compile(r"prob(ability)?|weight")
 _MAX_TITLE_LINES = 5
 
 
-def read_rows(name: Source, encoding: str | None) -> list[Row]:
-    """The entries of a lexicon, without comments and headings. Those of several words are left out, with a note."""
+def read_rows(name: Source, encoding: str | None, phrases: bool = False) -> list[Row]:
+    """The entries of a lexicon, without comments and headings.
+
+    Without `phrases`, those of several words are left out, with a note.
+    """
     lines = [
         (number, text) for number, line in read_lines(name, encoding, symbols=True) if (text := _uncommented(line))
     ]
@@ -34,9 +37,10 @@ def read_rows(name: Source, encoding: str | None) -> list[Row]:
     if all("\t" not in line or _TWO_COLUMNS.fullmatch(line) for _, line in lines):
         return list(map(_spaced_row, lines))
     rows = _tabbed_rows(name, lines)
-    if phrases := [word for _, word, _ in rows if " " in word]:
-        note(f"{name}: left out {len(phrases)} entries of several words, such as '{phrases[0]}'; join them with _ or -")
-    return [row for row in rows if " " not in row[1]] if phrases else rows
+    if phrases or not (several := [word for _, word, _ in rows if " " in word]):
+        return rows
+    note(f"{name}: left out {len(several)} entries of several words, such as '{several[0]}'; join them with _ or -")
+    return [row for row in rows if " " not in row[1]]
 
 
 def _uncommented(line: str) -> str:

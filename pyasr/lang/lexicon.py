@@ -38,13 +38,13 @@ class Pronunciation:
     nonsilence_before_factor: float = 1.0
 
 
-def read_lexicon(name: Source, encoding: str | None = None) -> list[Pronunciation]:
+def read_lexicon(name: Source, encoding: str | None = None, phrases: bool = False) -> list[Pronunciation]:
     """Read lines of `WORD PHONE...`, dropping comments, repeats and the numbers of `WORD(2)` variants.
 
     The word may be followed by a probability, and that by the three other numbers of Kaldi's lexiconp_silprob.txt.
-    `layout` finds the columns, and `weights` tells numbers from phones.
+    `layout` finds the columns, and `weights` tells numbers from phones. With `phrases`, a word may have spaces.
     """
-    rows = read_rows(name, encoding)
+    rows = read_rows(name, encoding, phrases)
     if not rows:
         raise InputError(f"{name}: the lexicon is empty")
     counts = count_numbers(name, rows)
