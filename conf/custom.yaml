@@ -3,6 +3,8 @@ decoded_stages: []
 data:                         # prepare-custom
   test: ""
   lexicon: ""
+  language: ""
+  orthography: ""
   lm: ""
   grammar: ""
   text_column: ""
