@@ -90,6 +90,8 @@ class WorkFolder:
         for need in filter(None, needs):
             if os.path.exists(file := need.removesuffix("?")):
                 files.append(file)
+            elif file == need:
+                raise InputError(f"{name} needs {need}, which does not exist")
         wanted = make_stamp(command, files, self.places)
 
         def holds(marker: str) -> bool:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from pyasr.errors import InputWarning
+from pyasr.errors import InputError, InputWarning
 from pyasr.recipe.fingerprints import audio_fingerprint, fingerprint
 from pyasr.recipe.jobs import numbered
 from pyasr.recipe.places import Places
@@ -71,6 +71,11 @@ def test_a_task_is_redone_only_for_a_real_change():
         write(changed, "2")
         assert task(work, "exp/a", *command.split(), needs=["input", "extra?"]) == NEW
     assert not backed_up()
+
+
+def test_a_mistyped_dependency_is_an_error():
+    with pytest.raises(InputError, match="exp/a needs data/trian/text, which does not exist"):
+        task(opened(), "exp/a", "step", needs=["data/trian/text"])
 
 
 def test_remaking_a_folder_keeps_what_the_user_added_or_changed():
