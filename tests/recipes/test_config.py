@@ -127,4 +127,6 @@ def test_a_step_on_its_own_has_the_defaults_of_a_recipe(script, sections):
     config = yaml.safe_load((ROOT / "conf/default.yaml").read_text())
     head = re.split(r"\n(?:parse_|\w+\(\) \{)", (ROOT / "steps" / script).read_text())[0]
     own = {name: yaml.safe_load(value) for name, value in re.findall(r"(?<!\S)(\w+)=(\S+)", head)}
-    assert {key: value for section in sections for key, value in config[section].items()}.items() <= own.items()
+    # A key with no value, and a step's empty option, both leave the default to the library.
+    shipped = {key: "" if value is None else value for section in sections for key, value in config[section].items()}
+    assert shipped.items() <= own.items()

@@ -128,9 +128,10 @@ def test_a_moved_folder_is_not_trained_again_and_keeps_the_users_files(trained, 
         assert str(trained) not in listing.read_text()
     assert "tri/test" in (work / "RESULTS").read_text()
     assert config.read_text() == "decode_tri: {beam: 12}"
-    assert (work / ".lock").read_text() == "my .lock"
+    untouched = {name for name in names if (work / name).read_text() == f"my {name}"}
+    assert untouched == {".lock", "model/notes"}
     kept = {file.read_text() for file in work.glob("**/.backup/**/*") if file.is_file()}
-    assert kept == {f"my {name}" for name in names if name != ".lock"} | {config.read_text()}
+    assert kept == {f"my {name}" for name in names if name not in untouched} | {config.read_text()}
 
 
 def test_without_the_prompts_a_plain_run_says_so_and_uses_synthetic_speech(tmp_path):
