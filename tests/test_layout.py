@@ -18,7 +18,7 @@ ROWS = [
     ["lang", "model"],
     ["graph", "lattice", "transform", "g2p"],
     ["prepare"],
-    ["search", "train", "nnet"],
+    ["search", "train", "nnet", "segment"],
     ["chain", "system"],
     ["recognizer", "report", "recipe"],
     ["cli"],
