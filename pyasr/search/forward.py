@@ -1,6 +1,8 @@
-"""The sum over all paths through a graph, and how much of it goes through each transition in each frame.
+"""Forward-backward on a graph: the total probability of all paths, and the posterior of each transition in each frame.
 
-alpha_t(j) = sum_i alpha_{t-1}(i) a_ij b_j(x_t)        xi_t(i, j) = alpha_{t-1}(i) a_ij b_j(x_t) beta_t(j) / P(X)
+    alpha_t(j) = sum_i alpha_{t-1}(i) a_ij b_j(o_t)        xi_t(i, j) = alpha_{t-1}(i) a_ij b_j(o_t) beta_t(j) / P(O)
+
+search/textbook.py has the algorithm in plain numpy, and kernels/forward.pyx has the version that runs here.
 """
 
 import numpy as np
