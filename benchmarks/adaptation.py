@@ -11,23 +11,20 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from pyasr.data.directory import read_data_dir
 from pyasr.feat.affine import apply_transform
-from pyasr.feat.context import add_deltas, splice
 from pyasr.feat.options import MfccOptions
 from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.graph.training import TrainingGraphs
-from pyasr.io.arrays import MATRIX
 from pyasr.io.audio import read_audio
 from pyasr.io.fst import FST
 from pyasr.io.objects import read_object
 from pyasr.io.posteriors import certain
-from pyasr.io.settings import from_options, read_options
 from pyasr.io.symbols import read_ints, read_symbols
 from pyasr.model.acoustic import MODEL
 from pyasr.model.context import ContextHmms
@@ -35,12 +32,13 @@ from pyasr.scoring.significance import matched_pairs_test
 from pyasr.scoring.wer import align as align_words
 from pyasr.scoring.wer import total_errors
 from pyasr.search.viterbi import Decoder, SearchOptions, align, with_costs
-from pyasr.system.settings import Cmvn, Splicing
+from pyasr.system.features import FeatureChain
+from pyasr.system.stage import open_stage
 from pyasr.train.accumulators import Accumulators
 from pyasr.transform.fmllr import FmllrEstimator, FmllrOptions
 from pyasr.transform.map import MapOptions, adapt_gmms
 from pyasr.transform.mllr import MllrOptions, adapt_means
-from pyasr.transform.vtln import Excerpt, FrontEnd, estimate_warp
+from pyasr.transform.vtln import Excerpt, estimate_warp
 from pyasr.transform.weights import SilenceWeights
 from pyasr.tree.tree import TREE
 
@@ -66,15 +64,10 @@ class System:
         hmms = ContextHmms(read_object(folder / "tree", TREE), transitions)
         self.graphs = TrainingGraphs(hmms, read_object(lang / "L.fst", FST))
         self.silence, self.silent_pdfs = SilenceWeights(transitions, phones, 0), transitions.pdfs_of(phones)
-        norm_vars = from_options(Cmvn, read_options(folder / "cmvn_opts"), folder).norm_vars
-        self.front_end = FrontEnd(MFCC, add_deltas, norm_vars)
-        if (folder / "final.mat").exists():
-            matrix = read_object(folder / "final.mat", MATRIX)
-            context = astuple(from_options(Splicing, read_options(folder / "splice_opts"), folder))
-            self.front_end = FrontEnd(MFCC, lambda mfccs: apply_transform(splice(mfccs, *context), matrix), norm_vars)
+        self.chain = FeatureChain.of_folder(open_stage(folder, lambda features: replace(features, options=MFCC)))
 
     def features(self, utterances: list[Utterance], warp: float = 1.0) -> list[np.ndarray]:
-        return self.front_end.features([(each.key, each.samples) for each in utterances], warp)
+        return self.chain.from_audio(utterances, warp)
 
     def alignments(self, utterances: list[Utterance]) -> Iterator[np.ndarray]:
         transitions = self.model.transitions
@@ -98,7 +91,7 @@ class System:
             return accumulators.moments
 
         excerpts = [Excerpt(each.key, each.samples, posts) for each, posts in zip(heard, by_pdf, strict=True)]
-        yield "VTLN", gmms, self.features(scored, estimate_warp(gmms, self.front_end, excerpts)[0])
+        yield "VTLN", gmms, self.features(scored, estimate_warp(gmms, self.chain.from_audio, excerpts)[0])
         yield "MAP", adapt_gmms(gmms, moments(gmms), MapOptions()), plain
         moved, _ = adapt_means(gmms, moments(gmms), MllrOptions(), self.silent_pdfs)
         yield "MLLR", moved, plain

@@ -18,7 +18,7 @@ ROWS = [
     ["lang", "model"],
     ["graph", "lattice", "transform", "g2p"],
     ["prepare"],
-    ["search", "train", "nnet", "segment"],
+    ["search", "train", "nnet", "segment", "speech"],
     ["chain", "system"],
     ["recognizer", "report", "recipe"],
     ["cli"],

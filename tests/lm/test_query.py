@@ -8,8 +8,10 @@ import subprocess
 import numpy as np
 import pytest
 
+from pyasr.errors import InputError
 from pyasr.io.symbols import numbered
 from pyasr.lm.arpa import read_arpa, write_arpa
+from pyasr.lm.compiled import compile_lm, read_compiled, write_compiled
 from pyasr.lm.kneser_ney import train_ngram
 from pyasr.lm.perplexity import score_text
 from pyasr.lm.query import NgramScorer
@@ -68,3 +70,23 @@ def test_perplexity_equals_irstlms(tmp_path, order, prune):
     count, perplexity = re.search(r"Nw=(\d+) PP=(\S+)", theirs).groups()
     ours = run("lm-perplexity", "lm.arpa", "text", cwd=tmp_path).stdout
     assert re.match(rf"perplexity {perplexity} .* / {count} predictions \]\n%OOV 0.00", ours)
+
+
+def test_a_compiled_model_scores_the_same_and_its_damage_is_refused(tmp_path):
+    table, file = random_table(1, 3), tmp_path / "lm.bin"
+    write_compiled(file, compile_lm(model_of(table, 3, tmp_path)))
+    scorer, whole = NgramScorer(read_compiled(file), SYMBOLS), file.read_bytes()
+    costs = [walk(scorer, map(SYMBOLS.ids.get, sentence))[1] for sentence in SENTENCES]
+    np.testing.assert_allclose(costs, [sentence_cost(table, sentence) for sentence in SENTENCES], atol=1e-4)
+    half = len(whole) // 2
+    for damaged in (whole[:-1], whole.replace(b"lm 1", b"lm 2"), whole[:half] + b"\xff" * (len(whole) - half)):
+        file.write_bytes(damaged)
+        with pytest.raises(InputError, match=r"lm\.bin"):
+            read_compiled(file)
+
+
+def test_a_word_with_a_fixed_cost_restarts_the_history(tmp_path):
+    table = random_table(0, 2)
+    scorer = NgramScorer(model_of(table, 2, tmp_path), numbered(["<eps>", "A", "Z"]), fixed_costs={2: 7.0})
+    expected = 7 - math.log(10) * (table["A",][0] + word_log_prob(table, ("A",), "</s>"))
+    assert walk(scorer, [2, 1])[1] == pytest.approx(expected, abs=1e-4)

@@ -1,15 +1,16 @@
 """Exporting a model folder, and opening one that is not as it should be."""
 
 import json
+import resource
 import shutil
 
 import pytest
 
 from pyasr import InputError, InputWarning, Recognizer, wer
 from pyasr.data.synthesis import RATE
-from pyasr.recognizer.features import Features
+from pyasr.system.features import FeatureChain
 from tests.recognizer.helpers import samples_of, text_of
-from tests.support import refusal, run, transcripts
+from tests.support import call, refusal, run, transcripts
 
 
 def edit(model, name, value):
@@ -21,7 +22,7 @@ def edit(model, name, value):
     (model / "model.json").write_text(json.dumps(manifest))
 
 
-def test_a_recipes_model_can_be_moved_and_hears_what_the_recipe_did(trained, tmp_path):
+def test_a_recipes_model_can_be_moved_and_gives_the_recipes_words(trained, tmp_path):
     assert not any(path.is_symlink() for path in (trained / "model").iterdir())
     moved = shutil.copytree(trained / "model", tmp_path / "a b|")
     heard = run("transcribe", moved, trained / "corpus/synthetic/test").stdout
@@ -29,7 +30,7 @@ def test_a_recipes_model_can_be_moved_and_hears_what_the_recipe_did(trained, tmp
 
 
 @pytest.mark.parametrize("name", ["mono", "sat"])
-def test_kaldis_models_hear_what_kaldi_did(reference, corpora, tmp_path, name):
+def test_kaldis_models_give_kaldis_words(reference, corpora, tmp_path, name):
     run("export-model", "--mfcc-opts=--use-energy=false", "--beam=16", reference / "lang", reference / name, tmp_path)
     files = sorted((corpora / "an4/wav/an4test_clstk/mjwl").glob("*.flac"))
     recognizer, kaldi = Recognizer.load(tmp_path), transcripts(reference / name / "hyp.txt")
@@ -45,9 +46,9 @@ def test_a_vtln_folder_with_no_graph_warps_a_shifted_voice(trained, sentences, t
     run("export-model", f"--data={trained}/data/train", trained / "data/lang", tmp_path / "exp", tmp_path / "model")
     recognizer, spoken, warps = Recognizer.load(tmp_path / "model"), sentences[:5], []
 
-    def spy(self, pieces, warp=1.0, original=Features.of):
+    def spy(self, utterances, warp=1.0, original=FeatureChain.from_audio):
         warps.append(warp)
-        return original(self, pieces, warp)
+        return original(self, utterances, warp)
 
     def warp_at(rate):
         """The same samples at a higher rate are a higher voice. The last features made are those that are aligned."""
@@ -55,7 +56,7 @@ def test_a_vtln_folder_with_no_graph_warps_a_shifted_voice(trained, sentences, t
             recognizer.align_speaker(map(samples_of, spoken), map(text_of, spoken), rate)
         return warps[-1]
 
-    monkeypatch.setattr(Features, "of", spy)
+    monkeypatch.setattr(FeatureChain, "from_audio", spy)
     assert warp_at(8400) / warp_at(7600) == pytest.approx(7600 / 8400, abs=0.05)
 
 
@@ -70,8 +71,8 @@ def test_a_newer_format_is_refused_and_a_newer_setting_is_not(model):
     edit(model, "search.novelty", 1)
     with pytest.warns(InputWarning, match="novelty"):
         Recognizer.load(model)
-    (model / "model.json").write_text('{"format": 2}')
-    with pytest.raises(InputError, match=r"format 2.*upgrade pyasr"):
+    (model / "model.json").write_text('{"format": 3}')
+    with pytest.raises(InputError, match=r"format 3.*upgrade pyasr"):
         Recognizer.load(model)
 
 
@@ -104,3 +105,57 @@ def test_each_file_is_needed_and_damage_to_it_is_refused(model, sentences, tmp_p
             Recognizer.load(model).transcribe(samples_of(sentences[0]), RATE)
             Recognizer.load(model, lexicon=tmp_path / "lexicon").transcribe(samples_of(sentences[0]), RATE)
         file.write_bytes(whole)
+
+
+@pytest.fixture
+def exported(trained, tmp_path):
+    return shutil.copytree(trained / "model", tmp_path / "exported")
+
+
+def swap_names(table, count):
+    """Give the first words or phones of a table each other's ids."""
+    rows = [line.split() for line in table.read_text().splitlines()]
+    chosen = [row for row in rows if row[0][0].isalpha() and not row[0].startswith(("SIL", "SPN"))][:count]
+    for row, name in zip(chosen, [row[0] for row in chosen[1:] + chosen[:1]], strict=True):
+        row[0] = name
+    table.write_text("".join(f"{name} {number}\n" for name, number in rows))
+
+
+@pytest.mark.parametrize(("folder", "count"), [("exported", 2), ("model", 100)], ids=["by digest", "by structure"])
+def test_a_foreign_word_table_is_refused(request, sentences, folder, count):
+    model = request.getfixturevalue(folder)
+    (model / "words.txt").write_bytes((model / "words.txt").read_bytes().replace(b"\n", b"\r\n"))
+    assert Recognizer.load(model).transcribe(samples_of(sentences[0]), RATE).words
+    swap_names(model / "words.txt", count)
+    with pytest.raises(InputError, match=r"words\.txt is not the one"):
+        Recognizer.load(model).transcribe(samples_of(sentences[0]), RATE)
+
+
+@pytest.mark.parametrize("name", ["phones.txt", "final.mdl", "HCLG.fst"])
+def test_a_part_of_another_model_is_refused(trained, exported, sentences, name):
+    if name == "phones.txt":
+        swap_names(exported / name, 2)
+    else:
+        shutil.copy(next((trained / "exp/mono").rglob(name)), exported)
+    with pytest.raises(InputError, match=f"do not belong together: {name}"):
+        Recognizer.load(exported).transcribe(samples_of(sentences[0]), RATE)
+
+
+@pytest.mark.parametrize("has_digest", [True, False])
+def test_export_refuses_another_models_graph(trained, tmp_path, capsys, has_digest):
+    graph = trained / "exp/mono/graph"
+    graph = graph if has_digest else shutil.copytree(graph, tmp_path / "graph", ignore=shutil.ignore_patterns(".*"))
+    assert call("export-model", f"--graph={graph}", trained / "data/lang", trained / "exp/tri", tmp_path / "model") == 1
+    assert "does not belong with" in capsys.readouterr().err
+    assert not (tmp_path / "model").exists()
+
+
+def test_an_export_that_runs_out_of_room_leaves_the_old_model(trained, model):
+    before = {file.name: file.read_bytes() for file in model.iterdir()}
+    most = (trained / "exp/tri/final.mdl").stat().st_size - 1
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (most, most))
+
+    assert "too large" in refusal("export-model", trained / "data/lang", trained / "exp/tri", model, preexec_fn=limit)
+    assert {file.name: file.read_bytes() for file in model.iterdir() if file.name != ".pyasr-written"} == before

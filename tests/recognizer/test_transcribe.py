@@ -33,7 +33,7 @@ def test_a_model_of_format_1_opens_and_recognises(recognizer, sentences):
     ids=["quiet", "int16", "stereo", "zeros around"],
 )
 def test_the_form_of_the_samples_matters_little(recognizer, sentences, change):
-    assert error_rate(recognizer, sentences[::2], change) < error_rate(recognizer, sentences[::2]) + 0.04
+    assert error_rate(recognizer, sentences[::2], change) < error_rate(recognizer, sentences[::2]) + 0.04 < 0.2
 
 
 def test_another_rate_is_resampled_with_a_warning(recognizer, sentences):
@@ -47,6 +47,11 @@ def test_another_rate_is_resampled_with_a_warning(recognizer, sentences):
 def test_no_sound_gives_a_result(recognizer, length):
     assert recognizer.transcribe(np.zeros(length), RATE, min_fit=0.8).text == ""
     assert recognizer.align(np.zeros(length), "sol fara mon", RATE).misfits
+
+
+def test_too_long_a_transcript_is_refused_at_once(recognizer):
+    with pytest.raises(InputError, match="limit is 100,000"):
+        recognizer.align(np.zeros(RATE), "sol " * 100_001, RATE)
 
 
 @pytest.mark.parametrize(
