@@ -9,6 +9,12 @@ slurm:                        # for --cmd slurm; an empty value leaves the choic
   partition: ""
   memory: 4G
   time: ""
+  options: ""                 # any options of sbatch, as in "--account=speech --qos=normal"
+  features: ""                # and more of them for each kind of job; see docs/recipes.md
+  train: ""
+  graph: ""
+  decode: ""
+  nnet: ""
 
 features:                     # compute-mfcc
   sample_frequency: 16000
