@@ -8,6 +8,8 @@ data:                         # prepare-custom
   lm: ""
   grammar: ""
   text_column: ""
+  tier: ""
+  speaker_labels: true
   encoding: ""
   channel: -1
   allow_pipes: true

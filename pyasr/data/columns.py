@@ -1,14 +1,17 @@
-"""Choosing the column of a table that holds the sentences: by an option, by its heading, or by its cells."""
+"""Choosing the columns of a table that hold the sentences and their times: by an option, a heading, or the cells."""
 
+import contextlib
 import re
 import statistics
-import unicodedata
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+from pyasr.annotation.times import TimeColumns, headed_time_columns, plain_heading
 from pyasr.errors import InputError
+from pyasr.io.audio import audio_info
 
-# Headings, the likeliest first, as `plain_name` gives them.
+# Headings, the likeliest first, as `plain_heading` gives them.
 PATH_HEADINGS = (
     *("path", "audiofilepath", "audiopath", "filepath", "wavfilename", "filename", "file", "audio", "wav", "id"),
     *("archivo", "arquivo", "fichier", "datei", "файл"),
@@ -26,23 +29,19 @@ SPEAKER_HEADINGS = (
 # A number or a time, an id such as S1, or a speaker's sex.
 _NOT_A_SENTENCE = re.compile(r"[\d\s.,:+%-]*|(?=\D*\d)[\w.:/-]+|male|female|[mf]|true|false", re.IGNORECASE | re.ASCII)
 _SAMPLE_LENGTH = 40
+_FILES_SAMPLED = 10
 
 _Body = Sequence[Sequence[str]]
 
 
-def plain_name(heading: str) -> str:
-    """A heading without case or separators."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFC", heading).casefold())
-
-
 def headed_column(headings: Sequence[str], known: Sequence[str]) -> int | None:
-    names = [plain_name(heading) for heading in headings]
+    names = [plain_heading(heading) for heading in headings]
     return next((names.index(name) for name in known if name in names), None)
 
 
 def named_column(table: Path, wanted: str, headings: Sequence[str], width: int) -> int:
     """The column that `--text-column` names: by its heading, or by its number from 1."""
-    if (column := headed_column(headings, [plain_name(wanted)])) is not None:
+    if (column := headed_column(headings, [plain_heading(wanted)])) is not None:
         return column
     if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= width:
         return int(wanted) - 1
@@ -63,6 +62,31 @@ def guess_text_column(table: Path, body: _Body, columns: Sequence[int]) -> int:
             return column
     samples = " and ".join(f"{column + 1} ({sample(body, column)})" for column in likely[:4])
     raise InputError(f"{table}: the sentences could be in column {samples}; name theirs with --text-column")
+
+
+def time_columns(headings: Sequence[str], body: _Body, path: int) -> TimeColumns | None:
+    """With no headings, two neighbouring columns are times if a file has several rows and all of them rise."""
+    if headings:
+        times = headed_time_columns([plain_heading(heading) for heading in headings])
+        return times.with_unit_of(body) if times and any(map(times.span, body)) else None
+    if len({row[path] for row in body}) < len(set(map(tuple, body))):
+        for times in (TimeColumns(column, column + 1) for column in range(len(body[0]) - 1)):
+            if path not in times[:2] and all((span := times.span(row)) and span[0] < span[1] for row in body):
+                return times.with_unit_of(body)
+    return None
+
+
+def are_cut_already(rows: Sequence[tuple[Path | None, tuple[float, float] | None]]) -> bool:
+    """Whether the files are clips, and the times only say where in some longer recording they came from."""
+    clips = [(path, span) for path, span in rows if path and span]
+    if len({path for path, _ in clips}) < len(set(clips)):
+        return False
+    votes = []
+    for path, (start, end) in clips[:: len(clips) // _FILES_SAMPLED + 1]:
+        with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
+            seconds = audio_info(path).duration
+            votes.append(end > seconds + 0.1 and abs(seconds - (end - start)) < max(0.5, seconds / 4))
+    return 2 * sum(votes) >= len(votes) > 0
 
 
 def sample(body: _Body, column: int) -> str:
@@ -87,7 +111,7 @@ def _agree(first: list[str], second: list[str]) -> bool:
     """Whether the cells of each row have mostly the same words."""
     shares = []
     for texts in zip(first, second, strict=True):
-        one, other = ({plain_name(word) for word in text.split()} for text in texts)
+        one, other = ({plain_heading(word) for word in text.split()} for text in texts)
         shares.append(len(one & other) / max(len(one), len(other), 1))
     return statistics.mean(shares) >= 0.5
 

@@ -20,6 +20,14 @@ def segment_of(data: DataDir, utterance: str) -> Segment:
     return parse_segment(data.files["segments"][utterance], f"segments, utterance {utterance}")
 
 
+def segment_line(segment: Segment) -> str:
+    """What follows an utterance's id in `segments`."""
+    times = (
+        f"{time:.6f}".rstrip("0").rstrip(".") if time < math.inf else "-1" for time in (segment.start, segment.end)
+    )
+    return " ".join([segment.recording, *times, *[str(segment.channel)] * (segment.channel >= 0)])
+
+
 def length(segment: Segment, recording: AudioInfo) -> float:
     """The seconds of `segment` that lie within its recording."""
     return max(min(segment.end, recording.duration) - segment.start, 0.0)

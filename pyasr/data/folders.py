@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -39,6 +40,11 @@ def scan_audio(folder: Path) -> dict[str, AudioFile]:
 
 def is_audio(path: Path) -> bool:
     return path.suffix.lower() in AUDIO_SUFFIXES
+
+
+def file_stem(path: Path) -> str:
+    """The path without its suffix, however its accents are stored."""
+    return unicodedata.normalize("NFC", str(path.with_suffix("")))
 
 
 def is_common_audio(path: Path) -> bool:

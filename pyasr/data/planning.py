@@ -7,13 +7,14 @@ import numpy as np
 
 from pyasr.data.corpus import Settings
 from pyasr.data.directory import DataDir
-from pyasr.data.durations import measured_seconds
+from pyasr.data.durations import measured_seconds, segment_of
 from pyasr.data.select import shuffled
 from pyasr.errors import InputError
 
 _MIN_UTTERANCES = 5
 _MIN_SPEAKERS = 8
 _HELD_OUT_SHARE, _MAX_HELD_OUT_SECONDS = 0.1, 1800
+_MAX_OVERLAP_SECONDS = 0.1
 _MAX_RATE = 16000
 _MONO_SECONDS = 3600
 # Minutes of training speech, monophone Gaussians, leaves and their Gaussians. Between rows the logarithms are
@@ -31,38 +32,70 @@ _SIZES = np.array(
 
 def hold_out(sets: Mapping[str, DataDir]) -> dict[str, DataDir]:
     """Take whichever of `test` and `dev` is missing out of `train`: a tenth each, and about 30 minutes at most."""
-    result, train = dict(sets), sets["train"]
+    train = sets["train"]
     missing = [name for name in ("test", "dev") if name not in sets]
     if missing and len(train.speaker_of) < _MIN_UTTERANCES:
         raise InputError(
             f"{len(train.speaker_of)} usable utterances are too few to train on and to hold some out; "
-            "cut long recordings into sentences, or list the sentences in a segments file"
+            "cut long recordings into sentences, or give their transcripts times"
         )
-    seconds, groups = measured_seconds(train), _groups(train)
-    lengths = {key: sum(seconds[utterance] for utterance in groups[key]) for key in shuffled(list(groups))}
-    target = min(_HELD_OUT_SHARE * sum(lengths.values()), _MAX_HELD_OUT_SECONDS)
-    for name in missing:
+    seconds = measured_seconds(train)
+    target = min(_HELD_OUT_SHARE * sum(seconds.values()), _MAX_HELD_OUT_SECONDS)
+    parts = None
+    if _MIN_SPEAKERS <= len(speakers := train.speakers) <= len(train.speaker_of) / 2:
+        parts = _take([speakers[key] for key in shuffled(list(speakers))], seconds, target, len(missing))
+        # Long recordings often have a few main speakers and some passers-by, who would make no fair test.
+        lengths = [sum(seconds[utterance] for utterance in part) for part in parts]
+        if "segments" in train.files and not all(target / 2 <= length <= 2 * target for length in lengths):
+            parts = None
+    parts = parts or _take(_sentences(train), seconds, target, len(missing))
+    held = {name: train.subset(part) for name, part in zip(missing, parts, strict=True)}
+    return {**sets, **held, "train": train.subset(sorted(set(train.speaker_of).difference(*parts)))}
+
+
+def _take(groups: list[list[str]], seconds: Mapping[str, float], target: float, count: int) -> list[list[str]]:
+    """`count` parts of about `target` seconds, each made of the first whole groups that fit."""
+    lengths = {index: sum(seconds[utterance] for utterance in group) for index, group in enumerate(groups)}
+    parts = []
+    for _ in range(count):
         chosen, total = [], 0.0
-        for key, length in lengths.items():
+        for index, length in lengths.items():
             if total < target and total + length <= 1.5 * target:
-                chosen.append(key)
+                chosen.append(index)
                 total += length
         chosen = chosen or [min(lengths, key=lengths.__getitem__)]
-        result[name] = train.subset(utterance for key in chosen for utterance in groups[key])
-        for key in chosen:
-            del lengths[key]
-    return result | {"train": train.subset(utterance for key in lengths for utterance in groups[key])}
+        parts.append([utterance for index in chosen for utterance in groups[index]])
+        for index in chosen:
+            del lengths[index]
+    return parts
 
 
-def _groups(data: DataDir) -> dict[str, list[str]]:
-    """Utterances that stay together, so that a score is for new speakers, or failing that for new sentences."""
-    if _MIN_SPEAKERS <= len(speakers := data.speakers) <= len(data.speaker_of) / 2:
-        return speakers
-    sentences: dict[str, list[str]] = {}
+def _sentences(data: DataDir) -> list[list[str]]:
+    """Each sentence with its repeats, shuffled, so that a score is for new sentences.
+
+    Those that overlap another utterance come last, since their audio would be in training too.
+    """
+    groups: dict[str, list[str]] = {}
     for utterance in data.utterances:
-        sentences.setdefault(data.files["text"][utterance], []).append(utterance)
+        groups.setdefault(data.files["text"][utterance], []).append(utterance)
     # Where a few commands are said over and over, each has to be in training.
-    return sentences if len(sentences) > len(data.speaker_of) / 2 else {key: [key] for key in data.utterances}
+    if len(groups) <= len(data.speaker_of) / 2:
+        groups = {key: [key] for key in data.utterances}
+    overlapping = _overlapping(data)
+    return sorted((groups[key] for key in shuffled(list(groups))), key=lambda group: not overlapping.isdisjoint(group))
+
+
+def _overlapping(data: DataDir) -> set[str]:
+    found = set()
+    segments = {utterance: segment_of(data, utterance) for utterance in data.files.get("segments", ())}
+    track, last, last_end = None, "", 0.0
+    for utterance in sorted(segments, key=lambda key: (segments[key].recording, segments[key].channel, segments[key])):
+        recording, start, end, channel = segments[utterance]
+        if (recording, channel) == track and start < last_end - _MAX_OVERLAP_SECONDS:
+            found |= {last, utterance}
+        if (recording, channel) != track or end > last_end:
+            track, last, last_end = (recording, channel), utterance, end
+    return found
 
 
 def choose_rate(seconds_by_rate: Mapping[int, float]) -> int:

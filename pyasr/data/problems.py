@@ -27,6 +27,12 @@ class Problems:
     def remark(self, kind: str, case: object) -> None:
         self.remarks.setdefault(kind, []).append(str(case))
 
+    def add(self, other: "Problems") -> None:
+        self.errors += other.errors
+        for own, others in ((self.faults, other.faults), (self.remarks, other.remarks)):
+            for kind, cases in others.items():
+                own.setdefault(kind, []).extend(cases)
+
     @contextlib.contextmanager
     def catching(self, kind: str | None = None) -> Iterator[None]:
         """Record an InputError in the block: as a fault of this kind, or with no kind as an error."""

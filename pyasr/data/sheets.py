@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import itertools
+import math
 import os
 import re
 import unicodedata
@@ -11,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from pyasr.annotation.times import TimeColumns, plain_heading
 from pyasr.data import columns
 from pyasr.data.folders import is_audio, without_second_formats
 from pyasr.data.problems import Problems
@@ -32,6 +34,8 @@ class Row(NamedTuple):
     audio: Path
     speaker: str
     text: str
+    start: float = 0.0
+    end: float = math.inf
 
 
 class _Layout(NamedTuple):
@@ -47,6 +51,7 @@ class _Layout(NamedTuple):
     text: int
     speaker: int | None = None
     guess: str = ""
+    times: TimeColumns | None = None
 
 
 class _Finder:
@@ -110,6 +115,15 @@ def read_sheet(
     parsed = _parse(table, [line for line in lines if line[0] > layout.heading], layout, finder)
     body = [(number, cells + [""] * (layout.width - len(cells))) for number, cells in parsed]
     paths = _locate([cells[layout.path] for _, cells in body], finder, problems)
+    times = layout.times
+    if times and columns.are_cut_already([(paths.get(cells[layout.path]), times.span(cells)) for _, cells in body]):
+        problems.remark("times that are passed over, as each file is already cut to its row's length", table)
+        times = None
+    elif times and (times.in_milliseconds or not layout.heading):
+        unit = "milliseconds" if times.in_milliseconds else "seconds"
+        problems.remark(
+            "columns that are taken for times", f"{table}: {times.start + 1} and {times.end + 1}, in {unit}"
+        )
     rows = []
     for number, cells in body:
         place, text = f"{table}, line {number}", _sentence(cells, layout)
@@ -117,9 +131,11 @@ def read_sheet(
             problems.fault(
                 "a row with too many cells", f"{place}: put cells with '{layout.delimiter}' in double quotes"
             )
+        elif not (span := times.span(cells) if times else (0.0, math.inf)) or span[1] <= span[0]:
+            problems.fault("a bad segment", f"{place}: expected a start and a later end, such as 1.5 or 0:01:02.5")
         elif path := paths.get(cells[layout.path]):
             speaker = "" if layout.speaker is None else as_id(cells[layout.speaker])
-            rows.append(Row(number, path, speaker, " ".join(tidy(text).split())))
+            rows.append(Row(number, path, speaker, " ".join(tidy(text).split()), *span))
         else:
             problems.fault("a transcript without audio", f"{place}: '{cells[layout.path]}' names no file, or several")
     return rows
@@ -205,7 +221,7 @@ def _find_layout(table: Path, lines: _Lines, finder: _Finder, text_column: str |
             raise InputError(f"{table}: column {text + 1} has the paths, so --text-column must name another")
     elif (headed := columns.headed_column(names, columns.TEXT_HEADINGS)) is not None:
         text = headed
-        if sum(columns.plain_name(name) in columns.TEXT_HEADINGS for name in names) > 1:
+        if sum(plain_heading(name) in columns.TEXT_HEADINGS for name in names) > 1:
             guess = f"{table}: column {text + 1}, '{names[text]}', which starts {columns.sample(body, text)}"
     else:
         others = [column for column in range(width) if column not in (path, speaker)]
@@ -217,7 +233,7 @@ def _find_layout(table: Path, lines: _Lines, finder: _Finder, text_column: str |
         text = columns.guess_text_column(table, body, others)
         if names or is_wide:
             guess = f"{table}: column {text + 1}, which starts {columns.sample(body, text)}"
-    return _Layout(delimiter, heading, width, path, text, speaker, guess)
+    return _Layout(delimiter, heading, width, path, text, speaker, guess, columns.time_columns(names, body, path))
 
 
 def _find_paths(table: Path, lines: _Lines, finder: _Finder) -> tuple[str, int, _Rows] | None:

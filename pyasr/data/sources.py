@@ -1,21 +1,36 @@
 """Reading a corpus in any of the forms that users have, keeping what is sound and recording what is not."""
 
+import contextlib
+import functools
+import math
 import os
-import unicodedata
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from pyasr.annotation.exports import parse_export
+from pyasr.annotation.plain import strip_markup
+from pyasr.annotation.tiers import Turn, read_document
+from pyasr.annotation.transcript import (
+    SUBTITLE_SUFFIXES,
+    TABLE_SUFFIXES,
+    TEXT_SUFFIXES,
+    TIER_SUFFIXES,
+    Transcript,
+    read_transcript,
+)
 from pyasr.data.corpus import SETS
-from pyasr.data.directory import BY_SPEAKER, FILES, DataDir, Utterance, assemble, file_entry, from_utterances
-from pyasr.data.folders import folder_speakers, is_audio, is_common_audio, list_files, name_files
+from pyasr.data.directory import FILES, DataDir, file_entry
+from pyasr.data.folders import file_stem, folder_speakers, is_audio, list_files, name_files
+from pyasr.data.pairs import UNREADABLE, choose_transcript, note_choices, note_unpaired, pair_files
 from pyasr.data.problems import Problems
+from pyasr.data.reconcile import read_faulty_data_dir
+from pyasr.data.recordings import SourceData, from_turns
 from pyasr.data.sheets import Row, read_sheet
 from pyasr.errors import InputError
 from pyasr.io.audio import ALL_CHANNELS
-from pyasr.io.text import read_lines
 
-_TABLE_SUFFIXES = (".tsv", ".csv")
 # Of several tables, these are the ones that list a whole corpus.
 _MAIN_TABLES = ("train", "validated", "metadata")
 
@@ -28,6 +43,11 @@ class Reading:
     channel: int = ALL_CHANNELS
     allow_pipes: bool = True
     text_column: str | None = None
+    tier: str | None = None
+    speaker_labels: bool = True
+
+    def transcript(self, audio: Path, path: Path) -> Transcript:
+        return read_transcript(path, self.encoding, self.tier, audio, self.speaker_labels)
 
 
 def is_data_dir(source: Path) -> bool:
@@ -39,7 +59,7 @@ def find_sets(source: Path) -> dict[str, Path]:
     if not source.exists():
         raise InputError(f"{source} does not exist")
     if source.is_dir() and not is_data_dir(source):
-        for suffix in (*_TABLE_SUFFIXES, ""):
+        for suffix in (*TABLE_SUFFIXES, ""):
             sets = {name: path for name in SETS if (path := source / f"{name}{suffix}").exists()}
             if "train" in sets and len(sets) > 1:
                 return sets
@@ -47,38 +67,74 @@ def find_sets(source: Path) -> dict[str, Path]:
 
 
 def read_source(source: Path, problems: Problems, reading: Reading, files: Sequence[str] = FILES) -> DataDir:
-    """Read a data directory (only its `files`), a table, or a folder with a table or with transcripts by the audio.
+    return read_corpus(source, problems, reading, files).data
 
-    In the result every utterance has one speaker and a line in each file. The audio is not opened.
+
+def read_corpus(source: Path, problems: Problems, reading: Reading, files: Sequence[str] = FILES) -> SourceData:
+    """Read a data directory (only its `files`), a table, one transcript with times, or a folder of any of these.
+
+    In the result every utterance has one speaker and a line in each file. The audio is not decoded.
     """
-    source, encoding = Path(os.path.abspath(source)), reading.encoding
+    source = Path(os.path.abspath(source))
     if is_data_dir(source):
-        found = {name: _read_file(source / name, problems, encoding) for name in (*files, "spk2utt")}
-        return _reconcile(source, {name: file for name, file in found.items() if file is not None}, problems)
+        return SourceData(read_faulty_data_dir(source, files, problems, reading.encoding))
     everything = list_files(source.parent if source.is_file() else source)
     audio = [path for path in everything if is_audio(path)]
+    if source.is_file() and source.suffix.lower() in (*TIER_SUFFIXES, *SUBTITLE_SUFFIXES):
+        return _read_pairs(source.parent, audio, [source], problems, reading, is_whole_folder=False)
     if source.is_file():
         return _read_table(source, audio, problems, reading)
-    # Where there are both, the .txt comes later and is the one kept.
-    transcripts = {
-        _stem(path): path for suffix in (".lab", ".txt") for path in everything if path.suffix.lower() == suffix
-    }
-    paired = sum(_stem(path) in transcripts for path in audio)
-    tables = [path for path in everything if path.suffix.lower() in _TABLE_SUFFIXES]
-    if tables and 2 * paired <= len(audio):
+    stems = {file_stem(path) for path in audio}
+    tables = [path for path in everything if path.suffix.lower() in TABLE_SUFFIXES]
+    transcripts = [path for path in tables if file_stem(path) in stems and _is_export(path, reading.encoding)]
+    tables = sorted(set(tables) - set(transcripts))
+    texts = [path for path in everything if path.suffix.lower() in TEXT_SUFFIXES]
+    transcripts += [path for path in everything if path.suffix.lower() in (*TIER_SUFFIXES, *SUBTITLE_SUFFIXES)]
+    with_text = set(map(file_stem, texts))
+    if not tables or 2 * sum(file_stem(path) in with_text for path in audio) > len(audio):
+        return _read_pairs(source, audio, texts + transcripts, problems, reading)
+    return _read_table_or_pairs(source, audio, tables, texts + transcripts, problems, reading)
+
+
+def _read_table_or_pairs(
+    folder: Path, audio: list[Path], tables: list[Path], transcripts: list[Path], problems: Problems, reading: Reading
+) -> SourceData:
+    """A table is the corpus, unless the transcripts beside the audio have far more words: then it only describes it."""
+
+    def words(source: SourceData) -> int:
+        return sum(len(text.split()) for text in source.data.files["text"].values())
+
+    paired, of_pairs, of_table = None, Problems(), Problems()
+    if any(path.suffix.lower() not in TEXT_SUFFIXES for path in transcripts):
+        with contextlib.suppress(InputError):
+            paired = _read_pairs(folder, audio, transcripts, of_pairs, reading)
+    try:
         table = _choose_table(tables)
-        return _read_table(table, [path for path in audio if path.is_relative_to(table.parent)], problems, reading)
-    if not paired:
-        content = f"{len(audio)} audio files, but no transcripts" if audio else "no audio or video files"
-        raise InputError(
-            f"{source} has {content}; expected a wav.scp, a .txt or .lab beside each audio file, or a .tsv or .csv "
-            "table of paths and sentences"
-        )
-    return _read_pairs(source, audio, transcripts, problems, encoding)
+        listed = _read_table(table, [path for path in audio if path.is_relative_to(table.parent)], of_table, reading)
+        if reading.text_column or not paired or words(paired) <= (0 if reading.tier else 3 * words(listed)):
+            if paired and words(paired):
+                problems.remark(
+                    "a table that is taken in place of the other transcripts, unless --tier is given", table
+                )
+            problems.add(of_table)
+            return listed
+        problems.remark("a table that is passed over for the transcripts", table)
+    except InputError as error:
+        if not paired or reading.text_column:
+            raise
+        problems.remark("a table that is passed over for the transcripts", error)
+    problems.add(of_pairs)
+    return paired
 
 
-def _stem(path: Path) -> str:
-    return unicodedata.normalize("NFC", str(path.with_suffix("")))
+def _is_export(table: Path, encoding: str | None) -> bool:
+    """Whether a table has the times of one recording, and no column of audio files."""
+    try:
+        text = read_document(table, encoding)
+        last_row = re.split(r'[\t;,|"]', text.strip().rpartition("\n")[2])
+        return not any(is_audio(Path(cell.strip())) for cell in last_row) and parse_export(text, table) is not None
+    except InputError:
+        return True  # It has a recording's name, and its fault is told when it is read as that one's transcript.
 
 
 def _choose_table(tables: list[Path]) -> Path:
@@ -94,96 +150,64 @@ def _choose_table(tables: list[Path]) -> Path:
 
 
 def _read_pairs(
-    folder: Path, audio: list[Path], transcripts: dict[str, Path], problems: Problems, encoding: str | None
-) -> DataDir:
-    texts = {}
-    unpaired = dict(transcripts)
-    for path in sorted(audio, key=lambda path: not is_common_audio(path)):
-        if _stem(path) not in transcripts and is_common_audio(path):
-            problems.fault("audio without a transcript", path)
-        elif _stem(path) not in transcripts:
-            problems.remark("video or other media without a transcript", path)
-        elif transcript := unpaired.pop(_stem(path), None):
-            with problems.catching("an unreadable transcript or file name"):
-                file_entry(path)
-                texts[path] = " ".join(word for _, line in read_lines(transcript, encoding) for word in line.split())
-        else:
-            problems.remark("a second format of one recording, which is left out", path)
-    for transcript in unpaired.values():
-        problems.remark("a text file without audio", transcript)
-    named = name_files(texts, folder)
-    speakers = folder_speakers(named, folder)
-    return from_utterances({key: Utterance(path, speakers[key], texts[path]) for key, path in named.items()})
-
-
-def _read_table(table: Path, audio: list[Path], problems: Problems, reading: Reading) -> DataDir:
-    listed: dict[Path, list[Row]] = {}
-    for row in read_sheet(table, audio, problems, reading.encoding, reading.text_column):
-        listed.setdefault(row.audio, []).append(row)
-    rows = {}
-    for path, (row, *repeats) in listed.items():
-        if any(repeat.text != row.text for repeat in repeats):
-            problems.fault("a duplicate id", f"{table}, lines {row.line} and {repeats[-1].line}: {path.name}")
-            continue
-        if repeats:
-            problems.remark("a repeated line", f"{table}, line {repeats[0].line}")
-        with problems.catching("an unreadable transcript or file name"):
+    folder: Path,
+    audio: list[Path],
+    transcripts: list[Path],
+    problems: Problems,
+    reading: Reading,
+    is_whole_folder: bool = True,
+) -> SourceData:
+    pairs = pair_files(audio, transcripts, problems, reading.encoding)
+    if not pairs:
+        content = f"{len(audio)} audio files, but no transcripts of them" if audio else "no audio or video files"
+        raise InputError(
+            f"{folder} has {content}; expected a wav.scp, a table of paths and sentences, or beside each audio file a "
+            ".txt, .lab, .TextGrid, .eaf, .srt or .vtt with its stem"
+        )
+    if is_whole_folder:
+        note_unpaired(audio, pairs, problems)
+    chosen: dict[Path, Transcript] = {}
+    for path, files in pairs.items():
+        with problems.catching(UNREADABLE):
             file_entry(path)
-            rows[path] = row
+            chosen[path] = choose_transcript(files, functools.partial(reading.transcript, path), reading.tier, problems)
+    note_choices(chosen.values(), problems)
+    for transcript in (transcript for transcript in chosen.values() if not transcript.turns):
+        case = f"{transcript.path}, which has text in: {', '.join(transcript.passed_over) or 'no tier'}"
+        if reading.tier:
+            problems.remark("a transcript with no speech in the tiers that --tier names", case)
+        else:
+            problems.fault("a transcript with no tier of speech; --tier can name one", case)
+    named = name_files((path for path in chosen if chosen[path].turns), folder)
+    turns = {path: transcript.turns for path, transcript in chosen.items()}
+    return from_turns(named, folder_speakers(named, folder), turns, {path: one.path for path, one in chosen.items()})
+
+
+def _read_table(table: Path, audio: list[Path], problems: Problems, reading: Reading) -> SourceData:
+    repeats: dict[tuple[object, ...], list[Row]] = {}
+    for row in read_sheet(table, audio, problems, reading.encoding, reading.text_column):
+        part = (row.start, row.end, row.speaker) if row.end < math.inf else ()
+        repeats.setdefault((row.audio, *part), []).append(row)
+    turns: dict[Path, list[Turn]] = {}
+    for row, *others in repeats.values():
+        if any(other.text != row.text for other in others):
+            problems.fault("a duplicate id", f"{table}, lines {row.line} and {others[-1].line}: {row.audio.name}")
+            continue
+        if others:
+            problems.remark("a repeated line", f"{table}, line {others[0].line}")
+        with problems.catching(UNREADABLE):
+            file_entry(row.audio)
+            text = strip_markup(row.text) if row.end < math.inf else row.text
+            turns.setdefault(row.audio, []).append(Turn(text, row.start, row.end, row.speaker))
     # A table that is one part of a corpus is expected to leave out the rest.
     if table.stem not in (*SETS, "validated"):
+        listed = {rows[0].audio for rows in repeats.values()}
         for path in audio:
             if path not in listed:
                 problems.remark("audio that the table does not list", path)
-    named = name_files(rows, table.parent)
+    named = name_files(turns, table.parent)
     speakers = folder_speakers(named, table.parent)
-    if len(set(speakers.values())) == 1 or any(row.speaker for row in rows.values()):
+    if len(set(speakers.values())) == 1 or any(turn.speaker for own in turns.values() for turn in own):
         # One folder for everything, such as clips/, is not a speaker.
-        speakers = {key: rows[path].speaker or key for key, path in named.items()}
-    return from_utterances({key: Utterance(path, speakers[key], rows[path].text) for key, path in named.items()})
-
-
-def _read_file(path: Path, problems: Problems, encoding: str | None) -> dict[str, str] | None:
-    """Like `read_keyed`, for a file that may be missing. An id that is given two meanings gets neither."""
-    if not path.is_file():
-        return None
-    entries: dict[str, str] = {}
-    contested = set()
-    for number, line in read_lines(path, encoding, verbatim=path.suffix == ".scp"):
-        key, *rest = line.split(maxsplit=1)
-        key, value = unicodedata.normalize("NFC", key), "".join(rest)
-        value = value if path.suffix == ".scp" else " ".join(value.split())
-        if entries.get(key, value) != value:
-            problems.remark("a duplicate id, whose lines are all left out", f"{path}, line {number}: {key}")
-            contested.add(key)
-        elif key in entries:
-            problems.remark("a repeated line", f"{path}, line {number}")
-        entries[key] = value
-    if list(entries) != sorted(entries):
-        problems.remark("a file that is not sorted, which only Kaldi's own scripts mind", path)
-    return {key: value for key, value in entries.items() if key not in contested}
-
-
-def _reconcile(folder: Path, found: Mapping[str, dict[str, str]], problems: Problems) -> DataDir:
-    """Keep the utterances that have audio, a transcript and features, as far as the directory has those at all."""
-    data = assemble(folder, found)
-    audio = "segments" if "segments" in found else "wav.scp"
-    needed = [name for name in (audio, "text", "feats.scp") if name in found]
-    speakers = {}
-    for key in sorted(set(data.speaker_of).union(*(found[name] for name in needed))):
-        if lacking := [name for name in needed if key not in found[name]]:
-            problems.fault(f"an utterance that is not in {' or '.join(lacking)}", f"{folder}: {key}")
-        elif speaker := data.speaker_of.get(key):
-            speakers[key] = "_".join(speaker.split())
-        else:
-            problems.remark("an utterance with no speaker, whose recording stands for one", f"{folder}: {key}")
-            speakers[key] = data.recording_of(key)
-    data = data.replacing({"utt2spk": speakers}).subset(speakers)
-    if "spk2utt" in found and {key: sorted(line.split()) for key, line in found["spk2utt"].items()} != data.speakers:
-        problems.remark("a spk2utt that differs from utt2spk, and is made again", folder)
-    optional = (name for name in data.files if name.startswith(("utt2", "vad")) or name in BY_SPEAKER)
-    counts = {name: len(data.speakers if name in BY_SPEAKER else speakers) for name in optional}
-    incomplete = [name for name, count in counts.items() if len(data.files[name]) < count]
-    for name in incomplete:
-        problems.remark("an incomplete file, which is left out", folder / name)
-    return DataDir({name: file for name, file in data.files.items() if name not in incomplete})
+        speakers = {key: key for key in named}
+    return from_turns(named, speakers, turns, {})

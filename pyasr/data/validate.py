@@ -1,11 +1,12 @@
 """Checking a data directory's audio, and that its transcripts can fit into it."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from pyasr.data.directory import DataDir
-from pyasr.data.durations import FRAME_SHIFT, describe, length, segment_of, with_durations
+from pyasr.data.durations import FRAME_SHIFT, describe, length, segment_line, segment_of, with_durations
 from pyasr.data.problems import Problems
 from pyasr.data.sources import Reading
 from pyasr.errors import InputError
@@ -29,6 +30,8 @@ def check_audio(data: DataDir, problems: Problems, reading: Reading) -> Checked:
     if "wav.scp" not in data.files:
         return Checked(data, {})
     recordings: dict[str, AudioInfo | InputError] = {}
+    averaged: dict[str, None] = {}
+    segments = dict(data.files.get("segments", {}))
     seconds, rates = {}, dict[int, float]()
     for utterance in data.utterances:
         try:
@@ -47,17 +50,22 @@ def check_audio(data: DataDir, problems: Problems, reading: Reading) -> Checked:
             problems.fault("unreadable audio", f"{utterance}: {audio}")
         elif wanted >= audio.channels:
             problems.fault(f"audio with no channel {wanted}, counting from 0", utterance)
-        elif audio.duration + MAX_OVERSHOOT < segment.end < float("inf"):
+        elif audio.duration + MAX_OVERSHOOT < segment.end < math.inf:
             problems.fault("a bad segment", f"{utterance} ends at {segment.end} s of {audio.duration:.2f} s")
         elif length(segment, audio) < _FRAME_LENGTH:
             problems.fault("audio shorter than a frame", utterance)
         else:
             seconds[utterance] = length(segment, audio)
             rates[audio.rate] = rates.get(audio.rate, 0) + seconds[utterance]
+            if segments and segment.end == math.inf:  # Kaldi's validator refuses an end of -1.
+                segments[utterance] = segment_line(segment._replace(end=audio.duration))
             if wanted < 0 and audio.channels > 1:
-                problems.remark("several channels, which are averaged unless --channel chooses one", utterance)
+                averaged[segment.recording] = None
             if seconds[utterance] > _LONG_UTTERANCE:
                 problems.remark(f"over {_LONG_UTTERANCE} s long, and better cut into sentences", utterance)
+    for recording in averaged:
+        problems.remark("several channels, which are averaged unless --channel chooses one", recording)
+    data = data.replacing({"segments": segments} if segments else {})
     return Checked(with_durations(data.subset(seconds), seconds), rates)
 
 

@@ -1,12 +1,13 @@
 """Reading the sets of a user's corpus, and checking their audio, transcripts and lexicon against each other."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pyasr.data.directory import FILES, DataDir
 from pyasr.data.problems import Problems
-from pyasr.data.sources import Reading, find_sets, read_source
+from pyasr.data.recordings import Origin
+from pyasr.data.sources import Reading, find_sets, read_corpus
 from pyasr.data.validate import check_audio, check_lengths, check_rates
 from pyasr.prepare.vocabulary import Vocabulary, VocabularyOptions, load_vocabulary
 
@@ -18,6 +19,7 @@ class CheckedSet:
     data: DataDir
     rates: dict[int, float]
     lost: int
+    origins: Mapping[str, Origin]
 
 
 def check_sets(
@@ -32,8 +34,9 @@ def check_sets(
     for name, source in sources.items():
         with problems.catching(), problems.noting():
             lost_before = problems.lost
-            data, rates = check_audio(read_source(source, problems, reading, files), problems, reading)
-            sets[name] = CheckedSet(data, rates, problems.lost - lost_before)
+            read = read_corpus(source, problems, reading, files)
+            data, rates = check_audio(read.data, problems, reading)
+            sets[name] = CheckedSet(data, rates, problems.lost - lost_before, read.origins)
     check_rates((checked.rates for checked in sets.values()), problems)
     transcripts = [text for checked in sets.values() for text in checked.data.files.get("text", {}).values()]
     vocabulary = load_vocabulary(options, transcripts, problems)
@@ -42,7 +45,7 @@ def check_sets(
             texts = respelled(checked.data, vocabulary).files["text"]
             phones = {utterance: vocabulary.count_phones(text) for utterance, text in texts.items()}
             data = check_lengths(checked.data, phones, problems)
-            sets[name] = CheckedSet(data, checked.rates, checked.lost + len(texts) - len(data.speaker_of))
+            sets[name] = replace(checked, data=data, lost=checked.lost + len(texts) - len(data.speaker_of))
     return sets, vocabulary
 
 

@@ -1,29 +1,39 @@
 """A corpus to train on, from a user's own recordings in any of the forms that `data.sources` reads."""
 
+import functools
+import math
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
-from pyasr.data.corpus import Corpus
+from pyasr.data.corpus import Content, Corpus
 from pyasr.data.directory import DataDir
-from pyasr.data.durations import segment_of
+from pyasr.data.durations import measured_seconds, segment_of
 from pyasr.data.planning import choose_rate, choose_sizes, hold_out
 from pyasr.data.problems import Problems
+from pyasr.data.recordings import SourceData, TranscribedRecording, by_recording, write_recordings
 from pyasr.data.sources import Reading, find_sets
 from pyasr.errors import InputError
 from pyasr.prepare.checking import CheckedSet, check_sets, respelled
 from pyasr.prepare.vocabulary import Vocabulary, VocabularyOptions, make_language
 
+RECORDINGS, LONG_UTTERANCES = "recordings.jsonl", "long_utterances.txt"
 _FILES = ("wav.scp", "segments", "text", "utt2spk")
 
 
+@dataclass(frozen=True)
+class Selection:
+    """Which utterances are trained on. Each field is filled from the tool's option of the same name."""
+
+    test: str | None = None
+    hold_out: bool = True
+    max_skipped: float = 0.2
+    max_seconds: float = 0.0
+
+
 def assemble_corpus(
-    corpus: Path,
-    test: Path | None,
-    reading: Reading,
-    options: VocabularyOptions,
-    max_skipped: float,
-    problems: Problems,
+    corpus: Path, selection: Selection, reading: Reading, options: VocabularyOptions, problems: Problems
 ) -> Corpus:
     """Read and check everything, leave out what cannot be used, and hold out the sets that are missing.
 
@@ -31,7 +41,7 @@ def assemble_corpus(
     """
     options.check_for_training()
     sources = find_sets(corpus)
-    if test:
+    if test := Path(selection.test) if selection.test else None:
         sources["test"] = find_sets(test).get("test", test)
     checked, vocabulary = check_sets(sources, reading, options, problems, _FILES)
     for name in ("dev", "test"):
@@ -42,16 +52,27 @@ def assemble_corpus(
     sets = {}
     for name in checked:
         with problems.catching():
-            sets[name] = _trainable(sources[name], checked[name], vocabulary, max_skipped, problems)
+            sets[name] = _trainable(sources[name], checked[name], vocabulary, selection.max_skipped, problems)
     if len(sets) < len(sources):
         raise InputError("nothing was prepared")
-    sets = hold_out(sets | {"train": _without_held_out(sets, problems)})
+    sets["train"] = _without_held_out(sets, problems)
+    files: dict[str, Content] = {RECORDINGS: functools.partial(write_recordings, recordings=_as_written(checked, sets))}
+    limit = selection.max_seconds or math.inf
+    if too_long := [key for key, seconds in measured_seconds(sets["train"]).items() if seconds > limit]:
+        files[LONG_UTTERANCES] = sorted(too_long)
+    elif selection.hold_out:
+        sets = hold_out(sets)
     language = make_language(vocabulary, sets, problems)
     features = {"sample_frequency": choose_rate(checked["train"].rates)}
     if reading.channel >= 0:
         features["channel"] = reading.channel
     settings = {"features": features, **language.settings, **choose_sizes(sets["train"], language.phones)}
-    return Corpus(sets, language.files, settings)
+    return Corpus(sets, language.files | files, settings)
+
+
+def _as_written(checked: Mapping[str, CheckedSet], kept: Mapping[str, DataDir]) -> list[TranscribedRecording]:
+    sources = (SourceData(checked[name].data.subset(kept[name].speaker_of), checked[name].origins) for name in kept)
+    return [recording for source in sources for recording in by_recording(source)]
 
 
 def _trainable(

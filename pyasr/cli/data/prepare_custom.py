@@ -9,8 +9,9 @@ from pyasr.cli.data._prepare import check_outside, save
 from pyasr.cli.options import max_skipped_option
 from pyasr.data.problems import Problems
 from pyasr.data.sources import Reading
+from pyasr.io.outputs import remove
 from pyasr.io.text import write_lines
-from pyasr.prepare.custom import assemble_corpus
+from pyasr.prepare.custom import LONG_UTTERANCES, Selection, assemble_corpus
 from pyasr.prepare.vocabulary import VocabularyOptions
 
 
@@ -18,25 +19,36 @@ from pyasr.prepare.vocabulary import VocabularyOptions
 @option("--test", None, "A test set, in any form that CORPUS can have. Without one, some of CORPUS is held out.")
 @option("--lm", None, "An ARPA language model. Without it or a grammar, the training text is the LM text.")
 @option("--grammar", None, "A JSGF grammar, or a list of sentences.")
+@option("--hold-out", True, "Take the dev and test sets that are missing out of the training set.")
+@option(
+    "--max-seconds",
+    0.0,
+    "List longer training utterances in OUT/local/long_utterances.txt, to be cut first, and if there are any hold "
+    "nothing out. 0 is no limit.",
+    minimum=0,
+)
 @max_skipped_option(0.2)
 @checking_options
-def main(corpus: str, out: str, *, test: str | None, max_skipped: float, max_shown: int, **settings: Any) -> None:
+def main(corpus: str, out: str, *, max_shown: int, **settings: Any) -> None:
     """Prepare your own recordings and transcripts for training.
 
-    CORPUS is a data directory, a folder of audio with a .txt or .lab beside each file, or a table of paths and
-    sentences or its folder. Every problem is reported at once, and unusable utterances are skipped. Writes OUT/train,
-    OUT/dev, OUT/test and OUT/local, with the whole list of problems in OUT/local/problems.txt.
+    CORPUS is a data directory, a table of paths and sentences or its folder, or a folder of audio with a transcript
+    for each file: .txt, .lab, .TextGrid, .eaf, .srt or .vtt. Every problem is reported at once, and unusable utterances
+    are skipped. Writes OUT/train, OUT/dev, OUT/test and OUT/local, with all the problems in OUT/local/problems.txt.
 
     Example:
         prepare-custom --lexicon=lexicon.txt recordings data
     """
-    for source in filter(None, (corpus, test)):
+    selection = take(Selection, settings)
+    for source in filter(None, (corpus, selection.test)):
         check_outside(out, source)
     reading, options, problems = take(Reading, settings), take(VocabularyOptions, settings), Problems()
     with problems.catching():
-        assembled = assemble_corpus(Path(corpus), Path(test) if test else None, reading, options, max_skipped, problems)
+        assembled = assemble_corpus(Path(corpus), selection, reading, options, problems)
     report(problems, max_shown, brief=True)
     save(assembled, corpus, out)
+    if LONG_UTTERANCES not in assembled.local:
+        remove(Path(out, "local", LONG_UTTERANCES))
     write_lines(Path(out, "local", "problems.txt"), problems.lines())
     if problems.remarks or problems.faults:
         say(f"the whole list of problems is in {Path(out, 'local', 'problems.txt')}")

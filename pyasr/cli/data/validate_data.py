@@ -17,9 +17,10 @@ from pyasr.prepare.vocabulary import VocabularyOptions
 def main(data: str, *, max_shown: int, **settings: Any) -> None:
     """Report every problem of a corpus at once.
 
-    DATA is a data directory, a folder of audio with a .txt or .lab beside each file, or a table of paths and sentences
-    or its folder. It looks for unpaired files, duplicate ids, unreadable audio, bad segments, a mix of rates, words
-    outside the lexicon, and transcripts too long for their audio. It fails if any utterance is unusable.
+    DATA is a data directory, a table of paths and sentences or its folder, or a folder of audio with a transcript for
+    each file: .txt, .lab, .TextGrid, .eaf, .srt or .vtt. It looks for unpaired files, duplicate ids, unreadable audio,
+    bad segments, a mix of rates, words outside the lexicon, and transcripts too long for their audio. It fails if any
+    utterance is unusable.
 
     Example:
         validate-data --lexicon=lexicon.txt recordings

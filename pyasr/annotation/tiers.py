@@ -1,0 +1,87 @@
+"""Tiers of annotations, which every format is read into, and the turns of speech that are taken from them."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from pyasr.errors import InputError
+from pyasr.io.text import decode_text
+
+MAX_BYTES = 100_000_000
+MAX_SECONDS = 1_000_000
+
+
+class Annotation(NamedTuple):
+    """Text over a stretch of a recording, in seconds."""
+
+    start: float
+    end: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Tier:
+    """`participant` is the speaker where the file names one, and `parent` the tier that this one depends on."""
+
+    name: str
+    annotations: Sequence[Annotation]
+    participant: str = ""
+    parent: str = ""
+
+
+class Turn(NamedTuple):
+    """One utterance. `end` is infinite where the transcript has no times, and `speaker` empty where it names nobody."""
+
+    text: str
+    start: float = 0.0
+    end: float = math.inf
+    speaker: str = ""
+    tier: str = ""
+
+
+def read_document(path: Path, encoding: str | None) -> str:
+    """All the text of a transcript, exactly as it was written but for its line endings."""
+    if os.path.isfile(path) and os.path.getsize(path) > MAX_BYTES:
+        raise InputError(f"{path} is over {MAX_BYTES // 1_000_000} MB, which is too large for a transcript")
+    return decode_text(path, encoding, MAX_BYTES)
+
+
+def checked_annotation(start: float, end: float, text: str, place: object) -> Annotation:
+    if not (abs(start) < MAX_SECONDS and abs(end) < MAX_SECONDS):
+        raise InputError(f"{place}: a time of {max(start, end, key=abs):g} s is longer than any recording")
+    if end < start:
+        raise InputError(f"{place}: the times are reversed: it starts at {start:g} s and ends at {end:g} s")
+    return Annotation(start, end, text)
+
+
+def without_overlaps(annotations: Iterable[Annotation], start: float, digits: int) -> Iterator[Annotation]:
+    """In order and rounded, as a tier must be. An annotation starts no earlier than `start` or the last one's end.
+
+    One that is left with no time at all gets a millisecond, so that no text is lost.
+    """
+    for one in sorted(annotations, key=lambda one: one.start):
+        start = max(round(float(one.start), digits), start)
+        end = round(float(one.end), digits)
+        end = end if end > start else round(start + 0.001, digits)
+        yield Annotation(start, end, one.text)
+        start = end
+
+
+def new_tiers(tiers: Iterable[Tier], existing: Iterable[Tier]) -> Iterator[Tier]:
+    """`tiers` under names that are free, such as `words (2)`. One that is there already, unchanged, is left out."""
+    taken = {tier.name: _outline(tier) for tier in existing}
+    for tier in tiers:
+        name, number, outline = tier.name, 1, _outline(tier)
+        while taken.get(name, outline) != outline:
+            number += 1
+            name = f"{tier.name} ({number})"
+        if name not in taken:
+            taken[name] = outline
+            yield Tier(name, tier.annotations, tier.participant)
+
+
+def _outline(tier: Tier) -> list[Annotation]:
+    return list(without_overlaps((one for one in tier.annotations if one.text), -math.inf, 3))
