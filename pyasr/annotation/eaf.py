@@ -204,12 +204,15 @@ def _fresh_ids(prefix: str, used: set[str]) -> Iterator[str]:
 
 def _independent_type(root: Element, used: set[str]) -> str:
     """The name of a linguistic type for tiers with times of their own, which is added unless it is there."""
-    plain = {"GRAPHIC_REFERENCES": "false", "LINGUISTIC_TYPE_ID": _ADDED_TYPE, "TIME_ALIGNABLE": "true"}
-    if not any(kind.attrib == plain for kind in root.iterfind("LINGUISTIC_TYPE")):
-        if _ADDED_TYPE in used:
-            plain["LINGUISTIC_TYPE_ID"] = next(_fresh_ids(_ADDED_TYPE, used))
-        _insert(root, Element("LINGUISTIC_TYPE", plain), after=("HEADER", "TIME_ORDER", "TIER", "LINGUISTIC_TYPE"))
-    return plain["LINGUISTIC_TYPE_ID"]
+    plain = {"GRAPHIC_REFERENCES": "false", "TIME_ALIGNABLE": "true"}
+    for kind in root.iterfind("LINGUISTIC_TYPE"):
+        name = kind.get("LINGUISTIC_TYPE_ID", "")
+        if name.startswith(_ADDED_TYPE) and kind.attrib == plain | {"LINGUISTIC_TYPE_ID": name}:
+            return name
+    name = next(_fresh_ids(_ADDED_TYPE, used)) if _ADDED_TYPE in used else _ADDED_TYPE
+    kind = Element("LINGUISTIC_TYPE", plain, LINGUISTIC_TYPE_ID=name)
+    _insert(root, kind, after=("HEADER", "TIME_ORDER", "TIER", "LINGUISTIC_TYPE"))
+    return name
 
 
 def _insert(root: Element, element: Element, after: tuple[str, ...]) -> None:

@@ -18,6 +18,12 @@ _SAMPLE_RANGE = re.compile(r"0 \d{4,6} (?=[A-Z])")
 _NAME = r"[^\W\d_][^\s:\uff1a,;!?]{0,24}(?: [^\s:\uff1a,;!?]{1,24}){0,2}"
 _LABEL = re.compile(rf"(?:>>+ ?|- ?|\*{{1,2}})?({_NAME}) ?(?:\uff1a|:\*{{0,2}}(?:\s+|$))")
 _NAME_AND_STAMP = re.compile(rf"({_NAME})\s+{_CLOCK}")
+# Words that are read aloud where they start a sentence before a colon.
+_SPOKEN_HEADINGS = re.compile(
+    r"(?:note|nota|warning|caution|attention|atención|atenção|achtung|error|important|remember|reminder|example|please"
+    r"|first|second|finally|chapter|chapitre|capítulo|kapitel|section|part|step|lesson|rule|verse)\b",
+    re.IGNORECASE,
+)
 _COLON_IN_WORD = re.compile(r"[^\W\d_]:[^\W\d_]")
 _TAG = re.compile(r"</?(i|b|u|em|strong|font|span|p|div|c|v|lang|ruby)(?:[ .][^<>]{0,200})?>", re.IGNORECASE)
 _EVENTS = "laugh(?:s|ter|ing)?|cough(?:s|ing)?|sighs?|inaudible|unintelligible|crosstalk|pause|applause|music|noise"
@@ -84,6 +90,8 @@ def _is_label(name: str, uses: int, colon_is_letter: bool) -> bool:
 
     Where the spelling marks long vowels with a colon, a word may end in one, and a label needs more than a capital.
     """
+    if _SPOKEN_HEADINGS.match(name) and uses == 1:
+        return False
     words = name.split()
     is_numbered = name[-1].isdigit() and len(words) < 3
     has_capitals = name[0].isupper() and not any(word[0].islower() for word in words)

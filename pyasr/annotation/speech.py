@@ -94,10 +94,9 @@ def _independent(tiers: Sequence[Tier]) -> list[Tier]:
 
 
 def _holds_references(tier: Tier, tiers: Sequence[Tier]) -> bool:
+    """Whether it is a parent that only numbers the utterances, as with `story.001` in files from Toolbox and FLEx."""
     is_numbered = all(re.fullmatch(r"\S*\d{2}\w?|\d+", one.text[:200]) for one in tier.annotations)
-    return (role_of(tier) is Role.REFERENCE and not is_numbered and _has_single_words(tier)) or (
-        is_numbered and (role_of(tier) is Role.REFERENCE or any(other.parent == tier.name for other in tiers))
-    )
+    return (is_numbered or role_of(tier) is Role.REFERENCE) and any(other.parent == tier.name for other in tiers)
 
 
 def _may_be_speech(tier: Tier) -> bool:

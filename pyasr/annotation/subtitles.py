@@ -82,7 +82,7 @@ def _names_cue(lines: list[str], timing: int, is_webvtt: bool) -> bool:
     if lines[timing - 1]:
         return lines[timing - 1].isdigit() or (is_webvtt and not lines[timing - 2])
     # A file whose line endings were converted twice has a blank line after every line.
-    return timing > 4 and lines[timing - 2].isdigit() and not lines[timing - 3] and not lines[timing - 4]
+    return lines[timing - 2].isdigit() and not lines[timing - 3]
 
 
 def _drop_rolled_lines(cues: list[_Cue]) -> None:

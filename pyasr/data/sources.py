@@ -180,7 +180,11 @@ def _read_pairs(
             problems.fault("a transcript with no tier of speech; --tier can name one", case)
     named = name_files((path for path in chosen if chosen[path].turns), folder)
     turns = {path: transcript.turns for path, transcript in chosen.items()}
-    return from_turns(named, folder_speakers(named, folder), turns, {path: one.path for path, one in chosen.items()})
+    speakers = folder_speakers(named, folder)
+    if len(set(speakers.values())) == 1:
+        # One folder for all the long recordings, such as audio/, is not a speaker.
+        speakers |= {key: key for key, path in named.items() if len(turns[path]) > 1}
+    return from_turns(named, speakers, turns, {path: one.path for path, one in chosen.items()})
 
 
 def _read_table(table: Path, audio: list[Path], problems: Problems, reading: Reading) -> SourceData:
