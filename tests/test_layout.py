@@ -18,7 +18,7 @@ ROWS = [
     ["lang", "model"],
     ["graph", "lattice", "transform", "g2p"],
     ["prepare"],
-    ["search", "train", "nnet", "segment", "speech"],
+    ["search", "train", "nnet", "segment", "speech", "boundaries"],
     ["chain", "system"],
     ["recognizer", "report", "recipe"],
     ["cli"],
