@@ -1,8 +1,10 @@
-"""English pronunciations from the CMU Pronouncing Dictionary."""
+"""What the English corpora share: rules of spelling, and the CMU Pronouncing Dictionary."""
 
 from collections.abc import Container
 
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+SPELLING = {"spelling.json": ['{"version": 2, "language": "en"}']}
+"""The file of local/ that lets a model read English numerals."""
 
 
 def pronunciations(words: Container[str] | None = None) -> list[tuple[str, str]]:

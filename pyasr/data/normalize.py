@@ -1,4 +1,6 @@
-"""The one treatment of case and punctuation, for transcripts, lexicons, language models and grammars alike.
+"""Remarks in transcripts, and version 1 of the rules of spelling.
+
+Models that store no rules were trained with these, so they must never change. `pyasr.lang.spelling` has the later ones.
 
 A word is a run of letters, marks and digits, in lower case. An apostrophe, hyphen, full stop or underscore between
 two of those stays, so that a word of a lexicon stays one word. Anything else separates words and is dropped, as are
@@ -33,6 +35,15 @@ class Word(NamedTuple):
     position: int
 
 
+def blank_remarks(text: str) -> str:
+    """`text` with punctuation written over each remark, so that the tokens after it keep their positions."""
+    return _REMARK.sub(lambda remark: re.sub(r"\S", "\u2026", remark[0]), text)
+
+
+def find_remarks(text: str) -> list[str]:
+    return _REMARK.findall(text)
+
+
 def normalize(text: str) -> str:
     """The words of `text`, joined by spaces."""
     return " ".join(word.normal for word in trace_words(text))
@@ -40,11 +51,9 @@ def normalize(text: str) -> str:
 
 def trace_words(text: str) -> list[Word]:
     """The words of `text`, each with the user's own spelling. `yes/no` gives two words that share theirs."""
-    # A remark is overwritten, not removed, so that the tokens after it keep their positions.
-    blanked = _REMARK.sub(lambda remark: re.sub(r"\S", "/", remark[0]), text)
     return [
         Word(normal, written, index)
-        for index, (token, written) in enumerate(zip(blanked.split(), text.split(), strict=True))
+        for index, (token, written) in enumerate(zip(blank_remarks(text).split(), text.split(), strict=True))
         for normal in _split(token)
     ]
 

@@ -8,6 +8,8 @@ from pyasr.errors import InputError, note
 from pyasr.io.outputs import remove
 from pyasr.io.text import read_lines, write_lines
 from pyasr.lang.lexicon import Pronunciation, read_lexicon, stray_phones, write_lexicon
+from pyasr.lang.spelling import parts
+from pyasr.lang.spelling.rules import Spelling, read_spelling, write_spelling
 
 SILENCE, SPOKEN_NOISE = "SIL", "SPN"
 
@@ -37,10 +39,14 @@ class Dictionary:
     optional_silence: str
     extra_questions: list[list[str]]
     edge_silence: EdgeSilence | None = None
+    spelling: Spelling | None = None
 
 
 def read_dictionary(path: Path, unknown_word: str, encoding: str | None = None) -> Dictionary:
-    """Read a dict directory or a lexicon file. `unknown_word` is added, as spoken noise, if it is missing."""
+    """Read a dict directory or a lexicon file. `unknown_word` is added, as spoken noise, if it is missing.
+
+    The rules of spelling are those in the directory, or beside a file that is named as in one.
+    """
     if not path.is_dir():
         lexicon = read_lexicon(path, encoding)
         if strays := stray_phones(lexicon):
@@ -48,11 +54,13 @@ def read_dictionary(path: Path, unknown_word: str, encoding: str | None = None) 
                 f"{path}: '{strays[0].phones[0]}' is taken for a phone of '{strays[0].word}' ({len(strays)} such); "
                 "if it is a second word, put a tab before the phones"
             )
-        return imply_dictionary(lexicon, unknown_word)
+        return imply_dictionary(
+            lexicon, unknown_word, read_spelling(path.parent) if path.name in _LEXICON_FILES else None
+        )
     found = next((path / name for name in _LEXICON_FILES if (path / name).exists()), path / "lexicon.txt")
-    lexicon = read_lexicon(found, encoding)
+    lexicon, spelling = read_lexicon(found, encoding), read_spelling(path)
     if not (path / "nonsilence_phones.txt").exists():
-        return imply_dictionary(lexicon, unknown_word)
+        return imply_dictionary(lexicon, unknown_word, spelling)
 
     def rows(name: str) -> list[list[str]]:
         return [line.split() for _, line in read_lines(path / name, encoding)]
@@ -69,7 +77,7 @@ def read_dictionary(path: Path, unknown_word: str, encoding: str | None = None) 
     if all(entry.word != unknown_word for entry in lexicon):
         lexicon.append(Pronunciation(unknown_word, (silence_sets[-1][0],)))
     edges = _edge_silence(path, rows("silprob.txt")) if (path / "silprob.txt").exists() else None
-    return Dictionary(lexicon, silence_sets, speech_sets, optional[0], questions, edges)
+    return Dictionary(lexicon, silence_sets, speech_sets, optional[0], questions, edges, spelling)
 
 
 def write_dictionary(folder: Path, dictionary: Dictionary) -> None:
@@ -77,6 +85,7 @@ def write_dictionary(folder: Path, dictionary: Dictionary) -> None:
     edges = dictionary.edge_silence
     remove(*(folder / name for name in (*_LEXICON_FILES, "silprob.txt")))
     write_lexicon(folder / _LEXICON_FILES[0 if edges else 1], dictionary.lexicon)
+    write_spelling(folder, dictionary.spelling)
     files = {
         "silence_phones.txt": dictionary.silence_sets,
         "nonsilence_phones.txt": dictionary.speech_sets,
@@ -91,22 +100,35 @@ def write_dictionary(folder: Path, dictionary: Dictionary) -> None:
         write_lines(folder / name, map(" ".join, rows))
 
 
-def imply_dictionary(lexicon: list[Pronunciation], unknown_word: str) -> Dictionary:
-    """Add a silence phone, and put the stresses of an ARPAbet vowel (AH0, AH1, AH2) in one set."""
+def imply_dictionary(lexicon: list[Pronunciation], unknown_word: str, spelling: Spelling | None = None) -> Dictionary:
+    """Add a silence phone, and find the phones that share a tree and the questions that tell them apart.
+
+    Those are the stresses of an ARPAbet vowel or, where phones were made from letters, the forms of one letter.
+    """
     if all(entry.word != unknown_word for entry in lexicon):
         lexicon = [*lexicon, Pronunciation(unknown_word, (SPOKEN_NOISE,))]
     phones = {phone for entry in lexicon for phone in entry.phones}
     noises = [SILENCE, *sorted(phones & NOISE_PHONES - {SILENCE})]
+    if not (speech := sorted(phones - NOISE_PHONES)):
+        raise InputError("the lexicon has no phones other than silence")
+    if spelling and spelling.phones_are_letters:
+        sets = parts.shared_roots([set(entry.phones) - NOISE_PHONES for entry in lexicon])
+        questions = parts.questions(speech)
+    else:
+        sets, questions = _by_stress(speech)
+    return Dictionary(lexicon, [[phone] for phone in noises], sets, SILENCE, questions, spelling=spelling)
+
+
+def _by_stress(phones: list[str]) -> tuple[list[list[str]], list[list[str]]]:
+    """Sets that join the stresses of each ARPAbet vowel (AH0, AH1, AH2), and the vowels of each stress."""
     by_base: dict[str, list[str]] = {}
     by_stress: dict[str, list[str]] = {}
-    for phone in sorted(phones - NOISE_PHONES):
+    for phone in phones:
         match = _STRESSED.fullmatch(phone)
         by_base.setdefault(match[1] if match else phone, []).append(phone)
         if match:
             by_stress.setdefault(match[2], []).append(phone)
-    if not by_base:
-        raise InputError("the lexicon has no phones other than silence")
-    return Dictionary(lexicon, [[phone] for phone in noises], list(by_base.values()), SILENCE, list(by_stress.values()))
+    return list(by_base.values()), list(by_stress.values())
 
 
 def as_whole_words(dictionary: Dictionary) -> Dictionary:
@@ -117,7 +139,8 @@ def as_whole_words(dictionary: Dictionary) -> Dictionary:
     lexicon = [entry for entry in dictionary.lexicon if entry.word not in phone_of]
     lexicon += [Pronunciation(word, (phone,)) for word, phone in phone_of.items()]
     speech_sets = [[phone] for phone in phone_of.values()]
-    return replace(dictionary, lexicon=lexicon, speech_sets=speech_sets, extra_questions=[])
+    spelling = dictionary.spelling and replace(dictionary.spelling, phones_are_letters=False)
+    return replace(dictionary, lexicon=lexicon, speech_sets=speech_sets, extra_questions=[], spelling=spelling)
 
 
 def _edge_silence(folder: Path, rows: list[list[str]]) -> EdgeSilence:

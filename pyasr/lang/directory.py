@@ -12,6 +12,7 @@ from pyasr.io.symbols import EPSILON, Symbols, numbered, write_symbols
 from pyasr.io.text import write_lines
 from pyasr.lang.dictionary import Dictionary, EdgeSilence
 from pyasr.lang.lexicon import Pronunciation
+from pyasr.lang.spelling.rules import write_spelling
 from pyasr.lang.transducer import disambiguation_numbers, lexicon_fst
 
 POSITIONS = {"_B": "begin", "_E": "end", "_I": "internal", "_S": "singleton"}
@@ -60,6 +61,7 @@ def write_lang(folder: Path, lang: Lang, speech_hmm: Hmm, silence_hmm: Hmm) -> N
     silence, speech = _flat(dictionary.silence_sets), _flat(dictionary.speech_sets)
     write_symbols(folder / "phones.txt", lang.phones)
     write_symbols(folder / "words.txt", lang.words)
+    write_spelling(folder, dictionary.spelling)
     write_lines(folder / "oov.txt", [lang.unknown_word])
     write_lines(folder / "oov.int", [str(lang.words.ids[lang.unknown_word])])
     hmm_index = {ids[phone]: index for index, phones in enumerate((speech, silence)) for phone in phones}

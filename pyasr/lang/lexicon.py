@@ -15,7 +15,7 @@ MAX_PHONES_IN_WORD = 500
 
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _RESERVED_WORD = re.compile(r"<eps>|</?s>|#\d+")
-_RESERVED_PHONE = re.compile(r"<eps>|#.*|.*_[BEIS]")
+RESERVED_PHONE = re.compile(r"<eps>|#.*|.*_[BEIS]")
 _PAUSES = {"sil", "sp", "spn", "<eps>", "<sil>"}
 _IPA_SYMBOL = re.compile("[\u0250-\u02ff\u00e6\u00f0\u014b\u03b8]")
 _PERCENTAGE = re.compile(r"\d[\d.,]+%")
@@ -143,7 +143,7 @@ def _problem(word: str, phones: tuple[str, ...], numbers: list[float], good_phon
     if len(phones) > MAX_PHONES_IN_WORD:
         return f"'{word}' has more than {MAX_PHONES_IN_WORD} phones"
     if not good_phones.issuperset(phones):
-        if phone := next(filter(_RESERVED_PHONE.fullmatch, phones), None):
+        if phone := next(filter(RESERVED_PHONE.fullmatch, phones), None):
             return f"'{phone}' cannot be a phone: <eps>, names that start with # or end in _B, _E, _I, _S are reserved"
         if phone := next((phone for phone in phones if is_decimal(phone) or _PERCENTAGE.fullmatch(phone)), None):
             return f"'{phone}' cannot be a phone; a probability is a number from 0 to 1, straight after the word"

@@ -1,6 +1,6 @@
 """A user's lexicon, with its words spelled as the transcripts will be."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,17 +9,18 @@ from pyasr.data.problems import Problems
 from pyasr.errors import InputError
 from pyasr.lang.dictionary import NOISE_PHONES
 from pyasr.lang.lexicon import Pronunciation, read_lexicon, stray_phones
+from pyasr.lang.spelling.rules import Spelling
 
 
 def load_lexicon(
-    file: Path, encoding: str | None, respell: Callable[[str], str] | None, problems: Problems
+    file: Path, encoding: str | None, spelling: Spelling | None, problems: Problems
 ) -> list[Pronunciation]:
-    """Read a lexicon, and put its words through `respell`, which gives "" for what is not one word."""
+    """Read a lexicon. With `spelling`, its words lose their case and the punctuation of a sentence."""
     entries = read_lexicon(file, encoding)
     for entry in stray_phones(entries):
         kind = "lexicon entries whose first phone looks like a second word; if it is, put a tab before the phones"
         problems.remark(kind, " ".join([entry.word, *entry.phones]))
-    if respell and not (entries := _respelled(entries, respell, problems)):
+    if spelling and not (entries := _respelled(entries, spelling, problems)):
         raise InputError(f"{file} has no words but for punctuation and remarks; try --normalize=false")
     return entries
 
@@ -39,28 +40,23 @@ def note_untrained_phones(lexicon: Sequence[Pronunciation], trained: Collection[
         )
 
 
-def _respelled(
-    entries: Sequence[Pronunciation], respell: Callable[[str], str], problems: Problems
-) -> list[Pronunciation]:
+def _respelled(entries: Sequence[Pronunciation], spelling: Spelling, problems: Problems) -> list[Pronunciation]:
     """Entries that differ in case alone become one word. One that loses punctuation yields to one that has none."""
-    spellings: dict[str, list[str]] = {}
-    for written in dict.fromkeys(entry.word for entry in entries):
-        if not (word := respell(written)):
+    words = dict.fromkeys(entry.word for entry in entries)
+    for written in spelling.shadowed(words):
+        problems.remark("lexicon entries left out, as without punctuation they are another entry", written)
+        del words[written]
+    forms: dict[str, list[str]] = {}
+    for written in words:
+        if not (word := spelling.bare(written)):
             problems.remark("lexicon entries that are not one word, and are left out", written)
         elif word != UNKNOWN:
-            spellings.setdefault(word, []).append(written)
-    new_words = {}
-    for word, forms in spellings.items():
-        if len(forms) > 1:
-            # Only dropping a character shortens a word, whatever its case.
-            exact = [form for form in forms if len(form) <= len(word)] or forms
-            for form in forms:
-                if form not in exact:
-                    problems.remark("lexicon entries left out, as without punctuation they are another entry", form)
-            if len(forms := exact) > 1:
-                kind = "lexicon entries that become one word, with the pronunciations of all"
-                problems.remark(kind, f"{word}: {' '.join(forms)}")
-        new_words |= dict.fromkeys(forms, word)
+            forms.setdefault(word, []).append(written)
+    for word, merged in forms.items():
+        if len(merged) > 1:
+            kind = "lexicon entries that become one word, with the pronunciations of all"
+            problems.remark(kind, f"{word}: {' '.join(merged)}")
+    new_words = {written: word for word, merged in forms.items() for written in merged}
     respelled: dict[tuple[str, tuple[str, ...]], Pronunciation] = {}
     for entry in entries:
         if word := new_words.get(entry.word, ""):

@@ -2,22 +2,27 @@
 
 import functools
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from pyasr.data.corpus import Content, Settings, sentences
 from pyasr.data.directory import DataDir
-from pyasr.data.normalize import UNKNOWN, letters, normalize, normalize_word
+from pyasr.data.normalize import UNKNOWN
 from pyasr.data.problems import Problems
 from pyasr.errors import InputError
-from pyasr.lang.lexicon import Pronunciation, write_lexicon
+from pyasr.lang.lexicon import MAX_PHONES_IN_WORD, Pronunciation, write_lexicon
+from pyasr.lang.spelling.inference import infer_spelling
+from pyasr.lang.spelling.lookup import WordFinder
+from pyasr.lang.spelling.parts import Inventory, shared_roots
+from pyasr.lang.spelling.rules import SPELLING_FILE, Spelling
 from pyasr.lm.arpa import read_arpa, write_arpa
 from pyasr.lm.grammar import grammar_words, read_grammar
 from pyasr.lm.ngram import BOS, EOS, is_unknown
 from pyasr.prepare.jsgf import as_jsgf
 from pyasr.prepare.lexicon import load_lexicon, note_untrained_phones
+from pyasr.prepare.spelling import note_letters, note_respellings
 
 _MAX_UNKNOWN_SHARE = 0.5
 _MANY_LETTERS = 150
@@ -33,6 +38,8 @@ class VocabularyOptions:
     grammar: str | None = None
     encoding: str | None = None
     normalize: bool = True
+    language: str | None = None
+    orthography: str | None = None
 
     def check_for_training(self) -> None:
         if self.lm and self.grammar:
@@ -48,19 +55,25 @@ class Vocabulary:
     """A user's lexicon and language model, spelled as the transcripts will be. With no lexicon, a letter is a phone."""
 
     options: VocabularyOptions
+    finder: WordFinder
     lexicon: list[Pronunciation] | None
     lm_files: dict[str, Content]
     lm_words: set[str]
 
     def respell(self, text: str) -> str:
         """A transcript as it is trained on."""
-        return normalize(text) if self.options.normalize else text
+        return self.finder.respell(text) if self.options.normalize else text
 
     def count_phones(self, respelled: str) -> int:
         """The fewest phones that a transcript can be said with."""
         if self.lexicon is None:
-            return sum(1 if word == UNKNOWN else len(letters(word)) for word in respelled.split())
+            return sum(1 if word == UNKNOWN else len(self.spell(word)) for word in respelled.split())
         return sum(self._shortest.get(word, 1) for word in respelled.split())
+
+    @functools.cached_property
+    def spell(self) -> Callable[[str], tuple[str, ...]]:
+        """The phones of a word's letters."""
+        return functools.cache(self.finder.spelling.phones)
 
     def note_unknown_words(self, name: str, respelled: DataDir, problems: Problems) -> None:
         if self.lexicon:
@@ -82,22 +95,33 @@ class Language(NamedTuple):
 
 def load_vocabulary(options: VocabularyOptions, transcripts: Sequence[str], problems: Problems) -> Vocabulary:
     """Read the user's files for a corpus with these `transcripts`, as written. Errors go into `problems`."""
-    lexicon = None
+    spelling, lexicon = Spelling(), None
     lm_files: dict[str, Content] = {}
     lm_words: set[str] = set()
+    with problems.catching():
+        has_lexicon = bool(options.lexicon)
+        spelling = infer_spelling(transcripts, has_lexicon, options.language, options.orthography, options.encoding)
     if options.lexicon:
         with problems.catching():
-            respell = normalize_word if options.normalize else None
-            lexicon = load_lexicon(Path(options.lexicon), options.encoding, respell, problems)
+            rules = spelling if options.normalize else None
+            lexicon = load_lexicon(Path(options.lexicon), options.encoding, rules, problems)
+    finder = WordFinder(spelling, dict.fromkeys(entry.word for entry in lexicon or []))
+    if options.normalize:
+        note_respellings(finder, transcripts, problems)
     with problems.catching():
-        lm_files, lm_words = _load_language_model(options)
-    return Vocabulary(options, lexicon, lm_files, lm_words)
+        lm_files, lm_words = _load_language_model(options, finder)
+    return Vocabulary(options, finder, lexicon, lm_files, lm_words)
 
 
 def make_language(vocabulary: Vocabulary, sets: Mapping[str, DataDir], problems: Problems) -> Language:
     """The lexicon and the language model to train and test with, for sets whose transcripts are respelled."""
-    options, lm_words, train = vocabulary.options, vocabulary.lm_words, sets["train"]
-    lexicon = vocabulary.lexicon if options.lexicon else _spell_lexicon(train, lm_words, problems)
+    options, spelling, lm_words, train = (
+        vocabulary.options,
+        vocabulary.finder.spelling,
+        vocabulary.lm_words,
+        sets["train"],
+    )
+    lexicon = _complete_lexicon(vocabulary, _count_words(train), problems)
     if not lexicon:
         raise InputError("there are no words to train on")
     words = {entry.word for entry in lexicon}
@@ -110,42 +134,50 @@ def make_language(vocabulary: Vocabulary, sets: Mapping[str, DataDir], problems:
         raise InputError(f"{options.grammar}: the lexicon lacks {len(missing)} of its words: {' '.join(missing[:50])}")
     if options.lm and lm_words and not lm_words & words:
         raise InputError(f"{options.lm}: none of its words is in the lexicon")
-    files = (vocabulary.lm_files or {"lm_text.txt": sentences(train)}) | {"lexicon.txt": _lexicon_content(lexicon)}
+    files = vocabulary.lm_files or {"lm_text.txt": sentences(train)}
+    files = files | {"lexicon.txt": _lexicon_content(lexicon), SPELLING_FILE: spelling.lines()}
     order = 3 if _count_words(train).total() >= _TRIGRAM_WORDS else 2
-    return Language(files, len({phone for entry in lexicon for phone in entry.phones}), {"lm": {"order": order}})
+    spoken = [entry.phones for entry in lexicon]
+    phones = len(shared_roots(spoken) if spelling.phones_are_letters else set().union(*spoken))
+    if spelling.phones_are_letters and phones > _MANY_LETTERS:
+        problems.remark("very many letters, each a phone of its own; a lexicon would do better", phones)
+    return Language(files, phones, {"lm": {"order": order}})
 
 
-def _load_language_model(options: VocabularyOptions) -> tuple[dict[str, Content], set[str]]:
+def _load_language_model(options: VocabularyOptions, finder: WordFinder) -> tuple[dict[str, Content], set[str]]:
     """The file of local/ that a user's language model or grammar becomes, and its words."""
     if options.lm:
-        respell_word = normalize_word if options.normalize else None
+        respell_word = finder.one_word if options.normalize else None
         model = read_arpa(Path(options.lm), normalize=respell_word, encoding=options.encoding)
         words = {word for word in model.words if word not in (BOS, EOS) and not is_unknown(word)}
         return {"lm.arpa": functools.partial(write_arpa, model=model)}, words
     if options.grammar:
         rules = read_grammar(Path(options.grammar), encoding=options.encoding)
-        respell = normalize if options.normalize else str
+        respell = finder.respell if options.normalize else str
         if not (words := set(grammar_words(rules, respell))):
             raise InputError(f"{options.grammar} has no words; expected a JSGF grammar, or a sentence on each line")
         return {"grammar.jsgf": as_jsgf(rules, respell)}, words
     return {}, set()
 
 
-def _spell_lexicon(train: DataDir, lm_words: Collection[str], problems: Problems) -> list[Pronunciation]:
-    """Letters as phones, for the words of the training text and for those of `lm_words` that use no other letters."""
-    lexicon = {word: letters(word) for word in sorted(_count_words(train))}
-    alphabet = {letter for spelling in lexicon.values() for letter in spelling}
-    for word in lexicon:
-        if any(character.isdigit() for character in word):
-            problems.remark("numerals, where each digit is taken for one sound; spell them out as they are said", word)
-    if len(alphabet) > _MANY_LETTERS:
-        problems.remark("very many letters, each a phone of its own; a lexicon would do better", len(alphabet))
-    for word in sorted(set(lm_words) - lexicon.keys() - {UNKNOWN}):
-        if alphabet.issuperset(spelling := letters(word)):
-            lexicon[word] = spelling
-        else:
+def _complete_lexicon(vocabulary: Vocabulary, trained: Collection[str], problems: Problems) -> list[Pronunciation]:
+    """The user's lexicon, and whatever can be said of the words of the training text and the LM that it lacks."""
+    given, spelling = vocabulary.lexicon or [], vocabulary.finder.spelling
+    if vocabulary.options.lexicon and not (given and spelling.orthography):
+        return given
+    missing = (set(trained) | vocabulary.lm_words) - {entry.word for entry in given} - {UNKNOWN}
+    spelled = {word: vocabulary.spell(word) for word in sorted(missing.intersection(trained))}
+    note_letters(spelling, spelled, problems)
+    # A phone that training never hears is replaced by the most similar that it does.
+    inventory = Inventory(set().union(*spelled.values(), *(entry.phones for entry in given)))
+    for word in sorted(missing - spelled.keys()):
+        spelled[word] = inventory.nearest(spelling.phones(word))
+        if not spelled[word]:
             problems.remark("words of the language model or grammar with a letter that no training word has", word)
-    return [Pronunciation(word, tuple(phones)) for word, phones in sorted(lexicon.items())]
+    sayable = {word: phones for word, phones in sorted(spelled.items()) if 0 < len(phones) <= MAX_PHONES_IN_WORD}
+    for word in sayable if given else ():
+        problems.remark("words outside the lexicon, which the orthography spells", " ".join([word, *sayable[word]]))
+    return [*given, *(Pronunciation(word, phones) for word, phones in sayable.items())]
 
 
 def _count_words(data: DataDir) -> Counter[str]:

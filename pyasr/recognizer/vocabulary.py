@@ -1,24 +1,27 @@
 """A model's words: finding a user's spelling among them, and making L for some of them."""
 
 import functools
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pyasr.data.normalize import letters, normalize_word, trace_words
-from pyasr.errors import InputError
+from pyasr.data.normalize import blank_remarks, letters
+from pyasr.errors import InputError, note
 from pyasr.io.fst import Fst
+from pyasr.io.spaces import resolve_zero_width
 from pyasr.io.symbols import EPSILON, Symbols, numbered, read_symbols
 from pyasr.lang.dictionary import EdgeSilence
 from pyasr.lang.directory import POSITIONS, base_phone, mark_positions
 from pyasr.lang.lexicon import MAX_PHONES_IN_WORD, Pronunciation, read_lexicon
+from pyasr.lang.spelling.lookup import WordFinder
+from pyasr.lang.spelling.parts import Inventory
+from pyasr.lang.spelling.rules import FIRST_VERSION, Spelling
 from pyasr.lang.transducer import disambiguation_numbers, lexicon_fst
 from pyasr.lattice.boundaries import WordBoundaries
 from pyasr.lm.corpus import is_reserved
 from pyasr.lm.ngram_fst import BACKOFF_SYMBOL
 from pyasr.recognizer.folder import LEXICON, ModelFolder
-
-_APART = str.maketrans("-._", "   ")
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,9 @@ class Vocabulary:
         self.phones = read_symbols(folder.path / "phones.txt")
         settings = folder.lexicon
         self.unknown_word, self._pause, silences = settings.unknown_word, settings.pause_phone, settings.silence_phones
-        self._has_positions, self._spells = settings.position_dependent, settings.phones_are_letters
+        self._has_positions = settings.position_dependent
+        self.spelling = Spelling.from_json(folder.system.units.spelling, folder.path)
+        self._phones_are_letters = settings.phones_are_letters or self.spelling.phones_are_letters
         self._edges = EdgeSilence(**vars(settings.pauses))
         if folder.is_as_exported("final.mdl") and not folder.is_as_exported("phones.txt"):
             raise folder.damaged("phones.txt is not the one that was exported with final.mdl")
@@ -57,8 +62,13 @@ class Vocabulary:
         return entries
 
     @functools.cached_property
-    def _by_normal_form(self) -> dict[str, str]:
-        return {_normal_form(word): word for word in reversed(self._entries)}
+    def _finder(self) -> WordFinder:
+        """Where phones are letters, a compound is spelled whole, as it would have been in training."""
+        return WordFinder(self.spelling, self._entries, splits_compounds=not self._phones_are_letters)
+
+    @functools.cached_property
+    def _inventory(self) -> Inventory:
+        return Inventory(self._base_phones)
 
     @functools.cached_property
     def _is_upper_case(self) -> bool:
@@ -70,33 +80,38 @@ class Vocabulary:
 
     def find(self, written: str) -> str:
         """The model's word for one that may differ in case and punctuation, or "" if it cannot be said."""
-        if written in self._entries:
-            return written
-        if not (normal := _normal_form(written)):
-            return ""
-        word = self._by_normal_form.get(normal) or self._cased(normal)
-        return word if self.pronunciations(word) else ""
+        word = self._cased(self._finder.one_word(written))
+        return word if word and self.pronunciations(word) else ""
 
     def words_of(self, written: str) -> list[str]:
-        """The words of a text, in the model's case. An unknown compound of known words comes apart."""
-        words = []
-        for token in written.split():
-            normals = [token] if token in self._entries else [word.normal for word in trace_words(token)]
-            for normal in normals:
-                if found := self.find(normal):
-                    words.append(found)
-                else:
-                    parts = list(map(self.find, normal.translate(_APART).split()))
-                    words += parts if all(parts) else [self._cased(normal)]
-        return words
+        """The words of a text, in the model's case. Numerals are read, and an unknown compound comes apart."""
+        tokens = (token if token in self._entries else blank_remarks(token) for token in written.split())
+        return [self._cased(word) for token in tokens for word in self._finder.words_of(token)]
+
+    def tokens_of(self, transcript: str) -> list[tuple[str, list[str]]]:
+        """What stands between the spaces of a transcript, each with its words. Punctuation and remarks are left out."""
+        text = resolve_zero_width(unicodedata.normalize("NFC", transcript))
+        return [
+            (written, words)
+            for written, token in zip(text.split(), blank_remarks(text).split(), strict=True)
+            if (self.spelling.bare(token) or self.spelling.split(token)) and (words := self.words_of(token))
+        ]
 
     def pronunciations(self, word: str) -> list[Pronunciation]:
-        """Those of the lexicon or, where the phones are letters that the model has, the word's spelling."""
-        if word in self._entries or not self._spells:
-            return self._entries.get(word, [])
-        spelling = tuple(letters(word))
-        can_be_said = 0 < len(spelling) <= MAX_PHONES_IN_WORD and self._base_phones.issuperset(spelling)
-        return [Pronunciation(word, spelling)] * (can_be_said and not is_reserved(word))
+        """Those of the lexicon or else, if the model has rules for that, the word's letters."""
+        if word in self._entries:
+            return self._entries[word]
+        phones = () if is_reserved(word) else self._spell(word)
+        return [Pronunciation(word, phones)] * (0 < len(phones) <= MAX_PHONES_IN_WORD)
+
+    def _spell(self, word: str) -> tuple[str, ...]:
+        """The model's phones for the letters of `word`, or none."""
+        if not (self._phones_are_letters or self.spelling.orthography):
+            return ()
+        phones = self.spelling.phones(word)
+        if self.spelling.version == FIRST_VERSION:
+            return phones if self._base_phones.issuperset(phones) else ()
+        return self._inventory.nearest(phones)
 
     def extend(self, lexicon: Path, encoding: str | None) -> list[str]:
         """Add a user's pronunciations, and return their words. A phone's case, and a stress mark, need not match."""
@@ -112,15 +127,20 @@ class Vocabulary:
                 f"{lexicon}: '{word}' has the phone {phone}, which the model lacks; its phones are {known}"
             )
 
+        entries = read_lexicon(lexicon, encoding)
+        shadowed = set(self.spelling.shadowed(entry.word for entry in entries)) - self._entries.keys()
+        if shadowed:
+            note(f"{lexicon}: left out {len(shadowed)} entries that are others without punctuation: {min(shadowed)}")
         words = []
-        for entry in read_lexicon(lexicon, encoding):
-            word, normal = entry.word, _normal_form(entry.word)
-            if normal and word not in self._entries:
-                word = self._by_normal_form.setdefault(normal, self._cased(normal))
+        for entry in (entry for entry in entries if entry.word not in shadowed):
+            word, bare = entry.word, self.spelling.bare(entry.word)
+            if bare and word not in self._entries:
+                word = self._finder.find_bare(bare) or self._cased(bare)
             phones = tuple(own_phone(phone, entry.word) for phone in entry.phones)
             others = [other for other in self._entries.get(word, []) if other.phones != phones]
             self._entries[word] = [*others, replace(entry, word=word, phones=phones)]
             words.append(word)
+        vars(self).pop("_finder", None)
         return list(dict.fromkeys(words))
 
     def boundaries(self, words: Symbols) -> WordBoundaries:
@@ -148,8 +168,9 @@ class Vocabulary:
             raise self._folder.damaged(f"phones.txt lacks {min(missing)}")
         return lexicon
 
-    def _cased(self, normal: str) -> str:
-        return normal.upper() if self._is_upper_case else normal
+    def _cased(self, word: str) -> str:
+        """A new word is written as the lexicon's are."""
+        return word.upper() if self._is_upper_case and word not in self._entries else word
 
 
 def word_table(words: Iterable[str]) -> Symbols:
@@ -161,7 +182,3 @@ def phones_are_letters(lexicon: Sequence[Pronunciation]) -> bool:
     """Whether the lexicon only spells its words, but for a few such as the unknown word."""
     spelled = sum(list(entry.phones) == letters(entry.word) for entry in lexicon)
     return spelled > len(lexicon) / 2
-
-
-def _normal_form(word: str) -> str:
-    return word.lower() if word.isascii() and word.isalpha() else normalize_word(word)

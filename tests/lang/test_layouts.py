@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyasr.data.normalize import normalize_word
 from pyasr.data.problems import Problems
 from pyasr.errors import InputError, InputWarning
 from pyasr.lang.dictionary import read_dictionary
 from pyasr.lang.lexicon import Pronunciation, read_lexicon, write_lexicon
+from pyasr.lang.spelling.rules import Spelling
 from pyasr.prepare.lexicon import load_lexicon, note_untrained_phones
 from tests.support import SHARED
 
@@ -166,7 +166,7 @@ def test_mfas_dictionaries_have_no_word_or_number_among_their_phones(path):
 def test_an_exact_entry_wins_and_merges_are_told(tmp_path):
     (tmp_path / "lexicon").write_text("no. n u m\nno n o\nPolish p o l\npolish p a l\nmr. m r\n")
     problems = Problems()
-    lexicon = load_lexicon(tmp_path / "lexicon", None, normalize_word, problems)
+    lexicon = load_lexicon(tmp_path / "lexicon", None, Spelling(), problems)
     assert pairs(lexicon) == [("no", "n o"), ("polish", "p o l"), ("polish", "p a l"), ("mr", "m r")]
     note_untrained_phones(lexicon, {"no", "polish"}, problems)
     assert list(problems.remarks.values()) == [["no."], ["polish: Polish polish"], ["m: mr", "r: mr"]]

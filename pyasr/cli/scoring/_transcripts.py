@@ -7,8 +7,9 @@ from typing import NamedTuple
 from pyasr.cli.command import option, options
 from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import about
-from pyasr.data.normalize import normalize as normalize_text
 from pyasr.errors import InputError, note
+from pyasr.lang.spelling.inference import infer_spelling
+from pyasr.lang.spelling.lookup import WordFinder
 from pyasr.scoring.layouts import read_by_id, read_by_line
 from pyasr.scoring.transcripts import MODES, Pairs, pair_transcripts, read_transcripts
 from pyasr.scoring.wer import share_due_to_spelling, tokenize
@@ -43,6 +44,7 @@ class Scoring:
     def read(self, ref: str, *hyps: str) -> list[Scored]:
         names = [ref, *hyps]
         files = read_by_id(names, self.encoding) if self.has_ids else read_by_line(names, self.encoding, self.mode)
+        normalize_text = WordFinder(infer_spelling(files[0].values())).respell
         respell = normalize_text if self.normalize else str
         references, *systems = (
             {key: tokenize(respell(text), self.characters) for key, text in file.items()} for file in files

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pyasr.data.corpus import Corpus, locate
 from pyasr.data.directory import DataDir, Utterance, from_utterances
+from pyasr.data.english import SPELLING
 from pyasr.data.select import spread
 from pyasr.errors import InputError
 from pyasr.io.text import read_lines
@@ -22,7 +23,7 @@ def prepare(corpus: Path, dev_speakers: int = 0) -> Corpus:
         sets["train"], sets["dev"] = _hold_out(sets["train"], dev_speakers)
     lexicon = [" ".join(_VARIANT.sub("", line).split()) for _, line in read_lines(root / "etc" / "an4.dic")]
     # The older SPHERE archive calls the model an4.ug.lm.
-    return Corpus(sets, {"lexicon.txt": lexicon, "lm.arpa": locate(root, "etc/an4*.lm", "AN4")})
+    return Corpus(sets, {**SPELLING, "lexicon.txt": lexicon, "lm.arpa": locate(root, "etc/an4*.lm", "AN4")})
 
 
 def _read_set(transcription: Path, audio: dict[str, Path]) -> DataDir:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pyasr.data.corpus import Corpus, locate
 from pyasr.data.directory import Utterance, from_utterances
-from pyasr.data.english import DIGITS, pronunciations
+from pyasr.data.english import DIGITS, SPELLING, pronunciations
 from pyasr.data.folders import scan_audio
 from pyasr.errors import InputError
 
@@ -30,6 +30,7 @@ def prepare(corpus: Path, dev_takes: int = 0, test_speaker: str | None = None) -
     if test_speaker and test_speaker not in speakers:
         raise InputError(f"--test-speaker={test_speaker} is none of the speakers: {', '.join(sorted(speakers))}")
     local = {
+        **SPELLING,
         "lexicon.txt": [" ".join(entry) for entry in pronunciations(DIGITS)],
         "grammar.jsgf": ["#JSGF V1.0;", "grammar digits;", f"public <digit> = {' | '.join(DIGITS)};"],
     }

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pyasr.data.corpus import SETS, Corpus, locate, sentences
 from pyasr.data.directory import Utterance, from_utterances
-from pyasr.data.english import DIGITS, pronunciations
+from pyasr.data.english import DIGITS, SPELLING, pronunciations
 from pyasr.data.folders import name_files
 from pyasr.data.select import fingerprint
 from pyasr.errors import note
@@ -80,7 +80,7 @@ def prepare(corpus: Path) -> Corpus:
     data = from_utterances(utterances)
     sets = {name: data.subset(key for key, one in utterances.items() if _set_of(one.text) == name) for name in SETS}
     local = {"lexicon.txt": [" ".join(entry) for entry in lexicon], "lm_text.txt": sentences(sets["train"])}
-    return Corpus(sets, local, {"lm": {"order": 2}})
+    return Corpus(sets, local | SPELLING, {"lm": {"order": 2}})
 
 
 def spoken(written: str) -> str:

@@ -1,0 +1,97 @@
+"""Finding the words of a text in a lexicon, whatever their case and punctuation."""
+
+import functools
+import re
+from collections.abc import Collection
+
+from pyasr.data.normalize import UNKNOWN, blank_remarks
+from pyasr.lang.spelling.rules import Spelling
+
+# A compound comes apart at a hyphen or its like, and a clitic on either side of its apostrophe.
+_HYPHENS = "-._\u200c"
+_SEAM = re.compile(f"([{_HYPHENS}'\u02bc])")
+_MAX_PIECES = 41
+
+
+class WordFinder:
+    """Turns text into `words`, as far as they go. With none, it only normalises."""
+
+    def __init__(self, spelling: Spelling, words: Collection[str] = (), splits_compounds: bool = True) -> None:
+        self.spelling, self._words, self._splits_compounds = spelling, words, splits_compounds
+        self._tokens: dict[str, list[str]] = {}
+
+    def respell(self, text: str) -> str:
+        """The words of `text`, joined by spaces."""
+        return " ".join(word for token in blank_remarks(text).split() for word in self.words_of(token))
+
+    def words_of(self, token: str) -> list[str]:
+        """The words of what stands between two spaces. Those that are not found are in their normal form."""
+        if token not in self._tokens:
+            found = self.find(token)
+            words = [found] if found else [word for normal in self.spelling.split(token) for word in self._said(normal)]
+            self._tokens[token] = words
+        return self._tokens[token]
+
+    def find(self, token: str) -> str:
+        """The one word that `token` is, or "". The less has to be ignored, the better the match."""
+        if not self._words:
+            return ""
+        if token in self._words:
+            return token
+        if found := self.find_bare(self.spelling.bare(token)):
+            return found
+        normal = self._normal(token)
+        return self.find_bare(normal) or self._by_normal_form.get(normal, "")
+
+    def find_bare(self, bare: str) -> str:
+        """The word that differs from `bare` only in case and a sentence's punctuation, or ""."""
+        if bare in self._words:
+            return bare
+        return self._by_bare_form.get(bare) or self._by_bare_form.get(bare.replace("\u02bc", "'"), "")
+
+    def one_word(self, token: str) -> str:
+        """The word that `token` is, found or not; or "" if it is several or none."""
+        return self.find(token) or self._normal(token)
+
+    def _said(self, normal: str) -> list[str]:
+        if found := self.find(normal):
+            return [found]
+        if numeral := self.spelling.read_numeral(normal):
+            return [self.find(word) or word for word in numeral]
+        return (self._parts(normal) if self._splits_compounds and self._words and normal != UNKNOWN else []) or [normal]
+
+    def _parts(self, word: str) -> list[str]:
+        """The fewest words that make up `word`, or none. An apostrophe must belong to one of them."""
+        pieces = _SEAM.split(word)
+        if not 1 < len(pieces) <= _MAX_PIECES:
+            return []
+        best: dict[int, list[str]] = {0: []}
+        for end in range(1, len(pieces) + 1):
+            ways = [best[end - 1]] if end - 1 in best and pieces[end - 1] in _HYPHENS else []
+            for start in (start for start in range(end) if start in best):
+                part = "".join(pieces[start:end])
+                if part.strip(_HYPHENS) == part and (found := self.find_bare(part)):
+                    ways.append([*best[start], found])
+                elif numeral := self.spelling.read_numeral(part):
+                    ways.append(best[start] + [self.find(word) or word for word in numeral])
+            if ways:
+                best[end] = min(ways, key=len)
+        return best.get(len(pieces), [])
+
+    def _normal(self, token: str) -> str:
+        words = self.spelling.split(token if token.isalpha() else blank_remarks(token))
+        return words[0] if len(words) == 1 else ""
+
+    @functools.cached_property
+    def _by_bare_form(self) -> dict[str, str]:
+        """Of several words with one form, the shortest has lost the least, and the first comes next."""
+        forms: dict[str, str] = {}
+        for word in self._words:
+            if (bare := self.spelling.bare(word)) and len(word) < len(forms.setdefault(bare, word)):
+                forms[bare] = word
+        return {bare.replace("\u02bc", "'"): word for bare, word in forms.items() if "\u02bc" in bare} | forms
+
+    @functools.cached_property
+    def _by_normal_form(self) -> dict[str, str]:
+        odd = [word for word in self._words if not word.isalpha()]
+        return {normal: word for word in reversed(odd) if (normal := self._normal(word))}

@@ -1,0 +1,54 @@
+"""Numerals as the words that they are read with, by num2words."""
+
+import functools
+import re
+import unicodedata
+
+# Where num2words has another name for a language than ISO 639 does.
+_OWN_NAMES = {"kk": "kz", "nb": "no", "nn": "no"}
+_WITH_DECIMAL_POINT = frozenset(["am", "ar", "bn", "cy", "en", "he", "ja", "kn", "ko", "te", "th", "zh"])
+_ENGLISH_ORDINAL = re.compile(r"(\d+)(st|nd|rd|th)")
+_ENGLISH_YEARS = range(1100, 2100)
+_MAX_LENGTH = 15
+
+
+@functools.cache
+def reader_for(language: str) -> str | None:
+    """num2words' name for a language code such as `pt-BR`, if it has the language."""
+    from num2words import CONVERTER_CLASSES
+
+    code, _, region = language.partition("-")
+    names = (f"{code}_{region.upper()}", _OWN_NAMES.get(code, code))
+    return next((name for name in names if name in CONVERTER_CLASSES), None)
+
+
+def read_aloud(numeral: str, language: str) -> str:
+    """`numeral` in words, or "" if it is no plain number or the language has no reader.
+
+    A number that starts with 0, or is very long, is read digit by digit.
+    """
+    if not numeral[:1].isdecimal() or not (reader := reader_for(language)):
+        return ""
+    from num2words import num2words
+
+    numeral = "".join(str(unicodedata.decimal(character, character)) for character in numeral)
+    group, point = ",." if reader[:2] in _WITH_DECIMAL_POINT else ".,"
+    is_english = reader[:2] == "en"
+    if re.fullmatch(rf"[1-9]\d{{0,2}}([{group}]\d{{3}})+([{point}]\d+)?", numeral):
+        numeral, is_english = numeral.replace(group, ""), False
+    try:
+        if numeral.isdecimal() and (numeral[0] == "0" or len(numeral) > _MAX_LENGTH):
+            return " ".join(num2words(int(digit), lang=reader) for digit in numeral)
+        if len(numeral) > _MAX_LENGTH:
+            return ""
+        if numeral.isdecimal():
+            is_year = is_english and int(numeral) in _ENGLISH_YEARS
+            return num2words(int(numeral), lang=reader, to="year" if is_year else "cardinal")
+        if re.fullmatch(rf"\d+[{point}]\d*[1-9]", numeral):
+            return num2words(float(numeral.replace(point, ".")), lang=reader)
+        if is_english and (ordinal := _ENGLISH_ORDINAL.fullmatch(numeral)):
+            return num2words(int(ordinal[1]), lang=reader, to="ordinal")
+    except (ArithmeticError, LookupError, NotImplementedError, TypeError, ValueError):
+        # The languages of num2words differ in which numbers they can read, and in what they raise for the others.
+        pass
+    return ""

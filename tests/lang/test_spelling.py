@@ -1,0 +1,175 @@
+"""Words from text, and phones from words, in many scripts."""
+
+# ruff: noqa: RUF001
+
+import json
+import unicodedata
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pyasr.errors import InputError, InputWarning
+from pyasr.lang.spelling.inference import infer_spelling
+from pyasr.lang.spelling.lookup import WordFinder
+from pyasr.lang.spelling.orthography import read_orthography
+from pyasr.lang.spelling.parts import Inventory, questions, shared_roots
+from pyasr.lang.spelling.rules import FIRST_VERSION, Spelling
+
+ODD = "aIT'’:-.,!7ˈ˥ːʰʼⁿ\u0361\u0301\u200b\u200d[] ि"
+TABLE = (("T", ("ʈ",)), ("!", ("ǃ",)), ("ng", ("ŋ",)), ("h", ()), ("a:", ("a", "˥")))
+RULES = [Spelling(), Spelling(2, "tr", True, "':", True), Spelling(orthography=TABLE)]
+
+
+def respelled(text, **settings):
+    return WordFinder(infer_spelling([text], **settings)).respell(text)
+
+
+@pytest.mark.parametrize(
+    ("written", "words"),
+    [
+        ("¿Qué TAL?—¡Bien! [cough] <unk>", "qué tal bien <UNK>"),
+        ("Cafe\u0301\u00a0l’été, 'well-known' yes/no", "café l'été well-known yes no"),
+        ("Ba˥ ba˩, ba˧˥. ˈba ǃa ʼba ə˞ ˥", "ba˥ ba˩ ba˧˥ ˈba ǃa ʼba ə˞"),
+        ("'Stop,' he said. 'No!'", "stop he said no"),
+        ("Ja' 'an, bog‘ ka:n sa:", "ja' 'an bog' ka:n sa:"),
+        ("Ann: at 10:30", "ann at 10 30"),
+        ("SIĞ sığ İyi", "sığ sığ iyi"),
+        ("I met Yıldız " + "and so on " * 9, "i met yıldız" + " and so on" * 9),
+        ("ไป\u200bมา צ׳יפס בראנץ׳", "ไป มา צ׳יפס בראנץ׳"),
+    ],
+)
+def test_contrasts_stay_and_a_sentences_punctuation_goes(written, words):
+    assert respelled(written) == words
+
+
+@pytest.mark.parametrize(
+    ("language", "written", "words"),
+    [
+        ("en", "42, 1,200 2.5 3rd", "forty two one thousand two hundred two point five third"),
+        ("en_US", "1984 07 b2b", "nineteen eighty four zero seven b2b"),
+        ("DE", "1.000 2,5", "eintausend zwei komma fünf"),
+        ("tr", "KIR 2", "kır iki"),
+        ("est", "2", "2"),
+    ],
+)
+def test_a_language_has_its_capitals_and_numerals(language, written, words):
+    assert respelled(written, language=language) == words
+
+
+def test_a_language_is_given_by_its_code():
+    with pytest.raises(InputError, match="not a language code"):
+        infer_spelling([], language="Turkish")
+
+
+@pytest.mark.parametrize(
+    ("word", "phones"),
+    [
+        ("ˈt͡sʰaːŋ˧˥ma˩", "t͡sʰ aː˧˥ ŋ m a˩"),
+        ("˥ba˩ⁿda", "b a˥ ⁿd a˩"),
+        ("ʼbakʼaʼ", "ʼb a kʼ a ʔ"),
+        ("ɗ̥ɛ̃́", "ɗ̥ ɛ̃́"),
+        ("l'été", "l é t é"),
+        ("người", "n g ư ờ i"),
+        ("हिन्दी", "ह इ न् द ई"),
+        ("ไม้", "ม ไ้"),
+        ("رَبَّ", "ر arabic-fatha بّ arabic-fatha"),
+        ("שָׁם", "שׁ hebrew-point-qamats ם"),
+        ("안다", "\u1161 \u11ab \u1103 \u1161"),
+        ("ላም", "ል ኣ ም"),
+        ("b9", "b digit-nine"),
+    ],
+)
+def test_a_mark_belongs_to_its_letter(word, phones):
+    assert Spelling().phones(word) == tuple(unicodedata.normalize("NFC", phones).split())
+
+
+def test_punctuation_and_digits_that_the_corpus_uses_as_letters():
+    assert infer_spelling(["k'a:n ta' 'a"]).phones("k'a:'") == ("kʼ", "aː", "ʔ")
+    assert infer_spelling(["ni3 hao3 ma"]).phones("ban21ma5") == ("b", "a21", "n", "m", "a5")
+
+
+@given(st.text() | st.text(ODD), st.sampled_from(RULES))
+def test_words_are_fixed_points_and_no_mark_is_a_phone(text, spelling):
+    words = WordFinder(spelling).respell(text)
+    assert WordFinder(spelling).respell(words) == words
+    for phone in (phone for word in words.split() for phone in spelling.phones(word)):
+        assert any(unicodedata.category(character) in ("Ll", "Lu", "Lt", "Lo") for character in phone)
+        assert len(phone.split()) == 1 and "ˈ" not in phone
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# consonants\nng ŋ\nx k s\nT ʈ\n’ ʔ\n! ǃ\nh NULL\nA a\na a\n",
+        "Grapheme\tFrequency\tIPA\nng\t9\tŋ\nx\t2\tk s\nT\t1\tʈ\nʼ\t4\tʔ\n!\t1\t!/ǃ\nh\t1\t\n^\t9\tNULL\n \t9\tNULL\n",
+        'sound;letter\nŋ;ng\n"k s";x\nʈ;T\nʔ;\'\nǃ;!\n;h\n',
+    ],
+)
+def test_an_orthography_gives_phones_and_declares_letters(tmp_path, text):
+    (tmp_path / "table").write_text(text, "utf-16")
+    spelling = infer_spelling([], orthography=tmp_path / "table")
+    words = WordFinder(spelling).respell("NGAX, aTa ata 'ohá' !ab.").split()
+    assert words == ["ngax", "aTa", "ata", "'ohá'", "!ab"]
+    assert [" ".join(spelling.phones(word)) for word in words] == ["ŋ a k s", "a ʈ a", "a t a", "ʔ o á ʔ", "ǃ a b"]
+    assert Spelling.from_json(json.loads("\n".join(spelling.lines())), "here") == spelling
+
+
+def test_an_orthography_may_go_by_the_edges_of_words_and_be_in_capitals(tmp_path):
+    (tmp_path / "table").write_text("^R ʁ\nR ɾ\nE$ NULL\nR x\n", "utf-8")
+    with pytest.warns(InputWarning, match="line 4"):
+        assert Spelling(orthography=read_orthography(tmp_path / "table")).phones("rere") == ("ʁ", "e", "ɾ")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("", "no letters"), ("a #1", "reserved"), ("a\tb\tc", "columns"), ("a b\tc", "one letter")]
+)
+def test_a_bad_orthography_is_refused(tmp_path, text, cause):
+    (tmp_path / "table").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_orthography(tmp_path / "table")
+
+
+@pytest.mark.parametrize(
+    ("written", "words"),
+    [
+        ("L’eau, john's", "l' eau JOHN 's"),
+        ("arc-en-ciel-john's", "arc-en-ciel JOHN 's"),
+        ("d'eau eau-de", "d'eau eau-de"),
+        ("'eau' em C++ c.", "eau 'em c++ c"),
+        ("2-eau donʼt", "two eau don't"),
+    ],
+)
+def test_clitics_and_compounds_fall_back_to_their_parts(written, words):
+    known = ["l'", "d", "eau", "JOHN", "'s", "s", "arc", "en", "ciel", "arc-en-ciel", "'em", "c++", "c", "two", "don't"]
+    assert WordFinder(Spelling(language="en"), known).respell(written) == words
+
+
+def test_tones_and_rare_forms_share_a_root_and_can_be_asked_about():
+    words = [["s", "á", "k"]] * 60 + [["š", "a", "o˥"]] * 60 + [["kʰ", "aː˥", "t͡s", "ó"]]
+    roots = [["a", "aː˥", "á"], ["k", "kʰ"], ["o˥", "ó"], ["s", "t͡s"], ["š"]]
+    assert sorted(shared_roots(words)) == roots
+    asked = questions({phone for word in words for phone in word})
+    for wanted in (["a", "á"], ["á", "ó"], ["aː˥", "o˥"], ["aː˥"], ["kʰ"], ["s", "š"], ["t͡s"]):
+        assert wanted in asked
+
+
+def test_the_most_similar_phone_stands_in():
+    inventory = Inventory(["a", "a˥", "aː˩", "t", "s"])
+    assert inventory.nearest(["a˧", "aː˥", "t͡sʰ"]) == ("a", "aː˩", "t", "s")
+    assert inventory.nearest(["a", "x"]) == ()
+
+
+def test_no_stored_rules_mean_the_first_ones():
+    first = Spelling.from_json({}, "here")
+    assert first.version == FIRST_VERSION
+    assert WordFinder(first).respell("Ma˥ kʼaʼ ILIK") == "ma k'a ilik"
+    assert first.phones("kʰaː") == ("k", "ʰ", "a", "ː")
+
+
+@pytest.mark.parametrize(
+    "values", [[], {"version": 3}, {"version": 2, "new": 1}, {"version": 2, "language": 1}, {"orthography": {"a": 1}}]
+)
+def test_damaged_or_newer_rules_are_refused(values):
+    with pytest.raises(InputError, match="here"):
+        Spelling.from_json(values, "here")
