@@ -95,5 +95,6 @@ def _is_job_log(path: str) -> bool:
         return False
     with contextlib.suppress(OSError), open(path, "rb") as file:
         file.seek(max(os.path.getsize(path) - 100, 0))
-        return file.read().rstrip().rpartition(b"\n")[2].startswith((b"# finished in ", b"# failed:"))
+        *_, last, rest = (b"\n" + file.read()).split(b"\n")
+        return not rest and last.startswith((b"# finished in ", b"# failed:"))
     return False

@@ -1,0 +1,251 @@
+"""No tool and no step loses a user's file. Each is found by itself, and run as its own help shows."""
+
+import contextlib
+import itertools
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from pyasr.cli.launcher import find_tools
+from tests.outputs.examples import example_of, make_examples
+from tests.support import ROOT, call
+
+STEPS = sorted(path.name for path in (ROOT / "steps").glob("*.sh"))
+# What the words of a step's usage line stand for.
+STEP_ARGUMENTS = {
+    "DATA": "data/train",
+    "LANG": "data/lang",
+    "ALI-DIR": "exp/tri",
+    "MODEL-DIR": "exp/tri",
+    "GRAPH-DIR": "exp/tri/graph",
+    "LATTICE-DIR": "exp/tri/decode_dev",
+    "DECODE-DIR": "exp/tri/decode_dev",
+    "LEXICON": "lexicon.txt",
+    "LM": "lm.arpa.gz",
+    "DIR": "exp/tri/out",
+}
+QUICK = {"nj": 1, "iterations": 1, "growth_iterations": 1, "leaves": 60, "gaussians": 60, "warp_seconds": 1}
+STEP_OPTIONS = {
+    "make_features.sh": ["--config=data/train/mfcc.conf"],
+    "score.sh": ["--lattices=exp/tri/decode_dev"],
+    "train_nnet.sh": ["--epochs=1", "--width=8", "--bottleneck=4"],
+}
+STEP_BEFORE = {"decode_dtw.sh": ["train_dtw.sh", "--per-word=1", "data/train", "exp/tri"]}
+# A user's files, most with names like those that steps write or remove.
+BYSTANDERS = [
+    "notes.txt",
+    "final.mdl",
+    "tree",
+    "mine.acc",
+    "1.mdl",
+    "77.mdl",
+    "feats.1.ark",
+    "feats.mine.ark",
+    "trans.mine.1",
+    "trial.1/mine",
+]
+
+
+@pytest.fixture(scope="module")
+def examples(trained, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    with contextlib.chdir(folder):
+        make_examples(trained)
+    return folder
+
+
+@pytest.fixture
+def afresh(examples, tmp_path, monkeypatch):
+    """Moves to a new folder with the examples' files that some commands mention. No record says that they are ours."""
+    numbers = itertools.count()
+
+    def enter(*commands, copy=os.link):
+        (folder := tmp_path / str(next(numbers))).mkdir()
+        monkeypatch.chdir(folder)
+        mentioned = {name.split("/")[0] for command in commands for word in command for name in names_in(word)}
+        for source in (path for path in examples.iterdir() if path.name in {*mentioned, "features"}):
+            if source.is_dir():
+                shutil.copytree(source, source.name, copy_function=copy, ignore=shutil.ignore_patterns(".*"))
+            else:
+                copy(source, source.name)
+
+    return enter
+
+
+def names_in(word):
+    return [os.path.normpath(name) for name in re.split("[=:,]", word) if name]
+
+
+def files():
+    """The identity of each file under the current folder, but for hidden ones."""
+    paths = (os.path.join(parent, name)[2:] for parent, _, names in os.walk(".") for name in names)
+    visible = (path for path in paths if "/." not in f"/{path}" and os.path.exists(path))
+    return {path: (os.stat(path).st_ino, os.stat(path).st_mtime_ns) for path in visible}
+
+
+def backups():
+    return sorted(path for path in Path().rglob("*") if ".backup" in path.parts and path.is_file())
+
+
+@contextlib.contextmanager
+def nothing_is_lost(but=()):
+    """Every file's bytes must still be in their place afterwards, or in a backup under the same name."""
+    before = {name: Path(name).read_bytes() for name in files() if name not in but}
+    yield
+    kept = {(path.name, path.read_bytes()) for path in backups()}
+    for name, content in before.items():
+        in_place = os.path.isfile(name) and Path(name).read_bytes() == content
+        assert in_place or not content or (os.path.basename(name), content) in kept, f"{name} is lost"
+
+
+def put_users_file(name):
+    """A file that exists may be an input too, so it only gains a line."""
+    path = Path(name)
+    content = path.read_bytes() + b"\n" if path.exists() else f"the user's {name}\n".encode()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.unlink(missing_ok=True)
+    path.write_bytes(content)
+    path.chmod(0o640)
+
+
+def replaced(command, old, new):
+    return [re.sub(rf"(^|(?<=[=:,])){re.escape(old)}/?($|(?=,))", new, word) for word in command]
+
+
+@pytest.mark.parametrize("tool", sorted(set(find_tools()) - {"serve-jobs"}))  # Every step below runs that one.
+def test_a_tool_loses_nothing(tool, examples, afresh, capfd):
+    *earlier, command = example_of(tool, examples)
+    mentioned = list(dict.fromkeys(name for word in command[1:] for name in names_in(word)))
+
+    def begin():
+        afresh(*earlier, command)
+        if tool in ("fetch-corpus", "synthesize-corpus"):
+            shutil.rmtree("corpus")
+        assert all(call(*one) == 0 for one in earlier)
+
+    def attempt(words, refusal):
+        capfd.readouterr()
+        status, message = call(*words), capfd.readouterr().err
+        assert status == 0 or (refusal and refusal in message), f"{words}: {message}; see tests/outputs/examples.py"
+        return status == 0
+
+    begin()
+    before = files()
+    named = [name for name in mentioned if not os.path.isdir(name)]
+    attempt(command, refusal=None)
+    written = [name for name, identity in files().items() if before.get(name) != identity]
+    removed = sorted(before.keys() - files().keys())
+    outputs = [name for name in mentioned if any(f"{path}/".startswith(f"{name}/") for path in written + removed)]
+    if not outputs:
+        assert not written and not removed
+        return
+    inputs = [name for name in mentioned if name not in outputs and any(f"{f}/".startswith(f"{name}/") for f in before)]
+    first_backups = backups()
+    attempt(command, refusal="already exists")
+    assert backups() == first_backups, "a second run backed up the first one's files"
+
+    begin()
+    in_the_way = [name for name in written if name != "checkpoint"]  # That one would be read.
+    for name in in_the_way:
+        put_users_file(name)
+    with nothing_is_lost(but=[name for name in named if name in written]):
+        if attempt(command, refusal="already exists"):
+            assert not [name for name in in_the_way if os.stat(name).st_mode & 0o777 != 0o640]
+
+    for output, source in itertools.product(outputs, inputs):
+        begin()
+        if (output in written) == os.path.isfile(source):
+            words = replaced(command, output, source)
+        elif output not in written and written and os.path.isfile(source):  # It sits where an output will be.
+            place = next(name for name in written if name.startswith(f"{output}/"))
+            Path(place).parent.mkdir(parents=True, exist_ok=True)
+            os.replace(source, place)
+            words = replaced(command, source, place)
+        else:
+            continue
+        assert words != command
+        with nothing_is_lost(but=[name for name in named if name in written]):
+            attempt(words, refusal="error: ")
+
+
+def step_command(step, **changed):
+    script = (ROOT / "steps" / step).read_text("utf-8").partition("\nparse_")[0]
+    usage = re.search(rf"usage: steps/{step} (.*)", script)[1]
+    words = re.sub(r"\[[^]]*\]|\.\.\.", "", usage).split()
+    assert set(words) <= set(STEP_ARGUMENTS), f"say in STEP_ARGUMENTS what to give {step} for each of {words}"
+    script += "".join((ROOT / name).read_text("utf-8") for name in re.findall(r'source "\$root/(.*)"', script))
+    options = [f"--{name}={value}" for name, value in QUICK.items() if re.search(rf"^{name}=", script, re.MULTILINE)]
+    return [
+        ROOT / "steps" / step,
+        *options,
+        *STEP_OPTIONS.get(step, []),
+        *({**STEP_ARGUMENTS, **changed}[w] for w in words),
+    ]
+
+
+@pytest.fixture(scope="module")
+def run_step():
+    """Runs steps as a recipe does, with one job server for all, since starting it takes longer than they do."""
+    script = f'source "{ROOT}/utils/common.sh"; start_job_server\n'
+    script += 'while read -r line; do (eval "$line") </dev/null >&2 && echo 0 || echo 1; done'
+    with subprocess.Popen(["bash", "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as shell:
+
+        def run_one(command):
+            print(f"cd {shlex.quote(os.getcwd())} && {shlex.join(map(str, command))}", file=shell.stdin, flush=True)
+            return int(shell.stdout.readline())
+
+        yield run_one
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_a_step_loses_nothing(step, afresh, run_step):
+    command, out = step_command(step), STEP_ARGUMENTS["DIR"]
+    afresh(list(STEP_ARGUMENTS.values()), copy=shutil.copy)
+    if step in STEP_BEFORE:
+        assert run_step([ROOT / "steps" / STEP_BEFORE[step][0], *STEP_BEFORE[step][1:]]) == 0
+    # The first run shows what else the step writes. One that trains a network is too slow for a second.
+    names = {f"{out}/{name}" for name in BYSTANDERS}
+    for _ in range(1 if any("--epochs" in word for word in map(str, command)) else 2):
+        for name in names:
+            put_users_file(name)
+        before = files()
+        with nothing_is_lost(but=[name for name in before if "/split" in name]):
+            assert run_step(command) == 0
+        names |= {name for name, identity in files().items() if before.get(name) != identity and "/split" not in name}
+        assert Path(out, "notes.txt").exists() and len(names) > len(BYSTANDERS)
+
+    # Files that were just recorded as ours, and are now both read and written.
+    source = next(word for word in reversed(command) if word != out and os.path.isdir(word))
+    assert call("guard-outputs", "record", source) == 0
+    shutil.rmtree(out)
+    with nothing_is_lost(but=[name for name in files() if "/split" in name]):
+        run_step(step_command(step, DIR=source))
+
+
+def test_files_are_written_and_removed_in_one_place():
+    """The examples cannot show every option, so nothing else may have the means to destroy a file."""
+    destroys = re.compile(
+        r"\.(unlink|rmtree|write_text|write_bytes|rename|rmdir|tofile|symlink_to)\(|os\.(remove|replace|truncate)\("
+        r"""|shutil\.(copy|copy2|copyfile|copytree|move)\(|open\([^)]*["'][wx]b?\+?["']|np\.save"""
+    )
+    allowed = {
+        "io/outputs.py",
+        "io/guard.py",
+        "io/ownership.py",
+        "io/streams.py",
+        "graph/openfst.py",
+        "data/download.py",
+    }
+    allowed |= {"cli/standard_streams.py"}
+    found = {
+        str(path.relative_to(ROOT / "pyasr"))
+        for path in (ROOT / "pyasr").rglob("*.py")
+        if destroys.search(path.read_text("utf-8"))
+        and path.parent.name not in ("recipe", "recipes")  # Logs and stamps.
+    }
+    assert found <= allowed, "use open_output, and remove from pyasr.io.outputs"
