@@ -8,7 +8,7 @@ import numpy as np
 from pyasr.errors import InputError
 
 _WORD_SECONDS = 0.4  # The speech is as loud as its loudest frames over this long, so that a click does not count.
-_QUIET_DB = 25  # A frame this far below the speech has no sound in it.
+_QUIET_DB = 25  # A frame this far below the speech has no sound in it, and nor has one that is near the background.
 _REACH_SECONDS = 1.0  # A frame further than this from any sound is in a long pause.
 _HARMLESS_SHARE = 0.1  # Long pauses that are less of a speaker's frames hardly move the mean.
 
@@ -28,10 +28,15 @@ class Loudness:
 
     def outside_long_pauses(self, levels: Sequence[np.ndarray]) -> list[np.ndarray] | None:
         """For the levels of one speaker's utterances, which frames count for CMVN. None means that all do."""
-        loud = np.sort(np.concatenate(levels))[-max(round(_WORD_SECONDS / self.frame_shift), 1) :].min(initial=np.inf)
+        ordered = np.sort(np.concatenate(levels))
+        if not len(ordered):
+            return None
+        speech = ordered[-max(round(_WORD_SECONDS / self.frame_shift), 1) :][0]
+        background = ordered[int(_HARMLESS_SHARE * len(ordered))]
+        least_sound = max(speech - _QUIET_DB, background + (speech - background) / 3)
         reach, masks = round(_REACH_SECONDS / self.frame_shift), []
         for level in levels:
-            sounds, frames = np.flatnonzero(level >= loud - _QUIET_DB), np.arange(len(level))
+            sounds, frames = np.flatnonzero(level >= least_sound), np.arange(len(level))
             masks.append(np.searchsorted(sounds, frames - reach) < np.searchsorted(sounds, frames + reach, "right"))
         kept, total = sum(map(np.count_nonzero, masks)), sum(map(len, masks))
         return masks if 0 < kept < (1 - _HARMLESS_SHARE) * total else None
