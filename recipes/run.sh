@@ -130,6 +130,7 @@ open_work_folder() {
 
   for key in "${conf_keys[@]}"; do [[ $key != slurm.* ]] || cluster+=("${key#slurm.}=${conf[$key]}"); done
   ask cluster "${cluster[@]}"
+  [[ ${conf[nnet.device]} != cuda* ]] || export PYASR_GPU=true # For utils/setup.sh, as this machine may have none.
   for key in "${DATA_PATHS[@]}" "${OTHER_PATHS[@]}"; do [[ ${conf[$key]:-} != /* ]] || inputs+=("$key=${conf[$key]}"); done
   ask open "$root" "$root/conf/$recipe.yaml" "${inputs[@]}"
   nj=${nj:-${answers[0]}}

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Makes the checkout's virtual environment and builds the kernels, unless they are up to date.
 # usage: utils/setup.sh [EXTRA...]      (the extras of setup.cfg; PYTHON chooses the interpreter)
+# PYASR_GPU=true takes PyTorch's build for GPUs even where there is none, as on a cluster's login node.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -64,11 +65,18 @@ print(config[sys.argv[1]][sys.argv[2]])' "$1" "$2" >.venv/requirements.txt &&
 # is out of reach, the version that pyasr is tested with comes from the default index.
 install_nnet() {
   local pip=(.venv/bin/python -m pip install --no-compile) tested=torch==2.13.0
-  if ! .venv/bin/python -m pip show --quiet torch && ! nvidia-smi --list-gpus; then
+  if ! .venv/bin/python -m pip show --quiet torch && [[ ${PYASR_GPU:-} != true ]] && ! nvidia-smi --list-gpus; then
     "${pip[@]}" --retries=0 --timeout=5 --index-url=https://download.pytorch.org/whl/cpu "$tested" ||
       "${pip[@]}" "$tested" || echo "there is no $tested for this system, so pip chooses a version"
   fi
   install options.extras_require nnet
+}
+
+# Takes the default build in place of a CPU build of the same version. pip removes the old one only once it has the new.
+replace_cpu_torch() {
+  local version
+  version=$(.venv/bin/python -m pip show torch | sed -n 's/^Version: \(.*\)+cpu$/\1/p')
+  [[ -z $version ]] || .venv/bin/python -m pip install --no-compile "torch===$version"
 }
 
 build_kernels() {
@@ -94,4 +102,5 @@ for extra; do
   installer=(install options.extras_require "$extra")
   [[ $extra != nnet ]] || installer=(install_nnet)
   refresh "$extra-extra" "$requirements" "${installer[@]}"
+  [[ $extra != nnet || ${PYASR_GPU:-} != true ]] || refresh nnet-for-gpus "$requirements" replace_cpu_torch
 done

@@ -28,6 +28,7 @@ lock_folder() {
   start_job_server
   ask lock "$lock"
   trap 'say "stopped; run it again to go on from here" && exit 130' INT TERM
+  trap 'exit 129' HUP
 }
 
 # usage: fingerprint PATH...    Prints a checksum of the names, sizes and times of the files at or below PATH.

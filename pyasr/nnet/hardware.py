@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import os
 from dataclasses import dataclass
+from pathlib import Path
 
 import torch
 
@@ -31,12 +32,23 @@ def find_hardware(device: str = "cpu", precision: str = "auto") -> Hardware:
         raise InputError(f"PyTorch cannot use the device '{device}' ({cause}); try cpu, cuda or cuda:1") from None
     if precision != "auto":
         return Hardware(found.device, precision == "bfloat16")
-    if found.is_cuda:
-        return Hardware(found.device, torch.cuda.is_bf16_supported(including_emulation=False))
-    return Hardware(found.device, found.is_cpu and torch.cpu._is_avx512_bf16_supported())
+    return Hardware(found.device, has_bfloat16(found.device))
 
 
-def claim_process(threads: int) -> None:
+def has_bfloat16(device: torch.device) -> bool:
+    if device.type == "cuda":
+        with torch.cuda.device(device):  # The question is about the current GPU.
+            return torch.cuda.is_bf16_supported(including_emulation=False)
+    if device.type != "cpu":
+        return False
+    if hasattr(torch.cpu, "get_capabilities"):
+        return bool(torch.cpu.get_capabilities().get("avx512_bf16"))
+    # An older PyTorch has no public way to ask.
+    processors = Path("/proc/cpuinfo")
+    return processors.exists() and "avx512_bf16" in processors.read_text().split()
+
+
+def configure_process(threads: int) -> None:
     """Settings for a process that does nothing but run a network."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else threads
     torch.set_num_threads(min(threads, cores))

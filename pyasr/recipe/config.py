@@ -4,6 +4,7 @@ Every value is kept as the text that was typed. YAML's own types would make 7200
 """
 
 import re
+import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -126,7 +127,7 @@ def _checked(entry: Entry, declared: Mapping[str, Entry]) -> str:
     if re.fullmatch(r"[0-9.]+(,[0-9.]+)+", default.text):
         value = ",".join(re.findall(r"[^\s,;]+", value))
     elif entry.is_list and not default.text:
-        value = ",".join(entry.items)
+        value = shlex.join(entry.items) if value.startswith("--") else ",".join(entry.items)
     kind = next((kind for kind, pattern in _KINDS.items() if default.text and pattern.fullmatch(default.text)), None)
     if kind == "true or false":
         value = _TRUTHS.get(value.lower(), value)
@@ -147,7 +148,9 @@ def _why_unknown(entry: Entry, declared: Mapping[str, Entry], sections: set[str]
     section, _, last = entry.key.rpartition(".")
     if entry.key in sections:
         return f"'{entry.key}' is a section, and needs lines of 'key: value' below it{_spacing_hint(entry.text)}"
-    if last.isdigit():
+    if section == "slurm" and not difflib.get_close_matches(entry.key, declared, 1, 0.85):
+        hint = f"; any option of sbatch can go in slurm.options, as --{last.replace('_', '-')}={entry.text}"
+    elif last.isdigit():
         hint = "; between braces a comma ends a value, so write a decimal point, or put the value in quotes"
     elif not section and (homes := [key.partition(".")[0] for key in declared if key.endswith(f".{last}")]):
         hint = f"; indent it below its section, such as '{homes[0]}:'"

@@ -99,6 +99,7 @@ def test_files_of_options_are_read_as_they_are_meant(tmp_path):
         ("tri: {leaves:5}", "write 'leaves: 5'"),
         ("tri:\n  leaves=5", "write 'leaves: 5'"),
         ("tri:\n  leaves:5\n  gaussians: 50", "write 'leaves: 5'"),
+        ("slurm: {account: me}", "slurm.options, as --account=me"),
         ("tri:\nleaves: 5", "indent it"),
         ("tri: {leaves: null}", "not empty"),
         ("decode: {beam: 10,5}", "decimal point"),
@@ -117,7 +118,7 @@ def test_mistakes_are_named(tmp_path, text, message):
         ("lib/training.sh", ["train", "tree"]),
         ("lib/adaptation.sh", ["fmllr", "first_pass"]),
         ("lib/warping.sh", ["warp"]),
-        ("decode_fmllr.sh", ["decode_fmllr"]),
+        ("decode_fmllr.sh lib/adaptation.sh", ["decode_fmllr"]),
         ("make_denlats.sh", ["denlats"]),
         ("train_mmi.sh", ["mmi"]),
         ("train_dtw.sh", ["dtw"]),
@@ -125,7 +126,8 @@ def test_mistakes_are_named(tmp_path, text, message):
 )
 def test_a_step_on_its_own_has_the_defaults_of_a_recipe(script, sections):
     config = yaml.safe_load((ROOT / "conf/default.yaml").read_text())
-    head = re.split(r"\n(?:parse_|\w+\(\) \{)", (ROOT / "steps" / script).read_text())[0]
+    texts = [(ROOT / "steps" / name).read_text() for name in script.split()]
+    head = "\n".join(re.split(r"\n(?:parse_|\w+\(\) \{)", text)[0] for text in texts)
     own = {name: yaml.safe_load(value) for name, value in re.findall(r"(?<!\S)(\w+)=(\S+)", head)}
     # A key with no value, and a step's empty option, both leave the default to the library.
     shipped = {key: "" if value is None else value for section in sections for key, value in config[section].items()}

@@ -158,3 +158,25 @@ def test_mistaken_requests(arguments, message):
 def test_set_up_says_what_to_install(tmp_path, variable, message):
     shutil.copytree(ROOT / "utils", tmp_path / "utils")
     assert message in refusal(tmp_path / "utils/setup.sh", env=os.environ | {variable: "/nonexistent"})
+
+
+def test_a_run_that_wants_a_gpu_gets_pytorchs_build_for_one_on_any_machine(tmp_path):
+    shutil.copytree(ROOT / "utils", tmp_path / "utils")
+    for name in (
+        "setup.cfg",
+        "setup.py",
+        ".venv/kernels.stamp",
+        *(f"pyasr/kernels/a.{x}" for x in ("pyx", "pxd", "pxi", "h")),
+    ):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    python = tmp_path / ".venv/bin/python"
+    python.parent.mkdir()
+    python.write_text(
+        '#!/bin/sh\necho "$*" >>calls\ncase $* in\n'
+        '*sysconfig*) echo . ;;\n*"show --quiet"*) exit 1 ;;\n*"show torch") echo "Version: 2.9.1+cpu" ;;\nesac\n'
+    )
+    python.chmod(0o755)
+    run(tmp_path / "utils/setup.sh", "nnet", env=os.environ | {"PYASR_GPU": "true"})
+    calls = (tmp_path / "calls").read_text()
+    assert "whl/cpu" not in calls and "torch===2.9.1\n" in calls

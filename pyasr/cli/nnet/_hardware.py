@@ -20,7 +20,7 @@ def start_torch(settings: dict[str, Any]) -> "Hardware":
     """Import PyTorch, and set it up as `hardware_options` say."""
     need_extra()
     choose_waiting(settings["threads"])
-    from pyasr.nnet.hardware import claim_process, find_hardware
+    from pyasr.nnet.hardware import configure_process, find_hardware
 
-    claim_process(settings["threads"])
+    configure_process(settings["threads"])
     return find_hardware(settings["device"], settings["precision"])

@@ -31,7 +31,7 @@ class Questions:
     def cluster(self, *settings: str) -> Answer:
         if self._slurm:
             self._slurm.configure(dict(setting.split("=", 1) for setting in settings))
-            self._slurm.cancel_strays()
+            self._slurm.cancel_leftover_jobs()
         return None
 
     def names(self, count: str, pattern: str) -> Answer:

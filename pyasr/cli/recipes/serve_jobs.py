@@ -43,7 +43,7 @@ def main(*, cmd: str, partition: str, memory: str, time: str, cancel_strays: boo
         importlib.import_module(module)
     slurm = Slurm({"partition": partition, "memory": memory, "time": time}) if cmd == "slurm" else None
     if slurm and cancel_strays:
-        slurm.cancel_strays()
+        slurm.cancel_leftover_jobs()
     # In a context of its own, or every job would count as a part of this command.
     contextvars.Context().run(_serve, slurm)
 
@@ -111,12 +111,16 @@ def _show_failure(unfinished: list[Job]) -> None:
 def _end_with_parent() -> None:
     """Exit, which stops the jobs, on a signal or when the script that started this is gone, however it went."""
     parent = os.getppid()
+    numbers = [signal.SIGINT, signal.SIGTERM, signal.SIGALRM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup.
+        numbers.append(signal.SIGHUP)
 
     def stop(number: int, _: Any) -> None:
         if number != signal.SIGALRM or os.getppid() != parent:
-            signal.setitimer(signal.ITIMER_REAL, 0)
+            for other in numbers:  # A second signal must not cut short the cancelling of the jobs.
+                signal.signal(other, signal.SIG_IGN)
             sys.exit(128 + number)
 
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGALRM):
+    for number in numbers:
         signal.signal(number, stop)
     signal.setitimer(signal.ITIMER_REAL, 0.1, 0.1)
