@@ -16,9 +16,17 @@
 #   --lexicon FILE      pronunciations; without them, letters are the phones
 #   --lm FILE           an ARPA language model; without it or a grammar, one is trained on the transcripts
 #   --grammar FILE      a JSGF grammar, or a list of sentences
+#   --language CODE     the transcripts' language, such as tr, for its capitals and numbers
+#   --orthography FILE  the language's letters, where they include marks such as ' or :
+#   --tier NAMES        the tiers of TextGrid or ELAN files that hold speech: names or patterns, with commas
+#   --text-column NAME  the column of a table that has the transcripts, by heading or number
 #   --encoding NAME     the code page of text that is not Unicode, such as cp1252
 #   --channel N         the audio channel to use, from 0, in place of the mean of all
 #   --allow-pipes false refuse to run the commands in a wav.scp
+#
+# The recipe align trains on all of --corpus, and writes WORK/textgrids/ID.TextGrid. It takes --lexicon, --encoding,
+# --channel and --tier, and also:
+#   --model DIR         a model to adapt to the corpus, in place of training one
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
 # shellcheck source=../utils/config.sh
