@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self, TypeVar
 
@@ -16,6 +16,7 @@ from pyasr.recognizer.pauses import Segment, cut_at_pauses, fill_digital_silence
 from pyasr.recognizer.results import Interval
 from pyasr.recognizer.sound import Recording, Sound, as_recording
 from pyasr.recognizer.vocabulary import Vocabulary
+from pyasr.recognizer.workers import parallel_map
 from pyasr.system.acoustics import Acoustics
 from pyasr.system.description import System
 from pyasr.system.features import FeatureChain
@@ -55,19 +56,25 @@ class Model:
         return [[fill_digital_silence(segment, own_rate) for segment in segments] for segments in cut]
 
     def time(self, segment: Segment, frame: float) -> float:
-        """When a frame of scores starts, in seconds of the segment's recording."""
-        return round(min(segment.start + frame * self.acoustics.frame_shift, segment.end), 4)
+        """When a frame of scores starts, in seconds of the segment's recording.
+
+        A frame stands for one frame shift around the middle of its window.
+        """
+        options = self.system.features.options
+        first_middle = (options.window_size if options.snip_edges else options.window_shift) / 2 / self.acoustics.rate
+        seconds = first_middle + (frame - 0.5) * self.acoustics.frame_shift
+        return round(min(segment.start + max(seconds, 0), segment.end), 4)
 
     def interval(self, segment: Segment, text: str, start: int, end: int, confidence: float = 1.0) -> Interval:
         """From a frame of scores to the frame after the last."""
         return Interval(text, self.time(segment, start), self.time(segment, end), round(confidence, 4))
 
 
-def by_turns(recordings: list[list[Segment]], search: Callable[[Sequence[Segment]], Iterator[T]]) -> list[list[T]]:
+def by_turns(recordings: list[list[Segment]], search: Callable[[Sequence[Segment]], Iterable[T]]) -> list[list[T]]:
     """Search one speaker at a time. A lone recording may have several, so it is taken a minute at a time."""
     turns = [list(itertools.chain(*recordings))] if recordings else []
     if len(recordings) == 1 and (count := round((duration := turns[0][-1].end) / _TURN_SECONDS)) > 1:
         groups = itertools.groupby(turns[0], lambda one: int((one.start + one.end) / 2 / duration * count))
         turns = [list(segments) for _, segments in groups]
-    results = itertools.chain.from_iterable(map(search, turns))
+    results = itertools.chain.from_iterable(parallel_map(search, turns))
     return [list(itertools.islice(results, len(segments))) for segments in recordings]

@@ -1,8 +1,10 @@
 """Finding the likeliest words in one speaker's recordings, as a recipe's decoding steps do."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from pyasr.lattice.compact import Lattice
 from pyasr.lattice.determinize import determinize
@@ -13,6 +15,7 @@ from pyasr.recognizer.graphs import Graph
 from pyasr.recognizer.model import Model, by_turns
 from pyasr.recognizer.pauses import Segment
 from pyasr.recognizer.results import Interval, Misfit, Transcript
+from pyasr.recognizer.workers import parallel_map
 from pyasr.search.lattices import state_lattice
 from pyasr.system.adaptation import quick_search
 from pyasr.system.description import known
@@ -37,21 +40,25 @@ def transcribe(
 
 def recognise(
     model: Model, graph: Graph, segments: Sequence[Segment], adapt: bool, measure_fit: bool
-) -> Iterator[Hypothesis]:
+) -> list[Hypothesis]:
     """For segments of one speaker: adapt, search for a lattice, rescore it, and take its best words."""
     search, acoustics, decoder = model.system.search, model.acoustics, graph.decoder
-    first_pass = quick_search(graph.first_decoder, search) if adapt else None
-    for segment, scores in zip(segments, acoustics.scores(segments, first_pass), strict=True):
-        path = decoder.decode(scores, search.final_pass, search.lattice_beam) if scores.num_frames else None
-        if not path:
-            yield Hypothesis(segment, 0.0 if measure_fit else None)
-            continue
+    first_pass = quick_search(graph.first_decoder, search, parallel_map) if adapt else None
+    features, scorer = acoustics.features(segments, first_pass)
+
+    def decode(pair: tuple[Segment, np.ndarray]) -> Hypothesis:
+        segment, frames = pair
+        scores = scorer.scores(frames) if len(frames) else None
+        if not (scores and (path := decoder.decode(scores, search.final_pass, search.lattice_beam))):
+            return Hypothesis(segment, 0.0 if measure_fit else None)
         lattice, _ = determinize(state_lattice(decoder), search.acoustic_scale, search.lattice_beam)
         fit = None
         if measure_fit:
             penalties = rank_penalties(scores.matrix(), acoustics.transitions.ids.pdf[path.alignment])
             fit = fit_of(penalties, acoustics.frame_shift) * path.complete
-        yield Hypothesis(segment, fit, _words(model, graph, segment, lattice.with_word_penalty(-graph.word_penalty)))
+        return Hypothesis(segment, fit, _words(model, graph, segment, lattice.with_word_penalty(-graph.word_penalty)))
+
+    return parallel_map(decode, zip(segments, features, strict=True))
 
 
 def _words(model: Model, graph: Graph, segment: Segment, lattice: Lattice) -> list[Interval]:

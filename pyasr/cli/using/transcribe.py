@@ -1,5 +1,6 @@
 """The transcribe tool."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from pyasr.recognizer import formats
 from pyasr.recognizer.fit import MIN_GRAMMAR_FIT
 from pyasr.recognizer.recognizer import Recognizer
 from pyasr.recognizer.results import Transcript
+from pyasr.recognizer.sound import Recording
+from pyasr.recognizer.workers import Workers
 
 _FORMATS = {"text": formats.text, "ctm": formats.ctm, "srt": formats.srt, "vtt": formats.vtt}
 
@@ -23,6 +26,9 @@ _FORMATS = {"text": formats.text, "ctm": formats.ctm, "srt": formats.srt, "vtt":
 @option("--lm", None, "An ARPA language model to listen with, in place of the model's own.")
 @option("--grammar", None, "Listen only for this: a JSGF grammar, or a sentence on each line.")
 @option("--min-fit", 0.0, f"Reject speech that fits worse than this; try {MIN_GRAMMAR_FIT}.", minimum=0, maximum=1)
+@option(
+    "--nj", 0, "Threads to use; 0 is one for each core. The words are the same for any number.", minimum=0, maximum=1024
+)
 @listening_options
 def main(
     model: str,
@@ -33,6 +39,7 @@ def main(
     lm: str | None,
     grammar: str | None,
     min_fit: float,
+    nj: int,
     lexicon: str | None,
     adapt: bool,
     channel: int,
@@ -52,19 +59,23 @@ def main(
     if format in ("srt", "vtt") and len(files) > 1 and not output_dir:
         raise InputError(f"subtitles are for one recording, and there are {len(files)}; give --output-dir")
     recognizer = Recognizer.load(model, lm=lm, grammar=grammar, lexicon=lexicon, encoding=encoding)
-    with Tally("transcribed", "recordings") as tally:
+
+    def recognise(recordings: list[Recording]) -> list[tuple[str, Transcript]]:
+        results = recognizer.transcribe_speaker(recordings, adapt=adapt, min_fit=min_fit)
+        return [(recording.key, result) for recording, result in zip(recordings, results, strict=True)]
+
+    with Tally("transcribed", "recordings") as tally, Workers(nj) as workers:
 
         def transcripts() -> Iterator[tuple[str, Transcript]]:
             words, seconds, rejected = 0, 0.0, 0
-            for batch in read_speakers(files, recognizer.rate, channel, tally, lambda _: None):
-                recordings = [recording for recording, _ in batch]
-                results = recognizer.transcribe_speaker(recordings, adapt=adapt, min_fit=min_fit)
-                for recording, result in zip(recordings, results, strict=True):
-                    for misfit in result.misfits:
-                        say(f"rejected {recording.key}: {describe(misfit)}", after_notes=False)
-                    yield recording.key, result
-                    words, seconds = words + len(result.words), seconds + result.duration
-                    rejected += len(result.misfits)
+            batches = read_speakers(files, recognizer.rate, channel, tally, lambda _: None)
+            speakers = ([recording for recording, _ in batch] for batch in batches)
+            for key, result in itertools.chain.from_iterable(workers.map(recognise, speakers)):
+                for misfit in result.misfits:
+                    say(f"rejected {key}: {describe(misfit)}", after_notes=False)
+                yield key, result
+                words, seconds = words + len(result.words), seconds + result.duration
+                rejected += len(result.misfits)
             tally.detail = f"{words} words in {seconds:.1f} s" + f", rejected {rejected} passages" * (min_fit > 0)
 
         if output_dir:

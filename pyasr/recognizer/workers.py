@@ -1,0 +1,66 @@
+"""Threads that share one model. The searches and the scoring release the GIL, so threads use several cores."""
+
+import collections
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Self, TypeVar
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+_of_thread = threading.local()
+
+
+class Workers:
+    """`count` threads, or one for each core if it is 0. With a count of 1, all work is done in the caller's thread."""
+
+    def __init__(self, count: int) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        self.count = count or cores
+        self._pool = ThreadPoolExecutor(self.count, initializer=self._join) if self.count > 1 else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """After an error or an interrupt, each running task stops at its next item of a `parallel_map`."""
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def map(self, function: Callable[[T], U], items: Iterable[T]) -> Iterator[U]:
+        """The results in order. Items are taken only a little ahead of them, which bounds the memory."""
+        if not self._pool:
+            yield from map(function, items)
+            return
+        running: collections.deque[Future[U]] = collections.deque()
+        for item in items:
+            running.append(self._pool.submit(function, item))
+            while running and (running[0].done() or len(running) > self.count):
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+
+    def _join(self) -> None:
+        _of_thread.pool = self._pool
+
+
+def parallel_map(function: Callable[[T], U], items: Iterable[T]) -> list[U]:
+    """The results in order. Within a task of `Workers`, the idle threads help; anywhere else this is a plain loop.
+
+    The caller itself does each item that no other thread has begun. So it never waits for a thread to become free,
+    and calls may be nested.
+    """
+    items, pool = list(items), getattr(_of_thread, "pool", None)
+    if not pool or len(items) < 2:
+        return list(map(function, items))
+    futures = [pool.submit(function, item) for item in items]
+    try:
+        own = {
+            index: function(items[index]) for index, one in enumerate(futures) if not one.cancelled() and one.cancel()
+        }
+        return [own[index] if index in own else future.result() for index, future in enumerate(futures)]
+    finally:
+        for future in futures:
+            future.cancel()
