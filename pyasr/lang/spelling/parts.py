@@ -41,26 +41,27 @@ def parts_of(phone: str) -> Parts:
 def shared_roots(pronunciations: Collection[Iterable[str]]) -> list[list[str]]:
     """The sets of phones that share a monophone and a tree.
 
-    The tones of a vowel always do. A letter with other marks has a root of its own if many words have it, and
-    otherwise shares that of the commonest form of its base. Rare tied letters share that of their last letter.
+    A phone that many words have is apart from any other such. A rarer one joins the commonest tone of its letter,
+    or if the letter is rare too, the commonest form of its base. Rare tied letters join their last letter.
     """
-    counts = Counter(phone for phones in pronunciations for phone in set(phones))
-    parts = {phone: parts_of(phone) for phone in sorted(counts)}
-    toneless: Counter[Parts] = Counter()
-    for phone, own in parts.items():
-        toneless[own._replace(tone="")] += counts[phone]
-    commonest = {form.base: form for form, _ in reversed(toneless.most_common())}
+    counts = Counter(phone for phones in pronunciations for phone in sorted(set(phones)))
     enough = max(_COMMON_WORDS, _COMMON_SHARE * len(pronunciations))
+    parts = {phone: parts_of(phone) for phone, _ in counts.most_common()}
+    letters = _grouped({phone: [own._replace(tone="")] for phone, own in parts.items()})
+    tones_of = {phone: tones for tones in letters for phone in tones}
+    commonest = {own.base: phone for phone, own in reversed(parts.items())}
 
-    def root(form: Parts) -> Parts:
-        if toneless[form] >= enough:
-            return form
-        last_letter = form.base.rpartition(TIE)[2]
-        if toneless[commonest[form.base]] < enough and last_letter in commonest:
-            return commonest[last_letter]
-        return commonest[form.base]
+    def leader(phone: str) -> str:
+        if counts[phone] >= enough:
+            return phone
+        if sum(counts[tone] for tone in tones_of[phone]) >= enough:
+            return tones_of[phone][0]
+        own = commonest[parts[phone].base]
+        if counts[own] < enough and TIE in own and (last := commonest.get(parts[own].base.rpartition(TIE)[2])):
+            return last
+        return own
 
-    return _grouped({phone: [root(own._replace(tone=""))] for phone, own in parts.items()})
+    return _grouped({phone: [leader(phone)] for phone in sorted(parts)})
 
 
 def questions(phones: Iterable[str]) -> list[list[str]]:
