@@ -20,6 +20,7 @@ from pyasr.io.text import read_lines
 from pyasr.lang.dictionary import read_dictionary
 from pyasr.lang.directory import base_phone
 from pyasr.lang.lexicon import Pronunciation, write_lexicon
+from pyasr.lang.spelling.rules import read_spelling
 from pyasr.lm.compiled import read_compiled, write_compiled
 from pyasr.model.acoustic import ANY_MODEL
 from pyasr.model.context import ContextHmms
@@ -161,11 +162,11 @@ def _lexicon(language: Language) -> tuple[list[Pronunciation], LexiconSettings]:
     entries = dictionary.lexicon if dictionary else _aligning_lexicon(lang)
     if strays := {phone for entry in entries for phone in entry.phones} - set(map(base_phone, phones.ids)):
         raise InputError(f"{language.lexicon or lang} has phones that the model lacks: {' '.join(sorted(strays))}")
-    edges = dictionary and dictionary.edge_silence
+    edges, spelling = dictionary and dictionary.edge_silence, read_spelling(lang)
     return entries, LexiconSettings(
         unknown_word,
         position_dependent=any(base_phone(phone) != phone for phone in phones.ids),
-        phones_are_letters=phones_are_letters(entries),
+        phones_are_letters=phones_are_letters(entries) or bool(spelling and spelling.phones_are_letters),
         pause_phone="".join(phones.spell(read_ints(lang / "phones/optional_silence.csl"))),
         silence_phones=phones.spell(read_ints(lang / "phones/silence.csl")),
         pauses=Pauses(**vars(edges)) if edges else Pauses(after_start=language.sil_prob, overall=language.sil_prob),

@@ -11,10 +11,11 @@ from pyasr.io import outputs
 from pyasr.io.objects import read_object
 from pyasr.io.settings import from_options, read_options, split_options
 from pyasr.io.text import write_lines
+from pyasr.lang.spelling.rules import read_spelling
 from pyasr.model.identity import identity
 from pyasr.model.transitions import TRANSITIONS
 from pyasr.system.description import Features, System, from_json
-from pyasr.system.folder import SystemFolder, format_document, read_document, read_json
+from pyasr.system.folder import SystemFolder, format_document, read_document
 from pyasr.system.markers import OPTION_FILES, import_markers, import_source, option_files
 from pyasr.system.settings import Deltas, Splicing
 from pyasr.tree.tree import TREE
@@ -75,9 +76,8 @@ def with_context(features: Features, kind: type[Deltas] | type[Splicing], text: 
 
 def with_spelling(system: System, lang: Path) -> System:
     """`system` with the rules of spelling that a lang directory was prepared with, if it has any."""
-    if not (file := lang / "spelling.json").exists():
-        return system
-    return replace(system, units=replace(system.units, spelling=read_json(file).values))
+    spelling = read_spelling(lang)
+    return replace(system, units=replace(system.units, spelling=spelling.to_json())) if spelling else system
 
 
 def as_trained(system: System, path: Path) -> System:
