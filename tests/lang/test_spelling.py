@@ -146,8 +146,8 @@ def test_clitics_and_compounds_fall_back_to_their_parts(written, words):
 
 
 def test_rare_forms_share_a_root_and_can_be_asked_about():
-    words = [["s", "á", "k"]] * 60 + [["š", "a", "o˥"]] * 70 + [["kʰ", "aː˥", "t͡s", "ó"]]
-    roots = [["a", "aː˥"], ["k", "kʰ"], ["o˥", "ó"], ["s", "t͡s"], ["á"], ["š"]]
+    words = [["s", "á", "k", "t"]] * 60 + [["š", "a", "o˥"]] * 70 + [["kʰ", "aː˥", "t͡s", "ó"]]
+    roots = [["a", "aː˥"], ["k", "kʰ"], ["o˥", "ó"], ["s", "t͡s"], ["t"], ["á"], ["š"]]
     assert sorted(shared_roots(words)) == roots
     asked = questions({phone for word in words for phone in word})
     for wanted in (["a", "á"], ["á", "ó"], ["aː˥", "o˥"], ["aː˥"], ["kʰ"], ["s", "š"], ["t͡s"]):

@@ -41,27 +41,21 @@ def parts_of(phone: str) -> Parts:
 def shared_roots(pronunciations: Collection[Iterable[str]]) -> list[list[str]]:
     """The sets of phones that share a monophone and a tree.
 
-    A phone that many words have is apart from any other such. A rarer one joins the commonest tone of its letter,
-    or if the letter is rare too, the commonest form of its base. Rare tied letters join their last letter.
+    A set forms around each phone that many words have, and around the commonest tone of each letter that they do.
+    Any other phone joins the most similar of those, or else the commonest form of its base.
     """
     counts = Counter(phone for phones in pronunciations for phone in sorted(set(phones)))
     enough = max(_COMMON_WORDS, _COMMON_SHARE * len(pronunciations))
     parts = {phone: parts_of(phone) for phone, _ in counts.most_common()}
     letters = _grouped({phone: [own._replace(tone="")] for phone, own in parts.items()})
-    tones_of = {phone: tones for tones in letters for phone in tones}
-    commonest = {own.base: phone for phone, own in reversed(parts.items())}
-
-    def leader(phone: str) -> str:
-        if counts[phone] >= enough:
-            return phone
-        if sum(counts[tone] for tone in tones_of[phone]) >= enough:
-            return tones_of[phone][0]
-        own = commonest[parts[phone].base]
-        if counts[own] < enough and TIE in own and (last := commonest.get(parts[own].base.rpartition(TIE)[2])):
-            return last
-        return own
-
-    return _grouped({phone: [leader(phone)] for phone in sorted(parts)})
+    common = {phone for phone in parts if counts[phone] >= enough}
+    common |= {tones[0] for tones in letters if sum(counts[tone] for tone in tones) >= enough}
+    bases = {parts[phone].base for phone in common}
+    common |= {forms[0] for forms in _grouped({p: [own.base] for p, own in parts.items() if own.base not in bases})}
+    # Rare tied letters join their last letter, if it is there.
+    untied = Inventory(phone for phone in common if TIE not in phone or parts[phone].base in bases)
+    leaders = Inventory(common)
+    return _grouped({phone: (untied.nearest([phone]) or leaders.nearest([phone]))[-1:] for phone in sorted(parts)})
 
 
 def questions(phones: Iterable[str]) -> list[list[str]]:
