@@ -1,6 +1,9 @@
 # The stages dnn, tdnn and lstm: networks that learn the alignments of a GMM stage, and are decoded with its graph.
 # shellcheck shell=bash disable=SC2154
 
+# shellcheck source=chain.sh
+source "$root/recipes/chain.sh"
+
 stage_dnn() { train_network dnn; }
 stage_tdnn() { train_network tdnn; }
 stage_lstm() { train_network lstm; }
@@ -10,25 +13,43 @@ decode_tdnn() { decode_network tdnn; }
 decode_lstm() { decode_network lstm; }
 
 train_network() {
-  local gmm=exp/${conf[nnet.gmm]} source=${conf[nnet.features]/gmm/mfcc} sets=(train) pairs=() needs=()
-  local set data alignments option options settings=(--threads="$nj")
+  local source=${conf[nnet.features]/gmm/mfcc} pairs=() needs=() set data alignments options
+  prepare_for_network "$source"
+  for set in $(training_sets); do
+    data=$(data_with "$source" "$set") alignments=$(alignments_of "$set")
+    pairs+=("$data" "$alignments") needs+=("$alignments/.stamp" "$data/.stamp?")
+  done
+  network_options "$1"
+  task "exp/$1" "${needs[@]}" -- "$root/steps/train_nnet.sh" "${options[@]}" "${pairs[@]}" "exp/$1"
+}
+
+# usage: prepare_for_network SOURCE    Makes all that a network trains on: each set, its alignments and those features.
+prepare_for_network() {
+  local set
   [[ " tri lda sat " == *" ${conf[nnet.gmm]} "* ]] || die "nnet.gmm must be tri, lda or sat, not '${conf[nnet.gmm]}'"
   # An installed pyasr has no environment of its own to add to; there, nnet-train says what is missing.
   [[ -n $installed ]] || "$root/utils/setup.sh" nnet
   climb "${conf[nnet.gmm]}"
-  if [[ ${conf[augment.copies]} != 0 ]]; then
-    augment_training_set "$gmm"
-    sets+=(train_augmented)
-  fi
-  for set in "${sets[@]}"; do
-    make_data_with "$source" "$set"
-    data=$(data_with "$source" "$set") alignments=$gmm
-    [[ $set == train ]] || alignments=${gmm}_augmented_ali
-    pairs+=("$data" "$alignments") needs+=("$alignments/.stamp" "$data/.stamp?")
-  done
+  [[ ${conf[augment.copies]} == 0 ]] || augment_training_set "exp/${conf[nnet.gmm]}"
+  for set in $(training_sets); do make_data_with "$1" "$set"; done
+}
+
+training_sets() {
+  echo train
+  [[ ${conf[augment.copies]} == 0 ]] || echo train_augmented
+}
+
+# usage: alignments_of SET    Prints the folder that has them, for one of the training sets.
+alignments_of() {
+  if [[ $1 == train ]]; then echo "exp/${conf[nnet.gmm]}"; else echo "exp/${conf[nnet.gmm]}_augmented_ali"; fi
+}
+
+# usage: network_options STAGE    Fills `options` for its step, from the section nnet and then the stage's own.
+network_options() {
+  local option kept=(--threads="$nj")
   section_options nnet "$1"
-  for option in "${options[@]}"; do [[ $option == --gmm=* ]] || settings+=("$option"); done
-  task "exp/$1" "${needs[@]}" -- "$root/steps/train_nnet.sh" "${settings[@]}" "${pairs[@]}" "exp/$1"
+  for option in "${options[@]}"; do [[ $option == --gmm=* ]] || kept+=("$option"); done
+  options=("${kept[@]}")
 }
 
 # usage: augment_training_set GMM-DIR    Makes data/train_augmented, and aligns it.

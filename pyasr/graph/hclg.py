@@ -41,10 +41,12 @@ def make_hclg(
 
 def _determinized(graph: OpenFst) -> Fst:
     """Determinizing in the log semiring keeps the graph stochastic."""
+    max_states = 1_000_000 + 10 * graph.num_states
     try:
-        library().determinize_star(graph, use_log=True, max_states=1_000_000 + 10 * graph.num_states)
+        library().determinize_star(graph, use_log=True, max_states=max_states)
     except RuntimeError:
         raise InputError(
-            "the graph cannot be determinized; G must be deterministic, and L must be L_disambig.fst"
+            f"the graph cannot be determinized within the limit of {max_states:,} states; "
+            "G must be deterministic, and L must be L_disambig.fst"
         ) from None
     return from_openfst(graph)

@@ -41,6 +41,15 @@ class TrainingGraphs:
         return add_self_loops(graph, self._hmms.transitions, self._costs)
 
 
+def without_epsilons(graph: Fst) -> Fst:
+    """The paths of `graph` with a transition id on every arc. Its words are dropped."""
+    arcs = graph.arcs.copy()
+    arcs["olabel"] = 0
+    acceptor = to_openfst(Fst(graph.start, graph.finals, graph.offsets, arcs))
+    library().rmepsilon(acceptor)
+    return from_openfst(acceptor)
+
+
 def align_equally(graph: Fst, num_frames: int, key: str) -> np.ndarray:
     """A flat start: a random path through `graph`, seeded by `key`, with the frames shared evenly among its states."""
     if graph.start < 0:

@@ -99,23 +99,23 @@ struct Lanes {
     }
 };
 
-// Defines NAME as a pointer to the widest version of Lanes<W>::NAME that this processor runs.
+// Defines NAME as a pointer to the widest version of CLASS<W>::NAME that this processor runs.
 #if defined(__x86_64__)
-#define DISPATCH(NAME, PARAMETERS, ARGUMENTS)                                                                     \
-    __attribute__((target("avx512f,avx2,fma"))) static void NAME##_16 PARAMETERS { Lanes<16>::NAME ARGUMENTS; }   \
-    __attribute__((target("avx2,fma"))) static void NAME##_8 PARAMETERS { Lanes<8>::NAME ARGUMENTS; }             \
-    static void NAME##_4 PARAMETERS { Lanes<4>::NAME ARGUMENTS; }                                                 \
+#define DISPATCH(CLASS, NAME, PARAMETERS, ARGUMENTS)                                                              \
+    __attribute__((target("avx512f,avx2,fma"))) static void NAME##_16 PARAMETERS { CLASS<16>::NAME ARGUMENTS; }   \
+    __attribute__((target("avx2,fma"))) static void NAME##_8 PARAMETERS { CLASS<8>::NAME ARGUMENTS; }             \
+    static void NAME##_4 PARAMETERS { CLASS<4>::NAME ARGUMENTS; }                                                 \
     static void(*const NAME) PARAMETERS = (__builtin_cpu_init(), __builtin_cpu_supports("avx512f")) ? NAME##_16   \
                                           : __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? NAME##_8 \
                                                                                                             : NAME##_4;
 #else
-#define DISPATCH(NAME, PARAMETERS, ARGUMENTS) static void NAME PARAMETERS { Lanes<4>::NAME ARGUMENTS; }
+#define DISPATCH(CLASS, NAME, PARAMETERS, ARGUMENTS) static void NAME PARAMETERS { CLASS<4>::NAME ARGUMENTS; }
 #endif
 
-DISPATCH(score_block,
+DISPATCH(Lanes, score_block,
          (const float* gconsts, const float* coefficients, int count, int size, const float* terms, float* posteriors,
           float* scores),
          (gconsts, coefficients, count, size, terms, posteriors, scores))
-DISPATCH(add_block,
+DISPATCH(Lanes, add_block,
          (const float* posteriors, int count, const float* terms, int frames, int size, int stride, double* moments),
          (posteriors, count, terms, frames, size, stride, moments))

@@ -160,6 +160,8 @@ def read_transitions(reader: Reader) -> TransitionModel:
     model = TransitionModel(topology, tuples, read_array(reader, 1).astype(np.float32))
     reader.expect("</LogProbs>")
     reader.expect("</TransitionModel>")
+    if tuples[:, 2:].max(initial=0) >= MAX_PDFS:
+        reader.fail(f"it has more pdfs than the limit of {MAX_PDFS:,}, or it is corrupt")
     emitting = {
         (phone, index)
         for phone in topology.phones
@@ -168,7 +170,7 @@ def read_transitions(reader: Reader) -> TransitionModel:
     }
     if not (
         set(zip(*tuples[:, :2].T.tolist(), strict=True)) == emitting
-        and 0 <= tuples[:, 2:].min() <= tuples[:, 2:].max() < MAX_PDFS
+        and tuples[:, 2:].min() >= 0
         and (np.lexsort(tuples.T[::-1]) == np.arange(len(tuples))).all()
         and model.first_ids[-1] == len(model.log_probs)
         and -np.inf < model.log_probs.min() <= model.log_probs.max() < 1e-3

@@ -146,3 +146,18 @@ def perturb(feats: np.ndarray, options: TrainOptions, rng: np.random.Generator) 
 
     times = spans(length, max(1, round(options.time_mask * length / _TIME_MASK_FRAMES)), options.time_mask)
     return feats * ~(times[:, :, None] | spans(dim, 2, options.frequency_mask)[:, None])
+
+
+def warp_frequencies(feats: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
+    """Chunks (chunks, frames, bands) of mel filter banks, as if from vocal tracts up to `share` longer or shorter.
+
+    Scaling all frequencies by a factor moves the one at mel m by about 1127 log(factor) (1 - exp(-m / 1127)). The bands
+    are taken to reach 8 kHz, and the last one repeats beyond that.
+    """
+    if not share:
+        return feats
+    bands = np.arange(feats.shape[2])
+    spacing = np.log1p(8000 / 700) / (len(bands) + 1)
+    shifts = np.log1p(share) * rng.uniform(-1, 1, (len(feats), 1)) * -np.expm1(-spacing * (bands + 1)) / spacing
+    sources = np.clip(bands + shifts, 0, bands[-1])
+    return feats @ np.maximum(0, 1 - np.abs(bands[:, None] - sources[:, None])).astype(np.float32)

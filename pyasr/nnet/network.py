@@ -9,7 +9,7 @@ import math
 import torch
 from torch import Tensor, nn
 
-from pyasr.nnet.options import LSTM, Shape, parse_layers
+from pyasr.nnet.options import LSTM, Factorised, Shape, parse_layers
 
 _BYPASS = 0.75
 # Steps on each side of a chunk that a recurrent network reads, to have a state by the first label.
@@ -40,6 +40,30 @@ class _TdnnLayer(nn.Module):
         return y if self.bypass is None else y.add(taps[self.bypass], alpha=_BYPASS)
 
 
+class _FactorisedLayer(nn.Module):
+    """A time-delay layer whose matrix is a product of two thin ones, each of which looks at two time steps.
+
+    Povey and others 2018, "Semi-orthogonal low-rank matrix factorization for deep neural networks". The first factor
+    starts semi-orthogonal, but is not held to that. Time steps are joined between the factors, where rows are short.
+    """
+
+    def __init__(self, width: int, context: Factorised, step_in: int, step_out: int) -> None:
+        super().__init__()
+        self.gap, self.step = context[-1] // step_in, step_out // step_in
+        self.linear = nn.Linear(width, 2 * context.rank, bias=False)
+        self.affine = nn.Linear(2 * context.rank, width)
+        self.norm = nn.BatchNorm1d(width, affine=False)
+        nn.init.orthogonal_(self.linear.weight, gain=0.5)
+
+    def forward(self, x: Tensor, dropout: float) -> Tensor:
+        gap, step = self.gap, self.step
+        earlier, later = self.linear(x).chunk(2, dim=2)
+        inner = earlier[:, :-gap] + later[:, gap:]
+        spliced = torch.cat([inner[:, :-gap:step], inner[:, gap::step]], 2)
+        y = self.norm(self.affine(spliced.flatten(0, 1)).relu_()).unflatten(0, spliced.shape[:2])
+        return _drop(y, dropout).add(x[:, gap:-gap:step], alpha=_BYPASS)
+
+
 class _Recurrent(nn.Module):
     """An LSTM in each direction, with half of the units each, then batch normalisation and a bypass."""
 
@@ -49,7 +73,10 @@ class _Recurrent(nn.Module):
         self.norm = nn.BatchNorm1d(width, affine=False)
 
     def forward(self, x: Tensor, dropout: float) -> Tensor:
-        y = self.norm(self.lstm(x)[0].flatten(0, 1)).view(x.shape)
+        # Under autocast, cuDNN would run this in float16, whose small gradients vanish without loss scaling.
+        with torch.autocast("cuda", enabled=False):
+            states = self.lstm(x.float() if x.is_cuda else x)[0]
+        y = self.norm(states.flatten(0, 1)).view(x.shape)
         return _drop(y, dropout).add(x, alpha=_BYPASS)
 
 
@@ -83,7 +110,10 @@ class Network(nn.Module):
         for index, context in reversed(list(enumerate(contexts))):
             step_in = math.gcd(step_out, *(offset - context[0] for offset in context)) if index else 1
             dim = shape.width if index else shape.dim
-            layers.append(_TdnnLayer(dim, shape.width, context, step_in, step_out) if context else _Recurrent(dim))
+            if isinstance(context, Factorised):
+                layers.append(_FactorisedLayer(dim, context, step_in, step_out))
+            else:
+                layers.append(_TdnnLayer(dim, shape.width, context, step_in, step_out) if context else _Recurrent(dim))
             step_out = step_in
         self.hidden = nn.ModuleList(reversed(layers))
         self.bottleneck = nn.Linear(shape.width, shape.bottleneck, bias=False)

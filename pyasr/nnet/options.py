@@ -10,13 +10,28 @@ LSTM = ()
 
 _OFFSET = r"\s*([-+]?[0-9]{1,2})\s*"
 _RANGE, _SET = re.compile(rf"\[{_OFFSET},{_OFFSET}\]"), re.compile(rf"\{{{_OFFSET}(,{_OFFSET})*\}}")
+_FACTORISED, _REPEATED = re.compile(r"tdnnf([1-9][0-9]?):([1-9][0-9]{0,3})"), re.compile(r"(.+)\*([1-9][0-9]?)")
 _MAX_LAYERS = 100
 MAX_STRIDE = 10
 
 
+class Factorised(tuple[int, ...]):
+    """In a list of layers' contexts, that of a layer whose matrix is the product of two with `rank` units between."""
+
+    rank: int
+
+    def __new__(cls, spacing: int, rank: int) -> "Factorised":
+        context = super().__new__(cls, (-spacing, 0, spacing))
+        context.rank = rank
+        return context
+
+
 @dataclass(frozen=True)
 class Shape:
-    """`layers` of `width` units, a linear `bottleneck`, and an output for each pdf at every `stride`-th frame."""
+    """`layers` of `width` units, a linear `bottleneck`, and an output for each pdf at every `stride`-th frame.
+
+    A network that `is_chain` is decoded at that lower rate too, and its outputs are scores as they are.
+    """
 
     dim: int
     num_pdfs: int
@@ -24,6 +39,7 @@ class Shape:
     width: int
     bottleneck: int
     stride: int
+    is_chain: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,17 +62,26 @@ class TrainOptions:
 
 
 def parse_layers(layers: str) -> list[tuple[int, ...]]:
-    """The frames that each layer looks at: `[-2,2]` is a range, `{-7,2}` is those two, and `lstm` gives LSTM."""
+    """The frames that each layer looks at: `[-2,2]` is a range, `{-7,2}` is those two, and `lstm` gives LSTM.
+
+    `tdnnf3:96` is {-3,0,3} factorised through 96 units. `*4` after a layer makes four of it.
+    """
     contexts: list[tuple[int, ...]] = []
-    for word in re.findall(r"\[[^]]*\]|\{[^}]*\}|[^\s,]+", layers):
-        if word == "lstm":
-            contexts.append(LSTM)
-        elif (ends := _RANGE.fullmatch(word)) and int(ends[1]) <= int(ends[2]):
-            contexts.append(tuple(range(int(ends[1]), int(ends[2]) + 1)))
-        elif _SET.fullmatch(word):
-            contexts.append(tuple(sorted({int(offset) for offset in word[1:-1].split(",")})))
-        else:
-            raise InputError(f"{word[:30]!r} is not a layer; write a range [-2,2], a set {{-7,2}}, or lstm")
-    if not 0 < len(contexts) <= _MAX_LAYERS or contexts[0] == LSTM:
+    for word in re.findall(r"(?:\[[^]]*\]|\{[^}]*\})(?:\*[0-9]+)?|[^\s,]+", layers):
+        repeated = _REPEATED.fullmatch(word)
+        contexts += [_parse_layer(repeated[1])] * int(repeated[2]) if repeated else [_parse_layer(word)]
+    if not 0 < len(contexts) <= _MAX_LAYERS or contexts[0] == LSTM or isinstance(contexts[0], Factorised):
         raise InputError(f"expected 1 to {_MAX_LAYERS} layers that begin with a range or a set, as in '[-2,2] lstm'")
     return contexts
+
+
+def _parse_layer(word: str) -> tuple[int, ...]:
+    if word == "lstm":
+        return LSTM
+    if (ends := _RANGE.fullmatch(word)) and int(ends[1]) <= int(ends[2]):
+        return tuple(range(int(ends[1]), int(ends[2]) + 1))
+    if _SET.fullmatch(word):
+        return tuple(sorted({int(offset) for offset in word[1:-1].split(",")}))
+    if numbers := _FACTORISED.fullmatch(word):
+        return Factorised(int(numbers[1]), int(numbers[2]))
+    raise InputError(f"{word[:30]!r} is not a layer; write a range [-2,2], a set {{-7,2}}, tdnnf3:96, or lstm")

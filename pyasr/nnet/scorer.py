@@ -28,26 +28,31 @@ class NeuralScorer:
 
     @torch.inference_mode()
     def log_likelihoods(self, feats: np.ndarray) -> np.ndarray:
-        """(frames, dim) to (frames, pdfs): log p(pdf | x) - prior_scale log p(pdf), which is log p(x | pdf) / p(x)."""
+        """(frames, dim) to (frames, pdfs): log p(pdf | x) - prior_scale log p(pdf), which is log p(x | pdf) / p(x).
+
+        A chain network gives its outputs as they are, one row for every `stride` frames or part of that.
+        """
         network, frames = self.network, len(feats)
         if frames and feats.shape[1] != network.shape.dim:
             raise InputError(f"the features have dimension {feats.shape[1]} but the network takes {network.shape.dim}")
         if not np.isfinite(feats).all():
             raise InputError("a feature is not a number")
-        scores = torch.empty(frames, network.shape.num_pdfs)
-        overlap, priors = _OVERLAP_FRAMES * network.is_recurrent, self.prior_scale * network.log_priors
-        for first in range(0, frames, self.chunk_frames):
-            start, stop = max(first - overlap, 0), min(first + self.chunk_frames + overlap, frames)
-            out = scores[first : first + self.chunk_frames]
-            logits = self._logits(feats, start, stop)[first - start :][: len(out)]
-            out[:] = logits.log_softmax(1, torch.float32).sub_(priors)
+        step = network.shape.stride if network.shape.is_chain else 1
+        rows, chunk_rows = -(-frames // step), -(-self.chunk_frames // step)
+        scores = torch.empty(rows, network.shape.num_pdfs)
+        overlap, priors = _OVERLAP_FRAMES // step * network.is_recurrent, self.prior_scale * network.log_priors
+        for first in range(0, rows, chunk_rows):
+            start, stop = max(first - overlap, 0), min(first + chunk_rows + overlap, rows)
+            out = scores[first : first + chunk_rows]
+            logits = self._logits(feats, start * step, stop * step, step)[first - start :][: len(out)]
+            out[:] = logits if network.shape.is_chain else logits.log_softmax(1, torch.float32).sub_(priors)
         return scores.numpy()
 
-    def _logits(self, feats: np.ndarray, start: int, stop: int) -> torch.Tensor:
-        """Every frame from `start` to `stop`, or a few more: each phase of the stride is one row of a batch."""
+    def _logits(self, feats: np.ndarray, start: int, stop: int, step: int) -> torch.Tensor:
+        """Every `step`-th frame from `start` to `stop`, or a few more. The stride's phases form a batch."""
         network, stride = self.network, self.network.shape.stride
         offsets = np.arange(-network.left, (stop - start - 1) // stride * stride + network.right + 1)
-        times = np.clip(start + np.arange(stride)[:, None] + offsets, 0, len(feats) - 1)
+        times = np.clip(start + np.arange(0, stride, step)[:, None] + offsets, 0, len(feats) - 1)
         x = torch.as_tensor(feats[times], dtype=torch.float32, device=self.hardware.device)
         with self.hardware.autocast():
             return network((x - network.mean) / network.deviation).transpose(0, 1).flatten(0, 1)

@@ -34,14 +34,19 @@ def read_tensors(path: Path) -> tuple[dict[str, Tensor], dict[str, Any]]:
             version = description.pop("format")
             tensors = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
     except (safetensors.SafetensorError, ValueError, KeyError, TypeError, AttributeError):
-        raise InputError(f"{path}: it is cut off or corrupt, or nnet-train did not write it") from None
+        raise InputError(f"{path}: it is cut off or corrupt, or pyasr did not write it") from None
     if version != _FORMAT:
         raise InputError(f"{path}: it has format {version}, and this version of pyasr reads format {_FORMAT}")
     return tensors, description
 
 
+def describe(shape: Shape) -> dict[str, Any]:
+    """Only a chain network has the key `is_chain`, so the files of all others are as they always were."""
+    return {name: value for name, value in asdict(shape).items() if name != "is_chain" or value}
+
+
 def write_network(path: Path, network: Network) -> None:
-    write_tensors(path, network.state_dict(), {"shape": asdict(network.shape)})
+    write_tensors(path, network.state_dict(), {"shape": describe(network.shape)})
 
 
 def read_network(path: Path) -> Network:

@@ -1,5 +1,6 @@
-"""Training by frame cross-entropy, an epoch at a time."""
+"""Training an epoch at a time: what all objectives share, and frame cross-entropy."""
 
+import abc
 import math
 import zlib
 from dataclasses import asdict, dataclass
@@ -15,7 +16,7 @@ from pyasr.nnet.frames import NO_LABEL, Frames, Window, cut_chunks, log_priors, 
 from pyasr.nnet.hardware import Hardware
 from pyasr.nnet.network import Network
 from pyasr.nnet.options import Shape, TrainOptions
-from pyasr.nnet.storage import read_tensors, write_tensors
+from pyasr.nnet.storage import describe, read_tensors, write_tensors
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,11 @@ def rate_factor(progress: float, warmup: float) -> float:
     return progress / warmup if progress < warmup else (1 - progress) / (1 - warmup)
 
 
-class Trainer:
+def diverged(epoch: int) -> InputError:
+    return InputError(f"training diverged in epoch {epoch + 1}; lower the learning rate")
+
+
+class BaseTrainer(abc.ABC):
     """A network and its optimisers. Each epoch is seeded by its number, so a checkpoint needs no random state."""
 
     def __init__(self, shape: Shape, frames: Frames, options: TrainOptions, hardware: Hardware) -> None:
@@ -44,13 +49,18 @@ class Trainer:
         self.network = network = Network(shape)
         self._mean, self._deviation = (values.astype(np.float32) for values in moments(frames))
         network.mean, network.deviation = torch.tensor(self._mean), torch.tensor(self._deviation)
-        network.log_priors = torch.tensor(log_priors(frames, shape.num_pdfs), dtype=torch.float32)
-        # The output starts at the log priors, whatever the features.
         nn.init.zeros_(network.output.weight)
-        network.output.bias.data = network.log_priors.where(network.log_priors < 0, network.log_priors.min())
+        nn.init.zeros_(network.output.bias)
         network.to(hardware.device)
         self._window = Window(options.chunk_outputs, shape.stride, network.left, network.right)
         self._optimizers = _make_optimizers(network, options)
+
+    @abc.abstractmethod
+    def evaluate(self, frames: Frames) -> object:
+        """How well the network does on `frames`, as something to print."""
+
+    def trained_network(self) -> Network:
+        return self.network
 
     def train_epoch(self) -> float:
         """Train one epoch, and return the mean loss on the perturbed chunks."""
@@ -62,29 +72,16 @@ class Trainer:
             progress = (self.epoch + (index + 0.5) / len(batches)) / options.epochs
             tempos = (1 + options.tempo) ** rng.uniform(-1, 1, len(chunks))
             feats, labels = self._cut(self._frames, chunks, tempos)
-            logits = self._logits(perturb(feats, options, rng), options.dropout)
-            total += backpropagate(logits, labels)
+            outputs = self._outputs(self._perturb(feats, rng), options.dropout)
+            total += self._backpropagate(outputs, chunks, tempos, labels)
             if not math.isfinite(total):
-                raise InputError(f"training diverged in epoch {self.epoch + 1}; lower the learning rate")
+                raise diverged(self.epoch)
             for optimizer in self._optimizers:
                 optimizer.param_groups[0]["lr"] = options.learning_rate * rate_factor(progress, options.warmup)
                 optimizer.step()
                 optimizer.zero_grad()
         self.epoch += 1
         return total / len(batches)
-
-    @torch.no_grad()
-    def evaluate(self, frames: Frames) -> Metrics:
-        """Measured on chunks of `frames`, which are the same every time."""
-        self.network.eval()
-        loss, right, count = 0.0, 0, 0
-        for chunks in self._batches(frames, np.random.default_rng(0)):
-            feats, labels = self._cut(frames, chunks, np.ones(len(chunks)))
-            logits = self._logits(feats, 0.0).float()
-            loss += nn.functional.cross_entropy(logits, labels, ignore_index=NO_LABEL, reduction="sum").item()
-            right += int((logits.argmax(1) == labels).sum())
-            count += int((labels != NO_LABEL).sum())
-        return Metrics(loss / max(count, 1), right / max(count, 1))
 
     def save(self, path: Path) -> None:
         tensors = dict(self.network.state_dict())
@@ -110,19 +107,55 @@ class Trainer:
     def _description(self) -> dict[str, Any]:
         summary = (self._frames.lengths, self._mean, self.network.log_priors.cpu().numpy())
         data = zlib.crc32(b"".join(values.tobytes() for values in summary))
-        return {**asdict(self.network.shape), **asdict(self._options), "data": data}
+        return {**describe(self.network.shape), **asdict(self._options), "data": data}
 
     def _batches(self, frames: Frames, rng: np.random.Generator) -> list[np.ndarray]:
         chunks = plan_chunks(frames, self._window, rng)
         return np.array_split(chunks, math.ceil(len(chunks) / self._options.batch_chunks))
 
-    def _cut(self, frames: Frames, chunks: np.ndarray, tempos: np.ndarray) -> tuple[np.ndarray, Tensor]:
+    def _cut(self, frames: Frames, chunks: np.ndarray, tempos: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         feats, labels = cut_chunks(frames, chunks, self._window, tempos)
-        return (feats - self._mean) / self._deviation, torch.from_numpy(labels.ravel()).to(self._hardware.device)
+        return (feats - self._mean) / self._deviation, labels
 
-    def _logits(self, feats: np.ndarray, dropout: float) -> Tensor:
+    def _perturb(self, feats: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return perturb(feats, self._options, rng)
+
+    def _outputs(self, feats: np.ndarray, dropout: float) -> Tensor:
         with self._hardware.autocast():
-            return self.network(torch.from_numpy(feats).to(self._hardware.device), dropout).flatten(0, 1)
+            return self.network(torch.from_numpy(feats).to(self._hardware.device), dropout)
+
+    @abc.abstractmethod
+    def _backpropagate(self, outputs: Tensor, chunks: np.ndarray, tempos: np.ndarray, labels: np.ndarray) -> float:
+        """The mean loss of a batch, whose gradient is sent back through `outputs`, chunks by frames by pdfs."""
+
+
+class Trainer(BaseTrainer):
+    """Training by frame cross-entropy."""
+
+    def __init__(self, shape: Shape, frames: Frames, options: TrainOptions, hardware: Hardware) -> None:
+        super().__init__(shape, frames, options, hardware)
+        priors = self.network.log_priors.copy_(torch.from_numpy(log_priors(frames, shape.num_pdfs)))
+        # The output starts at the log priors, whatever the features.
+        self.network.output.bias.data.copy_(priors.where(priors < 0, priors.min()))
+
+    @torch.no_grad()
+    def evaluate(self, frames: Frames) -> Metrics:
+        """Measured on chunks of `frames`, which are the same every time."""
+        self.network.eval()
+        loss, right, count = 0.0, 0, 0
+        for chunks in self._batches(frames, np.random.default_rng(0)):
+            feats, pdfs = self._cut(frames, chunks, np.ones(len(chunks)))
+            logits, labels = self._outputs(feats, 0.0).flatten(0, 1).float(), self._flat(pdfs)
+            loss += nn.functional.cross_entropy(logits, labels, ignore_index=NO_LABEL, reduction="sum").item()
+            right += int((logits.argmax(1) == labels).sum())
+            count += int((labels != NO_LABEL).sum())
+        return Metrics(loss / max(count, 1), right / max(count, 1))
+
+    def _backpropagate(self, outputs: Tensor, chunks: np.ndarray, tempos: np.ndarray, labels: np.ndarray) -> float:
+        return backpropagate(outputs.flatten(0, 1), self._flat(labels))
+
+    def _flat(self, labels: np.ndarray) -> Tensor:
+        return torch.from_numpy(labels.ravel()).to(self._hardware.device)
 
 
 def backpropagate(logits: Tensor, labels: Tensor) -> float:

@@ -12,6 +12,7 @@ from pyasr.nnet.extra import need_extra
 from pyasr.system.folder import SystemFolder
 
 NETWORK = "final.nnet"
+GMM_FOLDER = "gmm"
 
 
 class Scorer(NamedTuple):
@@ -24,10 +25,14 @@ class Scorer(NamedTuple):
 
 @dataclass(frozen=True)
 class ScorerKind:
-    """`load` takes the folder and a PyTorch device. `files` are those that it needs beside final.mdl."""
+    """`load` takes the folder and a PyTorch device. `files` are those that it needs beside final.mdl.
+
+    A system that `aligns_with_gmm` has frames too coarse for phone boundaries. It keeps a GMM system in GMM_FOLDER.
+    """
 
     load: Callable[[SystemFolder, str], Scorer]
     files: tuple[str, ...] = ()
+    aligns_with_gmm: bool = False
 
 
 def _load_gmms(folder: SystemFolder, _device: str) -> Scorer:
@@ -42,9 +47,15 @@ def _load_network(folder: SystemFolder, device: str) -> Scorer:
     from pyasr.nnet.storage import read_network
 
     network = read_network(folder.path / NETWORK)
+    if folder.system.scorer.subsampling != (network.shape.stride if network.shape.is_chain else 1):
+        raise folder.damaged(f"{NETWORK} has another frame rate than its description says")
     scorer = NeuralScorer(network, find_hardware(device))
     return Scorer(network.shape.dim, network.shape.num_pdfs, lambda feats: MatrixScores(scorer.log_likelihoods(feats)))
 
 
-SCORERS = {"gmm": ScorerKind(_load_gmms), "nnet": ScorerKind(_load_network, (NETWORK,))}
+SCORERS = {
+    "gmm": ScorerKind(_load_gmms),
+    "nnet": ScorerKind(_load_network, (NETWORK,)),
+    "chain": ScorerKind(_load_network, (NETWORK,), aligns_with_gmm=True),
+}
 """By `scorer.kind` in system.json."""

@@ -13,7 +13,10 @@ from pyasr.tree.stats import UNKNOWN, TreeStats
 
 
 class TreeAccumulator:
-    """Sums the frames of each state in context. The phones `context_independent` are counted with no context."""
+    """Sums the frames of each state in context. The phones `context_independent` are counted with no context.
+
+    With `first_frames`, the pdf classes are those of a chain model: 0 for that many frames of a phone, and then 1.
+    """
 
     def __init__(
         self,
@@ -21,10 +24,12 @@ class TreeAccumulator:
         context_width: int,
         central_position: int,
         context_independent: Sequence[int],
+        first_frames: int = 0,
     ) -> None:
         self._transitions = transitions
         self._width, self._central = context_width, central_position
         self._context_independent = context_independent
+        self._first_frames = first_frames
         self._rows: dict[tuple[int, ...], int] = {}
         self._moments = np.zeros((0, 0))
 
@@ -35,7 +40,11 @@ class TreeAccumulator:
         windows = segments.windows(self._width, self._central)
         windows[np.isin(segments.phones, self._context_independent)] = UNKNOWN
         windows[:, self._central] = segments.phones
-        events = np.column_stack([windows.repeat(segments.lengths, axis=0), self._transitions.ids.pdf_class[alignment]])
+        if self._first_frames:
+            pdf_classes = np.arange(len(alignment)) - segments.starts.repeat(segments.lengths) >= self._first_frames
+        else:
+            pdf_classes = self._transitions.ids.pdf_class[alignment]
+        events = np.column_stack([windows.repeat(segments.lengths, axis=0), pdf_classes])
         runs = np.flatnonzero(np.diff(events, axis=0, prepend=UNKNOWN).any(axis=1))
         rows = [self._rows.setdefault(event, len(self._rows)) for event in map(tuple, events[runs].tolist())]
         if len(self._rows) > len(self._moments):

@@ -1,5 +1,8 @@
 """Networks against a frame-by-frame computation, and their files."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pytest
 import torch
@@ -86,3 +89,49 @@ def test_a_file_gives_the_network_back_unless_it_is_damaged(tmp_path):
         (tmp_path / "damaged").write_bytes(damaged)
         with pytest.raises(InputError, match="corrupt"):
             read_network(tmp_path / "damaged")
+
+
+def test_a_network_of_format_1_gives_the_scores_that_it_did(tmp_path):
+    """The file must never be made anew."""
+    old = Path(__file__).with_name("format-1.nnet")
+    scores = NeuralScorer(read_network(old), EXACT).log_likelihoods(np.arange(8, dtype=np.float32).reshape(4, 2))
+    np.testing.assert_allclose(scores[::3], [[-0.15472, 0.28401, -0.14422], [-0.47235, 0.53084, -0.11583]], atol=1e-5)
+    write_network(tmp_path / "again", read_network(old))
+    assert (tmp_path / "again").read_bytes() == old.read_bytes()
+
+
+@pytest.mark.parametrize("stride", [1, 3])
+@torch.no_grad()
+def test_a_factorised_layer_is_a_time_delay_layer_of_low_rank(stride):
+    factorised = random_network("[-1,1] tdnnf1:2 tdnnf3:3*2", stride)
+    plain, tensors = random_network("[-1,1] [-1,1] {-3,0,3}*2", stride), factorised.state_dict()
+    for depth in (1, 2, 3):
+        earlier, later = tensors.pop(f"hidden.{depth}.linear.weight").chunk(2)
+        left, right = tensors[f"hidden.{depth}.affine.weight"].chunk(2, dim=1)
+        taps = [left @ earlier, left @ later + right @ earlier, right @ later]
+        tensors[f"hidden.{depth}.affine.weight"] = torch.cat(taps, 1)
+    plain.load_state_dict(tensors)
+    found, expected = (NeuralScorer(network, EXACT).log_likelihoods(FEATS) for network in (factorised, plain))
+    np.testing.assert_allclose(found, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("frames", [0, 1, 48, 50])
+def test_a_chain_network_scores_every_third_frame(frames, tmp_path):
+    ordinary = random_network("[-2,2] tdnnf3:3")
+    chain = Network(replace(ordinary.shape, is_chain=True))
+    chain.load_state_dict(ordinary.state_dict())
+    write_network(tmp_path / "chain", chain)
+    scores = NeuralScorer(read_network(tmp_path / "chain"), EXACT, chunk_frames=10).log_likelihoods(FEATS[:frames])
+    expected = NeuralScorer(ordinary, EXACT, prior_scale=0).log_likelihoods(FEATS[:frames])[::3]
+    np.testing.assert_allclose(torch.from_numpy(scores).log_softmax(1), expected, atol=1e-5)
+
+
+def test_a_gpu_would_not_run_an_lstm_in_half_precision():
+    network, seen = random_network("[-1,1] lstm"), []
+    network.hidden[1].lstm.register_forward_pre_hook(lambda *_: seen.append(torch.is_autocast_enabled("cuda")))
+    torch.set_autocast_enabled("cuda", True)
+    try:
+        network(torch.zeros(1, 50, 5))
+    finally:
+        torch.set_autocast_enabled("cuda", False)
+    assert seen == [False]

@@ -12,6 +12,8 @@ import tarfile
 from pathlib import Path
 
 from pyasr.cli.launcher import find_tools
+from pyasr.hmm.topology import NO_PDF, TOPOLOGY, HmmState, Topology
+from pyasr.io.objects import read_object, write_object
 from tests.data.helpers import record, write
 from tests.support import ROOT, call
 
@@ -41,6 +43,9 @@ acc-tree-stats --ci-phones=1:2:3:4:5 final.mdl feats.ark ali.ark tree.acc
 cluster-phones tree.acc data/lang/phones/sets.int questions.int
 train-lm --has-ids --vocabulary=graph/words.txt data/train/text lm.arpa.gz
 nnet-train --epochs=1 --width=8 --bottleneck=4 final.mdl feats.ark ali.ark final.nnet
+gmm-init-mono chain/topo 39 chain/final.mdl chain/tree
+compile-train-graphs --word-symbol-table=graph/words.txt chain/tree chain/final.mdl data/lang/L.fst data/train/text \
+    chain/graphs.ark
 """
 
 # Made next: each file or folder, and its other names.
@@ -106,7 +111,7 @@ WORDS = {
 }
 WORDS |= {"--dim=40": "--dim=20", "--mix-up=4000": "--mix-up=500"}
 OPTIONS = {
-    "nnet-train": ["--epochs=1", "--width=8", "--bottleneck=4"],
+    **{tool: ["--epochs=1", "--width=8", "--bottleneck=4"] for tool in ("nnet-train", "nnet-train-chain")},
     **{f"compute-{kind}": ["--sample-frequency=8000"] for kind in ("mfcc", "fbank", "spectrogram")},
 }
 
@@ -133,6 +138,9 @@ def make_examples(trained):
     write(Path("work/an4/RESULTS"), (trained / "RESULTS").read_text("utf-8"))
     for name, text in TEXTS.items():
         write(Path(name), text)
+    topology = read_object("data/lang/topo", TOPOLOGY)
+    one_frame = (HmmState(0, ((0, 0.5), (1, 0.5)), 1), HmmState(NO_PDF))
+    write_object("chain/topo", TOPOLOGY, Topology((one_frame,), dict.fromkeys(topology.phones, 0)))
     for name in NOISES:
         record(Path(name), 0.1)
     with tarfile.open("corpus.tar.gz", "w:gz") as archive:

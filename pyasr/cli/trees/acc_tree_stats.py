@@ -18,6 +18,7 @@ from pyasr.tree.stats import TREE_STATS
 @window_options
 @option("--ci-phones", "", "Phone ids to model without context, as in 1:2:3.")
 @option("--var-floor", 0.01, "The variance floor for clustering.", above=0)
+@option("--first-frames", 0, "For a chain model: this many frames of a phone are pdf class 0, the rest 1.", minimum=0)
 @binary_option
 def main(
     model: str,
@@ -29,6 +30,7 @@ def main(
     central_position: int,
     ci_phones: str,
     var_floor: float,
+    first_frames: int,
     binary: bool,
 ) -> None:
     """Gather a Gaussian for each HMM state in each context that was seen.
@@ -39,7 +41,8 @@ def main(
     check_window(context_width, central_position)
     transitions = read_object(model, TRANSITIONS)
     codec = ModelFile(model, transitions).checking(ali_rspec, INT_VECTOR)
-    accumulator = TreeAccumulator(transitions, context_width, central_position, parse_ints(ci_phones, "--ci-phones"))
+    context_independent = parse_ints(ci_phones, "--ci-phones")
+    accumulator = TreeAccumulator(transitions, context_width, central_position, context_independent, first_frames)
     with Tally("gathered") as tally:
         for key, features, alignment in tally.joined(read_table(feats_rspec, MATRIX), ali_rspec, codec):
             with about(key):

@@ -1,0 +1,90 @@
+"""Numerators: the graph of a whole transcript, with the times at which a GMM's lattice allows each arc.
+
+The times are what lets training cut a chunk from anywhere in an utterance, and know which part of the graph it has.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.graph.training import without_epsilons
+from pyasr.io.fst import Fst, make_arcs, make_fst
+from pyasr.io.posteriors import Posteriors
+from pyasr.kernels.scores import MatrixScores
+from pyasr.kernels.viterbi import Search
+from pyasr.model.transitions import TransitionModel
+from pyasr.search.forward import forward_backward, occupancies
+from pyasr.search.viterbi import UNLIMITED
+
+ARC = np.dtype([(name, np.int32) for name in ("source", "target", "pdf", "first", "last")])
+
+# Pruned posteriors may leave no whole path, so a frame of a phone that they lack is costly but not impossible.
+_MISSING_PHONE_COST = 20.0
+_BEAM = 100.0
+_MIN_POSTERIOR = 1e-4
+_MAX_MISSING_SHARE = 0.1
+_MISMATCH = "its posteriors are not those of its graph's transcript"
+
+
+@dataclass(frozen=True)
+class Numerator:
+    """An arc reads its pdf in one of the frames `first` to `last`. `best_ids` has an id for each phone of one path."""
+
+    arcs: np.ndarray
+    best_ids: np.ndarray
+
+
+def make_numerator(graph: Fst, transitions: TransitionModel, phones: Posteriors) -> Numerator:
+    """The paths of a training graph that keep to `phones`, the posteriors of phone ids in each frame."""
+    graph = without_epsilons(graph)
+    if graph.start < 0 or not phones.num_frames:
+        raise InputError("its graph or its posteriors are empty")
+    by_frame = occupancies(phones, transitions.topology.phones[-1] + 1)
+    is_present, phone_of = by_frame > 0, transitions.ids.phone
+
+    log_posteriors = np.log(np.maximum(by_frame, np.exp(-_MISSING_PHONE_COST)))
+    search = Search(graph.start, graph.finals, graph.offsets, graph.arcs, phone_of)
+    best = search.run(MatrixScores(log_posteriors), 1.0, _BEAM, UNLIMITED, 0, 0.0)
+    # With a label of its own, each arc gets posteriors of its own.
+    ids, numbered = graph.arcs["ilabel"], graph.arcs.copy()
+    numbered["ilabel"] = np.arange(1, len(ids) + 1)
+    scores = MatrixScores(np.where(is_present, 0, -_MISSING_PHONE_COST))
+    found = forward_backward(
+        replace(graph, arcs=numbered), phone_of[np.append(0, ids)], scores, 1.0, _BEAM, _MIN_POSTERIOR
+    )
+    if not (found and best):
+        raise InputError(_MISMATCH)
+    alignment = ids[best[0]]
+    if is_present[np.arange(len(alignment)), phone_of[alignment]].mean() < 1 - _MAX_MISSING_SHARE:
+        raise InputError(_MISMATCH)
+
+    used, place = np.unique(found[0].ids - 1, return_inverse=True)
+    arcs = np.zeros(len(used), ARC)
+    arcs["source"], arcs["target"] = graph.sources()[used], graph.arcs["target"][used]
+    arcs["pdf"], arcs["first"] = transitions.ids.pdf[ids[used]], phones.num_frames
+    np.minimum.at(arcs["first"], place, found[0].frames)
+    np.maximum.at(arcs["last"], place, found[0].frames)
+    return Numerator(arcs, alignment[~transitions.ids.is_self_loop[alignment]])
+
+
+def chunk_posteriors(
+    numerator: Numerator, times: np.ndarray, tolerance: float, scores: np.ndarray
+) -> tuple[Posteriors, float] | None:
+    """The posteriors of pdfs in a chunk and the log of its paths' total, or None if it has no path.
+
+    Row t of `scores` is for the utterance's frame `times[t]`. A path may start and end anywhere, and may take an arc up
+    to `tolerance` frames outside its times.
+    """
+    arcs = numerator.arcs
+    arcs = arcs[(arcs["first"] - tolerance <= times[-1]) & (arcs["last"] + tolerance >= times[0])]
+    is_allowed = (arcs["first"] - tolerance <= times[:, None]) & (arcs["last"] + tolerance >= times[:, None])
+    by_arc = np.where(is_allowed, scores[: len(times), arcs["pdf"]], -np.inf)
+
+    # One more state is the start, and has a copy of every arc.
+    states, renumbered = np.unique(np.append(arcs["source"], arcs["target"]), return_inverse=True)
+    (sources, targets), start, labels = renumbered.reshape(2, -1), len(states), np.arange(len(arcs) + 1, dtype=np.int32)
+    both = make_arcs(np.tile(labels[1:], 2), 0, 0, np.tile(targets, 2))
+    graph = make_fst(start, np.zeros(start + 1), np.append(sources, np.full_like(sources, start)), both)
+    found = forward_backward(graph, np.maximum(labels - 1, 0), MatrixScores(by_arc)) if len(arcs) else None
+    return found and (found[0].mapped(np.append(0, arcs["pdf"])), found[1])

@@ -1,0 +1,83 @@
+"""The nnet-train-chain tool."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from pyasr.chain.denominator import check_topology
+from pyasr.chain.numerator import Numerator, make_numerator
+from pyasr.chain.options import ChainOptions
+from pyasr.cli.command import option, say, take, tool
+from pyasr.cli.matching import ModelFile
+from pyasr.cli.nnet._hardware import start_torch
+from pyasr.cli.nnet._training import check_features, check_layers, load_frames, train, training_options
+from pyasr.cli.tally import Tally, about
+from pyasr.errors import InputError
+from pyasr.io.arrays import MATRIX
+from pyasr.io.fst import FST
+from pyasr.io.posteriors import POSTERIORS
+from pyasr.io.tables import TableLookup, read_table
+from pyasr.nnet.options import TrainOptions
+
+_CHAIN = ChainOptions()
+_DEFAULT = TrainOptions(epochs=40, chunk_outputs=64, batch_chunks=32, time_mask=0.1, frequency_mask=0.2)
+
+
+@tool
+@option("--leaky-hmm-coefficient", _CHAIN.leaky_hmm_coefficient, "Of a jump to any state.", minimum=1e-5, maximum=1)
+@option("--xent-regularize", _CHAIN.xent_regularize, "Weight of the cross-entropy branch.", minimum=0, maximum=10)
+@option("--num-extra-lm-states", _CHAIN.num_extra_lm_states, "Phone histories beyond the bigram's.", minimum=0)
+@option("--tolerance", _CHAIN.tolerance, "Frames of POST by which a phone's edge may move.", minimum=1, maximum=1000)
+@option("--warp", _CHAIN.warp, "For mel filter banks: scale frequencies by up to this share.", minimum=0, maximum=1)
+@option("--post-frames", _CHAIN.post_frames, "Frames of POST for each frame of the features.", minimum=1, maximum=10)
+@training_options("[-2,2] tdnnf3:96*8", 512, 192, "Frames of features for each output.", _DEFAULT)
+def main(
+    model: str, graphs_rspec: str, feats_rspec: str, post_model: str, post_rspec: str, nnet_out: str, **settings: Any
+) -> None:
+    """Train a network by lattice-free MMI, to score one frame in three.
+
+    MODEL has the one-state topology, and GRAPHS are its training graphs. POST says roughly when each phone is spoken,
+    in the transition ids of POST-MODEL: it comes from forward-backward, lattice-to-post or ali-to-post. The features
+    may be of any kind; while the tool runs it keeps a copy of them beside NNET-OUT. nnet-train explains the layers.
+
+    Example:
+      nnet-train-chain chain/final.mdl ark:chain/graphs.ark ark:feats.ark exp/tri/final.mdl ark:post.ark final.nnet
+    """
+    check_layers(settings)
+    chain, gmm = ModelFile.read(model), ModelFile.read(post_model)
+    with about(model):
+        check_topology(chain.transitions)
+    if chain.transitions.topology.phones != gmm.transitions.topology.phones:
+        raise InputError(f"{model} and {post_model} have different phones; make both with one lang directory")
+    hardware, numerators = start_torch(settings), dict[str, Numerator]()
+    from pyasr.chain.training import ChainTrainer
+
+    def utterances() -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+        """Also fills `numerators`. The frames have no pdfs of their own."""
+        with (
+            TableLookup(post_rspec, gmm.checking(post_rspec, POSTERIORS), once=True) as table,
+            Tally("read", max_skipped=settings["max_skipped"]) as tally,
+        ):
+            codec = chain.checking(graphs_rspec, FST)
+            for key, features, graph in tally.joined(read_table(feats_rspec, MATRIX), graphs_rspec, codec):
+                posteriors = table.get(key)
+                with tally.skipping(key):
+                    if posteriors is None:
+                        raise InputError(f"it is not in {table.name}")
+                    # Features with longer windows than the GMM's may have a frame less.
+                    if abs(posteriors.num_frames / settings["post_frames"] - len(features)) > 2:
+                        raise InputError(
+                            f"it has {len(features)} frames but its posteriors have {posteriors.num_frames}"
+                        )
+                    check_features(features)
+                    gmm.transitions.checked(posteriors.ids)
+                    phones = posteriors.mapped(gmm.transitions.ids.phone)
+                    numerators[key] = make_numerator(graph, chain.transitions, phones)
+                    yield key, features, np.zeros(len(features), np.int32)
+
+    shape, training, testing = load_frames(utterances(), chain.transitions.num_pdfs, nnet_out, settings)
+    options = take(TrainOptions, settings), take(ChainOptions, settings)
+    trainer = ChainTrainer(shape, training, numerators, chain.transitions, *options, hardware)
+    say(f"the denominator graph has {len(trainer.graph.initial)} states and {len(trainer.graph.sources)} arcs")
+    train(trainer, training, testing, nnet_out, settings)

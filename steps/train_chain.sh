@@ -1,0 +1,119 @@
+#!/usr/bin/env bash
+# usage: steps/train_chain.sh [OPTION...] DATA NET-DATA ALI-DIR [DATA NET-DATA ALI-DIR]... LANG DIR
+# Trains a chain model in DIR: a left-biphone tree for one-state HMMs, and a network by lattice-free MMI. One GMM has
+# aligned each DATA in its ALI-DIR. NET-DATA has the same utterances with the network's features, and may be DATA.
+# DIR/gmm keeps the GMM, which aligns for the model. Options that are not listed here are those of
+# nnet-train-chain.
+#
+#   --features NAME   those of NET-DATA: fbank, or mfcc, which gets deltas. Each speaker's mean is subtracted.
+#   --leaves N        the most pdfs
+#   --stride N        frames of features for each frame of scores
+#   --post-frames N   frames of the GMM for each frame of features
+# shellcheck source=../utils/common.sh
+source "$(dirname -- "$0")/../utils/common.sh"
+# shellcheck source=lib/features.sh
+source "$root/steps/lib/features.sh"
+
+features=fbank
+leaves=1200
+stride=3
+post_frames=1
+parse_own_options 5 1000 "$@"
+((${#arguments[@]} % 3 == 2)) || die "each DATA needs its NET-DATA and its ALI-DIR; see --help"
+gmm=${arguments[2]} lang=${arguments[-2]} dir=${arguments[-1]}
+
+# Phones and silences alike have one state, with one pdf for its first frame and another for the rest.
+write_topology() {
+  cat <<TOPOLOGY >"$dir/topo"
+<Topology>
+<TopologyEntry>
+<ForPhones>
+$(cat -- "$lang"/phones/{silence,nonsilence}.csl | tr ':\n' '  ')
+</ForPhones>
+<State> 0 <ForwardPdfClass> 0 <SelfLoopPdfClass> 1 <Transition> 0 0.5 <Transition> 1 0.5 </State>
+<State> 1 </State>
+</TopologyEntry>
+</Topology>
+TOPOLOGY
+}
+
+# usage: grow_tree ALI-DIR FEATS    Makes the tree, and final.mdl, which has only transitions.
+grow_tree() {
+  local parts
+  each_job parts "$nj" "$scratch/tree.%JOB.acc"
+  run_jobs "$nj" "$dir/log/tree_stats.%JOB.log" \
+    acc-tree-stats --context-width=2 --first-frames=$((stride * post_frames)) --ci-phones="$(<"$lang/phones/context_indep.csl")" \
+    "$1/final.mdl" "ark:$2" "ark:$1/ali.%JOB.gz" "$scratch/tree.%JOB.acc"
+  run_here "$dir/log/tree_sum.log" sum-tree-stats "$scratch/tree.acc" "${parts[@]}"
+  run_here "$dir/log/questions.log" \
+    cluster-phones --pdf-class-list=0,1 "$scratch/tree.acc" "$lang/phones/sets.int" "$dir/questions.int"
+  run_here "$dir/log/tree.log" \
+    build-tree --context-width=2 --max-leaves="$leaves" --extra-questions="$lang/phones/extra_questions.int" \
+    "$scratch/tree.acc" "$lang/phones/roots.int" "$dir/questions.int" "$dir/topo" "$dir/tree"
+  say "  $(closing_line "$dir/log/tree.log")"
+  run_here "$dir/log/init.log" gmm-init-model "$dir/tree" "$scratch/tree.acc" "$dir/topo" "$scratch/1.mdl"
+  run_here "$dir/log/transitions.log" gmm-copy --copy-am=false "$scratch/1.mdl" "$dir/final.mdl"
+}
+
+# usage: prepare_set NUMBER DATA NET-DATA ALI-DIR    Writes the features, graphs and posteriors that nnet-train-chain reads.
+prepare_set() {
+  local part=$1.%JOB compile
+  need_files "$4/num_jobs"
+  cmp -s -- "$gmm/tree" "$4/tree" || die "$4 and $gmm have different trees; align both with one model"
+  nj=$(<"$4/num_jobs")
+  split_data "$2"
+  feature_pipeline "$2" "$4"
+  [[ ${system[adaptation.method]} == none ]] || adapt_pipeline "$4"
+  run_jobs "$nj" "$dir/log/gmm_feats.$part.log" "${pipeline[@]}" "ark:$scratch/gmm_feats.$part"
+  (($1 > 1)) || grow_tree "$4" "$scratch/gmm_feats.$part"
+
+  compile=(compile-train-graphs --word-symbol-table="$lang/words.txt" --unknown-word="$(<"$lang/oov.txt")")
+  run_jobs "$nj" "$dir/log/post.$part.log" \
+    "${compile[@]}" "$4/tree" "$4/final.mdl" "$lang/L.fst" "$2/split$nj/%JOB/text" ark:- '|' \
+    forward-backward --acoustic-scale=0.1 --self-loop-scale=0.1 --beam=20 --retry-beam=80 --min-post=0.01 \
+    "$4/final.mdl" ark:- "ark:$scratch/gmm_feats.$part" "ark:$scratch/post.$part"
+  run_jobs "$nj" "$dir/log/graphs.$part.log" \
+    "${compile[@]}" "$dir/tree" "$dir/final.mdl" "$lang/L.fst" "$2/split$nj/%JOB/text" "ark:$scratch/graphs.$part"
+  split_data "$3"
+  feature_pipeline "$3" "$dir"
+  run_jobs "$nj" "$dir/log/feats.$part.log" "${pipeline[@]}" "ark:$scratch/feats.$part"
+
+  for ((job = 1; job <= nj; job++)); do archives+=("$1.$job"); done
+  [[ ! -f $2/utt2uniq ]] || cat -- "$2/utt2uniq" >>"$scratch/utt2uniq"
+}
+
+keep_gmm() {
+  run_here "$dir/log/system.gmm.log" describe-system "$gmm" "$dir/gmm"
+  copy_present "$gmm" "$dir/gmm" system.json tree final.mdl final.alimdl phones.txt
+  run_here "$dir/log/cmvn.log" copy-feats "scp:${arguments[0]}/cmvn.scp" "ark:$dir/gmm/cmvn.ark"
+}
+
+need_files "$gmm/final.mdl" "$gmm/tree" "$lang/L.fst"
+need_counts leaves stride post_frames
+[[ ! $gmm -ef $dir ]] || die "$dir is the GMM's folder; name a new one for the network"
+guard_outputs "$dir"
+scratch=$dir/scratch archives=() delta_order=0
+[[ $features != mfcc ]] || delta_order=2
+[[ $features == fbank ]] || passed_on+=(--warp=0)
+begin_system "$gmm" --data="${arguments[1]}" --source="$features" --adapts-by=none \
+  --cmvn-opts="--norm-means --norm-vars=false" --delta-opts="--delta-order=$delta_order --delta-window=2"
+copy_present "$lang" "$dir" phones.txt
+keep_gmm
+write_topology
+read_system "$gmm"
+mkdir -p -- "$scratch"
+: >"$scratch/utt2uniq"
+for ((set = 1; 3 * set < ${#arguments[@]}; set++)); do prepare_set "$set" "${arguments[@]:3*set-3:3}"; done
+for kind in post graphs; do
+  run_here "$dir/log/join_$kind.log" cat -- "${archives[@]/#/"$scratch/$kind."}" '|' dd of="$scratch/$kind" bs=1048576
+done
+
+say "  each epoch is reported in $dir/log/train.log"
+run_jobs 1 "$dir/log/train.log" cat -- "${archives[@]/#/"$scratch/feats."}" '|' \
+  nnet-train-chain "${passed_on[@]}" --stride="$stride" --post-frames="$post_frames" --utt2uniq="$scratch/utt2uniq" \
+  --checkpoint="$scratch/checkpoint" \
+  "$dir/final.mdl" "ark:$scratch/graphs" ark:- "$gmm/final.mdl" "ark:$scratch/post" "$dir/final.nnet"
+show_skipped "$dir/log/train.log"
+say "  $(closing_line "$dir/log/train.log")"
+finish_system --scorer=chain --subsampling="$stride" --acoustic-scale=0.1 --lm-weight=10
+rm -r -- "$scratch"
