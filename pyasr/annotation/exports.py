@@ -14,7 +14,7 @@ _SPEAKER_HEADINGS = ("speaker", "speakerid", "participant", "spk", "who")
 _OTHER_HEADINGS = ("", "file", "filename", "filepath", "line", "id", "index", "confidence")
 _SPACED = re.compile(r"(\d[\d:]*[.,:]\d+|0) +(\d[\d:]*[.,:]\d+) +(.*)")
 # ELAN can put the names of the media above the table, and Audacity a label's frequencies below it.
-_NOT_A_ROW = re.compile(r'"?#|"?file:|\\\t|sep=.$')
+_NOT_A_ROW = re.compile(r'"?#(?: |file:)|"?file:|\\\t|sep=.$')
 _TITLE_LINES = 5
 
 _Rows = list[tuple[int, list[str]]]
@@ -28,12 +28,14 @@ def parse_export(text: str, path: Path) -> list[Tier] | None:
         for index, (_, cells) in enumerate(_rows(lines[:_TITLE_LINES], delimiter)):
             if len(cells) > 2 and (times := headed_time_columns([plain_heading(cell) for cell in cells])):
                 return _tiers(_headed(_rows(lines, delimiter)[index:], times, delimiter, path))
-    rows = _rows(lines, "\t")
     spaced = [(number, list(match.groups())) for number, line in lines if (match := _SPACED.fullmatch(line.strip()))]
-    if len(spaced) == len(lines) > 1:
-        rows = spaced
-    layout = _unheaded_layout(rows)
-    return _tiers(_unheaded(rows, *layout, path)) if layout else None
+    for delimiter in "\t;," if len(lines) > 1 else "\t":
+        rows = spaced if len(spaced) == len(lines) > 1 else _rows(lines, delimiter)
+        # Running text has commas too, but with a space after them.
+        is_table = delimiter == "\t" or all(re.match(f"[^{delimiter}]*{delimiter}[^ ]", line) for _, line in lines)
+        if is_table and (layout := _unheaded_layout(rows)):
+            return _tiers(_unheaded(rows, *layout, path))
+    return None
 
 
 def _rows(lines: list[tuple[int, str]], delimiter: str) -> _Rows:
@@ -67,8 +69,8 @@ def _headed(rows: _Rows, times: TimeColumns, delimiter: str, path: Path) -> Iter
         if cells == names:
             continue
         if any(cells[len(names) :]):
-            if texts != [len(names) - 1]:
-                raise InputError(f"{path}, line {number}: there are more cells than headings; quote the sentence")
+            if texts != [len(names) - 1] or cells[len(names) - 1].isdigit():
+                raise InputError(f"{path}, line {number}: there are more cells than headings; quote those with a comma")
             cells[len(names) - 1 :] = [f"{delimiter} ".join(cells[len(names) - 1 :])]
         cells += [""] * (len(names) - len(cells))
         start, end, _ = _span(cells, times, f"{path}, line {number}")
@@ -100,7 +102,11 @@ def _unheaded_layout(rows: _Rows) -> tuple[TimeColumns, int] | None:
         ends = [column for column in range(start + 1, len(forms)) if forms[column] == forms[start]]
         if ends or text - start == 2:
             times = TimeColumns(start, ends[0] if ends else start + 1)
-            return times.with_unit_of(cells for _, cells in rows), text
+            times = times.with_unit_of(cells for _, cells in rows)
+            spans = [span for _, cells in rows if (span := times.span(cells))]
+            # Small whole numbers that repeat are those of chapters and verses, or the like.
+            is_numbering = forms[start][1] and not times.in_milliseconds and 2 * len(dict(spans)) <= len(spans) + 1
+            return None if is_numbering else (times, text)
     return None
 
 

@@ -31,6 +31,7 @@ _MARKUP = re.compile(
     rf"<br ?/?>|<rt>[^<]*(?:</rt>)?|\{{\\[^{{}}]{{0,200}}\}}|\({{1,2}}(?:{_EVENTS}|\.+|\d*\.\d+)\){{1,2}}",
     re.IGNORECASE,
 )
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]{0,20}m")
 _ENTITY = re.compile(r"&(?:[a-zA-Z]{2,8}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
 
 
@@ -43,6 +44,7 @@ class Line(NamedTuple):
 
 def strip_markup(text: str) -> str:
     """`text` on one line, without tags, time stamps and events such as (laughs). A tag counts only if it is closed."""
+    text = _COLOUR_CODE.sub("", text)
     closed = {match[1].lower() for match in _TAG.finditer(text) if match[0].startswith("</")}
     text = _TAG.sub(lambda tag: "" if tag[1].lower() in closed else tag[0], _MARKUP.sub(" ", text))
     return " ".join(_ENTITY.sub(lambda entity: html.unescape(entity[0]), _STAMP.sub(" ", text)).split())

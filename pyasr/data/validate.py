@@ -62,7 +62,7 @@ def check_audio(data: DataDir, problems: Problems, reading: Reading) -> Checked:
             if wanted < 0 and audio.channels > 1:
                 averaged[segment.recording] = None
             if seconds[utterance] > _LONG_UTTERANCE:
-                problems.remark(f"over {_LONG_UTTERANCE} s long, and better cut into sentences", utterance)
+                problems.remark(f"over {_LONG_UTTERANCE} s long, and to be cut into sentences for training", utterance)
     for recording in averaged:
         problems.remark("several channels, which are averaged unless --channel chooses one", recording)
     data = data.replacing({"segments": segments} if segments else {})

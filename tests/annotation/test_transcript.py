@@ -90,6 +90,7 @@ SRT = "1\n00:00:01,000 --> 00:00:02,500 X1:4\n<i>ka</i>\n{\\an8}42\n\n2\n00:01:0
         ),
         ("a.txt", "Begin Time - msec\tEnd Time - msec\tA\tB\n1000\t2500\tka 42\t\n60000\t61000\t\tta", "A/B"),
         ("a.csv", 'tmin;tier;text;tmax\n1;A;"ka\n42";2,5\n60;B;ta;61', "A/B"),
+        ("a.txt", "tx;Ann;1;2,5;ka 42\ntx;Ben;60;61;ta", "Ann/Ben"),
         ("a.tsv", "start\tend\ttext\n1000\t2500\tka 42\n60000\t61000\tta", "/"),
     ],
 )
@@ -114,6 +115,8 @@ def test_bad_times_of_subtitles_are_named(tmp_path, text, cause):
         ("0:01\nfirst\n0:05 second", "first second"),
         ("Ann Lee  0:01\nfirst\nBen  0:05\nsecond", "first second"),
         ("*CHI:\tmore (.) juice \x15100_900\x15", "more juice"),
+        ("1\t1\tfirst\n1\t2\tsecond", "1 1 first 1 2 second"),
+        ("1, 2, 3, go\n4, 5, 6, stop", "1, 2, 3, go 4, 5, 6, stop"),
         ("0 46797 She had it.", "She had it."),
         *[
             (text, text)
