@@ -232,6 +232,18 @@ lstm:
   chunk_outputs: 32
   batch_chunks: 64
 
+chain:                        # steps/train_chain.sh and nnet-train-chain; these come after those of `nnet`
+  features: fbank             # or mfcc
+  leaves: 1200
+  layers: "[-2,2] tdnnf3:64*6"
+  width: 320
+  bottleneck: 128
+  epochs: 40
+  chunk_outputs: 40
+  batch_chunks: 48
+  frequency_mask: 0.2
+  warp: 0.1
+
 fbank:                        # compute-fbank, for nnet.features: fbank; the rest is as in `features`
   num_mel_bins: 40
 

@@ -46,3 +46,11 @@ lstm:
   width: 64
   bottleneck: 32
   batch_chunks: 8
+chain:
+  leaves: 100
+  layers: "[-2,2] tdnnf3:16*2"
+  width: 64
+  bottleneck: 32
+  epochs: 6
+  chunk_outputs: 24
+  batch_chunks: 16

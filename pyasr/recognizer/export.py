@@ -32,17 +32,17 @@ from pyasr.recognizer.folder import LEXICON, TRAINING_STATS, LexiconSettings, wr
 from pyasr.recognizer.rescoring import NGRAM
 from pyasr.recognizer.vocabulary import phones_are_letters
 from pyasr.system.adaptation import FIRST_MODELS
-from pyasr.system.description import known
+from pyasr.system.description import System, known
 from pyasr.system.features import PROJECTION, FeatureChain
 from pyasr.system.folder import SystemFolder
-from pyasr.system.scorers import SCORERS
+from pyasr.system.scorers import GMM_FOLDER, SCORERS
 from pyasr.system.settings import Pauses, Splicing
-from pyasr.system.stage import as_trained, with_spelling
+from pyasr.system.stage import as_trained, open_stage, with_spelling
 from pyasr.tree.tree import TREE
 
 _USUAL_SHARE = 0.01  # With more digital silence than this in training, a model has learnt it.
 # Files of an earlier model in the same folder, which a new one may not have.
-_OPTIONAL_FILES = ("final.*", "unwarped.mdl", TRAINING_STATS, NGRAM)
+_OPTIONAL_FILES = ("final.*", "unwarped.mdl", TRAINING_STATS, NGRAM, GMM_FOLDER, f"{GMM_FOLDER}/final.*")
 
 
 @dataclass(frozen=True)
@@ -64,12 +64,55 @@ class Language:
     rescoring_lm: Path | None = None
 
 
+@dataclass(frozen=True)
+class _SystemFiles:
+    """What a model folder takes from one experiment folder. `stats` are the training set's CMVN statistics."""
+
+    system: System
+    files: list[Path]
+    stats: np.ndarray | None
+
+
 def export_model(out: Path, exp: SystemFolder, training: Training, language: Language) -> None:
     """A model that was in `out` stays whole unless all of the new one could be written."""
     lang, graph = language.lang, language.graph
     is_input = out.resolve() in {folder.resolve() for folder in (lang, exp.path, graph or lang)}
     if is_input or any((out / name).exists() for name in ("num_jobs", "final.occs", "L.fst")):
         raise InputError(f"{out} is an experiment, lang or graph folder; name a new folder for the model")
+    main = _system_files(exp, lang, training)
+    parts = {"": main}
+    if known(SCORERS, exp.system.scorer.kind, "scorer").aligns_with_gmm:
+        gmm = _system_files(open_stage(exp.path / GMM_FOLDER), lang, Training(exp.path / GMM_FOLDER / "cmvn.ark"))
+        features = replace(gmm.system.features, knows_digital_silence=main.system.features.knows_digital_silence)
+        parts = {GMM_FOLDER: replace(gmm, system=replace(gmm.system, features=features)), **parts}
+
+    hmms = ContextHmms(exp.read("tree", TREE), exp.read("final.mdl", TRANSITIONS))
+    entries, settings = _lexicon(language)
+    files = {Path(folder, file.name): file for folder, part in parts.items() for file in part.files}
+    files |= {Path(name): lang / name for name in ("phones.txt", "words.txt", "G.fst")}
+    files |= {Path("HCLG.fst"): graph / "HCLG.fst"} if graph else {}
+    if missing := [file for file in files.values() if not file.is_file()]:
+        raise InputError(f"{missing[0]} does not exist")
+    if graph:
+        _check_graph(graph, lang, exp.path, hmms.transitions, entries)
+
+    with outputs.replacing_files(out, _OPTIONAL_FILES) as staged:
+        for name, file in files.items():
+            copy_file(file, staged / name)
+        if not graph:
+            transducer, grammar = (read_object(lang / name, FST) for name in ("L_disambig.fst", "G.fst"))
+            hclg = make_hclg(transducer, grammar, read_ints(lang / "phones/disambig.int"), hmms)
+            write_object(staged / "HCLG.fst", CONST_FST, hclg)
+        if language.rescoring_lm:
+            write_compiled(staged / NGRAM, read_compiled(language.rescoring_lm, read_symbols(lang / "words.txt")))
+        write_lexicon(staged / LEXICON, entries)
+        for folder, part in parts.items():
+            if part.stats is not None:
+                write_object(staged / folder / TRAINING_STATS, DOUBLE_MATRIX, part.stats)
+            write_manifest(staged / folder, part.system, settings)
+
+
+def _system_files(exp: SystemFolder, lang: Path, training: Training) -> _SystemFiles:
     system = with_spelling(as_trained(exp.system, exp.path), lang)
     if system.features.options is None:
         note("with no --data, --mfcc-config or --mfcc-opts, the MFCCs are taken to be of 16 kHz audio, with C0")
@@ -81,34 +124,10 @@ def export_model(out: Path, exp: SystemFolder, training: Training, language: Lan
         cmvn=system.features.cmvn if stats is not None else replace(system.features.cmvn, least_frames=0.0),
         knows_digital_silence=_silent_share(training.feats, chain) > _USUAL_SHARE,
     )
-
-    hmms = ContextHmms(exp.read("tree", TREE), exp.read("final.mdl", TRANSITIONS))
-    _check_phones(lang, exp.path, hmms.transitions)
-    entries, settings = _lexicon(language)
+    _check_phones(lang, exp.path, exp.read("final.mdl", TRANSITIONS))
     own = ["tree", "final.mdl", known(FIRST_MODELS, system.adapts_by, "method of adaptation")]
     own += [PROJECTION] * (chain.projection is not None) + list(known(SCORERS, system.scorer.kind, "scorer").files)
-    files = {name: exp.path / name for name in own} | {
-        name: lang / name for name in ("phones.txt", "words.txt", "G.fst")
-    }
-    files |= {"HCLG.fst": graph / "HCLG.fst"} if graph else {}
-    if missing := [file for file in files.values() if not file.is_file()]:
-        raise InputError(f"{missing[0]} does not exist")
-    if graph:
-        _check_graph(graph, lang, exp.path, hmms.transitions, entries)
-
-    with outputs.replacing_files(out, _OPTIONAL_FILES) as staged:
-        for name, file in files.items():
-            copy_file(file, staged / name)
-        if stats is not None:
-            write_object(staged / TRAINING_STATS, DOUBLE_MATRIX, stats)
-        if not graph:
-            transducer, grammar = (read_object(lang / name, FST) for name in ("L_disambig.fst", "G.fst"))
-            hclg = make_hclg(transducer, grammar, read_ints(lang / "phones/disambig.int"), hmms)
-            write_object(staged / "HCLG.fst", CONST_FST, hclg)
-        if language.rescoring_lm:
-            write_compiled(staged / NGRAM, read_compiled(language.rescoring_lm, read_symbols(lang / "words.txt")))
-        write_lexicon(staged / LEXICON, entries)
-        write_manifest(staged, replace(system, features=features), settings)
+    return _SystemFiles(replace(system, features=features), [exp.path / name for name in own], stats)
 
 
 def _checked_chain(exp: SystemFolder) -> FeatureChain:
