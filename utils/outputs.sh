@@ -8,7 +8,7 @@ at_exit() {
   # A subshell inherits the list, but the commands are its parent's.
   [[ ${exit_shell:-} == "$BASHPID" ]] || exit_commands=() exit_shell=$BASHPID
   exit_commands=("$1" "${exit_commands[@]}")
-  trap 'for exit_command in "${exit_commands[@]}"; do "$exit_command"; done' EXIT
+  trap 'exit_status=$?; for exit_command in "${exit_commands[@]}"; do "$exit_command"; done' EXIT
 }
 
 # usage: guard_outputs DIR...
@@ -30,9 +30,13 @@ guard_outputs() {
   done
 }
 
-# Not through the job server, which may be stopped or busy by now.
+# The job server is quicker, but a script's own has been stopped by now, and after a failure any may be gone.
 end_guards() {
-  guard-outputs end -- "${guarded_here[@]}"
+  if ((exit_status == 0)) && [[ " ${exit_commands[*]} " != *" stop_job_server "* ]]; then
+    keep_files end "${guarded_here[@]}"
+  else
+    guard-outputs end -- "${guarded_here[@]}"
+  fi
 }
 
 # usage: is_guarded REAL-PATH    Whether this script, or one that started it, guards that folder or one above it.
@@ -56,15 +60,4 @@ keep_files() {
   PYASR_RESUME="" run_here "$log" guard-outputs -- "$@"
   while IFS= read -r line; do [[ $line == "# "* ]] || say "$line"; done <"$log"
   rm -f -- "$log"
-}
-
-# usage: guarded DIR COMMAND...
-# For a recipe: runs COMMAND as guard_outputs would guard it. The steps that it starts then pay nothing for that folder.
-# If it fails or is killed, the next `guarded`, `clear` or `remove` of the folder settles what it left.
-guarded() {
-  local _guarded
-  _guarded=$(absolute_path "$1")
-  keep_files begin "$_guarded"
-  PYASR_GUARDED=${PYASR_GUARDED:-}$_guarded/$'\n' "${@:2}"
-  keep_files end "$_guarded"
 }

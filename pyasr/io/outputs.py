@@ -10,6 +10,7 @@ import functools
 import itertools
 import os
 import stat
+import threading
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
@@ -133,31 +134,42 @@ class Changes:
 
 
 _current: ContextVar[Changes | None] = ContextVar("changes", default=None)
+_tools: list[Changes] = []
+
+
+def _running() -> Changes | None:
+    """Threads do not inherit the context of the tool that starts them, but their files are its files."""
+    is_worker = threading.current_thread() is not threading.main_thread()
+    return _current.get() or (_tools[-1] if _tools and is_worker else None)
 
 
 @contextlib.contextmanager
 def tracking(tool: str = "pyasr", arguments: Iterable[str] = (), nested: bool = True) -> Iterator[Changes]:
     """Treat the block as one command with these arguments or, if `nested`, as part of the one that is running."""
-    if nested and (changes := _current.get()):
+    if nested and (changes := _running()):
         yield changes
         return
     changes = Changes(tool, arguments)
     token = _current.set(changes)
+    if not nested:
+        _tools.append(changes)
     try:
         yield changes
     finally:
         _current.reset(token)
+        if not nested:
+            _tools.remove(changes)
         changes.finish()
 
 
 def changes_for(name: FilePath) -> Changes:
     """The running command's changes. Outside a command, the caller has named the file, and nothing else is known."""
-    return _current.get() or Changes("pyasr", [os.fspath(name)])
+    return _running() or Changes("pyasr", [os.fspath(name)])
 
 
 def mark_input(file: FilePath | int) -> None:
     """Tell the running command that it reads this file or descriptor. `open_input` does so by itself."""
-    if changes := _current.get():
+    if changes := _running():
         changes.mark_input(file)
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from pyasr.cli.launcher import find_tools
+from pyasr.io.outputs import record_files
 from tests.outputs.examples import example_of, make_examples
 from tests.support import ROOT, call
 
@@ -19,6 +20,7 @@ STEPS = sorted(path.name for path in (ROOT / "steps").glob("*.sh"))
 # What the words of a step's usage line stand for.
 STEP_ARGUMENTS = {
     "DATA": "data/train",
+    "NET-DATA": "data/train",
     "LANG": "data/lang",
     "ALI-DIR": "exp/tri",
     "MODEL-DIR": "exp/tri",
@@ -33,6 +35,7 @@ QUICK = {"nj": 1, "iterations": 1, "growth_iterations": 1, "leaves": 60, "gaussi
 STEP_OPTIONS = {
     "make_features.sh": ["--config=data/train/mfcc.conf"],
     "score.sh": ["--lattices=exp/tri/decode_dev"],
+    "train_chain.sh": ["--features=mfcc", "--epochs=1", "--width=8", "--bottleneck=4", "--layers=[-2,2]"],
     "train_nnet.sh": ["--epochs=1", "--width=8", "--bottleneck=4"],
 }
 STEP_BEFORE = {"decode_dtw.sh": ["train_dtw.sh", "--per-word=1", "data/train", "exp/tri"]}
@@ -221,7 +224,7 @@ def test_a_step_loses_nothing(step, afresh, run_step):
 
     # Files that were just recorded as ours, and are now both read and written.
     source = next(word for word in reversed(command) if word != out and os.path.isdir(word))
-    assert call("guard-outputs", "record", source) == 0
+    record_files(source)
     shutil.rmtree(out)
     with nothing_is_lost(but=[name for name in files() if "/split" in name]):
         run_step(step_command(step, DIR=source))

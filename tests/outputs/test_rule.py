@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -84,6 +85,13 @@ def test_a_users_file_stays_theirs_when_the_same_bytes_are_written():
     assert contents("out") == {"a": "mine\n"}
     write_into("out", a="new")
     assert contents("out") == {"a": "new\n", ".backup/1/a": "mine\n"}
+
+
+def test_a_tools_threads_keep_the_rule():
+    write(Path("out/a"), "mine")
+    with tracking("tool", ["out"], nested=False), ThreadPoolExecutor(1) as pool:
+        pool.submit(write_lines, "out/a", ["new"]).result()
+    assert contents("out") == {"a": "new\n", ".backup/1/a": "mine"}
 
 
 def test_a_link_in_an_output_folder_is_not_written_through():

@@ -1,43 +1,28 @@
 """The guard-outputs tool."""
 
-from collections.abc import Callable
-
 from pyasr.cli.command import tool
 from pyasr.errors import InputError
-from pyasr.io import guard, outputs
+from pyasr.io.guard import begin_guard, end_guard
 
 
 @tool
-def main(action: str, paths: tuple[str, ...]) -> None:
-    """Keep a user's files safe from a script; utils/outputs.sh calls this.
+def main(action: str, folders: tuple[str, ...]) -> None:
+    """Keep a user's files safe from a script that writes in some folders.
 
-    Files that pyasr did not write, or that were changed since, go to .backup/N beside them. ACTION is one of:
+    Steps run this through guard_outputs, in utils/outputs.sh. ACTION is one of:
 
     \b
-      begin DIR...        set aside copies of the user's files, before a script writes in these folders
-      begin-input DIR...  the same for all files, where the script also reads from the folders
-      end DIR...          back up those that the script changed, and record what it wrote as pyasr's
-      clear DIR...        empty the folders
-      remove PATH...      remove files or folders
-      move NEW PATH       move a new file, or the files of a new folder, into place
-      record PATH...      count files, or all the files in folders, as pyasr's
+      begin        set aside copies of the files that pyasr did not write, or that were changed since
+      begin-input  the same for all files, where the script also reads from the folders
+      end          move the copies of those that changed to .backup/N, and record what the script wrote
 
     Example:
-      guard-outputs clear exp/mono
+      guard-outputs begin exp/mono
     """
-    if action == "move" and len(paths) == 2:
-        outputs.move_files(*paths)
-        return
-    actions: dict[str, list[Callable[[str], None]]] = {
-        "begin": [guard.begin_guard],
-        "begin-input": [lambda path: guard.begin_guard(path, is_input=True)],
-        "end": [guard.end_guard],
-        "clear": [guard.end_guards_below, outputs.clear_folder],
-        "remove": [guard.end_guards_below, outputs.remove],
-        "record": [outputs.record_files],
-    }
-    if action not in actions or not all(paths):
-        raise InputError(f"give one of {', '.join(actions)} with paths, or move with two paths")
-    for path in paths:
-        for function in actions[action]:
-            function(path)
+    if action not in ("begin", "begin-input", "end"):
+        raise InputError(f"the action must be begin, begin-input or end, not '{action}'")
+    for folder in folders:
+        if action == "end":
+            end_guard(folder)
+        else:
+            begin_guard(folder, is_input=action == "begin-input")
