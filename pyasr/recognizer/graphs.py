@@ -61,9 +61,7 @@ class Graphs:
     def stored(self) -> Graph:
         folder, vocabulary = self._folder, self._vocabulary
         if not (folder.path / "HCLG.fst").exists():
-            raise InputError(
-                f"the model {folder.path} has no HCLG.fst, and so no language model; give --lm or --grammar"
-            )
+            raise InputError("the model has no HCLG.fst, and so no language model; give --lm or --grammar")
         words, fst = read_symbols(folder.path / "words.txt"), folder.read("HCLG.fst", FST)
         try:
             check_graph(fst, self._transitions)

@@ -47,7 +47,10 @@ class Units:
 
 @dataclass(frozen=True)
 class System:
-    """`identity` is the digest of the tree and phone set. It is empty until the system has been trained."""
+    """`identity` is the digest of the tree and phone set. It is empty until the system has been trained.
+
+    `origin` is `mfa` for a model of the Montreal Forced Aligner, and otherwise empty.
+    """
 
     features: Features = field(default_factory=Features)
     adapts_by: str = "none"
@@ -57,6 +60,7 @@ class System:
     search: Search = field(default_factory=Search)
     rescoring: tuple[Rescoring, ...] = ()
     identity: str = ""
+    origin: str = ""
 
     @property
     def frame_shift(self) -> float | None:
@@ -113,6 +117,7 @@ def to_json(system: System) -> dict[str, Any]:
         "units": asdict(system.units),
         "search": {**asdict(system.search), "rescoring": list(map(asdict, system.rescoring))},
         "identity": system.identity,
+        **({"origin": system.origin} if system.origin else {}),
     }
 
 
@@ -143,6 +148,7 @@ def from_json(document: Section) -> System:
             for entry in search.value("rescoring", list)
         ),
         document.value("identity", str),
+        document.value("origin", str) if "origin" in document else "",
     )
 
 

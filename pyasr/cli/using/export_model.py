@@ -12,7 +12,9 @@ from pyasr.feat.sources import SOURCES
 from pyasr.io.settings import read_options, split_options
 from pyasr.lattice.sweep import Weights, read_weights
 from pyasr.recognizer.export import Language, Training, export_model
+from pyasr.recognizer.mfa import convert_mfa
 from pyasr.system.description import Features
+from pyasr.system.mfa import is_mfa_model
 from pyasr.system.settings import Deltas, Pauses, Rescoring
 from pyasr.system.stage import open_stage, spelled, with_options, with_source
 
@@ -37,9 +39,12 @@ def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **sett
     EXP-DIR has final.mdl and tree, and may be Kaldi's. Its system.json, if it has one, gives all the settings that are
     not given here. LANG-DIR is the one with G.fst that the graph was built from.
 
+    To convert a model of the Montreal Forced Aligner, give its dictionary as LANG-DIR and its zip as EXP-DIR.
+
     Example:
       export-model --data=data/train --weights=exp/tri/decode_dev/weights data/lang exp/tri model
       export-model --mfcc-config=conf/mfcc.conf --lm-weight=13 data/lang_test exp/tri3b model
+      export-model english_us_mfa.dict english_mfa.zip model
     """
 
     def given(name: str, *usual: Path) -> Path | None:
@@ -49,6 +54,10 @@ def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **sett
         return data / name if data and (data / name).exists() else None
 
     lang, path = Path(lang_dir), Path(exp_dir)
+    if is_mfa_model(path):
+        convert_mfa(path, lang, Path(model_dir))
+        say(f"wrote {model_dir}; it aligns, and transcribes with --lm or --grammar")
+        return
     if (data := given("data")) and not data.is_dir():
         raise InputError(f"--data={data} is not a folder")
     if settings["rescore_weights"] and not settings["rescore_lm"]:
