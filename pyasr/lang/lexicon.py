@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pyasr.errors import InputError, note
 from pyasr.io.streams import Source
 from pyasr.io.text import write_lines
-from pyasr.lang.layout import Row, read_rows
+from pyasr.lang.layout import read_rows
+from pyasr.lang.separation import separate_phones, split_variants
 from pyasr.lang.weights import as_number, count_numbers, is_decimal
 
 MAX_PHONES_IN_WORD = 500
@@ -17,7 +18,6 @@ _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _RESERVED_WORD = re.compile(r"<eps>|</?s>|#\d+")
 RESERVED_PHONE = re.compile(r"<eps>|#.*|.*_[BEIS]")
 _PAUSES = {"sil", "sp", "spn", "<eps>", "<sil>"}
-_IPA_SYMBOL = re.compile("[\u0250-\u02ff\u00e6\u00f0\u014b\u03b8]")
 _PERCENTAGE = re.compile(r"\d[\d.,]+%")
 _LIKELIEST_PAUSE = 0.99
 
@@ -42,13 +42,14 @@ def read_lexicon(name: Source, encoding: str | None = None, phrases: bool = Fals
     """Read lines of `WORD PHONE...`, dropping comments, repeats and the numbers of `WORD(2)` variants.
 
     The word may be followed by a probability, and that by the three other numbers of Kaldi's lexiconp_silprob.txt.
-    `layout` finds the columns, and `weights` tells numbers from phones. With `phrases`, a word may have spaces.
+    `layout` finds the columns, `weights` the numbers and `separation` the phones.
+    With `phrases`, a word may have spaces.
     """
-    rows = read_rows(name, encoding, phrases)
+    rows = split_variants(read_rows(name, encoding, phrases))
     if not rows:
         raise InputError(f"{name}: the lexicon is empty")
     counts = count_numbers(name, rows)
-    spoken = _separated(name, rows, [fields[count:] for (_, _, fields), count in zip(rows, counts, strict=True)])
+    spoken = separate_phones(name, rows, [fields[count:] for (_, _, fields), count in zip(rows, counts, strict=True)])
     entries: dict[tuple[str, tuple[str, ...]], Pronunciation] = {}
     good_phones: set[str] = set()
     markers, zeros = [], []
@@ -99,38 +100,6 @@ def _weighted(
     """The Montreal Forced Aligner writes 0 for a number that it had no data for."""
     pause = _LIKELIEST_PAUSE if pause == 1 else pause
     return Pronunciation(word, phones, probability or 1.0, pause or None, before or 1.0, none_before or 1.0)
-
-
-def _separated(name: Source, rows: Sequence[Row], spoken: list[list[str]]) -> list[list[str]]:
-    """Pronunciations without the slashes or brackets that most are written in. Phones that run together are refused."""
-
-    def most(flags: Iterable[object]) -> bool:
-        return 2 * sum(map(bool, flags)) > len(sample)
-
-    step = len(spoken) // 200 + 1
-    sample = spoken[::step]
-    is_enclosed = most(
-        _is_enclosed(phones) and phones != [row[1]] for row, phones in zip(rows[::step], sample, strict=True)
-    )
-    if is_enclosed:
-        spoken = [" ".join(phones)[1:-1].split() if _is_enclosed(phones) else phones for phones in spoken]
-        sample = spoken[::step]
-    long = [len(phones) == 1 and sum(map(str.isalpha, phones[0])) > 2 and "(" not in phones[0] for phones in sample]
-    is_ipa = any(_IPA_SYMBOL.search(phones[0]) for phones, is_long in zip(sample, long, strict=True) if is_long)
-    if most(re.search(r"[^\s_][,;]", " ".join(phones)) for phones in sample):
-        cause = "there are commas or semicolons among its phones"
-    elif most(long) and (is_enclosed or is_ipa):
-        cause = "its phones run together"
-    else:
-        if most(long) and len({phones[0] for phones in sample if phones}) > 100:
-            note(f"{name}: most words have one phone of their own; if these are several, put spaces between them")
-        return spoken
-    number, word, fields = max(rows[:3], key=lambda row: len("".join(row[2])))
-    raise InputError(f"{name}, line {number}: {cause}, as in '{word} {' '.join(fields)}'; separate phones by spaces")
-
-
-def _is_enclosed(phones: list[str]) -> bool:
-    return bool(phones) and phones[0][0] + phones[-1][-1] in ("//", "[]") and len("".join(phones)) > 2
 
 
 def _problem(word: str, phones: tuple[str, ...], numbers: list[float], good_phones: set[str]) -> str | None:

@@ -1,5 +1,7 @@
 """Lexicons as editors, spreadsheets and other toolkits save them."""
 
+# ruff: noqa: RUF001
+
 import warnings
 
 import pytest
@@ -113,6 +115,11 @@ def test_an_entry_of_several_words_is_left_out(read, phrase):
     assert pairs(read("\n".join([*map("\t".join, PLAIN), phrase]), "several words")) == PLAIN
 
 
+@pytest.mark.parametrize("text", ["top\t/ˈtʰɒp/, /tɑːp/\ngoes\t/gəʊz/", "top tʰɒp\ntop tɑːp\ngoes gəʊz"])
+def test_ipa_that_runs_together_is_divided(read, text):
+    assert pairs(read(text, "IPA")) == [("top", "tʰ ɒ p"), ("top", "t ɑː p"), ("goes", "g ə ʊ z")]
+
+
 def test_a_second_word_among_spaces_is_pointed_out(tmp_path):
     (tmp_path / "lexicon").write_text("go g o\ngo home g o h o m\n")
     with pytest.warns(InputWarning, match="'home' is taken for a phone of 'go'"):
@@ -122,8 +129,7 @@ def test_a_second_word_among_spaces_is_pointed_out(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("stop\t/stɒp/\ngoes\t/gəʊz/", "run together"),
-        ("stop\tstɒp\ngoes\tgəʊz", "run together"),
+        ("stop\t/stQp/\ngoes\t/g@Uz/", "run together"),
         ("stop\ts,t,o,p\ngo\tg,o", "commas"),
         ("stop\ts t o p\thalt\ngo\tg o\twalk", "more columns"),
         ("stop\tverb\ts t o p\ngo\tverb\tg o", "more columns"),
