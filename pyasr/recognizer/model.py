@@ -10,7 +10,7 @@ import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.io.arrays import DOUBLE_MATRIX
-from pyasr.recognizer.folder import TRAINING_STATS, ModelFolder
+from pyasr.recognizer.folder import TRAINING_STATS, ModelFolder, open_folder
 from pyasr.recognizer.graphs import Graphs
 from pyasr.recognizer.pauses import Segment, cut_at_pauses, fill_digital_silence
 from pyasr.recognizer.results import Interval
@@ -18,8 +18,9 @@ from pyasr.recognizer.sound import Recording, Sound, as_recording
 from pyasr.recognizer.vocabulary import Vocabulary
 from pyasr.recognizer.workers import parallel_map
 from pyasr.system.acoustics import Acoustics
-from pyasr.system.description import System
+from pyasr.system.description import System, known
 from pyasr.system.features import FeatureChain
+from pyasr.system.scorers import GMM_FOLDER, SCORERS
 
 T = TypeVar("T")
 
@@ -32,17 +33,22 @@ class Model:
     vocabulary: Vocabulary
     acoustics: Acoustics
     graphs: Graphs
+    gmm: "Model | None" = None
+    """What aligns in its place, where its own frames are too coarse for that. It has the same vocabulary."""
 
     @classmethod
-    def of_folder(cls, folder: ModelFolder) -> Self:
+    def of_folder(cls, folder: ModelFolder, vocabulary: Vocabulary | None = None) -> Self:
         stats = folder.read(TRAINING_STATS, DOUBLE_MATRIX) if folder.system.features.cmvn.least_frames else None
-        chain, vocabulary = FeatureChain.of_folder(folder, stats), Vocabulary(folder)
+        chain, vocabulary = FeatureChain.of_folder(folder, stats), vocabulary or Vocabulary(folder)
         if stats is not None and not (
             stats.shape == (2, chain.source_dim + 1) and stats[0, -1] >= 1 and np.isfinite(stats).all()
         ):
             raise folder.damaged(f"{TRAINING_STATS} does not hold statistics of its features")
         acoustics = Acoustics(folder, chain, vocabulary.silence_phones)
-        return cls(folder.system, vocabulary, acoustics, Graphs(folder, vocabulary, acoustics.transitions))
+        gmm = None
+        if known(SCORERS, folder.system.scorer.kind, "scorer").aligns_with_gmm:
+            gmm = cls.of_folder(open_folder(folder.path / GMM_FOLDER), vocabulary)
+        return cls(folder.system, vocabulary, acoustics, Graphs(folder, vocabulary, acoustics.transitions), gmm)
 
     def segment(self, audio: Iterable[Sound | Recording], rate: int | None) -> list[list[Segment]]:
         """The segments of each recording, at the model's sample rate. `rate` is that of arrays."""
