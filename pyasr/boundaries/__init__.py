@@ -1,0 +1,1 @@
+"""Placing the boundaries of known phones, with models that are estimated from the recordings themselves."""

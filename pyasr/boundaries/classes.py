@@ -1,0 +1,25 @@
+"""The broad class of a phone, as far as its name tells: in IPA, ARPAbet, or the Latin, Greek or Cyrillic alphabet."""
+
+# ruff: noqa: RUF001
+
+import unicodedata
+
+_LETTERS = (
+    "aeiouɑɒæɐəɛɜɞɔɪʊʌɤɯɨʉøœɶɘɵɚɝıαεηιουωаеиоуыэюяіє",  # vowels
+    "mnŋɲɱɳɴμνмн",  # nasals
+    "ptkcqʈʔπτκпткцч",  # voiceless stops, and the affricates that start with them
+    "bdgɡɟɖɢɓɗʄɠбдг",  # voiced ones
+    "sʃɕʂfθçxχħɬhʍɸσςφсшщфх",  # voiceless fricatives
+    "zʒʑʐvðβɣʁʕɦɮʝγδζзжв",  # voiced ones
+    "lrɾɹɻɭɫʎjwɥʋɽɰʀλρлрй",  # liquids and glides
+)
+_CLASS_OF = {letter: number for number, letters in enumerate(_LETTERS) for letter in letters}
+_ARPABET = {"DH": "ð", "TH": "θ", "JH": "d", "Y": "j"}
+
+
+def broad_classes(names: list[str]) -> list[int]:
+    """A number for each phone. One whose first letter says nothing shares it with the phones of that letter alone."""
+    numbers = dict(_CLASS_OF)
+    letters = (_ARPABET.get(name) or name.lstrip("ˈˌ").lower()[:1] for name in names)
+    firsts = (letter if letter in _CLASS_OF else unicodedata.normalize("NFD", letter)[:1] for letter in letters)
+    return [numbers.setdefault(first, len(numbers)) for first in firsts]

@@ -1,0 +1,30 @@
+"""Turning the phones' times that a flat start found into an alignment of transition ids."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.io.fst import Fst
+from pyasr.kernels.scores import MatrixScores
+from pyasr.model.transitions import TransitionModel
+from pyasr.search.viterbi import Decoder, SearchOptions
+
+_OTHER_STATE, _OTHER_PHONE = -1.0, -4.0  # The scores of a frame that does not get the state that was meant for it.
+
+
+def nearest_alignment(graph: Fst, transitions: TransitionModel, phones: Sequence[int], edges: np.ndarray) -> np.ndarray:
+    """The path through `graph` that comes nearest to giving phone i the frames from `edges[i]` to `edges[i + 1]`.
+
+    A phone's frames are shared evenly among its states, as far as its HMM allows.
+    """
+    ids, scores = transitions.ids, np.full((edges[-1], transitions.num_pdfs), _OTHER_PHONE, np.float32)
+    for phone, start, end in zip(phones, edges[:-1], edges[1:], strict=True):
+        pdfs = ids.pdf[1:][ids.phone[1:] == phone]
+        pdfs = pdfs[np.sort(np.unique(pdfs, return_index=True)[1])]
+        scores[start:end, pdfs] = _OTHER_STATE
+        scores[np.arange(start, end), pdfs[np.arange(end - start) * len(pdfs) // max(end - start, 1)]] = 0
+    path = Decoder(graph, transitions).decode(MatrixScores(scores), SearchOptions(acoustic_scale=1.0, beam=400.0))
+    if not (path and path.complete):
+        raise InputError(f"its {edges[-1]} frames are too few for its transcript")
+    return path.alignment
