@@ -1,134 +1,163 @@
-"""Forced alignment: the times of given words, and of their phones, in one speaker's recordings."""
+"""Forced alignment: the times of given words, and of their phones.
+
+A recording is cut into passages (locating.py). A few minutes of a speaker at a time are then searched with the model
+(forcing.py), and their boundaries are refined (pyasr.boundaries). This module runs those steps and gathers the results.
+"""
 
 import itertools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from pyasr.errors import InputError
-from pyasr.kernels.scores import FrameScores, MatrixScores
+from pyasr.boundaries.chain import PAUSE
+from pyasr.boundaries.refine import Segmentation, refine_boundaries
 from pyasr.lang.directory import base_phone
-from pyasr.lattice.timing import aligned_words
-from pyasr.model.alignment import phone_segments
-from pyasr.recognizer.fit import fit_of, poor_spans, rank_penalties
-from pyasr.recognizer.graphs import Graph
-from pyasr.recognizer.model import Model, by_turns
-from pyasr.recognizer.pauses import Segment
+from pyasr.recognizer.fit import MIN_FIT
+from pyasr.recognizer.forcing import Forced, Path, force_turn
+from pyasr.recognizer.locating import locate
+from pyasr.recognizer.model import Model
+from pyasr.recognizer.passages import Passage, Utterance, in_turns
 from pyasr.recognizer.results import Alignment, Interval, Misfit
-from pyasr.recognizer.tokens import Token, as_written, assign_to_segments, words_of
-from pyasr.recognizer.transcribing import recognise
-from pyasr.search.viterbi import SearchOptions
-from pyasr.system.adaptation import Alignments
+from pyasr.recognizer.tokens import text_of
+from pyasr.recognizer.workers import parallel_map
 
-# A transcript's graph is small, so its search can afford a beam that prunes almost nothing.
-_FORCED = SearchOptions(acoustic_scale=0.1, beam=200.0)
-_MOST_POOR = 1 / 3  # Of a segment of a long recording.
+_MOST_POOR = 1 / 3  # Of a passage of a long recording.
 
 
 @dataclass(frozen=True)
-class SegmentAlignment:
-    """Times are in the segment's recording. `fit` is None if no path fits, and `poor` are the spans that fit badly."""
+class AlignOptions:
+    """With `keep_misfits`, the words of a misfit are timed as well as they can be, and not left out."""
 
-    segment: Segment
-    fit: float | None
+    adapt: bool = True
+    min_fit: float = MIN_FIT
+    keep_misfits: bool = False
+
+
+@dataclass(frozen=True)
+class _Timed:
+    """A passage with times in its recording. `phones` has those of each word, and `poor` has spans with no text."""
+
+    passage: Passage
+    fit: float
     words: Sequence[Interval] = ()
-    phones: Sequence[Interval] = ()
-    poor: Sequence[Misfit] = ()
+    phones: Sequence[Sequence[Interval]] = ()
+    poor: list[Misfit] = field(default_factory=list)
 
 
-def align(
-    model: Model, recordings: list[list[Segment]], texts: list[list[Token]], adapt: bool, min_fit: float
-) -> list[Alignment]:
-    if len(texts) != len(recordings):
-        raise InputError(f"there are {len(recordings)} recordings but {len(texts)} texts")
-    assigned = [_assign(model, tokens, segments) for tokens, segments in zip(texts, recordings, strict=True)]
-    transcripts = map(words_of, itertools.chain(*assigned))
+def align(model: Model, speakers: Sequence[Sequence[Utterance]], options: AlignOptions) -> list[list[Alignment]]:
+    """For each utterance of each speaker. The results do not depend on which speakers are given together."""
+    passages = find_passages(model, speakers)
+    turns = [turn for own in passages for turn in speaker_turns(own)]
+    timed: dict[Passage, list[_Timed]] = {}
+    for turn, results in zip(turns, parallel_map(lambda turn: _align_turn(model, turn, options), turns), strict=True):
+        timed.update(zip(turn, results, strict=True))
 
-    def search(segments: Sequence[Segment]) -> Iterator[SegmentAlignment]:
-        return align_segments(model, segments, list(itertools.islice(transcripts, len(segments))), adapt, min_fit)
+    def gathered(utterance: Utterance, own: list[Passage]) -> Alignment:
+        parts = [part for passage in own for part in timed.get(passage, [_Timed(passage, 0.0)])]
+        return _alignment(utterance, parts, options)
 
-    return [_alignment(*pair) for pair in zip(by_turns(recordings, search), assigned, strict=True)]
+    return [list(map(gathered, utterances, own)) for utterances, own in zip(speakers, passages, strict=True)]
 
 
-def align_segments(
-    model: Model, segments: Sequence[Segment], transcripts: Sequence[list[str]], adapt: bool, min_fit: float
-) -> Iterator[SegmentAlignment]:
-    """For segments of one speaker, each with its words."""
-    # More words than frames cannot be aligned, and their graph might not fit in memory.
-    graphs = [
-        model.graphs.of_transcript(words) if len(words) * model.acoustics.frame_shift < one.end - one.start else None
-        for one, words in zip(segments, transcripts, strict=True)
+def find_passages(model: Model, speakers: Sequence[Sequence[Utterance]]) -> list[list[list[Passage]]]:
+    """For each utterance of each speaker."""
+    recordings = [utterance.recording for utterances in speakers for utterance in utterances]
+    all_speech = iter(parallel_map(lambda recording: model.segment([recording], None)[0], recordings))
+
+    def passages(utterance: Utterance) -> list[Passage]:
+        if len(speech := next(all_speech)) > 1:
+            return locate(model, utterance, speech)
+        start, end = (speech[0].start, speech[0].end) if speech else (0.0, utterance.recording.audio.duration)
+        return [Passage(utterance.recording, start, end, utterance.tokens)]
+
+    return [list(map(passages, utterances)) for utterances in speakers]
+
+
+def speaker_turns(recordings: list[list[Passage]]) -> list[list[Passage]]:
+    """The passages of one speaker's recordings that have words, in turns."""
+    return in_turns([passage for passage in itertools.chain(*recordings) if passage.tokens], len(recordings) == 1)
+
+
+def _align_turn(model: Model, turn: list[Passage], options: AlignOptions) -> list[list[_Timed]]:
+    results = force_turn(model, turn, options.adapt, options.min_fit)
+    found = [(one, one.path) for one in itertools.chain(*results) if isinstance(one, Forced) and one.path]
+    first = [_segmentation(model, *pair) for pair in found]
+    timed = {
+        one.passage: _timed(model, one, path, segmentation.phones, edges)
+        for (one, path), segmentation, edges in zip(
+            found, first, refine_boundaries(first, model.acoustics.rate), strict=True
+        )
+    }
+    parts = ([one.passage if isinstance(one, Forced) else one for one in own] for own in results)
+    return [[timed.get(part) or _spread_evenly(model, part) for part in own] for own in parts]
+
+
+def _segmentation(model: Model, forced: Forced, path: Path) -> Segmentation:
+    segment, names = forced.segment, [PAUSE] * len(path.phones)
+    for first, end in path.spans:
+        names[first:end] = map(base_phone, model.vocabulary.phones.spell(path.phones[first:end].tolist()))
+    for index in np.flatnonzero(path.phones == model.vocabulary.silence_phones[0]):
+        names[index] = PAUSE
+    inner = [model.time(segment, edge) for edge in path.edges[1:-1].tolist()]
+    return Segmentation(segment.samples, names, np.array([segment.start, *inner, segment.end]) - segment.start)
+
+
+def _timed(model: Model, forced: Forced, path: Path, names: Sequence[str], edges: np.ndarray) -> _Timed:
+    times = np.minimum(np.round(forced.segment.start + edges, 4), forced.segment.end).tolist()
+    frames, penalty_sums = path.edges.tolist(), np.append(0, np.cumsum(forced.penalties))[path.edges].tolist()
+
+    def interval(text: str, first: int, end: int) -> Interval:
+        penalty = (penalty_sums[end] - penalty_sums[first]) / (frames[end] - frames[first])
+        return Interval(text, times[first], times[end], round(min(max(1 - penalty, 0.0), 1.0), 4))
+
+    spans = path.spans.tolist()
+    words = [interval(token.written, *span) for token, span in zip(forced.passage.tokens, spans, strict=True)]
+    phones = [[interval(names[at], at, at + 1) for at in range(*span) if names[at] != PAUSE] for span in spans]
+    segment = forced.segment
+    poor = [Misfit("", model.time(segment, start), model.time(segment, end), fit) for start, end, fit in forced.poor]
+    return _Timed(forced.passage, forced.fit, words, phones, poor)
+
+
+def _spread_evenly(model: Model, passage: Passage) -> _Timed:
+    """For a passage that no path fits: each phone gets the same time, and no confidence."""
+    if not passage.tokens:
+        return _Timed(passage, 0.0)
+    pronunciations = model.vocabulary.pronunciations
+    names = [[phone for word in token.words for phone in pronunciations(word)[0].phones] for token in passage.tokens]
+    times = itertools.pairwise(np.linspace(passage.start, passage.end, sum(map(len, names)) + 1).tolist())
+    phones = [[Interval(name, *next(times), 0.0) for name in own] for own in names]
+    words = [
+        Interval(one.written, own[0].start, own[-1].end, 0.0) for one, own in zip(passage.tokens, phones, strict=True)
     ]
-
-    def first_pass(utterances: Sequence[FrameScores]) -> Alignments:
-        return list(map(_best_path, graphs, utterances))
-
-    all_scores = model.acoustics.scores(segments, first_pass if adapt else None)
-    for segment, words, graph, scores in zip(segments, transcripts, graphs, all_scores, strict=True):
-        matrix = scores.matrix()
-        if graph and (path := _best_path(graph, MatrixScores(matrix))) is not None:
-            yield _timed(model, segment, words, graph, path, matrix, min_fit)
-        else:
-            yield SegmentAlignment(segment, None)
+    return _Timed(passage, 0.0, words, phones, [Misfit("", passage.start, passage.end, 0.0)])
 
 
-def _best_path(graph: Graph | None, scores: FrameScores) -> np.ndarray | None:
-    path = graph.decoder.decode(scores, _FORCED) if graph and scores.num_frames else None
-    return path.alignment if path and path.complete else None
-
-
-def _timed(
-    model: Model, segment: Segment, names: list[str], graph: Graph, path: np.ndarray, scores: np.ndarray, min_fit: float
-) -> SegmentAlignment:
-    """The words and phones on a path of transition ids. The unknown word is not expected to fit."""
-    transitions, shift = model.acoustics.transitions, model.acoustics.frame_shift
-    penalties = rank_penalties(scores, transitions.ids.pdf[path])
-    labels = np.array([graph.words.ids[name] for name in names], int)
-    words, is_spoken = [], np.zeros(len(path), bool)
-    for name, word in zip(names, aligned_words(graph.timer, path, labels), strict=True):
-        words.append(model.interval(segment, name, word.start, word.end))
-        is_spoken[word.start : word.end] = True
-        penalties[word.start : word.end] *= name != model.vocabulary.unknown_word
-    found = phone_segments(transitions, path)
-    phone_names = map(base_phone, model.vocabulary.phones.spell(found.phones.tolist()))
-    spans = zip(phone_names, found.starts.tolist(), (found.starts + found.lengths).tolist(), strict=True)
-    phones = [model.interval(segment, *span) for span in itertools.compress(spans, is_spoken[found.starts])]
-    poor = [
-        Misfit("", model.time(segment, start), model.time(segment, end), fit)
-        for start, end, fit in poor_spans(penalties, shift, min_fit)
-    ]
-    return SegmentAlignment(segment, fit_of(penalties, shift), words, phones, poor)
-
-
-def _assign(model: Model, tokens: list[Token], segments: list[Segment]) -> list[list[Token]]:
-    """The tokens of each segment of a recording, by recognising it with a language model of its own transcript."""
-    if len(segments) == 1:
-        return [tokens]
-    graph = model.graphs.biased_to(words_of(tokens))
-    (hypotheses,) = by_turns([segments], lambda turn: recognise(model, graph, turn, adapt=False, measure_fit=False))
-    return assign_to_segments(tokens, hypotheses)
-
-
-def _alignment(results: list[SegmentAlignment], assigned: list[list[Token]]) -> Alignment:
+def _alignment(utterance: Utterance, parts: list[_Timed], options: AlignOptions) -> Alignment:
     words: list[Interval] = []
     phones: list[Interval] = []
     misfits = []
-    for one, tokens in zip(results, assigned, strict=True):
-        start, end = one.segment.start, one.segment.end
-        # A cough should not cost a long recording a whole segment. If more than that is poor, none of it is trusted.
-        allowed = _MOST_POOR * (end - start) if len(results) > 1 else 0
-        if one.fit is None or sum(span.end - span.start for span in one.poor) > allowed:
-            misfits.append(Misfit(" ".join(token.written for token in tokens), start, end, one.fit or 0.0))
+    for part in parts:
+        passage = part.passage
+        if not passage.tokens:
+            misfits += [Misfit("", round(passage.start, 4), round(passage.end, 4), 0.0)] * (options.min_fit > 0)
             continue
-        kept = as_written(tokens, one.words)
-        for span in one.poor:
-            lost = [word for word in kept if word.start < span.end and span.start < word.end]
-            kept = [word for word in kept if word not in lost]
-            edges = [span.start, span.end, *(time for word in lost for time in (word.start, word.end))]
-            misfits.append(Misfit(" ".join(word.text for word in lost), min(edges), max(edges), span.fit))
-        words += kept
-        phones += [phone for phone in one.phones if any(word.start <= phone.start < word.end for word in kept)]
-    unknown = tuple(word for tokens in assigned for token in tokens for word in token.unknown)
-    worst = min(one.fit or 0.0 for one in results)
-    return Alignment(tuple(words), results[-1].segment.end, worst, tuple(misfits), tuple(phones), unknown)
+        # A cough should not cost a long recording a whole passage. If more than that is poor, none of it is trusted.
+        allowed = _MOST_POOR * (passage.end - passage.start) if len(parts) > 1 else 0
+        doubtful: set[Interval] = set()
+        if not options.keep_misfits and sum(span.end - span.start for span in part.poor) > allowed:
+            misfits.append(Misfit(text_of(passage.tokens), passage.start, passage.end, part.fit))
+            continue
+        for span in part.poor:
+            within = [word for word in part.words if word.start < span.end and span.start < word.end]
+            within = [word for word in within if word not in doubtful]
+            doubtful.update(within)
+            edges = [span.start, span.end, *(time for word in within for time in (word.start, word.end))]
+            misfits.append(Misfit(" ".join(word.text for word in within), min(edges), max(edges), span.fit))
+        for word, own in zip(part.words, part.phones, strict=True):
+            if options.keep_misfits or word not in doubtful:
+                words.append(word)
+                phones += own
+    unknown = tuple(word for token in utterance.tokens for word in token.unknown)
+    fit, duration = min(part.fit for part in parts), utterance.recording.audio.duration
+    return Alignment(tuple(words), duration, fit, tuple(misfits), tuple(phones), unknown)

@@ -7,21 +7,27 @@ the stretch where that is worst. A mean over a whole segment would let long paus
 
 import numpy as np
 
-# Chosen on development sets; docs/using.md has the measurements.
+from pyasr.kernels.ranks import count_better
+from pyasr.kernels.scores import FrameScores, MatrixScores
+from pyasr.search.filler import sample_pdfs
+
+# Chosen on development sets; docs/aligning.md has the measurements.
 MIN_FIT = 0.75
 """Below this, a transcript is not of its audio."""
 
 MIN_GRAMMAR_FIT = 0.8
 """Below this, speech is outside a grammar. It is higher, because the search picks the best of many sentences."""
 
+_RIVALS = 700  # The most pdfs that the share is counted among.
 _STRETCH = 0.6  # seconds
 _ISLAND = 1.0  # Poor spans that are fewer seconds apart are merged, as what lies between may fit by chance.
 
 
-def rank_penalties(scores: np.ndarray, pdfs: np.ndarray) -> np.ndarray:
-    """For frames by pdfs of log-likelihoods, and the pdf that each frame is aligned to."""
-    better = np.count_nonzero(scores > scores[np.arange(len(pdfs)), pdfs, None], axis=1)
-    return np.sqrt(np.minimum(2 * better / scores.shape[1], 1))
+def rank_penalties(scores: FrameScores | np.ndarray, pdfs: np.ndarray) -> np.ndarray:
+    """For the log-likelihoods of some frames, and the pdf that each is aligned to."""
+    scores = MatrixScores(scores) if isinstance(scores, np.ndarray) else scores
+    sample = sample_pdfs(scores.num_pdfs, _RIVALS)
+    return np.sqrt(np.minimum(2 * count_better(scores, pdfs.astype(np.int32), sample) / len(sample), 1))
 
 
 def fit_of(penalties: np.ndarray, frame_shift: float) -> float:

@@ -1,13 +1,15 @@
-"""Transcripts and alignments as the files that other programs read. Each function gives lines."""
+"""Transcripts and alignments as the files that other programs read."""
 
 import html
 import json
 import re
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 
+from pyasr.annotation.names import tier_name
+from pyasr.annotation.tiers import Annotation, Tier
 from pyasr.recognizer.results import Alignment, Interval, Transcript
 
 # A subtitle ends at a pause, or before it outgrows two lines or a few seconds.
@@ -25,10 +27,13 @@ def ctm(key: str, transcript: Transcript) -> list[str]:
     return ctm_lines(key, transcript.words)
 
 
-def ctm_lines(key: str, intervals: Sequence[Interval]) -> list[str]:
+def ctm_lines(key: str, intervals: Sequence[Interval], digits: int = 2) -> list[str]:
     """Both ends are rounded before the duration is taken, so that neighbours do not overlap."""
-    rounded = ((one, round(one.start, 2), round(one.end, 2)) for one in intervals)
-    return [f"{key} 1 {start:.2f} {end - start:.2f} {one.text} {one.confidence:.2f}" for one, start, end in rounded]
+    rounded = ((one, round(one.start, digits), round(one.end, digits)) for one in intervals)
+    return [
+        f"{key} 1 {start:.{digits}f} {end - start:.{digits}f} {one.text} {one.confidence:.2f}"
+        for one, start, end in rounded
+    ]
 
 
 def bare_words(words: Sequence[Interval]) -> list[Interval]:
@@ -61,31 +66,19 @@ def vtt(_: str, transcript: Transcript) -> Iterator[str]:
         yield from (f"{_clock(start)} --> {_clock(end)}", *(html.escape(line, quote=False) for line in lines), "")
 
 
-def textgrid(alignment: Alignment) -> Iterator[str]:
-    """Praat's long text form, with the tiers `words` and `phones`. Pauses are intervals with no text."""
-    duration = max(round(alignment.duration, 7), *(word.end for word in alignment.words[-1:]), 0)
-    yield from ('File type = "ooTextFile"', 'Object class = "TextGrid"', "")
-    yield from ("xmin = 0", f"xmax = {duration}", "tiers? <exists>", "size = 2", "item []:")
-    for number, (name, tier) in enumerate({"words": alignment.words, "phones": alignment.phones}.items(), 1):
-        intervals = list(_with_pauses(tier, duration))
-        head = ['class = "IntervalTier"', f'name = "{name}"', "xmin = 0", f"xmax = {duration}"]
-        yield f"    item [{number}]:"
-        yield from (" " * 8 + line for line in [*head, f"intervals: size = {len(intervals)}"])
-        for index, one in enumerate(intervals, 1):
-            quoted = one.text.replace('"', '""')
-            yield f"        intervals [{index}]:"
-            yield from (" " * 12 + line for line in (f"xmin = {one.start}", f"xmax = {one.end}", f'text = "{quoted}"'))
-
-
-def _with_pauses(tier: Sequence[Interval], duration: float) -> Iterator[Interval]:
-    time = 0.0
-    for interval in tier:
-        if time < interval.start:
-            yield Interval("", time, interval.start)
-        yield interval
-        time = interval.end
-    if time < duration:
-        yield Interval("", time, duration)
+def alignment_tiers(speakers: Mapping[str, Sequence[Alignment]]) -> Iterator[Tier]:
+    """Each speaker's `words` and `phones`, and `misfits` if there are any. A lone speaker's tiers bear no name."""
+    for speaker, alignments in speakers.items():
+        label = speaker if len(speakers) > 1 else ""
+        words = [Annotation(word.start, word.end, word.text) for one in alignments for word in one.words]
+        phones = [Annotation(phone.start, phone.end, phone.text) for one in alignments for phone in one.phones]
+        yield Tier(tier_name(label, "words"), words, label)
+        yield Tier(tier_name(label, "phones"), phones, label)
+        if misfits := [misfit for one in alignments for misfit in one.misfits]:
+            marks = [
+                Annotation(m.start, m.end, f"poor fit ({m.fit:.2f})" if m.text else "untranscribed") for m in misfits
+            ]
+            yield Tier(tier_name(label, "misfits"), marks, label)
 
 
 def _cues(words: Sequence[Interval]) -> Iterator[tuple[float, float, list[str]]]:

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
 from pyasr.errors import InputError
 from pyasr.recognizer import aligning, transcribing
 from pyasr.recognizer.fit import MIN_FIT
@@ -15,7 +17,7 @@ from pyasr.recognizer.folder import MANIFEST, open_folder
 from pyasr.recognizer.graphs import Graph
 from pyasr.recognizer.model import Model
 from pyasr.recognizer.results import Alignment, Transcript
-from pyasr.recognizer.sound import Recording, Sound
+from pyasr.recognizer.sound import Recording, Sound, as_recording
 from pyasr.recognizer.tokens import read_tokens
 
 File = str | os.PathLike[str]
@@ -42,12 +44,11 @@ class Recognizer:
 
     def __init__(self, sources: _Sources) -> None:
         self._sources, self._versions = sources, sources.versions()
-        self._model = Model.of_folder(open_folder(sources.model))
+        self._model, added = open_model(sources.model, sources.lexicon, sources.encoding)
         self._graph_lock = threading.Lock()
         graphs = self._model.graphs
         self._graph: Graph | Callable[[], Graph] = graphs.stored
         if sources.lexicon:
-            added = self._model.vocabulary.extend(sources.lexicon, sources.encoding)
             self._graph = functools.partial(graphs.extended, added)
         if sources.lm:
             self._graph = graphs.from_lm(sources.lm, sources.encoding)
@@ -111,8 +112,14 @@ class Recognizer:
         min_fit: float = MIN_FIT,
     ) -> list[Alignment]:
         """Align several recordings of one speaker, each to its text."""
+        if isinstance(audio, str | os.PathLike | np.ndarray):
+            raise InputError("give a list of the speaker's recordings")
         tokens = [read_tokens(text, self._model.vocabulary) for text in texts]
-        return aligning.align(self._model, self._model.segment(audio, rate), tokens, adapt, min_fit)
+        recordings = [as_recording(sound, rate, self.rate) for sound in audio]
+        if len(tokens) != len(recordings):
+            raise InputError(f"there are {len(recordings)} recordings but {len(tokens)} texts")
+        utterances = list(map(aligning.Utterance, recordings, tokens))
+        return aligning.align(self._model, [utterances], aligning.AlignOptions(adapt, min_fit))[0]
 
     def _decoding_graph(self) -> Graph:
         """It is made by the first thread that needs it, since aligning does without."""
@@ -120,6 +127,12 @@ class Recognizer:
             if not isinstance(self._graph, Graph):
                 self._graph = self._graph()
             return self._graph
+
+
+def open_model(path: Path, lexicon: Path | None, encoding: str | None) -> tuple[Model, list[str]]:
+    """A model with a user's pronunciations added, and the words of those."""
+    model = Model.of_folder(open_folder(path))
+    return model, model.vocabulary.extend(lexicon, encoding) if lexicon else []
 
 
 @functools.lru_cache(2)

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Interval:
-    """A word or a phone. `confidence` is the probability that a recognised word is right, and 1 in an alignment."""
+    """A word or a phone. `confidence` runs from 0 to 1.
+
+    For a recognised word it is the probability of being right. In an alignment it is the fit of the interval's frames.
+    """
 
     text: str
     start: float
@@ -15,7 +18,10 @@ class Interval:
 
 @dataclass(frozen=True)
 class Misfit:
-    """A passage whose words were left out, because their `fit` to its audio was too low."""
+    """A passage whose words were left out, because their `fit` to its audio was too low.
+
+    In an alignment, one with no text is speech that the transcript has no words for.
+    """
 
     text: str
     start: float

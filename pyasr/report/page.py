@@ -44,6 +44,11 @@ def report_page(run: Run, title: str, decode: Decode, with_audio: bool = True, a
             "Alignments": _attempt(report.alignments),
             "Failed to align": _attempt(report.failures),
         }
+    return document(title, report.headline(), sections)
+
+
+def document(title: str, headline: list[Markup], sections: dict[str, list[Markup]]) -> str:
+    """A page with a link to each of its sections, by their headings."""
     head = tag(
         "head",
         tag("meta", charset="utf-8"),
@@ -55,11 +60,18 @@ def report_page(run: Run, title: str, decode: Decode, with_audio: bool = True, a
     anchors = {name: name.lower().replace(" ", "-") for name in sections}
     body = tag(
         "body",
-        tag("header", tag("p.brand", "pyasr report"), tag("h1", title), *report.headline()),
+        tag("header", tag("p.brand", "pyasr report"), tag("h1", title), *headline),
         tag("nav", *(tag("a", name, href=f"#{anchor}") for name, anchor in anchors.items())),
         *(tag("section", tag("h2", name), *parts, id=anchors[name]) for name, parts in sections.items()),
     )
     return "<!doctype html>\n" + tag("html", head, body, lang="en")
+
+
+def figure_cards(figures: dict[str, str]) -> Markup:
+    """`figures` are keyed by what they mean."""
+    return tag(
+        "div.figures", *(tag("div", tag("b", figure), tag("span", meaning)) for meaning, figure in figures.items())
+    )
 
 
 @dataclass(frozen=True)
@@ -86,8 +98,7 @@ class _Report:
             "for all the steps": _duration(seconds),
             "utterances failed to align": f"{len(unaligned(self.run)):,}",
         }
-        cards = (tag("div", tag("b", figure), tag("span", meaning)) for meaning, figure in figures.items())
-        return [*(tag("p.remark", remark) for remark in self.run.remarks), tag("div.figures", *cards)]
+        return [*(tag("p.remark", remark) for remark in self.run.remarks), figure_cards(figures)]
 
     def results(self) -> list[Markup]:
         order = [stage.name for stage in self.run.stages]

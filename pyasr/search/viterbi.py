@@ -1,6 +1,10 @@
-"""The best path through a graph, for decoding and for alignment."""
+"""The best path through a graph, for decoding and for alignment.
+
+search/textbook.py has Viterbi and token passing in plain numpy, and kernels/viterbi.pyx has the version that runs here.
+"""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,8 +41,10 @@ class BestPath:
 class Decoder:
     """Searches one graph, an utterance at a time. Threads may share it, since each gets a search of its own."""
 
-    def __init__(self, graph: Fst, transitions: TransitionModel) -> None:
-        self.graph, self._pdfs, self._of_thread = graph, transitions.ids.pdf, threading.local()
+    def __init__(self, graph: Fst, transitions: TransitionModel, more_pdfs: Sequence[int] = ()) -> None:
+        """`more_pdfs` are read by the labels that follow the last transition id."""
+        self.graph, self._of_thread = graph, threading.local()
+        self._pdfs = np.append(transitions.ids.pdf, more_pdfs).astype(np.int32) if more_pdfs else transitions.ids.pdf
         self._of_thread.search = self._new_search()
 
     @property

@@ -56,3 +56,34 @@ def test_speech_with_no_transcript_spoils_only_the_words_near_it(recognizer, sen
 def test_a_long_recording_of_something_else_is_left_blank(recognizer, sentences):
     result = recognizer.align(joined(sentences)[0], text_of(*sentences[::-1])[::-1].replace("r", "l"), RATE)
     assert len(result.words) < 15
+
+
+@pytest.mark.parametrize("count", [4, 20], ids=["short", "long"])
+def test_a_transcript_of_only_the_start_is_aligned(recognizer, sentences, count):
+    samples, times = joined(sentences[:count])
+    said = text_of(*sentences[:2])
+    result = recognizer.align(samples, said, RATE)
+    assert result.text == said
+    assert np.abs(times_of(result.words) - times[: len(result.words)]).max() < 0.2
+    assert {misfit.text for misfit in result.misfits} == {""}
+    assert times[len(result.words) - 1, 0] < result.misfits[0].start < times[len(result.words), 1]
+    assert result.misfits[-1].end > result.duration - 2
+
+
+def test_an_unknown_word_does_not_swallow_the_rest(recognizer, sentences):
+    result = recognizer.align(joined(sentences[:4])[0], text_of(sentences[0]) + " Quay", RATE)
+    assert result.words[-1].text == "Quay"
+    assert result.words[-1].end - result.words[-1].start < 2
+    assert result.words[-1].confidence == 0
+    assert [(misfit.text, misfit.end > result.duration - 1) for misfit in result.misfits] == [("", True)]
+
+
+def test_a_transcript_of_unknown_words_alone_is_flagged(recognizer, sentences):
+    result = recognizer.align(samples_of(sentences[0]), "quick dog", RATE)
+    assert (result.words, [misfit.text for misfit in result.misfits]) == ((), ["quick dog"])
+
+
+def test_a_wrong_word_has_the_lowest_confidence(recognizer, sentences):
+    result = recognizer.align(samples_of(sentences[0]), "sol fara mon osu fara nil nel", RATE, min_fit=0)
+    assert min(result.words, key=lambda word: word.confidence).text == "osu"
+    assert min(result.phones, key=lambda phone: phone.confidence).text in "osu"

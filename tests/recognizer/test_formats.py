@@ -7,6 +7,7 @@ import re
 from praatio import textgrid
 
 from pyasr import Alignment, Interval
+from pyasr.annotation.transcript import with_tiers
 from pyasr.io.text import write_lines
 from pyasr.recognizer import formats
 
@@ -16,7 +17,7 @@ RESULT = Alignment(WORDS, 3700.25, 1.0, (), WORDS[:2], ())
 
 
 def test_praatio_reads_a_textgrid(tmp_path):
-    write_lines(tmp_path / "a.TextGrid", formats.textgrid(RESULT))
+    write_lines(tmp_path / "a.TextGrid", with_tiers(None, formats.alignment_tiers({"Ann": [RESULT]}), 3700.25)[1])
     grid = textgrid.openTextgrid(tmp_path / "a.TextGrid", includeEmptyIntervals=True, reportingMode="error")
     assert grid.tierNames == ("words", "phones")
     said = [(word.start, word.end, word.text) for word in WORDS]

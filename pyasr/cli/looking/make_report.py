@@ -6,6 +6,7 @@ from pyasr.cli.command import option, say, tool
 from pyasr.cli.options import pipes_option
 from pyasr.errors import InputError
 from pyasr.io.text import write_lines
+from pyasr.report.alignments import alignment_page, find_alignments
 from pyasr.report.page import report_page
 from pyasr.report.run import read_run
 
@@ -20,17 +21,21 @@ def main(
 ) -> None:
     """Show a recipe's run as one web page that works offline.
 
-    Every recipe ends with this. REPORT is WORK/report.html unless it is given.
+    Every recipe ends with this. REPORT is WORK/report.html unless it is given. WORK may also be the OUT-DIR of align.
 
     Example:
       make-report --decode=mono/test --audio=false work/an4 mono.html
     """
+    target, title = report or Path(work, "report.html"), title or Path(work).resolve().name
+    if not Path(work, "RESULTS").exists() and (aligned := find_alignments(Path(work))):
+        write_lines(target, [alignment_page(aligned, title)])
+        say(f"wrote {target}")
+        return
     run = read_run(Path(work))
     decodes = {one.label: one for one in run.decodes}
     if decode and decode not in decodes:
         raise InputError(f"RESULTS has no decode {decode}; it has {', '.join(decodes)}")
     tests = [one for one in run.decodes if one.name.startswith("test")]
     chosen = decodes[decode] if decode else (tests or run.decodes)[-1]
-    target = report or run.work / "report.html"
-    write_lines(target, [report_page(run, title or run.work.resolve().name, chosen, audio, allow_pipes)])
+    write_lines(target, [report_page(run, title, chosen, audio, allow_pipes)])
     say(f"wrote {target}")

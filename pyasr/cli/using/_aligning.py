@@ -1,0 +1,51 @@
+"""What align and adapt-model share: their options, and reading a transcribed corpus."""
+
+import sys
+import warnings
+from pathlib import Path
+
+from pyasr.cli.command import option, options
+from pyasr.cli.data._checking import transcript_options
+from pyasr.cli.options import pipes_option
+from pyasr.cli.tally import Tally
+from pyasr.cli.using._recordings import listening_options
+from pyasr.data.problems import Problems
+from pyasr.data.sources import Reading
+from pyasr.errors import InputWarning
+from pyasr.io.outputs import mark_input, tracking
+from pyasr.recognizer.corpus import Entry, list_corpus
+from pyasr.recognizer.fit import MIN_FIT
+
+_PROBLEMS_SHOWN = 10
+
+aligning_options = options(
+    option("--min-fit", MIN_FIT, "Flag a transcript that fits its audio worse than this.", minimum=0, maximum=1),
+    listening_options,
+    transcript_options,
+    pipes_option,
+    option(
+        "--nj",
+        0,
+        "Threads to use; 0 is one for each core.",
+        minimum=0,
+        maximum=1024,
+    ),
+)
+
+
+def read_entries(corpus: str, reading: Reading, tally: Tally) -> list[Entry]:
+    """The recordings that have a transcript. The others are named, and counted as skipped."""
+    warnings.simplefilter("default", InputWarning)  # One note for a folder at another rate.
+    problems = Problems()
+    try:
+        # The TextGrid of an earlier run may be opened to choose a transcript, and that does not make it an input.
+        with tracking(nested=False):
+            entries = list_corpus(Path(corpus), reading, problems)
+    finally:
+        for line in problems.lines(_PROBLEMS_SHOWN, brief=True):
+            print(line, file=sys.stderr)
+        tally.seen += problems.lost
+        tally.skipped += problems.lost
+    for transcript in filter(None, (entry.recording.transcript for entry in entries)):
+        mark_input(transcript)
+    return entries

@@ -1,0 +1,144 @@
+"""Aligning a whole corpus, as much of it at a time as keeps all the threads busy and the memory small."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from pyasr.data.problems import Problems
+from pyasr.data.recordings import Passage, TranscribedRecording, by_recording
+from pyasr.data.sources import Reading, find_sets, is_data_dir, read_corpus
+from pyasr.errors import InputError, note
+from pyasr.io.audio import Audio, locate_audio, read_audio
+from pyasr.io.segments import Segment, cut
+from pyasr.recognizer.aligning import AlignOptions, align
+from pyasr.recognizer.model import Model
+from pyasr.recognizer.passages import Utterance
+from pyasr.recognizer.results import Alignment, Interval, Misfit
+from pyasr.recognizer.sound import Recording
+from pyasr.recognizer.tokens import NoWords, read_tokens
+
+# A batch ends with a speaker once it has the first number of seconds, and anywhere once it has the second.
+_BATCH_SECONDS, _LONGEST_BATCH = 600, 1800
+
+
+class Entry(NamedTuple):
+    """A recording of a corpus, and the table or folder that it is from."""
+
+    recording: TranscribedRecording
+    source: Path
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A recording with its audio read. `utterances` are those of its passages that have words."""
+
+    recording: TranscribedRecording
+    duration: float
+    utterances: list[tuple[Passage, Utterance]]
+
+
+@dataclass(frozen=True)
+class Aligned:
+    """The alignments of a recording's utterances, with times in the recording, by the name of their speaker."""
+
+    recording: TranscribedRecording
+    duration: float
+    speakers: dict[str, list[Alignment]]
+
+    @property
+    def alignments(self) -> list[Alignment]:
+        return [one for own in self.speakers.values() for one in own]
+
+
+def list_corpus(source: Path, reading: Reading, problems: Problems) -> list[Entry]:
+    """All the recordings, also of a corpus that is divided into sets, with each speaker's together."""
+    sets = list(find_sets(source).values())
+    if all(one.is_dir() and not is_data_dir(one) and not any(one.glob("*.[tc]sv")) for one in sets):
+        sets = [source]
+    entries: dict[str, Entry] = {}
+    for one in sets:
+        for recording in by_recording(read_corpus(one, problems, reading, ("wav.scp", "segments", "text", "utt2spk"))):
+            key = recording.key if recording.key not in entries else f"{one.stem}-{recording.key}"
+            entries[key] = Entry(recording._replace(key=key), one)
+    return sorted(entries.values(), key=lambda entry: entry.recording.passages[0].speaker)
+
+
+def read_batches(
+    model: Model, entries: Iterable[Entry], reading: Reading, skip: Callable[[str, InputError], None]
+) -> Iterator[list[Loaded]]:
+    """A batch is emptied when the next is asked for. `skip` is told of each recording that cannot be read."""
+    batch: list[Loaded] = []
+    seconds, last_speaker = 0.0, ""
+    for entry in entries:
+        speaker = entry.recording.passages[0].speaker
+        if seconds > (_LONGEST_BATCH if speaker == last_speaker else _BATCH_SECONDS):
+            yield batch
+            batch.clear()
+            seconds = 0.0
+        try:
+            batch.append(_load(model, entry, reading))
+            seconds, last_speaker = seconds + batch[-1].duration, speaker
+        except InputError as error:
+            skip(entry.recording.key, error)
+    if batch:
+        yield batch
+
+
+def by_speaker(batch: Sequence[Loaded]) -> list[list[Utterance]]:
+    speakers: dict[str, list[Utterance]] = {}
+    for loaded in batch:
+        for passage, utterance in loaded.utterances:
+            speakers.setdefault(passage.speaker, []).append(utterance)
+    return list(speakers.values())
+
+
+def align_batch(model: Model, batch: Sequence[Loaded], options: AlignOptions) -> list[Aligned]:
+    speakers = by_speaker(batch)
+    found = {
+        id(utterance): alignment
+        for utterances, alignments in zip(speakers, align(model, speakers, options), strict=True)
+        for utterance, alignment in zip(utterances, alignments, strict=True)
+    }
+    results = []
+    for loaded in batch:
+        named: dict[str, list[Alignment]] = {}
+        for passage, utterance in loaded.utterances:
+            named.setdefault(passage.label, []).append(_delayed(found[id(utterance)], passage.start, loaded.duration))
+        results.append(Aligned(loaded.recording, loaded.duration, named or {"": []}))
+    return results
+
+
+def _load(model: Model, entry: Entry, reading: Reading) -> Loaded:
+    recording, passages = entry.recording, entry.recording.passages
+    source = locate_audio(recording.audio, entry.source / "wav.scp", reading.allow_pipes)
+    channels = [reading.channel if passage.channel < 0 else passage.channel for passage in passages]
+    audio: dict[int, Audio] = {one: read_audio(source, one, model.acoustics.rate) for one in dict.fromkeys(channels)}
+    utterances = []
+    for passage, channel in zip(passages, channels, strict=True):
+        try:
+            tokens = read_tokens(passage.text, model.vocabulary)
+            part = cut(audio[channel], Segment(recording.key, passage.start, passage.end))
+            utterances.append((passage, Utterance(Recording(passage.utterance, part), tokens)))
+        except NoWords:
+            continue
+        except InputError as error:
+            if passage.end == math.inf:
+                raise
+            note(f"{passage.utterance} is left out: {error}", kind="utterances that are left out")
+    return Loaded(recording, audio[channels[0]].duration, utterances)
+
+
+def _delayed(alignment: Alignment, seconds: float, duration: float) -> Alignment:
+    def times(one: Interval | Misfit) -> tuple[float, float]:
+        return round(one.start + seconds, 4), min(round(one.end + seconds, 4), duration)
+
+    if not seconds:
+        return alignment
+    words, phones = (
+        tuple(Interval(one.text, *times(one), one.confidence) for one in tier)
+        for tier in (alignment.words, alignment.phones)
+    )
+    misfits = tuple(Misfit(one.text, *times(one), one.fit) for one in alignment.misfits)
+    return replace(alignment, words=words, phones=phones, misfits=misfits)

@@ -1,0 +1,83 @@
+"""The report on a folder that `align` wrote: what to check first."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from pyasr.errors import InputError
+from pyasr.io.text import read_lines
+from pyasr.report.labels import shortened
+from pyasr.report.markup import Markup, table, tag
+from pyasr.report.page import document, figure_cards
+
+CONFIDENCES, MISFITS, UNKNOWN_WORDS = "confidences.tsv", "misfits.tsv", "unknown_words.tsv"
+_MOST_ROWS, _LONGEST_TEXT = 50, 200
+_GUARD = re.compile("^'(?=[-=+@\"])")  # It keeps a spreadsheet from running a cell.
+_PLACE = {"recording": "name", "start": "number", "end": "number"}
+
+
+def find_alignments(folder: Path) -> Path | None:
+    """`folder`, or that of the recipe align within it, if it holds alignments."""
+    return next((one for one in (folder, folder / "textgrids") if (one / CONFIDENCES).is_file()), None)
+
+
+def alignment_page(folder: Path, title: str) -> str:
+    worst: dict[str, list[tuple[str, ...]]] = {"word": [], "phone": []}
+    kinds, recordings = Counter[str](), set()
+    phones: dict[str, list[float]] = {}  # The count, the seconds and the summed confidence.
+    for key, start, end, confidence, kind, text, speaker in _rows(folder / CONFIDENCES, 7):
+        kinds[kind] += 1
+        recordings.add(key)
+        if kinds[kind] <= _MOST_ROWS:
+            worst.setdefault(kind, []).append((text, confidence, key, start, end, speaker))
+        if kind == "phone":
+            values = (1, float(end) - float(start), float(confidence))
+            phones[text] = [sum(pair) for pair in zip(phones.get(text, [0, 0, 0]), values, strict=True)]
+    misfits = sorted(_rows(folder / MISFITS, 5), key=lambda row: float(row[3]))
+    unknown = list(_rows(folder / UNKNOWN_WORDS, 2))
+    figures = {
+        "recordings with words": len(recordings),
+        "words": kinds["word"],
+        "phones": kinds["phone"],
+        "doubtful stretches": len(misfits),
+        "words that the lexicon lacks": len(unknown),
+    }
+    columns = {"confidence": "number", **_PLACE, "speaker": "name"}
+    by_phone = [
+        (name, f"{total / count:.2f}", f"{count:,.0f}", f"{1000 * seconds / count:.0f}")
+        for name, (count, seconds, total) in sorted(phones.items(), key=lambda item: item[1][2] / item[1][0])
+    ]
+    sections = {
+        "Worst words": _listing({"word": "name", **columns}, worst["word"], kinds["word"], CONFIDENCES),
+        "Worst phones": _listing({"phone": "name", **columns}, worst["phone"], kinds["phone"], CONFIDENCES),
+        "Doubtful stretches": _listing(
+            {**_PLACE, "fit": "number", "words": "name"},
+            [(*row[:4], shortened(row[4], _LONGEST_TEXT) or "(untranscribed)") for row in misfits],
+            len(misfits),
+            MISFITS,
+        ),
+        "Phones on average": [
+            table({"phone": "name", "confidence": "number", "count": "number", "ms": "number"}, by_phone)
+        ],
+        "Unknown words": _listing({"word": "name", "count": "number"}, unknown, len(unknown), UNKNOWN_WORDS),
+    }
+    return document(title, [figure_cards({name: f"{count:,}" for name, count in figures.items()})], sections)
+
+
+def _listing(columns: dict[str, str], rows: list[tuple[str, ...]], total: int, file: str) -> list[Markup]:
+    if not rows:
+        return [tag("p.aside", "There are none.")]
+    extent = [tag("p.aside", f"The first {_MOST_ROWS} of {total:,}; {file} has them all.")] * (total > _MOST_ROWS)
+    return [*extent, table(columns, itertools.islice(rows, _MOST_ROWS))]
+
+
+def _rows(file: Path, width: int) -> Iterator[tuple[str, ...]]:
+    """Rows of `width` cells, of which the last may be empty. All but a list of words have numbers in cells 1 to 3."""
+    for number, line in read_lines(file):
+        cells = tuple(_GUARD.sub("", cell) for cell in line.split("\t"))
+        cells += ("",) * (len(cells) == width - 1)
+        if len(cells) != width or (width > 3 and not all(cell.replace(".", "", 1).isdecimal() for cell in cells[1:4])):
+            raise InputError(f"{file}, line {number}: this is not as align wrote it; run align again")
+        yield cells

@@ -1,0 +1,118 @@
+"""align and adapt-model on whole corpora, and the recipe that trains to align."""
+
+import numpy as np
+import pytest
+from praatio import textgrid
+
+from pyasr import Recognizer
+from pyasr.annotation.tiers import Annotation, Tier
+from pyasr.annotation.transcript import read_tiers, with_tiers
+from pyasr.data.synthesis import RATE
+from pyasr.io.audio import Audio, write_wav
+from pyasr.io.text import write_lines
+from tests.recognizer.helpers import joined, samples_of, save, text_of
+from tests.support import ROOT, call, run
+
+EAF = """<?xml version="1.0" encoding="UTF-8"?>
+<ANNOTATION_DOCUMENT FORMAT="3.0" VERSION="3.0"><HEADER TIME_UNITS="milliseconds"/>
+<TIME_ORDER><TIME_SLOT TIME_SLOT_ID="ts1" TIME_VALUE="0"/><TIME_SLOT TIME_SLOT_ID="ts2" TIME_VALUE="{end}"/>
+</TIME_ORDER>
+<TIER LINGUISTIC_TYPE_REF="t" TIER_ID="tx"><ANNOTATION>
+<ALIGNABLE_ANNOTATION ANNOTATION_ID="a1" TIME_SLOT_REF1="ts1" TIME_SLOT_REF2="ts2">
+<ANNOTATION_VALUE>{text}</ANNOTATION_VALUE></ALIGNABLE_ANNOTATION></ANNOTATION></TIER>
+<LINGUISTIC_TYPE LINGUISTIC_TYPE_ID="t" TIME_ALIGNABLE="true"/></ANNOTATION_DOCUMENT>"""
+
+
+def write_corpus(folder, sentences):
+    for sentence in sentences:
+        save(folder / sentence.speaker / f"{sentence.key}.wav", sentence).with_suffix(".txt").write_text(
+            text_of(sentence)
+        )
+    return folder
+
+
+def tiers_of(path):
+    grid = textgrid.openTextgrid(path, includeEmptyIntervals=False, reportingMode="error")
+    return {name: grid.getTier(name).entries for name in grid.tierNames}
+
+
+def word_errors(folder, sentences):
+    found = [word[:2] for one in sentences for word in tiers_of(folder / f"{one.key}.TextGrid")["words"]]
+    return np.array(found) - [word[1:] for one in sentences for word in one.speech.words]
+
+
+def test_tiers_are_kept_and_each_speakers_are_added(kept, sentences, tmp_path):
+    turns = [sentences[index] for index in (0, 5, 1, 6)]
+    samples, times = joined(turns)
+    edges = np.cumsum([0, *(len(one.speech.samples) / RATE for one in turns)]).round(3).tolist()
+    said = [Annotation(start, end, text_of(one)) for start, end, one in zip(edges, edges[1:], turns, strict=False)]
+    write_wav(tmp_path / "in/talk.wav", Audio(samples * 32768, RATE))
+    given = [Tier("Ann", said[::2]), Tier("Ben", said[1::2])]
+    write_lines(tmp_path / "in/talk.TextGrid", with_tiers(None, given, edges[-1])[1])
+    assert call("align", kept, tmp_path / "in", tmp_path / "out") == 0
+    tiers = tiers_of(tmp_path / "out/talk.TextGrid")
+    assert list(tiers) == ["Ann", "Ben", "Ann - words", "Ann - phones", "Ben - words", "Ben - phones"]
+    assert list(map(tuple, tiers["Ben"])) == said[1::2]
+    words = sorted(word[:2] for word in tiers["Ann - words"] + tiers["Ben - words"])
+    assert np.abs(words - times).mean() < 0.02
+
+    assert call("align", "--tier=Ben", kept, tmp_path / "in", tmp_path / "out") == 0
+    assert list(tiers_of(tmp_path / "out/talk.TextGrid")) == ["Ann", "Ben", "words", "phones"]
+
+
+def test_eaf_comes_back_as_eaf(kept, sentences, tmp_path):
+    text, end = text_of(sentences[0]), len(sentences[0].speech.samples) * 1000 // RATE
+    save(tmp_path / "in/a.wav", sentences[0]).with_suffix(".eaf").write_text(EAF.format(text=text, end=end))
+    assert call("align", kept, tmp_path / "in", tmp_path / "out") == 0
+    tiers = {tier.name: [one.text for one in tier.annotations] for tier in read_tiers(tmp_path / "out/a.eaf")}
+    assert tiers == {"tx": [text], "words": text.split(), "phones": list(text.replace(" ", ""))}
+
+
+def test_kept_misfits_are_marked_and_reported_first(kept, sentences, tmp_path):
+    texts = {"right": text_of(sentences[0]), "wrong": "=osu rufi& zer " * 2, "crowded": "sol " * 200, "none": ""}
+    for name, text in texts.items():
+        save(tmp_path / f"in/{name}.wav", sentences[0]).with_suffix(".txt").write_text(text)
+    assert call("align", "--keep-misfits", kept, tmp_path / "in", tmp_path / "out") == 0
+    for name, text in texts.items():
+        tiers = tiers_of(tmp_path / f"out/{name}.TextGrid")
+        assert [word.label for word in tiers["words"]] == text.split()
+        assert ("misfits" in tiers) == (name in ("wrong", "crowded"))
+    rows = [line.split("\t") for line in (tmp_path / "out/confidences.tsv").read_text().splitlines()]
+    assert [row[3] for row in rows] == sorted(row[3] for row in rows)
+    assert call("make-report", tmp_path / "out") == 0
+    page = (tmp_path / "out/report.html").read_text()
+    assert page.partition("<h2>Worst words</h2>")[2].index("crowded") < 600
+    assert "rufi&amp; zer" in page
+    assert ">=osu " in page
+
+
+def test_threads_change_nothing(kept, sentences, tmp_path):
+    corpus = write_corpus(tmp_path / "in", sentences[3:12])
+    for count in (1, 3):
+        assert call("align", f"--nj={count}", kept, corpus, tmp_path / str(count)) == 0
+    assert (tmp_path / "1/confidences.tsv").read_text() == (tmp_path / "3/confidences.tsv").read_text()
+    errors = word_errors(tmp_path / "1", sentences[3:12])
+    assert np.abs(errors).mean() < 0.015
+    assert abs(errors.mean()) < 0.005
+
+
+def test_an_adapted_model_fits_its_corpus_better(kept, recognizer, sentences, tmp_path):
+    assert call("adapt-model", kept, write_corpus(tmp_path / "in", sentences[:5]), tmp_path / "model") == 0
+    adapted, (samples, text) = Recognizer.load(tmp_path / "model"), (samples_of(sentences[0]), text_of(sentences[0]))
+    for adapt in (True, False):
+        results = (one.align(samples, text, RATE, adapt=adapt, min_fit=0) for one in (recognizer, adapted))
+        before, after = (np.mean([word.confidence for word in result.words]) for result in results)
+        assert after > before
+    assert adapted.transcribe(samples, RATE).text == text
+    assert call("adapt-model", kept, tmp_path / "in", kept) == 1
+
+
+@pytest.mark.parametrize("adapts", [False, True])
+def test_the_recipe(kept, sentences, tmp_path, adapts):
+    corpus, work = write_corpus(tmp_path / "in", sentences[:10]), tmp_path / "work"
+    command = (ROOT / "recipes/run.sh", "align", "--corpus", corpus, "--work", work, "--nj", 2)
+    run(*command, *["--model", kept] * adapts)
+    assert np.abs(word_errors(work / "textgrids", sentences[:10])).mean() < 0.015
+    assert (work / "exp").exists() != adapts
+    assert "Worst words" in (work / "report.html").read_text()
+    assert Recognizer.load(work / "model").align(samples_of(sentences[0]), text_of(sentences[0]), RATE).words
