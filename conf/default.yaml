@@ -88,6 +88,7 @@ word:
 
 mono:
   utterances: 0               # train on this many of the shortest; 0 is all
+  flat_start: even            # or learned, which is slower and finds better boundaries; see align-flat
   gaussians: 1000
   iterations: 20
   growth_iterations: 16
@@ -190,6 +191,9 @@ decode_mono:                  # in place of those, as monophones want a lower we
 decode_tri:                   # and a blurrier model than the later ones wants a wider search
   beam: ""
   max_active: ""
+
+align:                        # the recipe align
+  min_fit: 0.75               # a stretch that fits worse is marked in the tier misfits
 
 nnet:                         # every neural stage; see steps/train_nnet.sh and nnet-train
   gmm: sat                    # the stage whose tied states and alignments are learned: tri, lda or sat
