@@ -27,7 +27,10 @@ def parse_export(text: str, path: Path) -> list[Tier] | None:
     for delimiter in "\t;,|":
         for index, (_, cells) in enumerate(_rows(lines[:_TITLE_LINES], delimiter)):
             if len(cells) > 2 and (times := headed_time_columns([plain_heading(cell) for cell in cells])):
-                return _tiers(_headed(_rows(lines, delimiter)[index:], times, delimiter, path))
+                rows = _rows(lines, delimiter)[index:]
+                # "Start, stop, and pause" is a sentence.
+                if any(times.span(row) for _, row in rows):
+                    return _tiers(_headed(rows, times, delimiter, path))
     spaced = [(number, list(match.groups())) for number, line in lines if (match := _SPACED.fullmatch(line.strip()))]
     for delimiter in "\t;," if len(lines) > 1 else "\t":
         rows = spaced if len(spaced) == len(lines) > 1 else _rows(lines, delimiter)

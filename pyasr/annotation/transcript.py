@@ -59,7 +59,7 @@ def read_transcript(
     elif (exported := parse_export(text, path)) is not None:
         tiers = exported
     elif suffix in TABLE_SUFFIXES:
-        raise InputError(f"{path} has no columns of times; head them 'start' and 'end'")
+        raise InputError(f"{path} has no rows with times; their columns should be headed 'start' and 'end'")
     else:
         lines = spoken_lines([line for line in tidy(text).split("\n") if line.strip()], speaker_labels)
         labels = list(dict.fromkeys(line.label for line in lines if line.label))

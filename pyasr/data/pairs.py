@@ -14,7 +14,7 @@ from pyasr.data.problems import Problems
 from pyasr.errors import InputError
 
 # Of a recording's files with times, the first in this order is taken.
-_SUFFIXES = (*TIER_SUFFIXES, *TEXT_SUFFIXES, *SUBTITLE_SUFFIXES, *TABLE_SUFFIXES)
+TRANSCRIPT_SUFFIXES = (*TIER_SUFFIXES, *TEXT_SUFFIXES, *SUBTITLE_SUFFIXES, *TABLE_SUFFIXES)
 _SAME_WORDS = 0.7
 _SAMPLE_LENGTH = 40
 UNREADABLE = "an unreadable transcript or file name"
@@ -32,7 +32,7 @@ def pair_files(
         by_path.setdefault(file_stem(path), path)
     pairs: dict[Path, list[Path]] = {}
     distant = []
-    for transcript in sorted(transcripts, key=lambda path: _SUFFIXES.index(path.suffix.lower())):
+    for transcript in sorted(transcripts, key=lambda path: TRANSCRIPT_SUFFIXES.index(path.suffix.lower())):
         if beside := by_path.get(file_stem(transcript)):
             pairs.setdefault(beside, []).append(transcript)
         else:
@@ -68,27 +68,32 @@ def note_unpaired(audio: Iterable[Path], pairs: Mapping[Path, object], problems:
 def choose_transcript(
     files: Sequence[Path], read: Callable[[Path], Transcript], tier: str | None, problems: Problems
 ) -> Transcript:
-    """The first of `files` that has speech, but that plain text is kept over tiers which add nothing to it.
+    """The first of `files` that has speech, with two exceptions, unless `tier` names the tiers to take.
 
-    A TextGrid beside a sentence's .txt is most often an alignment or an analysis, and subtitles may be a recogniser's.
+    A tier of words is most often an alignment of another of the files, and gives way to it. Plain text is kept over
+    tiers that add nothing to it, and over subtitles, which may be a recogniser's.
     """
     if len(files) > 1 and files[0].suffix == files[1].suffix:
         raise InputError(f"{files[0]} and {files[1]} are both for one recording; move one away")
-    text_file = next((file for file in files if file.suffix.lower() in TEXT_SUFFIXES), None)
+    has_text = any(file.suffix.lower() in TEXT_SUFFIXES for file in files)
     chosen = None
-    for file in files[: files.index(text_file)] if text_file else files:
+    for file in files:
+        is_text = file.suffix.lower() in TEXT_SUFFIXES
         try:
-            chosen = read(file)
+            candidate = read(file)
         except InputError as error:
-            if tier or not text_file:
+            if tier or is_text or not has_text:
                 raise
             problems.remark("an unreadable second transcript, which is passed over", error)
-        if chosen and chosen.turns:
+            continue
+        if not chosen or (not chosen.turns and (candidate.turns or is_text)):
+            chosen = candidate
+        elif not candidate.has_times:
+            chosen = chosen if _improves_on(chosen, candidate) else candidate
+        elif chosen.from_words and candidate.turns:
+            chosen = candidate
+        if is_text or (chosen.turns and (tier or not (has_text or chosen.from_words))):
             break
-    if text_file and not (chosen and chosen.turns and tier):
-        text = read(text_file)
-        if not (chosen and chosen.turns and (text.has_times or _improves_on(chosen, text))):
-            chosen = text
     assert chosen
     for file in files:
         if file != chosen.path:

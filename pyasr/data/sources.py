@@ -23,16 +23,18 @@ from pyasr.annotation.transcript import (
 from pyasr.data.corpus import SETS
 from pyasr.data.directory import FILES, DataDir, file_entry
 from pyasr.data.folders import file_stem, folder_speakers, is_audio, list_files, name_files
-from pyasr.data.pairs import UNREADABLE, choose_transcript, note_choices, note_unpaired, pair_files
+from pyasr.data.pairs import TRANSCRIPT_SUFFIXES, UNREADABLE, choose_transcript, note_choices, note_unpaired, pair_files
 from pyasr.data.problems import Problems
 from pyasr.data.reconcile import read_faulty_data_dir
 from pyasr.data.recordings import SourceData, from_turns
 from pyasr.data.sheets import Row, read_sheet
-from pyasr.errors import InputError
+from pyasr.errors import InputError, note
 from pyasr.io.audio import ALL_CHANNELS
 
 # Of several tables, these are the ones that list a whole corpus.
 _MAIN_TABLES = ("train", "validated", "metadata")
+# What align writes, which may be into the corpus's own folder.
+_REPORTS = ("misfits.tsv", "unknown_words.tsv", "confidences.tsv")
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,16 @@ def find_sets(source: Path) -> dict[str, Path]:
         for suffix in (*TABLE_SUFFIXES, ""):
             sets = {name: path for name in SETS if (path := source / f"{name}{suffix}").exists()}
             if "train" in sets and len(sets) > 1:
+                if not suffix and not any(map(is_data_dir, sets.values())):
+                    _note_audio_outside(source)
                 return sets
     return {"train": source}
+
+
+def _note_audio_outside(source: Path) -> None:
+    outside = [path for path in list_files(source) if is_audio(path) and path.relative_to(source).parts[0] not in SETS]
+    if outside:
+        note(f"audio outside the folders train, dev and test is left out ({len(outside)}), such as {outside[0]}")
 
 
 def read_source(source: Path, problems: Problems, reading: Reading, files: Sequence[str] = FILES) -> DataDir:
@@ -71,13 +81,19 @@ def read_source(source: Path, problems: Problems, reading: Reading, files: Seque
 
 
 def read_corpus(source: Path, problems: Problems, reading: Reading, files: Sequence[str] = FILES) -> SourceData:
-    """Read a data directory (only its `files`), a table, one transcript with times, or a folder of any of these.
+    """Read a data directory (only its `files`), a table, one recording or transcript, or a folder of those.
 
     In the result every utterance has one speaker and a line in each file. The audio is not decoded.
     """
     source = Path(os.path.abspath(source))
     if is_data_dir(source):
         return SourceData(read_faulty_data_dir(source, files, problems, reading.encoding))
+    if source.is_file() and is_audio(source):
+        beside = [path for path in sorted(source.parent.iterdir()) if file_stem(path) == file_stem(source)]
+        transcripts = [path for path in beside if path.suffix.lower() in TRANSCRIPT_SUFFIXES]
+        if not transcripts:
+            raise InputError(f"there is no {source.stem}.txt, .lab, .TextGrid, .eaf, .srt or .vtt beside {source}")
+        return _read_pairs(source.parent, [source], transcripts, problems, reading)
     everything = list_files(source.parent if source.is_file() else source)
     audio = [path for path in everything if is_audio(path)]
     if source.is_file() and source.suffix.lower() in (*TIER_SUFFIXES, *SUBTITLE_SUFFIXES):
@@ -85,7 +101,7 @@ def read_corpus(source: Path, problems: Problems, reading: Reading, files: Seque
     if source.is_file():
         return _read_table(source, audio, problems, reading)
     stems = {file_stem(path) for path in audio}
-    tables = [path for path in everything if path.suffix.lower() in TABLE_SUFFIXES]
+    tables = [path for path in everything if path.suffix.lower() in TABLE_SUFFIXES and path.name not in _REPORTS]
     transcripts = [path for path in tables if file_stem(path) in stems and _is_export(path, reading.encoding)]
     tables = sorted(set(tables) - set(transcripts))
     texts = [path for path in everything if path.suffix.lower() in TEXT_SUFFIXES]

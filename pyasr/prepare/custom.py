@@ -16,6 +16,7 @@ from pyasr.data.recordings import SourceData, TranscribedRecording, by_recording
 from pyasr.data.sources import Reading, find_sets
 from pyasr.errors import InputError
 from pyasr.prepare.checking import CheckedSet, check_sets, respelled
+from pyasr.prepare.merging import merge_sets
 from pyasr.prepare.vocabulary import Vocabulary, VocabularyOptions, make_language
 
 RECORDINGS, LONG_UTTERANCES = "recordings.jsonl", "long_utterances.txt"
@@ -49,6 +50,8 @@ def assemble_corpus(
         if is_empty and not (test and name == "test"):
             problems.remark("an empty set, which is treated as missing", sources.pop(name))
             del checked[name]
+    if not selection.hold_out and not test and len(checked) == len(sources) > 1:
+        checked, sources = {"train": merge_sets(checked)}, {"train": corpus}
     sets = {}
     for name in checked:
         with problems.catching():

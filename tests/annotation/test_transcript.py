@@ -117,6 +117,7 @@ def test_bad_times_of_subtitles_are_named(tmp_path, text, cause):
         ("*CHI:\tmore (.) juice \x15100_900\x15", "more juice"),
         ("1\t1\tfirst\n1\t2\tsecond", "1 1 first 1 2 second"),
         ("1, 2, 3, go\n4, 5, 6, stop", "1, 2, 3, go 4, 5, 6, stop"),
+        ("Start, stop, and pause", "Start, stop, and pause"),
         ("0 46797 She had it.", "She had it."),
         *[
             (text, text)

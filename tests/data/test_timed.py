@@ -124,3 +124,29 @@ def test_held_out_parts_of_a_conversation_are_large_enough_and_overlap_nothing()
     for name in ("dev", "test"):
         assert math.isclose(len(sets[name].utterances), 20, abs_tol=2)
         assert all(int(key[1:]) % 10 > 1 for key in sets[name].utterances)
+
+
+def test_an_alignment_gives_way_to_the_subtitles_that_it_was_made_from(tmp_path):
+    record(tmp_path / "a.wav", 0.01)
+    grid(tmp_path / "a.TextGrid", words=[(1, 2, "old")])
+    write(tmp_path / "a.srt", "1\n00:00:01,000 --> 00:00:02,000\nnew\n")
+    write(tmp_path / "misfits.tsv", "a\t0.00\t1.00\t0.2\tnot the corpus\n")
+    for source in (tmp_path, tmp_path / "a.wav"):
+        assert read(source)[0].files["text"] == {"a": "new"}
+
+
+def test_with_nothing_held_out_the_corpus_s_own_sets_are_trained_on(tmp_path, capsys):
+    for name in ("train/1", "test/1", "dev/2", "other/3"):
+        record(tmp_path / f"c/{name}.wav", 3)
+    write(tmp_path / "c/train/1.txt", "su")
+    write(tmp_path / "c/dev/2.txt", "po")
+    grid(tmp_path / "c/test/1.TextGrid", text=TWO)
+    assert call("prepare-custom", "--hold-out=false", tmp_path / "c", tmp_path / "out") == 0
+    assert "other/3.wav" in capsys.readouterr().err
+    recordings = read_recordings(tmp_path / "out/local/recordings.jsonl")
+    assert {one.key: [passage.text for passage in one.passages] for one in recordings} == {
+        "1": ["su"],
+        "2": ["po"],
+        "test-1": ["ka ta", "mi lo"],
+    }
+    assert recordings[2].transcript.endswith("test/1.TextGrid") and len(lines(tmp_path / "out/train/spk2utt")) == 3

@@ -19,7 +19,7 @@ from pyasr.prepare.vocabulary import VocabularyOptions
 @option("--test", None, "A test set, in any form that CORPUS can have. Without one, some of CORPUS is held out.")
 @option("--lm", None, "An ARPA language model. Without it or a grammar, the training text is the LM text.")
 @option("--grammar", None, "A JSGF grammar, or a list of sentences.")
-@option("--hold-out", True, "Take the dev and test sets that are missing out of the training set.")
+@option("--hold-out", True, "Keep dev and test sets apart. With false and no --test, all of CORPUS is trained on.")
 @option(
     "--max-seconds",
     0.0,
