@@ -47,6 +47,7 @@ class _Timed:
 
 def align(model: Model, speakers: Sequence[Sequence[Utterance]], options: AlignOptions) -> list[list[Alignment]]:
     """For each utterance of each speaker. The results do not depend on which speakers are given together."""
+    model = model.gmm or model
     passages = find_passages(model, speakers)
     turns = [turn for own in passages for turn in speaker_turns(own)]
     timed: dict[Passage, list[_Timed]] = {}
