@@ -47,4 +47,6 @@ def _references(contents: Sequence[bytes], data: DataDir) -> bytes:
     lines = dict.fromkeys(line for content in contents for line in content.removeprefix(b"\xef\xbb\xbf").splitlines())
     comments = [line for line in lines if line.startswith(b";;")]
     kept = [line for line in lines if wanted & {tuple(line.split()[:1]), tuple(line.split()[:2])} and line.strip()]
+    if not kept:
+        note("stm has no line for any of these recordings; its first column must have their ids, in UTF-8")
     return b"".join(line + b"\n" for line in [*comments, *sorted(kept, key=lambda line: line.split()[:2])])

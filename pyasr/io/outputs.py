@@ -16,7 +16,7 @@ from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
 
-from pyasr.errors import note
+from pyasr.errors import InputError, note
 from pyasr.io.ownership import RECORD, Entry, checksum, is_ours, read_record, same_bytes, update_record
 
 BACKUP = ".backup"
@@ -226,6 +226,8 @@ def replacing_files(folder: FilePath, stale: Iterable[str] = ()) -> Iterator[Pat
             unwanted = [name for name in old if name.parts[0][0] != "." and not os.path.lexists(staged / name)]
             move_files(staged, staged.parent)
             remove(*(staged.parent / name for name in sorted(unwanted)))
+    except InputError as error:
+        raise InputError(str(error).replace(str(staged), os.fspath(folder))) from None
     finally:
         shutil.rmtree(staged, ignore_errors=True)
         if is_new and not os.listdir(staged.parent):
