@@ -9,7 +9,7 @@ source "$root/utils/config.sh"
 
 nj=2
 parse_options 2 2 "$@"
-corpus=$(realpath -- "${arguments[0]}")
+corpus=$(absolute_path "${arguments[0]}")
 mkdir -p -- "${arguments[1]}" && cd -- "${arguments[1]}"
 conditions=(pink_20 pink_10 babble_20 babble_10)
 

@@ -2,7 +2,8 @@
 # shellcheck shell=bash
 
 if ((BASH_VERSINFO[0] * 100 + BASH_VERSINFO[1] < 404)); then
-  echo "${0##*/}: error: this needs bash 4.4 or newer" >&2
+  echo "${0##*/}: error: this needs bash 4.4 or newer, and $BASH is $BASH_VERSION." \
+    "On macOS, run 'brew install bash' and open a new terminal." >&2
   exit 1
 fi
 set -euo pipefail

@@ -18,15 +18,15 @@ find_python() {
       return
     fi
   done
-  die "pyasr needs Python 3.11 or newer. Install it (Debian, Ubuntu: apt install python3 python3-venv python3-dev)," \
-    "or name one with PYTHON=/path/to/python"
+  die "pyasr needs Python 3.11 or newer. Install it (Debian, Ubuntu: apt install python3 python3-venv python3-dev;" \
+    "macOS: brew install python), or name one with PYTHON=/path/to/python"
 }
 
 check_compiler() {
   local compiler=${CXX:-g++}
   command -v "${compiler%% *}" >/dev/null ||
     die "no C++ compiler ($compiler) to build the kernels. Install one (Debian, Ubuntu: apt install g++;" \
-      "Fedora: dnf install gcc-c++), or name one with CXX"
+      "Fedora: dnf install gcc-c++; macOS: xcode-select --install), or name one with CXX"
   "$1" -c 'import os, sys, sysconfig; sys.exit(not os.path.exists(sysconfig.get_path("include") + "/Python.h"))' ||
     die "Python's headers are missing. Install them (Debian, Ubuntu: apt install python3-dev)"
 }

@@ -9,8 +9,6 @@ from pyasr.io.outputs import record_files, walk
 from pyasr.recipe.places import Place, Places
 from pyasr.recipe.stamps import SECONDS, STAMP, STARTED, read_stamp
 
-_SPLIT = re.compile(r"(.*)/split\d+/\d+/([^/]+)")
-
 
 def earlier_places() -> Places:
     """Where the work folder and the corpus were, as far as the features' list and the data's stamp tell."""
@@ -40,8 +38,10 @@ def record_earlier_files(parts: list[str]) -> None:
         span = next((spans[folder] for folder in file.parents if folder in spans), None)
         if span and span[0] <= file.lstat().st_mtime_ns <= span[1]:
             return True
-        split = _SPLIT.fullmatch(str(file))
-        return file.name in (STAMP, STARTED) or bool(split and os.path.exists(f"{split[1]}/{split[2]}"))
+        if re.fullmatch(r"split\d+", file.parent.parent.name):  # Any later task may have split the data.
+            done, whole = file.parent.parent / ".done", file.parents[2] / file.name
+            return done.exists() and whole.exists() and file.lstat().st_mtime_ns <= done.stat().st_mtime_ns
+        return file.name in (STAMP, STARTED)
 
     ours = [file for file in files if is_ours(file)]
     stamp, options = read_stamp(Path("features/train", STAMP)), Path("conf/mfcc.conf")

@@ -36,7 +36,8 @@ if [[ -z ${PYASR_PROMPTS_URL:-} ]] && command -v apt-get >/dev/null; then
   scratch=$(mktemp -d -- "$(dirname -- "$dir")/.prompts.XXXXXX")
   trap 'rm -rf -- "$scratch"' EXIT
   if (cd -- "$scratch" && from_debian) >"$scratch/apt.log" 2>&1; then
-    mv -T -- "$scratch/corpus" "$dir"
+    [[ ! -d $dir ]] || rmdir -- "$dir"
+    mv -- "$scratch/corpus" "$dir"
     echo "fetch.sh: unpacked Debian's $package and $package-wav into $dir" >&2
     exit 0
   fi

@@ -1,6 +1,7 @@
 """Starting short runs of a recipe, and watching them."""
 
 import os
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -13,6 +14,29 @@ decoded_stages: []
 mono: {iterations: 3, growth_iterations: 2, gaussians: 80}
 tri: {iterations: 2, growth_iterations: 1, realign_every: 2}
 """
+# Those of POSIX's utilities that scripts may use, and two more that macOS has.
+UTILITIES = """awk basename cat chmod cksum cmp cp cut date dirname env find grep head ln ls mkdir mv od paste rm
+rmdir sed sh sleep sort tail tee touch tr uname uniq wc mktemp readlink"""
+
+
+def head_start(trained, work, *parts):
+    """A work folder that has the data of `trained`, and these parts of it, so that a run need not make them again."""
+    for part in ("data", "conf", *parts):
+        shutil.copytree(trained / part, work / part, symlinks=True, ignore=shutil.ignore_patterns("decode_*", "graph"))
+    for name in (".lock", ".pyasr-places"):
+        shutil.copy(trained / name, work)
+    return work
+
+
+def with_busybox(folder):
+    """An environment whose PATH has only bash and BusyBox's UTILITIES, or None where BusyBox is not installed."""
+    if not (busybox := shutil.which("busybox")):
+        return None
+    applets = subprocess.run([busybox, "--list"], capture_output=True, text=True, check=True).stdout.split()
+    folder.mkdir()
+    for name in ("bash", *UTILITIES.split()):
+        (folder / name).symlink_to(busybox if name in applets else shutil.which(name))
+    return os.environ | {"PATH": str(folder)}
 
 
 def command(trained, work, *options, config=SHORT, stage="tri"):

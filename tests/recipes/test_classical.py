@@ -6,6 +6,7 @@ from pyasr.io.objects import read_object
 from pyasr.io.tables import read_table
 from pyasr.model.alignment import phone_segments
 from pyasr.model.transitions import TRANSITIONS
+from tests.recipes.runs import head_start
 from tests.support import ROOT, run, transcripts
 
 RUN = ROOT / "recipes/run.sh"
@@ -24,8 +25,8 @@ def results(work):
 
 def test_connected_words_and_triphones_train_with_skips_and_entries(trained, tmp_path):
     (tmp_path / "shaped.yaml").write_text(SHAPED)
-    work, corpus = tmp_path / "work", trained / "corpus/synthetic"
-    run(RUN, "synthetic", "--corpus", corpus, "--work", work, "--config", tmp_path / "shaped.yaml", "--nj", 1)
+    work, corpus = head_start(trained, tmp_path / "work", "features"), trained / "corpus/synthetic"
+    run(RUN, "synthetic", "--corpus", corpus, "--work", work, "--config", tmp_path / "shaped.yaml")
     # The vocabulary is made of minimal pairs, which whole words must learn apart with no sharing.
     assert results(work)["word/test"] < 30 and results(work)["tri/test"] < 15
 
@@ -39,6 +40,7 @@ def test_connected_words_and_triphones_train_with_skips_and_entries(trained, tmp
         assert set((ids.target - ids.hmm_state)[frames[np.isin(ids.phone[frames], speech)]]) == {0, 1, 2}
 
     names = {int(number): name for name, (number,) in transcripts(work / "data/lang_word/phones.txt").items()}
+    alignments |= dict(read_table(work / "exp/word/ali.2.gz", INT_VECTOR))
     for key, words in transcripts(work / "data/train/text").items():
         phones = [names[phone] for phone in phone_segments(transitions, alignments[key]).phones]
         assert [phone for phone in phones if phone != "SIL"] == [f"word({word})" for word in words]

@@ -9,13 +9,13 @@ import time
 import jiwer
 import pytest
 
-from tests.recipes.runs import RUN, SHORT, command, members, start, wait_until
+from tests.recipes.runs import RUN, SHORT, command, head_start, members, start, wait_until, with_busybox
 from tests.support import ROOT, refusal, run, transcripts
 
 
 @pytest.fixture(scope="module")
 def unbroken(trained, tmp_path_factory):
-    work = tmp_path_factory.mktemp("runs") / "unbroken"
+    work = head_start(trained, tmp_path_factory.mktemp("runs") / "unbroken", "features")
     run(*command(trained, work))
     return work
 
@@ -60,11 +60,19 @@ def test_a_full_disk_leaves_nothing_that_looks_finished(trained, unbroken, tmp_p
     def allow_only_small_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (600_000, 600_000))
 
-    work = tmp_path / "full"
+    work = head_start(trained, tmp_path / "full", "features")
     assert "cannot write exp/mono/feats." in refusal(*command(trained, work), preexec_fn=allow_only_small_files)
     assert not [*work.glob("exp/mono/*.ark"), *work.glob("exp/mono/.stamp")]
     run(*command(trained, work, stage="mono"))
     assert (work / "exp/mono/final.mdl").read_bytes() == (unbroken / "exp/mono/final.mdl").read_bytes()
+
+
+def test_busybox_in_place_of_gnus_tools_gives_the_same_model(trained, unbroken, tmp_path):
+    if not (environment := with_busybox(tmp_path / "bin")):
+        pytest.skip("needs Debian's busybox")
+    run(*command(trained, tmp_path / "work"), env=environment)
+    for name in ("model/final.mdl", "model/HCLG.fst", "RESULTS"):
+        assert (tmp_path / "work" / name).read_bytes() == (unbroken / name).read_bytes()
 
 
 def test_only_what_depends_on_a_change_is_redone(trained, unbroken):
@@ -82,7 +90,7 @@ def test_only_what_depends_on_a_change_is_redone(trained, unbroken):
 
 
 def test_a_second_run_is_refused_and_an_interrupt_stops_every_job(trained, tmp_path):
-    arguments = command(trained, tmp_path / "work", config="mono: {iterations: 5000}")
+    arguments = command(trained, head_start(trained, tmp_path / "work", "features"), config="mono: {iterations: 5000}")
     process = start(arguments)
     try:
         wait_until((tmp_path / "work/exp/mono/log/acc.1.1.log").exists)
@@ -96,18 +104,22 @@ def test_a_second_run_is_refused_and_an_interrupt_stops_every_job(trained, tmp_p
 
 
 def test_a_failed_job_shows_its_log(trained, tmp_path):
-    message = refusal(*command(trained, tmp_path / "work", config="features: {num_ceps: 99}"))
+    message = refusal(*command(trained, head_start(trained, tmp_path / "work"), config="features: {num_ceps: 99}"))
     assert "compute-mfcc: error" in message
     assert re.search(r"features/train/log/mfcc\.\d\.log", message)
     assert not (tmp_path / "work/features/train/.stamp").exists()
 
 
 def test_a_run_never_deletes_what_it_did_not_make(trained, tmp_path):
-    (tmp_path / "data/train").mkdir(parents=True)
-    assert "not made by a recipe" in refusal(*command(trained, tmp_path))
-    (tmp_path / ".lock").touch()
-    assert "copy it elsewhere" in refusal(RUN, "custom", "--corpus", tmp_path / "data/train", "--work", tmp_path)
-    assert (tmp_path / "data/train").exists()
+    work, names = tmp_path / "work", {"data/train/text", "data/train/split2/1/text", "data/local/lexicon.txt"}
+    for name in names:
+        (work / name).parent.mkdir(parents=True, exist_ok=True)
+        (work / name).write_text(name)
+    assert "not made by a recipe" in refusal(*command(trained, work))
+    (work / ".lock").touch()
+    assert "copy it elsewhere" in refusal(RUN, "custom", "--corpus", work / "data/train", "--work", work)
+    assert ".backup" in run(*command(trained, work, stage="data")).stderr
+    assert {file.read_text() for file in work.glob("**/.backup/**/*") if file.is_file()} == names
 
 
 def test_a_moved_folder_is_not_trained_again_and_keeps_the_users_files(trained, tmp_path):
