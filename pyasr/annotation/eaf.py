@@ -63,6 +63,7 @@ class Eaf:
                 list(spans.annotations(tier)),
                 tier.get("PARTICIPANT", "").strip(),
                 tier.get("PARENT_REF", ""),
+                tier.get("LINGUISTIC_TYPE_REF", ""),
             )
             for tier in self.root.iterfind("TIER")
         ]

@@ -33,8 +33,16 @@ _SEPARATOR = r"[\s_@.:()/-]"
 
 
 def role_of(tier: Tier) -> Role | None:
-    """In `tx@Anna` only the part before the @ can be a role, and in `Anna - words` only that after the dash."""
-    parts = re.split(_SEPARATOR, _COPY_NUMBER.sub("", tier.name[:200]).partition("@")[0].rpartition(" - ")[2])
+    """In `tx@Anna` only the part before the @ can be a role, and in `Anna - words` only that after the dash.
+
+    Where the name says nothing, ELAN's type of the tier may still say that it is not speech.
+    """
+    role = _role_in(_COPY_NUMBER.sub("", tier.name[:200]).partition("@")[0].rpartition(" - ")[2])
+    return role or (Role.OTHER if _role_in(tier.kind[:200]) is Role.OTHER else None)
+
+
+def _role_in(name: str) -> Role | None:
+    parts = re.split(_SEPARATOR, name)
     return next((role for role, names in _ROLES.items() if any(re.fullmatch(names, part) for part in parts)), None)
 
 
@@ -49,9 +57,8 @@ def speaker_of(tier: Tier) -> str:
         return name
     if " - " in name:
         return name.rpartition(" - ")[0]
-    roles = "|".join(_ROLES.values())
-    rest = re.sub(rf"(?<![^\W_])(?:{roles})(?![^\W_])", "", name)
-    return re.sub(rf"^{_SEPARATOR}+|{_SEPARATOR}+$", "", rest)
+    parts = re.split(rf"(?<![^\W_])(?:{'|'.join(_ROLES.values())})(?![^\W_])", name)
+    return next(filter(None, (re.sub(rf"^{_SEPARATOR}+|{_SEPARATOR}+$", "", part) for part in parts)), "")
 
 
 def tier_name(speaker: str, kind: str) -> str:

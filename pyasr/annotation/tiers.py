@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,12 +24,16 @@ class Annotation(NamedTuple):
 
 @dataclass(frozen=True)
 class Tier:
-    """`participant` is the speaker where the file names one, and `parent` the tier that this one depends on."""
+    """`participant` is the speaker where the file names one, and `parent` the tier that this one depends on.
+
+    `kind` is the name of its linguistic type in ELAN.
+    """
 
     name: str
     annotations: Sequence[Annotation]
     participant: str = ""
     parent: str = ""
+    kind: str = field(default="", compare=False)
 
 
 class Turn(NamedTuple):

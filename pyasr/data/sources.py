@@ -96,11 +96,18 @@ def read_corpus(source: Path, problems: Problems, reading: Reading, files: Seque
         return _read_pairs(source.parent, [source], transcripts, problems, reading)
     everything = list_files(source.parent if source.is_file() else source)
     audio = [path for path in everything if is_audio(path)]
-    if source.is_file() and source.suffix.lower() in (*TIER_SUFFIXES, *SUBTITLE_SUFFIXES):
+    stems = {file_stem(path) for path in audio}
+    if source.is_file() and (
+        source.suffix.lower() in (*TIER_SUFFIXES, *SUBTITLE_SUFFIXES)
+        or (
+            source.suffix.lower() in TRANSCRIPT_SUFFIXES
+            and file_stem(source) in stems
+            and _is_export(source, reading.encoding)
+        )
+    ):
         return _read_pairs(source.parent, audio, [source], problems, reading, is_whole_folder=False)
     if source.is_file():
         return _read_table(source, audio, problems, reading)
-    stems = {file_stem(path) for path in audio}
     tables = [path for path in everything if path.suffix.lower() in TABLE_SUFFIXES and path.name not in _REPORTS]
     transcripts = [path for path in tables if file_stem(path) in stems and _is_export(path, reading.encoding)]
     tables = sorted(set(tables) - set(transcripts))
@@ -115,10 +122,10 @@ def read_corpus(source: Path, problems: Problems, reading: Reading, files: Seque
 def _read_table_or_pairs(
     folder: Path, audio: list[Path], tables: list[Path], transcripts: list[Path], problems: Problems, reading: Reading
 ) -> SourceData:
-    """A table is the corpus, unless the transcripts beside the audio have far more words: then it only describes it."""
+    """A table is the corpus, unless the transcripts beside the audio have far more text: then it only describes it."""
 
-    def words(source: SourceData) -> int:
-        return sum(len(text.split()) for text in source.data.files["text"].values())
+    def size(source: SourceData) -> int:
+        return sum(map(len, source.data.files["text"].values()))
 
     paired, of_pairs, of_table = None, Problems(), Problems()
     if any(path.suffix.lower() not in TEXT_SUFFIXES for path in transcripts):
@@ -127,8 +134,8 @@ def _read_table_or_pairs(
     try:
         table = _choose_table(tables)
         listed = _read_table(table, [path for path in audio if path.is_relative_to(table.parent)], of_table, reading)
-        if reading.text_column or not paired or words(paired) <= (0 if reading.tier else 3 * words(listed)):
-            if paired and words(paired):
+        if reading.text_column or not paired or size(paired) <= (0 if reading.tier else 3 * size(listed)):
+            if paired and size(paired):
                 problems.remark(
                     "a table that is taken in place of the other transcripts, unless --tier is given", table
                 )

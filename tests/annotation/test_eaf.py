@@ -107,3 +107,8 @@ def test_malformed_and_hostile_files_are_refused(path, old, new, cause):
     path.write_text(EAF.replace(old, new), "utf-8")
     with pytest.raises(InputError, match=cause):
         read_transcript(path)
+
+
+def test_the_type_of_a_tier_can_say_that_it_is_not_speech(path):
+    path.write_text(EAF.replace('TIER_ID="one"', 'TIER_ID="one" LINGUISTIC_TYPE_REF="Gesture"'), "utf-8")
+    assert read_transcript(path).tiers == ["tx@Ben"]

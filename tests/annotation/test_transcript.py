@@ -36,6 +36,7 @@ def read_grid(tmp_path, tiers, **options):
         ({"French": TRANSLATION, "transcription": SENTENCES}, ["transcription"], {""}),
         ({"French": TRANSLATION, "words": WORDS, "words (2)": WORDS[1:]}, ["words"], {""}),
         ({"A - words": WORDS, "B - words": WORDS[:2]}, ["A - words", "B - words"], {"A", "B"}),
+        ({"A_phrase-txt-qaa": SENTENCES, "A_phrase-gls-en": TRANSLATION}, ["A_phrase-txt-qaa"], {"A"}),
         ({"segments": SENTENCES}, ["segments"], {""}),
         ({"phones": PHONES, "Ann": [(1, 2, "[noise]")]}, [], set()),
     ],
