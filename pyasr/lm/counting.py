@@ -61,7 +61,7 @@ def count_ngrams(
 
 
 def _sorted_together(keys: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Both arrays in the order of `keys`. Where a pair fits in one integer, sorting is much faster than ranking."""
+    """Both arrays in the order of `keys`. If a pair fits in one integer, sort is much faster than argsort."""
     shift = int(places.max()).bit_length()
     if int(keys.max()).bit_length() + shift > 63:
         ranks = np.argsort(keys)

@@ -1,4 +1,8 @@
-"""Estimating an n-gram model: interpolated modified Kneser-Ney smoothing, and pruning by relative entropy."""
+"""Estimating an n-gram model: interpolated modified Kneser-Ney smoothing, and pruning by relative entropy.
+
+The smoothing is from Chen and Goodman 1999, "An empirical study of smoothing techniques for language modeling", and the
+pruning from Stolcke 1998, "Entropy-based pruning of backoff language models".
+"""
 
 import itertools
 from collections.abc import Iterable, Sequence
@@ -10,8 +14,8 @@ from pyasr.lm.counting import NgramCounts, count_ngrams
 from pyasr.lm.ngram import BOS_ID, IMPOSSIBLE, ROOT, NgramModel, select
 
 _FALLBACK_DISCOUNTS = np.array([0, 0.5, 1.0, 1.5])
-# A smaller estimate is the noise of a small text, and would leave almost nothing for unseen words.
-_LEAST_DISCOUNT = 0.1
+# A smaller estimate is noise from too small a text, and would leave almost no probability for unseen words.
+_MIN_DISCOUNT = 0.1
 
 
 def train_ngram(
@@ -37,9 +41,23 @@ def train_ngram(
         keep = _worth_keeping(ngrams, probs, backoffs, prune)
         del probs, backoffs
         probs, backoffs = _interpolate(ngrams, counts, discounts, keep)
+    model = _model(ngrams, probs, backoffs)
+    return select(model, keep) if prune else model
+
+
+def smooth_counts(ngrams: NgramCounts, discount_scale: float = 1.0) -> NgramModel:
+    """The unpruned model of `ngrams`, with each discount scaled, though never past the count that it is taken from."""
+    counts = _adjusted_counts(ngrams)
+    estimates = (_estimate_discounts(counts[level]) for level in ngrams.levels)
+    discounts = [_FALLBACK_DISCOUNTS if estimate is None else estimate for estimate in estimates]
+    discounts = [np.minimum(discount * discount_scale, np.arange(4)) for discount in discounts]
+    return _model(ngrams, *_interpolate(ngrams, counts, discounts, np.ones(len(counts), bool)))
+
+
+def _model(ngrams: NgramCounts, probs: np.ndarray, backoffs: np.ndarray) -> NgramModel:
     model = NgramModel(ngrams.words, ngrams.keys, np.log10(probs, out=probs), np.log10(backoffs, out=backoffs))
     model.log_probs[BOS_ID + 1], model.backoffs[ROOT] = IMPOSSIBLE, 0
-    return select(model, keep) if prune else model
+    return model
 
 
 def _adjusted_counts(ngrams: NgramCounts) -> np.ndarray:
@@ -65,7 +83,7 @@ def _estimate_discounts(counts: np.ndarray) -> np.ndarray | None:
     if not n.all():
         return None
     discounts = k - (k + 1) * n[0] / (n[0] + 2 * n[1]) * n[1:] / n[:-1]
-    return np.append(0, discounts) if discounts.min() >= _LEAST_DISCOUNT else None
+    return np.append(0, discounts) if discounts.min() >= _MIN_DISCOUNT else None
 
 
 def _interpolate(
@@ -74,7 +92,7 @@ def _interpolate(
     """Each node's probability and back-off weight.
 
     p(w | h) = (c(hw) - D) / c(h) + backoff(h) p(w | h'), where backoff(h) is the share that the discounts took and
-    h' is h without its first word. A pruned n-gram is discounted whole. Below the unigrams, all words are equal.
+    h' is h without its first word. A pruned n-gram loses its whole count. Unigrams back off to uniform.
     """
     probs, backoffs = np.empty(len(counts), np.float32), np.ones(len(counts), np.float32)
     probs[ROOT] = 1 / (len(ngrams.words) - 1)

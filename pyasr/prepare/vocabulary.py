@@ -12,6 +12,8 @@ from pyasr.data.directory import DataDir
 from pyasr.data.normalize import UNKNOWN
 from pyasr.data.problems import Problems
 from pyasr.errors import InputError
+from pyasr.g2p.guesser import Guesser, likeliest_words
+from pyasr.lang.dictionary import NOISE_PHONES
 from pyasr.lang.lexicon import MAX_PHONES_IN_WORD, Pronunciation, write_lexicon
 from pyasr.lang.spelling.inference import infer_spelling
 from pyasr.lang.spelling.lookup import WordFinder
@@ -25,6 +27,7 @@ from pyasr.prepare.lexicon import load_lexicon, note_untrained_phones
 from pyasr.prepare.spelling import note_letters, note_respellings
 
 _MAX_UNKNOWN_SHARE = 0.5
+_MAX_GUESSED_SHARE = 0.8
 _MANY_LETTERS = 150
 _TRIGRAM_WORDS = 20_000
 
@@ -59,6 +62,7 @@ class Vocabulary:
     lexicon: list[Pronunciation] | None
     lm_files: dict[str, Content]
     lm_words: set[str]
+    lm_words_to_guess: list[str]
 
     def respell(self, text: str) -> str:
         """A transcript as it is trained on."""
@@ -98,6 +102,7 @@ def load_vocabulary(options: VocabularyOptions, transcripts: Sequence[str], prob
     spelling, lexicon = Spelling(), None
     lm_files: dict[str, Content] = {}
     lm_words: set[str] = set()
+    to_guess: list[str] = []
     with problems.catching():
         has_lexicon = bool(options.lexicon)
         spelling = infer_spelling(transcripts, has_lexicon, options.language, options.orthography, options.encoding)
@@ -109,8 +114,8 @@ def load_vocabulary(options: VocabularyOptions, transcripts: Sequence[str], prob
     if options.normalize:
         note_respellings(finder, transcripts, problems)
     with problems.catching():
-        lm_files, lm_words = _load_language_model(options, finder)
-    return Vocabulary(options, finder, lexicon, lm_files, lm_words)
+        lm_files, lm_words, to_guess = _load_language_model(options, finder, [entry.word for entry in lexicon or []])
+    return Vocabulary(options, finder, lexicon, lm_files, lm_words, to_guess)
 
 
 def make_language(vocabulary: Vocabulary, sets: Mapping[str, DataDir], problems: Problems) -> Language:
@@ -124,6 +129,10 @@ def make_language(vocabulary: Vocabulary, sets: Mapping[str, DataDir], problems:
     lexicon = _complete_lexicon(vocabulary, _count_words(train), problems)
     if not lexicon:
         raise InputError("there are no words to train on")
+    if options.lm and lm_words and lm_words.isdisjoint(entry.word for entry in lexicon):
+        raise InputError(f"{options.lm}: none of its words is in the lexicon")
+    if options.lexicon:
+        lexicon = lexicon + _guess_missing(lexicon, _count_words(train), vocabulary.lm_words_to_guess, problems)
     words = {entry.word for entry in lexicon}
     for name, data in sets.items():
         share = _note_unknown_words(name, data, words, problems)
@@ -132,8 +141,6 @@ def make_language(vocabulary: Vocabulary, sets: Mapping[str, DataDir], problems:
     note_untrained_phones(lexicon, _count_words(train), problems)
     if options.grammar and (missing := sorted(lm_words - words)):
         raise InputError(f"{options.grammar}: the lexicon lacks {len(missing)} of its words: {' '.join(missing[:50])}")
-    if options.lm and lm_words and not lm_words & words:
-        raise InputError(f"{options.lm}: none of its words is in the lexicon")
     files = vocabulary.lm_files or {"lm_text.txt": sentences(train)}
     files = files | {"lexicon.txt": _lexicon_content(lexicon), SPELLING_FILE: spelling.lines()}
     order = 3 if _count_words(train).total() >= _TRIGRAM_WORDS else 2
@@ -144,20 +151,26 @@ def make_language(vocabulary: Vocabulary, sets: Mapping[str, DataDir], problems:
     return Language(files, phones, {"lm": {"order": order}})
 
 
-def _load_language_model(options: VocabularyOptions, finder: WordFinder) -> tuple[dict[str, Content], set[str]]:
-    """The file of local/ that a user's language model or grammar becomes, and its words."""
+def _load_language_model(
+    options: VocabularyOptions, finder: WordFinder, known: Collection[str]
+) -> tuple[dict[str, Content], set[str], list[str]]:
+    """The file of local/ that a user's language model or grammar becomes, its words, and those worth guessing."""
     if options.lm:
         respell_word = finder.one_word if options.normalize else None
         model = read_arpa(Path(options.lm), normalize=respell_word, encoding=options.encoding)
         words = {word for word in model.words if word not in (BOS, EOS) and not is_unknown(word)}
-        return {"lm.arpa": functools.partial(write_arpa, model=model)}, words
+        return (
+            {"lm.arpa": functools.partial(write_arpa, model=model)},
+            words,
+            likeliest_words(model, words.difference(known)),
+        )
     if options.grammar:
         rules = read_grammar(Path(options.grammar), encoding=options.encoding)
         respell = finder.respell if options.normalize else str
         if not (words := set(grammar_words(rules, respell))):
             raise InputError(f"{options.grammar} has no words; expected a JSGF grammar, or a sentence on each line")
-        return {"grammar.jsgf": as_jsgf(rules, respell)}, words
-    return {}, set()
+        return {"grammar.jsgf": as_jsgf(rules, respell)}, words, sorted(words)
+    return {}, set(), []
 
 
 def _complete_lexicon(vocabulary: Vocabulary, trained: Collection[str], problems: Problems) -> list[Pronunciation]:
@@ -178,6 +191,20 @@ def _complete_lexicon(vocabulary: Vocabulary, trained: Collection[str], problems
     for word in sayable if given else ():
         problems.remark("words outside the lexicon, which the orthography spells", " ".join([word, *sayable[word]]))
     return [*given, *(Pronunciation(word, phones) for word, phones in sayable.items())]
+
+
+def _guess_missing(
+    lexicon: list[Pronunciation], trained: Counter[str], lm_words: Iterable[str], problems: Problems
+) -> list[Pronunciation]:
+    """Guesses for the words that still have no pronunciation. There are none if the lexicon seems the wrong one."""
+    known = {entry.word for entry in lexicon}
+    missing = sorted({*trained, *lm_words} - known, key=lambda word: (-trained[word], word))
+    if not missing or sum(trained[word] for word in missing) > _MAX_GUESSED_SHARE * trained.total():
+        return []
+    guesses = Guesser(entry for entry in lexicon if NOISE_PHONES.isdisjoint(entry.phones)).pronounce(missing)
+    for word, phones in guesses.items():
+        problems.remark("words outside the lexicon, whose pronunciations were guessed", " ".join([word, *phones]))
+    return [Pronunciation(word, phones) for word, phones in guesses.items()]
 
 
 def _count_words(data: DataDir) -> Counter[str]:

@@ -1,6 +1,7 @@
 """A model's words: finding a user's spelling among them, and making L for some of them."""
 
 import functools
+import threading
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from pyasr.data.normalize import blank_remarks, letters
 from pyasr.errors import InputError, note
+from pyasr.g2p.guesser import Guesser, listing
 from pyasr.io.fst import Fst
 from pyasr.io.spaces import resolve_zero_width
 from pyasr.io.symbols import EPSILON, Symbols, numbered, read_symbols
@@ -51,6 +53,8 @@ class Vocabulary:
             raise folder.damaged(f"phones.txt lacks {min(missing)}")
         self.silence_phones = [self.phones.ids[phone] for phone in silences]
         self._base_phones = {base_phone(phone) for phone in self.phones.ids if not is_reserved(phone)}
+        self.guessed: dict[str, tuple[str, ...]] = {}
+        self._lock = threading.Lock()
 
     @functools.cached_property
     def _entries(self) -> dict[str, list[Pronunciation]]:
@@ -74,14 +78,37 @@ class Vocabulary:
     def _is_upper_case(self) -> bool:
         return sum(map(str.isupper, self._entries)) > len(self._entries) / 2
 
+    @functools.cached_property
+    def _guesser(self) -> Guesser:
+        """It learns from the model's lexicon without a user's additions, so that what it keeps serves every run."""
+        silences = {base_phone(self.phones.names[phone]) for phone in self.silence_phones}
+        lexicon = read_lexicon(self._folder.path / LEXICON)
+        return Guesser((entry for entry in lexicon if silences.isdisjoint(entry.phones)), self._folder.path)
+
+    def guess(self, words: Iterable[str]) -> None:
+        """Give pronunciations to those of `words` that have none, as far as G2P can, and note them.
+
+        The words are as `words_of` or `normal_form` gives them. `guessed` holds every guess so far.
+        """
+        with self._lock:
+            missing = [word for word in dict.fromkeys(words) if not (self.pronunciations(word) or is_reserved(word))]
+            guesses = self._guesser.pronounce(missing) if missing and not self._phones_are_letters else {}
+            self.guessed.update(guesses)
+        if guesses:
+            note(f"guessed the pronunciation of words outside the lexicon: {listing(guesses)}", kind="guessed")
+
     def has(self, word: str) -> bool:
         """Whether the lexicon has `word`, spelled just so."""
         return word in self._entries
 
     def find(self, written: str) -> str:
         """The model's word for one that may differ in case and punctuation, or "" if it cannot be said."""
-        word = self._cased(self._finder.one_word(written))
+        word = self.normal_form(written)
         return word if word and self.pronunciations(word) else ""
+
+    def normal_form(self, written: str) -> str:
+        """One word as the model would write it, whether or not it can be said."""
+        return self._cased(self._finder.one_word(written))
 
     def words_of(self, written: str) -> list[str]:
         """The words of a text, in the model's case. Numerals are read, and an unknown compound comes apart."""
@@ -98,10 +125,10 @@ class Vocabulary:
         ]
 
     def pronunciations(self, word: str) -> list[Pronunciation]:
-        """Those of the lexicon or else, if the model has rules for that, the word's letters."""
+        """Those of the lexicon or else the word's letters if the model has rules for that, or an earlier guess."""
         if word in self._entries:
             return self._entries[word]
-        phones = () if is_reserved(word) else self._spell(word)
+        phones = () if is_reserved(word) else self._spell(word) or self.guessed.get(word, ())
         return [Pronunciation(word, phones)] * (0 < len(phones) <= MAX_PHONES_IN_WORD)
 
     def _spell(self, word: str) -> tuple[str, ...]:
