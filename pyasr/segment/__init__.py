@@ -1,0 +1,1 @@
+"""Cutting long recordings into utterances, given their whole transcripts and no acoustic model."""
