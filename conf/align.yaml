@@ -11,6 +11,7 @@ data:                         # prepare-custom and align
   channel: -1
   allow_pipes: true
   normalize: true
+  max_seconds: 40             # longer utterances are cut into segments to train on; 0 is never
   max_skipped: 0.2
   max_shown: 10
 

@@ -14,5 +14,6 @@ data:                         # prepare-custom
   channel: -1
   allow_pipes: true
   normalize: true
+  max_seconds: 40             # longer training utterances are cut into segments first; 0 is never
   max_skipped: 0.2
   max_shown: 10

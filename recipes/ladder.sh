@@ -5,6 +5,8 @@
 
 # shellcheck source=decoding.sh
 source "$root/recipes/decoding.sh"
+# shellcheck source=long.sh
+source "$root/recipes/long.sh"
 # shellcheck source=classical.sh
 source "$root/recipes/classical.sh"
 # shellcheck source=neural.sh
@@ -109,12 +111,19 @@ train_stage() {
 
 # usage: prepare_data FINGERPRINT CORPUS OPTION...    The fingerprint is there to be part of the task's stamp.
 prepare_data() {
-  local log=data/local/log/prepare.log failed=""
-  remove_outputs data/{new,train,dev,test}
-  (run_here "$log" "$root/recipes/$recipe/prepare.sh" "$2" data/new "${@:3}") 2>/dev/null || failed=1
-  sed '1d; $d; s/^/  /' "$log" >&2 # All of it: the user should see every problem with the corpus.
-  [[ -z $failed ]] || exit 1
+  local -x PYASR_RESUME="" # It starts by removing what it made.
+  remove_outputs data/{new,whole,segmented,train,dev,test}
+  prepare_corpus data/local/log/prepare.log "${@:2}"
+  [[ ! -f data/new/local/long_utterances.txt ]] || cut_long_recordings "${@:3}"
   move_outputs data/new data
+}
+
+# usage: prepare_corpus LOG CORPUS OPTION...    Writes data/new.
+prepare_corpus() {
+  local failed=""
+  (run_here "$1" "$root/recipes/$recipe/prepare.sh" "$2" data/new "${@:3}") 2>/dev/null || failed=1
+  sed '1d; $d; s/^/  /' "$1" >&2 # All of it: the user should see every problem with the corpus.
+  [[ -z $failed ]] || exit 1
 }
 
 make_grammar() {

@@ -42,7 +42,7 @@ from pyasr.tree.tree import TREE
 
 _USUAL_SHARE = 0.01  # With more digital silence than this in training, a model has learnt it.
 # Files of an earlier model in the same folder, which a new one may not have.
-_OPTIONAL_FILES = ("final.*", "unwarped.mdl", TRAINING_STATS, NGRAM, GMM_FOLDER, f"{GMM_FOLDER}/final.*")
+_OPTIONAL_FILES = ("final.*", "g2p-*.model", "unwarped.mdl", TRAINING_STATS, NGRAM, GMM_FOLDER, f"{GMM_FOLDER}/final.*")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from pyasr.errors import InputError, note
+from pyasr.g2p.guesser import likeliest_words
 from pyasr.graph.hclg import make_hclg
 from pyasr.graph.training import TrainingGraphs
 from pyasr.io.fst import FST, Fst, fst_from_rows, make_arcs, make_fst
@@ -97,9 +98,14 @@ class Graphs:
         return replace(self._compiled(grammar, words), rescorers=load_rescorers(self._folder, grammar, words, added))
 
     def from_lm(self, arpa: Path, encoding: str | None) -> Graph:
-        """Words that cannot be said keep their spelling, for ngram_to_fst to count and drop."""
+        """Words that cannot be said, even by a guess, are left for ngram_to_fst to count and drop."""
         vocabulary = self._vocabulary
-        model = read_arpa(arpa, normalize=lambda word: vocabulary.find(word) or word, encoding=encoding)
+
+        def spelled(word: str) -> str:
+            return vocabulary.normal_form(word) or word
+
+        model = read_arpa(arpa, normalize=spelled, encoding=encoding)
+        vocabulary.guess(likeliest_words(model, {word for word in model.words if not vocabulary.pronunciations(word)}))
         words = word_table(filter(vocabulary.pronunciations, model.words))
         try:
             grammar = ngram_to_fst(model, words)
@@ -112,6 +118,7 @@ class Graphs:
             return " ".join(self._vocabulary.words_of(text))
 
         grammar = read_grammar(file, encoding=encoding)
+        self._vocabulary.guess(grammar_words(grammar, respell))
         words = word_table(filter(self._vocabulary.pronunciations, grammar_words(grammar, respell)))
         return self._compiled(grammar_to_fst(grammar, words, respell), words)
 
