@@ -53,3 +53,5 @@ def test_a_grammar_and_an_alignment_go_by_the_rules(model, sentences, tmp_path):
     (tmp_path / "grammar").write_text(f"{text.upper()}!\nelo elo\n")
     recognizer = Recognizer.load(model, grammar=tmp_path / "grammar")
     assert recognizer.transcribe(sound, RATE).text == text
+    phones = [phone.text for phone in recognizer.align(sound, text, RATE).phones if phone.text != "SIL"]
+    assert "".join(phones) == text_of(sentences[0]).replace(" ", "")
