@@ -6,7 +6,7 @@ A recording is cut into passages (locating.py). A few minutes of a speaker at a 
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -33,6 +33,10 @@ class AlignOptions:
     min_fit: float = MIN_FIT
     keep_misfits: bool = False
 
+    def for_model(self, model: Model) -> "AlignOptions":
+        """`min_fit` was chosen on pyasr's models, so with one of MFA's it only flags a passage."""
+        return replace(self, keep_misfits=True) if model.system.origin == "mfa" else self
+
 
 @dataclass(frozen=True)
 class _Timed:
@@ -47,7 +51,7 @@ class _Timed:
 
 def align(model: Model, speakers: Sequence[Sequence[Utterance]], options: AlignOptions) -> list[list[Alignment]]:
     """For each utterance of each speaker. The results do not depend on which speakers are given together."""
-    model = model.gmm or model
+    model, options = model.gmm or model, options.for_model(model)
     passages = find_passages(model, speakers)
     turns = [turn for own in passages for turn in speaker_turns(own)]
     timed: dict[Passage, list[_Timed]] = {}

@@ -13,8 +13,10 @@ from pyasr.recognizer.adapting import CorpusAdapter
 from pyasr.recognizer.aligning import AlignOptions
 from pyasr.recognizer.corpus import by_speaker, read_batches
 from pyasr.recognizer.folder import open_folder
+from pyasr.recognizer.mfa import open_mfa
 from pyasr.recognizer.recognizer import open_model
 from pyasr.recognizer.workers import Workers
+from pyasr.system.mfa import is_mfa_model
 
 
 @tool
@@ -22,8 +24,8 @@ from pyasr.recognizer.workers import Workers
 def main(model: str, in_dir: str, model_dir: str, *, lexicon: str | None, nj: int, **settings: Any) -> None:
     """Adapt a model to transcribed recordings.
 
-    IN-DIR is as for align. The means of the model's Gaussians move towards the passages that fit their transcripts
-    (MAP), and MODEL-DIR becomes a model folder like MODEL.
+    MODEL and IN-DIR are as for align. The means of the model's Gaussians move towards the passages that fit their
+    transcripts (MAP), and MODEL-DIR becomes a model folder like MODEL.
 
     Example:
       adapt-model work/librispeech/model recordings/ adapted
@@ -32,8 +34,10 @@ def main(model: str, in_dir: str, model_dir: str, *, lexicon: str | None, nj: in
         raise InputError(f"{model_dir} is the model's own folder; name another for the adapted one")
     reading = take(Reading, settings)
     with Tally("adapted to", "recordings") as tally, Workers(nj) as workers:
-        entries, folder = read_entries(in_dir, reading, tally), open_folder(Path(model))
-        opened, _ = open_model(folder.path, Path(lexicon) if lexicon else None, reading.encoding)
+        entries, words = read_entries(in_dir, reading, tally), Path(lexicon) if lexicon else None
+        is_mfa = is_mfa_model(Path(model))
+        folder = open_mfa(Path(model), words, reading.encoding) if is_mfa else open_folder(Path(model))
+        opened, _ = open_model(folder.path, None if is_mfa else words, reading.encoding)
         adapter = CorpusAdapter(opened, folder, take(AlignOptions, settings))
         for batch in read_batches(opened, tally.over(entries), reading, tally.skip):
             list(workers.map(adapter.add, [by_speaker(batch)]))

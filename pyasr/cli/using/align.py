@@ -30,13 +30,17 @@ def main(model: str, in_dir: str, out_dir: str, *, format: str, lexicon: str | N
     back with tiers added. OUT-DIR also gets confidences.tsv, unknown_words.tsv and misfits.tsv, which lists the
     passages where transcript and audio disagree.
 
+    MODEL may be the zip of one of the Montreal Forced Aligner's models, with its dictionary as --lexicon.
+
     Example:
       align work/librispeech/model recordings/ textgrids/
+      align --lexicon=english_us_mfa.dict english_mfa.zip recordings/ textgrids/
     """
     reading, options = take(Reading, settings), take(AlignOptions, settings)
     with Tally("aligned", "recordings") as tally, Workers(nj) as workers:
         entries = read_entries(in_dir, reading, tally)
         opened, _ = open_model(Path(model).absolute(), Path(lexicon) if lexicon else None, reading.encoding)
+        options = options.for_model(opened)
         writer = AlignmentWriter(Path(out_dir), format == "ctm", reading.encoding)
         for batch in read_batches(opened, tally.over(entries), reading, tally.skip):
             (results,) = workers.map(lambda one: align_batch(opened, one, options), [batch])
