@@ -19,6 +19,9 @@ _LIKELY_PAUSE, _SHORTEST = 0.25, 1.0  # And one this long, if it leaves so much 
 _LONGEST, _LONGEST_MISFIT = 15.0, 3.0  # Longer speech is cut between any two words.
 _MARGIN = 0.75  # The most of a pause that a segment keeps at each end.
 
+# For each frame. The right words mostly have about 0.2, and those in heavy noise a little under 0.
+_LEAST_FIT = -0.06
+
 
 class Cut(NamedTuple):
     """The frames from `start` up to `end` say the words from `first_word` up to `end_word`."""
@@ -50,7 +53,7 @@ def find_cuts(gmms: DiagonalGmms, recording: Recording) -> list[Cut]:
     recording = recording.following(alignment.states)
     del alignment
     adapted = adapt_gmms(gmms, moments, MapOptions(mean_tau=20))
-    return cut_at_pauses(recording, align(adapted, recording, AlignOptions(reach=150)))
+    return cut_at_pauses(recording, align(adapted, recording, AlignOptions(reach=150, filler_penalty=0.15)))
 
 
 def cut_at_pauses(recording: Recording, alignment: Alignment) -> list[Cut]:
@@ -61,7 +64,7 @@ def cut_at_pauses(recording: Recording, alignment: Alignment) -> list[Cut]:
     while pending:
         first, end = pending.pop()
         start, stop = spoken.starts[first], spoken.ends[end - 1]
-        fits = spoken.is_continuous(first, end) and alignment.fit[start:stop].sum() > 0
+        fits = spoken.is_continuous(first, end) and alignment.fit[start:stop].mean() > _LEAST_FIT
         if place := _best_place(spoken, first, end, _LONGEST if fits else _LONGEST_MISFIT):
             pending += [(place, end), (first, place)]
         elif fits:
