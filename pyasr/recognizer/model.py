@@ -1,5 +1,6 @@
 """A model folder, opened: all that transcribing and aligning share. Threads may share it too."""
 
+import functools
 import itertools
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -9,7 +10,9 @@ from typing import Self, TypeVar
 import numpy as np
 
 from pyasr.errors import InputError
+from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.io.arrays import DOUBLE_MATRIX
+from pyasr.model.acoustic import ANY_MODEL
 from pyasr.recognizer.folder import TRAINING_STATS, ModelFolder, open_folder
 from pyasr.recognizer.graphs import Graphs
 from pyasr.recognizer.pauses import Segment, cut_at_pauses, fill_digital_silence
@@ -17,6 +20,8 @@ from pyasr.recognizer.results import Interval
 from pyasr.recognizer.sound import Recording, Sound, as_recording
 from pyasr.recognizer.vocabulary import Vocabulary
 from pyasr.recognizer.workers import parallel_map
+from pyasr.speech.detect import find_speech
+from pyasr.speech.likelihood import SpeechModel, phone_states
 from pyasr.system.acoustics import Acoustics
 from pyasr.system.description import System, known
 from pyasr.system.features import FeatureChain
@@ -27,8 +32,17 @@ T = TypeVar("T")
 _TURN_SECONDS = 60  # This much of a lone recording is taken to have one speaker.
 
 
+class Speech(list[Segment]):
+    """The segments of a recording that hold speech, and the `duration` of all of it in seconds."""
+
+    def __init__(self, segments: Iterable[Segment], duration: float) -> None:
+        super().__init__(segments)
+        self.duration = duration
+
+
 @dataclass(frozen=True)
 class Model:
+    folder: ModelFolder
     system: System
     vocabulary: Vocabulary
     acoustics: Acoustics
@@ -48,18 +62,38 @@ class Model:
         gmm = None
         if known(SCORERS, folder.system.scorer.kind, "scorer").aligns_with_gmm:
             gmm = cls.of_folder(open_folder(folder.path / GMM_FOLDER), vocabulary)
-        return cls(folder.system, vocabulary, acoustics, Graphs(folder, vocabulary, acoustics.transitions), gmm)
+        return cls(folder, folder.system, vocabulary, acoustics, Graphs(folder, vocabulary, acoustics.transitions), gmm)
 
-    def segment(self, audio: Iterable[Sound | Recording], rate: int | None) -> list[list[Segment]]:
-        """The segments of each recording, at the model's sample rate. `rate` is that of arrays."""
+    def segment(self, audio: Iterable[Sound | Recording], rate: int | None, detect: bool = True) -> list[Speech]:
+        """The speech in each recording, or without `detect` all of it, at the model's rate. Arrays have `rate`."""
         if isinstance(audio, str | os.PathLike | np.ndarray):
             raise InputError("give a list of the speaker's recordings")
-        own_rate = self.acoustics.rate
-        recordings = (as_recording(sound, rate, own_rate) for sound in audio)
-        cut = [cut_at_pauses(one.key, one.audio.samples, own_rate) for one in recordings]
-        if self.system.features.knows_digital_silence:
-            return cut
-        return [[fill_digital_silence(segment, own_rate) for segment in segments] for segments in cut]
+        recordings = [as_recording(sound, rate, self.acoustics.rate) for sound in audio]
+        return parallel_map(lambda recording: self._speech_in(recording, detect), recordings)
+
+    def _speech_in(self, recording: Recording, detect: bool) -> Speech:
+        samples, rate = recording.audio.samples, self.acoustics.rate
+        ranges = find_speech(samples, rate, self._speech_model, parallel_map) if detect else [(0, len(samples))]
+        segments = [
+            one for first, stop in ranges for one in cut_at_pauses(recording.key, samples[first:stop], rate, first)
+        ]
+        if not self.system.features.knows_digital_silence:
+            segments = [fill_digital_silence(segment, rate) for segment in segments]
+        return Speech(segments, recording.audio.duration)
+
+    @functools.cached_property
+    def _speech_model(self) -> SpeechModel | None:
+        """It needs diagonal Gaussians. A network has those only if its features are a GMM's, adapted by that GMM."""
+        if self.gmm:
+            return self.gmm._speech_model if self.gmm.acoustics.rate == self.acoustics.rate else None
+        chain, cmvn, adapter = self.acoustics.chain, self.system.features.cmvn, self.acoustics.adapter
+        if not adapter and self.system.scorer.kind != "gmm":
+            return None
+        gmms = adapter.unadapted_gmms if adapter else self.folder.read("final.mdl", ANY_MODEL).gmms
+        if not isinstance(gmms, DiagonalGmms):
+            return None
+        states, finish = phone_states(self.acoustics.transitions, gmms), functools.partial(chain.apply, stats=None)
+        return SpeechModel(states, chain.compute, finish, chain.frame_shift, cmvn.norm_means, cmvn.norm_vars)
 
     def time(self, segment: Segment, frame: float) -> float:
         """When a frame of scores starts, in seconds of the segment's recording.
@@ -76,11 +110,13 @@ class Model:
         return Interval(text, self.time(segment, start), self.time(segment, end), round(confidence, 4))
 
 
-def by_turns(recordings: list[list[Segment]], search: Callable[[Sequence[Segment]], Iterable[T]]) -> list[list[T]]:
-    """Search one speaker at a time. A lone recording may have several, so it is taken a minute at a time."""
-    turns = [list(itertools.chain(*recordings))] if recordings else []
-    if len(recordings) == 1 and (count := round((duration := turns[0][-1].end) / _TURN_SECONDS)) > 1:
-        groups = itertools.groupby(turns[0], lambda one: int((one.start + one.end) / 2 / duration * count))
-        turns = [list(segments) for _, segments in groups]
+def by_turns(recordings: Sequence[Speech], search: Callable[[Sequence[Segment]], Iterable[T]]) -> list[list[T]]:
+    """Search one speaker at a time. A lone recording may have several, so its speech is taken a minute at a time."""
+    segments = list(itertools.chain(*recordings))
+    turns = [segments] if segments else []
+    lengths = np.array([segment.end - segment.start for segment in segments])
+    if len(recordings) == 1 and (count := round(lengths.sum() / _TURN_SECONDS)) > 1:
+        numbers = ((np.cumsum(lengths) - lengths / 2) / lengths.sum() * count).astype(int)
+        turns = [list(itertools.compress(segments, numbers == number)) for number in np.unique(numbers)]
     results = itertools.chain.from_iterable(parallel_map(search, turns))
-    return [list(itertools.islice(results, len(segments))) for segments in recordings]
+    return [list(itertools.islice(results, len(speech))) for speech in recordings]

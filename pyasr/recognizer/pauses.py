@@ -25,8 +25,11 @@ class Segment:
     end: float
 
 
-def cut_at_pauses(key: str, samples: np.ndarray, rate: int) -> list[Segment]:
-    """Segments that cover the recording. Each ends at the quietest moment that leaves it a usable length."""
+def cut_at_pauses(key: str, samples: np.ndarray, rate: int, offset: int = 0) -> list[Segment]:
+    """Segments that cover `samples`, which start at sample `offset` of their recording.
+
+    Each ends at the quietest moment that leaves it a usable length.
+    """
     cuts = [0]
     if len(samples) > WHOLE * rate:
         step, width = rate // _STEPS_PER_SECOND, int(_PAUSE * _STEPS_PER_SECOND)
@@ -36,7 +39,7 @@ def cut_at_pauses(key: str, samples: np.ndarray, rate: int) -> list[Segment]:
             allowed = loudness[last + shortest : min(last + longest, len(loudness) - shortest)]
             cuts.append((last + shortest + int(allowed.argmin())) * step)
     edges = itertools.pairwise([*cuts, len(samples)])
-    return [Segment(key, samples[first:end], first / rate, end / rate) for first, end in edges]
+    return [Segment(key, samples[first:end], (offset + first) / rate, (offset + end) / rate) for first, end in edges]
 
 
 def fill_digital_silence(segment: Segment, rate: int) -> Segment:

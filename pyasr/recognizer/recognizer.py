@@ -84,16 +84,25 @@ class Recognizer:
         return self._model.acoustics.rate
 
     def transcribe(
-        self, audio: Sound, rate: int | None = None, *, adapt: bool = True, min_fit: float = 0
+        self, audio: Sound, rate: int | None = None, *, adapt: bool = True, min_fit: float = 0, find_speech: bool = True
     ) -> Transcript:
-        """Recognise a file, or samples at `rate`. Passages whose fit is below `min_fit` become misfits."""
-        return self.transcribe_speaker([audio], rate, adapt=adapt, min_fit=min_fit)[0]
+        """Recognise a file, or samples at `rate`. Passages whose fit is below `min_fit` become misfits.
+
+        With `find_speech`, music, noise and long silences are left out first.
+        """
+        return self.transcribe_speaker([audio], rate, adapt=adapt, min_fit=min_fit, find_speech=find_speech)[0]
 
     def transcribe_speaker(
-        self, audio: Iterable[Sound | Recording], rate: int | None = None, *, adapt: bool = True, min_fit: float = 0
+        self,
+        audio: Iterable[Sound | Recording],
+        rate: int | None = None,
+        *,
+        adapt: bool = True,
+        min_fit: float = 0,
+        find_speech: bool = True,
     ) -> list[Transcript]:
         """Recognise several recordings of one speaker, which is more accurate than one by one."""
-        recordings = self._model.segment(audio, rate)
+        recordings = self._model.segment(audio, rate, find_speech)
         return transcribing.transcribe(self._model, self._decoding_graph(), recordings, adapt, min_fit)
 
     def align(

@@ -12,7 +12,7 @@ from pyasr.lattice.sweep import Weights
 from pyasr.lattice.timing import lattice_words
 from pyasr.recognizer.fit import fit_of, rank_penalties
 from pyasr.recognizer.graphs import Graph
-from pyasr.recognizer.model import Model, by_turns
+from pyasr.recognizer.model import Model, Speech, by_turns
 from pyasr.recognizer.pauses import Segment
 from pyasr.recognizer.results import Interval, Misfit, Transcript
 from pyasr.recognizer.workers import parallel_map
@@ -31,11 +31,9 @@ class Hypothesis:
     words: Sequence[Interval] = ()
 
 
-def transcribe(
-    model: Model, graph: Graph, recordings: list[list[Segment]], adapt: bool, min_fit: float
-) -> list[Transcript]:
+def transcribe(model: Model, graph: Graph, recordings: list[Speech], adapt: bool, min_fit: float) -> list[Transcript]:
     results = by_turns(recordings, lambda segments: recognise(model, graph, segments, adapt, min_fit > 0))
-    return [_transcript(hypotheses, min_fit) for hypotheses in results]
+    return [_transcript(found, speech.duration, min_fit) for found, speech in zip(results, recordings, strict=True)]
 
 
 def recognise(
@@ -74,7 +72,7 @@ def _words(model: Model, graph: Graph, segment: Segment, lattice: Lattice) -> li
     return words
 
 
-def _transcript(hypotheses: list[Hypothesis], min_fit: float) -> Transcript:
+def _transcript(hypotheses: list[Hypothesis], duration: float, min_fit: float) -> Transcript:
     words: list[Interval] = []
     misfits = []
     for one in hypotheses:
@@ -84,5 +82,5 @@ def _transcript(hypotheses: list[Hypothesis], min_fit: float) -> Transcript:
             misfits.append(
                 Misfit(" ".join(word.text for word in one.words), one.segment.start, one.segment.end, one.fit)
             )
-    worst = min(one.fit or 0.0 for one in hypotheses) if min_fit > 0 else None
-    return Transcript(tuple(words), hypotheses[-1].segment.end, worst, tuple(misfits))
+    worst = min((one.fit or 0.0 for one in hypotheses), default=0.0) if min_fit > 0 else None
+    return Transcript(tuple(words), duration, worst, tuple(misfits))

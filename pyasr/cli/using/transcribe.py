@@ -7,7 +7,7 @@ from pathlib import Path
 from pyasr.cli.command import option, say, tool
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._recordings import describe, find_recordings, listening_options, read_speakers
-from pyasr.errors import InputError
+from pyasr.errors import InputError, note
 from pyasr.io.outputs import remove_stale
 from pyasr.io.text import write_lines
 from pyasr.recognizer import formats
@@ -26,6 +26,7 @@ _FORMATS = {"text": formats.text, "ctm": formats.ctm, "srt": formats.srt, "vtt":
 @option("--lm", None, "An ARPA language model to listen with, in place of the model's own.")
 @option("--grammar", None, "Listen only for this: a JSGF grammar, or a sentence on each line.")
 @option("--min-fit", 0.0, f"Reject speech that fits worse than this; try {MIN_GRAMMAR_FIT}.", minimum=0, maximum=1)
+@option("--find-speech", True, "Leave out music, noise and long silences; if false, recognise everything.")
 @option(
     "--nj", 0, "Threads to use; 0 is one for each core. The words are the same for any number.", minimum=0, maximum=1024
 )
@@ -39,6 +40,7 @@ def main(
     lm: str | None,
     grammar: str | None,
     min_fit: float,
+    find_speech: bool,
     nj: int,
     lexicon: str | None,
     adapt: bool,
@@ -48,7 +50,8 @@ def main(
     """Recognise the speech in audio files or folders.
 
     MODEL is the folder model/ that a recipe leaves. In a folder of audio, each sub-folder is a speaker to adapt to.
-    Long recordings are cut at pauses. A file that cannot be read is named and skipped.
+    Long recordings are cut at pauses, and find-speech shows which parts count as speech. A file that cannot be read is
+    named and skipped.
 
     Example:
       transcribe work/an4/model recordings/ >hyp.txt
@@ -61,7 +64,7 @@ def main(
     recognizer = Recognizer.load(model, lm=lm, grammar=grammar, lexicon=lexicon, encoding=encoding)
 
     def recognise(recordings: list[Recording]) -> list[tuple[str, Transcript]]:
-        results = recognizer.transcribe_speaker(recordings, adapt=adapt, min_fit=min_fit)
+        results = recognizer.transcribe_speaker(recordings, adapt=adapt, min_fit=min_fit, find_speech=find_speech)
         return [(recording.key, result) for recording, result in zip(recordings, results, strict=True)]
 
     with Tally("transcribed", "recordings") as tally, Workers(nj) as workers:
@@ -73,6 +76,8 @@ def main(
             for key, result in itertools.chain.from_iterable(workers.map(recognise, speakers)):
                 for misfit in result.misfits:
                     say(f"rejected {key}: {describe(misfit)}", after_notes=False)
+                if find_speech and not (result.words or result.misfits):
+                    note(f"{key} gave no words; if it has speech, try --find-speech=false", kind="no words")
                 yield key, result
                 words, seconds = words + len(result.words), seconds + result.duration
                 rejected += len(result.misfits)

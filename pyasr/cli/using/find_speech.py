@@ -1,0 +1,56 @@
+"""The find-speech tool."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+from pyasr.cli.command import option, tool
+from pyasr.cli.options import channel_option
+from pyasr.cli.tally import Tally
+from pyasr.cli.using._recordings import find_recordings, read_speakers
+from pyasr.data.folders import AudioFile
+from pyasr.errors import note
+from pyasr.io.text import write_lines
+from pyasr.recognizer.model import Speech
+from pyasr.recognizer.recognizer import open_model
+from pyasr.recognizer.sound import Recording
+from pyasr.recognizer.workers import Workers
+
+
+@tool
+@option("--nj", 0, "Threads to use; 0 is one for each core.", minimum=0, maximum=1024)
+@channel_option
+def main(model: str, audio: tuple[str, ...], *, nj: int, channel: int) -> None:
+    """Print where the speech is in audio files or folders, as a segments file.
+
+    A line is `segment recording start end`, in seconds. Music, noise and long silences are left out, and speech of
+    over 35 seconds is cut at pauses. These are the segments that transcribe recognises.
+
+    Example:
+      find-speech work/an4/model recordings/ >segments
+    """
+    # Speakers play no part here, so each file is read by itself.
+    files = {key: AudioFile(file.path, key) for key, file in find_recordings(audio).items()}
+    opened, _ = open_model(Path(model), None, None)
+
+    def find(recording: Recording) -> tuple[str, Speech]:
+        return recording.key, opened.segment([recording], None)[0]
+
+    with Tally("searched", "recordings") as tally, Workers(nj) as workers:
+        lines, seconds, total = [], 0.0, 0.0
+        batches = read_speakers(files, opened.acoustics.rate, channel, tally, lambda _: None)
+        for key, speech in workers.map(find, (recording for batch in batches for recording, _ in batch)):
+            if not speech:
+                note(f"{key} has no speech", kind="no speech")
+            lines += _segment_lines(key, speech)
+            seconds, total = seconds + sum(one.end - one.start for one in speech), total + speech.duration
+        write_lines("-", sorted(lines))
+        tally.detail = f"{len(lines)} segments hold {seconds:.1f} of the {total:.1f} s"
+
+
+def _segment_lines(key: str, speech: Speech) -> Iterator[str]:
+    """Times are rounded down to milliseconds, so that no segment ends after its recording."""
+    for segment in speech:
+        start, end = (math.floor(round(1000 * seconds, 6)) for seconds in (segment.start, segment.end))
+        if start < end:
+            yield f"{key}-{start // 10:07d}-{end // 10:07d} {key} {start / 1000:.3f} {end / 1000:.3f}"
