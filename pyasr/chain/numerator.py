@@ -9,8 +9,9 @@ import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.graph.training import without_epsilons
-from pyasr.io.fst import Fst, make_arcs, make_fst
+from pyasr.io.fst import Fst
 from pyasr.io.posteriors import Posteriors
+from pyasr.kernels.numerator import chunk_forward_backward
 from pyasr.kernels.scores import MatrixScores
 from pyasr.kernels.viterbi import Search
 from pyasr.model.transitions import TransitionModel
@@ -76,15 +77,6 @@ def chunk_posteriors(
     Row t of `scores` is for the utterance's frame `times[t]`. A path may start and end anywhere, and may take an arc up
     to `tolerance` frames outside its times.
     """
-    arcs = numerator.arcs
-    arcs = arcs[(arcs["first"] - tolerance <= times[-1]) & (arcs["last"] + tolerance >= times[0])]
-    is_allowed = (arcs["first"] - tolerance <= times[:, None]) & (arcs["last"] + tolerance >= times[:, None])
-    by_arc = np.where(is_allowed, scores[: len(times), arcs["pdf"]], -np.inf)
-
-    # One more state is the start, and has a copy of every arc.
-    states, renumbered = np.unique(np.append(arcs["source"], arcs["target"]), return_inverse=True)
-    (sources, targets), start, labels = renumbered.reshape(2, -1), len(states), np.arange(len(arcs) + 1, dtype=np.int32)
-    both = make_arcs(np.tile(labels[1:], 2), 0, 0, np.tile(targets, 2))
-    graph = make_fst(start, np.zeros(start + 1), np.append(sources, np.full_like(sources, start)), both)
-    found = forward_backward(graph, np.maximum(labels - 1, 0), MatrixScores(by_arc)) if len(arcs) else None
-    return found and (found[0].mapped(np.append(0, arcs["pdf"])), found[1])
+    rows = numerator.arcs.view(np.int32).reshape(len(numerator.arcs), -1)
+    found = chunk_forward_backward(rows, times.astype(np.float64), tolerance, scores)
+    return found and (Posteriors(len(times), *found[1:]), found[0])
