@@ -17,8 +17,9 @@ from pyasr.model.transitions import TransitionModel
 from pyasr.nnet.frames import NO_LABEL, Frames, warp_frequencies
 from pyasr.nnet.hardware import Hardware
 from pyasr.nnet.network import Network
+from pyasr.nnet.optimizers import diverged
 from pyasr.nnet.options import Shape, TrainOptions
-from pyasr.nnet.training import BaseTrainer, diverged
+from pyasr.nnet.training import BaseTrainer
 
 SCORE_SCALE = 10.0
 """The trained outputs want an acoustic scale of 1. They are stored this much larger, to want other networks' 0.1."""

@@ -11,12 +11,12 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from pyasr.errors import InputError
 from pyasr.nnet.frames import NO_LABEL, Frames, Window, cut_chunks, log_priors, moments, perturb, plan_chunks
 from pyasr.nnet.hardware import Hardware
 from pyasr.nnet.network import Network
+from pyasr.nnet.optimizers import Optimizers, diverged, rate_factor
 from pyasr.nnet.options import Shape, TrainOptions
-from pyasr.nnet.storage import describe, read_tensors, write_tensors
+from pyasr.nnet.storage import describe
 
 
 @dataclass(frozen=True)
@@ -28,15 +28,6 @@ class Metrics:
 
     def __str__(self) -> str:
         return f"loss {self.loss:.3f} and accuracy {self.accuracy:.1%}"
-
-
-def rate_factor(progress: float, warmup: float) -> float:
-    """The schedule: up from 0 to 1 over the share `warmup` of training, and then straight down to 0."""
-    return progress / warmup if progress < warmup else (1 - progress) / (1 - warmup)
-
-
-def diverged(epoch: int) -> InputError:
-    return InputError(f"training diverged in epoch {epoch + 1}; lower the learning rate")
 
 
 class BaseTrainer(abc.ABC):
@@ -53,7 +44,7 @@ class BaseTrainer(abc.ABC):
         nn.init.zeros_(network.output.bias)
         network.to(hardware.device)
         self._window = Window(options.chunk_outputs, shape.stride, network.left, network.right)
-        self._optimizers = _make_optimizers(network, options)
+        self._optimizers = Optimizers(network, options.optimizer, options.weight_decay)
 
     @abc.abstractmethod
     def evaluate(self, frames: Frames) -> object:
@@ -76,33 +67,15 @@ class BaseTrainer(abc.ABC):
             total += self._backpropagate(outputs, chunks, tempos, labels)
             if not math.isfinite(total):
                 raise diverged(self.epoch)
-            for optimizer in self._optimizers:
-                optimizer.param_groups[0]["lr"] = options.learning_rate * rate_factor(progress, options.warmup)
-                optimizer.step()
-                optimizer.zero_grad()
+            self._optimizers.step(options.learning_rate * rate_factor(progress, options.warmup))
         self.epoch += 1
         return total / len(batches)
 
     def save(self, path: Path) -> None:
-        tensors = dict(self.network.state_dict())
-        for number, optimizer in enumerate(self._optimizers):
-            for index, state in optimizer.state_dict()["state"].items():
-                tensors |= {f"optimizer.{number}.{index}.{name}": value for name, value in state.items()}
-        write_tensors(path, tensors, {"run": self._description(), "epoch": self.epoch})
+        self._optimizers.save(path, self._description(), self.epoch)
 
     def resume(self, path: Path) -> None:
-        tensors, saved = read_tensors(path)
-        changed = [name for name, value in self._description().items() if saved.get("run", {}).get(name) != value]
-        if changed:
-            raise InputError(f"{path} is from a run that differs in {', '.join(changed)}; remove it to start afresh")
-        self.network.load_state_dict({name: tensors.pop(name) for name in self.network.state_dict()})
-        states = [optimizer.state_dict() for optimizer in self._optimizers]
-        for full_name, value in tensors.items():
-            _, number, index, name = full_name.split(".")
-            states[int(number)]["state"].setdefault(int(index), {})[name] = value.clone()
-        for optimizer, state in zip(self._optimizers, states, strict=True):
-            optimizer.load_state_dict(state)
-        self.epoch = saved["epoch"]
+        self.epoch = self._optimizers.resume(path, self._description())
 
     def _description(self) -> dict[str, Any]:
         summary = (self._frames.lengths, self._mean, self.network.log_priors.cpu().numpy())
@@ -171,21 +144,3 @@ def backpropagate(logits: Tensor, labels: Tensor) -> float:
     gradient[~labelled] = 0
     logits.backward(gradient.div_(count))
     return -chosen.clamp(min=1e-30).log().sum().item() / count
-
-
-def _make_optimizers(network: Network, options: TrainOptions) -> list[torch.optim.Optimizer]:
-    """Muon, if it is chosen, is for the matrices below the output layer. AdamW takes the rest."""
-    matrices: list[Tensor] = []
-    others: list[Tensor] = []
-    for name, parameter in network.named_parameters():
-        is_muon = options.optimizer == "muon" and parameter.ndim == 2 and not name.startswith("output")
-        (matrices if is_muon else others).append(parameter)
-    decay = options.weight_decay
-    optimizers: list[torch.optim.Optimizer] = [
-        torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=decay, fused=True)
-    ]
-    if matrices:
-        optimizers.append(
-            torch.optim.Muon(matrices, weight_decay=decay, momentum=0.9, ns_steps=4, adjust_lr_fn="match_rms_adamw")
-        )
-    return optimizers
