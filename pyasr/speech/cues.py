@@ -42,13 +42,14 @@ _ROWS_AT_ONCE = 100
 
 
 class Cues(NamedTuple):
-    """The first four are high in speech, and the last two in music.
+    """The first four are high in speech, and the others in music or noise.
 
     dips        dB below the loudest step nearby
     movement    the log of how far the shape of the spectrum has moved since the step before
     glides      how clearly the pitch rises or falls
     prominence  dB above what is usual in the surrounding seconds, as a mean over the bands
     jumps       dB by which the level has changed since the step before
+    bursts      dB above the median level of the surrounding 130 ms, which a click or a drum is and a vowel is not
     repeats     the correlation with the most similar sound nearby
     """
 
@@ -57,6 +58,7 @@ class Cues(NamedTuple):
     glides: np.ndarray
     prominence: np.ndarray
     jumps: np.ndarray
+    bursts: np.ndarray
     repeats: np.ndarray
 
 
@@ -68,6 +70,7 @@ def band_powers(samples: np.ndarray) -> np.ndarray:
 def measure_cues(samples: np.ndarray, bands: np.ndarray) -> Cues:
     """The cues of at least one STEP of samples at RATE. `bands` are their `band_powers`."""
     count = len(samples) // STEP
+    lasting = np.sort(sliding_window_view(np.pad(bands.sum(axis=1), 6, "edge"), 13)[1 : 2 * count : 2])[:, 6]
     bands = moving_average(bands, 4)[1 : 2 * count : 2]
     power = bands.sum(axis=1)
     peak = moving_maximum(power, _PEAK_STEPS) + 1
@@ -76,9 +79,12 @@ def measure_cues(samples: np.ndarray, bands: np.ndarray) -> Cues:
     shape = decibels(bands + floor[:, None] / bands.shape[1]) @ cosines(bands.shape[1], 5)[:, 1:]
     movement = np.log(0.3 + np.linalg.norm(shape - shifted(shape, 1), axis=1))
     jumps = np.minimum(abs(level - shifted(level, 1)), 6)
+    bursts = np.maximum(level - decibels(lasting + floor), 0)
 
     spectra = _spectra(samples, count)
-    return Cues(dips, movement, _glides(spectra) * (1 - dips / 25), _prominence(bands), jumps, _repeats(spectra))
+    return Cues(
+        dips, movement, _glides(spectra) * (1 - dips / 25), _prominence(bands), jumps, bursts, _repeats(spectra)
+    )
 
 
 def _prominence(bands: np.ndarray) -> np.ndarray:

@@ -30,6 +30,7 @@ def _running_speech_scores(cues: Cues, from_model: np.ndarray) -> np.ndarray:
         + 0.9 * np.minimum(moving_average(cues.dips, width), 10)
         + 8.5 * _where_loud(cues.movement, cues, width)
         - 1.8 * _where_loud(cues.jumps, cues, width)
+        - np.maximum(_where_loud(cues.bursts, cues, width) - 4, 0)
         - 8.2 * _where_loud(cues.repeats, cues, width)
         + 0.25 * moving_average(from_model, width)
         - 7.5
