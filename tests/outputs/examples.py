@@ -42,6 +42,8 @@ est-mllt mllt.mat mllt.1.acc
 acc-tree-stats --ci-phones=1:2:3:4:5 final.mdl feats.ark ali.ark tree.acc
 cluster-phones tree.acc data/lang/phones/sets.int questions.int
 train-lm --has-ids --vocabulary=graph/words.txt data/train/text lm.arpa.gz
+train-g2p lexicon.txt g2p.model
+train-segmenter lexicon.txt data/train segmenter.mdl
 nnet-train --epochs=1 --width=8 --bottleneck=4 final.mdl feats.ark ali.ark final.nnet
 gmm-init-mono chain/topo 39 chain/final.mdl chain/tree
 compile-train-graphs --word-symbol-table=graph/words.txt chain/tree chain/final.mdl data/lang/L.fst data/train/text \
@@ -77,6 +79,8 @@ COPIES = {
 
 TEXTS = {
     "commands.jsgf": "#JSGF V1.0;\ngrammar commands;\npublic <command> = sol | mon;\n",
+    **{f"{name}/a.ctm": "a 1 0 1 sol\n" for name in ("corrected", "textgrids")},
+    "new_words.txt": "solmon\n",
     "mine.yaml": "tri:\n  leaves: 50\n",
     "decode/num_jobs": "1\n",
     "exp/tri/num_jobs": "1\n",
@@ -111,6 +115,7 @@ WORDS = {
 }
 WORDS |= {"--dim=40": "--dim=20", "--mix-up=4000": "--mix-up=500"}
 OPTIONS = {
+    "plot": ["--duration=0.3"],
     **{tool: ["--epochs=1", "--width=8", "--bottleneck=4"] for tool in ("nnet-train", "nnet-train-chain")},
     **{f"compute-{kind}": ["--sample-frequency=8000"] for kind in ("mfcc", "fbank", "spectrogram")},
 }
@@ -119,14 +124,10 @@ OPTIONS = {
 def make_examples(trained):
     """Fill the current folder from the work folder of a run."""
     ignore = shutil.ignore_patterns(".*", "log", "split*", "decode*", "ali.*")
-    for source, target in {
-        "data/lang": "",
-        "exp/mono": "",
-        "exp/tri": "",
-        "model": "",
-        "exp/tri/graph": "graph",
-    }.items():
-        shutil.copytree(trained / source, target or source, ignore=ignore)
+    for name in ("data/lang", "exp/tri", "model"):
+        shutil.copytree(trained / name, name, ignore=ignore)
+    shutil.copytree("exp/tri", "exp/mono")
+    shutil.copytree("exp/tri/graph", "graph")
     shutil.copytree(ROOT / "conf", "conf")
     for source in ("exp/tri/final.mdl", "exp/tri/tree", "data/local/lexicon.txt"):
         shutil.copy(trained / source, ".")

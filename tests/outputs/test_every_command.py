@@ -28,6 +28,7 @@ STEP_ARGUMENTS = {
     "LATTICE-DIR": "exp/tri/decode_dev",
     "DECODE-DIR": "exp/tri/decode_dev",
     "LEXICON": "lexicon.txt",
+    "ARPA": "lm.arpa.gz",
     "LM": "lm.arpa.gz",
     "DIR": "exp/tri/out",
 }
@@ -35,6 +36,7 @@ QUICK = {"nj": 1, "iterations": 1, "growth_iterations": 1, "leaves": 60, "gaussi
 STEP_OPTIONS = {
     "make_features.sh": ["--config=data/train/mfcc.conf"],
     "score.sh": ["--lattices=exp/tri/decode_dev"],
+    "segment_long.sh": ["--sample-frequency=8000"],
     "train_chain.sh": ["--features=mfcc", "--epochs=1", "--width=8", "--bottleneck=4", "--layers=[-2,2]"],
     "train_nnet.sh": ["--epochs=1", "--width=8", "--bottleneck=4"],
 }
@@ -244,7 +246,11 @@ def test_files_are_written_and_removed_in_one_place():
         "graph/openfst.py",
         "data/download.py",
     }
-    allowed |= {"cli/standard_streams.py"}
+    allowed |= {
+        "cli/standard_streams.py",
+        "g2p/guesser.py",
+        "recognizer/mfa.py",
+    }  # Descriptors, a lock, a scratch folder.
     found = {
         str(path.relative_to(ROOT / "pyasr"))
         for path in (ROOT / "pyasr").rglob("*.py")
