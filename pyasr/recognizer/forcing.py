@@ -2,14 +2,14 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pyasr.kernels.scores import FrameScores
 from pyasr.lattice.boundaries import word_phones
 from pyasr.model.alignment import phone_segments
-from pyasr.recognizer.fit import fit_of, poor_spans, rank_penalties
+from pyasr.recognizer.fit import MIN_FIT, fit_of, poor_spans, rank_penalties
 from pyasr.recognizer.graphs import Graph
 from pyasr.recognizer.model import Model
 from pyasr.recognizer.passages import MARGIN, Passage
@@ -18,8 +18,9 @@ from pyasr.recognizer.tokens import Token, words_of
 from pyasr.search.filler import FillerDecoder
 from pyasr.search.viterbi import BestPath, SearchOptions
 
-# A transcript's graph is small, so its search can afford a beam that prunes almost nothing.
-_FORCED = SearchOptions(acoustic_scale=0.1, beam=200.0, max_active=4000)
+# The wide search prunes almost nothing. It is for the few passages where the narrow one finds no path that fits.
+_NARROW = SearchOptions(acoustic_scale=0.1, beam=20.0, max_active=4000)
+_WIDE = replace(_NARROW, beam=200.0)
 _LEAST_KNOWN = 1 / 3  # The share of a passage's tokens that must be in the lexicon for its fit to mean anything.
 _LEAST_PHONES = 10  # Fewer may fit somewhere in any speech.
 _STRICTNESS = 0.6
@@ -72,9 +73,13 @@ class Search:
         self.features, self._scorer = model.acoustics.features(self.segments, self._first_pass if adapt else None)
 
     def force(self, index: int, min_fit: float) -> Forced:
+        forced = self._force(index, min_fit, _NARROW)
+        return forced if forced.fit >= max(min_fit, MIN_FIT) else self._force(index, min_fit, _WIDE)
+
+    def _force(self, index: int, min_fit: float, options: SearchOptions) -> Forced:
         passage, segment, graph = self.passages[index], self.segments[index], self._graphs[index]
         scores = self._scorer.scores(self.features[index]) if len(self.features[index]) else None
-        if not (graph and scores and (best := _best_path(graph, scores))):
+        if not (graph and scores and (best := _best_path(graph, scores, options))):
             return Forced(passage, segment, None, np.zeros(0), 0.0, [])
         path, shift = _traced(graph, passage.tokens, best), self._model.acoustics.frame_shift
         penalties = rank_penalties(scores, graph.timer.transitions.ids.pdf[best.alignment])
@@ -96,7 +101,7 @@ class Search:
         else:
             pause = self._model.vocabulary.silence_phones[:1]
             decoder = FillerDecoder(graph.first_decoder.graph, graph.timer.transitions, pause)
-            found = decoder.decode(self._scorer.scores(self.features[index]), _FORCED)
+            found = decoder.decode(self._scorer.scores(self.features[index]), _WIDE)
             if not (found and found[0].complete):
                 return []
             path, is_filler = _traced(graph, passage.tokens, found[0]), found[1]
@@ -133,7 +138,10 @@ class Search:
         return self._model.graphs.of_transcript(words) if has_room else None
 
     def _first_pass(self, utterances: Sequence[FrameScores]) -> list[np.ndarray | None]:
-        paths = (graph and _best_path(graph, scores) for graph, scores in zip(self._graphs, utterances, strict=False))
+        paths = (
+            graph and (_best_path(graph, scores, _NARROW) or _best_path(graph, scores, _WIDE))
+            for graph, scores in zip(self._graphs, utterances, strict=False)
+        )
         return [path.alignment if path else None for path in paths]
 
 
@@ -173,8 +181,8 @@ def _mean_word_fit(results: Sequence[Forced]) -> float:
     return 1 - float(np.concatenate(penalties).mean()) if penalties else 0.0
 
 
-def _best_path(graph: Graph, scores: FrameScores) -> BestPath | None:
-    path = graph.decoder.decode(scores, _FORCED) if scores.num_frames else None
+def _best_path(graph: Graph, scores: FrameScores, options: SearchOptions) -> BestPath | None:
+    path = graph.decoder.decode(scores, options) if scores.num_frames else None
     return path if path and path.complete else None
 
 
