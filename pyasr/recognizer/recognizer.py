@@ -15,10 +15,12 @@ from pyasr.recognizer import aligning, transcribing
 from pyasr.recognizer.fit import MIN_FIT
 from pyasr.recognizer.folder import MANIFEST, open_folder
 from pyasr.recognizer.graphs import Graph
+from pyasr.recognizer.mfa import open_mfa
 from pyasr.recognizer.model import Model
 from pyasr.recognizer.results import Alignment, Transcript
 from pyasr.recognizer.sound import Recording, Sound, as_recording
 from pyasr.recognizer.tokens import read_tokens
+from pyasr.system.mfa import is_mfa_model
 
 File = str | os.PathLike[str]
 
@@ -65,7 +67,7 @@ class Recognizer:
         lexicon: File | None = None,
         encoding: str | None = None,
     ) -> Self:
-        """Open a model folder.
+        """Open a model folder, or one of the Montreal Forced Aligner's models with its dictionary as `lexicon`.
 
         `lm` (ARPA) or `grammar` (JSGF, or a sentence on each line) replaces its language model. `lexicon` adds
         pronunciations. `encoding` is the code page of those files, if they are not Unicode.
@@ -139,7 +141,9 @@ class Recognizer:
 
 
 def open_model(path: Path, lexicon: Path | None, encoding: str | None) -> tuple[Model, list[str]]:
-    """A model with a user's pronunciations added, and the words of those."""
+    """A model with a user's pronunciations added, and the words of those. MFA's models have no others."""
+    if is_mfa_model(path):
+        return Model.of_folder(open_mfa(path, lexicon, encoding)), []
     model = Model.of_folder(open_folder(path))
     return model, model.vocabulary.extend(lexicon, encoding) if lexicon else []
 

@@ -1,0 +1,166 @@
+"""Models of the Montreal Forced Aligner: its own archives, and one of ours that is packed as it would be."""
+
+import gc
+import json
+import pickle
+import tempfile
+import zipfile
+
+import numpy as np
+import pytest
+
+from pyasr import InputError, Recognizer, read_table
+from pyasr.io.audio import read_audio
+from pyasr.io.symbols import read_symbols
+from pyasr.model.transitions import TRANSITIONS
+from pyasr.recognizer.mfa import open_mfa
+from pyasr.system.features import FeatureChain
+from tests.recognizer.helpers import joined, samples_of, save, text_of, times_of
+from tests.support import SHARED, call
+
+pytestmark = pytest.mark.filterwarnings("ignore::pyasr.InputWarning")
+
+
+@pytest.fixture
+def mfa():
+    if not (SHARED / "mfa-reference").is_dir():
+        pytest.skip("needs ../shared/mfa-reference beside the checkout")
+    return SHARED / "mfa-reference"
+
+
+@pytest.fixture
+def pack(kept, tmp_path):
+    """Packs the kept model, with changes to its meta file, its features and its files. None removes a file."""
+
+    def packed(meta=(), features=(), files=()):
+        acoustic = json.loads((kept / "model.json").read_text())["acoustic"]
+        options = {"sample_frequency": 8000, "high_frequency": 0, "uses_deltas": True}
+        options |= {f"splice_{name}": value for name, value in acoustic["splicing"].items()}
+        described = {"architecture": "gmm-hmm", "optional_silence_phone": "SIL", "oov_phone": "SPN"}
+        content = {name: (kept / name).read_bytes() for name in ("final.mdl", "final.alimdl", "tree", "phones.txt")}
+        content["lda.mat"] = (kept / "final.mat").read_bytes()
+        content["meta.json"] = json.dumps(described | {"features": options | dict(features)} | dict(meta))
+        with zipfile.ZipFile(tmp_path / "model.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, data in (content | dict(files)).items():
+                if data is not None:
+                    archive.writestr(f"any name/{name}", data)
+        return tmp_path / "model.zip"
+
+    return packed
+
+
+@pytest.mark.parametrize("has_mapping", [False, True])
+def test_an_archive_finds_the_true_times(pack, kept, sentences, has_mapping):
+    mapping = {"phone_mapping": read_symbols(kept / "phones.txt").ids}
+    archive = pack(mapping, files={"phones.txt": None}) if has_mapping else pack()
+    recognizer = pickle.loads(pickle.dumps(Recognizer.load(archive, lexicon=kept / "lexiconp.txt")))
+    samples, times = joined(sentences[:3])
+    assert np.abs(times_of(recognizer.align(samples, text_of(*sentences[:3]), 8000).words) - times).mean() < 0.025
+
+
+def test_a_converted_model_transcribes_with_a_grammar(pack, kept, sentences, tmp_path):
+    assert call("export-model", kept / "lexiconp.txt", pack(), tmp_path / "out") == 0
+    (tmp_path / "model.zip").unlink()
+    (tmp_path / "sentences.txt").write_text("\n".join(map(text_of, sentences[:5])))
+    recognizer = Recognizer.load(tmp_path / "out", grammar=tmp_path / "sentences.txt")
+    assert recognizer.transcribe(samples_of(sentences[2]), 8000).text == text_of(sentences[2])
+    with pytest.raises(InputError, match="give --lm or --grammar"):
+        Recognizer.load(tmp_path / "out").transcribe(samples_of(sentences[2]), 8000)
+
+
+def test_an_archive_can_be_adapted(pack, kept, sentences, tmp_path):
+    save(tmp_path / "in/a.wav", sentences[0]).with_suffix(".txt").write_text(text_of(sentences[0]))
+    assert call("adapt-model", f"--lexicon={kept}/lexiconp.txt", pack(), tmp_path / "in", tmp_path / "out") == 0
+    assert (tmp_path / "out/final.alimdl").read_bytes() != (kept / "final.alimdl").read_bytes()
+    assert call("align", tmp_path / "out", tmp_path / "in", tmp_path / "grids") == 0
+
+
+LAUGHS = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}]\n" for n in range(30))
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"features": {"use_pitch": True}}, "needs pitch features"),
+        ({"features": {"type": "plp"}}, "needs plp features"),
+        ({"features": {"frame_shift": "ten"}}, "frame_shift cannot be"),
+        ({"meta": {"architecture": "pynini"}}, "of the kind 'pynini'"),
+        ({"meta": {"phone_mapping": {"SIL": 1, "SPN": 2}}}, "phones that it lists are not"),
+        ({"meta": {"phones": ["a"]}, "files": {"phones.txt": None}}, "phones that it lists are not"),
+        ({"files": {"lda.mat": None}}, "dimensions"),
+        ({"files": {"tree": None}}, "has no tree"),
+        ({"files": {"final.mdl": b"\0B<Trans"}}, r"model\.zip: final\.mdl"),
+        ({"files": {"other/tree": b""}}, "more than one tree"),
+        ({"files": {"final.mdl": bytes(5_000_000)}}, "over 100 times"),
+        ({"files": {"meta.json": " " * 2_000_000}}, "the limit is"),
+        ({"files": {"meta.json": "[" * 100_000}}, "cannot be read"),
+        ({"files": {"meta.json": None, "meta.yaml": "!!python/object/apply:os.getpid []"}}, "cannot be read"),
+        ({"files": {"meta.json": None, "meta.yaml": LAUGHS + "features: {dither: *a30}"}}, "model.zip"),
+    ],
+)
+def test_what_cannot_be_used_is_refused_by_name(pack, kept, tmp_path, change, cause):
+    with pytest.raises(InputError, match=cause):
+        open_mfa(pack(**change), kept / "lexiconp.txt")
+    assert call("export-model", kept / "lexiconp.txt", tmp_path / "model.zip", tmp_path / "out") == 1
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_missing_or_foreign_dictionary_and_a_cut_off_zip_are_refused(pack, tmp_path):
+    (tmp_path / "other.dict").write_text("key K IY\n")
+    with pytest.raises(InputError, match="give its dictionary"):
+        Recognizer.load(archive := pack())
+    with pytest.raises(InputError, match=r"the model lacks \(K IY\)"):
+        Recognizer.load(archive, lexicon=tmp_path / "other.dict")
+    archive.write_bytes(archive.read_bytes()[:1000])
+    with pytest.raises(InputError, match="not a whole zip"):
+        Recognizer.load(archive, lexicon=tmp_path / "other.dict")
+
+
+def test_no_path_of_an_archive_is_written_and_nothing_is_left(pack, kept, tmp_path, monkeypatch):
+    (scratch := tmp_path / "a/b").mkdir(parents=True)
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    files = {"../../../escaped": b"x", "tree": None, "../../../tree": (kept / "tree").read_bytes()}
+    folder = open_mfa(pack(files=files), kept / "lexiconp.txt")
+    assert (folder.path / "tree").exists()
+    del folder
+    gc.collect()
+    assert sorted(path.name for path in tmp_path.rglob("*")) == ["a", "b", "model.zip"]
+
+
+@pytest.mark.parametrize(
+    ("name", "dictionary"),
+    [("mono_model", "test_mixed_format_dictionary.txt"), ("acoustic_g2p_output_model", "english_us_mfa_reduced.dict")],
+)
+def test_mfas_test_models_time_every_word(mfa, name, dictionary):
+    recognizer = Recognizer.load(mfa / f"{name}.zip", lexicon=mfa / "dictionaries" / dictionary)
+    text = (mfa / "speech/acoustic_corpus.lab").read_text()
+    words = recognizer.align(mfa / "speech/acoustic_corpus.flac", text).words
+    assert [word.text for word in words] == text.split()
+    assert (np.diff(times_of(words).ravel()) >= 0).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "word", "seen"),
+    [("mono_model", "hh ng", ["hh_B", "ng_E", "ng_I"]), ("dine_bizaad_navajo", "kw", ["kw_B"])],
+)
+def test_old_models_have_their_positions_in_the_order_they_were_trained_in(mfa, tmp_path, name, word, seen):
+    """Only phones that occurred have left their first probabilities, and English hh never ends a word."""
+    (tmp_path / "a.dict").write_text(f"word {word}\n")
+    folder = open_mfa(mfa / f"{name}.zip", tmp_path / "a.dict")
+    transitions, phones = folder.read("final.mdl", TRANSITIONS), read_symbols(folder.path / "phones.txt")
+    is_trained = np.abs(np.abs(np.exp(transitions.log_probs) - 0.5) - 0.25) > 1e-4
+    trained = phones.spell(np.unique(transitions.ids.phone[is_trained]).tolist())
+    assert [phone for phone in trained if phone[:-2] in word.split()] == seen
+
+
+def test_the_options_of_a_released_model_give_mfas_features(mfa, tmp_path):
+    with zipfile.ZipFile(mfa / "acoustic_g2p_output_model.zip") as archive:
+        archive.extractall(tmp_path)
+    unpacked = tmp_path / "acoustic_g2p_output_model"
+    meta = json.loads((mfa / "english/meta.json").read_text("utf-8"))
+    (unpacked / "meta.json").write_text(json.dumps(meta | {"features": meta["features"] | {"dither": 0}}))
+    (unpacked / "lda.mat").write_bytes((mfa / "english/lda.mat").read_bytes())
+    chain = FeatureChain.of_folder(open_mfa(unpacked, mfa / "dictionaries/english_us_mfa_reduced.dict"))
+    ((_, theirs),) = read_table(mfa / "english/mfccs.ark")
+    assert np.abs(chain.compute(read_audio(mfa / "speech/acoustic_corpus.flac").samples) - theirs).max() < 1e-3
+    assert chain.dim == 40
