@@ -115,6 +115,8 @@ def _chain(features: Mapping[str, Any], folder: Path) -> FeatureChain:
     """Real files claim deltas and use LDA, so only lda.mat tells which it is."""
     given = _scalars(features)
     values = _MFCC_DEFAULTS | {ours: given[name] for name, ours in _MFCC_NAMES.items() if name in given}
+    switches = (name for name, value in values.items() if type(getattr(MfccOptions, name)) is bool and value in (0, 1))
+    values = values | {name: bool(values[name]) for name in switches}
     cmvn = Cmvn(norm_means=bool(given.get("uses_cmvn", True)), least_frames=0.0)
     description = Features("mfcc", from_values(MfccOptions, values, "its features"), cmvn)
     if not (folder / PROJECTION).exists():

@@ -34,7 +34,7 @@ def pack(kept, tmp_path):
 
     def packed(meta=(), features=(), files=()):
         acoustic = json.loads((kept / "model.json").read_text())["acoustic"]
-        options = {"sample_frequency": 8000, "high_frequency": 0, "uses_deltas": True}
+        options = {"sample_frequency": 8000, "high_frequency": 0, "uses_deltas": True, "snip_edges": 1}
         options |= {f"splice_{name}": value for name, value in acoustic["splicing"].items()}
         described = {"architecture": "gmm-hmm", "optional_silence_phone": "SIL", "oov_phone": "SPN"}
         content = {name: (kept / name).read_bytes() for name in ("final.mdl", "final.alimdl", "tree", "phones.txt")}
