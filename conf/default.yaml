@@ -45,6 +45,14 @@ rescore:                      # train-lm, where the corpus brings text for a lar
   order: 4                    # 0 is no rescoring
   prune: 3.0e-8
 
+rnnlm:                        # nnet-train-lm on the same text, to rescore once more
+  stages: [chain]             # the last stages that it follows
+  width: 512
+  embedding: 256
+  epochs: 6
+  batch_words: 4096
+  dropout: 0.15
+
 train:                        # every GMM stage; see steps/lib/training.sh
   beam: 10.0
   retry_beam: 40.0

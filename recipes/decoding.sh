@@ -132,6 +132,7 @@ rescore_stage() {
       --word-ins-penalty="${conf[decode.word_ins_penalty]}" --mbr="${conf[decode.mbr]}" \
       "$dir/graph" "data/$set" "$dir/decode_${set}_${conf[rescore.order]}gram"
   done
+  rescore_with_rnnlm "$1"
 }
 
 # Gathers a stage that has been decoded, and perhaps rescored, into model/.
@@ -147,6 +148,10 @@ export_stage() {
     weights=$dir/decode_$(decoded_sets | sed -n 1p)_${conf[rescore.order]}gram/weights
     options+=(--rescore-lm=data/lm_rescore/compiled/lm.bin --rescore-weights="$weights")
     needs=(data/lm_rescore/compiled/.stamp "$weights")
+  fi
+  if uses_rnnlm "$1"; then
+    weights=$dir/decode_$(decoded_sets | sed -n 1p)_rnnlm/weights
+    options+=(--rnnlm=data/lm_rnn/rescore.nnet --rnnlm-weights="$weights") needs+=(data/lm_rnn/.stamp "$weights")
   fi
   # A task's folder is emptied first, so the export has one of its own, and model/ stays whole if it fails.
   [[ -f model/model.json ]] || remove_outputs .export

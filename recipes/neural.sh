@@ -3,6 +3,8 @@
 
 # shellcheck source=chain.sh
 source "$root/recipes/chain.sh"
+# shellcheck source=rnnlm.sh
+source "$root/recipes/rnnlm.sh"
 
 stage_dnn() { train_network dnn; }
 stage_tdnn() { train_network tdnn; }

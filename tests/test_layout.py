@@ -19,7 +19,7 @@ ROWS = [
     ["graph", "lattice", "transform", "g2p"],
     ["prepare"],
     ["search", "train", "nnet", "segment", "speech", "boundaries"],
-    ["chain", "system"],
+    ["rnnlm", "chain", "system"],
     ["recognizer", "report", "recipe"],
     ["cli"],
 ]

@@ -29,7 +29,7 @@ from pyasr.model.provenance import recorded_identity
 from pyasr.model.transitions import TRANSITIONS, TransitionModel
 from pyasr.recognizer.consistency import words_fit_graph
 from pyasr.recognizer.folder import LEXICON, TRAINING_STATS, LexiconSettings, write_manifest
-from pyasr.recognizer.rescoring import NGRAM
+from pyasr.recognizer.rescoring import NGRAM, RNNLM, load_rnnlm
 from pyasr.recognizer.vocabulary import phones_are_letters
 from pyasr.system.adaptation import FIRST_MODELS
 from pyasr.system.description import System, known
@@ -42,7 +42,16 @@ from pyasr.tree.tree import TREE
 
 _USUAL_SHARE = 0.01  # With more digital silence than this in training, a model has learnt it.
 # Files of an earlier model in the same folder, which a new one may not have.
-_OPTIONAL_FILES = ("final.*", "g2p-*.model", "unwarped.mdl", TRAINING_STATS, NGRAM, GMM_FOLDER, f"{GMM_FOLDER}/final.*")
+_OPTIONAL_FILES = (
+    "final.*",
+    "g2p-*.model",
+    "unwarped.mdl",
+    TRAINING_STATS,
+    NGRAM,
+    RNNLM,
+    GMM_FOLDER,
+    f"{GMM_FOLDER}/final.*",
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +71,7 @@ class Language:
     lexicon: Path | None = None
     sil_prob: float = Pauses.overall
     rescoring_lm: Path | None = None
+    rnnlm: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -105,6 +115,9 @@ def export_model(out: Path, exp: SystemFolder, training: Training, language: Lan
             write_object(staged / "HCLG.fst", CONST_FST, hclg)
         if language.rescoring_lm:
             write_compiled(staged / NGRAM, read_compiled(language.rescoring_lm, read_symbols(lang / "words.txt")))
+        if language.rnnlm:
+            load_rnnlm(language.rnnlm)  # This refuses any other kind of file.
+            copy_file(language.rnnlm, staged / RNNLM)
         write_lexicon(staged / LEXICON, entries)
         for folder, part in parts.items():
             if part.stats is not None:

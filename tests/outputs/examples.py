@@ -45,6 +45,7 @@ train-lm --has-ids --vocabulary=graph/words.txt data/train/text lm.arpa.gz
 train-g2p lexicon.txt g2p.model
 train-segmenter lexicon.txt data/train segmenter.mdl
 nnet-train --epochs=1 --width=8 --bottleneck=4 final.mdl feats.ark ali.ark final.nnet
+nnet-train-lm --epochs=1 --width=8 --embedding=4 --has-ids data/train/text rescore.nnet
 gmm-init-mono chain/topo 39 chain/final.mdl chain/tree
 compile-train-graphs --word-symbol-table=graph/words.txt chain/tree chain/final.mdl data/lang/L.fst data/train/text \
     chain/graphs.ark
@@ -116,6 +117,7 @@ WORDS = {
 WORDS |= {"--dim=40": "--dim=20", "--mix-up=4000": "--mix-up=500"}
 OPTIONS = {
     "plot": ["--duration=0.3"],
+    "nnet-train-lm": ["--epochs=1", "--width=8", "--embedding=4"],
     **{tool: ["--epochs=1", "--width=8", "--bottleneck=4"] for tool in ("nnet-train", "nnet-train-chain")},
     **{f"compute-{kind}": ["--sample-frequency=8000"] for kind in ("mfcc", "fbank", "spectrogram")},
 }

@@ -32,6 +32,8 @@ _OVERRIDDEN = {"mfcc": "compute-mfcc", "cmvn": "apply-cmvn", "delta": "add-delta
 @weights_option
 @option("--rescore-lm", None, "A larger language model to rescore with: ARPA, or from compile-lm.")
 @option("--rescore-weights", None, "The weights that were chosen with it.  [default: those of the graph's]")
+@option("--rnnlm", None, "A recurrent language model from nnet-train-lm, to interpolate with --rescore-lm.")
+@option("--rnnlm-weights", None, "The weights that were chosen with it.  [default: those of --rescore-lm]")
 @settings_options()
 def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **settings: Any) -> None:
     """Gather all that a trained model needs into one folder that can be moved.
@@ -60,19 +62,22 @@ def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **sett
         return
     if (data := given("data")) and not data.is_dir():
         raise InputError(f"--data={data} is not a folder")
-    if settings["rescore_weights"] and not settings["rescore_lm"]:
-        raise InputError("--rescore-weights needs --rescore-lm")
+    for name, needed in (("rescore-weights", "rescore-lm"), ("rnnlm", "rescore-lm"), ("rnnlm-weights", "rnnlm")):
+        if settings[name.replace("-", "_")] and not settings[needed.replace("-", "_")]:
+            raise InputError(f"--{name} needs --{needed}")
     exp = open_stage(path, lambda features: _with_source_options(features, data, settings))
     system = with_settings(exp.system, settings)
     system = replace(system, features=_with_overrides(system.features, settings), rescoring=())
     weights = Weights(system.search.lm_weight, system.search.word_ins_penalty)
-    if settings["rescore_lm"]:
-        weights = read_weights(settings["rescore_weights"]) if settings["rescore_weights"] else weights
-        system = replace(system, rescoring=(Rescoring("ngram", weights.lm_weight, weights.word_ins_penalty),))
+    for kind, model, own_weights in (("ngram", "rescore_lm", "rescore_weights"), ("rnnlm", "rnnlm", "rnnlm_weights")):
+        if settings[model]:
+            weights = read_weights(settings[own_weights]) if settings[own_weights] else weights
+            entry = Rescoring(kind, weights.lm_weight, weights.word_ins_penalty)
+            system = replace(system, rescoring=(*system.rescoring, entry))
 
     graph = given("graph", *(folder for folder in (path / "graph", path) if (folder / "HCLG.fst").exists()))
     training = Training(settings["cmvn_stats"] or of_data("cmvn.scp"), of_data("feats.scp"))
-    language = Language(lang, graph, given("lexicon", lang / "dict"), sil_prob, given("rescore_lm"))
+    language = Language(lang, graph, given("lexicon", lang / "dict"), sil_prob, given("rescore_lm"), given("rnnlm"))
     export_model(Path(model_dir), replace(exp, system=system), training, language)
     size = sum(file.stat().st_size for file in Path(model_dir).iterdir() if file.is_file())
     say(f"wrote {size / 1e6:.1f} MB to {model_dir}, with weight {weights.lm_weight:g}")

@@ -1,0 +1,55 @@
+"""The nnet-train-lm tool."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from pyasr.cli.command import option, say, take, tool
+from pyasr.cli.language._text import text_options
+from pyasr.cli.nnet._hardware import hardware_options, start_torch
+from pyasr.lm.corpus import read_sentences, read_vocabulary
+from pyasr.rnnlm.options import RnnlmOptions
+
+_DEFAULT = RnnlmOptions()
+
+
+@tool
+@option("--vocabulary", None, "A word list, lexicon or words.txt: the model has these words and no others.")
+@option("--width", _DEFAULT.width, "Units of the LSTM.", minimum=1, maximum=8192)
+@option("--embedding", _DEFAULT.embedding, "Numbers in the vector of a word.", minimum=1, maximum=8192)
+@option("--epochs", _DEFAULT.epochs, "Passes over the text.", minimum=1)
+@option("--batch-words", _DEFAULT.batch_words, "Words in a batch.", minimum=16, maximum=1_000_000)
+@option("--learning-rate", _DEFAULT.learning_rate, "Its peak, from which it falls to 0.", above=0, maximum=10)
+@option("--dropout", _DEFAULT.dropout, "Before and after the LSTM.", minimum=0, maximum=0.9)
+@option("--seed", _DEFAULT.seed, "Of the first weights and of all later chance.", minimum=0, maximum=2**31 - 1)
+@option("--checkpoint", None, "Save to this file after each epoch, and go on from it if it exists.")
+@hardware_options
+@text_options
+def main(
+    text: str, rnnlm_out: str, *, vocabulary: str | None, checkpoint: str | None, encoding: str | None, **settings: Any
+) -> None:
+    """Train a recurrent language model, for lattice-rescore-rnnlm.
+
+    TEXT has a sentence on each line, as for train-lm. rnnlm-perplexity measures the result on other text.
+
+    Example:
+      nnet-train-lm --vocabulary=data/lang/words.txt --has-ids data/train/text rescore.nnet
+    """
+    hardware, options = start_torch(settings), take(RnnlmOptions, settings)
+    from pyasr.rnnlm.network import write_rnnlm
+    from pyasr.rnnlm.training import RnnlmTrainer, number_text
+
+    words = read_vocabulary(vocabulary, encoding) if vocabulary else None
+    numbered = number_text(read_sentences(text, encoding, settings["has_ids"]), words)
+    trainer = RnnlmTrainer(numbered, options, hardware)
+    if checkpoint and Path(checkpoint).exists():
+        trainer.resume(Path(checkpoint))
+        say(f"going on after epoch {trainer.epoch}")
+    while trainer.epoch < options.epochs:
+        loss = trainer.train_epoch()
+        if checkpoint:
+            trainer.save(Path(checkpoint))
+        say(f"epoch {trainer.epoch} of {options.epochs}: perplexity {math.exp(min(loss, 700)):.1f} in training")
+    write_rnnlm(Path(rnnlm_out), trainer.network)
+    parameters = sum(parameter.numel() for parameter in trainer.network.parameters())
+    say(f"trained {parameters} parameters on {len(numbered.ids) - 1} words and sentence ends")

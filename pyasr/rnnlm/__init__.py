@@ -1,0 +1,1 @@
+"""The recurrent language model. All but `options` and `rescore` import PyTorch."""
