@@ -206,6 +206,7 @@ align:                        # the recipe align
 nnet:                         # every neural stage; see steps/train_nnet.sh and nnet-train
   gmm: sat                    # the stage whose tied states and alignments are learned: tri, lda or sat
   features: gmm               # that stage's own, or mfcc, or fbank
+  adaptation: ""              # ivector adds i-vectors to the features mfcc or fbank
   device: cpu
   precision: auto
   threads: ""                 # empty is as many as --nj

@@ -79,7 +79,7 @@ decode_mmi() {
 
 # usage: decode_step METHOD    Prints the step that decodes a system with that method of adaptation.
 decode_step() {
-  if [[ $1 == none ]]; then echo "$root/steps/decode.sh"; else echo "$root/steps/decode_$1.sh"; fi
+  if [[ $1 == none || $1 == ivector ]]; then echo "$root/steps/decode.sh"; else echo "$root/steps/decode_$1.sh"; fi
 }
 
 # usage: search_options METHOD [SECTION]    Fills `options` for that step. SECTION overrides keys of `decode`.

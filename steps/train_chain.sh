@@ -9,10 +9,13 @@
 #   --leaves N        the most pdfs
 #   --stride N        frames of features for each frame of scores
 #   --post-frames N   frames of the GMM for each frame of features
+#   --adaptation ivector   also give the network each utterance's i-vector, of --ivector-dim numbers
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
 # shellcheck source=lib/features.sh
 source "$root/steps/lib/features.sh"
+# shellcheck source=lib/ivectors.sh
+source "$root/steps/lib/ivectors.sh"
 
 features=fbank
 leaves=1200
@@ -91,7 +94,9 @@ keep_gmm() {
 need_files "$gmm/final.mdl" "$gmm/tree" "$lang/L.fst"
 need_counts leaves stride post_frames
 [[ ! $gmm -ef $dir ]] || die "$dir is the GMM's folder; name a new one for the network"
+need_choice adaptation none ivector
 guard_outputs "$dir"
+[[ $adaptation == ivector ]] || rm -f -- "$dir/final.ie" # An earlier network's would be taken for this one's.
 scratch=$dir/scratch archives=() delta_order=0
 [[ $features != mfcc ]] || delta_order=2
 [[ $features == fbank ]] || passed_on+=(--warp=0)
@@ -108,12 +113,13 @@ for kind in post graphs; do
   run_here "$dir/log/join_$kind.log" cat -- "${archives[@]/#/"$scratch/$kind."}" '|' dd of="$scratch/$kind" bs=1048576
 done
 
+add_ivectors "${archives[@]/#/"$scratch/feats."}"
 say "  each epoch is reported in $dir/log/train.log"
-run_jobs 1 "$dir/log/train.log" cat -- "${archives[@]/#/"$scratch/feats."}" '|' \
-  nnet-train-chain "${passed_on[@]}" --stride="$stride" --post-frames="$post_frames" --utt2uniq="$scratch/utt2uniq" \
-  --checkpoint="$scratch/checkpoint" \
+run_jobs 1 "$dir/log/train.log" "${reading[@]}" '|' \
+  nnet-train-chain "${passed_on[@]}" "${ivector_options[@]}" --stride="$stride" --post-frames="$post_frames" \
+  --utt2uniq="$scratch/utt2uniq" --checkpoint="$scratch/checkpoint" \
   "$dir/final.mdl" "ark:$scratch/graphs" ark:- "$gmm/final.mdl" "ark:$scratch/post" "$dir/final.nnet"
 show_skipped "$dir/log/train.log"
 say "  $(closing_line "$dir/log/train.log")"
-finish_system --scorer=chain --subsampling="$stride" --acoustic-scale=0.1 --lm-weight=10
+finish_system --adapts-by="$adaptation" --scorer=chain --subsampling="$stride" --acoustic-scale=0.1 --lm-weight=10
 rm -r -- "$scratch"

@@ -6,10 +6,13 @@
 #   --features gmm    the GMM's own, adapted if they are
 #              mfcc   DATA's features, with each speaker's mean subtracted and with deltas
 #              fbank  the same without deltas, for a DATA that has filter banks
+#   --adaptation ivector   also give the network each utterance's i-vector, of --ivector-dim numbers
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
 # shellcheck source=lib/features.sh
 source "$root/steps/lib/features.sh"
+# shellcheck source=lib/ivectors.sh
+source "$root/steps/lib/ivectors.sh"
 
 features=gmm
 parse_own_options 3 1000 "$@"
@@ -19,8 +22,11 @@ gmm=${arguments[1]} dir=${arguments[-1]} archives=() alignments=()
 need_files "$gmm/final.mdl" "$gmm/tree"
 [[ ! $gmm -ef $dir ]] || die "$dir is the GMM's folder; name a new one for the network"
 need_choice features gmm mfcc fbank
+need_choice adaptation none ivector
+[[ $adaptation,$features != ivector,gmm ]] || die "i-vectors take the place of the GMM's adaptation; choose the features mfcc or fbank"
 guard_outputs "$dir"
 rm -f -- "$dir"/{final.{mat,alimdl},fbank.conf} # An earlier network's, which would mislead Kaldi's steps.
+[[ $adaptation == ivector ]] || rm -f -- "$dir/final.ie"
 copy_present "$gmm" "$dir" final.mdl tree phones.txt
 own_features=(--data="${arguments[0]}" --source="$features" --cmvn-opts="--norm-means --norm-vars=false" --adapts-by=none)
 case $features in
@@ -47,11 +53,13 @@ for ((set = 1; set < ${#arguments[@]}; set += 2)); do
 done
 cat -- "${alignments[@]}" >"$dir/ali.gz"
 
+add_ivectors "${archives[@]}"
 say "  each epoch is reported in $dir/log/train.log"
-run_jobs 1 "$dir/log/train.log" cat -- "${archives[@]}" '|' \
-  nnet-train "${passed_on[@]}" --utt2uniq="$dir/utt2uniq" --checkpoint="$dir/checkpoint" \
+run_jobs 1 "$dir/log/train.log" "${reading[@]}" '|' \
+  nnet-train "${passed_on[@]}" "${ivector_options[@]}" --utt2uniq="$dir/utt2uniq" --checkpoint="$dir/checkpoint" \
   "$dir/final.mdl" ark:- "ark:$dir/ali.gz" "$dir/final.nnet"
 show_skipped "$dir/log/train.log"
 say "  $(closing_line "$dir/log/train.log")"
+[[ $adaptation == none ]] || adapts_by=$adaptation
 finish_system --scorer=nnet --adapts-by="$adapts_by"
 rm -f -- "${archives[@]}" "$dir"/{ali.gz,utt2uniq,checkpoint}

@@ -19,13 +19,17 @@ _TIME_MASK_FRAMES = 8
 
 @dataclass(frozen=True)
 class Frames:
-    """Utterance i is `lengths[i]` rows of `feats` and `pdfs`, from `starts[i]`."""
+    """Utterance i is `lengths[i]` rows of `feats` and `pdfs`, from `starts[i]`.
+
+    The last `ivector_dim` columns of `feats` are the utterance's i-vector, which augmentation leaves alone.
+    """
 
     keys: np.ndarray
     starts: np.ndarray
     lengths: np.ndarray
     feats: np.ndarray
     pdfs: np.ndarray
+    ivector_dim: int = 0
 
     def subset(self, chosen: np.ndarray) -> Self:
         return replace(self, keys=self.keys[chosen], starts=self.starts[chosen], lengths=self.lengths[chosen])

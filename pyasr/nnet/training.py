@@ -63,7 +63,9 @@ class BaseTrainer(abc.ABC):
             progress = (self.epoch + (index + 0.5) / len(batches)) / options.epochs
             tempos = (1 + options.tempo) ** rng.uniform(-1, 1, len(chunks))
             feats, labels = self._cut(self._frames, chunks, tempos)
-            outputs = self._outputs(self._perturb(feats, rng), options.dropout)
+            own = feats[:, :, : feats.shape[2] - self._frames.ivector_dim]
+            own[:] = self._perturb(own, rng)
+            outputs = self._outputs(feats, options.dropout)
             total += self._backpropagate(outputs, chunks, tempos, labels)
             if not math.isfinite(total):
                 raise diverged(self.epoch)

@@ -22,7 +22,7 @@ class Acoustics:
         system = folder.system
         self.chain, self.rate = chain, chain.rate
         self.frame_shift = chain.frame_shift * system.scorer.subsampling
-        self.adapter = None if system.adapts_by == "none" else Adapter(folder, chain, silence_phones)
+        self.adapter = None if system.adapts_by in ("none", "ivector") else Adapter(folder, chain, silence_phones)
         self.transitions = self.adapter.transitions if self.adapter else folder.read("final.mdl", TRANSITIONS)
         if system.identity not in ("", identity(self.transitions)):
             raise folder.damaged("final.mdl has another tree or phone set than its description says")

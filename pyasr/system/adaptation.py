@@ -18,13 +18,17 @@ from pyasr.search.viterbi import Decoder
 from pyasr.system.description import known
 from pyasr.system.features import FeatureChain, Utterance
 from pyasr.system.folder import SystemFolder
+from pyasr.system.scorers import IVECTOR_EXTRACTOR
 from pyasr.system.settings import Search
 from pyasr.transform.fmllr import FmllrEstimator, SpeakerTransform
 from pyasr.transform.vtln import Excerpt, cut_excerpt, estimate_warp
 from pyasr.transform.weights import SilenceWeights
 
-FIRST_MODELS = {"none": "final.mdl", "fmllr": "final.alimdl", "vtln": "unwarped.mdl"}
-"""For each method of adapting, the model of features that are not adapted yet."""
+FIRST_MODELS = {"none": "final.mdl", "fmllr": "final.alimdl", "vtln": "unwarped.mdl", "ivector": IVECTOR_EXTRACTOR}
+"""For each method of adapting, the model of features that are not adapted yet.
+
+i-vectors need no first pass, and so no Adapter: a network's scorer extracts them.
+"""
 
 Alignments = list[np.ndarray | None]
 """For each of a speaker's utterances, a transition id for each frame, or None where the search failed."""

@@ -10,8 +10,10 @@ from pyasr.kernels.scores import FrameScores, MatrixScores
 from pyasr.model.acoustic import ANY_MODEL
 from pyasr.nnet.extra import need_extra
 from pyasr.system.folder import SystemFolder
+from pyasr.transform.ivector import EXTRACTOR
 
 NETWORK = "final.nnet"
+IVECTOR_EXTRACTOR = "final.ie"
 GMM_FOLDER = "gmm"
 
 
@@ -50,7 +52,12 @@ def _load_network(folder: SystemFolder, device: str) -> Scorer:
     if folder.system.scorer.subsampling != (network.shape.stride if network.shape.is_chain else 1):
         raise folder.damaged(f"{NETWORK} has another frame rate than its description says")
     scorer = NeuralScorer(network, find_hardware(device))
-    return Scorer(network.shape.dim, network.shape.num_pdfs, lambda feats: MatrixScores(scorer.log_likelihoods(feats)))
+    extractor = folder.read(IVECTOR_EXTRACTOR, EXTRACTOR) if folder.system.adapts_by == "ivector" else None
+
+    def scores(feats: np.ndarray) -> FrameScores:
+        return MatrixScores(scorer.log_likelihoods(extractor.appended(feats) if extractor else feats))
+
+    return Scorer(network.shape.dim - (extractor.dim if extractor else 0), network.shape.num_pdfs, scores)
 
 
 SCORERS = {

@@ -49,7 +49,7 @@ def test_features_of_other_utterances_are_refused(trained, archives, tmp_path, c
     assert not list(tmp_path.iterdir())
 
 
-def test_a_network_on_filter_banks_becomes_a_model_that_transcribes_and_aligns(trained, tmp_path, monkeypatch):
+def test_a_network_with_ivectors_becomes_a_model_that_transcribes_and_aligns(trained, tmp_path, monkeypatch):
     data, exp, model = tmp_path / "train", tmp_path / "exp", tmp_path / "model"
     shutil.copytree(trained / "data/train", data)
     (tmp_path / "fbank.conf").write_text("--sample-frequency=8000\n")
@@ -57,6 +57,8 @@ def test_a_network_on_filter_banks_becomes_a_model_that_transcribes_and_aligns(t
     run(
         ROOT / "steps/train_nnet.sh",
         "--features=fbank",
+        "--adaptation=ivector",
+        "--ivector-dim=2",
         "--layers=[-3,3] {-3,3}",
         *TINY,
         data,
@@ -66,6 +68,8 @@ def test_a_network_on_filter_banks_becomes_a_model_that_transcribes_and_aligns(t
     options = [f"--data={data}", f"--graph={trained}/exp/tri/graph", "--acoustic-scale=0.1", "--lm-weight=10"]
     call("export-model", *options, trained / "data/lang", exp, model)
 
+    assert (model / "final.ie").exists()
+    assert not (model / "final.alimdl").exists()
     recognizer, said = Recognizer.load(model), read_keyed(trained / "data/test/text")
     audio = read_keyed(trained / "data/test/wav.scp")
     assert wer(said, {key: recognizer.transcribe(path).text for key, path in audio.items()}) < MOST_ERRORS

@@ -46,6 +46,8 @@ train-g2p lexicon.txt g2p.model
 train-segmenter lexicon.txt data/train segmenter.mdl
 nnet-train --epochs=1 --width=8 --bottleneck=4 final.mdl feats.ark ali.ark final.nnet
 nnet-train-lm --epochs=1 --width=8 --embedding=4 --has-ids data/train/text rescore.nnet
+ivector-train-ubm --num-gauss=4 --num-iters=2 feats.ark final.ubm
+ivector-train-extractor --ivector-dim=2 --num-iters=1 final.ubm feats.ark final.ie
 gmm-init-mono chain/topo 39 chain/final.mdl chain/tree
 compile-train-graphs --word-symbol-table=graph/words.txt chain/tree chain/final.mdl data/lang/L.fst data/train/text \
     chain/graphs.ark

@@ -1,6 +1,7 @@
 """What the tools that train a network have in common."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -49,6 +50,7 @@ def training_options(layers: str, width: int, bottleneck: int, stride_help: str,
         ),
         option("--distortion", default.distortion, "The size of a chunk's random affine error.", minimum=0, maximum=10),
         option("--seed", default.seed, "Of the first weights and of all later chance.", minimum=0, maximum=2**31 - 1),
+        option("--ivector-dim", 0, "The last features that are an i-vector, and are not perturbed.", minimum=0),
         option("--held-out", 0.02, "The share of utterances to measure on, and not train on.", above=0, maximum=0.5),
         option(
             "--utt2uniq", None, "Lines of 'copy original', so that an utterance is held out with its augmented copies."
@@ -76,7 +78,9 @@ def load_frames(
     """The network's shape, the frames to train on, and those that are held out."""
     folder, originals = Path(nnet_out).parent, read_keyed(settings["utt2uniq"]) if settings["utt2uniq"] else {}
     folder.mkdir(parents=True, exist_ok=True)
-    frames = store_frames(utterances, folder)
+    frames = replace(store_frames(utterances, folder), ivector_dim=settings["ivector_dim"])
+    if frames.ivector_dim >= frames.feats.shape[1]:
+        raise InputError(f"--ivector-dim={frames.ivector_dim} leaves none of the {frames.feats.shape[1]} features")
     shape = take(Shape, {**settings, "dim": frames.feats.shape[1], "num_pdfs": num_pdfs})
     return shape, *hold_out(frames, settings["held_out"], originals)
 
