@@ -12,9 +12,10 @@ import numpy as np
 from pyasr.speech.cues import cosines, decibels, moving_average
 
 _NUM_CEPSTRA = 9
-_FITTED = 500  # Each Gaussian is fitted to at most this many frames,
-_UNSURE = 40  # leaving out this many on its side of the rough edge.
+_MAX_EXAMPLES = 500  # Each Gaussian is fitted to at most this many frames,
+_UNSURE = 20  # leaving out this many on its side of the rough edge.
 _MAX_MOVE = 120
+_ADDED_VARIANCE = 2.0  # In dB squared. It lets a Gaussian cover sounds that differ a little from its few examples.
 # A word must not be lost for the sake of the pause after it, so a frame counts more for speech than it can against.
 _MIN_RATIO, _MAX_RATIO = -2.0, 8.0
 
@@ -34,12 +35,12 @@ class EdgeFinder:
 
     def start(self, previous_stop: int, start: int, stop: int) -> int:
         """The start of the speech that lies roughly from `start` to `stop`. There is none from `previous_stop` on."""
-        first, stop = max(previous_stop, start - _FITTED), min(stop, start + _FITTED)
+        first, stop = max(previous_stop, start - _MAX_EXAMPLES), min(stop, start + _MAX_EXAMPLES)
         return first + _find_onset(self._cepstra[first:stop], self.levels[first:stop], start - first)
 
     def stop(self, start: int, stop: int, next_start: int) -> int:
         """The same for its end."""
-        start, last = max(start, stop - _FITTED), min(next_start, stop + _FITTED)
+        start, last = max(start, stop - _MAX_EXAMPLES), min(next_start, stop + _MAX_EXAMPLES)
         return last - _find_onset(self._cepstra[start:last][::-1], self.levels[start:last][::-1], last - stop)
 
 
@@ -49,14 +50,14 @@ def _find_onset(cepstra: np.ndarray, levels: np.ndarray, rough: int) -> int:
     background = cepstra[: rough - min(_UNSURE, outside // 2)]
     speech = cepstra[rough + min(_UNSURE, inside // 4) :]
     first, last = rough - min(_MAX_MOVE, outside), rough + min(_MAX_MOVE, inside // 2)
-    ratios = _log_likelihoods(cepstra[first:last], speech, 2.0) - _log_likelihoods(cepstra[first:last], background, 0.1)
+    ratios = _log_likelihoods(cepstra[first:last], speech) - _log_likelihoods(cepstra[first:last], background)
     onset = first + int(np.append(0, np.cumsum(np.clip(ratios, _MIN_RATIO, _MAX_RATIO))).argmin())
     return onset - _missing_margin(levels, onset)
 
 
-def _log_likelihoods(frames: np.ndarray, examples: np.ndarray, added_variance: float) -> np.ndarray:
+def _log_likelihoods(frames: np.ndarray, examples: np.ndarray) -> np.ndarray:
     """Of `frames` under a full-covariance Gaussian that is fitted to `examples`, without the constant."""
-    covariance = np.cov(examples.T, bias=True) + added_variance * np.eye(frames.shape[1])
+    covariance = np.cov(examples.T, bias=True) + _ADDED_VARIANCE * np.eye(frames.shape[1])
     centred = frames - examples.mean(axis=0)
     return -0.5 * (np.linalg.slogdet(covariance)[1] + (centred @ np.linalg.inv(covariance) * centred).sum(axis=1))
 
