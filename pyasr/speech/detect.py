@@ -23,10 +23,12 @@ _FRAMES_PER_STEP = 2
 _FRAMES_PER_SECOND = _FRAMES_PER_STEP * STEPS_PER_SECOND
 _BLOCK_SECONDS = 60  # A long recording is scored this much at a time.
 
-_GAP_COST = 2.0  # In score times seconds: the evidence that it takes to make a gap, or to split one with speech.
+# In score times seconds.
+_GAP_COST = 2.0  # The evidence that it takes to make a gap, or to split one with speech.
+_MIN_EVIDENCE = 1.0  # Speech at either end of a recording splits no gap, but still needs this much.
 
 # In seconds.
-_MIN_GAP = 0.8  # A shorter gap stays with the speech around it, whatever it holds.
+_MIN_GAP = 1.0  # A shorter gap stays with the speech around it, whatever it holds.
 _SHORT_PAUSE = 2.0  # So does one up to this long if it is mostly quiet. It may have a breath or a click in it.
 _LONG_PAUSE = 4.0  # So does one up to this long if it has nothing but the speech's own background.
 _ONE_WORD = 2.0  # A recording this short may be one word on a level pitch, so it is dropped only if there is no doubt.
@@ -47,9 +49,14 @@ def find_speech(
     seconds = range(0, max(len(samples) // rate, 1), _BLOCK_SECONDS)
     blocks = list(map_over(lambda second: _analyse(samples, rate, model, second, second == seconds[-1]), seconds))
     scores, bands = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
-    rough = [(first * _FRAMES_PER_STEP, stop * _FRAMES_PER_STEP) for first, stop in _best_stretches(scores)]
-    if rough == [(0, len(bands))] or (len(samples) <= _ONE_WORD * rate and scores.max() > MIN_SCORE + 1):
+    best = _best_stretches(scores)
+    if best == [(0, len(scores))] or (len(samples) <= _ONE_WORD * rate and scores.max() > MIN_SCORE + 1):
         return [(0, len(samples))]
+    rough = [
+        (first * _FRAMES_PER_STEP, stop * _FRAMES_PER_STEP)
+        for first, stop in best
+        if scores[first:stop].sum() >= _MIN_EVIDENCE * STEPS_PER_SECOND
+    ]
     edges = EdgeFinder(bands)
     stretches = _with_pauses(_with_exact_edges(rough, edges), edges.levels)
     return [
@@ -94,9 +101,9 @@ def _with_exact_edges(rough: list[Range], edges: EdgeFinder) -> list[Range]:
     count, exact = len(edges.levels), []
     for index, (first, stop) in enumerate(rough):
         before, after = rough[index - 1][1] if index else 0, rough[index + 1][0] if rough[index + 1 :] else count
-        exact.append(
-            (first and edges.start(before, first, stop), edges.stop(first, stop, after) if stop < count else stop)
-        )
+        exact_first = edges.start(before, first, stop) if first > 0 else first
+        exact_stop = edges.stop(first, stop, after) if stop < count else stop
+        exact.append((exact_first, exact_stop))
     return [(first, stop) for first, stop in exact if first < stop]
 
 

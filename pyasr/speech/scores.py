@@ -18,8 +18,9 @@ def speech_scores(cues: Cues, log_ratios: np.ndarray | None) -> np.ndarray:
     from_model = np.zeros(len(cues.dips))
     if log_ratios is not None and len(log_ratios):
         from_model = log_ratios[np.arange(len(from_model)) * len(log_ratios) // len(from_model)] - _NEUTRAL_RATIO
-    is_word = moving_maximum(_word_scores(cues, from_model) > 0, 20)
-    return np.where(is_word, MAX_SCORE, np.clip(_running_speech_scores(cues, from_model), MIN_SCORE, MAX_SCORE))
+    words, running = _word_scores(cues, from_model), _running_speech_scores(cues, from_model)
+    # A word gets the highest score for long enough to pay for splitting a gap.
+    return np.where(moving_maximum(words, 20) > 0, MAX_SCORE, np.clip(np.maximum(words, running), MIN_SCORE, MAX_SCORE))
 
 
 def _running_speech_scores(cues: Cues, from_model: np.ndarray) -> np.ndarray:
