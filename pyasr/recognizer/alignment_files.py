@@ -1,7 +1,7 @@
-"""The folder that `align` writes: a file for each recording, and three lists for all of them."""
+"""The folder that `align` writes: a file for each recording, and lists for all of them."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from pyasr.annotation.transcript import with_tiers
@@ -12,6 +12,7 @@ from pyasr.recognizer import formats
 from pyasr.recognizer.corpus import Aligned
 
 _SUFFIXES = (".TextGrid", ".eaf", ".ctm", ".phones.ctm")
+_GUESSES = "guessed.dict"
 _CTM_DIGITS = 3
 
 
@@ -56,11 +57,15 @@ class AlignmentWriter:
             write_lines(self._folder / (key + suffix), lines)
         self._written.add(key)
 
-    def finish(self, keys: Iterable[str]) -> None:
+    def finish(self, keys: Iterable[str], guessed: Mapping[str, Sequence[str]]) -> None:
         """Write the lists, and remove what an earlier run wrote for those of `keys` that have no file now."""
         folder = self._folder
         remove_stale(*(folder / (key + suffix) for key in keys if key not in self._written for suffix in _SUFFIXES))
         write_lines(folder / "unknown_words.tsv", (tsv_line(*row) for row in self.unknown_words.most_common()))
+        if guessed:
+            write_lines(folder / _GUESSES, (f"{word}\t{' '.join(guessed[word])}" for word in sorted(guessed)))
+        else:
+            remove_stale(folder / _GUESSES)
         write_lines(folder / "misfits.tsv", self.misfits)
         write_lines(
             folder / "confidences.tsv", (line for _, lines in sorted(self._by_confidence.items()) for line in lines)

@@ -87,29 +87,37 @@ class Search:
         is_checkable = np.mean([not token.unknown for token in passage.tokens]) >= _LEAST_KNOWN
         counted = penalties.copy()
         for token, (start, end) in zip(passage.tokens, path.token_frames, strict=True):
+            if token.has_noise:
+                penalties[start:end] = 1
             if token.unknown:
-                counted[start:end], penalties[start:end] = not is_checkable, 1
+                counted[start:end] = 0 if is_checkable else penalties[start:end]
         return Forced(passage, segment, path, penalties, fit_of(counted, shift), poor_spans(counted, shift, min_fit))
 
     def split(self, index: int, forced: Forced) -> list[Passage]:
         """A passage in parts, with and without tokens, if it seems to hold untranscribed speech. Otherwise none."""
-        passage, graph, shift = self.passages[index], self._graphs[index], self._model.acoustics.frame_shift
-        if not (graph and len(self.features[index])):
-            return []
+        passage, shift = self.passages[index], self._model.acoustics.frame_shift
         if forced.path and forced.fits:
             path, is_filler = forced.path, np.zeros(len(forced.penalties), bool)
+        elif found := self.with_filler(index):
+            path, is_filler = found
         else:
-            pause = self._model.vocabulary.silence_phones[:1]
-            decoder = FillerDecoder(graph.first_decoder.graph, graph.timer.transitions, pause)
-            found = decoder.decode(self._scorer.scores(self.features[index]), _WIDE)
-            if not (found and found[0].complete):
-                return []
-            path, is_filler = _traced(graph, passage.tokens, found[0]), found[1]
-        frames = _with_unknown_words_cut(passage.tokens, path.token_frames, is_filler, shift)
+            return []
+        frames = _with_unknown_words_held(passage.tokens, path.token_frames, is_filler, shift)
         parts = self._around_fillers(index, frames, is_filler)
         phones = np.diff(path.spans).sum()
         is_credible = forced.fits or phones >= _LEAST_PHONES * sum(bool(part.tokens) for part in parts)
         return parts if len(parts) > 1 and is_credible else []
+
+    def with_filler(self, index: int) -> tuple[Path, np.ndarray] | None:
+        """The best path where any pause may hold untranscribed speech, and the frames that do."""
+        graph, pause = self._graphs[index], self._model.vocabulary.silence_phones[:1]
+        if not (graph and len(self.features[index])):
+            return None
+        decoder = FillerDecoder(graph.first_decoder.graph, graph.timer.transitions, pause)
+        found = decoder.decode(self._scorer.scores(self.features[index]), _WIDE)
+        return (
+            (_traced(graph, self.passages[index].tokens, found[0]), found[1]) if found and found[0].complete else None
+        )
 
     def _around_fillers(self, index: int, token_frames: np.ndarray, is_filler: np.ndarray) -> list[Passage]:
         passage, shift = self.passages[index], self._model.acoustics.frame_shift
@@ -168,7 +176,7 @@ def force_turn(model: Model, passages: Sequence[Passage], adapt: bool, min_fit: 
 
 
 def _mean_word_fit(results: Sequence[Forced]) -> float:
-    """Over the frames of the words that the lexicon has."""
+    """Over the frames of the words that are not said as noise."""
     if not all(one.path for one in results):
         return 0.0
     penalties = [
@@ -176,7 +184,7 @@ def _mean_word_fit(results: Sequence[Forced]) -> float:
         for one in results
         if one.path
         for token, (start, end) in zip(one.passage.tokens, one.path.token_frames, strict=True)
-        if not token.unknown
+        if not token.has_noise
     ]
     return 1 - float(np.concatenate(penalties).mean()) if penalties else 0.0
 
@@ -194,16 +202,29 @@ def _traced(graph: Graph, tokens: Sequence[Token], best: BestPath) -> Path:
     return Path(best.alignment, found.phones, np.append(found.starts, len(best.alignment)), spans)
 
 
-def _with_unknown_words_cut(
+def _with_unknown_words_held(
     tokens: Sequence[Token], token_frames: np.ndarray, is_filler: np.ndarray, frame_shift: float
 ) -> np.ndarray:
-    """The tokens' frames, after what an unknown word took beyond a likely length has been marked in `is_filler`."""
+    """The tokens' frames, with each unknown word of a likely length and next to another word.
+
+    Nothing says where such a word is, so it may have taken far too much, or strayed into untranscribed speech. What it
+    gives up is marked in `is_filler`.
+    """
     frames = token_frames.copy()
-    for index, (token, (start, end)) in enumerate(zip(tokens, token_frames, strict=True)):
-        longest = round((_UNKNOWN_WORD + _UNKNOWN_LETTER * len(token.written)) / frame_shift)
-        if token.unknown and end - start > longest:
-            kept = longest // 2
-            frames[index] = (end - kept, end) if index == 0 < len(tokens) - 1 else (start, start + kept)
-            is_filler[start:end] = True
-            is_filler[slice(*frames[index])] = False
+    for index in (index for index, token in enumerate(tokens) if token.unknown):
+        start, end = frames[index]
+        earliest = frames[index - 1, 1] if index else 0
+        latest = frames[index + 1, 0] if index + 1 < len(tokens) else len(is_filler)
+        longest = round((_UNKNOWN_WORD + _UNKNOWN_LETTER * len(tokens[index].written)) / frame_shift)
+        joins_last = index > 0 and not is_filler[earliest:start].any()
+        joins_next = index + 1 < len(tokens) and not is_filler[end:latest].any()
+        if end - start <= longest and (joins_last or joins_next or len(tokens) == 1):
+            continue
+        kept = min(end - start, longest // 2)
+        if index == 0 < len(tokens) - 1:
+            first = (end if joins_next else latest) - kept
+        else:
+            first = start if joins_last or index == 0 else earliest
+        frames[index] = first, first + kept
+        is_filler[start:end], is_filler[first : first + kept] = True, False
     return frames

@@ -10,11 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyasr.io.audio import Audio
 from pyasr.lattice.timing import aligned_words
+from pyasr.recognizer.forcing import Search
 from pyasr.recognizer.model import Model
 from pyasr.recognizer.passages import MARGIN, Passage, Utterance, in_turns
 from pyasr.recognizer.pauses import Segment
 from pyasr.recognizer.results import Interval
+from pyasr.recognizer.sound import Recording
 from pyasr.recognizer.tokens import words_of
 from pyasr.recognizer.workers import parallel_map
 from pyasr.scoring.wer import align
@@ -58,7 +61,34 @@ def locate(model: Model, utterance: Utterance, speech: Sequence[Segment]) -> lis
         if np.diff(inside).sum() > _LEAST_UNTRANSCRIBED:
             inside = inside[inside[:, 0] < inside[:, 1]]
             passages.append(Passage(recording, float(inside.min()), float(inside.max()), ()))
-    return [*passages, Passage(recording, start, speech[-1].end, tokens[first:])]
+    passages.append(Passage(recording, start, speech[-1].end, tokens[first:]))
+    stretches = _joined(speech)
+    return list(itertools.chain(*parallel_map(lambda one: _within_speech(model, one, stretches), passages)))
+
+
+def _joined(speech: Sequence[Segment]) -> np.ndarray:
+    """A row of start and end for each run of segments that touch."""
+    edges = np.array([(one.start, one.end) for one in speech]).ravel()
+    is_gap = edges[2::2] > edges[1:-1:2]
+    return edges[np.concatenate([[True], np.repeat(is_gap, 2), [True]])].reshape(-1, 2)
+
+
+def _within_speech(model: Model, passage: Passage, stretches: np.ndarray) -> list[Passage]:
+    """A passage that spans music or noise is cut there. Aligning its speech alone tells which words go where."""
+    recording, tokens = passage.recording, passage.tokens
+    parts = [(start, end) for start, end in np.clip(stretches, passage.start, passage.end).tolist() if start < end]
+    if len(parts) < 2 or not tokens:
+        return [Passage(recording, *part, tokens) for part in parts] or [passage]
+    pieces = [Passage(recording, *part, ()).segment(model).samples for part in parts]
+    audio = Audio(np.concatenate(pieces), recording.audio.rate)
+    search = Search(model, [Passage(Recording(recording.key, audio), 0, audio.duration, tokens)], adapt=False)
+    if not (found := search.with_filler(0)):
+        return [passage]
+    middles = found[0].token_frames.mean(axis=1) * model.acoustics.frame_shift * audio.rate
+    ends = np.searchsorted(middles, np.cumsum(list(map(len, pieces))[:-1])).tolist()
+    owned = (tokens[first:end] for first, end in itertools.pairwise([0, *ends, len(tokens)]))
+    cut = (Passage(recording, *part, own) for part, own in zip(parts, owned, strict=True))
+    return [one for one in cut if one.tokens or one.end - one.start > 2 * MARGIN]
 
 
 def _recognise(model: Model, utterance: Utterance, speech: Sequence[Segment]) -> tuple[list[Interval], np.ndarray]:

@@ -45,7 +45,7 @@ class Transcript:
 
 @dataclass(frozen=True)
 class Alignment(Transcript):
-    """Pauses are the gaps. `unknown_words` were not in the lexicon, and were aligned as noise."""
+    """Pauses are the gaps. `unknown_words` were not in the lexicon, and were guessed or aligned as noise."""
 
     phones: tuple[Interval, ...]
     unknown_words: tuple[str, ...]

@@ -28,7 +28,7 @@ def main(model: str, in_dir: str, out_dir: str, *, format: str, lexicon: str | N
     IN-DIR is a folder of audio with a transcript for each file (.txt, .lab, .TextGrid, .eaf, .srt or .vtt) in ordinary
     writing, and its sub-folders are speakers. It may also be a table or a data directory. A TextGrid or EAF file comes
     back with tiers added. OUT-DIR also gets confidences.tsv, unknown_words.tsv and misfits.tsv, which lists the
-    passages where transcript and audio disagree.
+    passages where transcript and audio disagree. Pronunciations that had to be guessed are in guessed.dict.
 
     MODEL may be the zip of one of the Montreal Forced Aligner's models, with its dictionary as --lexicon.
 
@@ -50,10 +50,11 @@ def main(model: str, in_dir: str, out_dir: str, *, format: str, lexicon: str | N
                     if not options.keep_misfits:
                         _report_gaps(result)
                     writer.write(result)
-        writer.finish(entry.recording.key for entry in entries)
-        if unknown := writer.unknown_words:
-            shown = " ".join(word for word, _ in unknown.most_common(_WORDS_SHOWN))
-            note(f"unknown words, which --lexicon can add: {shown}" + " ..." * (len(unknown) > _WORDS_SHOWN))
+        guessed, unknown = opened.vocabulary.guessed, writer.unknown_words
+        writer.finish((entry.recording.key for entry in entries), guessed)
+        if noises := [word for word, _ in unknown.most_common() if word not in guessed]:
+            shown = " ".join(noises[:_WORDS_SHOWN]) + " ..." * (len(noises) > _WORDS_SHOWN)
+            note(f"unknown words, which --lexicon can add: {shown}")
         tally.detail = f"{len(unknown)} unknown words and {len(writer.misfits)} misfits are listed in {out_dir}"
 
 
