@@ -8,7 +8,7 @@ that in the denominator. Numerator paths are not weighted by P, so F exceeds the
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 import torch
@@ -19,26 +19,30 @@ from pyasr.chain.numerator import Numerator, chunk_posteriors
 from pyasr.kernels.denominator import BatchedDenominator
 
 _LANES = 16
+_MANY_SKIPPED = 0.05
 # Adding a number to all of a frame's outputs does not change F. A small penalty on their squares keeps them near 0.
 OUTPUT_L2 = 5e-5
 
 
 @dataclass(frozen=True)
 class Totals:
-    """Sums over `frames` frames: F, and the second output's log-probability of the numerator's posteriors."""
+    """Sums over `frames` frames: F, and the second output's cross-entropy with the numerator's posteriors.
+
+    `skipped` more frames were in chunks whose numerator has no path.
+    """
 
     objective: float = 0.0
     cross_entropy: float = 0.0
     frames: int = 0
+    skipped: int = 0
 
     def __add__(self, other: "Totals") -> "Totals":
-        return Totals(
-            self.objective + other.objective, self.cross_entropy + other.cross_entropy, self.frames + other.frames
-        )
+        return Totals(*(mine + others for mine, others in zip(astuple(self), astuple(other), strict=True)))
 
     def __str__(self) -> str:
-        frames = max(self.frames, 1)
-        return f"objective {self.objective / frames:.3f} and cross-entropy {self.cross_entropy / frames:.3f}"
+        frames, share = max(self.frames, 1), self.skipped / max(self.frames + self.skipped, 1)
+        line = f"objective {self.objective / frames:.3f} and cross-entropy {self.cross_entropy / frames:.3f}"
+        return line + f"; {share:.0%} of the frames have no path, so raise --tolerance" * (share > _MANY_SKIPPED)
 
 
 class Objective:
@@ -78,7 +82,8 @@ class Objective:
         torch.mul(xent_gradient, self._xent_weight / max(frames, 1), out=xent_part)
         for chunk, length in enumerate(lengths.tolist()):
             gradient[chunk, length:] = 0
-        return Totals(log_numerator - log_denominators.sum().item(), cross_entropy, frames), gradient
+        objective = log_numerator - log_denominators.sum().item()
+        return Totals(objective, cross_entropy, frames, sum(map(len, times)) - frames), gradient
 
     def denominator(self, scores: Tensor, lengths: np.ndarray) -> tuple[Tensor, Tensor]:
         """Each chunk's log total, and the posteriors of pdfs in the shape of `scores`."""

@@ -153,7 +153,8 @@ def test_the_gradient_is_that_of_the_objective():
         return np.sum(list(terms(values)), 0) @ [-1, xent_weight, OUTPUT_L2] / 6
 
     assert (totals.objective, totals.cross_entropy) == pytest.approx(np.sum(list(terms(outputs)), 0)[:2], abs=1e-4)
-    assert totals.frames == 6
+    assert (totals.frames, totals.skipped) == (6, 2)
+    assert "25% of the frames have no path" in str(totals + totals)
     for direction in np.random.default_rng(1).normal(size=(8, *outputs.shape)):
         slope = (loss(outputs + 1e-5 * direction) - loss(outputs - 1e-5 * direction)) / 2e-5
         assert (gradient.numpy() * direction).sum() == pytest.approx(slope, abs=3e-6)
