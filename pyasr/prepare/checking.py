@@ -38,8 +38,9 @@ def check_sets(
             data, rates = check_audio(read.data, problems, reading)
             sets[name] = CheckedSet(data, rates, problems.lost - lost_before, read.origins)
     check_rates((checked.rates for checked in sets.values()), problems)
-    transcripts = [text for checked in sets.values() for text in checked.data.files.get("text", {}).values()]
-    vocabulary = load_vocabulary(options, transcripts, problems)
+    written = {name: list(checked.data.files.get("text", {}).values()) for name, checked in sets.items()}
+    of_test = written.pop("test", [])
+    vocabulary = load_vocabulary(options, [text for own in written.values() for text in own], problems, of_test)
     for name, checked in sets.items():
         if {"wav.scp", "text"} <= checked.data.files.keys():
             texts = respelled(checked.data, vocabulary).files["text"]

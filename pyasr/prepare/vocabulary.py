@@ -97,8 +97,13 @@ class Language(NamedTuple):
     settings: Settings
 
 
-def load_vocabulary(options: VocabularyOptions, transcripts: Sequence[str], problems: Problems) -> Vocabulary:
-    """Read the user's files for a corpus with these `transcripts`, as written. Errors go into `problems`."""
+def load_vocabulary(
+    options: VocabularyOptions, transcripts: Sequence[str], problems: Problems, test_transcripts: Sequence[str] = ()
+) -> Vocabulary:
+    """Read the user's files for a corpus with these `transcripts`, as written. Errors go into `problems`.
+
+    `test_transcripts` have no say in the rules of spelling. What the rules do to them is only noted.
+    """
     spelling, lexicon = Spelling(), None
     lm_files: dict[str, Content] = {}
     lm_words: set[str] = set()
@@ -112,7 +117,7 @@ def load_vocabulary(options: VocabularyOptions, transcripts: Sequence[str], prob
             lexicon = load_lexicon(Path(options.lexicon), options.encoding, rules, problems)
     finder = WordFinder(spelling, dict.fromkeys(entry.word for entry in lexicon or []))
     if options.normalize:
-        note_respellings(finder, transcripts, problems)
+        note_respellings(finder, [*transcripts, *test_transcripts], problems)
     with problems.catching():
         lm_files, lm_words, to_guess = _load_language_model(options, finder, [entry.word for entry in lexicon or []])
     return Vocabulary(options, finder, lexicon, lm_files, lm_words, to_guess)

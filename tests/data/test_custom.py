@@ -119,3 +119,12 @@ def test_sizes_grow_with_the_data_and_are_kaldis_at_five_hours():
 def test_the_rate_is_one_that_most_of_the_audio_reaches():
     rates = [{8000: 1, 48000: 9}, {8000: 3, 48000: 7}, {11025: 1}]
     assert [choose_rate(seconds) for seconds in rates] == [16000, 8000, 11025]
+
+
+def test_a_given_test_set_has_no_say_in_the_rules_of_spelling(corpus, tmp_path):
+    record(tmp_path / "new/1.wav")
+    write(tmp_path / "new/1.txt", "ka:t ta:k")
+    prepare(corpus, "--test=new")
+    assert read_keyed(tmp_path / "out/test/text") == {"1": "ka t ta k"}
+    prepare("new", "--hold-out=false")
+    assert read_keyed(tmp_path / "out/train/text") == {"1": "ka:t ta:k"}
