@@ -6,10 +6,12 @@ MUSIC is a folder of instrumental music, such as that of Debian's asterisk-moh-o
 
   whole      how many of the set's utterances are left exactly as they are, and what the detection costs
   between    WER of twelve sentences of a speaker with ten seconds of music, noise or zeros before each and at the end
+  undetected the same with detection switched off
   nothing    words in recordings that have no speech
   degraded   in poor conditions, how many words that are recognised rightly without detection lie outside its segments
 """
 
+import functools
 import itertools
 import sys
 import time
@@ -31,7 +33,7 @@ from pyasr.recognizer.sound import Recording
 from pyasr.scoring.wer import align
 from tests.speech.sounds import SOUNDS, at_level
 
-SPEAKERS, SENTENCES, GAP_SECONDS, DEGRADED_UTTERANCES = 6, 12, 10, 30
+SPEECH_SECONDS, SENTENCES, GAP_SECONDS, DEGRADED_UTTERANCES = 180, 12, 10, 30
 NOISES = ("white", "pink", "brown", "hum", "clicks")
 
 
@@ -73,31 +75,36 @@ class Bench:
         print(f"  {len(self.files) - len(changed)} of {len(self.files)} are whole", *changed[:10], sep="; ")
         print(f"  {1000 * cpu / seconds:.1f} CPU ms for each second of audio")
 
-    def between(self):
-        references, found = [], {}
-        for speaker in sorted(set(self.speakers.values()))[:SPEAKERS]:
+    def groups(self):
+        """Each speaker's first sentences and their text, until there is enough speech."""
+        seconds = 0
+        for speaker in sorted(set(self.speakers.values())):
             keys = [key for key in self.files if self.speakers[key] == speaker][:SENTENCES]
             sentences = [self.read(self.files[key]) for key in keys]
-            references.append(" ".join(self.text[key] for key in keys))
-            speech = np.concatenate(sentences)
-            found.setdefault("the sentences alone", []).append(self.transcribe(speech, find_speech=False).text)
-            for level in (-20, 0, 10):
-                parts = []
-                for index, sentence in enumerate([*sentences, speech[:0]]):
-                    kind = (("music", "music", "chords")[index // 3 % 3], self.random.choice(NOISES), "zeros")[
-                        index % 3
-                    ]
-                    parts += [at_level(self.sound(kind, GAP_SECONDS * self.rate), speech, level), sentence]
-                found.setdefault(f"sounds at {level:+} dB", []).append(self.transcribe(np.concatenate(parts)).text)
-                if level == 0 and "without" in sys.argv:
-                    heard = self.transcribe(np.concatenate(parts), find_speech=False).text
-                    found.setdefault("sounds at +0 dB, without detection", []).append(heard)
-        for name, hypotheses in found.items():
-            each = " ".join(f"{100 * wer(*pair):.1f}" for pair in zip(references, hypotheses, strict=True))
-            print(f"  {name}: {100 * wer(references, hypotheses):.2f}% WER; by speaker {each}")
+            yield sentences, " ".join(self.text[key] for key in keys)
+            if (seconds := seconds + sum(map(len, sentences)) / self.rate) > SPEECH_SECONDS:
+                return
 
-    def without(self):
-        """Makes `between` also decode everything, which is slow."""
+    def interrupted(self, sentences, level):
+        speech, parts = np.concatenate(sentences), []
+        for index, sentence in enumerate([*sentences, speech[:0]]):
+            kind = (("music", "music", "chords")[index // 3 % 3], self.random.choice(NOISES), "zeros")[index % 3]
+            parts += [at_level(self.sound(kind, GAP_SECONDS * self.rate), speech, level), sentence]
+        return np.concatenate(parts)
+
+    def score(self, name, join, find_speech):
+        pairs = [(text, self.transcribe(join(group), find_speech=find_speech).text) for group, text in self.groups()]
+        each = " ".join(f"{100 * wer(*pair):.1f}" for pair in pairs)
+        words = sum(len(text.split()) for text, _ in pairs)
+        print(f"  {name}: {100 * wer(*zip(*pairs, strict=True)):.2f}% WER of {words} words; by speaker {each}")
+
+    def between(self):
+        self.score("the sentences alone", np.concatenate, False)
+        for level in (-20, 0, 10):
+            self.score(f"sounds at {level:+} dB", functools.partial(self.interrupted, level=level), True)
+
+    def undetected(self):
+        self.score("sounds at +0 dB", functools.partial(self.interrupted, level=0), False)
 
     def nothing(self):
         speech = self.read(next(iter(self.files.values())))

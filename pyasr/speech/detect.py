@@ -26,6 +26,8 @@ _BLOCK_SECONDS = 60  # A long recording is scored this much at a time.
 # In score times seconds.
 _GAP_COST = 2.0  # The evidence that it takes to make a gap, or to split one with speech.
 _MIN_EVIDENCE = 1.0  # Speech at either end of a recording splits no gap, but still needs this much.
+_SURE_EVIDENCE = -8.0  # A gap is beyond doubt below this,
+_SURE_SCORE = -3.0  # or if its mean score is below this.
 
 # In seconds.
 _MIN_GAP = 1.0  # A shorter gap stays with the speech around it, whatever it holds.
@@ -49,14 +51,9 @@ def find_speech(
     seconds = range(0, max(len(samples) // rate, 1), _BLOCK_SECONDS)
     blocks = list(map_over(lambda second: _analyse(samples, rate, model, second, second == seconds[-1]), seconds))
     scores, bands = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
-    best = _best_stretches(scores)
-    if best == [(0, len(scores))] or (len(samples) <= _ONE_WORD * rate and scores.max() > MIN_SCORE + 1):
+    rough = [(first * _FRAMES_PER_STEP, stop * _FRAMES_PER_STEP) for first, stop in _rough_stretches(scores)]
+    if rough == [(0, len(bands))] or (len(samples) <= _ONE_WORD * rate and scores.max() > MIN_SCORE + 1):
         return [(0, len(samples))]
-    rough = [
-        (first * _FRAMES_PER_STEP, stop * _FRAMES_PER_STEP)
-        for first, stop in best
-        if scores[first:stop].sum() >= _MIN_EVIDENCE * STEPS_PER_SECOND
-    ]
     edges = EdgeFinder(bands)
     stretches = _with_pauses(_with_exact_edges(rough, edges), edges.levels)
     return [
@@ -80,6 +77,19 @@ def _analyse(
     skipped = (second - first) * STEPS_PER_SECOND
     stop = len(scores) if is_last else skipped + _BLOCK_SECONDS * STEPS_PER_SECOND
     return scores[skipped:stop], bands[skipped * _FRAMES_PER_STEP : stop * _FRAMES_PER_STEP]
+
+
+def _rough_stretches(scores: np.ndarray) -> list[Range]:
+    """In steps. Losing a word is worse than gaining one, so a short gap that is in doubt counts as speech."""
+
+    def is_in_doubt(before: Range, after: Range) -> bool:
+        gap = scores[before[1] : after[0]]
+        return gap.sum() >= max(_SURE_SCORE * len(gap), _SURE_EVIDENCE * STEPS_PER_SECOND)
+
+    if (best := _best_stretches(scores)) == [(0, len(scores))]:
+        return best
+    evident = [one for one in best if scores[slice(*one)].sum() >= _MIN_EVIDENCE * STEPS_PER_SECOND]
+    return _close_gaps(evident, len(scores), is_in_doubt)
 
 
 def _best_stretches(scores: np.ndarray) -> list[Range]:
@@ -108,13 +118,18 @@ def _with_exact_edges(rough: list[Range], edges: EdgeFinder) -> list[Range]:
 
 
 def _with_pauses(stretches: list[Range], levels: np.ndarray) -> list[Range]:
-    """Close the gaps that are only pauses, including those at the two ends."""
-    if not stretches:
-        return []
-    joined = [(0, 0)]
-    for before, after in itertools.pairwise([(0, 0), *stretches, (len(levels), len(levels))]):
+    def is_pause(before: Range, after: Range) -> bool:
         speech = np.concatenate([levels[slice(*before)][-_NEARBY_FRAMES:], levels[slice(*after)][:_NEARBY_FRAMES]])
-        if _is_pause(levels[before[1] : after[0]], speech):
+        return _is_pause(levels[before[1] : after[0]], speech)
+
+    return _close_gaps(stretches, len(levels), is_pause) if stretches else []
+
+
+def _close_gaps(stretches: list[Range], length: int, should_close: Callable[[Range, Range], bool]) -> list[Range]:
+    """Join the neighbours that `should_close` chooses. The two ends of the recording count as empty stretches."""
+    joined = [(0, 0)]
+    for before, after in itertools.pairwise([(0, 0), *stretches, (length, length)]):
+        if should_close(before, after):
             joined[-1] = (joined[-1][0], after[1])
         else:
             joined.append(after)

@@ -82,6 +82,23 @@ def test_any_length_gives_ranges_within_the_recording(length):
         assert find_speech(samples, RATE) in ([], [(0, len(samples))])
 
 
+@pytest.mark.parametrize(
+    ("runs", "expected"),
+    [
+        ([(8, 1), (-4, 1), (8, 1)], [(0, 1), (2, 3)]),
+        ([(8, 1), (-2, 3), (8, 1)], [(0, 5)]),
+        ([(8, 1), (-2, 5), (8, 1)], [(0, 1), (6, 7)]),
+        ([(0.5, 1), (-4, 5), (8, 1)], [(6, 7)]),
+    ],
+    ids=["a sure gap", "a doubtful gap", "a long doubtful gap", "doubtful speech at the start"],
+)
+def test_doubt_is_settled_by_length_and_by_score(runs, expected):
+    scores = np.concatenate([np.full(seconds * detect.STEPS_PER_SECOND, score) for score, seconds in runs])
+    assert detect._rough_stretches(scores) == [
+        tuple(detect.STEPS_PER_SECOND * time for time in one) for one in expected
+    ]
+
+
 def test_the_search_finds_the_best_labelling():
     def total(labels, scores):
         gaps = sum(not label for label, _ in itertools.groupby(labels))
