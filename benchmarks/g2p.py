@@ -51,13 +51,12 @@ def load(name):
 
 
 def split(lexicon, num_words, folder):
-    """Write the lexicon to train on and the held-out words, and return the test and development words."""
+    """Write the lexicon to train on, and return the test and development words."""
     words = sorted(lexicon, key=lambda word: hashlib.sha256(word.encode()).digest())
     tenth, held_out = len(words) // 10, len(words) * 3 // 20
     test, dev, train = words[:tenth][:12000], words[tenth:held_out][:4000], sorted(words[held_out:][:num_words])
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "train.txt").write_text("".join(f"{w}\t{phones}\n" for w in train for phones in lexicon[w]), "utf-8")
-    (folder / "words.txt").write_text("".join(f"{word}\n" for word in test + dev), "utf-8")
     return test, dev
 
 
@@ -71,11 +70,12 @@ def measure(command, log):
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
-def run(name, train, guess, folder):
+def run(name, train, guess, words, folder):
+    (folder / "words.txt").write_text("".join(f"{word}\n" for word in words), "utf-8")
     model, log = folder / f"{name}.model", folder / f"{name}.log"
     seconds, megabytes = measure([*train, folder / "train.txt", model], log)
-    guessing, _ = measure([*guess, model, folder / "words.txt", folder / f"{name}.txt"], log)
-    costs = f"trains in {seconds:.0f} CPU s and {megabytes:.0f} MB, guesses in {guessing:.0f} CPU s"
+    measure([*guess, model, folder / "words.txt", folder / f"{name}.txt"], log)
+    costs = f"trains in {seconds:.0f} CPU s and {megabytes:.0f} MB"
     (folder / f"{name}.json").write_text(json.dumps(costs))
 
 
@@ -95,10 +95,11 @@ def main():
     for choice in arguments.lexicons:
         name, _, size = choice.partition(":")
         lexicon, folder = load(name), arguments.work / f"{Path(name).stem}-{size or 'all'}"
-        words = split(lexicon, int(size) if size else None, folder)[arguments.dev]
+        test, dev = split(lexicon, int(size) if size else None, folder)
+        words, peer = dev if arguments.dev else test, [sys.executable, "-c", PEER]
         if not (folder / "phonetisaurus.json").exists():
-            run("phonetisaurus", [sys.executable, "-c", PEER, "train"], [sys.executable, "-c", PEER, "guess"], folder)
-        run("pyasr", [BIN / "train-g2p"], [BIN / "g2p"], folder)
+            run("phonetisaurus", [*peer, "train"], [*peer, "guess"], test + dev, folder)
+        run("pyasr", [BIN / "train-g2p"], [BIN / "g2p"], words, folder)
         print(f"{folder.name}: {len(words)} words")
         ours, theirs = (wrong_words(system, words, lexicon, folder) for system in ("pyasr", "phonetisaurus"))
         gain, error = len(theirs) - len(ours), math.sqrt(len(ours ^ theirs))

@@ -80,7 +80,7 @@ class Guesser:
 
     def _train(self) -> G2pModel:
         if len(self._lexicon) > _SLOW_WORDS:
-            note("learning from the lexicon how to pronounce missing words; this takes up to a minute, once")
+            note("learning from the lexicon how to pronounce missing words; this takes a minute or so, once")
         return train_g2p(self._lexicon)[0]
 
 

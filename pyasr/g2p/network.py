@@ -12,7 +12,9 @@ import numpy as np
 _LETTERS_BEHIND, _LETTERS_AHEAD, _CHUNKS_BEHIND = 4, 6, 4
 NUM_INPUTS = _LETTERS_BEHIND + 1 + _LETTERS_AHEAD + _CHUNKS_BEHIND
 _EMBEDDING, _HIDDEN = 16, 192
-_SMALLEST_BATCH, _LARGEST_BATCH, _EPOCHS, _MAX_STEPS = 32, 256, 10, 4000
+_SMALLEST_BATCH, _LARGEST_BATCH = 32, 256
+# A small lexicon gets ten passes, and a large one two, as far as these numbers of steps allow.
+_MOST_EPOCHS, _LEAST_EPOCHS, _USUAL_STEPS, _MOST_STEPS = 10, 2, 3000, 7000
 _LEARNING_RATE, _DROPOUT = 0.006, 0.1
 
 
@@ -44,7 +46,7 @@ def chunk_log_probs(network: Network, inputs: np.ndarray, chunks: np.ndarray) ->
 
 
 def train_network(inputs: np.ndarray, chunks: np.ndarray, num_letters: int, num_chunks: int) -> Network:
-    """Minimize the cross-entropy with Adam. The number of steps is capped, so a large lexicon takes no longer."""
+    """Minimize the cross-entropy with Adam."""
     random = np.random.default_rng(0)
     sizes = [NUM_INPUTS * _EMBEDDING, _HIDDEN, _HIDDEN, num_chunks]
     network = Network(
@@ -55,7 +57,7 @@ def train_network(inputs: np.ndarray, chunks: np.ndarray, num_letters: int, num_
     means, squares = ([np.zeros_like(values) for values in parameters] for _ in range(2))
     size = min(max(len(chunks) // 200, _SMALLEST_BATCH), _LARGEST_BATCH)
     steps_per_epoch = -(-len(chunks) // size)
-    num_steps = min(_EPOCHS * steps_per_epoch, _MAX_STEPS)
+    num_steps = min(_MOST_EPOCHS * steps_per_epoch, max(_USUAL_STEPS, _LEAST_EPOCHS * steps_per_epoch), _MOST_STEPS)
     dropout = random if num_steps > 3 * steps_per_epoch else None  # Few passes cannot overfit.
     epochs = (random.permutation(len(chunks)) for _ in itertools.count())
     batches = (order[start : start + size] for order in epochs for start in range(0, len(order), size))

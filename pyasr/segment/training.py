@@ -8,7 +8,7 @@ import itertools
 import unicodedata
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,9 @@ _FIRST_ITERATIONS, _LATER_ITERATIONS, _GROWTH = 10, 4, 3
 _GOOD_FIT = 0.4
 _TRUSTED_SECONDS = 400  # On less, a lost model may fit well by learning the frames by heart.
 _GAUSSIANS_PER_PDF = (1, 2, 3, 5, 8, 8)
+_WIDENING_ITERATIONS = (1, 3)
+# New mixtures help the loop of all phones more than the chain at first, so the filler is held back.
+_REFINING = AlignOptions(reach=100, filler_penalty=0.15)
 _PRIOR_FRAMES = 5
 _VOWELS = "aeiouyæøœɑɐɒɔəɛɜɨɪɯʊʌαεηιουωаеиоуыэя"  # noqa: RUF001
 
@@ -50,7 +53,7 @@ def train_monophones(
     with ThreadPoolExecutor(num_threads) as pool:
         gmms = _flat_start(recordings, phones, pool, report)
         for iteration, size in enumerate(_GAUSSIANS_PER_PDF):
-            options = AlignOptions(reach=400 if iteration < 2 else 100, widens=iteration in (1, 3))
+            options = replace(_REFINING if iteration > 1 else AlignOptions(), widens=iteration in _WIDENING_ITERATIONS)
             done = _expect(gmms, recordings, options, pool)
             report(f"{gmms.num_gaussians} Gaussians align {done.share_aligned:.1%} of the speech")
             recordings = list(map(Recording.following, recordings, done.states))
