@@ -21,11 +21,11 @@ from pyasr.segment.frames import FRAMES_PER_SECOND
 
 _FLAT = AlignOptions(widens=False, acoustic_scale=0.15, loudness_penalty=3.0, filler_penalty=0.03)
 # Each attempt at a flat start: the seconds at each end that it begins with, and whether the likely vowels start loud.
-_ATTEMPTS = ((20, 1), (150, 1), (8, 1), (20, -1), (150, -1), (50, 1), (750, 1))
-_FIRST_ITERATIONS, _LATER_ITERATIONS, _GROWTH = 10, 4, 3
+_ATTEMPTS = ((20, 1), (750, 1), (8, 1), (50, 1), (20, -1), (750, -1), (150, 1))
+_FIRST_ITERATIONS, _LATER_ITERATIONS, _MOST_ITERATIONS, _GROWTH = 10, 4, 20, 3
 # For each loud frame, at an acoustic scale of 1: a model that has found its way fits about 1, and a lost one about 0.
-_GOOD_FIT = 0.4
-_TRUSTED_SECONDS = 400  # On less, a lost model may fit well by learning the frames by heart.
+_GOOD_FIT, _LEAST_FIT = 0.4, 0.15
+_TRUSTED_SECONDS = 400  # An attempt grows until it is judged on this much audio, if there is so much.
 _GAUSSIANS_PER_PDF = (1, 2, 3, 5, 8, 8)
 _WIDENING_ITERATIONS = (1, 3)
 # New mixtures help the loop of all phones more than the chain at first, so the filler is held back.
@@ -81,18 +81,29 @@ def _flat_start(
         if fit > _GOOD_FIT:
             return gmms
         results.append((fit, gmms))
-    return max(results, key=lambda result: result[0])[1]
+    fit, gmms = max(results, key=lambda result: result[0])
+    if fit < _LEAST_FIT:
+        raise InputError(
+            "the transcripts fit the audio no better than by chance; check that each belongs to its recording "
+            "and starts and ends with it, or add a few minutes of speech that is cut into sentences"
+        )
+    return gmms
 
 
 def _iterate(
     gmms: DiagonalGmms, recordings: Sequence[Recording], iterations: int, pool: ThreadPoolExecutor
 ) -> tuple[DiagonalGmms, float]:
-    """The model and its fit. It stops early once the fit is good and rises little."""
-    fit = 0.0
-    for _ in range(iterations):
+    """The model and its fit. It stops early once the fit is good and rises little, and goes on while a poor one rises.
+
+    Any mean gains about 1/2 for each dimension on the frames that it is estimated from. That is taken off the fit, so
+    that a lost model does not seem good on little audio.
+    """
+    fit, num_loud = 0.0, max(sum(int(recording.is_loud.sum()) for recording in recordings), 1)
+    for iteration in range(1, _MOST_ITERATIONS + 1):
         done = _expect(gmms, recordings, _FLAT, pool)
-        gmms, before, fit = _tied_update(done.moments), fit, done.fit / _FLAT.acoustic_scale
-        if _GOOD_FIT < fit < 1.1 * before:
+        chance = gmms.dim / 2 * np.count_nonzero(done.moments[:, 0] > _PRIOR_FRAMES) / num_loud
+        gmms, before, fit = _tied_update(done.moments), fit, done.fit / _FLAT.acoustic_scale - chance
+        if _GOOD_FIT < fit < 1.1 * before or (iteration >= iterations and fit < before + 0.01):
             break
     return gmms, fit
 

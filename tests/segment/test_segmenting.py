@@ -74,6 +74,15 @@ def test_the_test_set_loses_nothing_and_a_dev_set_is_held_out(cut):
     assert train.isdisjoint(dev)
 
 
+def test_one_recording_is_enough_to_hold_sets_out(tmp_path):
+    story(tmp_path / "corpus/a", np.random.default_rng(1), 25)
+    options = ["--corpus", tmp_path / "corpus", "--work", tmp_path / "work", "--nj", 1, "--stop-after", "data"]
+    run(ROOT / "recipes/run.sh", "custom", *options)
+    sizes = [len(read_data_dir(tmp_path / "work/data" / name).speaker_of) for name in ("train", "dev", "test")]
+    assert sizes[0] > 15
+    assert min(sizes) > 0
+
+
 def test_another_recordings_transcript_is_refused(cut, tmp_path, capsys):
     data, whole = tmp_path / "data", cut[0] / "whole"
     assert call("subset-data", "--first", whole / "train", 1, data) == 0
@@ -86,6 +95,8 @@ def test_another_recordings_transcript_is_refused(cut, tmp_path, capsys):
     model = cut[0] / "segmented/train/work/segmenter.mdl"
     assert call("find-segments", model, whole / "local/lexicon.txt", data, tmp_path / "out") == 1
     assert "do not fit the audio" in capsys.readouterr().err
+    assert call("train-segmenter", whole / "local/lexicon.txt", data, tmp_path / "segmenter.mdl") == 1
+    assert "no better than by chance" in capsys.readouterr().err
 
 
 def test_a_moved_passage_is_covered_in_order_and_is_not_counted_as_dropped():
