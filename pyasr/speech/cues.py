@@ -47,7 +47,7 @@ class Cues(NamedTuple):
     dips        dB below the loudest step nearby
     movement    the log of how far the shape of the spectrum has moved since the step before
     glides      how clearly the pitch rises or falls
-    prominence  dB above what is usual in the surrounding seconds, as a mean over the bands
+    prominence  dB outside the usual range of the surrounding seconds, as a mean over the bands
     jumps       dB by which the level has changed since the step before
     bursts      dB above the median level of the surrounding 130 ms, which a click or a drum is and a vowel is not
     repeats     the correlation with the most similar sound nearby
@@ -88,12 +88,14 @@ def measure_cues(samples: np.ndarray, bands: np.ndarray) -> Cues:
 
 
 def _prominence(bands: np.ndarray) -> np.ndarray:
-    levels = decibels(moving_average(bands, 3) + 1)
-    for_seconds = []
+    """A word stands out by being louder than its surroundings or, where they stop for it, by being quieter."""
+    levels, usual = decibels(moving_average(bands, 3) + 1), []
     for first in range(0, len(levels), STEPS_PER_SECOND):
         around = np.sort(levels[max(first - CONTEXT, 0) : first + STEPS_PER_SECOND + CONTEXT : 4], axis=0)
-        for_seconds.append(around[len(around) * 4 // 5])
-    return np.maximum(levels - np.repeat(for_seconds, STEPS_PER_SECOND, axis=0)[: len(levels)], 0).mean(axis=1)
+        usual.append(around[[len(around) // 5, len(around) * 4 // 5]])
+    low, high = np.repeat(usual, STEPS_PER_SECOND, axis=0)[: len(levels)].swapaxes(0, 1)
+    above, below = np.maximum(levels - high, 0).mean(axis=1), np.maximum(low - levels, 0).mean(axis=1)
+    return np.maximum(above, moving_average(below, 3 * _SYLLABLE_STEPS))
 
 
 def _spectra(samples: np.ndarray, count: int) -> np.ndarray:

@@ -143,6 +143,7 @@ def _is_pause(gap: np.ndarray, speech: np.ndarray) -> bool:
         return seconds < _MIN_GAP
     floor, loud = np.percentile(speech, [5, 95])
     usual, loudest = np.percentile(gap, [75, 98])
+    background = floor + np.clip((loud - floor) / 2, 4, 10)
     if seconds <= _SHORT_PAUSE:
-        return bool(usual <= max(floor + 10, loud - 25))
-    return bool(usual <= floor + 10 and loudest <= max(floor + 10, loud - 15))
+        return bool(usual <= max(background, loud - 25))
+    return bool(usual <= background and loudest <= max(background, loud - 15))

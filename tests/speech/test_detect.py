@@ -8,7 +8,7 @@ import pytest
 import soxr
 
 from pyasr.data.corpora.synthetic import generate
-from pyasr.data.synthesis import RATE
+from pyasr.data.synthesis import RATE, random_voice, speak
 from pyasr.speech import detect
 from pyasr.speech.detect import find_speech
 from tests.speech.sounds import SOUNDS, at_level
@@ -56,6 +56,15 @@ def test_speech_over_a_steady_background_is_found(kind):
     samples[5 * RATE :][: len(speech.samples)] += speech.samples
     [(start, end)] = seconds_of(samples) - 5
     assert -1 < start - speech.words[0][1] < 0.03 and -0.03 < end - speech.words[-1][2] < 1
+
+
+@pytest.mark.parametrize("decibels", [0, 15])
+def test_a_lone_word_between_loud_sounds_is_found(decibels):
+    random = np.random.default_rng(0)
+    for word in ("sol", "mesa", "nil"):
+        samples = speak([word], random_voice(random, 0.5), random).samples
+        found = seconds_of(np.concatenate([sound("chords", 4, decibels), samples, sound("white", 4, decibels)]))
+        np.testing.assert_allclose(found, [[4, 4 + len(samples) / RATE]], atol=0.1)
 
 
 def test_a_short_pause_stays_in_its_utterance_and_a_long_one_splits_it():
