@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,7 +33,10 @@ class Hypothesis:
 
 def transcribe(model: Model, graph: Graph, recordings: list[Speech], adapt: bool, min_fit: float) -> list[Transcript]:
     results = by_turns(recordings, lambda segments: recognise(model, graph, segments, adapt, min_fit > 0))
-    return [_transcript(found, speech.duration, min_fit) for found, speech in zip(results, recordings, strict=True)]
+    return [
+        _transcript(_without_noise(found, speech.duration, model.vocabulary.unknown_word), speech.duration, min_fit)
+        for found, speech in zip(results, recordings, strict=True)
+    ]
 
 
 def recognise(
@@ -70,6 +73,23 @@ def _words(model: Model, graph: Graph, segment: Segment, lattice: Lattice) -> li
         parts = list(itertools.islice(remaining, count))
         words.append(model.interval(segment, word, parts[0].start, parts[-1].end, min(p.confidence for p in parts)))
     return words
+
+
+def _without_noise(hypotheses: list[Hypothesis], duration: float, unknown_word: str) -> list[Hypothesis]:
+    """Drop the unknown word wherever it borders on a stretch with no speech.
+
+    Its model is that of noise, so there it most likely stands for a last bit of the sound that was cut out.
+    """
+    starts, ends = {duration, *(one.segment.start for one in hypotheses)}, {0, *(one.segment.end for one in hypotheses)}
+    kept = []
+    for one in hypotheses:
+        words = list(one.words)
+        while words and words[0].text == unknown_word and one.segment.start not in ends:
+            del words[0]
+        while words and words[-1].text == unknown_word and one.segment.end not in starts:
+            del words[-1]
+        kept.append(replace(one, words=words))
+    return kept
 
 
 def _transcript(hypotheses: list[Hypothesis], duration: float, min_fit: float) -> Transcript:

@@ -7,7 +7,10 @@ from pyasr import wer
 from pyasr.data.synthesis import RATE
 from pyasr.io.audio import Audio, write_wav
 from pyasr.io.segments import read_utterances
+from pyasr.recognizer.pauses import Segment
 from pyasr.recognizer.recognizer import open_model
+from pyasr.recognizer.results import Interval
+from pyasr.recognizer.transcribing import Hypothesis, _without_noise
 from tests.recognizer.helpers import save, text_of, times_of
 from tests.speech.sounds import SOUNDS, at_level
 from tests.support import run
@@ -40,6 +43,14 @@ def test_a_recording_with_no_speech_does_not_change_its_speakers_others(recogniz
     music, *others = recognizer.transcribe_speaker([samples[: 5 * RATE] / 32768, *speech], RATE)
     assert (music.words, music.duration) == ((), 5)
     assert others == recognizer.transcribe_speaker(speech, RATE)
+
+
+def test_the_unknown_word_is_dropped_only_beside_a_gap():
+    def hypothesis(start, end):
+        return Hypothesis(Segment("", np.zeros(0), start, end), None, [Interval(text, start, end) for text in "?a?"])
+
+    kept = _without_noise([hypothesis(0, 9), hypothesis(9, 12), hypothesis(20, 30)], 30, "?")
+    assert ["".join(word.text for word in one.words) for one in kept] == ["?a?", "?a", "a?"]
 
 
 def test_the_acoustic_model_tells_speech_from_other_sounds(kept, interrupted):

@@ -37,7 +37,8 @@ def main(model: str, audio: tuple[str, ...], *, nj: int, channel: int) -> None:
         return recording.key, opened.segment([recording], None)[0]
 
     with Tally("searched", "recordings") as tally, Workers(nj) as workers:
-        lines, seconds, total = [], 0.0, 0.0
+        lines: list[str] = []
+        seconds, total = 0.0, 0.0
         batches = read_speakers(files, opened.acoustics.rate, channel, tally, lambda _: None)
         for key, speech in workers.map(find, (recording for batch in batches for recording, _ in batch)):
             if not speech:
