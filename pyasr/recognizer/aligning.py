@@ -150,7 +150,7 @@ def _alignment(utterance: Utterance, parts: list[_Timed], options: AlignOptions)
         # A cough should not cost a long recording a whole passage. If more than that is poor, none of it is trusted.
         allowed = _MOST_POOR * (passage.end - passage.start) if len(parts) > 1 else 0
         doubtful: set[Interval] = set()
-        if not options.keep_misfits and sum(span.end - span.start for span in part.poor) > allowed:
+        if part.poor and not options.keep_misfits and sum(span.end - span.start for span in part.poor) >= allowed:
             misfits.append(Misfit(text_of(passage.tokens), passage.start, passage.end, part.fit))
             continue
         for span in part.poor:

@@ -1,11 +1,13 @@
 """Aligning a whole corpus, as much of it at a time as keeps all the threads busy and the memory small."""
 
 import math
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from pyasr.data.folders import folder_speakers
 from pyasr.data.problems import Problems
 from pyasr.data.recordings import Passage, TranscribedRecording, by_recording
 from pyasr.data.sources import Reading, find_sets, is_data_dir, read_corpus
@@ -55,14 +57,28 @@ class Aligned:
 def list_corpus(source: Path, reading: Reading, problems: Problems) -> list[Entry]:
     """All the recordings, also of a corpus that is divided into sets, with each speaker's together."""
     sets = list(find_sets(source).values())
-    if all(one.is_dir() and not is_data_dir(one) and not any(one.glob("*.[tc]sv")) for one in sets):
-        sets = [source]
+    # Folders of pairs are read as one, so that files beside them count and ids are unique.
+    is_one = all(one.is_dir() and not is_data_dir(one) and not any(one.glob("*.[tc]sv")) for one in sets)
     entries: dict[str, Entry] = {}
-    for one in sets:
-        for recording in by_recording(read_corpus(one, problems, reading, ("wav.scp", "segments", "text", "utt2spk"))):
+    for one in [source] if is_one else sets:
+        recordings = by_recording(read_corpus(one, problems, reading, ("wav.scp", "segments", "text", "utt2spk")))
+        for folder in sets if is_one and len(sets) > 1 else ():
+            recordings = _with_speakers_of(Path(os.path.abspath(folder)), recordings)
+        for recording in recordings:
             key = recording.key if recording.key not in entries else f"{one.stem}-{recording.key}"
             entries[key] = Entry(recording._replace(key=key), one)
     return sorted(entries.values(), key=lambda entry: entry.recording.passages[0].speaker)
+
+
+def _with_speakers_of(folder: Path, recordings: list[TranscribedRecording]) -> list[TranscribedRecording]:
+    """A folder such as train/ is no speaker, but holds speakers."""
+    inside = {one.key: Path(one.audio) for one in recordings if Path(one.audio).is_relative_to(folder)}
+    speakers = folder_speakers(inside, folder) if inside else {}
+
+    def renamed(key: str, passage: Passage) -> Passage:
+        return passage._replace(speaker=speakers[key]) if key in speakers and not passage.label else passage
+
+    return [one._replace(passages=[renamed(one.key, passage) for passage in one.passages]) for one in recordings]
 
 
 def read_batches(

@@ -32,6 +32,7 @@ train_model() {
 
 adapt_model() {
   [[ -z $stop_after ]] || die "--stop-after is for training, and with --model there are no stages"
+  [[ -z ${conf[data.language]}${conf[data.orthography]} ]] || die "--model has its own rules of spelling; leave out --language and --orthography"
   [[ -f model/model.json ]] || remove_outputs .export
   corpus_task .export "" adapt-model "${conf[data.model]}" "$corpus" model
 }

@@ -87,3 +87,18 @@ def test_a_wrong_word_has_the_lowest_confidence(recognizer, sentences):
     result = recognizer.align(samples_of(sentences[0]), "sol fara mon osu fara nil nel", RATE, min_fit=0)
     assert min(result.words, key=lambda word: word.confidence).text == "osu"
     assert min(result.phones, key=lambda phone: phone.confidence).text in "osu"
+
+
+def test_noise_and_zeros_between_sentences_get_no_words(recognizer, sentences):
+    gaps = [np.random.default_rng(0).normal(0, 0.05, 6 * RATE), np.zeros(6 * RATE), np.zeros(0)]
+    parts = [part for sentence, gap in zip(sentences, gaps, strict=False) for part in (samples_of(sentence), gap)]
+    delays = [6 * index for index, sentence in enumerate(sentences[:3]) for _ in sentence.speech.words]
+    result = recognizer.align(np.concatenate(parts), text_of(*sentences[:3]), RATE)
+    assert (result.text, result.misfits) == (text_of(*sentences[:3]), ())
+    assert np.abs(times_of(result.words) - joined(sentences[:3])[1] - np.c_[delays]).max() < 0.15
+
+
+@pytest.mark.parametrize("length", [0, 1, 300, RATE])
+def test_audio_with_nothing_in_it_is_a_misfit(recognizer, length):
+    result = recognizer.align(np.zeros(length), "sol fara mon", RATE)
+    assert (result.words, [misfit.text for misfit in result.misfits]) == ((), ["sol fara mon"])

@@ -7,9 +7,12 @@ from praatio import textgrid
 from pyasr import Recognizer
 from pyasr.annotation.tiers import Annotation, Tier
 from pyasr.annotation.transcript import read_tiers, with_tiers
+from pyasr.data.problems import Problems
+from pyasr.data.sources import Reading
 from pyasr.data.synthesis import RATE
 from pyasr.io.audio import Audio, write_wav
 from pyasr.io.text import write_lines
+from pyasr.recognizer.corpus import list_corpus
 from tests.recognizer.helpers import joined, samples_of, save, text_of
 from tests.support import ROOT, call, run
 
@@ -84,6 +87,14 @@ def test_kept_misfits_are_marked_and_reported_first(kept, sentences, tmp_path):
     assert page.partition("<h2>Worst words</h2>")[2].index("crowded") < 600
     assert "rufi&amp; zer" in page
     assert ">=osu " in page
+
+
+def test_the_speakers_of_a_divided_corpus_are_those_of_its_sets(sentences, tmp_path):
+    write_corpus(tmp_path / "train", sentences[4:6])
+    write_corpus(tmp_path / "test", sentences[10:11])
+    found = [entry.recording for entry in list_corpus(tmp_path, Reading(), Problems())]
+    expected = [(sentences[index].key, sentences[index].speaker) for index in (4, 5, 10)]
+    assert [(one.key, one.passages[0].speaker) for one in found] == expected
 
 
 def test_threads_change_nothing(kept, sentences, tmp_path):
