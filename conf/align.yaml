@@ -1,4 +1,4 @@
-# Aligning your own recordings. The stages follow from the amount of speech; see the two files in recipes/align.
+# Aligning your own recordings. The stages follow from the amount of speech; see the YAML files in recipes/align.
 data:                         # prepare-custom and align
   model: ""                   # a model to adapt, in place of training one
   lexicon: ""

@@ -27,6 +27,7 @@ _STRICTNESS = 0.6
 
 # In seconds.
 _LEAST_UNTRANSCRIBED = 0.3
+_DRAG = 0.1  # A wrong guess at a word also spoils the fit of this much on either side.
 _UNKNOWN_WORD, _UNKNOWN_LETTER = 1.0, 0.15  # The longest that an unknown word may last: this, and that for each letter.
 
 
@@ -85,12 +86,14 @@ class Search:
         penalties = rank_penalties(scores, graph.timer.transitions.ids.pdf[best.alignment])
         # A word that the lexicon lacks is not expected to fit, unless there is little else to go by.
         is_checkable = np.mean([not token.unknown for token in passage.tokens]) >= _LEAST_KNOWN
-        counted = penalties.copy()
+        counted, drag = penalties.copy(), round(_DRAG / shift)
         for token, (start, end) in zip(passage.tokens, path.token_frames, strict=True):
             if token.has_noise:
                 penalties[start:end] = 1
-            if token.unknown:
-                counted[start:end] = 0 if is_checkable else penalties[start:end]
+            if token.unknown and is_checkable:
+                counted[max(start - drag, 0) : end + drag] = 0
+            elif token.unknown:
+                counted[start:end] = penalties[start:end]
         return Forced(passage, segment, path, penalties, fit_of(counted, shift), poor_spans(counted, shift, min_fit))
 
     def split(self, index: int, forced: Forced) -> list[Passage]:

@@ -24,7 +24,7 @@ from pyasr.scoring.wer import align
 from pyasr.search.filler import FillerDecoder, true_runs
 from pyasr.search.viterbi import SearchOptions
 
-_SEARCH = SearchOptions(acoustic_scale=0.1, beam=14.0, max_active=1000)
+_SEARCH = SearchOptions(acoustic_scale=0.1, beam=11.0, max_active=400)
 _LEAST_RUN = 3  # Words. Fewer may match by chance.
 _CONTEXT = 2  # The words at either end of a run that are not trusted to be cut beside.
 _MOST_UNMATCHED = 6  # Words between two runs. More get a passage of their own.

@@ -19,7 +19,8 @@ run_tool() {
 train_model() {
   local size stages last
   climb data
-  size=$(awk '{ seconds += $2 } END { print seconds < 3600 ? "minutes" : "hours" }' data/train/utt2dur)
+  size=$(awk 'NR == FNR { seconds += $2; next } { words += NF - 1 }
+    END { print (seconds >= 3600 ? "hours" : words < 3 * FNR ? "words" : "minutes") }' data/train/{utt2dur,text})
   configure data/local/conf.yaml "$root/recipes/align/$size.yaml"
   read -ra stages <<<"${stop_after:-${conf[stages]}}"
   for last in "${stages[@]:-}"; do need_stage "$last"; done

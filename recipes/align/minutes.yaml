@@ -1,7 +1,7 @@
-# For under an hour of speech. These override the sizes that follow from the data, which are meant for recognition.
+# For under an hour of sentences. Realigning finds their pauses, and chooses among pronunciations.
 stages: [mono]
-mono:                         # Many Gaussians and no realigning, so that the model keeps what the flat start found.
+mono:
   gaussians: 4000
   iterations: 8
   growth_iterations: 6
-  realign_every: 99
+  realign_every: 4
