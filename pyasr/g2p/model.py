@@ -3,6 +3,8 @@
 A word with its pronunciation is a sequence of graphones, each a letter and the phones that it says. Two n-gram models,
 which read it from the left and from the right, propose sequences. Each then gets a weighted mean of four log
 probabilities, from those models and from a network for each direction. Sequences with the same phones are added up.
+
+See Bisani and Ney 2008, "Joint-sequence models for grapheme-to-phoneme conversion".
 """
 
 import collections

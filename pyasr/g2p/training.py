@@ -1,7 +1,9 @@
 """Training a G2P model from a lexicon."""
 
 import collections
-from collections.abc import Iterable
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
 
 import numpy as np
 
@@ -43,7 +45,9 @@ def train_g2p(lexicon: Iterable[Pronunciation]) -> tuple[G2pModel, int]:
         by_length[len(word)].append([ids[graphone] for graphone in word])
     directed = [[np.array(paths)[:, ::step] for paths in by_length.values()] for step in DIRECTIONS]
     ngrams = [_ngrams(groups, len(graphones)) for groups in directed]
-    return G2pModel(inventory, keeps_case, ngrams, [_network(groups, inventory) for groups in directed]), len(aligned)
+    backward = _in_background(lambda: _network(directed[1], inventory))
+    networks = [_network(directed[0], inventory), backward.result()]
+    return G2pModel(inventory, keeps_case, ngrams, networks), len(aligned)
 
 
 def graphone_names(count: int) -> list[str]:
@@ -62,3 +66,17 @@ def _ngrams(groups: list[np.ndarray], num_graphones: int) -> NgramModel:
 def _network(groups: list[np.ndarray], inventory: Inventory) -> Network:
     inputs, chunks = map(np.concatenate, zip(*map(inventory.examples, groups), strict=True))
     return train_network(inputs, chunks, len(inventory.letter_ids), inventory.num_chunks)
+
+
+def _in_background(train: Callable[[], Network]) -> Future[Network]:
+    """An executor's thread would keep an interrupted program waiting until it had finished."""
+    future: Future[Network] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(train())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
