@@ -22,8 +22,9 @@ lint:
 	$(VENV)/shellcheck -x $(SCRIPTS)
 
 bench:
-	@utils/setup.sh test
+	@utils/setup.sh test bench
 	$(VENV)/python benchmarks/speed.py
+	$(VENV)/python benchmarks/alignment.py
 
 docs:
 	@utils/setup.sh
