@@ -8,6 +8,8 @@ the occupancies N_c and the sums F_c of the frames' standardised deviations, w h
 The utterance's log-likelihood is (b' L^-1 b - log |L|) / 2 above what it is with T = 0. EM raises that, by
 
     T_c = (sum_u F_uc E[w_u]') (sum_u N_uc E[w_u w_u'])^-1
+
+Dehak and others 2011, "Front-end factor analysis for speaker verification".
 """
 
 import functools
