@@ -93,7 +93,7 @@ def test_a_language_model_in_capitals_with_a_word_to_spell(kept, sentences, tmp_
     words = {*text_of(sentences[0]).replace("fara", "phara farra").upper().split(), "<s>", "</s>"}
     lines = "".join(f"-1 {word}\n" for word in sorted(words))
     (tmp_path / "lm").write_text(f"\\data\\\nngram 1={len(words)}\n\n\\1-grams:\n{lines}\n\\end\\\n")
-    with pytest.warns(InputWarning, match="dropped 1 .* PHARA"):
+    with pytest.warns(InputWarning, match="dropped 1 .* phara"):
         listener = Recognizer.load(kept, lm=tmp_path / "lm")
     assert listener.transcribe(samples_of(sentences[0]), RATE).text == text_of(sentences[0]).replace("fara", "farra")
 
