@@ -17,3 +17,5 @@ data:                         # prepare-custom
   max_seconds: 40             # longer training utterances are cut into segments first; 0 is never
   max_skipped: 0.2
   max_shown: 10
+mono:
+  flat_start: learned         # an even start gives error rates that are higher, and that vary by chance

@@ -51,4 +51,4 @@ def main(corpus: str, out: str, *, max_shown: int, **settings: Any) -> None:
         remove(Path(out, "local", LONG_UTTERANCES))
     write_lines(Path(out, "local", "problems.txt"), problems.lines())
     if problems.remarks or problems.faults:
-        say(f"the whole list of problems is in {Path(out, 'local', 'problems.txt')}")
+        say("the whole list of problems is in local/problems.txt, beside the prepared sets")
