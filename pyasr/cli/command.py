@@ -137,7 +137,9 @@ class _Tool(click.Command):
         for line in self._notes.take_lines(in_full=self._verbose):
             print(f"{self.name}: note: {line}", file=sys.stderr)
 
-    def _add_note(self, message: Warning | str, _: type, filename: str, lineno: int, *__: Any, **___: Any) -> None:
+    def _add_note(
+        self, message: Warning | str, category: type, filename: str, lineno: int, file: Any = None, line: Any = None
+    ) -> None:
         self._notes.add(str(message), (filename, lineno), getattr(message, "kind", ""))
         if self._verbose:
             self.print_notes()

@@ -68,7 +68,7 @@ def from_turns(
     A recording's only turn has the recording's id. Others are SPEAKER-RECORDING-MILLISECONDS, to sort by speaker.
     """
     files: dict[str, dict[str, str]] = {"wav.scp": {}, "utt2spk": {}, "text": {}, "segments": {}}
-    origins = {}
+    origins: dict[str, Origin] = {}
     for key, path in audio.items():
         files["wav.scp"][key] = file_entry(path)
         for turn in turns[path]:

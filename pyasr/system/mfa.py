@@ -80,7 +80,7 @@ def import_mfa(source: Path, folder: Path) -> MfaModel:
     files = _read_folder(source) if source.is_dir() else _read_zip(source)
     try:
         meta = _meta(files)
-        features = meta.get("features") if isinstance(meta.get("features"), dict) else {}
+        features = meta["features"] if isinstance(meta.get("features"), dict) else {}
         _check_kind(meta, features, files)
         is_adapted = features.get("uses_speaker_adaptation") or features.get("fmllr") or _is_version_1(meta)
         if is_adapted:  # Early models were trained with fMLLR, and have no other model for the first pass.
