@@ -83,7 +83,7 @@ def test_unicode_files_stay_unicode_under_a_code_page(saved):
     [
         (read_keyed, b"a 1\na 2\n", "line 2: 'a' appears twice"),
         (read_keyed, b"a \0BFM \4\0\0\0\0", "binary"),
-        (read_keyed, gzip.compress(b"a 1\n")[:-6], "cut off"),
+        (read_keyed, gzip.compress(b"a 1\n", mtime=0)[:-6], "cut off"),
         (read_symbols, b"a 1\nb\n", "line 2"),
         (read_symbols, b"a 1\na 2\n", "twice"),
         (read_symbols, b"a 99999999999\n", "line 1"),
