@@ -6,7 +6,6 @@ import numpy as np
 
 from pyasr.cli.command import option, options
 from pyasr.cli.matching import ModelFile
-from pyasr.cli.tally import about
 from pyasr.errors import InputError
 from pyasr.gmm.mixup import MixupOptions
 from pyasr.io.arrays import VECTOR
@@ -29,16 +28,6 @@ mixup_options = options(
     ),
     option("--seed", MixupOptions.seed, "Seed of the directions in which they move.", minimum=0),
 )
-
-
-def sum_files(names: Sequence[str]) -> Accumulators:
-    """The sum of files of accumulators."""
-    total = read_object(names[0], ACCUMULATORS)
-    for name in names[1:]:
-        part = read_object(name, ACCUMULATORS)
-        with about(f"{name} cannot be added to {names[0]}"):
-            total.add(part)
-    return total
 
 
 def sum_for_model(names: Sequence[str], model_name: str, model: AcousticModel) -> Accumulators:

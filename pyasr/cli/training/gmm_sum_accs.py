@@ -1,9 +1,8 @@
 """The gmm-sum-accs tool."""
 
 from pyasr.cli.command import say, tool
-from pyasr.cli.matching import common_identity
 from pyasr.cli.options import binary_option
-from pyasr.cli.training._updating import sum_files
+from pyasr.cli.summing import sum_stats
 from pyasr.io.objects import write_object
 from pyasr.model.provenance import record_identity
 from pyasr.train.accumulators import ACCUMULATORS
@@ -17,7 +16,7 @@ def main(accs_out: str, accs: tuple[str, ...], *, binary: bool) -> None:
     Example:
       gmm-sum-accs all.acc 1.acc 2.acc
     """
-    identity, total = common_identity(accs), sum_files(accs)
+    total, identity = sum_stats(accs, ACCUMULATORS)
     write_object(accs_out, ACCUMULATORS, total, binary)
     record_identity(accs_out, identity)
     say(f"summed {len(accs)} files; {total.summary()}")
