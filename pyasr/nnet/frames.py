@@ -13,8 +13,9 @@ from pyasr.errors import InputError
 from pyasr.nnet.options import TrainOptions
 
 NO_LABEL = -100
-_BLOCK_FRAMES = 1 << 16
+_BLOCK_FRAMES = 1 << 14
 _TIME_MASK_FRAMES = 8
+_WIDE_FEATURES = 512  # From this dimension on, as for an encoder's, they are kept at half precision.
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,13 @@ def store_frames(utterances: Iterable[tuple[str, np.ndarray, np.ndarray]], folde
     lengths, record = [], None
     with tempfile.TemporaryFile(dir=folder) as file:
         for key, feats, pdfs in utterances:
-            record = record or np.dtype([("feats", np.float32, feats.shape[1:]), ("pdf", np.int32)])
+            precision = np.float16 if feats.shape[1] >= _WIDE_FEATURES else np.float32
+            record = record or np.dtype([("feats", precision, feats.shape[1:]), ("pdf", np.int32)])
             if feats.shape[1:] != record["feats"].shape:
                 raise InputError(f"{key} has features of another dimension than {keys[0]}")
             rows = np.empty(len(feats), record)
-            rows["feats"], rows["pdf"] = feats, pdfs
+            limit = np.finfo(precision).max
+            rows["feats"], rows["pdf"] = np.clip(feats, -limit, limit), pdfs
             file.write(rows.tobytes())
             keys.append(key)
             lengths.append(len(feats))
@@ -128,7 +131,7 @@ def cut_chunks(frames: Frames, chunks: np.ndarray, window: Window, tempos: np.nd
     rows = frames.starts[utterance] + np.clip(times, 0, frames.lengths[utterance] - 1)
     labelled = np.s_[:, window.left : window.left + last_output + 1 : window.stride]
     labels = np.where(times[labelled] < frames.lengths[utterance], frames.pdfs[rows[labelled]], NO_LABEL)
-    return frames.feats[rows], labels.astype(np.int64)
+    return frames.feats[rows].astype(np.float32, copy=False), labels.astype(np.int64)
 
 
 def perturb(feats: np.ndarray, options: TrainOptions, rng: np.random.Generator) -> np.ndarray:

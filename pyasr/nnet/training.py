@@ -143,6 +143,6 @@ def backpropagate(logits: Tensor, labels: Tensor) -> float:
     gradient = logits.detach().softmax(1)
     chosen = gradient[rows, labels[rows]].float()
     gradient[rows, labels[rows]] -= 1
-    gradient[~labelled] = 0
+    gradient[(~labelled).nonzero()[:, 0]] = 0
     logits.backward(gradient.div_(count))
     return -chosen.clamp(min=1e-30).log().sum().item() / count
