@@ -1,11 +1,13 @@
 # Your own recordings. The sample rate and the model sizes follow from the data; see data/local/conf.yaml after a run.
-decoded_stages: []
+stages: [sat]
+decoded_stages: [tri]
 data:                         # prepare-custom
   test: ""
   lexicon: ""
   language: ""
   orthography: ""
   lm: ""
+  lm_text: ""
   grammar: ""
   text_column: ""
   tier: ""

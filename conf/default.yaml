@@ -4,6 +4,7 @@
 stages: [mono, tri]           # a plain run climbs these, and those that they stand on
 decoded_stages: [mono, tri]   # decoded when a run passes them; its last stage always is
 pron_probs: false             # from tri on, decode with probabilities of pronunciations and pauses, counted in tri
+open_vocabulary: auto         # the last stage can spell new words, if letters are the phones: true, false, or as dev says
 
 slurm:                        # for --cmd slurm; an empty value leaves the choice to the cluster
   partition: ""
@@ -40,6 +41,11 @@ lang:                         # prepare-lang
 lm:                           # train-lm, where the corpus brings no language model
   order: 3
   prune: 0.0
+
+pieces:                       # split-words and train-lm, for an open vocabulary
+  min_count: 30               # rarer words are spelled in pieces
+  order: 7
+  prune: 3.0e-7
 
 rescore:                      # train-lm, where the corpus brings text for a larger model
   order: 4                    # 0 is no rescoring

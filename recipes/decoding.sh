@@ -1,10 +1,13 @@
 # What becomes of a stage once it is trained: its graph, decoding, rescoring, and model/. The ladder sources this.
 # shellcheck shell=bash disable=SC2154
 
+# `variant` is _open while a stage is decoded with an open vocabulary. It ends the names of that graph and those decodes.
+variant="" only_set=""
+
 # The sets that are decoded. dev comes first, since it chooses the weights for test.
 decoded_sets() {
   local set
-  for set in dev test; do [[ ! -d data/$set ]] || echo "$set"; done
+  for set in ${only_set:-dev test}; do [[ ! -d data/$set ]] || echo "$set"; done
 }
 
 # usage: graph_stage STAGE    Prints the stage whose tree it has, and so whose graph.
@@ -16,7 +19,7 @@ graph_stage() {
   esac
 }
 
-# usage: lang_of STAGE    Prints the lang directory that its graph is built from.
+# usage: lang_of STAGE    Prints the lang directory of its known words.
 lang_of() {
   case $(graph_stage "$1"),${conf[pron_probs]} in
     word,*) echo data/lang_word ;;
@@ -32,19 +35,23 @@ described() {
   sed -n "s/^$2=//p" "$log"
 }
 
-# usage: build_graph STAGE    Makes exp/STAGE/graph, or a link there to the graph that it shares.
+# usage: build_graph STAGE    Makes exp/STAGE/graph$variant, or a link there to the graph that it shares.
 build_graph() {
-  local owner lang probabilities="" options
+  local owner lang graph=graph$variant needs=(data/lm/G.fst) options
   owner=$(graph_stage "$1") lang=$(lang_of "$1")
   if [[ $lang == data/lang_probs ]]; then
-    probabilities=$lang/.stamp
+    needs+=("$lang/.stamp")
     section_options lang
     task "$lang" exp/tri/.stamp -- \
       "$root/steps/pron_probs.sh" "${options[@]}" data/local/lexicon.txt data/train data/lang exp/tri "$lang"
   fi
-  task "exp/$owner/graph" "exp/$owner/.stamp" data/lm/G.fst "$probabilities" -- \
-    run_jobs 1 "exp/$owner/graph/log/graph.log" make-graph "$lang" "exp/$owner" "exp/$owner/graph"
-  [[ $owner == "$1" ]] || ln -sfn "../$owner/graph" "exp/$1/graph"
+  if [[ -n $variant ]]; then
+    make_open_lang "$lang"
+    lang=data/lang_open needs=(data/lm_open/.stamp)
+  fi
+  task "exp/$owner/$graph" "exp/$owner/.stamp" "${needs[@]}" -- \
+    run_jobs 1 "exp/$owner/$graph/log/graph.log" make-graph "$lang" "exp/$owner" "exp/$owner/$graph"
+  [[ $owner == "$1" ]] || ln -sfn "../$owner/$graph" "exp/$1/$graph"
 }
 
 # A stage that is not decoded as a GMM has a function decode_STAGE.
@@ -53,25 +60,26 @@ decode_stage() {
 }
 
 decode_gmm() {
-  local dir=exp/$1 method set options
+  local dir=exp/$1 graph=exp/$1/graph$variant method set options
   method=$(described "$1" adaptation.method)
   build_graph "$1"
   search_options "$method" "decode_$1"
   for set in $(decoded_sets); do
-    scored_task "$dir" "$set" "" "$dir/graph/.stamp" "features/$set/.stamp" -- \
-      "$(decode_step "$method")" --nj="$nj" "${options[@]}" "$dir/graph" "data/$set" "$dir/decode_$set"
+    scored_task "$dir" "$set" "$variant" "$graph/.stamp" "features/$set/.stamp" -- \
+      "$(decode_step "$method")" --nj="$nj" "${options[@]}" "$graph" "data/$set" "$dir/decode_$set$variant"
   done
   record_search "$1" "${options[@]}"
 }
 
 # With the transforms of sat, which maximum likelihood estimates best against that model.
 decode_mmi() {
-  local set options
+  local graph=exp/sat/graph$variant set options
   build_graph mmi
   section_options decode
   for set in $(decoded_sets); do
-    scored_task exp/mmi "$set" "" exp/mmi/.stamp "exp/sat/decode_$set/.stamp" -- "$root/steps/decode.sh" --nj="$nj" \
-      "${options[@]}" --transforms="exp/sat/decode_$set" exp/sat/graph "data/$set" "exp/mmi/decode_$set"
+    scored_task exp/mmi "$set" "$variant" exp/mmi/.stamp "exp/sat/decode_$set/.stamp" "${variant:+$graph/.stamp}" -- \
+      "$root/steps/decode.sh" --nj="$nj" "${options[@]}" --transforms="exp/sat/decode_$set" \
+      "$graph" "data/$set" "exp/mmi/decode_$set$variant"
   done
   search_options fmllr
   record_search mmi "${options[@]}"
@@ -94,6 +102,7 @@ search_options() {
 # usage: record_search STAGE OPTION...    Writes the settings that it was decoded with into its description.
 record_search() {
   local dir=exp/$1 weights=()
+  [[ -z $variant ]] || return 0
   [[ ! -d data/dev ]] || weights=(--weights="$dir/decode_dev/weights")
   PYASR_RESUME="" run_here "$dir/log/system.search.log" describe-system --trained "${@:2}" "${weights[@]}" "$dir" "$dir"
 }
@@ -135,28 +144,32 @@ rescore_stage() {
   rescore_with_rnnlm "$1"
 }
 
-# Gathers a stage that has been decoded, and perhaps rescored, into model/.
+# usage: export_stage STAGE [WORK/]
+# Gathers a stage that has been decoded, and perhaps rescored, into model/. With WORK, both that and the weights are there.
 export_stage() {
   if [[ $1 == dtw ]]; then
     remove_outputs model # Templates make no model, and an earlier stage's would only mislead.
     return
   fi
-  local dir=exp/$1 lang data needs=() options=(--sil-prob="${conf[lang.sil_prob]}") weights
+  local dir=exp/$1 model=${2:-}model lang data needs=() options=(--sil-prob="${conf[lang.sil_prob]}") weights
   lang=$(lang_of "$1") data=$(data_with "$(described "$1" features.source)" train)
+  [[ -z $variant ]] || lang=data/lang_open options+=(--graph="$dir/graph_open")
   [[ $lang != data/lang ]] || options+=(--lexicon=data/local/lexicon.txt)
+  weights=${2:-}$dir/decode_dev$variant/weights
+  [[ -z ${2:-}$variant || ! -f $weights ]] || options+=(--weights="$weights") needs+=("$weights")
   if is_rescored "$1"; then
     weights=$dir/decode_$(decoded_sets | sed -n 1p)_${conf[rescore.order]}gram/weights
     options+=(--rescore-lm=data/lm_rescore/compiled/lm.bin --rescore-weights="$weights")
-    needs=(data/lm_rescore/compiled/.stamp "$weights")
+    needs+=(data/lm_rescore/compiled/.stamp "$weights")
   fi
   if uses_rnnlm "$1"; then
     weights=$dir/decode_$(decoded_sets | sed -n 1p)_rnnlm/weights
     options+=(--rnnlm=data/lm_rnn/rescore.nnet --rnnlm-weights="$weights") needs+=(data/lm_rnn/.stamp "$weights")
   fi
   # A task's folder is emptied first, so the export has one of its own, and model/ stays whole if it fails.
-  [[ -f model/model.json ]] || remove_outputs .export
-  task .export "$dir"/{.stamp,graph/.stamp,system.json} "${needs[@]}" -- \
-    run_here .export/log/export.log export-model --data="$data" "${options[@]}" "$lang" "$dir" model
+  [[ -f $model/model.json ]] || remove_outputs .export
+  task .export "$dir"/{.stamp,"graph$variant/.stamp",system.json} "${needs[@]}" -- \
+    run_here .export/log/export.log export-model --data="$data" "${options[@]}" "$lang" "$dir" "$model"
   show_skipped .export/log/export.log
 }
 

@@ -5,6 +5,8 @@
 
 # shellcheck source=decoding.sh
 source "$root/recipes/decoding.sh"
+# shellcheck source=choices.sh
+source "$root/recipes/choices.sh"
 # shellcheck source=long.sh
 source "$root/recipes/long.sh"
 # shellcheck source=classical.sh
@@ -26,6 +28,7 @@ climb() {
 stage_data() {
   local options
   section_options data
+  [[ -z $tuned_in ]] || options+=(--hold-out=false --test=)
   task data/local -- prepare_data "$(fingerprint "${data_inputs[@]}")" "$corpus" "${options[@]}"
   [[ ! -f data/local/conf.yaml ]] || configure data/local/conf.yaml
 }
@@ -120,9 +123,14 @@ prepare_data() {
 
 # usage: prepare_corpus LOG CORPUS OPTION...    Writes data/new.
 prepare_corpus() {
-  local failed=""
+  local failed="" earlier=/dev/null
+  [[ $1 == data/local/log/prepare.log ]] || earlier=data/local/log/prepare.log
   (run_here "$1" "$root/recipes/$recipe/prepare.sh" "$2" data/new "${@:3}") 2>/dev/null || failed=1
-  sed '1d; $d; s/^/  /' "$1" >&2 # All of it: the user should see every problem with the corpus.
+  # The user should see every problem with the corpus, but no kind of note twice where it is prepared twice.
+  sed '1d; $d' "$1" | awk -v earlier="$earlier" '
+    function kind(line) { sub(/ \([0-9]+\)(: .*)?$/, "", line); return line }
+    BEGIN { while ((getline line <earlier) > 0) if (line ~ /^note: .*\): |whole list/) shown[kind(line)] }
+    /^note: .*\)$/ || !(kind($0) in shown) { print "  " $0 }' >&2
   [[ -z $failed ]] || exit 1
 }
 

@@ -88,14 +88,15 @@ filter_bank_data() {
 
 decode_network() {
   local dir=exp/$1 graph method source set data options
-  graph=exp/$(graph_stage "$1")/graph method=$(described "$1" adaptation.method) source=$(described "$1" features.source)
+  graph=exp/$(graph_stage "$1")/graph$variant method=$(described "$1" adaptation.method) source=$(described "$1" features.source)
   build_graph "$1"
   search_options "$method" decode_nnet
   for set in $(decoded_sets); do
     make_data_with "$source" "$set"
     data=$(data_with "$source" "$set")
-    scored_task "$dir" "$set" "" {"$dir","$graph","features/$set"}/.stamp "$data/.stamp?" -- \
-      "$(decode_step "$method")" --nj="$nj" --device="${conf[nnet.device]}" "${options[@]}" "$graph" "$data" "$dir/decode_$set"
+    scored_task "$dir" "$set" "$variant" {"$dir","$graph","features/$set"}/.stamp "$data/.stamp?" -- \
+      "$(decode_step "$method")" --nj="$nj" --device="${conf[nnet.device]}" "${options[@]}" \
+      "$graph" "$data" "$dir/decode_$set$variant"
   done
   record_search "$1" "${options[@]}"
 }

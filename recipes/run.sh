@@ -15,6 +15,7 @@
 #   --test DIR          a test set; without one, some of the corpus is held out
 #   --lexicon FILE      pronunciations; without them, letters are the phones
 #   --lm FILE           an ARPA language model; without it or a grammar, one is trained on the transcripts
+#   --lm-text FILE      more plain text, to add to the transcripts for that
 #   --grammar FILE      a JSGF grammar, or a list of sentences
 #   --language CODE     the transcripts' language, such as tr, for its capitals and numbers
 #   --orthography FILE  the language's letters, where they include marks such as ' or :
@@ -23,6 +24,7 @@
 #   --encoding NAME     the code page of text that is not Unicode, such as cp1252
 #   --channel N         the audio channel to use, from 0, in place of the mean of all
 #   --allow-pipes false refuse to run the commands in a wav.scp
+#   --train-on-all true once the settings are chosen, train the model again on all of --corpus, with nothing held out
 #
 # The recipe align trains on all of --corpus, and writes WORK/textgrids/ID.TextGrid. It takes --lexicon, --encoding,
 # --channel and --tier, and also:
@@ -35,23 +37,26 @@ source "$root/utils/config.sh"
 source "$root/utils/tasks.sh"
 # shellcheck source=ladder.sh
 source "$root/recipes/ladder.sh"
+# shellcheck source=ending.sh
+source "$root/recipes/ending.sh"
 
 UNAVAILABLE=69 # the status of a fetch.sh that cannot get its corpus
 WORK_PARTS=(data features exp model)
 
 # The options that set a key of the section data, and the settings that name a file or a folder.
-DATA_OPTIONS=(test lexicon lm grammar orthography model language encoding channel tier text_column allow_pipes)
-DATA_PATHS=(data.{test,lexicon,lm,grammar,orthography,model})
+DATA_OPTIONS=(test lexicon lm lm_text grammar orthography model language encoding channel tier text_column allow_pipes)
+DATA_PATHS=(data.{test,lexicon,lm,lm_text,grammar,orthography,model})
 OTHER_PATHS=(tree.phonetic_classes augment.{noise,impulse_responses})
 
-corpus="" work="" config="" stop_after="" nj=""
+corpus="" work="" config="" stop_after="" nj="" train_on_all=false
 for name in "${DATA_OPTIONS[@]}"; do declare "$name="; done
 unset name
 parse_options 0 1 "$@"
 declare -A data_options
 for name in "${DATA_OPTIONS[@]}"; do data_options[$name]=${!name} && unset "$name"; done
 recipe=${arguments[0]:-prompts}
-started_in=$PWD user_configs=()
+started_in=$PWD user_configs=() request=("$@")
+tuned_in=${PYASR_TUNED_IN:-} # In the second run of --train-on-all, the work folder of the first.
 # An installed pyasr has nothing to set up, and keeps its work folders where the user is.
 installed="" work_base=$root
 [[ -f $root/utils/setup.sh ]] || installed=true work_base=$PWD
@@ -70,9 +75,12 @@ check_request() {
   [[ -z $nj ]] || need_counts nj
   [[ -n $corpus || -f $root/recipes/$recipe/fetch.sh ]] || die "the recipe $recipe needs --corpus DIR"
   need_choice cmd local slurm
+  need_choice train_on_all true false
+  [[ $train_on_all == false || $recipe == custom ]] || die "only the recipe custom takes --train-on-all"
   [[ -z $corpus || -e $corpus ]] || die "--corpus $corpus does not exist"
   [[ -z $corpus ]] || corpus=$(absolute_path "$corpus")
   [[ -z $config ]] || { need_files "$config" && user_configs=("$(absolute_path "$config")"); }
+  [[ -z $tuned_in ]] || user_configs+=("$tuned_in/conf/chosen.yaml")
 }
 
 # Sets `folder` to the recipe's work folder, and `corpus` to its recordings, which are fetched if need be.
@@ -144,33 +152,6 @@ open_work_folder() {
   nj=${nj:-${answers[0]}}
 }
 
-write_results() {
-  local heading=()
-  [[ $recipe != synthetic ]] || heading=("# synthetic speech: these figures say nothing about real voices")
-  ask results
-  write_output RESULTS "${heading[@]}" "${answers[@]}"
-}
-
-write_report() {
-  [[ -f report.html && -z $(find data features exp -name .seconds -newer report.html 2>/dev/null) ]] ||
-    make-report --title="$recipe" .
-}
-
-show_results() {
-  local tool=transcribe
-  echo
-  awk '/^#/ { print substr($0, 3); next }
-       !rows++ { printf "%-24s %7s %7s %7s\n", "stage/set", "WER %", "errors", "words" }
-       { printf "%-24s %7s %7d %7d\n", $NF, $2, $4, $6 }' RESULTS
-  echo
-  awk 'NR == FNR { id = $1; $1 = ""; said[id] = $0; next }
-       NF > 3 && NF < 14 && shown++ < 3 { id = $1; $1 = ""; printf "%s\n  said: %s\n  heard:%s\n", id, said[id], $0 }' \
-    data/test/text "exp/$1/decode_test/hyp.txt"
-  printf '\nEverything is in %s\nOpen its report.html to see the run in pictures.\n' "$PWD"
-  [[ -n $installed ]] || tool=$root/bin/$tool
-  [[ ! -d model ]] || printf 'To use the model: %q %q AUDIO...\n' "$tool" "$PWD/model"
-}
-
 check_request
 [[ -n $installed ]] || "$root/utils/setup.sh"
 find_corpus
@@ -189,14 +170,18 @@ for stage in ${conf[decoded_stages]}; do
   declare -F "stage_$stage" >/dev/null || say "note: decoded_stages has '$stage', which is not a stage"
 done
 last=${stages[-1]}
+climb data
+check_vocabulary "$last"
 climb "${stages[@]}"
 [[ -d exp/$last ]] || exit 0
 for stage in ${conf[decoded_stages]}; do
-  [[ -z ${climbed[$stage]:-} || $stage == "$last" ]] || decode_stage "$stage"
+  [[ -z ${climbed[$stage]:-} || $stage == "$last" || -n $tuned_in ]] || decode_stage "$stage"
 done
-decode_stage "$last"
+decode_last_stage "$last"
+[[ -z $tuned_in ]] || { finish_on_all "$last"; exit; }
 rescore_stage "$last"
-export_stage "$last"
+[[ $train_on_all == true ]] || export_stage "$last"
 write_results
-write_report
+write_report "$last"
+[[ $train_on_all == false ]] || train_again_on_all "$last"
 show_results "$last"

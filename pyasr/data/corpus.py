@@ -25,7 +25,7 @@ _LOCAL_FILES = (
 Content = Path | Iterable[str] | Callable[[Path], None]
 """A file to copy, or lines, or a function that writes the file."""
 
-Settings = Mapping[str, Mapping[str, int]]
+Settings = Mapping[str, Mapping[str, float]]
 """Sections of a recipe's configuration."""
 
 

@@ -24,7 +24,7 @@ _KEPT_WORDS, _SLOW_WORDS = 100, 3000
 _DIGIT_SHARE = 0.05
 _SHOWN = 20
 # Of a language model's missing words only the likeliest are guessed, since each takes a millisecond or so.
-_MOST_LM_WORDS = 10_000
+MOST_LM_WORDS = 10_000
 
 
 class Guesser:
@@ -87,7 +87,7 @@ class Guesser:
 def likeliest_words(model: NgramModel, words: Container[str]) -> list[str]:
     """As many of a language model's words among `words` as are worth guessing, the likeliest first."""
     ranked = (model.words[word] for word in np.argsort(-model.log_probs[model.levels[0]], kind="stable"))
-    return [word for word in ranked if word in words][:_MOST_LM_WORDS]
+    return [word for word in ranked if word in words][:MOST_LM_WORDS]
 
 
 def listing(guesses: Mapping[str, Phones]) -> str:

@@ -14,6 +14,7 @@ T = TypeVar("T")
 
 _TRUTHS = dict.fromkeys(("true", "t", "yes", "on", "1"), True) | dict.fromkeys(("false", "f", "no", "off", "0"), False)
 _OPTION = re.compile(r"""(?P<name>--[\w.-]+)(?:(?:\s*=\s*|\s+)(["']?)(?P<value>.*)\2)?""", re.DOTALL)
+_QUOTED_OR_END = re.compile(r"""(?<=[=\s])(?P<quote>["']).*?(?P=quote)(?=\s|#|$)|#|$""")
 
 
 def setting(default: T, help: str, within: tuple[float, float] | None = None) -> T:
@@ -38,7 +39,12 @@ def read_settings_text(name: Source) -> str:
 def read_options(name: Source) -> list[str]:
     """The options in a file such as mfcc.conf or splice_opts, each as --name=value or --name."""
     lines = enumerate(read_settings_text(name).split("\n"), 1)
-    return [word for number, line in lines for word in split_options(line.partition("#")[0], f"{name}, line {number}")]
+    return [word for number, line in lines for word in split_options(_uncommented(line), f"{name}, line {number}")]
+
+
+def _uncommented(line: str) -> str:
+    """Kaldi, which has no quotes, ends a line at its first #. Here one in a quoted value is part of the value."""
+    return next(line[: found.start()] for found in _QUOTED_OR_END.finditer(line) if not found["quote"])
 
 
 def split_options(text: str, place: str) -> list[str]:

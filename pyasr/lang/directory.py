@@ -12,6 +12,7 @@ from pyasr.io.symbols import EPSILON, Symbols, numbered, write_symbols
 from pyasr.io.text import write_lines
 from pyasr.lang.dictionary import Dictionary, EdgeSilence
 from pyasr.lang.lexicon import Pronunciation
+from pyasr.lang.pieces import joins_left, joins_right
 from pyasr.lang.spelling.rules import write_spelling
 from pyasr.lang.transducer import disambiguation_numbers, lexicon_fst
 
@@ -47,7 +48,9 @@ def make_lang(dictionary: Dictionary, unknown_word: str, position_dependent: boo
 
 def mark_positions(entry: Pronunciation) -> Pronunciation:
     """Mark each phone with its place in the word."""
-    marks = ["_S"] if len(entry.phones) == 1 else ["_B", *["_I"] * (len(entry.phones) - 2), "_E"]
+    before, after = joins_left(entry.word), joins_right(entry.word)
+    count = before + len(entry.phones) + after  # One phone on each side stands for the rest of a piece's word.
+    marks = ["_S"] if count == 1 else ["_B", *["_I"] * (count - 2), "_E"][before : count - after]
     return replace(entry, phones=tuple(phone + mark for phone, mark in zip(entry.phones, marks, strict=True)))
 
 

@@ -9,17 +9,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyasr.errors import note
-from pyasr.io.symbols import Symbols
 from pyasr.lattice.compact import ARC, Lattice, Scales, make_lattice
+from pyasr.lattice.joining import PieceJoiner, WordLattice
 from pyasr.lattice.mbr import consensus
 
 
 @dataclass(frozen=True)
 class SystemLattices:
-    """One system's lattices by utterance, the table of its word ids, its scales, and how much it counts."""
+    """One system's lattices by utterance, what spells their words, its scales, and how much it counts."""
 
     lattices: Mapping[str, Lattice]
-    symbols: Symbols
+    joiner: PieceJoiner
     scales: Scales
     weight: float = 1.0
 
@@ -28,7 +28,7 @@ def combine_lattices(systems: Sequence[SystemLattices], key: str) -> list[str]:
     """The words of utterance `key` with the fewest expected errors, over the systems that have a lattice for it."""
     present = [system for system in systems if key in system.lattices]
     ids = {"": 0}
-    lattices = [_renumbered(system.lattices[key], system.symbols, ids) for system in present]
+    lattices = [_renumbered(system.joiner.join(system.lattices[key], system.scales), ids) for system in present]
     joined = union(lattices, [system.scales for system in present], [system.weight for system in present])
     words = list(ids)
     return [words[word] for word in consensus(joined, joined.costs(Scales())).words]
@@ -44,8 +44,9 @@ def all_utterances(systems: Iterable[tuple[str, Mapping[str, object]]]) -> list[
     return keys
 
 
-def _renumbered(lattice: Lattice, symbols: Symbols, ids: dict[str, int]) -> Lattice:
-    """`lattice` with the word ids of `ids`, which gains any new words. Each system may have its own words.txt."""
+def _renumbered(joined: WordLattice, ids: dict[str, int]) -> Lattice:
+    """The lattice with the word ids of `ids`, which gains any new words. Each system may have its own words.txt."""
+    lattice, symbols = joined.lattice, joined.words
     arcs = lattice.arcs.copy()
     spoken = np.flatnonzero(arcs["word"])
     arcs["word"][spoken] = [ids.setdefault(word, len(ids)) for word in symbols.spell(arcs["word"][spoken].tolist())]

@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.io.streams import Source
-from pyasr.io.symbols import Symbols
 from pyasr.io.text import read_keyed, write_lines
 from pyasr.lattice.compact import Lattice, Scales
+from pyasr.lattice.joining import PieceJoiner
 from pyasr.lattice.mbr import consensus
 from pyasr.scoring.transcripts import pair_transcripts
 from pyasr.scoring.wer import count_errors
 
 MAX_WEIGHT = 1e6
+_STEPS_WIDER = 4
 
 
 @dataclass(frozen=True)
@@ -46,17 +47,36 @@ def write_weights(name: Source, weights: Weights) -> None:
     write_lines(name, (f"{key} {value:g}" for key, value in vars(weights).items()))
 
 
-def decode_lattice(lattice: Lattice, weights: Weights, mbr: bool) -> list[int]:
+def decode_lattice(lattice: Lattice, joiner: PieceJoiner, weights: Weights, mbr: bool) -> list[str]:
     """The words of the best path or, with `mbr`, the words with the fewest expected errors."""
-    costs = lattice.costs(weights.scales)
-    return (consensus(lattice, costs).words if mbr else lattice.words(lattice.paths.best(costs))).tolist()
+    if not mbr:
+        path = lattice.paths.best(joiner.word_starts(lattice).costs(weights.scales))
+        return joiner.spell(lattice.words(path).tolist())
+    joined = joiner.join(lattice, weights.scales)
+    return joined.words.spell(consensus(joined.lattice, joined.lattice.costs(weights.scales)).words.tolist())
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The values of one weight to try, in rising order. More may be added, within `limits` and `step` apart."""
+
+    values: Sequence[float]
+    limits: tuple[float, float] = (0, 0)
+    step: float = 0
+
+    def around(self, best: float) -> "Axis":
+        """The axis with a few more values beyond `best`, if that is at one of its ends."""
+        more = [best - self.step * count for count in range(_STEPS_WIDER + 1)] * (best == self.values[0])
+        more += [best + self.step * count for count in range(_STEPS_WIDER + 1)] * (best == self.values[-1])
+        added = {value for value in more if self.limits[0] <= value <= self.limits[1]}.difference(self.values)
+        return replace(self, values=sorted([*self.values, *added])) if added else self
 
 
 @dataclass(frozen=True)
 class Sweep:
     """`errors[i, j]` is the number of word errors at `lm_weights[i]` and `penalties[j]`, out of `num_words`."""
 
-    lm_weights: Sequence[int]
+    lm_weights: Sequence[float]
     penalties: Sequence[float]
     errors: np.ndarray
     num_words: int
@@ -71,37 +91,59 @@ class Sweep:
         yield "# WER % by language-model weight (rows) and insertion penalty (columns)"
         yield "weight" + "".join(f" {penalty:7g}" for penalty in self.penalties)
         for lm_weight, rates in zip(self.lm_weights, 100 * self.errors / self.num_words, strict=True):
-            yield f"{lm_weight:6d}" + "".join(f" {rate:7.2f}" for rate in rates)
+            yield f"{lm_weight:6g}" + "".join(f" {rate:7.2f}" for rate in rates)
 
 
 def sweep_weights(
     lattices: Mapping[str, Lattice],
-    symbols: Symbols,
+    joiner: PieceJoiner,
     references: Mapping[str, Sequence[str]],
-    lm_weights: Sequence[int],
-    penalties: Sequence[float],
+    lm_weights: Axis,
+    penalties: Axis,
 ) -> Sweep:
-    """Count the errors of the best paths at every weight and penalty. An utterance with no lattice has no words."""
-    grid = [Weights(lm_weight, penalty) for lm_weight in lm_weights for penalty in penalties]
+    """Count the errors of the best paths at every weight and penalty. An utterance with no lattice has no words.
+
+    While the best pair is at an edge, the sweep grows on that side, as far as the limits allow.
+    """
+    counted: dict[Weights, int] = {}
+    while True:
+        grid = [Weights(lm_weight, penalty) for lm_weight in lm_weights.values for penalty in penalties.values]
+        new = [weights for weights in grid if weights not in counted]
+        errors, num_words = _count_errors(lattices, joiner, references, new)
+        counted.update(zip(new, errors.tolist(), strict=True))
+        table = np.array([counted[weights] for weights in grid]).reshape(len(lm_weights.values), -1)
+        sweep = Sweep(lm_weights.values, penalties.values, table, num_words)
+        wider = lm_weights.around(sweep.best.lm_weight), penalties.around(sweep.best.word_ins_penalty)
+        if wider == (lm_weights, penalties):
+            return sweep
+        lm_weights, penalties = wider
+
+
+def _count_errors(
+    lattices: Mapping[str, Lattice],
+    joiner: PieceJoiner,
+    references: Mapping[str, Sequence[str]],
+    grid: Sequence[Weights],
+) -> tuple[np.ndarray, int]:
+    """The errors at each entry of `grid`, and the number of words in the references."""
     found = {}
     for key, lattice in lattices.items():
-        sequences, choices = best_words(lattice, grid)
-        found[key] = [symbols.spell(words) for words in sequences], choices
+        paths, choices = best_paths(joiner.word_starts(lattice), grid)
+        found[key] = [joiner.spell(lattice.words(path).tolist()) for path in paths], choices
 
     pairs = pair_transcripts(references, {key: hypotheses[0] for key, (hypotheses, _) in found.items()}, "all")
     errors = np.zeros(len(grid), int)
     for key, (reference, _) in pairs.items():
         hypotheses, choices = found.get(key, ([[]], [0]))
         errors += np.array([count_errors(reference, hypothesis).total for hypothesis in hypotheses])[choices]
-    num_words = sum(len(reference) for reference, _ in pairs.values())
-    return Sweep(lm_weights, penalties, errors.reshape(len(lm_weights), -1), num_words)
+    return errors, sum(len(reference) for reference, _ in pairs.values())
 
 
-def best_words(lattice: Lattice, grid: Sequence[Weights]) -> tuple[list[list[int]], list[int]]:
-    """The words of each distinct best path, and for each entry of `grid` the index of its own among them."""
+def best_paths(lattice: Lattice, grid: Sequence[Weights]) -> tuple[list[np.ndarray], list[int]]:
+    """Each distinct best path, and for each entry of `grid` the index of its own among them."""
     found: dict[bytes, int] = {}
     choices = [found.setdefault(lattice.paths.best(lattice.costs(w.scales)).tobytes(), len(found)) for w in grid]
-    return [lattice.words(np.frombuffer(path, np.int32)).tolist() for path in found], choices
+    return [np.frombuffer(path, np.int32) for path in found], choices
 
 
 def smoothed_argmin(errors: np.ndarray) -> tuple[int, int]:

@@ -3,7 +3,7 @@
 import functools
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from pyasr.data.directory import DataDir
 from pyasr.data.normalize import UNKNOWN
 from pyasr.data.problems import Problems
 from pyasr.errors import InputError
-from pyasr.g2p.guesser import Guesser, likeliest_words
+from pyasr.g2p.guesser import MOST_LM_WORDS, Guesser, likeliest_words
 from pyasr.lang.dictionary import NOISE_PHONES
 from pyasr.lang.lexicon import MAX_PHONES_IN_WORD, Pronunciation, write_lexicon
 from pyasr.lang.spelling.inference import infer_spelling
@@ -20,16 +20,19 @@ from pyasr.lang.spelling.lookup import WordFinder
 from pyasr.lang.spelling.parts import Inventory, shared_roots
 from pyasr.lang.spelling.rules import SPELLING_FILE, Spelling
 from pyasr.lm.arpa import read_arpa, write_arpa
+from pyasr.lm.corpus import is_reserved
 from pyasr.lm.grammar import grammar_words, read_grammar
 from pyasr.lm.ngram import BOS, EOS, is_unknown
 from pyasr.prepare.jsgf import as_jsgf
 from pyasr.prepare.lexicon import load_lexicon, note_untrained_phones
+from pyasr.prepare.lm_text import new_sentences, note_repeated_transcripts, read_lm_text
 from pyasr.prepare.spelling import note_letters, note_respellings
 
 _MAX_UNKNOWN_SHARE = 0.5
 _MAX_GUESSED_SHARE = 0.8
 _MANY_LETTERS = 150
 _TRIGRAM_WORDS = 20_000
+_PRUNED_WORDS, _PRUNE = 500_000, 1e-7
 
 
 @dataclass(frozen=True)
@@ -43,10 +46,13 @@ class VocabularyOptions:
     normalize: bool = True
     language: str | None = None
     orthography: str | None = None
+    lm_text: str | None = None
 
     def check_for_training(self) -> None:
         if self.lm and self.grammar:
             raise InputError("give --lm or --grammar, not both")
+        if self.lm_text and (self.lm or self.grammar):
+            raise InputError("--lm-text is for training a language model, so it cannot go with --lm or --grammar")
         if not self.normalize and not self.lexicon:
             raise InputError(
                 "--normalize=false needs --lexicon, since letters are taken as phones only in normalised text"
@@ -63,6 +69,7 @@ class Vocabulary:
     lm_files: dict[str, Content]
     lm_words: set[str]
     lm_words_to_guess: list[str]
+    lm_text: Sequence[str] = ()
 
     def respell(self, text: str) -> str:
         """A transcript as it is trained on."""
@@ -120,17 +127,23 @@ def load_vocabulary(
         note_respellings(finder, [*transcripts, *test_transcripts], problems)
     with problems.catching():
         lm_files, lm_words, to_guess = _load_language_model(options, finder, [entry.word for entry in lexicon or []])
-    return Vocabulary(options, finder, lexicon, lm_files, lm_words, to_guess)
+    lm_text: list[str] = []
+    if options.lm_text:
+        with problems.catching():
+            lm_text = read_lm_text(
+                Path(options.lm_text), options.encoding, finder.respell if options.normalize else None
+            )
+    return Vocabulary(options, finder, lexicon, lm_files, lm_words, to_guess, lm_text)
 
 
 def make_language(vocabulary: Vocabulary, sets: Mapping[str, DataDir], problems: Problems) -> Language:
     """The lexicon and the language model to train and test with, for sets whose transcripts are respelled."""
-    options, spelling, lm_words, train = (
-        vocabulary.options,
-        vocabulary.finder.spelling,
-        vocabulary.lm_words,
-        sets["train"],
-    )
+    if vocabulary.lm_text:
+        vocabulary = _with_words_of(vocabulary, new_sentences(vocabulary.lm_text, sets, problems))
+    if not vocabulary.lm_files:
+        note_repeated_transcripts(sets, problems)
+    options, spelling, lm_words = vocabulary.options, vocabulary.finder.spelling, vocabulary.lm_words
+    train = sets["train"]
     lexicon = _complete_lexicon(vocabulary, _count_words(train), problems)
     if not lexicon:
         raise InputError("there are no words to train on")
@@ -146,14 +159,26 @@ def make_language(vocabulary: Vocabulary, sets: Mapping[str, DataDir], problems:
     note_untrained_phones(lexicon, _count_words(train), problems)
     if options.grammar and (missing := sorted(lm_words - words)):
         raise InputError(f"{options.grammar}: the lexicon lacks {len(missing)} of its words: {' '.join(missing[:50])}")
-    files = vocabulary.lm_files or {"lm_text.txt": sentences(train)}
+    text = [*sentences(train), *vocabulary.lm_text]
+    files = vocabulary.lm_files or {"lm_text.txt": text}
     files = files | {"lexicon.txt": _lexicon_content(lexicon), SPELLING_FILE: spelling.lines()}
-    order = 3 if _count_words(train).total() >= _TRIGRAM_WORDS else 2
     spoken = [entry.phones for entry in lexicon]
     phones = len(shared_roots(spoken) if spelling.phones_are_letters else set().union(*spoken))
     if spelling.phones_are_letters and phones > _MANY_LETTERS:
         problems.remark("very many letters, each a phone of its own; a lexicon would do better", phones)
-    return Language(files, phones, {"lm": {"order": order}})
+    return Language(files, phones, _lm_settings(sum(len(sentence.split()) for sentence in text)))
+
+
+def _lm_settings(num_words: int) -> Settings:
+    lm: dict[str, float] = {"order": 3 if num_words >= _TRIGRAM_WORDS else 2}
+    return {"lm": lm | {"prune": _PRUNE} if num_words >= _PRUNED_WORDS else lm}
+
+
+def _with_words_of(vocabulary: Vocabulary, lm_text: list[str]) -> Vocabulary:
+    counts = Counter(word for sentence in lm_text for word in sentence.split() if not is_reserved(word))
+    known = {UNKNOWN, *(entry.word for entry in vocabulary.lexicon or [])}
+    new = [word for word, _ in counts.most_common() if word not in known]
+    return replace(vocabulary, lm_text=lm_text, lm_words=set(new), lm_words_to_guess=new[:MOST_LM_WORDS])
 
 
 def _load_language_model(

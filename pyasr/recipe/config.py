@@ -20,6 +20,7 @@ _REPLACING = re.compile(r"^(?:(decode)_\w+|word_(lang))(?=\.)")
 # A value must be of the first of these kinds that its default is of.
 _KINDS = {
     "true or false": re.compile(r"true|false"),
+    "true, false or auto": re.compile(r"true|false|auto"),
     "a whole number": re.compile(r"-?(0|[1-9][0-9]{0,9})"),
     "a number": re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|inf"),
     "whole numbers with commas between": re.compile(r"([0-9]+(,[0-9]+)*)?"),
@@ -129,7 +130,7 @@ def _checked(entry: Entry, declared: Mapping[str, Entry]) -> str:
     elif entry.is_list and not default.text:
         value = shlex.join(entry.items) if value.startswith("--") else ",".join(entry.items)
     kind = next((kind for kind, pattern in _KINDS.items() if default.text and pattern.fullmatch(default.text)), None)
-    if kind == "true or false":
+    if kind in ("true or false", "true, false or auto"):
         value = _TRUTHS.get(value.lower(), value)
     elif kind == "a number" and _DECIMAL_COMMA.fullmatch(value):
         if _THOUSANDS.fullmatch(value):

@@ -24,6 +24,7 @@ CURRENT, RESUMED, NEW = "current", "resumed", "new"
 # The jobs of a run that was just killed take a moment to stop.
 _LOCK_SECONDS = 3.0
 _MOST_JOBS = 8
+_LINKS = ("G.fst", "graph", "graph_open")
 # The inputs whose paths reach the stamps of training. If another is moved, only the data is prepared again.
 _FOLLOWED = ("corpus", "data.test", "data.model", "tree.phonetic_classes", "augment.noise", "augment.impulse_responses")
 
@@ -179,7 +180,7 @@ def _record_links_and_copies(paths: list[str]) -> None:
     ours = []
     for file in (Path(file) for path in paths for file in outputs.walk(path, skip=(outputs.BACKUP,))):
         if file.is_symlink():
-            if file.name in ("G.fst", "graph") and re.fullmatch(r"\.\./\w+/(G\.fst|graph)", os.readlink(file)):
+            if file.name in _LINKS and re.fullmatch(rf"\.\./\w+/{re.escape(file.name)}", os.readlink(file)):
                 ours.append(file)
         elif len(file.parts) == 3 and file.parts[0] in ("data", "features"):
             copy, original = Path("data", *file.parts[1:]), Path("features", *file.parts[1:])

@@ -17,6 +17,7 @@ from pyasr.graph.training import TrainingGraphs
 from pyasr.io.fst import FST, Fst, fst_from_rows, make_arcs, make_fst
 from pyasr.io.symbols import Symbols, read_symbols
 from pyasr.lattice.boundaries import WordBoundaries
+from pyasr.lattice.joining import PieceJoiner
 from pyasr.lattice.timing import WordTimer
 from pyasr.lm.arpa import read_arpa
 from pyasr.lm.grammar import grammar_to_fst, grammar_words, read_grammar
@@ -47,6 +48,10 @@ class Graph:
     timer: WordTimer
     word_penalty: float = 0.0
     rescorers: Sequence[Rescorer] = ()
+
+    @functools.cached_property
+    def joiner(self) -> PieceJoiner:
+        return PieceJoiner(self.words)
 
 
 class Graphs:
@@ -102,7 +107,7 @@ class Graphs:
         vocabulary = self._vocabulary
 
         def spelled(word: str) -> str:
-            return vocabulary.normal_form(word) or word
+            return word if vocabulary.has(word) else vocabulary.normal_form(word) or word
 
         model = read_arpa(arpa, normalize=spelled, encoding=encoding)
         vocabulary.guess(likeliest_words(model, {word for word in model.words if not vocabulary.pronunciations(word)}))

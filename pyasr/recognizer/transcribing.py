@@ -9,7 +9,6 @@ import numpy as np
 from pyasr.lattice.compact import Lattice
 from pyasr.lattice.determinize import determinize
 from pyasr.lattice.sweep import Weights
-from pyasr.lattice.timing import lattice_words
 from pyasr.recognizer.fit import fit_of, rank_penalties
 from pyasr.recognizer.graphs import Graph
 from pyasr.recognizer.model import Model, Speech, by_turns
@@ -67,9 +66,9 @@ def _words(model: Model, graph: Graph, segment: Segment, lattice: Lattice) -> li
     weights = Weights(search.lm_weight, search.word_ins_penalty)
     for rescorer in graph.rescorers:
         lattice, weights = rescorer.rescore(lattice), rescorer.weights
-    units = lattice_words(graph.timer, lattice, lattice.costs(weights.scales), search.mbr)
+    units, names = graph.joiner.timed_words(graph.timer, lattice, weights.scales, search.mbr)
     join, remaining, words = known(JOINERS, model.system.units.kind, "units"), iter(units), []
-    for word, count in join(graph.words.spell([unit.word for unit in units])):
+    for word, count in join(names.spell([unit.word for unit in units])):
         parts = list(itertools.islice(remaining, count))
         words.append(model.interval(segment, word, parts[0].start, parts[-1].end, min(p.confidence for p in parts)))
     return words

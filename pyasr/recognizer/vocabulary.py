@@ -16,6 +16,7 @@ from pyasr.io.symbols import EPSILON, Symbols, numbered, read_symbols
 from pyasr.lang.dictionary import EdgeSilence
 from pyasr.lang.directory import POSITIONS, base_phone, mark_positions
 from pyasr.lang.lexicon import MAX_PHONES_IN_WORD, Pronunciation, read_lexicon
+from pyasr.lang.pieces import is_piece
 from pyasr.lang.spelling.lookup import WordFinder
 from pyasr.lang.spelling.parts import Inventory
 from pyasr.lang.spelling.rules import FIRST_VERSION, Spelling
@@ -68,7 +69,8 @@ class Vocabulary:
     @functools.cached_property
     def _finder(self) -> WordFinder:
         """Where phones are letters, a compound is spelled whole, as it would have been in training."""
-        return WordFinder(self.spelling, self._entries, splits_compounds=not self._phones_are_letters)
+        words = dict.fromkeys(word for word in self._entries if not is_piece(word))
+        return WordFinder(self.spelling, words, splits_compounds=not self._phones_are_letters)
 
     @functools.cached_property
     def _inventory(self) -> Inventory:

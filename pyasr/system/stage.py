@@ -11,6 +11,7 @@ from pyasr.io import outputs
 from pyasr.io.objects import read_object
 from pyasr.io.settings import from_options, read_options, split_options
 from pyasr.io.text import write_lines
+from pyasr.lang.pieces import JOINER
 from pyasr.lang.spelling.rules import read_spelling
 from pyasr.model.identity import identity
 from pyasr.model.transitions import TRANSITIONS
@@ -75,9 +76,12 @@ def with_context(features: Features, kind: type[Deltas] | type[Splicing], text: 
 
 
 def with_spelling(system: System, lang: Path) -> System:
-    """`system` with the rules of spelling that a lang directory was prepared with, if it has any."""
-    spelling = read_spelling(lang)
-    return replace(system, units=replace(system.units, spelling=spelling.to_json())) if spelling else system
+    """`system` with the rules of spelling that a lang directory was prepared with, and its kind of units."""
+    if not (spelling := read_spelling(lang)):
+        return system
+    words = lang / "words.txt"
+    kind = "pieces" if words.is_file() and JOINER.encode() in words.read_bytes() else system.units.kind
+    return replace(system, units=replace(system.units, kind=kind, spelling=spelling.to_json()))
 
 
 def as_trained(system: System, path: Path) -> System:

@@ -18,6 +18,7 @@ from pyasr.prepare.vocabulary import VocabularyOptions
 @tool
 @option("--test", None, "A test set, in any form that CORPUS can have. Without one, some of CORPUS is held out.")
 @option("--lm", None, "An ARPA language model. Without it or a grammar, the training text is the LM text.")
+@option("--lm-text", None, "More plain text, to add to that. Sentences of dev and test are left out of it.")
 @option("--grammar", None, "A JSGF grammar, or a list of sentences.")
 @option("--hold-out", True, "Keep dev and test sets apart. With false and no --test, all of CORPUS is trained on.")
 @option(

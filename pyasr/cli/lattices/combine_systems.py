@@ -15,6 +15,7 @@ from pyasr.io.tables import read_table
 from pyasr.io.text import write_lines
 from pyasr.lattice.combine import SystemLattices, all_utterances, combine_lattices
 from pyasr.lattice.formats import LATTICE
+from pyasr.lattice.joining import PieceJoiner
 from pyasr.lattice.sweep import read_weights
 from pyasr.scoring.ctm import read_ctm
 from pyasr.scoring.voting import vote
@@ -81,8 +82,9 @@ def _read_system(name: str, weight: float, settings: dict[str, Any]) -> SystemLa
         raise InputError(f"{name} has no lattices, such as lat.1.gz")
     if not (words_txt or folder.is_dir()):
         raise InputError(f"{name} is no decode folder and no .ctm file; a table of lattices needs --word-symbol-table")
-    symbols = read_symbols(words_txt or folder.absolute().parent / "graph/words.txt")
+    graph = "graph_open" if folder.absolute().name.endswith("_open") else "graph"
+    symbols = read_symbols(words_txt or folder.absolute().parent / graph / "words.txt")
     entries = (entry for table in tables for entry in read_table(table, LATTICE))
     lattices = {key: lattice.without_alignments() for key, lattice in entries if len(lattice.arcs)}
     scales = read_weights(folder / "weights").scales if (folder / "weights").is_file() else take_scales(settings)
-    return SystemLattices(lattices, symbols, scales, weight)
+    return SystemLattices(lattices, PieceJoiner(symbols), scales, weight)

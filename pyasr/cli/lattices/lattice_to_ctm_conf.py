@@ -12,12 +12,13 @@ from pyasr.io.streams import open_output
 from pyasr.io.symbols import read_symbols
 from pyasr.io.tables import names_table
 from pyasr.lattice.boundaries import read_word_boundaries
+from pyasr.lattice.joining import PieceJoiner
 from pyasr.lattice.timing import WordTimer, lattice_words
 
 
 @tool
 @option("--model", None, "The final.mdl that the lattices were made with, to find the words' true times.")
-@option("--lang", None, "Their lang or graph folder, for the same purpose. Words are then spelled, not ids.")
+@option("--lang", None, "Their lang or graph folder, for the same purpose. Words are then spelled, and pieces joined.")
 @option("--decode-mbr", True, "Take the words with the fewest expected errors, not those of the best path.")
 @option("--frame-shift", 0.01, "Seconds from one frame to the next.", above=0, maximum=1000)
 @option("--confidence-digits", 2, "Decimals of a confidence.", minimum=0, maximum=15)
@@ -43,11 +44,11 @@ def main(
     """
     if names_table(ctm_out):
         raise InputError(f"{ctm_out}: a CTM is a plain file, not a table; write a name such as 1.ctm, or -")
-    scales, timer, symbols, confidences = take_scales(settings), None, None, []
+    scales, timer, joiner, confidences = take_scales(settings), None, None, []
     owner = ModelFile.read(model) if model else None
     if owner and lang:
         timer = WordTimer(owner.transitions, read_word_boundaries(Path(lang)))
-        symbols = read_symbols(Path(lang) / "words.txt")
+        joiner = PieceJoiner(read_symbols(Path(lang) / "words.txt"))
     elif model or lang:
         raise InputError("give both --model and --lang")
     else:
@@ -55,9 +56,12 @@ def main(
     digits = 2 if frame_shift >= 0.01 else 3
     with open_output(ctm_out) as out, Tally("timed", "lattices") as tally:
         for key, lattice in read_lattices(tally, lat_rspec, model=owner):
-            words = []
+            words, symbols = [], None
             with tally.skipping(key):
-                words = lattice_words(timer, lattice, lattice.costs(scales), decode_mbr)
+                if timer and joiner:
+                    words, symbols = joiner.timed_words(timer, lattice, scales, decode_mbr)
+                else:
+                    words = lattice_words(None, lattice, lattice.costs(scales), decode_mbr)
             for word in words:
                 name = symbols.spell([word.word])[0] if symbols else word.word
                 times = f"{frame_shift * word.start:.{digits}f} {frame_shift * (word.end - word.start):.{digits}f}"

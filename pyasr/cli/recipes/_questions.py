@@ -70,6 +70,15 @@ class Questions:
     def results(self) -> Answer:
         return work.results(self.work.places)
 
+    def advice(self, label: str, command: str) -> Answer:
+        """`label` is the model's line of RESULTS."""
+        from pyasr.report.advice import advise
+        from pyasr.report.run import read_run
+
+        run = read_run(Path())
+        decode = next(decode for decode in run.decodes if decode.label == label)
+        return [line.rstrip() for line in advise(run, decode, command)]
+
     def fingerprint(self, *paths: str) -> Answer:
         return [fingerprints.fingerprint(paths, self.work.places)]
 

@@ -1,0 +1,80 @@
+"""An open vocabulary: rare words are spelled in pieces, from which a search can also make words that it has never seen.
+
+A piece is a letter with its marks. `JOINER` stands on each side of it where its word goes on, so the name of a symbol
+says how it joins its neighbours, and where its phones are in their word.
+"""
+
+import functools
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from pyasr.errors import InputError
+from pyasr.lang.dictionary import NOISE_PHONES, Dictionary
+from pyasr.lang.lexicon import Pronunciation
+
+JOINER = "\uffed"
+"""A small black square. It is no letter, so no normalised word has it."""
+
+
+def joins_left(unit: str) -> bool:
+    return unit.startswith(JOINER)
+
+
+def joins_right(unit: str) -> bool:
+    return unit.endswith(JOINER)
+
+
+def is_piece(unit: str) -> bool:
+    return joins_left(unit) or joins_right(unit)
+
+
+def join_pieces(units: Iterable[str]) -> list[tuple[str, int]]:
+    """The words that `units` make, each with the number of its units."""
+    words: list[tuple[str, int]] = []
+    for unit in units:
+        start, count = words.pop() if words and joins_left(unit) else ("", 0)
+        words.append((start + unit.strip(JOINER), count + 1))
+    return words
+
+
+def split_word(entry: Pronunciation, spell: Callable[[str], tuple[str, ...]]) -> list[Pronunciation]:
+    """The shortest pieces of a word that each have phones of their own. A word of one piece stays as it is.
+
+    A cut may come before any letter, if the letters so far spell the phones so far. So a digraph stays whole.
+    """
+    word, phones = entry.word, entry.phones
+    cuts = [(0, 0)]
+    for end in range(1, len(word)):
+        head = spell(word[:end]) if word[end].isalpha() else ()
+        if cuts[-1][1] < len(head) < len(phones) and head == phones[: len(head)]:
+            cuts.append((end, len(head)))
+    if len(cuts) == 1:
+        return [entry]
+    pieces = []
+    for (start, first), (end, stop) in zip(cuts, [*cuts[1:], (len(word), len(phones))], strict=True):
+        name = JOINER * (start > 0) + word[start:end] + JOINER * (end < len(word))
+        pieces.append(Pronunciation(name, phones[first:stop]))
+    return pieces
+
+
+def split_rare_words(
+    dictionary: Dictionary, sentences: Sequence[Sequence[str]], min_count: int
+) -> tuple[Dictionary, list[list[str]]]:
+    """`sentences` with pieces for each word that they have fewer than `min_count` times, and the dictionary for that.
+
+    The dictionary keeps all its words and its sets of phones, so it suits the same acoustic models.
+    """
+    spelling = dictionary.spelling
+    if not (spelling and spelling.phones_are_letters):
+        raise InputError("its phones are not letters, so a new word could not be spelled from its sounds")
+    spell, counts = functools.cache(spelling.phones), Counter(word for sentence in sentences for word in sentence)
+    splits = {
+        entry.word: split_word(entry, spell)
+        for entry in dictionary.lexicon
+        if 0 < counts[entry.word] < min_count and NOISE_PHONES.isdisjoint(entry.phones)
+    }
+    pieces = dict.fromkeys(piece for split in splits.values() for piece in split if is_piece(piece.word))
+    units = {word: [piece.word for piece in split] for word, split in splits.items()}
+    text = [[unit for word in sentence for unit in units.get(word, [word])] for sentence in sentences]
+    return replace(dictionary, lexicon=[*dictionary.lexicon, *pieces]), text

@@ -1,0 +1,126 @@
+"""From a lattice with pieces of words to one of whole words, whose errors, times and confidences are those of words."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyasr.io.symbols import Symbols
+from pyasr.lang.pieces import JOINER, join_pieces, joins_left, joins_right
+from pyasr.lattice.boundaries import WordBoundaries
+from pyasr.lattice.compact import ARC, Lattice, Scales, make_lattice, ranges
+from pyasr.lattice.timing import TimedWord, WordTimer, lattice_words
+
+_BEAM = 8.0
+_MAX_WAYS = 3000  # Of each length. Without a limit, their number is exponential in that length.
+
+
+@dataclass(frozen=True)
+class WordLattice:
+    """A lattice of whole words and their names. If they were joined, `units` has the ways to make each from units."""
+
+    lattice: Lattice
+    words: Symbols
+    units: Mapping[int, list[tuple[int, ...]]] | None = None
+
+    def timer(self, of_units: WordTimer) -> WordTimer:
+        """What times these words, given what times their units."""
+        if self.units is None or of_units.boundaries.places:
+            return of_units
+        known = of_units.boundaries.pronunciations
+        joined = {
+            word: [
+                list(itertools.chain(*parts))
+                for way in ways
+                for parts in itertools.product(*(known.get(unit, []) for unit in way))
+            ]
+            for word, ways in self.units.items()
+        }
+        return replace(of_units, boundaries=WordBoundaries({}, joined | {0: known.get(0, [])}))
+
+
+class PieceJoiner:
+    """Reads the lattices of one symbol table as words. Where the table has no pieces, it changes nothing."""
+
+    def __init__(self, symbols: Symbols) -> None:
+        self._symbols = symbols
+        pieces = {number: name for number, name in symbols.names.items() if JOINER in name}
+        self._continuing = [number for number, name in pieces.items() if joins_left(name)]
+        self._unfinished = [number for number, name in pieces.items() if joins_right(name)]
+        self.has_pieces = bool(self._continuing and self._unfinished)
+
+    def spell(self, units: list[int]) -> list[str]:
+        """The words that the units of a path make."""
+        names = self._symbols.spell(units)
+        return [word for word, _ in join_pieces(names)] if self.has_pieces else names
+
+    def word_starts(self, lattice: Lattice) -> Lattice:
+        """The same arcs, with labels only where a word starts, so that a penalty is paid once for each word."""
+        return lattice.without(self._continuing) if self.has_pieces else lattice
+
+    def join(self, lattice: Lattice, scales: Scales) -> WordLattice:
+        """The lattice with one arc for each way through a word, as far as that is on a likely path at `scales`."""
+        if not self.has_pieces:
+            return WordLattice(lattice, self._symbols)
+        ids: dict[str, int] = {"": 0}
+        units: dict[int, list[tuple[int, ...]]] = {}
+
+        def word_of(labels: list[int]) -> int:
+            way = tuple(filter(None, labels))
+            word = ids.setdefault("".join(self.spell(list(way))), len(ids))
+            units.setdefault(word, []).append(way)
+            return word
+
+        joined, frames = [], []
+        for ways in self._ways(lattice, self.word_starts(lattice).costs(scales)):
+            parts, arcs = lattice.arcs[ways], np.zeros(len(ways), ARC)
+            arcs["source"], arcs["target"] = parts["source"][:, 0], parts["target"][:, -1]
+            for field in ("graph_cost", "acoustic_cost", "length"):
+                arcs[field] = parts[field].sum(axis=1)
+            spellings, choices = np.unique(parts["word"], axis=0, return_inverse=True)
+            arcs["word"] = np.array(list(map(word_of, spellings.tolist())), np.int32)[choices.ravel()]
+            joined.append(arcs)
+            frames.append(lattice.alignment(ways.ravel()))
+        arcs = np.concatenate(joined)
+        arcs["first"] = np.cumsum(arcs["length"]) - arcs["length"]
+        return WordLattice(make_lattice(arcs, np.concatenate(frames), lattice.start, lattice.end), Symbols(ids), units)
+
+    def timed_words(
+        self, timer: WordTimer, lattice: Lattice, scales: Scales, mbr: bool
+    ) -> tuple[list[TimedWord], Symbols]:
+        """What `lattice_words` gives for the joined lattice, and the names of those words."""
+        joined = self.join(lattice, scales)
+        return lattice_words(joined.timer(timer), joined.lattice, joined.lattice.costs(scales), mbr), joined.words
+
+    def _ways(self, lattice: Lattice, costs: np.ndarray) -> Iterator[np.ndarray]:
+        """The runs of arcs that make one word or none, as a matrix of arc indices for each length of run.
+
+        Where a search reached no final state, the last word may be cut short.
+        """
+        sources, targets, labels = (lattice.arcs[field] for field in ("source", "target", "word"))
+        forward, backward = lattice.paths.forward_backward(costs, False)
+        # The best path through a run costs the best path to its source, the best from there, and these for its arcs.
+        losses = costs + backward[targets] - backward[sources]
+        continues, is_unfinished = np.isin(labels, self._continuing), np.isin(labels, self._unfinished)
+        is_last = np.isin(targets, sources[targets == lattice.end])
+
+        inner = np.flatnonzero(continues | ((labels == 0) & (targets != lattice.end)))
+        inner = inner[np.argsort(sources[inner], kind="stable")]
+        counts = np.bincount(sources[inner], minlength=lattice.end + 1)
+        firsts = np.cumsum(counts) - counts
+
+        ways = np.flatnonzero(~continues)[:, np.newaxis]
+        excess = ((forward + backward)[sources] + losses - backward[lattice.start])[ways[:, 0]]
+        goes_on = is_unfinished[ways[:, 0]]
+        while len(ways):
+            yield ways[~goes_on | is_last[ways[:, -1]]]
+            ways, excess, states = ways[goes_on], excess[goes_on], targets[ways[goes_on, -1]]
+            earlier, arcs = (
+                np.repeat(np.arange(len(ways)), counts[states]),
+                inner[ranges(firsts[states], counts[states])],
+            )
+            excess = excess[earlier] + losses[arcs]
+            kept = np.argsort(excess, kind="stable")[: min(np.count_nonzero(excess <= _BEAM), _MAX_WAYS)]
+            ways, excess = np.column_stack([ways[earlier[kept]], arcs[kept]]), excess[kept]
+            goes_on = is_unfinished[arcs[kept]] | (labels[arcs[kept]] == 0)

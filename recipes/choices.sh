@@ -1,0 +1,76 @@
+# What a run chooses on dev, where the config says `auto`. The ladder sources this.
+# shellcheck shell=bash disable=SC2154,SC2034
+
+choices=() # A sentence for each, for the end of the run.
+
+# usage: has_fewer_errors DECODE-DIR OTHER-DECODE-DIR
+has_fewer_errors() {
+  (($(awk '{ print $4; exit }' "$1/wer") < $(awk '{ print $4; exit }' "$2/wer")))
+}
+
+# usage: choose KEY DECODE-DIR-WITH DECODE-DIR-WITHOUT    Sets the key to whether it helped, and says so.
+choose() {
+  local with without
+  conf[$1]=false
+  ! has_fewer_errors "$2" "$3" || conf[$1]=true
+  with=$(awk '{ print $2; exit }' "$2/wer") without=$(awk '{ print $2; exit }' "$3/wer")
+  choices+=("$1: ${conf[$1]}, as the WER is $with with it and $without without")
+  say "chosen on dev: ${choices[-1]}"
+}
+
+# usage: why_closed STAGE    Prints why it cannot have an open vocabulary, or nothing if it can.
+why_closed() {
+  if [[ $1 == dtw || $1 == word ]]; then
+    echo "the stage $1 has no phones"
+  elif ! grep -qs '"phones_are_letters": true' data/local/spelling.json; then
+    echo "the phones are those of a lexicon, so a new word could not be spelled"
+  elif [[ -f data/local/lm.arpa || -f data/local/grammar.jsgf ]] || is_rescored "$1"; then
+    echo "the words are those of a given language model or grammar"
+  fi
+}
+
+# usage: check_vocabulary STAGE    Settles the key open_vocabulary, unless it is for dev to choose.
+check_vocabulary() {
+  local reason
+  reason=$(why_closed "$1")
+  [[ -z $reason || ${conf[open_vocabulary]} != true ]] || die "open_vocabulary cannot be true, as $reason"
+  [[ ${conf[open_vocabulary]} != auto || (-z $reason && -d data/dev) ]] || conf[open_vocabulary]=false
+}
+
+# usage: decode_last_stage STAGE    With known words and then with pieces too. Leaves `variant` as that of the model.
+decode_last_stage() {
+  if [[ ${conf[open_vocabulary]} == auto ]]; then
+    only_set=dev decode_stage "$1"
+    only_set=dev variant=_open decode_stage "$1"
+    choose open_vocabulary "exp/$1/decode_dev_open" "exp/$1/decode_dev"
+    local only_set=test
+  fi
+  decode_stage "$1"
+  [[ ${conf[open_vocabulary]} == true ]] || return 0
+  variant=_open
+  decode_stage "$1"
+}
+
+# usage: make_open_lang LANG    Makes data/lang_open: LANG with pieces for its rare words, and a model of both.
+make_open_lang() {
+  local lexicon=$1/dict options
+  [[ $1 != data/lang ]] || lexicon=data/local/lexicon.txt
+  section_options lang
+  task data/lang_open "$1/.stamp" data/local/lm_text.txt -- open_lang "$lexicon" "${conf[pieces.min_count]}" "${options[@]}"
+  task data/lm_open data/lang_open/.stamp -- open_grammar --order="${conf[pieces.order]}" --prune="${conf[pieces.prune]}"
+  ln -sfn ../lm_open/G.fst data/lang_open/G.fst
+}
+
+# usage: open_lang LEXICON MIN-COUNT PREPARE-LANG-OPTION...
+open_lang() {
+  local lang=data/lang_open
+  run_here "$lang/log/split.log" split-words --min-count="$2" "$1" data/local/lm_text.txt "$lang/dict"
+  run_here "$lang/log/prepare.log" prepare-lang "${@:3}" "$lang/dict" '<UNK>' "$lang"
+}
+
+# usage: open_grammar TRAIN-LM-OPTION...
+open_grammar() {
+  local lang=data/lang_open lm=data/lm_open
+  run_here "$lm/log/train.log" train-lm "$@" "$lang/dict/lm_text.txt" "$lm/lm.arpa.gz"
+  run_here "$lm/log/G.log" arpa-to-fst --read-symbol-table="$lang/words.txt" "$lm/lm.arpa.gz" "$lm/G.fst"
+}
