@@ -7,15 +7,15 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: bench docs test test-corpus lint format links
 
 test:
-	@utils/setup.sh test nnet
+	@utils/setup.sh test encoder
 	$(VENV)/python -m pytest -q -n 2
 
 test-corpus:
-	@utils/setup.sh test nnet
+	@utils/setup.sh test encoder
 	$(VENV)/python -m pytest -q -m corpus
 
 lint:
-	@utils/setup.sh test nnet lint
+	@utils/setup.sh test encoder lint
 	$(VENV)/ruff check .
 	$(VENV)/ruff format --check .
 	$(VENV)/mypy

@@ -13,13 +13,14 @@ from tests.support import ROOT
 ROWS = [
     ["errors", "kernels"],
     ["io"],
-    ["annotation"],
+    ["annotation", "nnet"],
+    ["encoder"],
     ["data", "feat", "gmm", "hmm", "tree", "lm", "scoring"],
     ["lang", "model"],
     ["graph", "lattice", "transform", "g2p"],
     ["prepare"],
-    ["search", "train", "nnet", "segment", "speech", "boundaries"],
-    ["rnnlm", "chain", "system"],
+    ["search", "train", "segment", "speech", "boundaries"],
+    ["rnnlm", "chain", "sequence", "system"],
     ["recognizer", "report", "recipe"],
     ["cli"],
 ]

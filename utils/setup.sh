@@ -98,6 +98,8 @@ exec 8>.venv/setup.lock
 requirements=$(cksum <setup.cfg)
 refresh dependencies "$requirements" install options install_requires 'setuptools>=69' 'Cython>=3.1'
 refresh kernels "$PWD $(cat setup.py pyasr/kernels/*.{pyx,pxd,pxi,h} | cksum)" build_kernels
+# The extra encoder needs PyTorch too, which only install_nnet chooses well.
+[[ " $* " != *" encoder "* ]] || set -- nnet "$@"
 for extra; do
   installer=(install options.extras_require "$extra")
   [[ $extra != nnet ]] || installer=(install_nnet)

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from pyasr.encoder.embeddings import compute_embeddings
+from pyasr.encoder.options import EmbeddingOptions
 from pyasr.errors import InputError
 from pyasr.feat.loudness import Loudness
 from pyasr.feat.options import FbankOptions, MfccOptions
@@ -16,10 +18,11 @@ from pyasr.io.settings import from_options, option_name, read_options
 
 _DECIBELS_PER_NEPER = 10 / math.log(10)
 
-# Options of the compute tools that are about one data set, and not about the features.
+# Options of the compute tools that are about one data set or one machine, and not about the features.
 _OF_THE_DATA = (
     *("channel", "segments", "allow_", "encoding", "max_skipped", "min_duration"),
     *("vtln_map", "utt2spk", "compress", "write_utt2dur"),
+    *("device", "precision", "threads"),
 )
 
 
@@ -64,6 +67,7 @@ def _fbank_gain(options: FbankOptions, dim: int) -> np.ndarray:
 SOURCES = {
     "mfcc": FeatureSource(MfccOptions, compute_mfcc, _mfcc_gain),
     "fbank": FeatureSource(FbankOptions, compute_fbank, _fbank_gain),
+    "embeddings": FeatureSource(EmbeddingOptions, compute_embeddings, lambda _, dim: np.zeros(dim)),
 }
 """By `features.source` in system.json."""
 

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from pyasr.encoder.files import COPY_FOLDER, EncoderFiles, find_encoder, write_copy
+from pyasr.encoder.options import EmbeddingOptions
 from pyasr.errors import InputError, note
 from pyasr.feat.options import MfccOptions
 from pyasr.graph.hclg import make_hclg
@@ -49,6 +51,7 @@ _OPTIONAL_FILES = (
     TRAINING_STATS,
     NGRAM,
     RNNLM,
+    COPY_FOLDER,
     GMM_FOLDER,
     f"{GMM_FOLDER}/final.*",
 )
@@ -81,10 +84,16 @@ class _SystemFiles:
     system: System
     files: list[Path]
     stats: np.ndarray | None
+    encoder: EncoderFiles | None
 
 
-def export_model(out: Path, exp: SystemFolder, training: Training, language: Language) -> None:
-    """A model that was in `out` stays whole unless all of the new one could be written."""
+def export_model(
+    out: Path, exp: SystemFolder, training: Training, language: Language, copy_encoder: bool = False
+) -> None:
+    """A model that was in `out` stays whole unless all of the new one could be written.
+
+    An encoder from the hub is pinned by its commit, and copied only with `copy_encoder`. One from a folder always is.
+    """
     lang, graph = language.lang, language.graph
     is_input = out.resolve() in {folder.resolve() for folder in (lang, exp.path, graph or lang)}
     if is_input or any((out / name).exists() for name in ("num_jobs", "final.occs", "L.fst")):
@@ -118,6 +127,8 @@ def export_model(out: Path, exp: SystemFolder, training: Training, language: Lan
         if language.rnnlm:
             load_rnnlm(language.rnnlm)  # This refuses any other kind of file.
             copy_file(language.rnnlm, staged / RNNLM)
+        if main.encoder and (copy_encoder or not main.encoder.options.revision):
+            write_copy(main.encoder, staged / COPY_FOLDER)
         write_lexicon(staged / LEXICON, entries)
         for folder, part in parts.items():
             if part.stats is not None:
@@ -137,10 +148,15 @@ def _system_files(exp: SystemFolder, lang: Path, training: Training) -> _SystemF
         cmvn=system.features.cmvn if stats is not None else replace(system.features.cmvn, least_frames=0.0),
         knows_digital_silence=_silent_share(training.feats, chain) > _USUAL_SHARE,
     )
+    encoder = None
+    if isinstance(chain.description.options, EmbeddingOptions):
+        encoder = find_encoder(chain.description.options)
+        pinned = encoder.options if encoder.options.revision else replace(encoder.options, encoder=COPY_FOLDER)
+        features = replace(features, options=pinned)
     _check_phones(lang, exp.path, exp.read("final.mdl", TRANSITIONS))
     own = ["tree", "final.mdl", known(FIRST_MODELS, system.adapts_by, "method of adaptation")]
     own += [PROJECTION] * (chain.projection is not None) + list(known(SCORERS, system.scorer.kind, "scorer").files)
-    return _SystemFiles(replace(system, features=features), [exp.path / name for name in own], stats)
+    return _SystemFiles(replace(system, features=features), [exp.path / name for name in own], stats, encoder)
 
 
 def _checked_chain(exp: SystemFolder) -> FeatureChain:

@@ -2,11 +2,13 @@
 
 import functools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol, Self
 
 import numpy as np
 
+from pyasr.encoder.files import with_own_copy
+from pyasr.encoder.options import EmbeddingOptions
 from pyasr.errors import InputError
 from pyasr.feat.affine import apply_transform
 from pyasr.feat.cmvn import apply_cmvn, stats_by_speaker, topped_up
@@ -42,6 +44,8 @@ class FeatureChain:
     @classmethod
     def of_folder(cls, folder: SystemFolder, training_stats: np.ndarray | None = None) -> Self:
         features = folder.system.features
+        if isinstance(features.options, EmbeddingOptions):
+            features = replace(features, options=with_own_copy(features.options, folder.path))
         projection = folder.read(PROJECTION, MATRIX) if isinstance(features.context, Splicing) else None
         return cls(features, projection, training_stats)
 

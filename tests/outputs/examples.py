@@ -15,6 +15,7 @@ from pyasr.cli.launcher import find_tools
 from pyasr.hmm.topology import NO_PDF, TOPOLOGY, HmmState, Topology
 from pyasr.io.objects import read_object, write_object
 from tests.data.helpers import record, write
+from tests.encoder.tiny import write_whisper
 from tests.support import ROOT, call
 
 # Run first, in the new folder. The training set is eight utterances, and every model is the trained `tri`.
@@ -116,7 +117,7 @@ WORDS = {
     "--phone=AY": "--phone=a",
     "--codebook-size=1024": "--codebook-size=8",
 }
-WORDS |= {"--dim=40": "--dim=20", "--mix-up=4000": "--mix-up=500"}
+WORDS |= {"--dim=40": "--dim=20", "--mix-up=4000": "--mix-up=500", "--encoder=openai/whisper-tiny": "--encoder=whisper"}
 OPTIONS = {
     "plot": ["--duration=0.3"],
     "nnet-train-lm": ["--epochs=1", "--width=8", "--embedding=4"],
@@ -146,6 +147,7 @@ def make_examples(trained):
     topology = read_object("data/lang/topo", TOPOLOGY)
     one_frame = (HmmState(0, ((0, 0.5), (1, 0.5)), 1), HmmState(NO_PDF))
     write_object("chain/topo", TOPOLOGY, Topology((one_frame,), dict.fromkeys(topology.phones, 0)))
+    write_whisper(Path("whisper"))
     for name in NOISES:
         record(Path(name), 0.1)
     with tarfile.open("corpus.tar.gz", "w:gz") as archive:

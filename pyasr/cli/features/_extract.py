@@ -18,13 +18,13 @@ from pyasr.cli.tables import as_text, optional_writer, read_text_table
 from pyasr.cli.tally import Tally
 from pyasr.errors import InputError, InputWarning
 from pyasr.feat.mel import mel_bands
-from pyasr.feat.options import FrameOptions, MelOptions
+from pyasr.feat.options import MelOptions
 from pyasr.io.arrays import REAL
 from pyasr.io.segments import read_utterances
 from pyasr.io.tables import TableWriter, read_table
 
 
-def extraction_options(kind: type[FrameOptions]) -> Callable[[Any], Any]:
+def extraction_options(kind: type) -> Callable[[Any], Any]:
     """An option for each field of `kind`, and one for each keyword of `extract`."""
     warping = [
         option("--vtln-warp", 1.0, "Warp factor of the filter bank.", above=0),
@@ -46,7 +46,7 @@ def extraction_options(kind: type[FrameOptions]) -> Callable[[Any], Any]:
 
 def extract(
     compute: Callable[..., np.ndarray],
-    kind: type[FrameOptions],
+    kind: type,
     wav_rspec: str,
     feats_wspec: str,
     *,

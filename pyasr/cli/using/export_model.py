@@ -1,5 +1,6 @@
 """The export-model tool."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from pyasr.cli.command import option, options, say, tool
 from pyasr.cli.systems._settings import settings_options, weights_option, with_settings
 from pyasr.errors import InputError
 from pyasr.feat.sources import SOURCES
+from pyasr.io.outputs import BACKUP, RECORD, walk
 from pyasr.io.settings import read_options, split_options
 from pyasr.lattice.sweep import Weights, read_weights
 from pyasr.recognizer.export import Language, Training, export_model
@@ -34,6 +36,7 @@ _OVERRIDDEN = {"mfcc": "compute-mfcc", "cmvn": "apply-cmvn", "delta": "add-delta
 @option("--rescore-weights", None, "The weights that were chosen with it.  [default: those of the graph's]")
 @option("--rnnlm", None, "A recurrent language model from nnet-train-lm, to interpolate with --rescore-lm.")
 @option("--rnnlm-weights", None, "The weights that were chosen with it.  [default: those of --rescore-lm]")
+@option("--copy-encoder", False, "Keep a copy of a pretrained encoder in the folder, so that it needs no network.")
 @settings_options()
 def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **settings: Any) -> None:
     """Gather all that a trained model needs into one folder that can be moved.
@@ -78,8 +81,8 @@ def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **sett
     graph = given("graph", *(folder for folder in (path / "graph", path) if (folder / "HCLG.fst").exists()))
     training = Training(settings["cmvn_stats"] or of_data("cmvn.scp"), of_data("feats.scp"))
     language = Language(lang, graph, given("lexicon", lang / "dict"), sil_prob, given("rescore_lm"), given("rnnlm"))
-    export_model(Path(model_dir), replace(exp, system=system), training, language)
-    size = sum(file.stat().st_size for file in Path(model_dir).iterdir() if file.is_file())
+    export_model(Path(model_dir), replace(exp, system=system), training, language, settings["copy_encoder"])
+    size = sum(map(os.path.getsize, walk(os.path.realpath(model_dir), skip=(BACKUP, RECORD))))
     say(f"wrote {size / 1e6:.1f} MB to {model_dir}, with weight {weights.lm_weight:g}")
 
 

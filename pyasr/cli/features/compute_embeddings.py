@@ -1,0 +1,29 @@
+"""The compute-embeddings tool."""
+
+from typing import Any
+
+from pyasr.cli.command import take, tool
+from pyasr.cli.features._extract import extract, extraction_options
+from pyasr.cli.nnet._hardware import hardware_options, start_torch
+from pyasr.encoder.files import find_encoder
+from pyasr.encoder.options import EmbeddingOptions
+
+
+@tool
+@extraction_options(EmbeddingOptions)
+@hardware_options
+def main(wav_rspec: str, feats_wspec: str, *, device: str, precision: str, threads: int, **settings: Any) -> None:
+    """Compute features from audio with a pretrained speech encoder, a frame every 20 ms.
+
+    The encoder is downloaded the first time that it is needed. Audio of more than 30 s is encoded in windows that
+    overlap. An hour of the default encoder's features takes 550 MB, or 150 MB with --compress.
+
+    Example:
+        compute-embeddings --encoder=openai/whisper-tiny --layer=3 --compress scp:data/train/wav.scp ark:whisper.ark
+    """
+    files = find_encoder(take(EmbeddingOptions, settings))
+    hardware = start_torch({"device": device, "precision": precision, "threads": threads})
+    from pyasr.encoder.network import Encoder
+
+    encoder = Encoder(files, hardware)
+    extract(lambda samples, *_: encoder.embed(samples), EmbeddingOptions, wav_rspec, feats_wspec, **settings)

@@ -1,0 +1,30 @@
+"""The fetch-encoder tool."""
+
+from pathlib import Path
+from typing import Any
+
+from pyasr.cli.command import option, say, tool
+from pyasr.cli.options import field_options
+from pyasr.encoder.files import find_encoder, write_copy
+from pyasr.encoder.options import EmbeddingOptions
+from pyasr.io.text import write_lines
+from pyasr.system.stage import spelled
+
+
+@tool
+@field_options(EmbeddingOptions)
+@option("--write-config", None, "File for the options of compute-embeddings that pin the commit and the layer.")
+def main(folder: str | None = None, *, write_config: str | None, **settings: Any) -> None:
+    """Download a pretrained speech encoder, and perhaps copy it to FOLDER for a machine with no network.
+
+    The copy has only the layers up to --layer. Give it as --encoder, or put it in a model folder as encoder/.
+
+    Example:
+        fetch-encoder --encoder=openai/whisper-tiny --layer=3 copied
+    """
+    files = find_encoder(EmbeddingOptions(**settings))
+    if folder:
+        write_copy(files, Path(folder))
+    if write_config:
+        write_lines(write_config, spelled(files.options))
+    say(f"{files.options.layer} layers of {files.options.encoder} are in {folder or files.folder}")
