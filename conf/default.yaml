@@ -151,7 +151,7 @@ vtln:                         # triphones again, with a warp factor for each spe
   realign_every: 4
   warp_iterations: "1,3"
 
-denlats:                      # the lattices of rivals for mmi; see steps/make_denlats.sh
+denlats:                      # the lattices of rivals for mmi and sequence; see steps/make_denlats.sh
   beam: 10.0
   max_active: 2000
   lattice_beam: 7.0
@@ -250,6 +250,13 @@ lstm:
   epochs: 12
   chunk_outputs: 32
   batch_chunks: 64
+
+sequence:                     # steps/train_sequence.sh and nnet-train-sequence
+  network: tdnn               # the stage that it goes on from: dnn, tdnn or lstm
+  criterion: smbr             # or mmi
+  epochs: 2
+  learning_rate: 0.0002
+  acoustic_scale: 0.1         # also of its lattices, in place of that of `denlats`
 
 chain:                        # steps/train_chain.sh and nnet-train-chain; these come after those of `nnet`
   features: fbank             # or mfcc

@@ -14,7 +14,7 @@ decoded_sets() {
 graph_stage() {
   case $1 in
     mmi) echo sat ;;
-    dnn | tdnn | lstm) echo "${conf[nnet.gmm]}" ;;
+    dnn | tdnn | lstm | sequence) echo "${conf[nnet.gmm]}" ;;
     *) echo "$1" ;;
   esac
 }

@@ -3,6 +3,8 @@
 
 # shellcheck source=chain.sh
 source "$root/recipes/chain.sh"
+# shellcheck source=sequence.sh
+source "$root/recipes/sequence.sh"
 # shellcheck source=rnnlm.sh
 source "$root/recipes/rnnlm.sh"
 

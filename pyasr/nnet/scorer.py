@@ -44,15 +44,15 @@ class NeuralScorer:
         for first in range(0, rows, chunk_rows):
             start, stop = max(first - overlap, 0), min(first + chunk_rows + overlap, rows)
             out = scores[first : first + chunk_rows]
-            logits = self._logits(feats, start * step, stop * step, step)[first - start :][: len(out)]
+            logits = self.logits(feats, start * step, stop * step, step)[first - start :][: len(out)]
             out[:] = logits if network.shape.is_chain else logits.log_softmax(1, torch.float32).sub_(priors)
         return scores.numpy()
 
-    def _logits(self, feats: np.ndarray, start: int, stop: int, step: int) -> torch.Tensor:
+    def logits(self, feats: np.ndarray, start: int, stop: int, step: int, dropout: float = 0.0) -> torch.Tensor:
         """Every `step`-th frame from `start` to `stop`, or a few more. The stride's phases form a batch."""
         network, stride = self.network, self.network.shape.stride
         offsets = np.arange(-network.left, (stop - start - 1) // stride * stride + network.right + 1)
         times = np.clip(start + np.arange(0, stride, step)[:, None] + offsets, 0, len(feats) - 1)
         x = torch.as_tensor(feats[times], dtype=torch.float32, device=self.hardware.device)
         with self.hardware.autocast():
-            return network((x - network.mean) / network.deviation).transpose(0, 1).flatten(0, 1)
+            return network((x - network.mean) / network.deviation, dropout).transpose(0, 1).flatten(0, 1)

@@ -5,7 +5,7 @@ import math
 import zlib
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import torch
@@ -28,6 +28,18 @@ class Metrics:
 
     def __str__(self) -> str:
         return f"loss {self.loss:.3f} and accuracy {self.accuracy:.1%}"
+
+
+class EpochTrainer(Protocol):
+    """What a tool needs to run a training, and to resume it. `epoch` counts those that are done."""
+
+    epoch: int
+
+    def train_epoch(self) -> float: ...
+    def evaluate(self, frames: Frames) -> object: ...
+    def trained_network(self) -> Network: ...
+    def save(self, path: Path) -> None: ...
+    def resume(self, path: Path) -> None: ...
 
 
 class BaseTrainer(abc.ABC):

@@ -24,6 +24,7 @@ STEP_ARGUMENTS = {
     "LANG": "data/lang",
     "ALI-DIR": "exp/tri",
     "MODEL-DIR": "exp/tri",
+    "NNET-DIR": "exp/dnn",
     "GRAPH-DIR": "exp/tri/graph",
     "LATTICE-DIR": "exp/tri/decode_dev",
     "DECODE-DIR": "exp/tri/decode_dev",
@@ -39,8 +40,12 @@ STEP_OPTIONS = {
     "segment_long.sh": ["--sample-frequency=8000"],
     "train_chain.sh": ["--features=mfcc", "--epochs=1", "--width=8", "--bottleneck=4", "--layers=[-2,2]"],
     "train_nnet.sh": ["--epochs=1", "--width=8", "--bottleneck=4"],
+    "train_sequence.sh": ["--epochs=1"],
 }
-STEP_BEFORE = {"decode_dtw.sh": ["train_dtw.sh", "--per-word=1", "data/train", "exp/tri"]}
+STEP_BEFORE = {
+    "decode_dtw.sh": ["train_dtw.sh", "--per-word=1", "data/train", "exp/tri"],
+    "train_sequence.sh": ["train_nnet.sh", *STEP_OPTIONS["train_nnet.sh"], "data/train", "exp/tri", "exp/dnn"],
+}
 # A user's files, most with names like those that steps write or remove.
 BYSTANDERS = [
     "notes.txt",

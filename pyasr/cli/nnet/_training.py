@@ -1,6 +1,6 @@
 """What the tools that train a network have in common."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,15 +8,28 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pyasr.cli.command import option, options, say, take
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.nnet._hardware import hardware_options
 from pyasr.cli.options import max_skipped_option
+from pyasr.cli.tally import Tally
 from pyasr.errors import InputError
+from pyasr.io.arrays import INT_VECTOR, MATRIX
+from pyasr.io.tables import read_table
 from pyasr.io.text import read_keyed
 from pyasr.nnet.frames import Frames, hold_out, store_frames
 from pyasr.nnet.options import MAX_STRIDE, Shape, TrainOptions, parse_layers
 
 if TYPE_CHECKING:
-    from pyasr.nnet.training import BaseTrainer
+    from pyasr.nnet.training import EpochTrainer
+
+run_options = options(
+    option("--seed", 0, "Of the first weights and of all later chance.", minimum=0, maximum=2**31 - 1),
+    option("--held-out", 0.02, "The share of utterances to measure on, and not train on.", above=0, maximum=0.5),
+    option("--utt2uniq", None, "Lines of 'copy original', so that an utterance is held out with its augmented copies."),
+    option("--checkpoint", None, "Save to this file after each epoch, and go on from it if it exists."),
+    max_skipped_option(0.25),
+    hardware_options,
+)
 
 
 def training_options(layers: str, width: int, bottleneck: int, stride_help: str, default: TrainOptions) -> Any:
@@ -49,15 +62,8 @@ def training_options(layers: str, width: int, bottleneck: int, stride_help: str,
             "--tempo", default.tempo, "Stretch or squeeze a chunk in time by up to this share.", minimum=0, maximum=1
         ),
         option("--distortion", default.distortion, "The size of a chunk's random affine error.", minimum=0, maximum=10),
-        option("--seed", default.seed, "Of the first weights and of all later chance.", minimum=0, maximum=2**31 - 1),
         option("--ivector-dim", 0, "The last features that are an i-vector, and are not perturbed.", minimum=0),
-        option("--held-out", 0.02, "The share of utterances to measure on, and not train on.", above=0, maximum=0.5),
-        option(
-            "--utt2uniq", None, "Lines of 'copy original', so that an utterance is held out with its augmented copies."
-        ),
-        option("--checkpoint", None, "Save to this file after each epoch, and go on from it if it exists."),
-        max_skipped_option(0.25),
-        hardware_options,
+        run_options,
     )
 
 
@@ -72,20 +78,46 @@ def check_features(features: np.ndarray) -> None:
         raise InputError("its features are empty, or one is not a number")
 
 
+def labelled_utterances(
+    model: ModelFile,
+    feats_rspec: str,
+    ali_rspec: str,
+    max_skipped: float,
+    labels: Callable[[str, np.ndarray], np.ndarray],
+) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    """Each key, its features, and its `labels`, which are made of its alignment and may refuse it by InputError."""
+    codec = model.checking(ali_rspec, INT_VECTOR)
+    with Tally("read", max_skipped=max_skipped) as tally:
+        for key, features, alignment in tally.joined(read_table(feats_rspec, MATRIX), ali_rspec, codec):
+            with tally.skipping(key):
+                if len(features) != len(alignment):
+                    raise InputError(f"it has {len(features)} frames but its alignment has {len(alignment)}")
+                check_features(features)
+                yield key, features, labels(key, model.transitions.checked(alignment))
+
+
+def store_and_hold_out(
+    utterances: Iterable[tuple[str, np.ndarray, np.ndarray]], nnet_out: str, settings: dict[str, Any]
+) -> tuple[Frames, Frames]:
+    """The frames to train on, and those that are held out."""
+    folder, originals = Path(nnet_out).parent, read_keyed(settings["utt2uniq"]) if settings["utt2uniq"] else {}
+    folder.mkdir(parents=True, exist_ok=True)
+    return hold_out(store_frames(utterances, folder), settings["held_out"], originals)
+
+
 def load_frames(
     utterances: Iterable[tuple[str, np.ndarray, np.ndarray]], num_pdfs: int, nnet_out: str, settings: dict[str, Any]
 ) -> tuple[Shape, Frames, Frames]:
-    """The network's shape, the frames to train on, and those that are held out."""
-    folder, originals = Path(nnet_out).parent, read_keyed(settings["utt2uniq"]) if settings["utt2uniq"] else {}
-    folder.mkdir(parents=True, exist_ok=True)
-    frames = replace(store_frames(utterances, folder), ivector_dim=settings["ivector_dim"])
-    if frames.ivector_dim >= frames.feats.shape[1]:
-        raise InputError(f"--ivector-dim={frames.ivector_dim} leaves none of the {frames.feats.shape[1]} features")
-    shape = take(Shape, {**settings, "dim": frames.feats.shape[1], "num_pdfs": num_pdfs})
-    return shape, *hold_out(frames, settings["held_out"], originals)
+    """A new network's shape, the frames to train on, and those that are held out."""
+    training, testing = store_and_hold_out(utterances, nnet_out, settings)
+    dim, ivector_dim = training.feats.shape[1], settings["ivector_dim"]
+    if ivector_dim >= dim:
+        raise InputError(f"--ivector-dim={ivector_dim} leaves none of the {dim} features")
+    shape = take(Shape, {**settings, "dim": dim, "num_pdfs": num_pdfs})
+    return shape, replace(training, ivector_dim=ivector_dim), replace(testing, ivector_dim=ivector_dim)
 
 
-def train(trainer: "BaseTrainer", training: Frames, testing: Frames, nnet_out: str, settings: dict[str, Any]) -> None:
+def train(trainer: "EpochTrainer", training: Frames, testing: Frames, nnet_out: str, settings: dict[str, Any]) -> None:
     """Run the epochs that any checkpoint has not, and write the network."""
     from pyasr.nnet.storage import write_network
 

@@ -1,18 +1,11 @@
 """The nnet-train tool."""
 
-from collections.abc import Iterator
 from typing import Any
-
-import numpy as np
 
 from pyasr.cli.command import take, tool
 from pyasr.cli.matching import ModelFile
 from pyasr.cli.nnet._hardware import start_torch
-from pyasr.cli.nnet._training import check_features, check_layers, load_frames, train, training_options
-from pyasr.cli.tally import Tally
-from pyasr.errors import InputError
-from pyasr.io.arrays import INT_VECTOR, MATRIX
-from pyasr.io.tables import read_table
+from pyasr.cli.nnet._training import check_layers, labelled_utterances, load_frames, train, training_options
 from pyasr.nnet.options import TrainOptions
 
 _STRIDE_HELP = "Train on one frame in this many, a different one each time."
@@ -39,19 +32,7 @@ def main(model: str, feats_rspec: str, ali_rspec: str, nnet_out: str, *, max_ski
     owner, hardware = ModelFile.read(model), start_torch(settings)
     from pyasr.nnet.training import Trainer
 
-    utterances = _labelled(owner, feats_rspec, ali_rspec, max_skipped)
+    pdf_of = owner.transitions.ids.pdf
+    utterances = labelled_utterances(owner, feats_rspec, ali_rspec, max_skipped, lambda _, alignment: pdf_of[alignment])
     shape, training, testing = load_frames(utterances, owner.transitions.num_pdfs, nnet_out, settings)
     train(Trainer(shape, training, take(TrainOptions, settings), hardware), training, testing, nnet_out, settings)
-
-
-def _labelled(
-    model: ModelFile, feats_rspec: str, ali_rspec: str, max_skipped: float
-) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    transitions, codec = model.transitions, model.checking(ali_rspec, INT_VECTOR)
-    with Tally("read", max_skipped=max_skipped) as tally:
-        for key, features, alignment in tally.joined(read_table(feats_rspec, MATRIX), ali_rspec, codec):
-            with tally.skipping(key):
-                if len(features) != len(alignment):
-                    raise InputError(f"it has {len(features)} frames but its alignment has {len(alignment)}")
-                check_features(features)
-                yield key, features, transitions.ids.pdf[transitions.checked(alignment)]
