@@ -7,8 +7,7 @@ from collections.abc import Sequence
 
 from pyasr.errors import InputError
 from pyasr.graph.hmms import add_self_loops, expand_hmms
-from pyasr.graph.minimize import minimize
-from pyasr.graph.openfst import OpenFst, from_openfst, library, to_openfst, with_context
+from pyasr.graph.operations import Composer, determinize, minimize, with_context
 from pyasr.io.fst import Fst
 from pyasr.model.context import ContextHmms
 
@@ -23,30 +22,23 @@ def make_hclg(
 ) -> Fst:
     """A graph from transition ids to words. `lexicon` has the symbols `disambiguation`, and the result has none."""
     transitions, tree = hmms.transitions, hmms.tree
-    kaldifst = library()
-    left = to_openfst(lexicon)
-    kaldifst.arcsort(left, sort_type="olabel")
-    graph = kaldifst.compose(left, to_openfst(grammar))
+    graph = Composer(lexicon).compose(grammar)
     if graph.start < 0:
         raise InputError("the graph is empty: no sentence of the grammar can be said with this lexicon")
     # One name throughout, so that each large graph is freed as soon as the next one exists.
-    graph = to_openfst(minimize(_determinized(graph)))
-    graph, windows = with_context(graph, list(disambiguation), tree.context_width, tree.central_position)
-    graph = to_openfst(expand_hmms(graph, windows, hmms, transitions.costs(transition_scale, 0)))
+    graph = minimize(_determinized(graph))
+    graph, windows = with_context(graph, disambiguation, tree.context_width, tree.central_position)
+    graph = expand_hmms(graph, windows, hmms, transitions.costs(transition_scale, 0))
     graph = _determinized(graph)
     graph.arcs["ilabel"][graph.arcs["ilabel"] > transitions.num_ids] = 0
     graph = minimize(graph)
     return add_self_loops(graph, transitions, transitions.costs(0, self_loop_scale))
 
 
-def _determinized(graph: OpenFst) -> Fst:
-    """Determinizing in the log semiring keeps the graph stochastic."""
-    max_states = 1_000_000 + 10 * graph.num_states
+def _determinized(graph: Fst) -> Fst:
     try:
-        library().determinize_star(graph, use_log=True, max_states=max_states)
-    except RuntimeError:
+        return determinize(graph, max_states=1_000_000 + 10 * graph.num_states)
+    except ValueError as error:
         raise InputError(
-            f"the graph cannot be determinized within the limit of {max_states:,} states; "
-            "G must be deterministic, and L must be L_disambig.fst"
+            f"the graph cannot be determinized, as {error}; G must be deterministic, and L must be L_disambig.fst"
         ) from None
-    return from_openfst(graph)

@@ -11,47 +11,58 @@ from pyasr.model.context import ContextHmms
 from pyasr.model.transitions import TransitionModel
 
 _ENTRY, _EXIT = -1, -2
+# `state` is the HMM state whose transition it is, and `number` says which of them.
+_MOVE = np.dtype([("source", "i4"), ("target", "i4"), ("state", "i4"), ("number", "i4"), ("cost", "f4")])
 
 
-def expand_hmms(clg: Fst, windows: list[list[int]], hmms: ContextHmms, costs: np.ndarray) -> Fst:
+def expand_hmms(clg: Fst, windows: np.ndarray, hmms: ContextHmms, costs: np.ndarray) -> Fst:
     """Replace each arc that reads a window by the forward transitions of its HMM, which cost `costs[id]`.
 
-    Disambiguation symbols get labels above the transition ids. Self-loops come later, from `add_self_loops`.
+    The arguments are as `with_context` returns them. Disambiguation symbols get labels above the transition ids.
+    Self-loops come later, from `add_self_loops`.
     """
-    topology, labels = (
-        hmms.transitions.topology,
-        [label for label, window in enumerate(windows) if max(window or [0]) > 0],
-    )
-    phones = np.array([windows[label] for label in labels], np.int32).reshape(-1, hmms.tree.context_width)
-    phone_ids = hmms.first_ids(phones)
-    first_ids = np.zeros((len(windows), phone_ids.shape[1]), np.int32)
-    hmm_of_label = np.full(len(windows), -1, np.int32)
-    first_ids[labels], hmm_of_label[labels] = phone_ids, hmms.hmm_indices(phones)
-    hmm_of_arc, all_sources = hmm_of_label[clg.arcs["ilabel"]], clg.sources()
+    labels = np.flatnonzero(windows[:, hmms.tree.central_position])
+    phone_ids = hmms.first_ids(windows[labels])
+    first_ids = np.zeros((phone_ids.shape[1], len(windows)), np.int32)
+    hmm_of_label, tied_label = np.full(len(windows), -1, np.int32), np.zeros(len(windows), np.int64)
+    first_ids[:, labels], hmm_of_label[labels] = phone_ids.T, hmms.hmm_indices(windows[labels])
+    tied_label[labels] = np.unique(phone_ids.view(f"V{4 * len(first_ids)}")[:, 0], return_inverse=True)[1]
+    hmm_of_arc, all_sources = hmm_of_label.take(clg.arcs["ilabel"], mode="clip"), clg.sources()
 
-    passed = clg.arcs[hmm_of_arc < 0]
-    passed["ilabel"][passed["ilabel"] > 0] += hmms.transitions.num_ids
+    passed = clg.arcs.compress(hmm_of_arc < 0)
+    passed["ilabel"] = np.where(passed["ilabel"] < 0, hmms.transitions.num_ids - passed["ilabel"], 0)
     sources, arcs, num_states = [all_sources[hmm_of_arc < 0]], [passed], clg.num_states
-    for index, hmm in enumerate(topology.hmms):
+    for index, hmm in enumerate(hmms.transitions.topology.hmms):
         chosen = np.flatnonzero(hmm_of_arc == index)
         outer = clg.arcs.take(chosen)
-        num_inner, moves = _hmm_arcs(hmm)
-        first_inner = num_states + num_inner * np.arange(len(outer), dtype=np.int32)
-        num_states += num_inner * len(outer)
-        for source, target, state, number, cost in moves:
-            ids = first_ids[outer["ilabel"], state] + number
-            is_first = source == _ENTRY
-            weights = costs[ids] + (outer["weight"] + cost if is_first else 0)
-            targets = outer["target"] if target == _EXIT else first_inner + target
-            sources.append(all_sources[chosen] if is_first else first_inner + source)
-            arcs.append(make_arcs(ids, outer["olabel"] if is_first else 0, weights, targets))
+        # Arcs with the same transition ids and the same target share one copy of the HMM's inner states.
+        keys = tied_label[outer["ilabel"]] | outer["target"].astype(np.int64) << 32
+        _, firsts, copy_of_arc = np.unique(keys, return_index=True, return_inverse=True)
+        num_inner, entering, inside = _hmm_arcs(hmm)
+        first_inner = num_states + num_inner * np.arange(len(firsts), dtype=np.int32)
+        num_states += num_inner * len(firsts)
+        copies = outer.take(firsts)
+        copies["olabel"] = copies["weight"] = 0
+        sources += [np.tile(all_sources[chosen], len(entering)), (first_inner + inside["source"]).ravel()]
+        arcs.append(_arcs_of_moves(entering, outer, first_inner[copy_of_arc], first_ids, costs))
+        arcs.append(_arcs_of_moves(inside, copies, first_inner, first_ids, costs))
     finals = np.append(clg.finals, np.full(num_states - clg.num_states, np.inf, np.float32))
     return make_fst(clg.start, finals, np.concatenate(sources), _joined(arcs))
 
 
+def _arcs_of_moves(
+    moves: np.ndarray, outer: np.ndarray, first_inner: np.ndarray, first_ids: np.ndarray, costs: np.ndarray
+) -> np.ndarray:
+    """For each of a column of `moves`, an arc for each of `outer`, which has that arc's word and weight."""
+    ids = first_ids[moves["state"], outer["ilabel"]] + moves["number"]
+    weights = costs[ids] + (outer["weight"] + moves["cost"])
+    targets = np.where(moves["target"] == _EXIT, outer["target"], first_inner + moves["target"])
+    return make_arcs(ids.ravel(), np.tile(outer["olabel"], len(moves)), weights.ravel(), targets.ravel())
+
+
 @functools.cache
-def _hmm_arcs(hmm: Hmm) -> tuple[int, list[tuple[int, int, int, int, float]]]:
-    """How many states an HMM adds to a graph, and its arcs: (source, target, HMM state, transition index, cost).
+def _hmm_arcs(hmm: Hmm) -> tuple[int, np.ndarray, np.ndarray]:
+    """How many states an HMM adds to a graph, and as columns of _MOVE, the arcs that enter it and the others.
 
     The states that an HMM starts in leave straight from the source of the phone's arc, so it adds no epsilons.
     """
@@ -67,7 +78,8 @@ def _hmm_arcs(hmm: Hmm) -> tuple[int, list[tuple[int, int, int, int, float]]]:
         ways_in = [(_ENTRY, -math.log(probability)) for start, probability in entries(hmm) if start == state]
         ways_in += [(inner[state], 0.0)] if state in inner else []
         moves += [(source, inner.get(target, _EXIT), state, number, cost) for source, cost in ways_in]
-    return len(inner), moves
+    table = np.array(moves, _MOVE)
+    return len(inner), table[table["source"] == _ENTRY, None], table[table["source"] != _ENTRY, None]
 
 
 def add_self_loops(fst: Fst, transitions: TransitionModel, costs: np.ndarray) -> Fst:

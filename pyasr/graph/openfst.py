@@ -44,14 +44,3 @@ def _scratch_file() -> Iterator[str]:
     else:
         with tempfile.NamedTemporaryFile() as file:
             yield file.name
-
-
-def with_context(
-    fst: OpenFst, disambiguation: list[int], context_width: int, central_position: int
-) -> tuple[Fst, list[list[int]]]:
-    """Compose C with a graph that reads phones. Input label i of the result stands for the i-th returned list.
-
-    That is a window of phones, or else: [] for epsilon, [-N] for disambiguation symbol N, [0] for the start marker.
-    """
-    composed, windows = library().compose_context(disambiguation, context_width, central_position, fst)
-    return from_openfst(composed), windows

@@ -7,8 +7,9 @@ import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.graph.hmms import add_self_loops, expand_hmms
-from pyasr.graph.openfst import from_openfst, library, to_openfst, with_context
-from pyasr.io.fst import Fst
+from pyasr.graph.openfst import from_openfst, library, to_openfst
+from pyasr.graph.operations import Composer, with_context
+from pyasr.io.fst import Fst, make_arcs
 from pyasr.model.context import ContextHmms
 
 
@@ -26,19 +27,23 @@ class TrainingGraphs:
         arcs = lexicon.arcs.copy()
         arcs["ilabel"][np.isin(arcs["ilabel"], disambiguation)] = 0
         self._hmms = hmms
-        self._lexicon = to_openfst(Fst(lexicon.start, lexicon.finals, lexicon.offsets, arcs))
-        library().arcsort(self._lexicon, sort_type="olabel")
+        self._lexicon = Composer(Fst(lexicon.start, lexicon.finals, lexicon.offsets, arcs))
         self._costs = hmms.transitions.costs(transition_scale, self_loop_scale)
 
     def compile(self, words: Sequence[int]) -> Fst:
         """A graph from transition ids to `words`, with every pronunciation and optional pause."""
-        kaldifst, tree = library(), self._hmms.tree
-        phones = kaldifst.compose(self._lexicon, kaldifst.make_linear_acceptor(list(words)))
+        phones, tree = self._lexicon.compose(_acceptor_of(words)), self._hmms.tree
         if phones.start < 0:
             raise InputError("a word of the transcript is not in the lexicon")
         clg, windows = with_context(phones, [], tree.context_width, tree.central_position)
         graph = expand_hmms(clg, windows, self._hmms, np.zeros_like(self._costs))
         return add_self_loops(graph, self._hmms.transitions, self._costs)
+
+
+def _acceptor_of(words: Sequence[int]) -> Fst:
+    states = np.arange(len(words) + 1)
+    finals = np.where(states == len(words), 0, np.inf).astype(np.float32)
+    return Fst(0, finals, np.append(states, len(words)), make_arcs(words, words, 0, states[1:]))
 
 
 def without_epsilons(graph: Fst) -> Fst:

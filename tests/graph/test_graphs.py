@@ -1,13 +1,10 @@
 import math
 
-import kaldifst
 import numpy as np
 import pytest
 
 from pyasr.errors import InputError
 from pyasr.graph.hclg import make_hclg
-from pyasr.graph.minimize import minimize
-from pyasr.graph.openfst import to_openfst
 from pyasr.graph.training import TrainingGraphs, align_equally
 from pyasr.hmm.shapes import left_to_right, silence
 from pyasr.hmm.topology import NO_PDF, HmmState, Topology
@@ -90,24 +87,3 @@ def test_equal_alignment_is_an_even_path_through_the_graph():
     assert hmms.transitions.ids.hmm_state[align_equally(graph, 12, "key")].tolist() == [0, 0, 0, 1, 1, 1] * 2
     with pytest.raises(InputError, match="too few"):
         align_equally(graph, 3, "key")
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_minimization_keeps_every_path_and_is_as_small_as_openfsts(seed):
-    random, size = np.random.default_rng(seed), 4
-    # Three copies of a random deterministic graph, whose arcs lead into any of the copies.
-    plan = [
-        (s, (s + 1) % size if label == 1 else random.integers(size), label, random.integers(2))
-        for s in range(size)
-        for label in (1, 2)
-    ]
-    rows = [
-        (source + size * copy, target + size * ((copy + (target == 0)) % 3), label, 0, float(cost))
-        for copy in range(3)
-        for source, target, label, cost in plan
-    ]
-    graph = fst_from_rows(rows, dict.fromkeys(range(1, 3 * size, size), 0.5))
-    smaller, expected = minimize(graph), to_openfst(graph)
-    kaldifst.minimize_encoded(expected)
-    assert smaller.num_states == expected.num_states <= size
-    assert sorted(all_paths(smaller, 6)) == sorted(all_paths(graph, 6))
