@@ -1,8 +1,11 @@
 """Features that look at neighbouring frames. Beyond the ends of an utterance, its first and last frames repeat."""
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
+
+from pyasr.errors import InputError
 
 _BLOCK_FRAMES = 512
 
@@ -13,6 +16,15 @@ def splice(feats: np.ndarray, left: int = 4, right: int = 4) -> np.ndarray:
     if not feats.size:
         return np.zeros((frames, width * dim), np.float32)
     return _overlapping(_padded(feats, left, right), frames, width * dim).copy()
+
+
+def paste(parts: Sequence[np.ndarray], tolerance: int = 0) -> np.ndarray:
+    """Several kinds of features of one utterance side by side, cut to the shortest within `tolerance` frames."""
+    lengths = [len(part) for part in parts]
+    if not min(lengths) or max(lengths) - min(lengths) > tolerance:
+        counts = " and ".join(map(str, lengths))
+        raise InputError(f"the inputs have {counts} frames, and --length-tolerance is {tolerance}")
+    return np.hstack([part[: min(lengths)] for part in parts])
 
 
 def add_deltas(feats: np.ndarray, order: int = 2, window: int = 2) -> np.ndarray:

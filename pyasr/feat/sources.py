@@ -54,14 +54,17 @@ def _mfcc_gain(options: MfccOptions, dim: int) -> np.ndarray:
     """Only the log energy moves, or C0, which is the sum of the log filter outputs over the root of their number."""
     gain = np.zeros(dim)
     c0_scale = math.sqrt(options.num_mel_bins * (2 if options.htk_compat else 1))
-    gain[-1 if options.htk_compat else 0] = (1 if options.use_energy else c0_scale) / _DECIBELS_PER_NEPER
+    c0 = options.num_ceps - 1 if options.htk_compat else 0
+    gain[c0] = (1 if options.use_energy else c0_scale) / _DECIBELS_PER_NEPER
     return gain
 
 
 def _fbank_gain(options: FbankOptions, dim: int) -> np.ndarray:
-    if not options.use_log_fbank:
-        return np.zeros(dim)
-    return np.full(dim, (1 if options.use_power else 0.5) / _DECIBELS_PER_NEPER)
+    """Every log energy moves, and pitch does not."""
+    gain = np.zeros(dim)
+    if options.use_log_fbank:
+        gain[: options.num_mel_bins + options.use_energy] = (1 if options.use_power else 0.5) / _DECIBELS_PER_NEPER
+    return gain
 
 
 SOURCES = {

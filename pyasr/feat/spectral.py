@@ -14,6 +14,7 @@ import numpy as np
 
 from pyasr.feat.mel import Bands, mel_bands
 from pyasr.feat.options import FbankOptions, FrameOptions, MfccOptions
+from pyasr.feat.pitch import append_pitch
 from pyasr.kernels.spectrum import band_energies
 
 _LOG_FLOOR = float(np.finfo(np.float32).eps)
@@ -33,8 +34,8 @@ def compute_fbank(samples: np.ndarray, options: FbankOptions, key: str = "", vtl
     if options.use_log_fbank:
         _take_log(feats)
     if options.use_energy:
-        return np.column_stack([feats, log_energy] if options.htk_compat else [log_energy, feats])
-    return feats
+        feats = np.column_stack([feats, log_energy] if options.htk_compat else [log_energy, feats])
+    return append_pitch(feats, samples, options.pitch, key)
 
 
 def compute_mfcc(samples: np.ndarray, options: MfccOptions, key: str = "", vtln_warp: float = 1.0) -> np.ndarray:
@@ -45,7 +46,7 @@ def compute_mfcc(samples: np.ndarray, options: MfccOptions, key: str = "", vtln_
         feats[:, 0] = log_energy
     elif options.htk_compat:
         feats[:, 0] *= 2**0.5
-    return np.roll(feats, -1, axis=1) if options.htk_compat else feats
+    return append_pitch(np.roll(feats, -1, axis=1) if options.htk_compat else feats, samples, options.pitch, key)
 
 
 def _analyse(

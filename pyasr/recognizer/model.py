@@ -93,7 +93,9 @@ class Model:
         if not isinstance(gmms, DiagonalGmms):
             return None
         states, finish = phone_states(self.acoustics.transitions, gmms), functools.partial(chain.apply, stats=None)
-        return SpeechModel(states, chain.compute, finish, chain.frame_shift, cmvn.norm_means, cmvn.norm_vars)
+        return SpeechModel(
+            states, chain.compute, finish, chain.frame_shift, cmvn.norm_means, cmvn.norm_vars, chain.plain_dim
+        )
 
     def time(self, segment: Segment, frame: float) -> float:
         """When a frame of scores starts, in seconds of the segment's recording.

@@ -80,6 +80,7 @@ def _draw_signal(axes: "list[Axes]", audio: Audio, start: float, options: MfccOp
 
     image(spectrogram, loudness(audio), (start, start + audio.duration, 0, audio.rate / 2000), cmap=shades)
     spectrogram.set_ylabel("spectrogram, kHz")
+    options = dataclasses.replace(options, add_pitch=False)
     shared = {field.name: getattr(options, field.name) for field in dataclasses.fields(MelOptions)}
     energies, mfccs = compute_fbank(audio.samples, FbankOptions(**shared)), compute_mfcc(audio.samples, options)
     first = start + frame_offset(options)

@@ -25,7 +25,8 @@ _MAX_RATIO = 15.0  # A single frame counts for no more than this, either way.
 class SpeechModel:
     """`states` come from `phone_states`, and read `finish(normalised(compute(samples)))`, a frame every `frame_shift`.
 
-    The features are normalised over a moving window, as it is not yet known which frames are the speaker's.
+    The features are normalised over a moving window, as it is not yet known which frames are the speaker's. The
+    last `plain_dim` of them are left as they are.
     """
 
     states: DiagonalGmms
@@ -34,17 +35,19 @@ class SpeechModel:
     frame_shift: float
     norm_means: bool = True
     norm_vars: bool = False
+    plain_dim: int = 0
 
     def log_ratios(self, samples: np.ndarray) -> np.ndarray:
         """For each frame of `samples`, which are at the model's rate."""
         frames, width = self.compute(samples), round(_NORMALISING_SECONDS / self.frame_shift)
         if not len(frames):
             return np.zeros(0)
+        normalised, plain = np.hsplit(frames, [frames.shape[1] - self.plain_dim])
         if self.norm_means:
-            frames = frames - moving_average(frames, width)
+            normalised = normalised - moving_average(normalised, width)
         if self.norm_vars:
-            frames = frames / np.sqrt(moving_average(frames**2, width) + 1e-3)
-        features, width = self.finish(frames), round(_BACKGROUND_SECONDS / self.frame_shift)
+            normalised = normalised / np.sqrt(moving_average(normalised**2, width) + 1e-3)
+        features, width = self.finish(np.hstack([normalised, plain])), round(_BACKGROUND_SECONDS / self.frame_shift)
         speech = self.states.scores(features).matrix()[:, 0]
         mean = moving_average(features, width)
         variance = np.maximum(moving_average(features**2, width) - mean**2, 1e-3 * self.states.variances.mean(axis=0))

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
 from pyasr.errors import InputError
+from pyasr.feat.options import PitchOptions
 from pyasr.feat.sources import SOURCES
 from pyasr.io.settings import from_values, setting
 from pyasr.system.settings import Adaptation, Cmvn, Deltas, Rescoring, Search, Splicing
@@ -20,6 +21,8 @@ class Features:
     """The chain from audio to a model's input: a source, normalisation, and deltas or else splicing and final.mat.
 
     `options` are those of the source. They are None where the features came without them, as Kaldi's do.
+    `plain_pitch` is appended to the source's frames and is not normalised, as in MFA's models. The pitch that a
+    source's own option `add_pitch` appends is part of that source.
     """
 
     source: str = "mfcc"
@@ -27,6 +30,7 @@ class Features:
     cmvn: Cmvn = field(default_factory=Cmvn)
     context: Deltas | Splicing = field(default_factory=Deltas)
     knows_digital_silence: bool = False
+    plain_pitch: PitchOptions | None = None
 
 
 @dataclass(frozen=True)
@@ -111,6 +115,7 @@ def to_json(system: System) -> dict[str, Any]:
             "cmvn": asdict(features.cmvn),
             "deltas" if isinstance(features.context, Deltas) else "splicing": asdict(features.context),
             "knows_digital_silence": features.knows_digital_silence,
+            **({"plain_pitch": asdict(features.plain_pitch)} if features.plain_pitch else {}),
         },
         "adaptation": {"method": system.adapts_by, **asdict(system.adaptation)},
         "scorer": {**asdict(system.scorer), "frame_shift": system.frame_shift},
@@ -132,6 +137,7 @@ def from_json(document: Section) -> System:
             features.settings("cmvn", Cmvn),
             read_context(features),
             features.value("knows_digital_silence", bool),
+            features.settings("plain_pitch", PitchOptions) if "plain_pitch" in features else None,
         ),
         document.section("adaptation").value("method", str),
         document.settings("adaptation", Adaptation, "method"),

@@ -14,6 +14,7 @@ from pyasr.feat.affine import apply_transform
 from pyasr.feat.cmvn import apply_cmvn, stats_by_speaker, topped_up
 from pyasr.feat.context import add_deltas, splice
 from pyasr.feat.loudness import Loudness
+from pyasr.feat.pitch import append_pitch
 from pyasr.feat.sources import SOURCES
 from pyasr.io.arrays import MATRIX
 from pyasr.system.description import Features
@@ -56,10 +57,11 @@ class FeatureChain:
         return [self.apply(matrix, stats) for matrix in frames]
 
     def compute(self, samples: np.ndarray, key: str = "", warp: float = 1.0) -> np.ndarray:
-        """The first link: the source's frames, as its tool writes them."""
+        """The first link: the source's frames, as its tool writes them, and any plain pitch."""
         if self.description.options is None:
             raise InputError("the options that the model's features were made with are not known")
-        return SOURCES[self.description.source].compute(samples, self.description.options, key, warp)
+        frames = SOURCES[self.description.source].compute(samples, self.description.options, key, warp)
+        return append_pitch(frames, samples, self.description.plain_pitch, key)
 
     def stats(self, frames: Sequence[np.ndarray]) -> np.ndarray | None:
         """The CMVN statistics of the source's frames for one speaker, or None if there are none."""
@@ -75,11 +77,18 @@ class FeatureChain:
         """The rest of the chain, for the source's frames and their speaker's statistics."""
         cmvn, context = self.description.cmvn, self.description.context
         if cmvn.norm_means and stats is not None:
-            frames = apply_cmvn(frames, stats, cmvn.norm_vars)
+            plain, frames = frames, apply_cmvn(frames, stats, cmvn.norm_vars)
+            if self.plain_dim:
+                frames[:, -self.plain_dim :] = plain[:, -self.plain_dim :]
         if isinstance(context, Deltas):
             return add_deltas(frames, context.delta_order, context.delta_window)
         spliced = splice(frames, context.left_context, context.right_context)
         return spliced if self.projection is None else apply_transform(spliced, self.projection)
+
+    @property
+    def plain_dim(self) -> int:
+        """How many columns at the end of a frame are not normalised."""
+        return self.description.plain_pitch.dim if self.description.plain_pitch else 0
 
     @property
     def rate(self) -> int:
@@ -101,4 +110,5 @@ class FeatureChain:
 
     @functools.cached_property
     def loudness(self) -> Loudness:
-        return SOURCES[self.description.source].loudness(self.description.options)
+        own = SOURCES[self.description.source].loudness(self.description.options)
+        return replace(own, gain=np.pad(own.gain, (0, self.plain_dim)))

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from pyasr.errors import InputError
-from pyasr.feat.options import MfccOptions
+from pyasr.feat.options import MfccOptions, PitchOptions
 from pyasr.io.arrays import MATRIX
 from pyasr.io.objects import read_object
 from pyasr.io.outputs import mark_input
@@ -44,13 +44,15 @@ _MFCC_NAMES = {"low_frequency": "low_freq", "high_frequency": "high_freq", "num_
     )
 }
 _MFCC_DEFAULTS = {"use_energy": False, "high_freq": 7800.0}
+_PITCH_NAMES = ("min_f0", "max_f0", "penalty_factor", "delta_pitch")
+_PITCH_DEFAULTS = {"max_f0": 800.0}
 _PAUSE_NAMES = {
     "silence_probability": "overall",
     "initial_silence_probability": "after_start",
     "final_silence_correction": "before_end_factor",
     "final_non_silence_correction": "none_before_end_factor",
 }
-_LACKING = {"use_pitch": "pitch features", "pitch": "pitch features", "ivectors": "i-vectors"}
+_LACKING = {"pitch": "the pitch features of MFA 1.0", "ivectors": "i-vectors"}
 
 
 @dataclass(frozen=True)
@@ -118,13 +120,29 @@ def _chain(features: Mapping[str, Any], folder: Path) -> FeatureChain:
     switches = (name for name, value in values.items() if type(getattr(MfccOptions, name)) is bool and value in (0, 1))
     values = values | {name: bool(values[name]) for name in switches}
     cmvn = Cmvn(norm_means=bool(given.get("uses_cmvn", True)), least_frames=0.0)
-    description = Features("mfcc", from_values(MfccOptions, values, "its features"), cmvn)
+    options = from_values(MfccOptions, values, "its features")
+    description = Features("mfcc", options, cmvn, plain_pitch=_pitch(given, options))
     if not (folder / PROJECTION).exists():
         has_deltas = given.get("uses_deltas", given.get("deltas", True))
         return FeatureChain(replace(description, context=Deltas() if has_deltas else Deltas(0)))
     context = {name: given.get(f"splice_{name}", 3) for name in ("left_context", "right_context")}
     splicing = from_values(Splicing, context, "its features")
     return FeatureChain(replace(description, context=splicing), read_object(folder / PROJECTION, MATRIX))
+
+
+def _pitch(given: Mapping[str, Any], mfcc: MfccOptions) -> PitchOptions | None:
+    """MFA has no voicing feature without pitch, whatever `use_voicing` says."""
+    if not given.get("use_pitch"):
+        return None
+    is_normalised = bool(given.get("normalize_pitch", True))
+    columns = {
+        "add_pov_feature": bool(given.get("use_voicing")),
+        "add_normalized_log_pitch": is_normalised,
+        "add_delta_pitch": bool(given.get("use_delta_pitch")),
+        "add_raw_log_pitch": not is_normalised,
+    }
+    tracking = _PITCH_DEFAULTS | {name: given[name] for name in _PITCH_NAMES if name in given}
+    return from_values(PitchOptions, mfcc.framing | tracking | columns, "its features")
 
 
 def _phones(meta: Mapping[str, Any], folder: Path, silences: list[str], count: int) -> Symbols:
@@ -156,7 +174,7 @@ def _check_kind(meta: Mapping[str, Any], features: Mapping[str, Any], files: Map
     if isinstance(meta.get("features"), str) and meta["features"] != "mfcc+deltas":
         lacking.append(f"the features {meta['features'][:40]}")
     if lacking:
-        raise InputError(f"this model needs {lacking[0]}, which pyasr does not compute; choose one with plain MFCCs")
+        raise InputError(f"this model needs {lacking[0]}, which pyasr does not compute; choose one with MFCCs")
     if missing := {"final.mdl", "tree"} - files.keys():
         raise InputError(f"it has no {min(missing)}, so it is not one of MFA's acoustic models")
 

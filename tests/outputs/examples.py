@@ -59,7 +59,7 @@ COPIES = {
     "final.mdl": "0.mdl 1.mdl 2.mdl 10.mdl final.alimdl mono/final.mdl mmi/final.mdl tri/1.mdl",
     "tree": "tri/tree",
     "exp/tri/final.occs": "1.occs 10.occs",
-    "features/mfcc.ark": "mfcc.ark",
+    "features/mfcc.ark": "mfcc.ark pitch.ark",
     "feats.ark": "train.ark test.ark adapted.ark unadapted.ark",
     "ali.ark": "mono/ali.ark",
     "ali.1.gz": "exp/tri/ali.1.gz",

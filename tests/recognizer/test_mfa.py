@@ -5,16 +5,22 @@ import json
 import pickle
 import tempfile
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from pyasr import InputError, Recognizer, read_table
+from pyasr.feat.options import PitchOptions
+from pyasr.feat.pitch import compute_pitch
+from pyasr.io.arrays import MATRIX
 from pyasr.io.audio import read_audio
+from pyasr.io.objects import read_object, write_object
 from pyasr.io.symbols import read_symbols
 from pyasr.model.transitions import TRANSITIONS
 from pyasr.recognizer.mfa import open_mfa
 from pyasr.system.features import FeatureChain
+from pyasr.system.settings import Deltas
 from tests.recognizer.helpers import joined, samples_of, save, text_of, times_of
 from tests.support import SHARED, call
 
@@ -58,6 +64,26 @@ def test_an_archive_finds_the_true_times(pack, kept, sentences, has_mapping):
     assert np.abs(times_of(recognizer.align(samples, text_of(*sentences[:3]), 8000).words) - times).mean() < 0.025
 
 
+def test_a_model_with_pitch_gets_it_after_normalisation(pack, kept, sentences, tmp_path):
+    """The projection gives the new columns no weight, so the times must stay true."""
+    plain = FeatureChain.of_folder(open_mfa(pack(), kept / "lexiconp.txt"))
+    spliced = read_object(kept / "final.mat", MATRIX).reshape(plain.dim, -1, 13)
+    write_object(tmp_path / "lda.mat", MATRIX, np.pad(spliced, [(0, 0), (0, 0), (0, 2)]).reshape(plain.dim, -1))
+    features = {"use_pitch": True, "use_voicing": True, "min_f0": 60}
+    archive = pack(features=features, files={"lda.mat": (tmp_path / "lda.mat").read_bytes()})
+    samples, times = joined(sentences[:3])
+    recognizer = Recognizer.load(archive, lexicon=kept / "lexiconp.txt")
+    assert np.abs(times_of(recognizer.align(samples, text_of(*sentences[:3]), 8000).words) - times).mean() < 0.025
+
+    description = open_mfa(archive, kept / "lexiconp.txt").system.features
+    chain = FeatureChain(replace(description, context=Deltas(0)))
+    frames = chain.compute(samples)
+    frames = chain.apply(frames, chain.stats([frames]))
+    pitch = compute_pitch(samples, PitchOptions(sample_frequency=8000, min_f0=60, max_f0=800, add_delta_pitch=False))
+    assert np.abs(frames[:, :13].mean(axis=0)).max() < 1e-3
+    assert np.allclose(frames[:, 13:], pitch[: len(frames)], atol=0.01)
+
+
 def test_a_converted_model_transcribes_with_a_grammar(pack, kept, sentences, tmp_path):
     assert call("export-model", kept / "lexiconp.txt", pack(), tmp_path / "out") == 0
     (tmp_path / "model.zip").unlink()
@@ -81,7 +107,8 @@ LAUGHS = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}]\n
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"features": {"use_pitch": True}}, "needs pitch features"),
+        ({"features": {"pitch": True}}, "needs the pitch features of MFA 1.0"),
+        ({"features": {"use_pitch": True}}, "dimension|columns"),
         ({"features": {"type": "plp"}}, "needs plp features"),
         ({"features": {"frame_shift": "ten"}}, "frame_shift cannot be"),
         ({"meta": {"architecture": "pynini"}}, "of the kind 'pynini'"),
