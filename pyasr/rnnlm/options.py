@@ -8,15 +8,22 @@ WEIGHT = 0.5
 BEAM = 4.0
 """Only paths within this much of a lattice's best are rescored."""
 
+_WORDS_TO_READ, _MOST_EPOCHS = 15_000_000, 10
+
+
+def default_epochs(words: int) -> int:
+    """A large text is read once, which takes long enough. A small one is read more often."""
+    return min(max(round(_WORDS_TO_READ / words), 1), _MOST_EPOCHS)
+
 
 @dataclass(frozen=True)
 class RnnlmOptions:
     """The options of nnet-train-lm, which explains them."""
 
-    width: int = 512
-    embedding: int = 256
-    epochs: int = 6
+    width: int = 384
+    embedding: int = 192
+    epochs: int = 1
     batch_words: int = 4096
-    learning_rate: float = 0.004
+    learning_rate: float = 0.01
     dropout: float = 0.15
     seed: int = 0

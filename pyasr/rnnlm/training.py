@@ -10,21 +10,23 @@ from typing import Any
 
 import numpy as np
 import torch
-from torch import Tensor, nn
+from torch import nn
 
 from pyasr.errors import InputError
 from pyasr.lm.corpus import is_reserved
 from pyasr.lm.ngram import EOS, is_unknown
 from pyasr.nnet.hardware import Hardware
 from pyasr.nnet.optimizers import Optimizers, diverged, rate_factor
+from pyasr.nnet.training import backpropagate
 from pyasr.rnnlm.network import Rnnlm
 from pyasr.rnnlm.options import RnnlmOptions
 from pyasr.rnnlm.rescore import END, UNKNOWN
 
-_MAX_PIECE = 64  # A longer sentence is cut into pieces, each of which starts with no state.
-_SAMPLES = 1024
+_ROW_WORDS = 32  # Each row of a batch starts with no state.
+_JOINED_SHARE = 0.5
+_SAMPLES, _CANDIDATES_MULTIPLE = 1024, 128
+_NEVER = 60.0
 _WARMUP, _WEIGHT_DECAY = 0.03, 0.1
-_PADDING = -100
 
 
 @dataclass(frozen=True)
@@ -51,15 +53,19 @@ def number_text(sentences: Iterable[Sequence[str]], vocabulary: Iterable[str] | 
     return Text(words, np.append(np.int32(END), ids))
 
 
-def cut_pieces(ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The start and the length of each piece of `Text.ids`. Its inputs begin there, and its targets one later."""
-    ends = np.flatnonzero(ids == END)
-    lengths = np.diff(ends)
-    counts = -(-lengths // _MAX_PIECE)
-    sentence = np.repeat(np.arange(len(lengths)), counts)
-    place = np.arange(len(sentence)) - (np.cumsum(counts) - counts)[sentence]
-    starts = ends[sentence] + place * lengths[sentence] // counts[sentence]
-    return starts, np.diff(starts, append=ends[-1])
+def cut_rows(ids: np.ndarray, batch_words: int, rng: np.random.Generator) -> np.ndarray:
+    """One epoch of `Text.ids` as (batches, rows, words + 1), in random order. A row's last word begins another row.
+
+    An utterance may run on over the end of a sentence, so half of the ends are left out. All batches have one shape,
+    since PyTorch keeps compiled code and memory for each shape that it meets; the text is a ring that fills them.
+    """
+    stream = ids[:-1][(ids[:-1] != END) | (rng.random(len(ids) - 1) >= _JOINED_SHARE)]
+    row_words = min(_ROW_WORDS, batch_words)
+    rows = batch_words // row_words
+    batches = math.ceil(len(stream) / (rows * row_words))
+    ring = np.resize(np.roll(stream, rng.integers(row_words)), batches * rows * row_words + 1)
+    windows = np.lib.stride_tricks.sliding_window_view(ring, row_words + 1)[::row_words]
+    return rng.permutation(windows).reshape(batches, rows, -1)
 
 
 class RnnlmTrainer:
@@ -85,22 +91,16 @@ class RnnlmTrainer:
         """Train one epoch, and return the estimated cross-entropy of the training text, with dropout."""
         options, rng = self._options, np.random.default_rng([self._options.seed, self.epoch])
         torch.manual_seed(int(rng.integers(1 << 62)))
-        starts, lengths = cut_pieces(self._ids)
-        # Pieces of like length go together, so that little is padding.
-        order = np.argsort(lengths + rng.random(len(lengths)))
-        batch_of = (np.cumsum(lengths[order]) - 1) * math.ceil(len(self._ids) / options.batch_words) // lengths.sum()
-        batches, total = np.split(order, np.flatnonzero(np.diff(batch_of)) + 1), 0.0
+        batches, total = cut_rows(self._ids, options.batch_words, rng), 0.0
         self.network.train()
-        for step, index in enumerate(rng.permutation(len(batches))):
-            loss = self._loss(starts[batches[index]], lengths[batches[index]], rng)
-            loss.backward()
-            total += loss.item() * lengths[batches[index]].sum()
+        for step, rows in enumerate(batches):
+            total += self._backpropagate(rows, rng)
             if not math.isfinite(total):
                 raise diverged(self.epoch)
             progress = (self.epoch + (step + 0.5) / len(batches)) / options.epochs
             self._optimizers.step(options.learning_rate * rate_factor(progress, _WARMUP))
         self.epoch += 1
-        return total / lengths.sum()
+        return total / len(batches)
 
     def save(self, path: Path) -> None:
         self._optimizers.save(path, self._description(), self.epoch)
@@ -112,22 +112,23 @@ class RnnlmTrainer:
         words = "\n".join(self.network.words).encode()
         return {**asdict(self._options), "text": zlib.crc32(self._ids.tobytes() + words)}
 
-    def _loss(self, starts: np.ndarray, lengths: np.ndarray, rng: np.random.Generator) -> Tensor:
-        offsets = np.arange(lengths.max() + 1)
-        ids = self._ids[starts[:, None] + np.minimum(offsets, lengths[:, None])]
+    def _backpropagate(self, rows: np.ndarray, rng: np.random.Generator) -> float:
+        """The mean cross-entropy of a batch, whose gradient is sent back through the network."""
         chances = self._chances.copy()
-        chances[ids] = 1
+        chances[rows] = 1
         candidates = np.flatnonzero(rng.random(len(chances)) < chances)
-        places = np.searchsorted(candidates, ids)
-        targets = np.where(offsets[1:] <= lengths[:, None], places[:, 1:], _PADDING)
-        chosen, inputs, labels, log_chances = (
+        places = np.searchsorted(candidates, rows)
+        # Filling up with words that count for nothing leaves few shapes.
+        spare = -len(candidates) % _CANDIDATES_MULTIPLE
+        log_chances = np.pad(np.log(chances[candidates], dtype=np.float32), (0, spare), constant_values=_NEVER)
+        chosen, inputs, labels, corrections = (
             torch.as_tensor(values, device=self._hardware.device)
-            for values in (candidates, places[:, :-1], targets.ravel(), np.log(chances[candidates], dtype=np.float32))
+            for values in (np.pad(candidates, (0, spare)), places[:, :-1], places[:, 1:].ravel(), log_chances)
         )
-        network = self.network
+        network, dropout = self.network, self._options.dropout if self.epoch else 0.0  # New text cannot be overfitted.
         embedding = nn.functional.embedding(chosen, network.output.weight)
-        bias = (network.output.bias + network.log_unigram)[chosen] - log_chances
+        bias = (network.output.bias + network.log_unigram)[chosen] - corrections
         with self._hardware.autocast():
-            vectors, _ = network.advance(nn.functional.embedding(inputs, embedding), dropout=self._options.dropout)
+            vectors, _ = network.advance(nn.functional.embedding(inputs, embedding), dropout=dropout)
             logits = nn.functional.linear(vectors.flatten(0, 1), embedding, bias)
-            return nn.functional.cross_entropy(logits, labels, ignore_index=_PADDING)
+        return backpropagate(logits, labels)

@@ -1,6 +1,7 @@
 """The recurrent language model against its definition, and lattice rescoring against every path."""
 
 import functools
+import itertools
 import re
 import warnings
 
@@ -17,7 +18,7 @@ from pyasr.nnet.hardware import find_hardware
 from pyasr.rnnlm.network import Rnnlm, read_rnnlm, write_rnnlm
 from pyasr.rnnlm.options import RnnlmOptions
 from pyasr.rnnlm.rescore import END, UNKNOWN, Interpolation
-from pyasr.rnnlm.training import RnnlmTrainer, cut_pieces, number_text
+from pyasr.rnnlm.training import RnnlmTrainer, cut_rows, number_text
 from tests.lattice.support import cost, every_path, lattice_of, random_lattice
 from tests.support import call
 
@@ -94,28 +95,40 @@ def test_the_best_prefix_stands_for_those_that_end_alike(model):
     assert found == pytest.approx({1: 2 + worse[:4].sum() + best[4:].sum(), 2: 1 + best.sum()}, abs=1e-4)
 
 
-def test_pieces_predict_every_word_once():
-    text = number_text([["x"] * length for length in (1, 63, 64, 200)] + [["y", "<UNK>"]], ["x", "z"])
-    starts, lengths = cut_pieces(text.ids)
-    assert lengths.tolist() == [2, 64, 32, 33, 50, 50, 50, 51, 3]
-    assert (starts + lengths).tolist() == [*starts[1:], len(text.ids) - 1]
-    assert (text.words, text.ids[-4:].tolist()) == (["</s>", "<unk>", "x", "z"], [END, UNKNOWN, UNKNOWN, END])
+def test_an_epoch_predicts_every_word_and_about_half_of_the_ends():
+    text = number_text([[f"w{number}", f"w{number + 1000}"] for number in range(1000)], None)
+    batches = cut_rows(text.ids, 100, np.random.default_rng(0))
+    assert batches.shape[1:] == (3, 33)
+    counts = np.bincount(batches[:, :, 1:].ravel())
+    assert counts[END] == pytest.approx(500, abs=60)
+    assert counts[2:].min() == 1
+    assert (counts[2:] > 1).sum() < 96  # The ring fills up one batch.
+    following = {(text.words[a], text.words[b]) for row in batches.reshape(-1, 33) for a, b in itertools.pairwise(row)}
+    assert {(f"w{number}", f"w{number + 1000}") for number in range(1000)} <= following
+
+
+def test_words_outside_the_vocabulary_are_one_word():
+    text = number_text([["x"], ["y", "<UNK>"]], ["x", "z"])
+    assert (text.words, text.ids.tolist()) == (["</s>", "<unk>", "x", "z"], [END, 2, END, UNKNOWN, UNKNOWN, END])
     with pytest.raises(InputError, match="case and spelling"):
         number_text([["X"]], ["x"])
 
 
-def test_the_sampled_softmax_estimates_the_whole_one_and_resumes(tmp_path):
+def test_the_sampled_softmax_estimates_the_whole_one_and_resumes(tmp_path, monkeypatch):
     sentences = [[f"w{number}" for number in row] for row in np.random.default_rng(0).zipf(1.3, (30, 9)) % 6000]
     text = number_text(sentences, [f"w{number}" for number in range(6000)])
 
     def start(**settings):
         return RnnlmTrainer(text, RnnlmOptions(8, 8, 2, 100, **settings), EXACT)
 
-    still = start(learning_rate=1e-9, dropout=0)
-    ids = torch.tensor(text.ids).long()
-    vectors, _ = still.network.advance(still.network.output.weight[ids[:-1].view(30, 10)])
+    still, batches = start(learning_rate=1e-9, dropout=0), cut_rows(text.ids, 100, np.random.default_rng(0))
+    ids = torch.tensor(batches).long().flatten(0, 1)
+    vectors, _ = still.network.advance(still.network.output.weight[ids[:, :-1]])
     logits = still.network.output(vectors.flatten(0, 1)) + still.network.log_unigram
-    assert still.train_epoch() == pytest.approx(torch.nn.functional.cross_entropy(logits, ids[1:]).item(), abs=0.05)
+    whole = torch.nn.functional.cross_entropy(logits, ids[:, 1:].flatten()).item()
+    with monkeypatch.context() as patch:
+        patch.setattr("pyasr.rnnlm.training.cut_rows", lambda *_: batches)
+        assert still.train_epoch() == pytest.approx(whole, abs=0.05)
 
     straight, resumed = start(), start()
     straight.train_epoch()
@@ -145,6 +158,5 @@ def test_it_learns_what_a_trigram_cannot(tmp_path, capsys):
         "lm-perplexity", arpa, other
     )
     assert perplexity("lm-perplexity", arpa, text) >= 1.8
-    assert perplexity("rnnlm-perplexity", "--rnnlm-weight=1", arpa, rnnlm, text) == pytest.approx(
-        8 ** (1 / 7), abs=0.08
-    )
+    # Of a sentence's seven predictions, the first is one of eight words, and the last is whether another follows.
+    assert 16 ** (1 / 7) - 0.05 < perplexity("rnnlm-perplexity", "--rnnlm-weight=1", arpa, rnnlm, text) < 1.65

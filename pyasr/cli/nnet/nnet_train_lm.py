@@ -8,7 +8,7 @@ from pyasr.cli.command import option, say, take, tool
 from pyasr.cli.language._text import text_options
 from pyasr.cli.nnet._hardware import hardware_options, start_torch
 from pyasr.lm.corpus import read_sentences, read_vocabulary
-from pyasr.rnnlm.options import RnnlmOptions
+from pyasr.rnnlm.options import RnnlmOptions, default_epochs
 
 _DEFAULT = RnnlmOptions()
 
@@ -17,10 +17,10 @@ _DEFAULT = RnnlmOptions()
 @option("--vocabulary", None, "A word list, lexicon or words.txt: the model has these words and no others.")
 @option("--width", _DEFAULT.width, "Units of the LSTM.", minimum=1, maximum=8192)
 @option("--embedding", _DEFAULT.embedding, "Numbers in the vector of a word.", minimum=1, maximum=8192)
-@option("--epochs", _DEFAULT.epochs, "Passes over the text.", minimum=1)
+@option("--epochs", 0, "Passes over the text; 0 is as many as make 15 million words, from 1 to 10.", minimum=0)
 @option("--batch-words", _DEFAULT.batch_words, "Words in a batch.", minimum=16, maximum=1_000_000)
 @option("--learning-rate", _DEFAULT.learning_rate, "Its peak, from which it falls to 0.", above=0, maximum=10)
-@option("--dropout", _DEFAULT.dropout, "Before and after the LSTM.", minimum=0, maximum=0.9)
+@option("--dropout", _DEFAULT.dropout, "Before and after the LSTM, from the second epoch on.", minimum=0, maximum=0.9)
 @option("--seed", _DEFAULT.seed, "Of the first weights and of all later chance.", minimum=0, maximum=2**31 - 1)
 @option("--checkpoint", None, "Save to this file after each epoch, and go on from it if it exists.")
 @hardware_options
@@ -35,12 +35,13 @@ def main(
     Example:
       nnet-train-lm --vocabulary=data/lang/words.txt --has-ids data/train/text rescore.nnet
     """
-    hardware, options = start_torch(settings), take(RnnlmOptions, settings)
+    hardware = start_torch(settings)
     from pyasr.rnnlm.network import write_rnnlm
     from pyasr.rnnlm.training import RnnlmTrainer, number_text
 
     words = read_vocabulary(vocabulary, encoding) if vocabulary else None
     numbered = number_text(read_sentences(text, encoding, settings["has_ids"]), words)
+    options = take(RnnlmOptions, settings | {"epochs": settings["epochs"] or default_epochs(len(numbered.ids))})
     trainer = RnnlmTrainer(numbered, options, hardware)
     if checkpoint and Path(checkpoint).exists():
         trainer.resume(Path(checkpoint))
