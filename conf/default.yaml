@@ -53,9 +53,9 @@ rescore:                      # train-lm, where the corpus brings text for a lar
 
 rnnlm:                        # nnet-train-lm on the same text, to rescore once more
   stages: [chain]             # the last stages that it follows
-  width: 512
-  embedding: 256
-  epochs: 6
+  width: 384
+  embedding: 192
+  epochs: 0                   # 0 is as many as make 15 million words, from 1 to 10
   batch_words: 4096
   dropout: 0.15
 
@@ -269,6 +269,27 @@ chain:                        # steps/train_chain.sh and nnet-train-chain; these
   batch_chunks: 48
   frequency_mask: 0.2
   warp: 0.1
+
+encoder:                      # the same step and tool, on a pretrained encoder's features
+  leaves: 200
+  stride: 2
+  layers: "[0,1] tdnnf2:64*3"
+  width: 256
+  bottleneck: 128
+  epochs: 12
+  chunk_outputs: 50
+  batch_chunks: 16
+  num_extra_lm_states: 500
+  time_mask: 0.1
+  distortion: 0.0
+  tuned_layers: 0             # of the encoder's top ones; each makes training several times slower
+  encoder_learning_rate: 0.0001
+
+embeddings:                   # compute-embeddings, for the stage encoder
+  encoder: openai/whisper-small   # a Hugging Face name or a folder, of the Whisper or wav2vec2 family
+  revision: ""                # empty is the commit that the default was tested with, or any other's main
+  layer: 0                    # from 1; 0 is five sixths of the way up
+  copy: false                 # keep a copy in model/, which then needs no network
 
 fbank:                        # compute-fbank, for nnet.features: fbank; the rest is as in `features`
   num_mel_bins: 40

@@ -46,6 +46,12 @@ lstm:
   width: 64
   bottleneck: 32
   batch_chunks: 8
+encoder:
+  leaves: 100
+  width: 64
+  bottleneck: 32
+  epochs: 6
+  chunk_outputs: 24
 chain:
   leaves: 100
   layers: "[-2,2] tdnnf3:16*2"

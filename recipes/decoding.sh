@@ -155,6 +155,7 @@ export_stage() {
   lang=$(lang_of "$1") data=$(data_with "$(described "$1" features.source)" train)
   [[ -z $variant ]] || lang=data/lang_open options+=(--graph="$dir/graph_open")
   [[ $lang != data/lang ]] || options+=(--lexicon=data/local/lexicon.txt)
+  [[ ${conf[embeddings.copy]} == false ]] || options+=(--copy-encoder)
   weights=${2:-}$dir/decode_dev$variant/weights
   [[ -z ${2:-}$variant || ! -f $weights ]] || options+=(--weights="$weights") needs+=("$weights")
   if is_rescored "$1"; then

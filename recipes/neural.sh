@@ -3,6 +3,8 @@
 
 # shellcheck source=chain.sh
 source "$root/recipes/chain.sh"
+# shellcheck source=encoder.sh
+source "$root/recipes/encoder.sh"
 # shellcheck source=sequence.sh
 source "$root/recipes/sequence.sh"
 # shellcheck source=rnnlm.sh
@@ -76,6 +78,7 @@ augmented_data() {
 # usage: make_data_with SOURCE SET    Makes the copy of data/SET that has that kind of features, if they are not MFCCs.
 make_data_with() {
   local data options
+  [[ $1 != embeddings ]] || make_embeddings "$2"
   [[ $1 == fbank ]] || return 0
   data=$(data_with "$1" "$2")
   section_options fbank

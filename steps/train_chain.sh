@@ -5,10 +5,11 @@
 # DIR/gmm keeps the GMM, which aligns for the model. Options that are not listed here are those of
 # nnet-train-chain.
 #
-#   --features NAME   those of NET-DATA: fbank, or mfcc, which gets deltas. Each speaker's mean is subtracted.
+#   --features NAME   those of NET-DATA: fbank, or mfcc, which gets deltas, each less its speaker's mean; or embeddings
 #   --leaves N        the most pdfs
 #   --stride N        frames of features for each frame of scores
 #   --post-frames N   frames of the GMM for each frame of features
+#   --tuned-layers N  also tune the encoder's next N layers after that of the embeddings, into DIR/encoder
 #   --adaptation ivector   also give the network each utterance's i-vector, of --ivector-dim numbers
 # shellcheck source=../utils/common.sh
 source "$(dirname -- "$0")/../utils/common.sh"
@@ -21,6 +22,7 @@ features=fbank
 leaves=1200
 stride=3
 post_frames=1
+tuned_layers=0
 parse_own_options 5 1000 "$@"
 ((${#arguments[@]} % 3 == 2)) || die "each DATA needs its NET-DATA and its ALI-DIR; see --help"
 gmm=${arguments[2]} lang=${arguments[-2]} dir=${arguments[-1]}
@@ -79,9 +81,10 @@ prepare_set() {
     "${compile[@]}" "$dir/tree" "$dir/final.mdl" "$lang/L.fst" "$2/split$nj/%JOB/text" "ark:$scratch/graphs.$part"
   split_data "$3"
   feature_pipeline "$3" "$dir"
-  run_jobs "$nj" "$dir/log/feats.$part.log" "${pipeline[@]}" "ark:$scratch/feats.$part"
+  # Embeddings are used as they are, and are too large to copy.
+  [[ $features == embeddings ]] || run_jobs "$nj" "$dir/log/feats.$part.log" "${pipeline[@]}" "ark:$scratch/feats.$part"
 
-  for ((job = 1; job <= nj; job++)); do archives+=("$1.$job"); done
+  for ((job = 1; job <= nj; job++)); do archives+=("$1.$job") lists+=("$3/split$nj/$job/feats.scp"); done
   [[ ! -f $2/utt2uniq ]] || cat -- "$2/utt2uniq" >>"$scratch/utt2uniq"
 }
 
@@ -95,16 +98,24 @@ need_files "$gmm/final.mdl" "$gmm/tree" "$lang/L.fst"
 need_counts leaves stride post_frames
 [[ ! $gmm -ef $dir ]] || die "$dir is the GMM's folder; name a new one for the network"
 need_choice adaptation none ivector
+[[ $features != embeddings || $adaptation == none ]] || die "embeddings cannot have i-vectors"
+[[ $features == embeddings || $tuned_layers == 0 ]] || die "--tuned-layers needs --features embeddings"
+[[ $features != embeddings || ! $(sed -n 's/^--encoder=//p' "${arguments[1]}/embeddings.conf") -ef $dir/encoder ]] ||
+  die "the embeddings come from $dir/encoder; name a new folder for the network"
 guard_outputs "$dir"
 [[ $adaptation == ivector ]] || rm -f -- "$dir/final.ie" # An earlier network's would be taken for this one's.
-scratch=$dir/scratch archives=() delta_order=0
+rm -rf -- "$dir/encoder" # And so would its tuned encoder.
+scratch=$dir/scratch archives=() lists=() delta_order=0 norm_means=--norm-means tuned=()
+[[ $features != embeddings ]] || norm_means=--norm-means=false
+[[ $tuned_layers == 0 ]] || passed_on+=(--tuned-layers="$tuned_layers" --embeddings-config="${arguments[1]}/embeddings.conf")
 [[ $features != mfcc ]] || delta_order=2
-[[ $features == fbank ]] || passed_on+=(--warp=0)
 begin_system "$gmm" --data="${arguments[1]}" --source="$features" --adapts-by=none \
-  --cmvn-opts="--norm-means --norm-vars=false" --delta-opts="--delta-order=$delta_order --delta-window=2"
+  --cmvn-opts="$norm_means --norm-vars=false" --delta-opts="--delta-order=$delta_order --delta-window=2"
 copy_present "$lang" "$dir" phones.txt
 keep_gmm
 write_topology
+read_system "$dir"
+[[ $features == fbank && ${system[features.options.add_pitch]:-} != true ]] || passed_on+=(--warp=0) # It is for mel bands.
 read_system "$gmm"
 mkdir -p -- "$scratch"
 : >"$scratch/utt2uniq"
@@ -114,6 +125,7 @@ for kind in post graphs; do
 done
 
 add_ivectors "${archives[@]/#/"$scratch/feats."}"
+[[ $features != embeddings ]] || reading=(cat -- "${lists[@]}" '|' copy-feats scp:- ark:-)
 say "  each epoch is reported in $dir/log/train.log"
 run_jobs 1 "$dir/log/train.log" "${reading[@]}" '|' \
   nnet-train-chain "${passed_on[@]}" "${ivector_options[@]}" --stride="$stride" --post-frames="$post_frames" \
@@ -121,5 +133,9 @@ run_jobs 1 "$dir/log/train.log" "${reading[@]}" '|' \
   "$dir/final.mdl" "ark:$scratch/graphs" ark:- "$gmm/final.mdl" "ark:$scratch/post" "$dir/final.nnet"
 show_skipped "$dir/log/train.log"
 say "  $(closing_line "$dir/log/train.log")"
-finish_system --adapts-by="$adaptation" --scorer=chain --subsampling="$stride" --acoustic-scale=0.1 --lm-weight=10
+if [[ $tuned_layers != 0 ]]; then
+  echo "--encoder=$dir/encoder" >"$dir/embeddings.conf"
+  tuned=(--data="$dir" --source=embeddings)
+fi
+finish_system "${tuned[@]}" --adapts-by="$adaptation" --scorer=chain --subsampling="$stride" --acoustic-scale=0.1 --lm-weight=10
 rm -r -- "$scratch"

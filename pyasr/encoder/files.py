@@ -1,6 +1,5 @@
 """An encoder's files, in the layout of Hugging Face: finding them, reading the weights, and making a copy."""
 
-import functools
 import json
 import os
 import re
@@ -134,7 +133,6 @@ def write_copy(files: EncoderFiles, folder: Path, tuned: Mapping[str, "Tensor"] 
             copy_file(files.folder / _PREPROCESSOR, staged / _PREPROCESSOR)
 
 
-@functools.cache
 def _fetch(options: EmbeddingOptions) -> EncoderFiles:
     if not (config := hub.download(options, _CONFIG)):
         raise InputError(f"{options.encoder} has no {_CONFIG}, so it is not a model of transformers")

@@ -39,10 +39,16 @@ class Optimizers:
                 )
             )
 
+    def add_pretrained(self, layers: nn.Module, share: float) -> None:
+        """AdamW also tunes `layers`, at that share of the rate and with no decay. Checkpoints hold them too."""
+        self._network = nn.ModuleDict({"network": self._network, "pretrained": layers})
+        self._optimizers[0].add_param_group({"params": layers.parameters(), "weight_decay": 0.0, "share": share})
+
     def step(self, learning_rate: float) -> None:
         """Follow the gradients, and clear them."""
         for optimizer in self._optimizers:
-            optimizer.param_groups[0]["lr"] = learning_rate
+            for group in optimizer.param_groups:
+                group["lr"] = learning_rate * group.get("share", 1)
             optimizer.step()
             optimizer.zero_grad()
 

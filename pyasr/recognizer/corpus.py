@@ -130,7 +130,8 @@ def _load(model: Model, entry: Entry, reading: Reading) -> Loaded:
     recording, passages = entry.recording, entry.recording.passages
     source = locate_audio(recording.audio, entry.source / "wav.scp", reading.allow_pipes)
     channels = [reading.channel if passage.channel < 0 else passage.channel for passage in passages]
-    audio: dict[int, Audio] = {one: read_audio(source, one, model.acoustics.rate) for one in dict.fromkeys(channels)}
+    rate = (model.gmm or model).acoustics.rate  # That of the system that aligns.
+    audio: dict[int, Audio] = {one: read_audio(source, one, rate) for one in dict.fromkeys(channels)}
     utterances = []
     for passage, channel in zip(passages, channels, strict=True):
         try:

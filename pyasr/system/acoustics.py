@@ -34,8 +34,9 @@ class Acoustics:
             )
         else:
             self._adapted = self._unadapted = known(SCORERS, system.scorer.kind, "scorer").load(folder, "cpu")
+        frame = np.zeros((1, chain.source_dim), np.float32)  # An encoder that cannot be had is no fault of the folder.
         try:
-            dim = chain.dim
+            dim = chain.apply(frame, None).shape[1]
         except InputError as error:
             raise folder.damaged(error) from None
         if dim != self._adapted.dim:

@@ -19,12 +19,11 @@ from pyasr.errors import InputError
 from pyasr.io.arrays import MATRIX
 from pyasr.io.tables import read_table
 from pyasr.nnet.hardware import find_hardware
-from tests.encoder.tiny import write_wav2vec2, write_whisper
+from tests.encoder.tiny import COMMIT, write_wav2vec2, write_whisper
 from tests.support import call
 
 # 60 frames. Whisper's log-mel spectrogram has 120, which are all the positions of the tiny one.
 SAMPLES = np.random.default_rng(0).normal(0, 2000, 59 * 320 + 400).round().astype(np.float32)
-COMMIT = "c0" * 20
 
 
 def embed(folder, layer, samples=SAMPLES, precision="float32"):
@@ -92,19 +91,6 @@ def test_the_tool_writes_what_a_model_computes_and_skips_what_is_too_short(tmp_p
         assert np.isfinite(matrix).all()
         computed = compute_embeddings(sounds[key], EmbeddingOptions(encoder=f"{tmp_path}/whisper"))
         np.testing.assert_allclose(matrix, computed, atol=0.05)
-
-
-@pytest.fixture
-def cache(tmp_path, monkeypatch):
-    """The hub's cache with a tiny model named some/whisper, on a machine with no network."""
-    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_OFFLINE", True)
-    repository = tmp_path / "cache/models--some--whisper"
-    write_whisper(snapshot := repository / "snapshots" / COMMIT)
-    WhisperFeatureExtractor().save_pretrained(snapshot)
-    (repository / "refs").mkdir()
-    (repository / "refs/main").write_text(COMMIT)
-    return snapshot
 
 
 def test_a_name_is_pinned_and_its_copy_is_smaller_and_the_same(cache, tmp_path):

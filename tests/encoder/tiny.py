@@ -1,5 +1,7 @@
 """Tiny encoders with random weights, saved as transformers saves the real ones."""
 
+COMMIT = "c0" * 20
+
 
 def write_whisper(folder, positions=1500, **saving):
     import torch

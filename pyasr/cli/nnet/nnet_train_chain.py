@@ -1,6 +1,8 @@
 """The nnet-train-chain tool."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,10 +15,13 @@ from pyasr.cli.matching import ModelFile
 from pyasr.cli.nnet._hardware import start_torch
 from pyasr.cli.nnet._training import check_features, check_layers, load_frames, train, training_options
 from pyasr.cli.tally import Tally, about
+from pyasr.encoder.files import COPY_FOLDER, EncoderFiles, find_encoder
 from pyasr.errors import InputError
+from pyasr.feat.sources import SOURCES
 from pyasr.io.arrays import MATRIX
 from pyasr.io.fst import FST
 from pyasr.io.posteriors import POSTERIORS
+from pyasr.io.settings import read_options
 from pyasr.io.tables import TableLookup, read_table
 from pyasr.nnet.options import TrainOptions
 
@@ -31,6 +36,9 @@ _DEFAULT = TrainOptions(epochs=40, chunk_outputs=64, batch_chunks=32, time_mask=
 @option("--tolerance", _CHAIN.tolerance, "Frames of POST by which a phone's edge may move.", minimum=1, maximum=1000)
 @option("--warp", _CHAIN.warp, "For mel filter banks: scale frequencies by up to this share.", minimum=0, maximum=1)
 @option("--post-frames", _CHAIN.post_frames, "Frames of POST for each frame of the features.", minimum=1, maximum=10)
+@option("--tuned-layers", 0, "Also tune this many of the encoder's layers, after that of the features.", minimum=0)
+@option("--embeddings-config", None, "With --tuned-layers: the options that compute-embeddings had.")
+@option("--encoder-learning-rate", 1e-4, "The peak for the tuned layers.", above=0, maximum=1)
 @training_options("[-2,2] tdnnf3:96*8", 512, 192, "Frames of features for each output.", _DEFAULT)
 def main(
     model: str, graphs_rspec: str, feats_rspec: str, post_model: str, post_rspec: str, nnet_out: str, **settings: Any
@@ -41,6 +49,8 @@ def main(
     in the transition ids of POST-MODEL: it comes from forward-backward, lattice-to-post or ali-to-post. The features
     may be of any kind; while the tool runs it keeps a copy of them beside NNET-OUT. nnet-train explains the layers.
 
+    With --tuned-layers, the network reads a tuned encoder, which is written to the folder encoder/ beside NNET-OUT.
+
     Example:
       nnet-train-chain chain/final.mdl ark:chain/graphs.ark ark:feats.ark exp/tri/final.mdl ark:post.ark final.nnet
     """
@@ -50,8 +60,10 @@ def main(
         check_topology(chain.transitions)
     if chain.transitions.topology.phones != gmm.transitions.topology.phones:
         raise InputError(f"{model} and {post_model} have different phones; make both with one lang directory")
+    encoder = _encoder_to_tune(settings, Path(nnet_out).parent / COPY_FOLDER)
     hardware, numerators = start_torch(settings), dict[str, Numerator]()
     from pyasr.chain.training import ChainTrainer
+    from pyasr.chain.tuning import TuningTrainer
 
     def utterances() -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
         """Also fills `numerators`. The frames have no pdfs of their own."""
@@ -78,6 +90,23 @@ def main(
 
     shape, training, testing = load_frames(utterances(), chain.transitions.num_pdfs, nnet_out, settings)
     options = take(TrainOptions, settings), take(ChainOptions, settings)
-    trainer = ChainTrainer(shape, training, numerators, chain.transitions, *options, hardware)
+    arguments = shape, training, numerators, chain.transitions, *options, hardware
+    tuner = encoder and TuningTrainer(encoder, settings["tuned_layers"], settings["encoder_learning_rate"], *arguments)
+    trainer = tuner or ChainTrainer(*arguments)
     say(f"the denominator graph has {len(trainer.graph.initial)} states and {len(trainer.graph.sources)} arcs")
     train(trainer, training, testing, nnet_out, settings)
+    if tuner:
+        tuner.write_encoder(Path(nnet_out).parent / COPY_FOLDER)
+
+
+def _encoder_to_tune(settings: dict[str, Any], out: Path) -> EncoderFiles | None:
+    """Up to its last tuned layer."""
+    count, conf = settings["tuned_layers"], settings["embeddings_config"]
+    if bool(count) != bool(conf):
+        raise InputError("give both --tuned-layers and --embeddings-config, or neither")
+    if not count:
+        return None
+    frozen = find_encoder(SOURCES["embeddings"].parse_options(read_options(conf), conf))
+    if frozen.folder.resolve() == out.resolve():
+        raise InputError(f"the tuned encoder would replace {out}; write the network to another folder")
+    return find_encoder(replace(frozen.options, layer=frozen.options.layer + count))
