@@ -7,7 +7,6 @@ Each row runs in a process of its own. The rows after `librispeech` use what it 
 
 import argparse
 import os
-import shutil
 import subprocess
 import sys
 import time
@@ -17,9 +16,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 import soundfile
+from runs import CORPORA, ROOT, SHARED, as_wav, run_recipe
 
-ROOT = Path(__file__).resolve().parents[1]
-SHARED = ROOT.parent / "shared"
 sys.path.insert(0, str(ROOT))
 
 # From ../shared/kaldi-reference/README.md: wall seconds with two jobs, where the yardstick took 3.7.
@@ -165,69 +163,16 @@ def forward_backward(_):
             print("|")
 
 
-def as_wav(corpus, copy):
-    """Kaldi was timed on WAV files, and decoding Opus takes longer than computing the features."""
-    if not (copy / "done").exists():
-        for file in (path for path in corpus.rglob("*") if path.is_file()):
-            target = copy / file.relative_to(corpus)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            if file.suffix in (".flac", ".opus"):
-                samples, rate = soundfile.read(file, dtype="float32")
-                soundfile.write(target.with_suffix(".wav"), samples, rate)
-            else:
-                shutil.copyfile(file, target)
-        (copy / "done").touch()
-    return copy
-
-
 def yardstick():
     return float(subprocess.check_output([sys.executable, SHARED / "tools/yardstick"]))
 
 
-def run_recipe(work, name, corpus, *options):
-    """The wall seconds of a whole run, and what Kaldi's recorded times are to be multiplied by on this machine."""
-    corpus = as_wav(SHARED / "corpora" / corpus, work / "wav" / corpus)
-    if (work / name).exists():
-        shutil.rmtree(work / name)
-    (work / "config.yaml").write_text("rescore: {order: 0}\n")
+def recipe_row(work, name, row, *options):
+    corpus = as_wav(SHARED / "corpora" / CORPORA[name], work / "wav" / CORPORA[name])
     before = yardstick()
-    command = [
-        ROOT / "recipes/run.sh",
-        name,
-        "--corpus",
-        corpus,
-        "--work",
-        work / name,
-        "--config",
-        work / "config.yaml",
-    ]
-    began = time.perf_counter()
-    with open(work / f"{name}.log", "w") as log:
-        subprocess.run([*command, "--nj", "2", *options], stdout=log, stderr=log, check=True)
-    return time.perf_counter() - began, (before + yardstick()) / 2 / KALDI_YARDSTICK
-
-
-def recipe_row(work, name, corpus, row, *options):
-    seconds, scale = run_recipe(work, name, corpus, *options)
-    last = (work / name / "RESULTS").read_text().splitlines()[-1].split()
-    show(f"recipe {row}", f"Kaldi, recorded x {scale:.2f}", seconds, KALDI_SECONDS[row] * scale, f"{last[1]}% WER; ")
-
-
-def scaling(work):
-    """Aligning and training triphones on a tenth of the audio, and on all of it."""
-    os.chdir(work / "librispeech")
-    subprocess.run([ROOT / "bin/subset-data", "data/train", "152", "data/tenth"], check=True, capture_output=True)
-    script = """ "$0"/align.sh "data/$1" data/lang exp/mono "exp/$1_ali" &&
-        "$0"/train_tri.sh --iterations=10 --growth-iterations=7 "data/$1" data/lang "exp/$1_ali" "exp/$1" """
-    results = []
-    for name in ("tenth", "train"):
-        began = time.perf_counter()
-        child = subprocess.Popen(["bash", "-c", script, ROOT / "steps", name], stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(child.pid, 0)
-        assert status == 0
-        results.append((time.perf_counter() - began, usage.ru_maxrss >> 10))
-    (small, small_peak), (large, _) = results
-    show("triphones on 32 minutes", "the same on 319 minutes", small, large, f"{small_peak} MB against ")
+    run = run_recipe(ROOT, name, corpus, work / name, *options)
+    scale, rate = (before + yardstick()) / 2 / KALDI_YARDSTICK, list(run.results.values())[-1]
+    show(f"recipe {row}", f"Kaldi, recorded x {scale:.2f}", run.seconds, KALDI_SECONDS[row] * scale, f"{rate}% WER; ")
 
 
 def hclg(work):
@@ -254,13 +199,12 @@ ROWS = {
     "gmm": gmm,
     "search": search,
     "forward-backward": forward_backward,
-    "an4-tri": lambda work: recipe_row(work, "an4", "an4", "an4 through tri", "--stop-after", "tri"),
-    "an4": lambda work: recipe_row(work, "an4", "an4", "an4"),
-    "librispeech": lambda work: recipe_row(work, "librispeech", "librispeech-mini", "librispeech"),
+    "an4-tri": lambda work: recipe_row(work, "an4", "an4 through tri", "--stop-after", "tri"),
+    "an4": lambda work: recipe_row(work, "an4", "an4"),
+    "librispeech": lambda work: recipe_row(work, "librispeech", "librispeech"),
     "search-large": search_large,
     "hclg": hclg,
     "lattices": lattice_decoding,
-    "scaling": scaling,
 }
 
 

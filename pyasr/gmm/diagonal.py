@@ -2,12 +2,13 @@
 
 import abc
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.io.groups import join_groups, read_group, write_group
+from pyasr.io.groups import join_groups, read_group, read_usual_group, write_group, write_usual_groups
 from pyasr.io.objects import Reader, Writer
 from pyasr.io.posteriors import Posteriors
 from pyasr.kernels.mixtures import Mixtures, MixtureScores
@@ -157,11 +158,8 @@ def read_gmms(reader: Reader) -> DiagonalGmms:
     """Read what follows the token <DIMENSION>."""
     dim = reader.count()
     reader.expect("<NUMPDFS>")
-    mixtures = []
-    for _ in range(reader.count() or reader.fail("the model has no pdfs")):
-        reader.expect("<DiagGMM>")
-        mixtures.append(read_group(reader, _LAYOUT, dim))
-        reader.expect("</DiagGMM>")
+    count = reader.count() or reader.fail("the model has no pdfs")
+    mixtures = [read_usual_group(reader, _LAYOUT, dim, _wrapping) or _read_mixture(reader, dim) for _ in range(count)]
     offsets, (gconsts, weights, means_invvars, inv_vars) = join_groups(mixtures, _LAYOUT, dim)
     are_finite = all(np.isfinite(array).all() for array in (weights, means_invvars, inv_vars))
     if not (are_finite and gconsts.max() < np.inf and weights.min() >= 0 and inv_vars.min() > 0):
@@ -169,12 +167,27 @@ def read_gmms(reader: Reader) -> DiagonalGmms:
     return DiagonalGmms(offsets, weights, gconsts, means_invvars, inv_vars)
 
 
+def _read_mixture(reader: Reader, dim: int) -> Sequence[bytes]:
+    reader.expect("<DiagGMM>")
+    arrays = read_group(reader, _LAYOUT, dim)
+    reader.expect("</DiagGMM>")
+    return arrays
+
+
+def _wrapping(_rows: int, _dim: int) -> tuple[bytes, bytes]:
+    return b"<DiagGMM> ", b"</DiagGMM> "
+
+
 def write_gmms(writer: Writer, gmms: DiagonalGmms) -> None:
     writer.token("<DIMENSION>")
     writer.integer(gmms.dim)
     writer.token("<NUMPDFS>")
     writer.integer(gmms.num_pdfs)
-    arrays = [np.asarray(array, "<f4") for array in (gmms.gconsts, gmms.weights, gmms.means_invvars, gmms.inv_vars)]
+    parts = (gmms.gconsts, gmms.weights, gmms.means_invvars, gmms.inv_vars)
+    arrays = [np.ascontiguousarray(array, "<f4") for array in parts]
+    if writer.binary:
+        write_usual_groups(writer, _LAYOUT, arrays, gmms.offsets, _wrapping)
+        return
     for rows in slices(gmms.offsets):
         writer.token("<DiagGMM>")
         writer.layout()

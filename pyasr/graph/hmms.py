@@ -82,17 +82,18 @@ def _hmm_arcs(hmm: Hmm) -> tuple[int, np.ndarray, np.ndarray]:
     return len(inner), table[table["source"] == _ENTRY, None], table[table["source"] != _ENTRY, None]
 
 
-def add_self_loops(fst: Fst, transitions: TransitionModel, costs: np.ndarray) -> Fst:
+def add_self_loops(fst: Fst, transitions: TransitionModel, costs: np.ndarray, starts: np.ndarray | None = None) -> Fst:
     """Put the self-loop of each HMM state after the arcs that leave it, and add `costs[id]` to every arc.
 
     Where arcs that need different loops enter one state, each loop gets a new state, with an epsilon to the old one.
+    `starts` are for several graphs side by side.
     """
     arcs = fst.arcs.copy()
     arcs["weight"] += costs[arcs["ilabel"]]
     loops, targets = transitions.self_loops[arcs["ilabel"]], arcs["target"]
     loop_of_state = np.zeros(fst.num_states, np.int32)
     loop_of_state[targets] = loops
-    loop_of_state[fst.start] = 0
+    loop_of_state[fst.start if starts is None else starts] = 0
     is_meeting = np.zeros(fst.num_states, bool)
     is_meeting[targets[loop_of_state[targets] != loops]] = True
     loop_of_state[is_meeting] = 0

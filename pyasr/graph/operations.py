@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyasr.io.fst import ARC, Fst
+from pyasr.io.fst import ARC, Fst, make_fst
 from pyasr.kernels import transducers
 from pyasr.kernels.transducers import Graph
 
@@ -52,6 +52,37 @@ def minimize(fst: Fst) -> Fst:
     The result is minimal unless two cycles are copies of each other. Finding those too takes ten times as long.
     """
     return _as_fst(*transducers.merge_states(Graph(fst)))
+
+
+def side_by_side(graphs: Sequence[Fst]) -> tuple[Fst, np.ndarray]:
+    """One graph that has the states of each of `graphs` in turn, and where their starts are. It has none itself."""
+    first_states = np.cumsum([0, *(graph.num_states for graph in graphs[:-1])], dtype=np.int32)
+    arcs = np.concatenate([graph.arcs.view(np.int32) for graph in graphs]).view(ARC)
+    arcs["target"] += np.repeat(first_states, [len(graph.arcs) for graph in graphs])
+    degrees = np.concatenate([[0], *(np.diff(graph.offsets) for graph in graphs)])
+    joined = Fst(-1, np.concatenate([graph.finals for graph in graphs]), np.cumsum(degrees), arcs)
+    return joined, first_states + [graph.start for graph in graphs]
+
+
+def taken_apart(joined: Fst, graphs: Sequence[Fst]) -> list[Fst]:
+    """Undo `side_by_side(graphs)`, after states were added at the end. Each goes with the graph that reaches it."""
+    owners, sources = np.full(joined.num_states, -1), joined.sources()
+    known = np.repeat(np.arange(len(graphs)), [graph.num_states for graph in graphs])
+    owners[: len(known)], targets = known, joined.arcs["target"]
+    while (found := (owners[targets] < 0) & (owners[sources] >= 0)).any():
+        owners[targets[found]] = owners[sources[found]]
+    order = np.argsort(owners, kind="stable")
+    places, firsts = np.argsort(order, kind="stable"), np.searchsorted(owners[order], np.arange(len(graphs) + 1))
+    arcs = joined.arcs.copy()
+    arcs["target"] = places[targets] - firsts[owners[targets]]
+    whole = make_fst(-1, joined.finals[order], places[sources], arcs)
+    parts = []
+    for graph, first, end in zip(graphs, firsts[:-1], firsts[1:], strict=True):
+        offsets = whole.offsets[first : end + 1]
+        parts.append(
+            Fst(graph.start, whole.finals[first:end], offsets - offsets[0], whole.arcs[offsets[0] : offsets[-1]])
+        )
+    return parts
 
 
 def _sorted_by(fst: Fst, label: str) -> Fst:

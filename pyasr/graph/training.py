@@ -8,7 +8,7 @@ import numpy as np
 from pyasr.errors import InputError
 from pyasr.graph.hmms import add_self_loops, expand_hmms
 from pyasr.graph.openfst import from_openfst, library, to_openfst
-from pyasr.graph.operations import Composer, with_context
+from pyasr.graph.operations import Composer, side_by_side, taken_apart, with_context
 from pyasr.io.fst import Fst, make_arcs
 from pyasr.model.context import ContextHmms
 
@@ -32,12 +32,26 @@ class TrainingGraphs:
 
     def compile(self, words: Sequence[int]) -> Fst:
         """A graph from transition ids to `words`, with every pronunciation and optional pause."""
+        return self._with_hmms(*self.phones_in_context(words))
+
+    def phones_in_context(self, words: Sequence[int]) -> tuple[Fst, np.ndarray]:
+        """The first half of `compile`: C o L o G and its windows, for `finish`."""
         phones, tree = self._lexicon.compose(_acceptor_of(words)), self._hmms.tree
         if phones.start < 0:
             raise InputError("a word of the transcript is not in the lexicon")
-        clg, windows = with_context(phones, [], tree.context_width, tree.central_position)
+        return with_context(phones, [], tree.context_width, tree.central_position)
+
+    def finish(self, halves: Sequence[tuple[Fst, np.ndarray]]) -> list[Fst]:
+        """The second half, for many graphs at once. On one small graph, most of its time goes to calling numpy."""
+        graphs, windows = zip(*halves, strict=True)
+        joined, starts = side_by_side(graphs)
+        first_labels = np.cumsum([0, *map(len, windows[:-1])], dtype=np.int32)
+        joined.arcs["ilabel"] += np.repeat(first_labels, [len(graph.arcs) for graph in graphs])
+        return taken_apart(self._with_hmms(joined, np.vstack(windows), starts), graphs)
+
+    def _with_hmms(self, clg: Fst, windows: np.ndarray, starts: np.ndarray | None = None) -> Fst:
         graph = expand_hmms(clg, windows, self._hmms, np.zeros_like(self._costs))
-        return add_self_loops(graph, self._hmms.transitions, self._costs)
+        return add_self_loops(graph, self._hmms.transitions, self._costs, starts)
 
 
 def _acceptor_of(words: Sequence[int]) -> Fst:

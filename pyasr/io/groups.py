@@ -4,8 +4,10 @@ There are thousands of groups and they are small, so in the usual binary form ea
 """
 
 import functools
+import itertools
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NoReturn
 
 import numpy as np
 
@@ -15,29 +17,38 @@ from pyasr.io.objects import Reader, Writer
 Layout = tuple[tuple[str, int], ...]
 """Each array's token, and 1 for a vector or 2 for a matrix. The first is a vector, and the last a matrix."""
 
+Wrapping = Callable[[int, int], tuple[bytes, bytes]]
+"""From the rows and columns of a group, the bytes that come before it and after it in binary form."""
+
+_MAX_USUAL_VALUES = 1 << 20
+
+
+def read_usual_group(reader: Reader, layout: Layout, dim: int, wrapping: Wrapping) -> Sequence[bytes] | None:
+    """What `read_group` gives, and the tokens around it are read too. If it starts otherwise, nothing is read."""
+    start, size = reader.stream.peek(1), len(_binary_form(layout, 1, dim, wrapping)[0][0])
+    rows = int.from_bytes(start[size - 4 : size], "little")
+    if not (reader.binary and dim and 0 < rows * dim < _MAX_USUAL_VALUES):
+        return None
+    marks, splitter = _binary_form(layout, rows, dim, wrapping)
+    if not start.startswith(marks[0]):
+        return None
+    parts = splitter.unpack(reader.read(splitter.size))
+    if parts[::2] != marks:
+        _refuse(reader, layout)
+    return parts[1::2]
+
 
 def read_group(reader: Reader, layout: Layout, dim: int) -> Sequence[bytes]:
     """The float32 bytes of each array. The matrices must have `dim` columns."""
-    reader.expect(layout[0][0])
-    if reader.binary and reader.peek() == b"F":
-        start = reader.read(8)
-        rows = int.from_bytes(start[4:], "little")
-        heads, sizes = _binary_form(layout, rows, dim)
-        data = heads[0][: -len(start)] + start + reader.read(sum(sizes) - len(heads[0]))
-        parts = _splitter(sizes).unpack(data)
-        is_sound, arrays = parts[::2] == heads, parts[1::2]
-    else:
-        found = [read_array(reader, 1)]
-        for token, ndim in layout[1:]:
-            reader.expect(token)
-            found.append(read_array(reader, ndim))
-        rows = len(found[0])
-        is_sound = all(array.shape == (rows, dim)[: array.ndim] for array in found)
-        with np.errstate(over="ignore"):
-            arrays = tuple(array.astype("<f4").tobytes() for array in found)
-    if not (is_sound and rows and dim):
-        reader.fail(f"{', '.join(token for token, _ in layout)} are empty or disagree in size; the file is corrupt")
-    return arrays
+    found = []
+    for token, ndim in layout:
+        reader.expect(token)
+        found.append(read_array(reader, ndim))
+    rows = len(found[0])
+    if not (rows and dim and all(array.shape == (rows, dim)[: array.ndim] for array in found)):
+        _refuse(reader, layout)
+    with np.errstate(over="ignore"):
+        return [array.astype("<f4").tobytes() for array in found]
 
 
 def join_groups(groups: Sequence[Sequence[bytes]], layout: Layout, dim: int) -> tuple[np.ndarray, list[np.ndarray]]:
@@ -47,25 +58,38 @@ def join_groups(groups: Sequence[Sequence[bytes]], layout: Layout, dim: int) -> 
     return np.cumsum([0] + [len(group[0]) // 4 for group in groups]), arrays
 
 
+def write_usual_groups(
+    writer: Writer, layout: Layout, arrays: Sequence[np.ndarray], offsets: np.ndarray, wrapping: Wrapping
+) -> None:
+    """Write all the groups in binary form, with the tokens around each. `arrays` are contiguous and float32."""
+    views, dim = [(array.reshape(-1).data, array[0].size) for array in arrays], arrays[-1].shape[1]
+    pieces: list[bytes | memoryview] = []
+    for first, end in itertools.pairwise(offsets.tolist()):
+        marks = _binary_form(layout, end - first, dim, wrapping)[0]
+        for mark, (values, width) in zip(marks, views, strict=False):
+            pieces += mark, values[first * width : end * width]
+        pieces.append(marks[-1])
+    writer.stream.write(b"".join(pieces))
+
+
 def write_group(writer: Writer, layout: Layout, arrays: Sequence[np.ndarray], rows: slice) -> None:
-    """Write `rows` of each of `arrays`, which are float32."""
-    if writer.binary:
-        heads = _binary_form(layout, rows.stop - rows.start, arrays[-1].shape[-1])[0]
-        writer.stream.write(b"".join([head + array[rows].tobytes() for head, array in zip(heads, arrays, strict=True)]))
-        return
+    """Write `rows` of each of `arrays`."""
     for (token, _), array in zip(layout, arrays, strict=True):
         writer.token(token)
         write_array(writer, array[rows])
 
 
-@functools.lru_cache(1024)
-def _binary_form(layout: Layout, rows: int, dim: int) -> tuple[tuple[bytes, ...], tuple[int, ...]]:
-    """What comes before each array's values, and the sizes in bytes of those heads and values in turn."""
-    heads = tuple(f"{token} ".encode() + binary_head((rows, dim)[:ndim]) for token, ndim in layout)
-    values = (4 * rows * dim ** (ndim - 1) for _, ndim in layout)
-    return heads, tuple(size for pair in zip(map(len, heads), values, strict=True) for size in pair)
+def _refuse(reader: Reader, layout: Layout) -> NoReturn:
+    reader.fail(f"{', '.join(token for token, _ in layout)} are empty or disagree in size; the file is corrupt")
 
 
 @functools.lru_cache(1024)
-def _splitter(sizes: tuple[int, ...]) -> struct.Struct:
-    return struct.Struct("".join(f"{size}s" for size in sizes))
+def _binary_form(layout: Layout, rows: int, dim: int, wrapping: Wrapping) -> tuple[tuple[bytes, ...], struct.Struct]:
+    """The bytes before, between and after the arrays' values, and what splits a group into those and the values."""
+    before, after = wrapping(rows, dim)
+    first, *others = (f"{token} ".encode() + binary_head((rows, dim)[:ndim]) for token, ndim in layout)
+    marks = (before + first, *others, after)
+    sizes = [4 * rows * dim ** (ndim - 1) for _, ndim in layout]
+    return marks, struct.Struct(
+        "".join(f"{len(a)}s{b}s" for a, b in zip(marks, sizes, strict=False)) + f"{len(after)}s"
+    )

@@ -21,17 +21,22 @@ cdef inline double log_add(double a, double b) noexcept nogil:
 
 
 cdef void sum_scores(
-    const float[:, ::1] frames, const float* mean, double cost, Py_ssize_t first, Py_ssize_t last, double* sums
+    const float[:, ::1] columns, const float* mean, double cost, Py_ssize_t first, Py_ssize_t last, float* distances,
+    double* sums,
 ) noexcept nogil:
-    """Write C(t) to `sums[t]`, for t from `first` to `last`."""
+    """Write C(t) to `sums[t]`, for t from `first` to `last`. `columns` has the frames, so the loop is over time."""
     cdef Py_ssize_t t, d
-    cdef float distance
+    cdef const float* values
+    cdef float centre
+    for t in range(first, last):
+        distances[t] = 0
+    for d in range(columns.shape[0]):
+        values, centre = &columns[d, 0], mean[d]
+        for t in range(first, last):
+            distances[t] += (values[t] - centre) * (values[t] - centre)
     sums[first] = 0
     for t in range(first, last):
-        distance = 0
-        for d in range(frames.shape[1]):
-            distance += (frames[t, d] - mean[d]) * (frames[t, d] - mean[d])
-        sums[t + 1] = sums[t] - 0.5 * distance - cost
+        sums[t + 1] = sums[t] - 0.5 * distances[t] - cost
 
 
 def boundary_posteriors(
@@ -50,7 +55,7 @@ def boundary_posteriors(
     State s scores -|frame - means[s]|^2 / 2 - frame_costs[s] on each frame. It takes at least `least[s]` frames, or
     none for a score of `skips[s]`. Boundary s at frame t scores `bonus_weights[s] * bonus[t]`.
     """
-    cdef Py_ssize_t num_states = len(means), num_frames = len(frames), s, t, u
+    cdef Py_ssize_t num_states = len(means), num_frames = len(frames), s, t, u, first, last
     if not (
         frames.shape[1] == means.shape[1] > 0
         and num_states == len(frame_costs) == len(least) == len(skips) > 0
@@ -65,16 +70,16 @@ def boundary_posteriors(
     cdef const long long[::1] at = (np.cumsum(widths) - widths - lows).astype(np.longlong)
     cdef double[::1] alpha = np.empty(widths.sum()), beta = np.zeros(widths.sum()), sums = np.empty(num_frames + 1)
     result = np.empty(widths.sum(), np.float32)
-    cdef float[::1] posteriors = result
+    cdef float[::1] posteriors = result, distances = np.empty(num_frames + 1, np.float32)
+    cdef const float[:, ::1] columns = np.ascontiguousarray(np.transpose(frames))
     cdef double running, value, total = -INFINITY
 
     with nogil:
         for t in range(lows[0], highs[0] + 1):
             alpha[at[0] + t] = bonus_weights[0] * bonus[t]
         for s in range(num_states):
-            sum_scores(
-                frames, &means[s, 0], frame_costs[s], min(lows[s], lows[s + 1]), max(highs[s], highs[s + 1]), &sums[0]
-            )
+            first, last = min(lows[s], lows[s + 1]), max(highs[s], highs[s + 1])
+            sum_scores(columns, &means[s, 0], frame_costs[s], first, last, &distances[0], &sums[0])
             running, u = -INFINITY, lows[s]
             for t in range(lows[s + 1], highs[s + 1] + 1):
                 while u <= min(highs[s], t - least[s]):
@@ -88,9 +93,8 @@ def boundary_posteriors(
             total = log_add(total, alpha[at[num_states] + t])
 
         for s in range(num_states - 1, -1, -1):
-            sum_scores(
-                frames, &means[s, 0], frame_costs[s], min(lows[s], lows[s + 1]), max(highs[s], highs[s + 1]), &sums[0]
-            )
+            first, last = min(lows[s], lows[s + 1]), max(highs[s], highs[s + 1])
+            sum_scores(columns, &means[s, 0], frame_costs[s], first, last, &distances[0], &sums[0])
             running, t = -INFINITY, highs[s + 1]
             for u in range(highs[s], lows[s] - 1, -1):
                 while t >= max(lows[s + 1], u + least[s]):

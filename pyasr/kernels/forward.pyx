@@ -100,7 +100,7 @@ cdef class Trellis:
         self.first_arc.push_back(self.arcs.size())
 
     def run_forward(self, FrameScores scores not None, double acoustic_scale, double beam, size_t max_tokens):
-        """The log of the sum over all complete paths. It is -inf if the beam leaves none, or over `max_tokens`."""
+        """The log of the sum over all complete paths. It is -inf if the beam leaves none, and None past `max_tokens`."""
         if scores.num_pdfs < self.num_pdfs:
             raise ValueError(f"there are scores for {scores.num_pdfs} pdfs, but the model has {self.num_pdfs}")
         cdef vector[float] block = vector[float](BLOCK * self.num_pdfs)
@@ -133,7 +133,7 @@ cdef class Trellis:
                 self.finish_frame(beam_factor)
                 if self.tokens.size() > max_tokens:
                     with gil:
-                        return -np.inf
+                        return None
             for token in range(self.frames[scores.num_frames].first_token, self.tokens.size()):
                 add(&total, times(self.tokens[token].alpha, from_log(-self.finals[self.tokens[token].state])))
         self.log_likelihood = to_log(total)

@@ -12,9 +12,11 @@ from pyasr.io.fst import Fst
 from pyasr.io.posteriors import Posteriors
 from pyasr.kernels.forward import Trellis
 from pyasr.kernels.scores import FrameScores
-from pyasr.search.retry import UNLIMITED, with_retry
+from pyasr.search.retry import NoAlignmentError, with_retry
 
 MAX_EPSILON_CHAIN = 1000
+MAX_TOKENS = 8_000_000
+"""The most states to keep, over all the frames of an utterance. With their arcs they take about a gigabyte."""
 
 
 def forward(
@@ -31,14 +33,13 @@ def forward_backward(
     acoustic_scale: float = 1.0,
     beam: float = np.inf,
     min_posterior: float = 0.0,
-    max_active: int = UNLIMITED,
 ) -> tuple[Posteriors, float] | None:
     """The posterior of each input label in each frame, and the log-likelihood; None if the beam leaves no path.
 
-    Summed over the frames, the posteriors of transition ids are their expected counts. The pass gives up, also with
-    None, once it has kept more states than `max_active` for every frame would come to.
+    Summed over the frames, the posteriors of transition ids are their expected counts. It is a NoAlignmentError if
+    the beam keeps more than MAX_TOKENS.
     """
-    trellis, log_likelihood = _run(graph, pdf_of, scores, acoustic_scale, beam, max_active)
+    trellis, log_likelihood = _run(graph, pdf_of, scores, acoustic_scale, beam)
     if log_likelihood == -np.inf:
         return None
     return Posteriors(scores.num_frames, *trellis.run_backward(min_posterior)), log_likelihood
@@ -55,8 +56,8 @@ def align_softly(
 ) -> tuple[Posteriors, float]:
     """`forward_backward`, which is tried once more with `retry_beam` if the beam loses every complete path."""
 
-    def search(width: float, max_active: int) -> tuple[Posteriors, float] | None:
-        return forward_backward(graph, pdf_of, scores, acoustic_scale, width, min_posterior, max_active)
+    def search(width: float, _max_active: int) -> tuple[Posteriors, float] | None:
+        return forward_backward(graph, pdf_of, scores, acoustic_scale, width, min_posterior)
 
     return with_retry(search, beam, retry_beam, scores.num_frames)
 
@@ -68,13 +69,19 @@ def occupancies(posteriors: Posteriors, num_ids: int) -> np.ndarray:
 
 
 def _run(
-    graph: Fst, pdf_of: np.ndarray, scores: FrameScores, acoustic_scale: float, beam: float, max_active: int = UNLIMITED
+    graph: Fst, pdf_of: np.ndarray, scores: FrameScores, acoustic_scale: float, beam: float
 ) -> tuple[Trellis, float]:
     try:
         trellis = Trellis(graph.start, graph.finals, graph.offsets, graph.arcs, pdf_of, _epsilon_levels(graph))
-        return trellis, trellis.run_forward(scores, acoustic_scale, beam, max_active * (scores.num_frames + 1))
+        log_likelihood = trellis.run_forward(scores, acoustic_scale, beam, MAX_TOKENS)
     except ValueError as error:
         raise InputError(str(error)) from None
+    if log_likelihood is None:
+        raise NoAlignmentError(
+            f"beam {beam:g} keeps more than the limit of {MAX_TOKENS:,} states over its {scores.num_frames} frames; "
+            "cut it into segments, or use a narrower beam or a better model"
+        )
+    return trellis, log_likelihood
 
 
 def _epsilon_levels(graph: Fst) -> np.ndarray:

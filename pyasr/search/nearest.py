@@ -19,9 +19,9 @@ def nearest_alignment(graph: Fst, transitions: TransitionModel, phones: Sequence
     A phone's frames are shared evenly among its states, as far as its HMM allows.
     """
     ids, scores = transitions.ids, np.full((edges[-1], transitions.num_pdfs), _OTHER_PHONE, np.float32)
+    pdfs_of = {phone: np.array([*dict.fromkeys(ids.pdf[1:][ids.phone[1:] == phone].tolist())]) for phone in set(phones)}
     for phone, start, end in zip(phones, edges[:-1], edges[1:], strict=True):
-        pdfs = ids.pdf[1:][ids.phone[1:] == phone]
-        pdfs = pdfs[np.sort(np.unique(pdfs, return_index=True)[1])]
+        pdfs = pdfs_of[phone]
         scores[start:end, pdfs] = _OTHER_STATE
         scores[np.arange(start, end), pdfs[np.arange(end - start) * len(pdfs) // max(end - start, 1)]] = 0
     path = Decoder(graph, transitions).decode(MatrixScores(scores), SearchOptions(acoustic_scale=1.0, beam=400.0))

@@ -15,7 +15,7 @@ _LONG_FRAMES = 6000
 
 
 class NoAlignmentError(InputError):
-    """Neither beam left a complete path."""
+    """Neither beam left a complete path, or the search grew too large."""
 
 
 def with_retry(search: Callable[[float, int], T | None], beam: float, retry_beam: float, num_frames: int) -> T:

@@ -1,5 +1,7 @@
 """The statistics that re-estimate an acoustic model, and Kaldi's format for them."""
 
+import struct
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +10,7 @@ from pyasr.errors import InputError
 from pyasr.gmm.diagonal import DiagonalGmms, slices
 from pyasr.gmm.estimate import split_moments
 from pyasr.io.arrays import read_array, write_array
-from pyasr.io.groups import join_groups, read_group, write_group
+from pyasr.io.groups import join_groups, read_group, read_usual_group, write_group, write_usual_groups
 from pyasr.io.objects import Codec, Reader, Writer
 from pyasr.io.posteriors import Posteriors
 from pyasr.model.acoustic import AcousticModel
@@ -67,23 +69,35 @@ class Accumulators:
 
 
 def _read_diagonal(reader: Reader) -> tuple[np.ndarray, np.ndarray]:
-    pdfs, sizes, dims = [], [], set()
-    for _ in range(reader.count()):
-        reader.expect("<GMMACCS>")
-        reader.expect("<VECSIZE>")
-        dims.add(dim := reader.count())
-        reader.expect("<NUMCOMPONENTS>")
-        sizes.append(reader.count())
-        reader.expect("<FLAGS>")
-        _flags = reader.read(3) if reader.binary else reader.token()
-        pdfs.append(read_group(reader, _LAYOUT, dim))
-        reader.expect("</GMMACCS>")
-    if len(dims) != 1:
-        reader.fail("the statistics are empty, or differ in dimension")
-    offsets, arrays = join_groups(pdfs, _LAYOUT, dims.pop())
-    if np.diff(offsets).tolist() != sizes:
-        reader.fail("<NUMCOMPONENTS> is not the size of the arrays; the statistics are corrupt")
+    count = reader.count() or reader.fail("the statistics are empty")
+    dim, first = _read_mixture(reader)
+    pdfs = [first]
+    for _ in range(count - 1):
+        pdfs.append(read_usual_group(reader, _LAYOUT, dim, _wrapping) or _read_mixture(reader, dim)[1])
+    offsets, arrays = join_groups(pdfs, _LAYOUT, dim)
     return offsets, np.column_stack(arrays)
+
+
+def _read_mixture(reader: Reader, dim_so_far: int | None = None) -> tuple[int, Sequence[bytes]]:
+    """The dimension, and one pdf's arrays."""
+    reader.expect("<GMMACCS>")
+    reader.expect("<VECSIZE>")
+    if dim_so_far not in (None, dim := reader.count()):
+        reader.fail("the statistics differ in dimension")
+    reader.expect("<NUMCOMPONENTS>")
+    size = reader.count()
+    reader.expect("<FLAGS>")
+    _flags = reader.read(3) if reader.binary else reader.token()
+    arrays = read_group(reader, _LAYOUT, dim)
+    reader.expect("</GMMACCS>")
+    if len(arrays[0]) != 4 * size:
+        reader.fail("<NUMCOMPONENTS> is not the size of the arrays; the statistics are corrupt")
+    return dim, arrays
+
+
+def _wrapping(rows: int, dim: int) -> tuple[bytes, bytes]:
+    numbers = struct.pack("<bI", 4, dim), struct.pack("<bI", 4, rows), struct.pack("<bH", -2, _ALL_FLAGS)
+    return b"<GMMACCS> <VECSIZE> %b<NUMCOMPONENTS> %b<FLAGS> %b" % numbers, b"</GMMACCS> "
 
 
 def _read(reader: Reader) -> Accumulators:
@@ -103,14 +117,17 @@ def _read(reader: Reader) -> Accumulators:
 def _write_diagonal(writer: Writer, offsets: np.ndarray, moments: np.ndarray) -> None:
     writer.token("<NUMPDFS>")
     writer.integer(len(offsets) - 1)
-    arrays = [np.array(part, "<f4") for part in split_moments(moments)]
+    arrays = [np.ascontiguousarray(part, "<f4") for part in split_moments(moments)]
+    if writer.binary:
+        write_usual_groups(writer, _LAYOUT, arrays, offsets, _wrapping)
+        return
     for rows in slices(offsets):
         writer.token("<GMMACCS> <VECSIZE>")
         writer.integer(arrays[-1].shape[1])
         writer.token("<NUMCOMPONENTS>")
         writer.integer(rows.stop - rows.start)
         writer.token("<FLAGS>")
-        writer.stream.write(b"\xfe%c\0" % _ALL_FLAGS if writer.binary else b"%d " % _ALL_FLAGS)
+        writer.integer(_ALL_FLAGS)
         write_group(writer, _LAYOUT, arrays, rows)
         writer.token("</GMMACCS>")
 

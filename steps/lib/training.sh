@@ -77,7 +77,10 @@ grow_tree() {
   run_here "$dir/log/tree_sum.log" sum-tree-stats "$dir/tree.acc" "${parts[@]}"
   tie_states
   say "  $(closing_line "$dir/log/tree.log")"
-  run_here "$dir/log/init.log" gmm-init-model "$dir/tree" "$dir/tree.acc" "$lang/topo" "$dir/1.mdl"
+  run_here "$dir/log/init.log" gmm-init-model --write-occs="$dir/0.occs" "$dir/tree" "$dir/tree.acc" "$lang/topo" "$dir/0.mdl"
+  # Those Gaussians fit the alignments already, so a first iteration would be lost on them unless they are split.
+  run_here "$dir/log/mixup.log" gmm-mixup --mix-up="$(gaussians_after 1 "$leaves")" --power="$power" \
+    --min-count="$min_count" --perturb-factor="$perturb_factor" "$dir/0.mdl" "$dir/0.occs" "$dir/1.mdl"
   run_jobs "$nj" "$dir/log/convert.%JOB.log" \
     convert-ali "$1/final.mdl" "$dir/1.mdl" "$dir/tree" "ark:$1/ali.%JOB.gz" "$ali"
   compile_graphs "$dir/1.mdl"
@@ -113,6 +116,11 @@ accumulate() {
   fi
 }
 
+# usage: gaussians_after SPLITS FIRST-GAUSSIANS    Prints how many there are to be after that many rounds of splitting.
+gaussians_after() {
+  echo $(($2 + (gaussians - $2) * ($1 < growth_iterations ? $1 : growth_iterations) / growth_iterations))
+}
+
 # usage: train_loop FIRST-GAUSSIANS [HOOK]
 # Training, from 1.mdl and its alignments to final.mdl and its. HOOK ITERATION runs before each accumulation,
 # and may point `model` and `feats` to new files.
@@ -120,7 +128,7 @@ train_loop() {
   local first=$1 hook=${2:-true} iteration next accs target
   for ((iteration = 1; iteration <= iterations; iteration++)); do
     model=$dir/$iteration.mdl next=$dir/$((iteration + 1)).mdl
-    target=$((first + (gaussians - first) * (iteration < growth_iterations ? iteration : growth_iterations) / growth_iterations))
+    target=$(gaussians_after $((iteration + (first > 0))) "$first") # grow_tree has done one round.
     ((iteration < iterations)) || next=$dir/final.mdl target=0
     if [[ $mixtures != diagonal ]] && ((iteration > growth_iterations)); then
       target=0
@@ -189,5 +197,5 @@ discard_parts() {
 # shellcheck disable=SC2120
 end_stage() {
   finish_system "$@"
-  discard "$dir"/*.acc "$dir"/feats*.ark "$dir"/graphs.*.ark "$dir"/[0-9]*.mdl
+  discard "$dir"/*.acc "$dir"/feats*.ark "$dir"/graphs.*.ark "$dir"/[0-9]*.mdl "$dir/0.occs"
 }

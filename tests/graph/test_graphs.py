@@ -42,6 +42,15 @@ def test_a_training_graph_is_a_distribution_over_paths():
     assert np.linalg.solve(np.eye(len(steps)) - steps, np.exp(-graph.finals))[graph.start] == pytest.approx(1, abs=1e-5)
 
 
+@pytest.mark.parametrize("hmm", [left_to_right(2), TWO_ENTRIES])
+def test_graphs_that_are_finished_together_are_those_made_one_by_one(hmm):
+    graphs = TrainingGraphs(context_hmms(hmm), LANG.lexicon_fst(False), (), 1.0, 0.1)
+    sentences = [[LANG.words.ids[word] for word in line.split()] for line in ("a b", "", "hush ab be", "a b")]
+    together = graphs.finish([graphs.phones_in_context(words) for words in sentences])
+    for found, expected in zip(together, map(graphs.compile, sentences), strict=True):
+        assert all(map(np.array_equal, vars(found).values(), vars(expected).values()))
+
+
 def test_every_path_has_the_trees_pdfs_across_word_boundaries():
     hmms = context_hmms(left_to_right(2))
     graph = TrainingGraphs(hmms, LANG.lexicon_fst(False)).compile([LANG.words.ids["a"], LANG.words.ids["b"]])

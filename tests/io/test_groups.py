@@ -5,12 +5,16 @@ import pytest
 
 from pyasr.errors import InputError
 from pyasr.io.arrays import write_array
-from pyasr.io.groups import join_groups, read_group, write_group
+from pyasr.io.groups import join_groups, read_group, read_usual_group, write_group, write_usual_groups
 from pyasr.io.objects import Reader, Writer
 
 LAYOUT = (("<A>", 1), ("<B>", 2))
 ARRAYS = [np.arange(5, dtype="f4"), np.arange(15, dtype="f4").reshape(5, 3)]
 ROWS = (slice(0, 2), slice(2, 5))
+
+
+def unwrapped(_rows, _dim):
+    return b"", b""
 
 
 def one_by_one(binary, double=False, arrays=ARRAYS):
@@ -25,7 +29,8 @@ def one_by_one(binary, double=False, arrays=ARRAYS):
 def read(data, binary):
     reader = Reader(io.BufferedReader(io.BytesIO(data)), "file")
     reader.binary = binary
-    return join_groups([read_group(reader, LAYOUT, 3) for _ in ROWS], LAYOUT, 3)
+    groups = [read_usual_group(reader, LAYOUT, 3, unwrapped) or read_group(reader, LAYOUT, 3) for _ in ROWS]
+    return join_groups(groups, LAYOUT, 3)
 
 
 @pytest.mark.parametrize(("binary", "double"), [(True, False), (True, True), (False, False)])
@@ -37,6 +42,12 @@ def test_groups_are_the_arrays_one_by_one(binary, double):
     for rows in ROWS:
         write_group(writer, LAYOUT, arrays, rows)
     assert writer.stream.getvalue() == one_by_one(binary)
+
+
+def test_all_groups_at_once_are_the_arrays_one_by_one():
+    writer = Writer(io.BytesIO(), True)
+    write_usual_groups(writer, LAYOUT, ARRAYS, np.array([0, 2, 5]), unwrapped)
+    assert writer.stream.getvalue() == one_by_one(True)
 
 
 @pytest.mark.parametrize("binary", [True, False])

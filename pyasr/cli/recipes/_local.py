@@ -8,6 +8,7 @@ import contextlib
 import gc
 import importlib
 import os
+import resource
 import signal
 import sys
 import time
@@ -26,12 +27,14 @@ def run_locally(jobs: list[Job]) -> None:
     """Run all the jobs at once. When one fails, or this process is stopped, the others are stopped."""
     began = time.monotonic()
     running: dict[int, Job] = {}
+    usages: dict[int, list[resource.struct_rusage]] = {job.number: [] for job in jobs}
     try:
         for job in jobs:
             _start(job, running)
         while running:
-            pid, status = os.wait()
+            pid, status, usage = os.wait3(0)
             job = running.pop(pid)
+            usages[job.number].append(usage)
             if status:
                 code = os.waitstatus_to_exitcode(status)
                 cause = f"status {code}" if code > 0 else signal.strsignal(-code)
@@ -40,12 +43,19 @@ def run_locally(jobs: list[Job]) -> None:
                 job.write(f"{FAILED} {cause}")
                 return
             if job not in running.values():
-                job.write(f"{FINISHED} {time.monotonic() - began:.2f} s")
+                job.write(f"{FINISHED} {time.monotonic() - began:.2f} s; {_describe_usage(usages[job.number])}")
     finally:
         for stop in (signal.SIGTERM, signal.SIGKILL):
             for pid in running:
                 os.kill(pid, stop)
             _reap(running, list(running), timeout=0.5)
+
+
+def _describe_usage(usages: list[resource.struct_rusage]) -> str:
+    """What the commands of a pipeline took together."""
+    seconds = sum(usage.ru_utime + usage.ru_stime for usage in usages)
+    peak = sum(usage.ru_maxrss for usage in usages) * (1 if sys.platform == "darwin" else 1024)
+    return f"{seconds:.2f} s of CPU, {peak / 1e6:.0f} MB at most"
 
 
 def _reap(running: dict[int, Job], pids: list[int], timeout: float) -> None:

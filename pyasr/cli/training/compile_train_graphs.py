@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from pyasr.cli.command import option, tool
 from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import encoding_option
@@ -10,12 +12,14 @@ from pyasr.cli.tally import Tally
 from pyasr.errors import InputError
 from pyasr.graph.training import TrainingGraphs
 from pyasr.io.arrays import INT_VECTOR
-from pyasr.io.fst import FST
+from pyasr.io.fst import FST, Fst
 from pyasr.io.objects import read_object
 from pyasr.io.spaces import split_fields
 from pyasr.io.symbols import read_ints, read_symbols
 from pyasr.io.tables import TableWriter, parse_specifier, read_table
 from pyasr.io.text import read_keyed
+
+_BATCH_WORDS = 500
 
 
 @tool
@@ -55,10 +59,26 @@ def main(
             transcripts = _numbered(transcripts_rspec, encoding, word_symbol_table, unknown_word, tally)
         else:
             transcripts = ((key, ids.tolist()) for key, ids in tally.over(read_table(transcripts_rspec, INT_VECTOR)))
-        for key, words in transcripts:
-            with tally.skipping(key):
-                out.write(key, graphs.compile(words))
+        for batch in _batches(graphs, transcripts, tally):
+            keys, halves = zip(*batch, strict=True)
+            for key, graph in zip(keys, graphs.finish(halves), strict=True):
+                out.write(key, graph)
     owner.record(graphs_wspec)
+
+
+def _batches(
+    graphs: TrainingGraphs, transcripts: Iterator[tuple[str, list[int]]], tally: Tally
+) -> Iterator[list[tuple[str, tuple[Fst, np.ndarray]]]]:
+    batch, num_words = [], 0
+    for key, words in transcripts:
+        with tally.skipping(key):
+            batch.append((key, graphs.phones_in_context(words)))
+            num_words += 1 + len(words)
+        if num_words >= _BATCH_WORDS:
+            yield batch
+            batch, num_words = [], 0
+    if batch:
+        yield batch
 
 
 def _numbered(
