@@ -5,6 +5,7 @@ stages: [mono, tri]           # a plain run climbs these, and those that they st
 decoded_stages: [mono, tri]   # decoded when a run passes them; its last stage always is
 pron_probs: false             # from tri on, decode with probabilities of pronunciations and pauses, counted in tri
 open_vocabulary: auto         # the last stage can spell new words, if letters are the phones: true, false, or as dev says
+pitch: false                  # add pitch and voicing to the features: true, false, or auto for as dev says
 
 slurm:                        # for --cmd slurm; an empty value leaves the choice to the cluster
   partition: ""
@@ -188,6 +189,7 @@ decode_fmllr:                 # steps/decode_fmllr.sh
   searches:
   fmllr_passes:
   silence_weight:
+  adapt_means:                # then shift the Gaussians' means to the speaker too; see docs/adaptation.md
 
 decode:                       # steps/decode.sh
   beam:

@@ -114,10 +114,20 @@ enter_work_folder() {
   lock_folder
 }
 
+# A folder that the first release began keeps those of the recipe's settings that have changed since.
+keep_earlier_settings() {
+  local file=$root/recipes/$recipe/0.1.0.yaml lines
+  [[ -f $file && -f exp/mono/.stamp && ! -e .pyasr-places && ! -e conf/earlier.yaml ]] || return 0
+  mapfile -t lines <"$file"
+  write_output conf/earlier.yaml "${lines[@]}"
+  say "note: this folder keeps the settings that it was trained with, in conf/earlier.yaml"
+}
+
 # usage: configure [FILE]    Fills `conf`. FILE holds what follows from the data; the user's choices override it.
 configure() {
-  local name key
-  load_config "$root/conf/default.yaml" "$root/conf/$recipe.yaml" "$@" "${user_configs[@]}"
+  local name key earlier=()
+  [[ ! -f conf/earlier.yaml ]] || earlier=(conf/earlier.yaml)
+  load_config "$root/conf/default.yaml" "$root/conf/$recipe.yaml" "${earlier[@]}" "$@" "${user_configs[@]}"
   for name in "${DATA_OPTIONS[@]}"; do
     [[ -n ${data_options[$name]} ]] || continue
     [[ -v conf[data.$name] ]] || die "the recipe $recipe does not take --${name//_/-}; see --help for those that do"
@@ -156,6 +166,7 @@ check_request
 [[ -n $installed ]] || "$root/utils/setup.sh"
 find_corpus
 enter_work_folder
+keep_earlier_settings
 configure
 open_work_folder
 if [[ -f $root/recipes/$recipe/finish.sh ]]; then # The recipe has another end than error rates.

@@ -6,7 +6,8 @@
 #   --nj N, --beam B, --max-active N, --lattice-beam B
 #   --acoustic-scale S   of the search, whatever weight the lattices are then scored at
 #   --model FILE         another model than final.mdl, such as final.alimdl
-#   --transforms DIR     adapt the features by the speakers' matrices in DIR/trans.N, made with the same --nj
+#   --transforms DIR     adapt the features by the speakers' matrices in DIR/trans.N, made with the same --nj.
+#                        If DIR has residuals.N for this model's tree, the means are adapted too.
 #   --device NAME        where a network runs
 #   --skip-scoring true  write only the lattices; otherwise the options of steps/score.sh apply
 # shellcheck source=../utils/common.sh
@@ -39,9 +40,14 @@ loglikes=false
 if [[ ${system[scorer.kind]} != gmm && $model -ef $model_dir/final.mdl ]]; then
   loglikes=true pipeline+=(--scores --device="$device")
 fi
+shifts=()
+if [[ -n $transforms && -f $transforms/residuals.$nj && ${system[scorer.kind]} == gmm && $model -ef $model_dir/final.mdl ]]; then
+  ! cmp -s -- "$model_dir/tree" "$transforms/../tree" ||
+    shifts=(--residuals="ark:$transforms/residuals.%JOB" --utt2spk="ark:$data/utt2spk")
+fi
 run_jobs "$nj" "$dir/log/decode.%JOB.log" "${pipeline[@]}" ark:- '|' \
   decode --loglikes="$loglikes" --beam="$beam" --max-active="$max_active" --acoustic-scale="$acoustic_scale" \
   --word-ins-penalty="$search_ins_penalty" --lattice-beam="$lattice_beam" --write-lattices="ark:$dir/lat.%JOB.gz" \
-  "$model" "$graph/HCLG.fst" ark:- ""
+  "${shifts[@]}" "$model" "$graph/HCLG.fst" ark:- ""
 echo "$nj" >"$dir/num_jobs"
 [[ $skip_scoring == true ]] || score_lattices "$graph" "$data" "$dir"

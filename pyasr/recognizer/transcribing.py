@@ -18,6 +18,8 @@ from pyasr.recognizer.workers import parallel_map
 from pyasr.search.lattices import state_lattice
 from pyasr.system.adaptation import quick_search
 from pyasr.system.description import known
+from pyasr.system.scorers import Scorer
+from pyasr.system.speaker import features_and_scorers
 from pyasr.system.units import JOINERS
 
 
@@ -44,10 +46,9 @@ def recognise(
     """For segments of one speaker: adapt, search for a lattice, rescore it, and take its best words."""
     search, acoustics, decoder = model.system.search, model.acoustics, graph.decoder
     first_pass = quick_search(graph.first_decoder, search, parallel_map) if adapt else None
-    features, scorer = acoustics.features(segments, first_pass)
 
-    def decode(pair: tuple[Segment, np.ndarray]) -> Hypothesis:
-        segment, frames = pair
+    def decode(pair: tuple[Segment, tuple[np.ndarray, Scorer]]) -> Hypothesis:
+        segment, (frames, scorer) = pair
         scores = scorer.scores(frames) if len(frames) else None
         if not (scores and (path := decoder.decode(scores, search.final_pass, search.lattice_beam))):
             return Hypothesis(segment, 0.0 if measure_fit else None)
@@ -58,7 +59,7 @@ def recognise(
             fit = fit_of(penalties, acoustics.frame_shift) * path.complete
         return Hypothesis(segment, fit, _words(model, graph, segment, lattice.with_word_penalty(-graph.word_penalty)))
 
-    return parallel_map(decode, zip(segments, features, strict=True))
+    return parallel_map(decode, zip(segments, features_and_scorers(acoustics, segments, first_pass), strict=True))
 
 
 def _words(model: Model, graph: Graph, segment: Segment, lattice: Lattice) -> list[Interval]:

@@ -15,7 +15,7 @@ _RECIPE_SECTIONS = {
     "warp": "min_warp max_warp warp_seconds",
     "fmllr": "fmllr_update_type fmllr_min_count fmllr_min_diag_count fmllr_prior_count",
     "first_pass": "first_beam first_max_active first_acoustic_scale",
-    "decode_fmllr": "searches fmllr_passes silence_weight",
+    "decode_fmllr": "searches fmllr_passes silence_weight adapt_means",
     "decode": "beam max_active lattice_beam acoustic_scale lm_weight word_ins_penalty mbr",
 }
 
@@ -61,6 +61,7 @@ class Adaptation:
     searches: int = setting(1, "Quick searches before the last, each followed by fMLLR.", (1, 100))
     fmllr_passes: int = setting(3, "Estimates from each of those.", (1, 100))
     silence_weight: float = setting(0.01, "How much a frame of silence counts in fMLLR.", (0, 1))
+    adapt_means: bool = setting(False, "After fMLLR, shift the means to fit the speaker's other utterances.")
     min_warp: float = setting(0.8, "The least VTLN factor.", (0.5, 1))
     max_warp: float = setting(1.2, "The greatest VTLN factor.", (1, 2))
     warp_seconds: float = setting(30.0, "How much of a speaker VTLN uses.", (1, 3600))

@@ -77,10 +77,10 @@ grow_tree() {
   run_here "$dir/log/tree_sum.log" sum-tree-stats "$dir/tree.acc" "${parts[@]}"
   tie_states
   say "  $(closing_line "$dir/log/tree.log")"
-  run_here "$dir/log/init.log" gmm-init-model --write-occs="$dir/0.occs" "$dir/tree" "$dir/tree.acc" "$lang/topo" "$dir/0.mdl"
-  # Those Gaussians fit the alignments already, so a first iteration would be lost on them unless they are split.
-  run_here "$dir/log/mixup.log" gmm-mixup --mix-up="$(gaussians_after 1 "$leaves")" --power="$power" \
-    --min-count="$min_count" --perturb-factor="$perturb_factor" "$dir/0.mdl" "$dir/0.occs" "$dir/1.mdl"
+  # The leaves' Gaussians fit the alignments already, so the first iteration would be lost on them if they were not split.
+  run_here "$dir/log/init.log" gmm-init-model --write-occs="$dir/0.occs" "$dir/tree" "$dir/tree.acc" "$lang/topo" - '|' \
+    gmm-mixup --mix-up="$(gaussians_after 1 "$leaves")" --power="$power" --min-count="$min_count" \
+    --perturb-factor="$perturb_factor" - "$dir/0.occs" "$dir/1.mdl"
   run_jobs "$nj" "$dir/log/convert.%JOB.log" \
     convert-ali "$1/final.mdl" "$dir/1.mdl" "$dir/tree" "ark:$1/ali.%JOB.gz" "$ali"
   compile_graphs "$dir/1.mdl"

@@ -13,7 +13,7 @@ from tests.support import ROOT, call, run, transcripts
 CONFIG = """
 decoded_stages: []
 decode: {word_ins_penalty: 6, beam: 9, lattice_beam: 2}
-decode_fmllr: {searches: 2}
+decode_fmllr: {searches: 2, adapt_means: true}
 warp: {warp_seconds: 5}
 lda: {iterations: 2, growth_iterations: 1, mllt_iterations: "2"}
 sat: {iterations: 2, growth_iterations: 1, fmllr_iterations: "2"}

@@ -4,11 +4,12 @@ import sys
 from typing import Any
 
 from pyasr.cli.command import option, take, tool
+from pyasr.cli.decoding._shifting import load_shifted_scorers
 from pyasr.cli.matching import ModelFile
 from pyasr.cli.searching import load_scorer, loglikes_option
 from pyasr.cli.tables import optional_writer
 from pyasr.cli.tally import Tally, about
-from pyasr.errors import note
+from pyasr.errors import InputError, note
 from pyasr.io.arrays import INT_VECTOR, MATRIX
 from pyasr.io.fst import FST
 from pyasr.io.objects import read_object
@@ -33,6 +34,8 @@ from pyasr.search.viterbi import UNLIMITED, Decoder, SearchOptions, with_costs
 @option("--max-mem", MAX_MEM, "Narrow a lattice that takes more bytes than this to make.", minimum=0, maximum=2**31 - 1)
 @option("--allow-partial", True, "Write the best path even if it reaches no final state.")
 @option("--word-symbol-table", None, "words.txt, to show the words on standard error as they are found.")
+@option("--residuals", None, "From adapt-speakers: shift the means to fit the speaker's other utterances.")
+@option("--utt2spk", None, "The speaker of each utterance, for --residuals.")
 @loglikes_option
 def main(
     model: str,
@@ -47,6 +50,8 @@ def main(
     max_mem: int,
     allow_partial: bool,
     word_symbol_table: str | None,
+    residuals: str | None,
+    utt2spk: str | None,
     loglikes: bool,
     **settings: Any,
 ) -> None:
@@ -57,7 +62,12 @@ def main(
     Example:
       decode --beam=13 --acoustic-scale=0.0667 final.mdl graph/HCLG.fst ark:feats.ark ark:- | int2sym graph/words.txt
     """
-    transitions, scorer = load_scorer(model, loglikes)
+    if bool(residuals) != bool(utt2spk) or (residuals and loglikes):
+        raise InputError("--residuals and --utt2spk go together, and not with --loglikes")
+    if residuals and utt2spk:
+        transitions, scorer_of = load_shifted_scorers(model, residuals, utt2spk)
+    else:
+        transitions, scorer = load_scorer(model, loglikes)
     owner = ModelFile(model, transitions)
     graph = with_costs(read_object(hclg, owner.checking(hclg, FST)), word_penalty=word_ins_penalty)
     with about(hclg):
@@ -72,6 +82,7 @@ def main(
     ):
         for key, features in tally.over(read_table(feats_rspec, MATRIX)):
             with about(key):
+                scorer = scorer_of(key) if residuals else scorer
                 path = decoder.decode(scorer(features), search, lattice_beam) if len(features) else None
             if not path or not (path.complete or allow_partial):
                 tally.skip(key, f"no path through the graph fits its {len(features)} frames within the beam")

@@ -16,6 +16,7 @@ from pyasr.cli.systems._settings import settings_options, with_settings
 from pyasr.cli.tables import as_text
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError, note
+from pyasr.feat.affine import apply_transform
 from pyasr.feat.sources import SOURCES
 from pyasr.io.arrays import INT_VECTOR, MATRIX, REAL
 from pyasr.io.fst import FST
@@ -29,7 +30,9 @@ from pyasr.kernels.scores import FrameScores
 from pyasr.search.viterbi import Decoder
 from pyasr.system.adaptation import Adapter, Alignments, FirstPass, quick_search
 from pyasr.system.features import FeatureChain
+from pyasr.system.speaker import LastPaths
 from pyasr.system.stage import open_stage
+from pyasr.transform.shifts import MeanShifts
 
 
 class _Utterance(NamedTuple):
@@ -47,6 +50,7 @@ class _Reading:
 @option("--method", None, "What to estimate.  [default: the system's own, or else fmllr]", choices=["fmllr", "vtln"])
 @option("--mfcc-config", None, "For VTLN, the options that the features were made with.  [default: DATA-DIR/mfcc.conf]")
 @option("--threads", 1, "Utterances to search at once.", minimum=1, maximum=1024)
+@option("--write-residuals", None, "With fMLLR, also write a table for decode --residuals, which adapts the means.")
 @settings_options("first_", "fmllr_", "searches", "silence_weight", "min_warp", "max_warp", "warp_seconds")
 def main(
     exp_dir: str,
@@ -58,6 +62,7 @@ def main(
     method: str | None,
     mfcc_config: str | None,
     threads: int,
+    write_residuals: str | None,
     **settings: Any,
 ) -> None:
     """Find each speaker's fMLLR transform or VTLN warp factor, with no transcript.
@@ -71,6 +76,8 @@ def main(
     folder, graph, data = open_stage(Path(exp_dir)), Path(graph_dir), Path(data_dir)
     system = with_settings(folder.system, settings)
     if warps := (method or system.adapts_by) == "vtln":
+        if write_residuals:
+            raise InputError("--write-residuals goes with fMLLR, not with VTLN")
         conf = Path(mfcc_config or data / "mfcc.conf")
         options = SOURCES["mfcc"].parse_options(read_options(conf), conf)
         system = replace(system, features=replace(system.features, options=options))
@@ -85,21 +92,29 @@ def main(
         stack.enter_context(out)
         paths = [stack.enter_context(TableWriter(name, INT_VECTOR)) for name in ali_wspec]
         frames, tally = stack.enter_context(TableLookup(data / "feats.scp", MATRIX)), Tally("adapted to")
-        estimate = _warp_estimator(adapter, data, conf) if warps else _transform_estimator(adapter)
+        residuals = stack.enter_context(TableWriter(write_residuals, MATRIX)) if write_residuals else None
+        estimate = _warp_estimator(adapter, data, conf) if warps else _transform_estimator(adapter, residuals)
         stack.enter_context(tally)
         for count, (speaker, keys) in enumerate(read_keyed(data / "spk2utt").items(), 1):
             features = dict(chained(adapter.chain, data, ((key, frames.get(key)) for key in keys.split()), tally))
             with about(speaker):
                 out.write(speaker, estimate(speaker, features, _recorded(first_pass, list(features), iter(paths))))
             tally.detail = f"{count} speakers"
+    model.record(write_residuals)
 
 
 Estimator = Callable[[str, dict[str, np.ndarray], FirstPass], Any]
 
 
-def _transform_estimator(adapter: Adapter) -> Estimator:
+def _transform_estimator(adapter: Adapter, residuals: TableWriter | None) -> Estimator:
+    shifts = MeanShifts(adapter.gmms, adapter.transitions)
+
     def estimate(speaker: str, features: dict[str, np.ndarray], first_pass: FirstPass) -> np.ndarray:
-        transform = adapter.estimate_transform(list(features.values()), first_pass)
+        search = LastPaths(first_pass)
+        transform = adapter.estimate_transform(list(features.values()), search)
+        for (key, frames), ids in zip(features.items(), search.paths, strict=True):
+            if residuals and ids is not None:
+                residuals.write(key, shifts.residuals(apply_transform(frames, transform.matrix), ids))
         if transform.fallback_reason:
             note(f"{speaker}: {transform.fallback_reason}")
         return transform.matrix

@@ -1,0 +1,47 @@
+"""Scoring each utterance with means that are shifted to its speaker."""
+
+import collections
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from pyasr.cli.matching import ModelFile
+from pyasr.cli.searching import Scorer
+from pyasr.cli.tables import read_text_table
+from pyasr.cli.tally import about
+from pyasr.errors import InputError
+from pyasr.io.arrays import MATRIX
+from pyasr.io.objects import read_object
+from pyasr.io.tables import read_table
+from pyasr.model.acoustic import MODEL
+from pyasr.model.transitions import TransitionModel
+from pyasr.transform.shifts import MeanShifts
+
+
+def load_shifted_scorers(
+    model_in: str, residuals_rspec: str, utt2spk: str
+) -> tuple[TransitionModel, Callable[[str], Scorer]]:
+    """The transitions of a model, and what gives the scorer of an utterance from its key."""
+    model, speakers = read_object(model_in, MODEL), read_text_table(utt2spk, None)
+    ModelFile(model_in, model.transitions).check_record(residuals_rspec)
+    shifts = MeanShifts(model.gmms, model.transitions)
+    residuals: dict[str, dict[str, np.ndarray]] = collections.defaultdict(dict)
+
+    def speaker_of(key: str) -> str:
+        if key not in speakers:
+            raise InputError(f"{utt2spk} has no speaker for {key}")
+        return speakers[key]
+
+    @functools.lru_cache(1)
+    def total_of(speaker: str) -> np.ndarray:
+        with about(residuals_rspec):
+            return shifts.total(residuals[speaker].values())
+
+    def scorer_of(key: str) -> Scorer:
+        speaker = speaker_of(key)
+        return shifts.adapted(total_of(speaker), residuals[speaker].get(key)).scores
+
+    for key, rows in read_table(residuals_rspec, MATRIX):
+        residuals[speaker_of(key)][key] = rows
+    return model.transitions, scorer_of
