@@ -20,22 +20,26 @@ import zlib
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from pyasr.feat.context import add_deltas
 from pyasr.feat.options import PitchOptions
-from pyasr.kernels.pitch import advance, correlate, trace_back
+from pyasr.io.audio import FULL_SCALE
+from pyasr.kernels.pitch import advance, correlate, downsample, trace_back
 
 # To bound the memory for a long recording, the search settles a frame once it has seen this many more.
 _BLOCK_FRAMES = 4000
 
 
 class _Lags(NamedTuple):
-    """The NCCF is measured at whole samples from `first` on. `weights` (searched, measured) gives it at `seconds`."""
+    """The NCCF is measured at whole samples from `first` on. `weights` (searched, measured) gives it at `seconds`.
+
+    `to_costs` (measured, searched) gives the cost of each searched lag.
+    """
 
     first: int
     seconds: np.ndarray
     weights: np.ndarray
+    to_costs: np.ndarray
 
 
 def compute_pitch(samples: np.ndarray, options: PitchOptions, key: str = "") -> np.ndarray:
@@ -54,52 +58,51 @@ def _track(samples: np.ndarray, options: PitchOptions, num_frames: int) -> np.nd
     """(num_frames, 2): the NCCF with no ballast, and the pitch in Hz."""
     if not num_frames:
         return np.zeros((0, 2))
-    lags, signal, length = _lags(options), _downsample(samples, options), options.nccf_window_size
+    lags, signal, length = _lags(options), _downsampled(samples, options), options.nccf_window_size
     num_searched, num_measured = lags.weights.shape
     ballast = options.nccf_ballast * (length * float(signal.var())) ** 2
+    frames, shift, span = np.arange(num_frames), options.nccf_window_shift, length + lags.first + num_measured - 1
+    starts = np.floor(frames * shift if options.snip_edges else (frames + 0.5) * shift - span // 2).astype(np.int64)
 
-    span, shift = length + lags.first + num_measured - 1, options.nccf_window_shift
-    frames = np.arange(num_frames)
-    starts = (frames * shift if options.snip_edges else (frames + 0.5) * shift + span - span // 2).astype(np.int64)
-    before = 0 if options.snip_edges else span
-    signal = np.pad(signal, (before, max(starts[-1] + span - before - len(signal), 0)))
-
-    to_costs = (lags.weights.T * (options.soft_min_f0 * lags.seconds - 1)).astype(np.float32)
     penalty = options.penalty_factor * math.log1p(options.delta_pitch) ** 2
-    totals, pointers = np.zeros(num_searched), np.zeros((0, num_searched), np.uint16)
-    nccf, track = np.zeros((0, num_measured), np.float32), []
+    totals, track = np.zeros(num_searched), []
+    pointers: list[np.ndarray] = []
+    nccfs: list[np.ndarray] = []
     for first in range(0, num_frames, _BLOCK_FRAMES):
-        products, norms = correlate(signal, starts[first : first + _BLOCK_FRAMES], length, lags.first, num_measured)
-        nccf = np.vstack([nccf, _nccf(products, norms)])
-        pointers = np.vstack([pointers, advance(totals, _nccf(products, norms + ballast) @ to_costs, penalty)])
-        settled = len(pointers) if first + _BLOCK_FRAMES >= num_frames else len(pointers) - _BLOCK_FRAMES
-        best = trace_back(pointers, int(totals.argmin()))[:settled]
-        track.append([np.einsum("ij,ij->i", nccf[:settled], lags.weights[best]), 1 / lags.seconds[best]])
-        nccf, pointers = nccf[settled:], pointers[settled:]
+        nccf, damped = correlate(
+            signal, starts[first : first + _BLOCK_FRAMES], length, lags.first, num_measured, ballast
+        )
+        nccfs.append(nccf)
+        pointers.append(advance(totals, damped @ lags.to_costs, penalty))
+        # Follow the best path back through the blocks that are waiting, and settle all but the newest.
+        state = int(totals.argmin())
+        paths: list[np.ndarray] = []
+        for block in reversed(pointers):
+            paths.insert(0, trace_back(block, state))
+            state = block[0, paths[0][0]]
+        for path in paths if first + _BLOCK_FRAMES >= num_frames else paths[:-1]:
+            track.append([np.einsum("ij,ij->i", nccfs.pop(0), lags.weights[path]), 1 / lags.seconds[path]])
+            del pointers[0]
     return np.hstack(track).T
 
 
-def _nccf(products: np.ndarray, norms: np.ndarray) -> np.ndarray:
-    """The floor makes it 0 in digital silence."""
-    return products / np.sqrt(np.maximum(norms, np.finfo(np.float32).tiny))
+def _downsampled(samples: np.ndarray, options: PitchOptions) -> np.ndarray:
+    """The samples, low-pass filtered, at the lower rate, and on a scale where full scale is about 1."""
+    filters, count = _low_pass_filters(options), -(-len(samples) * options.low_rate // options.rate)
+    return downsample(
+        np.ascontiguousarray(samples, np.float32), filters, len(filters) * options.rate // options.low_rate, count
+    )
 
 
-def _downsample(samples: np.ndarray, options: PitchOptions) -> np.ndarray:
-    """Low-pass filter the samples, and take them at the lower rate on a scale where full scale is about 1.
-
-    The two rates meet again every `inputs` samples, so only `outputs` different filters are needed.
-    """
-    common = math.gcd(options.rate, options.low_rate)
-    inputs, outputs = options.rate // common, options.low_rate // common
+@functools.lru_cache
+def _low_pass_filters(options: PitchOptions) -> np.ndarray:
+    """A row for each place that a sample at the lower rate can have between two at the higher, in their order."""
+    count = options.low_rate // math.gcd(options.rate, options.low_rate)
+    fractions = np.arange(count) * options.rate % options.low_rate / options.low_rate
     reach = math.ceil(options.rate * options.lowpass_filter_width / (2 * options.lowpass_cutoff))
-    taps = np.arange(-reach, reach + 1)
-    windows = sliding_window_view(np.pad(np.asarray(samples, np.float32), reach), len(taps))
-    signal = np.empty(-(-len(samples) * outputs // inputs), np.float32)
-    for phase in range(outputs):
-        centre, fraction = divmod(phase * inputs, outputs)
-        weights = _sinc(taps - fraction / outputs, options.lowpass_cutoff / options.rate, options.lowpass_filter_width)
-        signal[phase::outputs] = np.einsum("ij,j->i", windows[centre::inputs], weights.astype(np.float32) / 32768)
-    return signal
+    offsets = np.arange(-reach, reach + 1) - fractions[:, None]
+    filters = _sinc(offsets, options.lowpass_cutoff / options.rate, options.lowpass_filter_width)
+    return (filters / FULL_SCALE).astype(np.float32)
 
 
 @functools.lru_cache
@@ -110,7 +113,8 @@ def _lags(options: PitchOptions) -> _Lags:
     first = max(math.ceil(options.low_rate / options.max_f0 - reach), 0)
     measured = np.arange(first, math.floor(options.low_rate / options.min_f0 + reach) + 1)
     weights = _sinc(seconds[:, None] * options.low_rate - measured, 0.5, options.upsample_filter_width)
-    return _Lags(first, seconds, weights.astype(np.float32))
+    to_costs = weights.T * (options.soft_min_f0 * seconds - 1)
+    return _Lags(first, seconds, weights.astype(np.float32), np.ascontiguousarray(to_costs, np.float32))
 
 
 def _sinc(offsets: np.ndarray, cutoff: float, zeros: int) -> np.ndarray:

@@ -1,38 +1,73 @@
-"""The loops of the pitch tracker: correlating each frame with what follows it, and the Viterbi search over lags."""
+"""The loops of the pitch tracker: filtering, correlating each frame with what follows it, and the search over lags."""
 
 import numpy as np
 
+from libc.float cimport FLT_MIN
+from libc.math cimport sqrtf
 from libc.stdint cimport int64_t, uint16_t
 from libcpp.vector cimport vector
 
 
-def correlate(const float[::1] signal, const int64_t[::1] starts, int length, int first_lag, int num_lags):
-    """Return x . y and |x|^2 |y|^2, each (frames, num_lags).
+def downsample(const float[::1] samples, const float[:, ::1] filters, int64_t inputs, int64_t count):
+    """Return `count` filtered samples. Output n has the filter n % F of F, centred on input n * inputs // F.
 
-    x is the `length` samples from `starts[frame]`, and y is those a lag later. The mean of x is taken from both.
+    Beyond its ends the audio is 0.
     """
-    cdef int64_t frame, num_frames = len(starts), span = length + first_lag + num_lags - 1
-    if min(length, first_lag + 1, num_lags) < 1 or any(not 0 <= start <= len(signal) - span for start in starts):
-        raise ValueError("a frame lies outside the signal")
-    products_array, norms_array = np.zeros((2, num_frames, num_lags), np.float32)
-    cdef float[:, ::1] products = products_array, norms = norms_array
+    cdef int64_t num_filters = filters.shape[0], width = filters.shape[1], n, first, tap
+    if min(num_filters, inputs) < 1:
+        raise ValueError("there is no filter")
+    signal_array = np.empty(count, np.float32)
+    cdef float[::1] signal = signal_array
+    cdef int64_t phase = 0, centre = 0, remainder = 0, step = inputs // num_filters, excess = inputs % num_filters
+    cdef float total
+    with nogil:
+        for n in range(count):
+            first, total = centre - width // 2, 0
+            for tap in range(max(-first, 0), min(samples.shape[0] - first, width)):
+                total += filters[phase, tap] * samples[first + tap]
+            signal[n] = total
+            phase = phase + 1 if phase + 1 < num_filters else 0
+            centre, remainder = centre + step, remainder + excess
+            if remainder >= num_filters:
+                centre, remainder = centre + 1, remainder - num_filters
+    return signal_array
+
+
+def correlate(
+    const float[::1] signal, const int64_t[::1] starts, int length, int first_lag, int num_lags, float ballast
+):
+    """Return the NCCF x . y / sqrt(|x|^2 |y|^2 + ballast), (frames, num_lags), without and with the ballast.
+
+    x is the `length` samples from `starts[frame]`, and y is those a lag later. Beyond its ends the signal is 0. The mean
+    of x is taken from both. The NCCF of digital silence is 0.
+    """
+    cdef int64_t frame, i, span = length + first_lag + num_lags - 1
+    if min(length, first_lag + 1, num_lags) < 1:
+        raise ValueError("there are no samples or no lags")
+    plain_array, damped_array = np.zeros((2, len(starts), num_lags), np.float32)
+    cdef float[:, ::1] plain = plain_array, damped = damped_array
     cdef vector[float] x = vector[float](span)
     cdef vector[double] energy_before = vector[double](span + 1)
-    cdef double mean
-    cdef int64_t i
+    cdef double mean, energy
+    cdef float norm
     with nogil:
-        for frame in range(num_frames):
-            mean = 0
+        for frame in range(starts.shape[0]):
+            mean = energy = 0
+            for i in range(span):
+                x[i] = signal[starts[frame] + i] if 0 <= starts[frame] + i < signal.shape[0] else 0
             for i in range(length):
-                mean += signal[starts[frame] + i]
+                mean += x[i]
             mean /= length
             for i in range(span):
-                x[i] = signal[starts[frame] + i] - mean
-                energy_before[i + 1] = energy_before[i] + <double>x[i] * x[i]
-            _add_products(x.data(), x.data() + first_lag, length, num_lags, &products[frame, 0])
-            for i in range(first_lag, first_lag + num_lags):
-                norms[frame, i - first_lag] = energy_before[length] * (energy_before[i + length] - energy_before[i])
-    return products_array, norms_array
+                x[i] -= mean
+                energy += <double>x[i] * x[i]
+                energy_before[i + 1] = energy
+            _add_products(x.data(), x.data() + first_lag, length, num_lags, &plain[frame, 0])
+            for i in range(num_lags):
+                norm = energy_before[length] * (energy_before[first_lag + i + length] - energy_before[first_lag + i])
+                damped[frame, i] = plain[frame, i] / sqrtf(norm + ballast + FLT_MIN)
+                plain[frame, i] /= sqrtf(norm + FLT_MIN)
+    return plain_array, damped_array
 
 
 cdef void _add_products(const float* x, const float* y, int length, int num_lags, float* sums) noexcept nogil:

@@ -58,14 +58,15 @@ def test_digital_silence_and_short_audio(length):
 
 def test_the_correlations_are_those_of_the_definition():
     signal = np.random.default_rng(0).normal(3, 1, 100).astype(np.float32)
-    products, norms = correlate(signal, np.array([0, 61]), 31, 2, 7)
-    for row, start in enumerate([0, 61]):
-        x = signal[start:] - signal[start : start + 31].mean()
+    starts = [-5, 30, 80]
+    plain, damped = correlate(signal, np.array(starts), 31, 2, 7, 500)
+    for row, start in enumerate(starts):
+        x = np.pad(signal, 50)[50 + start :]
+        x = x - x[:31].mean()
         later = np.array([x[lag : lag + 31] for lag in range(2, 9)])
-        assert np.allclose(products[row], later @ x[:31], atol=1e-4)
-        assert np.allclose(norms[row], (later**2).sum(axis=1) * (x[:31] @ x[:31]))
-    with pytest.raises(ValueError, match="outside"):
-        correlate(signal, np.array([62]), 31, 2, 7)
+        norms = (later**2).sum(axis=1) * (x[:31] @ x[:31])
+        assert np.allclose(plain[row], later @ x[:31] / np.sqrt(norms), atol=1e-5)
+        assert np.allclose(damped[row], later @ x[:31] / np.sqrt(norms + 500), atol=1e-5)
 
 
 @pytest.mark.parametrize("penalty", [0, 1e-3, 0.1, 10])
@@ -98,7 +99,6 @@ def test_real_speech_has_the_pitch_that_praat_finds(tmp_path):
     theirs = np.array(shown.stdout.replace("--undefined--", "nan").split(), float)
     ours = compute_pitch(read_audio(speech, rate=16000).samples, PitchOptions(raw=True))[:2600, 1]
     errors = np.abs(np.log(ours / theirs))[np.isfinite(theirs)]
-    print(len(errors), np.median(errors), np.mean(errors < 0.1))
     assert len(errors) > 800
     assert np.median(errors) < 0.01
     assert np.mean(errors < 0.1) > 0.9
