@@ -1,6 +1,11 @@
 """How the library tells its caller about bad input, without printing."""
 
+import contextlib
 import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
+
+_record: ContextVar[list[tuple[str, str]] | None] = ContextVar("notes", default=None)
 
 
 class InputError(ValueError):
@@ -15,6 +20,19 @@ class InputWarning(UserWarning):
 
 def note(message: str, kind: str = "") -> None:
     """Issue an InputWarning. A tool prints it, or one line for many that are worded alike or name the same `kind`."""
+    if (record := _record.get()) is not None:
+        record.append((message, kind))
     warning = InputWarning(message)
     warning.kind = kind
     warnings.warn(warning, stacklevel=2)
+
+
+@contextlib.contextmanager
+def recorded_notes() -> Iterator[list[tuple[str, str]]]:
+    """The message and kind of each note that this thread issues in the block, so that they can be issued again."""
+    record: list[tuple[str, str]] = []
+    token = _record.set(record)
+    try:
+        yield record
+    finally:
+        _record.reset(token)

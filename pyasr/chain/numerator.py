@@ -45,7 +45,7 @@ def make_numerator(graph: Fst, transitions: TransitionModel, phones: Posteriors)
     is_present, phone_of = by_frame > 0, transitions.ids.phone
 
     log_posteriors = np.log(np.maximum(by_frame, np.exp(-_MISSING_PHONE_COST)))
-    search = Search(graph.start, graph.finals, graph.offsets, graph.arcs, phone_of)
+    search = Search(graph, phone_of)
     best = search.run(MatrixScores(log_posteriors), 1.0, _BEAM, UNLIMITED, 0, 0.0)
     # With a label of its own, each arc gets posteriors of its own.
     ids, numbered = graph.arcs["ilabel"], graph.arcs.copy()

@@ -1,12 +1,10 @@
 """Guessing the words that a lexicon lacks, with a G2P model that is trained at first need and kept."""
 
 import contextlib
-import fcntl
 import functools
 import hashlib
-import os
 import threading
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +14,7 @@ from pyasr.g2p.alignment import Phones
 from pyasr.g2p.model import G2pModel, guess
 from pyasr.g2p.storage import FORMAT, read_g2p, write_g2p
 from pyasr.g2p.training import is_spelled, train_g2p
+from pyasr.io.cache import cache_folder, locked
 from pyasr.lang.lexicon import Pronunciation
 from pyasr.lm.ngram import NgramModel
 
@@ -25,6 +24,7 @@ _DIGIT_SHARE = 0.05
 _SHOWN = 20
 # Of a language model's missing words only the likeliest are guessed, since each takes a millisecond or so.
 MOST_LM_WORDS = 10_000
+TRAINING_NOTE = "training G2P"
 
 
 class Guesser:
@@ -36,7 +36,7 @@ class Guesser:
 
     def __init__(self, lexicon: Iterable[Pronunciation], folder: Path | None = None) -> None:
         self._lexicon = [entry for entry in lexicon if is_spelled(entry.word)]
-        self._folders = [*([folder] if folder else []), *_cache_folder()]
+        self._folders = [place for place in (folder, cache_folder()) if place]
         self._model: G2pModel | None = None
         self._lock = threading.Lock()
 
@@ -70,7 +70,7 @@ class Guesser:
         if model := _first_readable(paths):
             return model
         for path in paths:
-            with contextlib.suppress(OSError), _locked(path):
+            with contextlib.suppress(OSError), locked(path):
                 if not (model := _first_readable([path])):
                     model = self._train()
                     with contextlib.suppress(InputError):  # On a full disk the model still serves this run.
@@ -80,7 +80,10 @@ class Guesser:
 
     def _train(self) -> G2pModel:
         if len(self._lexicon) > _SLOW_WORDS:
-            note("learning from the lexicon how to pronounce missing words; this takes a minute or so, once")
+            note(
+                "learning from the lexicon how to pronounce missing words; this takes a minute or so, once",
+                TRAINING_NOTE,
+            )
         return train_g2p(self._lexicon)[0]
 
 
@@ -96,31 +99,8 @@ def listing(guesses: Mapping[str, Phones]) -> str:
     return shown + f" and {len(guesses) - _SHOWN} more" * (len(guesses) > _SHOWN)
 
 
-def _cache_folder() -> list[Path]:
-    """None, for a user who has no home."""
-    base = os.environ.get("XDG_CACHE_HOME", "")
-    base = base if os.path.isabs(base) else os.path.expanduser("~/.cache")
-    return [Path(base, "pyasr")] if os.path.isabs(base) else []
-
-
 def _first_readable(paths: list[Path]) -> G2pModel | None:
     for path in paths:
         with contextlib.suppress(InputError):
             return read_g2p(path)
     return None
-
-
-@contextlib.contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """Keep other processes from training the model at `path`. It is an OSError if its folder cannot be written."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    if not path.parent.stat().st_mode & 0o222:  # The superuser could write there, but the owner wants no change.
-        raise PermissionError(path.parent)
-    lock = path.with_name(f".{path.name}.lock")
-    with open(lock, "ab") as stream:
-        with contextlib.suppress(OSError):  # Where there are no locks, both train, and write the same bytes.
-            fcntl.flock(stream, fcntl.LOCK_EX)
-        try:
-            yield
-        finally:
-            lock.unlink(missing_ok=True)

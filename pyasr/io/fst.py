@@ -8,7 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyasr.io.objects import Codec, Reader, Writer
+from pyasr.io.packed_fst import LAYOUT as PACKED
+from pyasr.io.packed_fst import PackedFst, read_packed, write_packed
 from pyasr.kernels.fstio import read_vector_states
+from pyasr.kernels.packed import pack
 
 ARC = np.dtype([("ilabel", "<i4"), ("olabel", "<i4"), ("weight", "<f4"), ("target", "<i4")])
 MAGIC = struct.pack("<i", 2125659606)
@@ -66,9 +69,24 @@ def fst_from_rows(rows: list[tuple[int, int, int, int, float]], finals: dict[int
     return make_fst(start, final_costs, sources, make_arcs(table["ilabel"], table["olabel"], table["cost"], targets))
 
 
+def packed(fst: Fst) -> PackedFst:
+    return PackedFst(fst.start, fst.num_states, len(fst.arcs), *pack(fst.finals, fst.offsets, fst.arcs))
+
+
+def unpacked(fst: Fst | PackedFst) -> Fst:
+    if isinstance(fst, Fst):
+        return fst
+    unpacker = fst.unpacker()
+    try:
+        finals, offsets, arcs = unpacker.unpack_all()
+    except ValueError:
+        raise fst.corrupt() from None
+    return Fst(fst.start, finals, offsets, arcs.view(ARC))
+
+
 @dataclass(frozen=True)
 class FstHeader:
-    """The start of a binary OpenFst file. `num_arcs` is only filled in by the `const` layout."""
+    """The start of a binary OpenFst file. `num_arcs` is not filled in by the `vector` layout."""
 
     layout: str
     arc_type: str
@@ -109,7 +127,13 @@ def _read_string(reader: Reader) -> str:
 
 
 def _read_fst(reader: Reader) -> Fst:
+    return unpacked(_read_as_stored(reader))
+
+
+def _read_as_stored(reader: Reader) -> Fst | PackedFst:
     fst = _read_binary(reader) if reader.peek() == MAGIC[:1] else _read_text(reader)
+    if isinstance(fst, PackedFst):
+        return fst
     arcs = fst.arcs
     if len(arcs) and (
         min(arcs[column].min() for column in ("ilabel", "olabel", "target")) < 0
@@ -121,8 +145,10 @@ def _read_fst(reader: Reader) -> Fst:
     return fst
 
 
-def _read_binary(reader: Reader) -> Fst:
+def _read_binary(reader: Reader) -> Fst | PackedFst:
     header = read_header(reader)
+    if (header.layout, header.arc_type) == (PACKED, "standard"):
+        return read_packed(reader, header.start, header.num_states, header.num_arcs)
     if header.arc_type != "standard" or header.layout not in ("vector", "const"):
         reader.unexpected("a vector or const FST of standard arcs", f"{header.layout} {header.arc_type}")
     if header.layout == "vector":
@@ -194,6 +220,13 @@ def _write_const(writer: Writer, fst: Fst) -> None:
     return writer.array(fst.arcs)
 
 
+def _write_as_given(writer: Writer, fst: Fst | PackedFst) -> None:
+    if isinstance(fst, Fst):
+        return _write_const(writer, fst)
+    write_header(writer, FstHeader(PACKED, "standard", fst.start, fst.num_states, fst.num_arcs))
+    return write_packed(writer, fst)
+
+
 def _write_text(writer: Writer, fst: Fst) -> None:
     def write_row(*numbers: int, cost: float) -> None:
         writer.layout("\t".join(map(str, numbers)) + (f"\t{cost:.9g}\n" if cost else "\n"))
@@ -213,3 +246,6 @@ FST = Codec(_read_fst, _write_vector, marked=False)
 
 CONST_FST = Codec(_read_fst, _write_const, marked=False)
 """Writes `const`, which loads faster, for decoding graphs."""
+
+SEARCH_FST = Codec(_read_as_stored, _write_as_given, marked=False)
+"""For a graph that is only searched. A packed one stays packed, and any other is written as `const`."""

@@ -1,5 +1,6 @@
 """Symbol tables such as words.txt and phones.txt, and files of integers such as phones/sets.int."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from pyasr.errors import InputError
@@ -10,6 +11,7 @@ from pyasr.io.text import decode_text, read_lines, tidy, write_lines
 EPSILON = "<eps>"
 _MAX_ID = 2**31 - 1
 _MAX_CHARACTERS = 500_000_000
+_PLAIN_TABLE = re.compile(r"(?:[!-~]++ [0-9]{1,9}+\n)*+")
 
 
 class Symbols:
@@ -17,7 +19,7 @@ class Symbols:
 
     def __init__(self, ids: Mapping[str, int], source: str = "the symbol table") -> None:
         self.ids = dict(ids)
-        self.names = {number: name for name, number in self.ids.items()}
+        self.names = dict(zip(self.ids.values(), self.ids, strict=True))
         self.source = source
 
     def spell(self, numbers: Iterable[int]) -> list[str]:
@@ -39,8 +41,13 @@ def read_symbols(name: Source) -> Symbols:
     Kaldi compares bytes, so its tables may have two symbols that are then the same. The one that was already so
     spelled, or else the first, is what a transcript means. The other keeps its own bytes, so that its id has a name.
     """
+    text = decode_text(name, None, _MAX_CHARACTERS)
+    if _PLAIN_TABLE.fullmatch(text):  # Most tables are, and need no loop over their lines.
+        fields = text.split()
+        if 2 * len(ids := dict(zip(fields[::2], map(int, fields[1::2]), strict=True))) == len(fields):
+            return Symbols(ids, str(name))
     written: dict[str, int] = {}
-    for number, line in enumerate(decode_text(name, None, _MAX_CHARACTERS).split("\n"), 1):
+    for number, line in enumerate(text.split("\n"), 1):
         fields = split_fields(line)
         if len(fields) != 2 or not _is_id(fields[1]):
             fields = line.split()  # An editor may have put a no-break space between them.
@@ -50,7 +57,7 @@ def read_symbols(name: Source) -> Symbols:
             raise InputError(f"{name}, line {number}: expected a symbol and its integer")
         if written.setdefault(fields[0], int(fields[1])) != int(fields[1]):
             raise InputError(f"{name}, line {number}: '{fields[0]}' appears twice")
-    ids: dict[str, int] = {}
+    ids = {}
     for symbol, value in written.items():
         plain = symbol if symbol.isascii() else tidy(symbol).replace(" ", "")
         ids[symbol if not plain or plain in written or plain in ids else plain] = value

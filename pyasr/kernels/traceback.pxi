@@ -1,11 +1,6 @@
 # The tokens and back-pointers of a Viterbi search, and how the best path and the lattice are traced from them.
 # Part of viterbi.pyx.
 
-cdef struct Arc:
-    int ilabel, olabel
-    float weight
-    int target
-
 cdef struct Token:  # The best path found into a state, in one frame.
     float cost
     int state, back, arc  # `back` is the previous token, and `arc` the arc that was taken from it.

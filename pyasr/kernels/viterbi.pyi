@@ -1,12 +1,12 @@
 import numpy as np
 
+from pyasr.io.fst import Fst
+from pyasr.kernels.packed import Unpacker
 from pyasr.kernels.scores import FrameScores
 
 class Search:
     reached_final: bool
-    def __init__(
-        self, start: int, finals: np.ndarray, offsets: np.ndarray, arcs: np.ndarray, pdf_of: np.ndarray
-    ) -> None: ...
+    def __init__(self, graph: Fst | Unpacker, pdf_of: np.ndarray) -> None: ...
     def run(
         self,
         scores: FrameScores,

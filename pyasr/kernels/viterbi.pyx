@@ -11,6 +11,7 @@ Read `viterbi` and `token_passing` in search/textbook.py first: they find the sa
 - A pdf is scored only when an arc needs it, and then for BLOCK frames at once.
 - Each frame's best cost is subtracted, so that single precision is enough for any length.
 - A path that loses by less than the lattice beam is kept as a link, from which traceback.pxi makes a lattice.
+- A packed graph is unpacked as the search reaches its states.
 """
 
 import numpy as np
@@ -20,16 +21,13 @@ from libc.math cimport INFINITY, NAN
 from libcpp.algorithm cimport nth_element
 from libcpp.vector cimport vector
 
+from pyasr.kernels.packed cimport BLOCK_SLOTS, Arc, State, Unpacker
 from pyasr.kernels.scores cimport BLOCK, FrameScores
 
 include "traceback.pxi"
 
 cdef extern from * nogil:
     void __builtin_prefetch(const void*)
-
-cdef struct State:
-    unsigned arcs  # Twice the index of its first arc, plus one if any of its arcs reads epsilon.
-    unsigned token  # The index of its latest token. It is never reset, so `recombine` checks that it is current.
 
 cdef struct Candidate:  # A token extended along an emitting arc, before recombination.
     int back, arc, state
@@ -46,12 +44,15 @@ cdef enum:
 
 cdef float BEAM_DELTA = 0.5, WORST_COST = 1e20
 
+FOREIGN_IDS = "the graph reads transition ids that the model does not have"
+
 
 @cython.final
 cdef class Search(Traceback):
-    """Searches one graph, for one utterance at a time. `pdf_of[ilabel]` is the pdf that an arc reads."""
+    """Searches one graph, an Fst or an Unpacker, for one utterance at a time. An arc reads the pdf `pdf_of[ilabel]`."""
 
     cdef object owner
+    cdef Unpacker unpacker
     cdef const int[::1] pdf_of
     cdef int start, num_pdfs
     cdef State* states
@@ -65,25 +66,37 @@ cdef class Search(Traceback):
     cdef vector[int] queue  # The tokens whose epsilon arcs are still to be followed.
     cdef vector[int] active  # The tokens that survived pruning.
 
-    def __init__(self, int start, finals, offsets, arcs, pdf_of):
-        cdef const long long[::1] first = offsets.astype(np.longlong, copy=False)
-        cdef const int[::1] fields = arcs.view(np.int32)
-        cdef Py_ssize_t state, arc, num_states = len(finals)
-        cdef int[::1] memory = np.zeros(2 * num_states + 2, np.int32)  # From numpy, which asks for huge pages.
+    def __init__(self, graph, pdf_of):
+        cdef const int[::1] fields = graph.arcs.view(np.int32)
+        cdef int[::1] memory = np.zeros(2 * len(graph.finals) + 2, np.int32)  # From numpy, which asks for huge pages.
         self.owner, self.arcs, self.states = (fields, memory), <const Arc*>&fields[0], <State*>&memory[0]
-        self.start, self.finals, self.pdf_of, self.num_pdfs = start, finals, pdf_of, pdf_of.max() + 1
-        if not (0 <= start < num_states == len(first) - 1 and pdf_of[1:].min() >= 0 and first[0] == 0):
+        self.start, self.finals, self.pdf_of, self.num_pdfs = graph.start, graph.finals, pdf_of, pdf_of.max() + 1
+        if not (0 <= self.start < len(graph.finals) and pdf_of[1:].min() >= 0):
             raise ValueError("the graph is empty")
-        for state in range(num_states):
-            if not first[state] <= first[state + 1] <= len(fields) // 4:
-                raise ValueError("the graph is corrupt")
-            self.states[state + 1].arcs = 2 * first[state + 1]
-            self.max_arcs = max(self.max_arcs, <size_t>(first[state + 1] - first[state]))
-            for arc in range(first[state], first[state + 1]):
-                if not (0 <= self.arcs[arc].target < num_states and 0 <= self.arcs[arc].ilabel < len(self.pdf_of)):
-                    raise ValueError("the graph reads transition ids that the model does not have")
-                self.states[state].arcs |= self.arcs[arc].ilabel == 0
+        if not isinstance(graph, Unpacker):
+            self.index_states(graph.offsets.astype(np.longlong, copy=False), len(fields) // 4)
+        elif graph.num_labels <= len(pdf_of):
+            self.unpacker = graph
+        else:
+            raise ValueError(FOREIGN_IDS)
         self.block_costs.assign(BLOCK * self.num_pdfs, NAN)
+
+    cdef index_states(self, const long long[::1] first, Py_ssize_t num_arcs):
+        """Fill in `states` for a whole graph, and check its indices."""
+        cdef Py_ssize_t state, arc, num_states = self.finals.shape[0], num_ids = self.pdf_of.shape[0]
+        if first.shape[0] != num_states + 1 or first[0] != 0:
+            raise ValueError("the graph is corrupt")
+        with nogil:
+            for state in range(num_states):
+                if not first[state] <= first[state + 1] <= num_arcs:
+                    raise ValueError("the graph is corrupt")
+                self.states[state + 1].arcs = 2 * first[state + 1]
+                self.max_arcs = max(self.max_arcs, <size_t>(first[state + 1] - first[state]))
+                for arc in range(first[state], first[state + 1]):
+                    if not (0 <= self.arcs[arc].target < num_states and 0 <= self.arcs[arc].ilabel < num_ids):
+                        with gil:
+                            raise ValueError(FOREIGN_IDS)
+                    self.states[state].arcs |= self.arcs[arc].ilabel == 0
 
     def run(
         self, FrameScores scores not None, float acoustic_scale, float beam, int max_active, int min_active,
@@ -129,6 +142,8 @@ cdef class Search(Traceback):
         cdef State* entered = &self.states[state]
         cdef unsigned token = entered.token
         if token - self.frame_start >= self.tokens.size() - self.frame_start or self.tokens[token].state != state:
+            if entered.arcs == 0 and self.unpacker is not None:
+                self.unpack(state // BLOCK_SLOTS)
             entered.token = token = self.tokens.size()
             self.tokens.push_back(Token(cost, state, back, arc, step))
             self.arc_ranges.push_back(ArcRange(entered.arcs >> 1, (entered + 1).arcs >> 1))
@@ -145,6 +160,9 @@ cdef class Search(Traceback):
         if entered.arcs & 1:
             self.queue.push_back(token)
             __builtin_prefetch(&self.arcs[entered.arcs >> 1])
+
+    cdef void unpack(self, int place) noexcept nogil:
+        self.max_arcs = max(self.max_arcs, <size_t>self.unpacker.unpack(place, self.states + place * BLOCK_SLOTS))
 
     cdef void fill(self, int pdf, Py_ssize_t frame) noexcept nogil:
         cdef float scores[BLOCK]

@@ -1,4 +1,4 @@
-"""An n-gram model as a deterministic back-off automaton, in a file that opens as fast as it can be read."""
+"""An n-gram model as a deterministic back-off automaton, in a file that is mapped and not read."""
 
 import os
 from dataclasses import dataclass, fields
@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from pyasr.errors import InputError
+from pyasr.io.mapped import mapped_array
 from pyasr.io.objects import Reader
 from pyasr.io.streams import Source, open_input, open_output
 from pyasr.io.symbols import Symbols
@@ -60,13 +61,14 @@ def compile_lm(model: NgramModel) -> CompiledLm:
 
 
 def write_compiled(name: Source, lm: CompiledLm) -> None:
-    """A line of counts, the words with line feeds between them, and then the arrays, little-endian."""
+    """A line of counts, the words with line feeds between them, and then the arrays, little-endian.
+
+    Spaces at the end of the first line put the arrays at a multiple of four bytes, where they are quicker to use.
+    """
     words = "\n".join(lm.words).encode()
+    counts = b"%s %d %d %d %d %d" % (_MAGIC, _FORMAT, len(words), lm.start, len(lm.fallbacks), len(lm.labels))
     with open_output(name) as stream:
-        stream.write(
-            b"%s %d %d %d %d %d\n" % (_MAGIC, _FORMAT, len(words), lm.start, len(lm.fallbacks), len(lm.labels))
-        )
-        stream.write(words)
+        stream.writelines([counts, b" " * (-(len(counts) + 1 + len(words)) % 4), b"\n", words])
         for array in lm.arrays:
             stream.write(array.data)
 
@@ -93,7 +95,7 @@ def _read(head: bytes, reader: Reader) -> CompiledLm:
     _, word_bytes, start, states, arcs = numbers
     words = reader.read(word_bytes).decode(errors="replace").split("\n")
     sizes = (states + 1, states, states, arcs, arcs, arcs)
-    lm = CompiledLm(words, start, *map(reader.array, _TYPES, sizes))
+    lm = CompiledLm(words, start, *(mapped_array(reader, *kind) for kind in zip(_TYPES, sizes, strict=True)))
     if not _is_sound(lm):
         reader.fail("this compiled language model is corrupt")
     return lm
@@ -106,8 +108,8 @@ def _is_sound(lm: CompiledLm) -> bool:
         lm.start < states
         and (lm.offsets[ROOT], lm.offsets[ROOT + 1], lm.offsets[-1]) == (0, words, len(lm.labels))
         and words > EOS_ID
-        and (np.diff(lm.offsets) >= 0).all()
-        and (lm.fallbacks[1:].view("<u4") < np.arange(1, states)).all()
+        and (lm.offsets[1:] >= lm.offsets[:-1]).all()
+        and (lm.fallbacks[1:].view("<u4") < np.arange(1, states, dtype=np.uint32)).all()
         and lm.targets.view("<u4").max() < states
         and not np.isnan(lm.costs.min() + lm.backoff_costs.min())
     )

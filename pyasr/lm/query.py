@@ -1,8 +1,11 @@
 """Exact n-gram costs word by word, for rescoring. Unlike G, it backs off only where an n-gram is not listed."""
 
 import bisect
+import itertools
 import math
 from collections.abc import Mapping
+
+import numpy as np
 
 from pyasr.io.symbols import Symbols
 from pyasr.lm.compiled import CompiledLm, compile_lm
@@ -29,22 +32,21 @@ class NgramScorer:
         unknown_cost: float = math.inf,
         fixed_costs: Mapping[int, float] | None = None,
     ) -> None:
-        lm = model if isinstance(model, CompiledLm) else compile_lm(model)
+        self.lm = lm = model if isinstance(model, CompiledLm) else compile_lm(model)
         self.start, self._unknown_cost, self._fixed_costs = lm.start, unknown_cost, fixed_costs or {}
-        ids = {word: number for number, word in enumerate(lm.words)}
-        self._unknown = next((number for word, number in ids.items() if is_unknown(word)), _ABSENT)
-        self._ids = {
-            label: _FREE if is_reserved(word) else ids.get(word, self._unknown) for label, word in symbols.names.items()
-        }
-        self._ids |= {0: _FREE} | dict.fromkeys(self._fixed_costs, _ABSENT)
+        self._names, self._word_ids = symbols.names, dict(zip(lm.words, itertools.count()))
+        self._unknown = next((number for word, number in self._word_ids.items() if is_unknown(word)), _ABSENT)
+        self._ids = {0: _FREE} | dict.fromkeys(self._fixed_costs, _ABSENT)  # Each label is entered at its first use.
         # Indexing a memoryview gives a Python number several times faster than indexing an array.
         self._offsets, self._fallbacks, self._backoff_costs, self._labels, self._targets, self._costs = (
-            array.astype(array.dtype.char, copy=False).data for array in lm.arrays
+            np.require(array, array.dtype.char, "A").view(array.dtype.char).data for array in lm.arrays
         )
 
     def advance(self, state: int, label: int) -> tuple[int, float]:
         """The state after a word, and the word's cost."""
-        word = self._ids.get(label, self._unknown)
+        if (word := self._ids.get(label)) is None:
+            name = self._names.get(label, "")
+            word = self._ids[label] = _FREE if name and is_reserved(name) else self._word_ids.get(name, self._unknown)
         if word < 0:
             return (state, 0.0) if word == _FREE else (ROOT, self._fixed_costs.get(label, self._unknown_cost))
         return self._follow(state, word)

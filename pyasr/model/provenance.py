@@ -28,7 +28,7 @@ def record_identity(specifier: Source | None, identity: str | None) -> None:
         file.seek(0)
         lines = {line[3]: line[0] for line in _LINE.finditer(file.read())}
         own = os.fsencode(path.name)
-        lines[own] = b"%s %s %s" % (identity.encode(), _fingerprint(path), own)
+        lines[own] = b"%s %s %s" % (identity.encode(), fingerprint(path).encode(), own)
         file.truncate(0)
         file.writelines(lines[name] + b"\n" for name in sorted(lines) if (path.parent / os.fsdecode(name)).exists())
 
@@ -37,8 +37,8 @@ def recorded_identity(specifier: Source) -> str | None:
     """The identity of the model that a file was made with, or None if that is not known."""
     if path := _plain_file(specifier):
         with contextlib.suppress(OSError):
-            for identity, fingerprint, name in _LINE.findall(path.with_name(LIST_NAME).read_bytes()):
-                if name == os.fsencode(path.name) and fingerprint == _fingerprint(path):
+            for identity, recorded, name in _LINE.findall(path.with_name(LIST_NAME).read_bytes()):
+                if name == os.fsencode(path.name) and recorded.decode() == fingerprint(path):
                     return identity.decode()
     return None
 
@@ -51,9 +51,9 @@ def _plain_file(specifier: Source) -> Path | None:
     return Path(name).resolve()
 
 
-def _fingerprint(path: Path) -> bytes:
+def fingerprint(path: Path) -> str:
     """The size of a file and a checksum of its two ends, which take no longer to read when it is large."""
     with open(path, "rb") as file:
         head, size = file.read(_SAMPLE_BYTES), file.seek(0, os.SEEK_END)
         file.seek(max(size - _SAMPLE_BYTES, len(head)))
-        return b"%d:%08x" % (size, zlib.crc32(head + file.read()))
+        return f"{size}:{zlib.crc32(head + file.read()):08x}"

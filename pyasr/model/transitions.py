@@ -60,8 +60,10 @@ class TransitionModel:
     @functools.cached_property
     def first_ids(self) -> np.ndarray:
         """The first transition id of each transition state, and then one past the last."""
-        hmm = self.topology.hmm
-        return np.cumsum([1] + [len(hmm(phone)[state].transitions) for phone, state, _ in self.triples.tolist()])
+        keys = self.tuples[:, 0].astype(np.int64) << 32 | self.tuples[:, 1]
+        _, firsts, kind = np.unique(keys, return_index=True, return_inverse=True)
+        counts = [len(self.topology.hmm(phone)[state].transitions) for phone, state in self.tuples[firsts, :2].tolist()]
+        return np.cumsum(np.append(1, np.array(counts, np.int64)[kind]))
 
     @functools.cached_property
     def ids(self) -> TransitionIds:

@@ -19,7 +19,7 @@ from pyasr.recognizer.forcing import Search
 from pyasr.recognizer.model import Model
 from pyasr.recognizer.passages import Passage, Utterance
 from pyasr.recognizer.workers import parallel_map
-from pyasr.system.adaptation import FIRST_MODELS
+from pyasr.system.adaptation import method_of
 from pyasr.transform.map import MapOptions, adapt_gmms
 
 _Frames = tuple[np.ndarray, np.ndarray, np.ndarray | None]
@@ -34,7 +34,7 @@ class CorpusAdapter:
             raise InputError(
                 f"{folder.path} is a network, and only Gaussians can be adapted; use it with align as it is"
             )
-        self._model, self._options, self._first = model, options, FIRST_MODELS[model.system.adapts_by]
+        self._model, self._options, self._first = model, options, method_of(model.system).first_model
         self._gmms: dict[str, DiagonalGmms] = {
             name: folder.read(name, MODEL).gmms for name in ("final.mdl", self._first)
         }

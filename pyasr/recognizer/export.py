@@ -12,7 +12,7 @@ from pyasr.feat.options import MfccOptions
 from pyasr.graph.hclg import make_hclg
 from pyasr.io import outputs
 from pyasr.io.arrays import DOUBLE_MATRIX, MATRIX
-from pyasr.io.fst import CONST_FST, FST
+from pyasr.io.fst import FST, SEARCH_FST, Fst, packed
 from pyasr.io.objects import read_object, write_object
 from pyasr.io.spaces import split_fields
 from pyasr.io.streams import Source, copy_file
@@ -33,7 +33,7 @@ from pyasr.recognizer.consistency import words_fit_graph
 from pyasr.recognizer.folder import LEXICON, TRAINING_STATS, LexiconSettings, write_manifest
 from pyasr.recognizer.rescoring import NGRAM, RNNLM, load_rnnlm
 from pyasr.recognizer.vocabulary import phones_are_letters
-from pyasr.system.adaptation import FIRST_MODELS
+from pyasr.system.adaptation import method_of
 from pyasr.system.description import System, known
 from pyasr.system.features import PROJECTION, FeatureChain
 from pyasr.system.folder import SystemFolder
@@ -43,6 +43,8 @@ from pyasr.system.stage import as_trained, open_stage, with_spelling
 from pyasr.tree.tree import TREE
 
 _USUAL_SHARE = 0.01  # With more digital silence than this in training, a model has learnt it.
+# Only a graph of this size, about 50 MB, is packed. A smaller one opens quickly as it is, and Kaldi can read it.
+_LEAST_PACKED_ARCS = 2_000_000
 # Files of an earlier model in the same folder, which a new one may not have.
 _OPTIONAL_FILES = (
     "final.*",
@@ -82,6 +84,7 @@ class _SystemFiles:
     """What a model folder takes from one experiment folder. `stats` are the training set's CMVN statistics."""
 
     system: System
+    transitions: TransitionModel
     files: list[Path]
     stats: np.ndarray | None
     encoder: EncoderFiles | None
@@ -105,23 +108,27 @@ def export_model(
         features = replace(gmm.system.features, knows_digital_silence=main.system.features.knows_digital_silence)
         parts = {GMM_FOLDER: replace(gmm, system=replace(gmm.system, features=features)), **parts}
 
-    hmms = ContextHmms(exp.read("tree", TREE), exp.read("final.mdl", TRANSITIONS))
+    hmms = ContextHmms(exp.read("tree", TREE), main.transitions)
     entries, settings = _lexicon(language)
     files = {Path(folder, file.name): file for folder, part in parts.items() for file in part.files}
     files |= {Path(name): lang / name for name in ("phones.txt", "words.txt", "G.fst")}
-    files |= {Path("HCLG.fst"): graph / "HCLG.fst"} if graph else {}
-    if missing := [file for file in files.values() if not file.is_file()]:
+    if missing := [file for file in [*files.values(), *([graph / "HCLG.fst"] if graph else [])] if not file.is_file()]:
         raise InputError(f"{missing[0]} does not exist")
     if graph:
-        _check_graph(graph, lang, exp.path, hmms.transitions, entries)
+        hclg = _checked_graph(graph, lang, exp.path, hmms.transitions, entries)
+    else:
+        transducer, grammar = (read_object(lang / name, FST) for name in ("L_disambig.fst", "G.fst"))
+        hclg = make_hclg(transducer, grammar, read_ints(lang / "phones/disambig.int"), hmms)
 
     with outputs.replacing_files(out, _OPTIONAL_FILES) as staged:
         for name, file in files.items():
             copy_file(file, staged / name)
-        if not graph:
-            transducer, grammar = (read_object(lang / name, FST) for name in ("L_disambig.fst", "G.fst"))
-            hclg = make_hclg(transducer, grammar, read_ints(lang / "phones/disambig.int"), hmms)
-            write_object(staged / "HCLG.fst", CONST_FST, hclg)
+        if len(hclg.arcs) >= _LEAST_PACKED_ARCS:
+            write_object(staged / "HCLG.fst", SEARCH_FST, packed(hclg))
+        elif graph:
+            copy_file(graph / "HCLG.fst", staged / "HCLG.fst")
+        else:
+            write_object(staged / "HCLG.fst", SEARCH_FST, hclg)
         if language.rescoring_lm:
             write_compiled(staged / NGRAM, read_compiled(language.rescoring_lm, read_symbols(lang / "words.txt")))
         if language.rnnlm:
@@ -137,11 +144,13 @@ def export_model(
 
 
 def _system_files(exp: SystemFolder, lang: Path, training: Training) -> _SystemFiles:
-    system = with_spelling(as_trained(exp.system, exp.path), lang)
+    model = exp.read("final.mdl", ANY_MODEL) if exp.system.scorer.kind == "gmm" else None
+    transitions = model.transitions if model else exp.read("final.mdl", TRANSITIONS)
+    system = with_spelling(as_trained(exp.system, exp.path, transitions), lang)
     if system.features.options is None:
         note("with no --data, --mfcc-config or --mfcc-opts, the MFCCs are taken to be of 16 kHz audio, with C0")
         system = replace(system, features=replace(system.features, options=MfccOptions(use_energy=False)))
-    chain = _checked_chain(replace(exp, system=system))
+    chain = _checked_chain(replace(exp, system=system), model.gmms.dim if model else None)
     stats = _summed(training.cmvn_stats, chain.source_dim) if training.cmvn_stats else None
     features = replace(
         system.features,
@@ -153,13 +162,14 @@ def _system_files(exp: SystemFolder, lang: Path, training: Training) -> _SystemF
         encoder = find_encoder(chain.description.options)
         pinned = encoder.options if encoder.options.revision else replace(encoder.options, encoder=COPY_FOLDER)
         features = replace(features, options=pinned)
-    _check_phones(lang, exp.path, exp.read("final.mdl", TRANSITIONS))
-    own = ["tree", "final.mdl", known(FIRST_MODELS, system.adapts_by, "method of adaptation")]
+    _check_phones(lang, exp.path, transitions)
+    own = ["tree", "final.mdl", method_of(system).first_model]
     own += [PROJECTION] * (chain.projection is not None) + list(known(SCORERS, system.scorer.kind, "scorer").files)
-    return _SystemFiles(replace(system, features=features), [exp.path / name for name in own], stats, encoder)
+    files = [exp.path / name for name in own]
+    return _SystemFiles(replace(system, features=features), transitions, files, stats, encoder)
 
 
-def _checked_chain(exp: SystemFolder) -> FeatureChain:
+def _checked_chain(exp: SystemFolder, gmm_dim: int | None) -> FeatureChain:
     chain, context = FeatureChain.of_folder(exp), exp.system.features.context
     if isinstance(context, Splicing) and chain.projection is not None:
         spliced = chain.source_dim * (context.left_context + 1 + context.right_context)
@@ -167,9 +177,9 @@ def _checked_chain(exp: SystemFolder) -> FeatureChain:
             raise InputError(
                 f"{exp.path / PROJECTION} does not fit the spliced features; check --mfcc-opts and --splice-opts"
             )
-    if exp.system.scorer.kind == "gmm" and (wanted := exp.read("final.mdl", ANY_MODEL).gmms.dim) != chain.dim:
+    if gmm_dim is not None and gmm_dim != chain.dim:
         raise InputError(
-            f"{exp.path / 'final.mdl'} reads {wanted} dimensions, but these features have {chain.dim}; "
+            f"{exp.path / 'final.mdl'} reads {gmm_dim} dimensions, but these features have {chain.dim}; "
             "check --mfcc-opts and --delta-opts, and that any final.mat is in the folder"
         )
     return chain
@@ -182,9 +192,9 @@ def _check_phones(lang: Path, exp: Path, transitions: TransitionModel) -> None:
         raise InputError(f"{lang} has other phones than those that {exp / 'final.mdl'} was trained with")
 
 
-def _check_graph(
+def _checked_graph(
     graph: Path, lang: Path, exp: Path, transitions: TransitionModel, entries: list[Pronunciation]
-) -> None:
+) -> Fst:
     words, fst = read_symbols(lang / "words.txt"), read_object(graph / "HCLG.fst", FST)
     try:
         if recorded_identity(graph / "HCLG.fst") not in (None, identity(transitions)):
@@ -201,6 +211,7 @@ def _check_graph(
         fits = words_fit_graph(fst, transitions, phones, words, lambda word: [e for e in entries if e.word == word])
     if not fits:
         raise InputError(f"{graph} has other words than {lang}; name the lang folder that it was built from")
+    return fst
 
 
 def _lexicon(language: Language) -> tuple[list[Pronunciation], LexiconSettings]:

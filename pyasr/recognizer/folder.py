@@ -9,6 +9,7 @@ from pathlib import Path
 from pyasr.errors import InputError
 from pyasr.feat.sources import SOURCES
 from pyasr.io.text import write_lines
+from pyasr.model.provenance import fingerprint
 from pyasr.system.description import Features, Scoring, Section, System, from_json, read_context
 from pyasr.system.folder import SystemFolder, format_document, read_document
 from pyasr.system.settings import Adaptation, Cmvn, Pauses, Search
@@ -38,7 +39,12 @@ class ModelFolder(SystemFolder):
     fingerprints: Mapping[str, str]
 
     def is_as_exported(self, name: str) -> bool:
-        return name in self.fingerprints and self.fingerprints[name] == _fingerprint(self.path / name)
+        if name not in self.fingerprints:
+            return False
+        try:
+            return self.fingerprints[name] == _file_fingerprint(self.path / name)
+        except OSError as error:
+            raise InputError(f"cannot read {self.path / name}: {error.strerror}") from None
 
 
 def open_folder(path: Path) -> ModelFolder:
@@ -69,16 +75,15 @@ def open_folder(path: Path) -> ModelFolder:
 def write_manifest(path: Path, system: System, lexicon: LexiconSettings) -> None:
     """The last step of making a model folder."""
     present = [name for name in ("HCLG.fst", "words.txt", "phones.txt", "final.mdl") if (path / name).exists()]
-    sections = {"lexicon": asdict(lexicon), "fingerprints": {name: _fingerprint(path / name) for name in present}}
+    sections = {"lexicon": asdict(lexicon), "fingerprints": {name: _file_fingerprint(path / name) for name in present}}
     write_lines(path / MANIFEST, [format_document(system, sections)])
 
 
-def _fingerprint(file: Path) -> str:
-    """A symbol table's is of its symbols, whatever its line ends. A larger file's is of its size and its start."""
+def _file_fingerprint(file: Path) -> str:
+    """A symbol table's is of its symbols, whatever its line ends."""
     if file.suffix == ".txt":
         return f"{zlib.crc32(b' '.join(file.read_bytes().removeprefix(codecs.BOM_UTF8).split())):08x}"
-    with open(file, "rb") as stream:
-        return f"{file.stat().st_size}:{zlib.crc32(stream.read(1 << 20)):08x}"
+    return fingerprint(file)
 
 
 def _from_format_1(document: Section) -> System:

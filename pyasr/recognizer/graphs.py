@@ -1,38 +1,32 @@
-"""The graphs that a recogniser searches: the model's own, or one of a language model, a grammar or a transcript."""
+"""The graphs that a recogniser searches, and opening the model's own. building.py makes the others."""
 
 import functools
-import itertools
-import math
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-
-from pyasr.errors import InputError, note
-from pyasr.g2p.guesser import likeliest_words
-from pyasr.graph.hclg import make_hclg
-from pyasr.graph.training import TrainingGraphs
-from pyasr.io.fst import FST, Fst, fst_from_rows, make_arcs, make_fst
+from pyasr.errors import InputError
+from pyasr.io.fst import SEARCH_FST, Fst, unpacked
+from pyasr.io.packed_fst import PackedFst
 from pyasr.io.symbols import Symbols, read_symbols
-from pyasr.lattice.boundaries import WordBoundaries
 from pyasr.lattice.joining import PieceJoiner
 from pyasr.lattice.timing import WordTimer
-from pyasr.lm.arpa import read_arpa
-from pyasr.lm.grammar import grammar_to_fst, grammar_words, read_grammar
-from pyasr.lm.ngram_fst import BACKOFF_SYMBOL, ngram_to_fst
-from pyasr.model.context import ContextHmms
 from pyasr.model.identity import check_graph
 from pyasr.model.transitions import TransitionModel
 from pyasr.recognizer.consistency import words_fit_graph
 from pyasr.recognizer.folder import ModelFolder
-from pyasr.recognizer.rescoring import Rescorer, load_rescorers
-from pyasr.recognizer.vocabulary import Vocabulary, word_table
+from pyasr.recognizer.rescoring import GraphLanguage, Rescorer, load_rescorers
+from pyasr.recognizer.vocabulary import Vocabulary
+from pyasr.recognizer.workers import Lazy
 from pyasr.search.viterbi import Decoder, with_costs
-from pyasr.tree.tree import TREE
 
-_STRAYING = 0.05  # The probability that speech leaves the order of its transcript, at any word.
+
+class Readout(NamedTuple):
+    """What it takes to make timed words of the paths of a graph."""
+
+    words: Symbols
+    timer: WordTimer
+    rescorers: Sequence[Rescorer] = ()
 
 
 @dataclass(frozen=True)
@@ -40,142 +34,65 @@ class Graph:
     """A graph that is ready to search, with the names of its words and the means to time them.
 
     `decoder` charges `word_penalty` for each word, and `first_decoder`, for the pass before adaptation, does not.
+    The search can begin before the `readout` is loaded.
     """
 
     decoder: Decoder
     first_decoder: Decoder
-    words: Symbols
-    timer: WordTimer
+    readout: Lazy[Readout]
     word_penalty: float = 0.0
-    rescorers: Sequence[Rescorer] = ()
+
+    @property
+    def words(self) -> Symbols:
+        return self.readout.get().words
+
+    @property
+    def timer(self) -> WordTimer:
+        return self.readout.get().timer
+
+    @property
+    def rescorers(self) -> Sequence[Rescorer]:
+        return self.readout.get().rescorers
 
     @functools.cached_property
     def joiner(self) -> PieceJoiner:
         return PieceJoiner(self.words)
 
 
-class Graphs:
-    """Makes graphs for one model."""
-
-    def __init__(self, folder: ModelFolder, vocabulary: Vocabulary, transitions: TransitionModel) -> None:
-        self._folder, self._vocabulary, self._transitions = folder, vocabulary, transitions
-
-    @functools.cached_property
-    def _hmms(self) -> ContextHmms:
-        return ContextHmms(self._folder.read("tree", TREE), self._transitions)
-
-    def stored(self) -> Graph:
-        folder, vocabulary = self._folder, self._vocabulary
-        if not (folder.path / "HCLG.fst").exists():
-            raise InputError("the model has no HCLG.fst, and so no language model; give --lm or --grammar")
-        words, fst = read_symbols(folder.path / "words.txt"), folder.read("HCLG.fst", FST)
-        try:
-            check_graph(fst, self._transitions)
-            graph = self._searchable(fst, words, vocabulary.boundaries(words), folder.system.search.search_ins_penalty)
-        except InputError:
-            raise folder.damaged("HCLG.fst was not built for its final.mdl") from None
-        if not (
-            folder.is_as_exported("words.txt")
-            if folder.is_as_exported("HCLG.fst")
-            else words_fit_graph(fst, self._transitions, vocabulary.phones, words, vocabulary.pronunciations)
-        ):
-            raise folder.damaged("words.txt is not the one that HCLG.fst was built with")
-        if not folder.system.rescoring:
-            return graph
-        return replace(graph, rescorers=load_rescorers(folder, folder.read("G.fst", FST), words, {}))
-
-    def extended(self, extra_words: Sequence[str]) -> Graph:
-        """The model's own language model, with the present pronunciations, and with those words that it lacks."""
-        if not self._folder.is_as_exported("words.txt"):
-            self.stored()  # G has the labels of HCLG, so this refuses a foreign words.txt.
-        ids, grammar = read_symbols(self._folder.path / "words.txt").ids, self._folder.read("G.fst", FST)
-        for word in [*extra_words, BACKOFF_SYMBOL]:
-            ids.setdefault(word, max(ids.values(), default=0) + 1)
-        used = set(np.unique(grammar.arcs["olabel"]).tolist())
-        added: dict[int, float] = {}
-        if new := [word for word in extra_words if ids[word] not in used]:
-            if (root := _unigram_state(grammar, ids[BACKOFF_SYMBOL])) is None:
-                note(f"the model's grammar has no place for {' '.join(new[:5])}; give a grammar that uses new words")
-            else:
-                added = dict.fromkeys((ids[word] for word in new), _entropy(grammar, root) + math.log(len(new)))
-                grammar = _with_words(grammar, root, added)
-        words = Symbols(ids)
-        return replace(self._compiled(grammar, words), rescorers=load_rescorers(self._folder, grammar, words, added))
-
-    def from_lm(self, arpa: Path, encoding: str | None) -> Graph:
-        """Words that cannot be said, even by a guess, are left for ngram_to_fst to count and drop."""
-        vocabulary = self._vocabulary
-
-        def spelled(word: str) -> str:
-            return word if vocabulary.has(word) else vocabulary.normal_form(word) or word
-
-        model = read_arpa(arpa, normalize=spelled, encoding=encoding)
-        vocabulary.guess(likeliest_words(model, {word for word in model.words if not vocabulary.pronunciations(word)}))
-        words = word_table(filter(vocabulary.pronunciations, model.words))
-        try:
-            grammar = ngram_to_fst(model, words)
-        except InputError as error:
-            raise InputError(f"{arpa}: {error}") from None
-        return self._compiled(grammar, words)
-
-    def from_grammar(self, file: Path, encoding: str | None) -> Graph:
-        def respell(text: str) -> str:
-            return " ".join(self._vocabulary.words_of(text))
-
-        grammar = read_grammar(file, encoding=encoding)
-        self._vocabulary.guess(grammar_words(grammar, respell))
-        words = word_table(filter(self._vocabulary.pronunciations, grammar_words(grammar, respell)))
-        return self._compiled(grammar_to_fst(grammar, words, respell), words)
-
-    def of_transcript(self, transcript: Sequence[str]) -> Graph:
-        """Every way to say `transcript`, and nothing else."""
-        words = word_table(transcript)
-        lexicon = self._vocabulary.transducer(words, disambiguate=False)
-        compiler = TrainingGraphs(self._hmms, lexicon.fst, transition_scale=1.0, self_loop_scale=0.1)
-        fst = compiler.compile([words.ids[word] for word in transcript])
-        return self._searchable(fst, words, lexicon.boundaries)
-
-    def biased_to(self, transcript: Sequence[str]) -> Graph:
-        """A bigram of `transcript`, to recognise any passage of it. State w follows word w, and state 0 anything."""
-        words = word_table(transcript)
-        labels, backoff = [words.ids[word] for word in transcript], words.ids[BACKOFF_SYMBOL]
-        counts, pairs = Counter(labels), Counter(itertools.pairwise(labels))
-        rows = [(0, word, word, word, math.log(len(labels) / count)) for word, count in counts.items()]
-        rows += [(word, 0, backoff, 0, -math.log(_STRAYING)) for word in counts]
-        rows += [(last, word, word, word, math.log(counts[last] / count)) for (last, word), count in pairs.items()]
-        return self._compiled(fst_from_rows(sorted(rows), dict.fromkeys([0, *counts], 0.0)), words)
-
-    def _compiled(self, grammar: Fst, words: Symbols) -> Graph:
-        lexicon = self._vocabulary.transducer(words, disambiguate=True)
-        fst = make_hclg(lexicon.fst, grammar, lexicon.disambiguation, self._hmms)
-        return self._searchable(fst, words, lexicon.boundaries, self._folder.system.search.search_ins_penalty)
-
-    def _searchable(self, fst: Fst, words: Symbols, boundaries: WordBoundaries, word_penalty: float = 0.0) -> Graph:
-        plain = Decoder(fst, self._transitions)
-        decoder = Decoder(with_costs(fst, word_penalty=word_penalty), self._transitions) if word_penalty else plain
-        return Graph(decoder, plain, words, WordTimer(self._transitions, boundaries), word_penalty)
+def searchable(
+    fst: Fst | PackedFst, transitions: TransitionModel, readout: Callable[[], Readout], word_penalty: float = 0.0
+) -> Graph:
+    decoder = plain = Decoder(fst, transitions)
+    if word_penalty and isinstance(fst, PackedFst):
+        decoder = Decoder(replace(fst, word_penalty=word_penalty), transitions)
+    elif word_penalty and isinstance(fst, Fst):
+        decoder = Decoder(with_costs(fst, word_penalty=word_penalty), transitions)
+    return Graph(decoder, plain, Lazy(readout), word_penalty)
 
 
-def _unigram_state(grammar: Fst, backoff_label: int) -> int | None:
-    """The state that an n-gram backs off to last, or the one state of a word loop. A grammar has neither."""
-    backing_off = grammar.arcs["ilabel"] == backoff_label
-    ends = np.setdiff1d(grammar.arcs["target"][backing_off], grammar.sources()[backing_off])
-    if len(ends):
-        return int(ends[0])
-    loops = np.bincount(grammar.arcs["target"][grammar.arcs["target"] == grammar.sources()], minlength=1)
-    return int(loops.argmax()) if loops.max() > len(np.unique(grammar.arcs["olabel"])) / 2 else None
+def stored_graph(folder: ModelFolder, vocabulary: Vocabulary, transitions: TransitionModel) -> Graph:
+    """A packed graph is unpacked to check it only if it, or final.mdl, is not the file that was exported."""
+    if not (folder.path / "HCLG.fst").exists():
+        raise InputError("the model has no HCLG.fst, and so no language model; give --lm or --grammar")
+    fst, is_own = folder.read("HCLG.fst", SEARCH_FST), folder.is_as_exported("HCLG.fst")
+    if not (is_own and folder.is_as_exported("final.mdl")):
+        fst = unpacked(fst)
+    words = functools.cache(lambda: read_symbols(folder.path / "words.txt"))
 
+    def readout() -> Readout:
+        timer = WordTimer(transitions, vocabulary.boundaries(words()))
+        return Readout(words(), timer, load_rescorers(GraphLanguage(folder, words())))
 
-def _entropy(grammar: Fst, state: int) -> float:
-    """The cost of a typical word of running text. New words share that much probability between them."""
-    costs = grammar.arcs["weight"][grammar.offsets[state] : grammar.offsets[state + 1]].astype(np.float64)
-    costs = costs[np.isfinite(costs)]
-    return float(np.average(costs, weights=np.exp(costs.min() - costs))) if len(costs) else 0.0
-
-
-def _with_words(grammar: Fst, root: int, costs: dict[int, float]) -> Fst:
-    """`grammar` with a loop at `root` for each label of `costs`."""
-    labels, roots = list(costs), np.full(len(costs), root)
-    arcs = np.append(grammar.arcs, make_arcs(labels, labels, list(costs.values()), roots))
-    by_label = np.argsort(arcs["ilabel"], kind="stable")
-    return make_fst(grammar.start, grammar.finals, np.append(grammar.sources(), roots)[by_label], arcs.take(by_label))
+    try:
+        if isinstance(fst, Fst):
+            check_graph(fst, transitions)
+        graph = searchable(fst, transitions, readout, folder.system.search.search_ins_penalty)
+    except InputError:
+        raise folder.damaged("HCLG.fst was not built for its final.mdl") from None
+    if not (
+        folder.is_as_exported("words.txt")
+        if is_own
+        else words_fit_graph(unpacked(fst), transitions, vocabulary.phones, words(), vocabulary.pronunciations)
+    ):
+        raise folder.damaged("words.txt is not the one that HCLG.fst was built with")
+    return graph

@@ -5,7 +5,7 @@ import itertools
 import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.io.arrays import DOUBLE_MATRIX
 from pyasr.model.acoustic import ANY_MODEL
 from pyasr.recognizer.folder import TRAINING_STATS, ModelFolder, open_folder
-from pyasr.recognizer.graphs import Graphs
 from pyasr.recognizer.pauses import Segment, cut_at_pauses, fill_digital_silence
 from pyasr.recognizer.results import Interval
 from pyasr.recognizer.sound import Recording, Sound, as_recording
@@ -26,6 +25,9 @@ from pyasr.system.acoustics import Acoustics
 from pyasr.system.description import System, known
 from pyasr.system.features import FeatureChain
 from pyasr.system.scorers import GMM_FOLDER, SCORERS
+
+if TYPE_CHECKING:
+    from pyasr.recognizer.building import GraphBuilder
 
 T = TypeVar("T")
 
@@ -46,7 +48,6 @@ class Model:
     system: System
     vocabulary: Vocabulary
     acoustics: Acoustics
-    graphs: Graphs
     gmm: "Model | None" = None
     """What aligns in its place, where its own frames are too coarse for that. It has the same vocabulary."""
 
@@ -62,7 +63,14 @@ class Model:
         gmm = None
         if known(SCORERS, folder.system.scorer.kind, "scorer").aligns_with_gmm:
             gmm = cls.of_folder(open_folder(folder.path / GMM_FOLDER), vocabulary)
-        return cls(folder, folder.system, vocabulary, acoustics, Graphs(folder, vocabulary, acoustics.transitions), gmm)
+        return cls(folder, folder.system, vocabulary, acoustics, gmm)
+
+    @functools.cached_property
+    def graphs(self) -> "GraphBuilder":
+        """Plain recognition builds no graph, and so starts without importing all that it takes."""
+        from pyasr.recognizer.building import GraphBuilder
+
+        return GraphBuilder(self.folder, self.vocabulary, self.acoustics.transitions)
 
     def segment(self, audio: Iterable[Sound | Recording], rate: int | None, detect: bool = True) -> list[Speech]:
         """The speech in each recording, or without `detect` all of it, at the model's rate. Arrays have `rate`."""

@@ -2,8 +2,7 @@
 
 import functools
 import os
-import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -11,16 +10,14 @@ from typing import Any, Self
 import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.recognizer import aligning, transcribing
+from pyasr.recognizer import transcribing
 from pyasr.recognizer.fit import MIN_FIT
 from pyasr.recognizer.folder import MANIFEST, open_folder
-from pyasr.recognizer.graphs import Graph
-from pyasr.recognizer.mfa import open_mfa
+from pyasr.recognizer.graphs import Graph, stored_graph
 from pyasr.recognizer.model import Model
 from pyasr.recognizer.results import Alignment, Transcript
 from pyasr.recognizer.sound import Recording, Sound, as_recording
-from pyasr.recognizer.tokens import read_tokens
-from pyasr.system.mfa import is_mfa_model
+from pyasr.recognizer.workers import Lazy, when_idle
 
 File = str | os.PathLike[str]
 
@@ -47,15 +44,9 @@ class Recognizer:
     def __init__(self, sources: _Sources) -> None:
         self._sources, self._versions = sources, sources.versions()
         self._model, added = open_model(sources.model, sources.lexicon, sources.encoding)
-        self._graph_lock = threading.Lock()
-        graphs = self._model.graphs
-        self._graph: Graph | Callable[[], Graph] = graphs.stored
-        if sources.lexicon:
-            self._graph = functools.partial(graphs.extended, added)
-        if sources.lm:
-            self._graph = graphs.from_lm(sources.lm, sources.encoding)
-        if sources.grammar:
-            self._graph = graphs.from_grammar(sources.grammar, sources.encoding)
+        self._graph = Lazy(functools.partial(_decoding_graph, self._model, sources, added))  # Aligning does without it.
+        if sources.lm or sources.grammar:
+            self._graph.get()
 
     @classmethod
     def load(
@@ -104,8 +95,9 @@ class Recognizer:
         find_speech: bool = True,
     ) -> list[Transcript]:
         """Recognise several recordings of one speaker, which is more accurate than one by one."""
-        recordings = self._model.segment(audio, rate, find_speech)
-        return transcribing.transcribe(self._model, self._decoding_graph(), recordings, adapt, min_fit)
+        recordings, graph = self._model.segment(audio, rate, find_speech), self._graph.get()
+        when_idle(graph.readout.get)
+        return transcribing.transcribe(self._model, graph, recordings, adapt, min_fit)
 
     def align(
         self, audio: Sound, text: str, rate: int | None = None, *, adapt: bool = True, min_fit: float = MIN_FIT
@@ -123,27 +115,37 @@ class Recognizer:
         min_fit: float = MIN_FIT,
     ) -> list[Alignment]:
         """Align several recordings of one speaker, each to its text."""
+        from pyasr.recognizer import aligning
+        from pyasr.recognizer.tokens import read_tokens
+
         if isinstance(audio, str | os.PathLike | np.ndarray):
             raise InputError("give a list of the speaker's recordings")
         tokens = [read_tokens(text, self._model.vocabulary) for text in texts]
-        recordings = [as_recording(sound, rate, self.rate) for sound in audio]
+        recordings = [as_recording(sound, rate, (self._model.gmm or self._model).acoustics.rate) for sound in audio]
         if len(tokens) != len(recordings):
             raise InputError(f"there are {len(recordings)} recordings but {len(tokens)} texts")
         utterances = list(map(aligning.Utterance, recordings, tokens))
         return aligning.align(self._model, [utterances], aligning.AlignOptions(adapt, min_fit))[0]
 
-    def _decoding_graph(self) -> Graph:
-        """It is made by the first thread that needs it, since aligning does without."""
-        with self._graph_lock:
-            if not isinstance(self._graph, Graph):
-                self._graph = self._graph()
-            return self._graph
+
+def _decoding_graph(model: Model, sources: _Sources, added_words: list[str]) -> Graph:
+    if sources.grammar:
+        return model.graphs.from_grammar(sources.grammar, sources.encoding)
+    if sources.lm:
+        return model.graphs.from_lm(sources.lm, sources.encoding)
+    if sources.lexicon:
+        return model.graphs.extended(added_words)
+    return stored_graph(model.folder, model.vocabulary, model.acoustics.transitions)
 
 
 def open_model(path: Path, lexicon: Path | None, encoding: str | None) -> tuple[Model, list[str]]:
     """A model with a user's pronunciations added, and the words of those. MFA's models have no others."""
-    if is_mfa_model(path):
-        return Model.of_folder(open_mfa(path, lexicon, encoding)), []
+    if not (path / MANIFEST).is_file():
+        from pyasr.recognizer.mfa import open_mfa
+        from pyasr.system.mfa import is_mfa_model
+
+        if is_mfa_model(path):
+            return Model.of_folder(open_mfa(path, lexicon, encoding)), []
     model = Model.of_folder(open_folder(path))
     return model, model.vocabulary.extend(lexicon, encoding) if lexicon else []
 

@@ -2,10 +2,12 @@
 
 import functools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from pyasr.io.fst import Fst
+from pyasr.io.fst import FST, Fst
+from pyasr.io.mapped import check_mapping
 from pyasr.io.symbols import Symbols
 from pyasr.lattice.compact import Lattice
 from pyasr.lattice.rescore import UNKNOWN_COST, GrammarScorer, rescore
@@ -13,10 +15,11 @@ from pyasr.lattice.sweep import Weights
 from pyasr.lm.compiled import read_compiled
 from pyasr.lm.query import NgramScorer
 from pyasr.nnet.extra import need_extra
-from pyasr.rnnlm.options import BEAM, WEIGHT
-from pyasr.rnnlm.rescore import Interpolation, TreeCosts
 from pyasr.system.description import known
 from pyasr.system.folder import SystemFolder
+
+if TYPE_CHECKING:
+    from pyasr.rnnlm.rescore import TreeCosts
 
 NGRAM = "rescore.lm"
 RNNLM = "rescore.nnet"
@@ -32,25 +35,44 @@ class Rescorer:
     weights: Weights
 
 
-def load_rescorers(
-    folder: SystemFolder, grammar: Fst, words: Symbols, added_costs: Mapping[int, float]
-) -> list[Rescorer]:
-    """For a graph of `grammar`. `added_costs` has the words that a user added to that, which keep those costs."""
+@dataclass(frozen=True)
+class GraphLanguage:
+    """The language of the graph whose lattices are rescored, in a model folder.
+
+    `extended_grammar` is G where a user added words to it, and `added_costs` has those words, which keep those costs.
+    """
+
+    folder: SystemFolder
+    words: Symbols
+    extended_grammar: Fst | None = None
+    added_costs: Mapping[int, float] = field(default_factory=dict)
+
+    @functools.cached_property
+    def ngram(self) -> NgramScorer:
+        """The larger n-gram model, which the recurrent one needs too."""
+        return NgramScorer(read_compiled(self.folder.path / NGRAM), self.words, UNKNOWN_COST, self.added_costs)
+
+
+def load_rescorers(language: GraphLanguage) -> list[Rescorer]:
     return [
         Rescorer(
-            known(RESCORERS, entry.kind, "rescoring model")(folder, grammar, words, added_costs),
-            Weights(entry.lm_weight, entry.word_ins_penalty),
+            known(RESCORERS, entry.kind, "rescoring model")(language), Weights(entry.lm_weight, entry.word_ins_penalty)
         )
-        for entry in folder.system.rescoring
+        for entry in language.folder.system.rescoring
     ]
 
 
-def _load_ngram(folder: SystemFolder, grammar: Fst, words: Symbols, added_costs: Mapping[int, float]) -> Rescore:
-    old, new = GrammarScorer(grammar), NgramScorer(read_compiled(folder.path / NGRAM), words, UNKNOWN_COST, added_costs)
-    return lambda lattice: rescore(lattice, old, new)
+def _load_ngram(language: GraphLanguage) -> Rescore:
+    old, new = GrammarScorer(language.extended_grammar or language.folder.read("G.fst", FST)), language.ngram
+
+    def exchange_costs(lattice: Lattice) -> Lattice:
+        check_mapping(new.lm.costs, language.folder.path / NGRAM)
+        return rescore(lattice, old, new)
+
+    return exchange_costs
 
 
-def load_rnnlm(path: Path) -> tuple[list[str], TreeCosts]:
+def load_rnnlm(path: Path) -> tuple[list[str], "TreeCosts"]:
     """The words of a recurrent language model, and what scores them."""
     need_extra()
     from pyasr.nnet.hardware import find_hardware
@@ -60,12 +82,15 @@ def load_rnnlm(path: Path) -> tuple[list[str], TreeCosts]:
     return model.words, functools.partial(model.costs, hardware=find_hardware())
 
 
-def _load_interpolation(folder: SystemFolder, _: Fst, words: Symbols, added_costs: Mapping[int, float]) -> Rescore:
+def _load_interpolation(language: GraphLanguage) -> Rescore:
+    from pyasr.rnnlm.options import BEAM, WEIGHT
+    from pyasr.rnnlm.rescore import Interpolation
+
+    folder = language.folder
     first = folder.system.rescoring[0]
     if first.kind != "ngram":
         raise folder.damaged("its recurrent language model has no n-gram to follow")
-    ngram = NgramScorer(read_compiled(folder.path / NGRAM), words, UNKNOWN_COST, added_costs)
-    model = Interpolation(ngram, *load_rnnlm(folder.path / RNNLM), words, WEIGHT)
+    model = Interpolation(language.ngram, *load_rnnlm(folder.path / RNNLM), language.words, WEIGHT)
     scales = Weights(first.lm_weight, first.word_ins_penalty).scales
     return lambda lattice: model.rescore(lattice, lattice.costs(scales), BEAM)
 

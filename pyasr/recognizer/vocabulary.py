@@ -6,10 +6,10 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pyasr.data.normalize import blank_remarks, letters
 from pyasr.errors import InputError, note
-from pyasr.g2p.guesser import Guesser, listing
 from pyasr.io.fst import Fst
 from pyasr.io.spaces import resolve_zero_width
 from pyasr.io.symbols import EPSILON, Symbols, numbered, read_symbols
@@ -26,6 +26,9 @@ from pyasr.lm.corpus import is_reserved
 from pyasr.lm.ngram_fst import BACKOFF_SYMBOL
 from pyasr.recognizer.folder import LEXICON, ModelFolder
 
+if TYPE_CHECKING:
+    from pyasr.g2p.guesser import Guesser
+
 
 @dataclass(frozen=True)
 class Transducer:
@@ -37,7 +40,10 @@ class Transducer:
 
 
 class Vocabulary:
-    """The lexicon is only read when it is needed, which plain recognition seldom does."""
+    """The lexicon is only read when it is needed, which plain recognition seldom does.
+
+    `added` has the pronunciations that a user gave.
+    """
 
     def __init__(self, folder: ModelFolder) -> None:
         self._folder = folder
@@ -55,6 +61,7 @@ class Vocabulary:
         self.silence_phones = [self.phones.ids[phone] for phone in silences]
         self._base_phones = {base_phone(phone) for phone in self.phones.ids if not is_reserved(phone)}
         self.guessed: dict[str, tuple[str, ...]] = {}
+        self.added: list[Pronunciation] = []
         self._lock = threading.Lock()
 
     @functools.cached_property
@@ -81,8 +88,10 @@ class Vocabulary:
         return sum(map(str.isupper, self._entries)) > len(self._entries) / 2
 
     @functools.cached_property
-    def _guesser(self) -> Guesser:
+    def _guesser(self) -> "Guesser":
         """It learns from the model's lexicon without a user's additions, so that what it keeps serves every run."""
+        from pyasr.g2p.guesser import Guesser
+
         silences = {base_phone(self.phones.names[phone]) for phone in self.silence_phones}
         lexicon = read_lexicon(self._folder.path / LEXICON)
         return Guesser((entry for entry in lexicon if silences.isdisjoint(entry.phones)), self._folder.path)
@@ -92,6 +101,8 @@ class Vocabulary:
 
         The words are as `words_of` or `normal_form` gives them. `guessed` holds every guess so far.
         """
+        from pyasr.g2p.guesser import listing
+
         with self._lock:
             missing = [word for word in dict.fromkeys(words) if not (self.pronunciations(word) or is_reserved(word))]
             guesses = self._guesser.pronounce(missing) if missing and not self._phones_are_letters else {}
@@ -160,17 +171,16 @@ class Vocabulary:
         shadowed = set(self.spelling.shadowed(entry.word for entry in entries)) - self._entries.keys()
         if shadowed:
             note(f"{lexicon}: left out {len(shadowed)} entries that are others without punctuation: {min(shadowed)}")
-        words = []
         for entry in (entry for entry in entries if entry.word not in shadowed):
             word, bare = entry.word, self.spelling.bare(entry.word)
             if bare and word not in self._entries:
                 word = self._finder.find_bare(bare) or self._cased(bare)
             phones = tuple(own_phone(phone, entry.word) for phone in entry.phones)
             others = [other for other in self._entries.get(word, []) if other.phones != phones]
-            self._entries[word] = [*others, replace(entry, word=word, phones=phones)]
-            words.append(word)
+            self.added.append(replace(entry, word=word, phones=phones))
+            self._entries[word] = [*others, self.added[-1]]
         vars(self).pop("_finder", None)
-        return list(dict.fromkeys(words))
+        return list(dict.fromkeys(entry.word for entry in self.added))
 
     def boundaries(self, words: Symbols) -> WordBoundaries:
         ids = self.phones.ids

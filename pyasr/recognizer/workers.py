@@ -1,11 +1,12 @@
 """Threads that share one model. The searches and the scoring release the GIL, so threads use several cores."""
 
 import collections
+import functools
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Self, TypeVar
+from typing import Generic, Self, TypeVar
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -44,6 +45,23 @@ class Workers:
 
     def _join(self) -> None:
         _of_thread.pool = self._pool
+
+
+class Lazy(Generic[T]):
+    """A value that is made by the first thread that needs it. If that fails, the next one tries again."""
+
+    def __init__(self, make: Callable[[], T]) -> None:
+        self._make, self._lock = functools.cache(make), threading.Lock()
+
+    def get(self) -> T:
+        with self._lock:
+            return self._make()
+
+
+def when_idle(function: Callable[[], object]) -> None:
+    """Within a task of `Workers`, let an idle thread begin what will be needed later. Errors are left for then."""
+    if pool := getattr(_of_thread, "pool", None):
+        pool.submit(function)
 
 
 def parallel_map(function: Callable[[T], U], items: Iterable[T]) -> list[U]:

@@ -12,7 +12,7 @@ def state_lattice(decoder: Decoder) -> Lattice:
     lattice.determinize makes a word lattice of it.
     """
     finals, links = decoder.links()
-    taken, ending = decoder.graph.arcs.take(links["arc"]), np.flatnonzero(finals < np.inf)
+    taken, ending = decoder.arcs.take(links["arc"]), np.flatnonzero(finals < np.inf)
     arcs = np.zeros(len(links) + len(ending), ARC)
     inner, last = arcs[: len(links)], arcs[len(links) :]
     inner["source"], inner["target"], inner["acoustic_cost"] = links["source"], links["target"], links["acoustic_cost"]

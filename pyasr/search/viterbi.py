@@ -10,7 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.io.fst import Fst
+from pyasr.io.fst import ARC, Fst, unpacked
+from pyasr.io.mapped import check_mapping
+from pyasr.io.packed_fst import PackedFst
+from pyasr.kernels.packed import Unpacker
 from pyasr.kernels.scores import FrameScores
 from pyasr.kernels.viterbi import Search
 from pyasr.model.transitions import TransitionModel
@@ -41,11 +44,18 @@ class BestPath:
 class Decoder:
     """Searches one graph, an utterance at a time. Threads may share it, since each gets a search of its own."""
 
-    def __init__(self, graph: Fst, transitions: TransitionModel, more_pdfs: Sequence[int] = ()) -> None:
+    def __init__(self, graph: Fst | PackedFst, transitions: TransitionModel, more_pdfs: Sequence[int] = ()) -> None:
         """`more_pdfs` are read by the labels that follow the last transition id."""
-        self.graph, self._of_thread = graph, threading.local()
+        self._graph, self._of_thread = graph, threading.local()
+        self._searched = graph.unpacker() if isinstance(graph, PackedFst) else graph
+        self.arcs = self._searched.arcs.view(ARC)
+        """What the indices of `links` refer to."""
         self._pdfs = np.append(transitions.ids.pdf, more_pdfs).astype(np.int32) if more_pdfs else transitions.ids.pdf
         self._of_thread.search = self._new_search()
+
+    @property
+    def graph(self) -> Fst:
+        return unpacked(self._graph)
 
     @property
     def _search(self) -> Search:
@@ -55,24 +65,28 @@ class Decoder:
 
     def _new_search(self) -> Search:
         try:
-            return Search(self.graph.start, self.graph.finals, self.graph.offsets, self.graph.arcs, self._pdfs)
+            return Search(self._searched, self._pdfs)
         except ValueError as error:
             raise InputError(f"{error}; build it again for this model") from None
 
     def decode(self, scores: FrameScores, options: SearchOptions, lattice_beam: float = 0.0) -> BestPath | None:
         """The best path, or None if the graph has none as long as the utterance."""
+        if isinstance(self._graph, PackedFst):
+            check_mapping(self._graph.data, self._graph.name)
         try:
             found = self._search.run(
                 scores, options.acoustic_scale, options.beam, options.max_active, options.min_active, lattice_beam
             )
         except ValueError as error:
             raise InputError(str(error)) from None
+        if isinstance(self._searched, Unpacker) and self._searched.is_corrupt:
+            raise InputError("the packed graph is corrupt; export the model again")
         if found is None:
             return None
-        path, cost = self.graph.arcs.take(found[0]), found[1]
+        path, cost = self.arcs.take(found[0]), found[1]
         complete = self._search.reached_final
-        end = path["target"][-1] if len(path) else self.graph.start
-        graph_cost = path["weight"].sum(dtype=np.float64) + (self.graph.finals[end] if complete else 0)
+        end = path["target"][-1] if len(path) else self._searched.start
+        graph_cost = path["weight"].sum(dtype=np.float64) + (self._searched.finals[end] if complete else 0)
         words, ids = path["olabel"], path["ilabel"]
         return BestPath(words[words > 0], ids[ids > 0], cost, (graph_cost - cost) / options.acoustic_scale, complete)
 

@@ -19,6 +19,7 @@ from pyasr.tree.stats import sum_rows
 
 _NORMALISING_SECONDS, _BACKGROUND_SECONDS = 2.0, 1.0
 _MAX_RATIO = 15.0  # A single frame counts for no more than this, either way.
+_BLOCK_GAUSSIANS = 1000  # All at once would take more time to get their memory than to sum.
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,12 @@ def phone_states(transitions: TransitionModel, gmms: DiagonalGmms) -> DiagonalGm
     state_of_pdf = np.zeros(gmms.num_pdfs, np.int64)
     state_of_pdf[ids.pdf[1:]] = (ids.phone.astype(np.int64) << 32 | ids.pdf_class)[1:]
     states = np.unique(state_of_pdf, return_inverse=True)[1][gmms.pdfs]
-    means, weights = gmms.means, gmms.weights[:, None]
-    moments = sum_rows(
-        weights * np.column_stack([np.ones(len(means)), means, gmms.variances + means**2]), states, states.max() + 1
-    )
-    count = len(moments)
+    count = states.max() + 1
+    moments = np.zeros((count, 1 + 2 * gmms.dim))
+    for first in range(0, len(states), _BLOCK_GAUSSIANS):
+        rows = slice(first, first + _BLOCK_GAUSSIANS)
+        variances = np.reciprocal(gmms.inv_vars[rows], dtype=np.float64)
+        means = gmms.means_invvars[rows] * variances
+        own = np.column_stack([np.ones(len(means)), means, variances + means**2])
+        moments += sum_rows(gmms.weights[rows, None] * own, states[rows], count)
     return make_gmms(np.array([0, count]), np.full(count, 1 / count), *mean_and_variance(moments))

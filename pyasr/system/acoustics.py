@@ -8,7 +8,7 @@ from pyasr.errors import InputError
 from pyasr.kernels.scores import FrameScores, MatrixScores
 from pyasr.model.identity import identity
 from pyasr.model.transitions import TRANSITIONS
-from pyasr.system.adaptation import Adapter, FirstPass
+from pyasr.system.adaptation import Adapter, FirstPass, method_of
 from pyasr.system.description import known
 from pyasr.system.features import FeatureChain, Utterance
 from pyasr.system.folder import SystemFolder
@@ -22,7 +22,7 @@ class Acoustics:
         system = folder.system
         self.chain, self.rate = chain, chain.rate
         self.frame_shift = chain.frame_shift * system.scorer.subsampling
-        self.adapter = None if system.adapts_by in ("none", "ivector") else Adapter(folder, chain, silence_phones)
+        self.adapter = Adapter(folder, chain, silence_phones) if method_of(system).needs_first_pass else None
         self.transitions = self.adapter.transitions if self.adapter else folder.read("final.mdl", TRANSITIONS)
         if system.identity not in ("", identity(self.transitions)):
             raise folder.damaged("final.mdl has another tree or phone set than its description says")

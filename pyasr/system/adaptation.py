@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from pyasr.model.acoustic import MODEL, AcousticModel
 from pyasr.model.identity import identity
 from pyasr.model.transitions import TransitionModel
 from pyasr.search.viterbi import Decoder
-from pyasr.system.description import known
+from pyasr.system.description import System, known
 from pyasr.system.features import FeatureChain, Utterance
 from pyasr.system.folder import SystemFolder
 from pyasr.system.scorers import IVECTOR_EXTRACTOR
@@ -24,11 +24,26 @@ from pyasr.transform.fmllr import FmllrEstimator, SpeakerTransform
 from pyasr.transform.vtln import Excerpt, cut_excerpt, estimate_warp
 from pyasr.transform.weights import SilenceWeights
 
-FIRST_MODELS = {"none": "final.mdl", "fmllr": "final.alimdl", "vtln": "unwarped.mdl", "ivector": IVECTOR_EXTRACTOR}
-"""For each method of adapting, the model of features that are not adapted yet.
 
-i-vectors need no first pass, and so no Adapter: a network's scorer extracts them.
-"""
+class Method(NamedTuple):
+    """`first_model` is the file that reads features which are not adapted yet. A first pass takes an Adapter."""
+
+    first_model: str
+    needs_first_pass: bool
+
+
+METHODS = {
+    "none": Method("final.mdl", needs_first_pass=False),
+    "fmllr": Method("final.alimdl", needs_first_pass=True),
+    "vtln": Method("unwarped.mdl", needs_first_pass=True),
+    "ivector": Method(IVECTOR_EXTRACTOR, needs_first_pass=False),  # A network's scorer extracts them.
+}
+"""By `adaptation.method` in system.json."""
+
+
+def method_of(system: System) -> Method:
+    return known(METHODS, system.adapts_by, "method of adaptation")
+
 
 Alignments = list[np.ndarray | None]
 """For each of a speaker's utterances, a transition id for each frame, or None where the search failed."""
@@ -51,7 +66,7 @@ class Adapter:
 
     @functools.cached_property
     def unadapted_gmms(self) -> DiagonalGmms:
-        name = known(FIRST_MODELS, self.folder.system.adapts_by, "method of adaptation")
+        name = method_of(self.folder.system).first_model
         first = self._model if name == "final.mdl" else self.folder.read(name, MODEL)
         if first.gmms.dim != self.gmms.dim or identity(first.transitions) != identity(self.transitions):
             raise self.folder.damaged(f"{name} and final.mdl were not trained together")

@@ -6,14 +6,14 @@ one of Kaldi's or of pyasr 0.1, or one that has been changed since it was descri
 
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pyasr.feat.options import MfccOptions
 from pyasr.feat.sources import SOURCES
 from pyasr.io.arrays import MATRIX
 from pyasr.io.objects import read_object
 from pyasr.io.settings import from_options, read_options
-from pyasr.system.adaptation import FIRST_MODELS
+from pyasr.system.adaptation import METHODS
 from pyasr.system.description import Features, System
 from pyasr.system.features import PROJECTION, FeatureChain
 from pyasr.system.scorers import NETWORK
@@ -27,11 +27,11 @@ OPTION_FILES = ("cmvn_opts", "delta_opts", "splice_opts")
 def option_files(features: Features) -> dict[str, str]:
     """The content of each file of options that `features` call for."""
     cmvn, context = features.cmvn, features.context
-    files = {"cmvn_opts": _spelled(norm_vars=cmvn.norm_vars, **({} if cmvn.norm_means else {"norm_means": False}))}
+    files = {"cmvn_opts": f"--norm-vars={str(cmvn.norm_vars).lower()}" + " --norm-means=false" * (not cmvn.norm_means)}
     if isinstance(context, Splicing):
-        files["splice_opts"] = _spelled(**asdict(context))
+        files["splice_opts"] = " ".join(spelled(context))
     elif context != Deltas():
-        files["delta_opts"] = _spelled(**asdict(context))
+        files["delta_opts"] = " ".join(spelled(context))
     return files
 
 
@@ -52,7 +52,7 @@ def import_markers(path: Path, base: System) -> System:
     if (path / PROJECTION).exists():
         is_told = (path / "splice_opts").exists()
         features = replace(features, context=stored(Splicing, "splice_opts") if is_told else _splicing(path, features))
-    methods = [name for name, file in FIRST_MODELS.items() if name != "none" and (path / file).exists()]
+    methods = [name for name, one in METHODS.items() if name != "none" and (path / one.first_model).exists()]
     scorer = base.scorer
     if scorer.kind in ("gmm", "nnet"):  # Later kinds are always described.
         scorer = replace(scorer, kind="nnet" if (path / NETWORK).exists() else "gmm")
@@ -66,5 +66,9 @@ def _splicing(path: Path, features: Features) -> Splicing:
     return Splicing(frames // 2, frames // 2) if frames % 2 and spare_columns <= 1 else Splicing()
 
 
-def _spelled(**values: object) -> str:
-    return " ".join(f"--{name.replace('_', '-')}={str(value).lower()}" for name, value in values.items())
+def spelled(settings: Any) -> list[str]:
+    """A dataclass of settings as options, as Kaldi writes them."""
+    values = {
+        name: str(value).lower() if isinstance(value, bool) else value for name, value in asdict(settings).items()
+    }
+    return [f"--{name.replace('_', '-')}={value}" for name, value in values.items()]

@@ -19,7 +19,7 @@ from pyasr.io.streams import open_output
 from pyasr.io.symbols import EPSILON, Symbols, numbered, read_symbols, write_symbols
 from pyasr.lang.directory import base_phone
 from pyasr.model.acoustic import MODEL
-from pyasr.system.adaptation import FIRST_MODELS
+from pyasr.system.adaptation import METHODS
 from pyasr.system.description import Features, System
 from pyasr.system.features import PROJECTION, FeatureChain
 from pyasr.system.settings import Cmvn, Deltas, Pauses, Splicing
@@ -29,6 +29,7 @@ MAX_FILE_BYTES = 500_000_000
 _MAX_META_BYTES = 1_000_000
 _MAX_COMPRESSION = 100  # Models shrink to about half, and their lists of phones to a tenth.
 
+_UNADAPTED = METHODS["fmllr"].first_model
 _METAS = ("meta.json", "meta.yaml")
 # What is taken from an archive, and its name in a system's folder.
 _FILES = {name: name for name in ("final.mdl", "final.alimdl", "tree", "phones.txt")} | {"lda.mat": PROJECTION}
@@ -86,7 +87,7 @@ def import_mfa(source: Path, folder: Path) -> MfaModel:
         _check_kind(meta, features, files)
         is_adapted = features.get("uses_speaker_adaptation") or features.get("fmllr") or _is_version_1(meta)
         if is_adapted:  # Early models were trained with fMLLR, and have no other model for the first pass.
-            files.setdefault(FIRST_MODELS["fmllr"], files["final.mdl"])
+            files.setdefault(_UNADAPTED, files["final.mdl"])
         for name in files.keys() & _FILES.keys():
             if files[name].startswith((b"\x1f\x8b", b"\xfd7zXZ")):
                 raise InputError(f"its {name} is compressed a second time")
@@ -102,7 +103,7 @@ def _described(meta: Mapping[str, Any], features: Mapping[str, Any], folder: Pat
     chain = _chain(features, folder)
     if chain.dim != model.gmms.dim:
         raise InputError(f"its model reads {model.gmms.dim} dimensions, and the features it describes have {chain.dim}")
-    system = System(chain.description, "fmllr" if (folder / FIRST_MODELS["fmllr"]).exists() else "none", origin="mfa")
+    system = System(chain.description, "fmllr" if (folder / _UNADAPTED).exists() else "none", origin="mfa")
     pause, unknown = _text(meta, "optional_silence_phone", "sil"), _text(meta, "oov_phone", "spn")
     ids = model.transitions.topology.phones
     phones = _phones(meta, folder, [pause, unknown], len(ids))
@@ -110,7 +111,13 @@ def _described(meta: Mapping[str, Any], features: Mapping[str, Any], folder: Pat
         raise InputError(f"the phones that it lists are not the {len(ids)} of its model")
     write_symbols(folder / "phones.txt", phones)
     pauses = {ours: value for name, ours in _PAUSE_NAMES.items() if (value := _scalars(meta).get(name))}
-    return MfaModel(as_trained(system, folder), phones, pause, unknown, from_values(Pauses, pauses, "its meta file"))
+    return MfaModel(
+        as_trained(system, folder, model.transitions),
+        phones,
+        pause,
+        unknown,
+        from_values(Pauses, pauses, "its meta file"),
+    )
 
 
 def _chain(features: Mapping[str, Any], folder: Path) -> FeatureChain:

@@ -1,9 +1,9 @@
 """The description of an experiment folder, in its system.json."""
 
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pyasr.errors import InputError, note
 from pyasr.feat.sources import SOURCES
@@ -14,10 +14,10 @@ from pyasr.io.text import write_lines
 from pyasr.lang.pieces import JOINER
 from pyasr.lang.spelling.rules import read_spelling
 from pyasr.model.identity import identity
-from pyasr.model.transitions import TRANSITIONS
+from pyasr.model.transitions import TRANSITIONS, TransitionModel
 from pyasr.system.description import Features, System, from_json
 from pyasr.system.folder import SystemFolder, format_document, read_document
-from pyasr.system.markers import OPTION_FILES, import_markers, import_source, option_files
+from pyasr.system.markers import OPTION_FILES, import_markers, import_source, option_files, spelled
 from pyasr.system.settings import Deltas, Splicing
 from pyasr.tree.tree import TREE
 
@@ -64,11 +64,6 @@ def with_options(settings: T, text: str, place: str) -> T:
     return from_options(type(settings), spelled(settings) + split_options(text, place), place)
 
 
-def spelled(settings: Any) -> list[str]:
-    """A dataclass of settings as options."""
-    return [f"--{name}={value}" for name, value in asdict(settings).items()]
-
-
 def with_context(features: Features, kind: type[Deltas] | type[Splicing], text: str, place: str) -> Features:
     """`features` with deltas or with splicing. Settings that `text` does not give stay, if they are of that kind."""
     context = features.context if isinstance(features.context, kind) else kind()
@@ -84,9 +79,12 @@ def with_spelling(system: System, lang: Path) -> System:
     return replace(system, units=replace(system.units, kind=kind, spelling=spelling.to_json()))
 
 
-def as_trained(system: System, path: Path) -> System:
-    """`system` with what the tree and final.mdl in `path` tell: its identity, context width and topology."""
-    transitions, tree = read_object(path / "final.mdl", TRANSITIONS), read_object(path / "tree", TREE)
+def as_trained(system: System, path: Path, transitions: TransitionModel | None = None) -> System:
+    """`system` with what the tree and final.mdl in `path` tell: its identity, context width and topology.
+
+    `transitions` are those of final.mdl, if the caller has read them.
+    """
+    transitions, tree = transitions or read_object(path / "final.mdl", TRANSITIONS), read_object(path / "tree", TREE)
     topology = transitions.topology
     usual = max(topology.hmms, key=lambda hmm: sum(topology.hmm(phone) is hmm for phone in topology.phones))
     units = replace(system.units, context_width=tree.context_width, topology=f"{len(usual) - 1}-state")

@@ -62,7 +62,7 @@ def test_forward_viterbi_and_one_baum_welch_step_equal_hmmlearns(kind):
     states = occupancies(posteriors.mapped(pdf_of), size)
     assert log_likelihood == forward(graph, pdf_of, scores) == pytest.approx(peer.score(data), rel=1e-6)
     np.testing.assert_allclose(states, peer.predict_proba(data), atol=1e-4)
-    arcs, cost = Search(graph.start, graph.finals, graph.offsets, graph.arcs, pdf_of).run(scores, 1, np.inf, 99, 0, 0)
+    arcs, cost = Search(graph, pdf_of).run(scores, 1, np.inf, 99, 0, 0)
     assert -cost == pytest.approx(peer.decode(data)[0], rel=1e-6)
     assert np.array_equal(pdf_of[graph.arcs["ilabel"][arcs]], peer.predict(data))
 

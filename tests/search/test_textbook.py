@@ -40,7 +40,7 @@ def test_forward_backward_kernel_equals_the_textbook(seed):
 def test_viterbi_kernel_equals_the_textbook(seed):
     arrays, (graph, pdf_of, scores) = random_hmm(seed)
     states, log_probability = textbook.viterbi(*arrays)
-    arcs, cost = Search(graph.start, graph.finals, graph.offsets, graph.arcs, pdf_of).run(scores, 1, np.inf, 99, 0, 0)
+    arcs, cost = Search(graph, pdf_of).run(scores, 1, np.inf, 99, 0, 0)
     assert -cost == pytest.approx(log_probability, abs=1e-3)
     assert graph.arcs["target"][arcs].tolist() == states.tolist()
 

@@ -12,7 +12,7 @@ from pyasr.feat.sources import SOURCES
 from pyasr.io.streams import copy_file
 from pyasr.io.text import write_lines
 from pyasr.system import stage
-from pyasr.system.adaptation import FIRST_MODELS
+from pyasr.system.adaptation import METHODS
 from pyasr.system.description import Features, Scoring, System, to_json
 from pyasr.system.features import PROJECTION
 from pyasr.system.scorers import SCORERS
@@ -26,7 +26,7 @@ from pyasr.system.settings import Deltas, Splicing
 @option("--cmvn-opts", None, "Options of apply-cmvn.")
 @option("--delta-opts", None, "Add deltas, with these options of add-deltas or none.")
 @option("--splice-opts", None, "Splice with these options of splice-feats or none, and project by final.mat.")
-@option("--adapts-by", None, "How the system adapts to a speaker.", choices=list(FIRST_MODELS))
+@option("--adapts-by", None, "How the system adapts to a speaker.", choices=list(METHODS))
 @option("--scorer", None, "What scores the frames.", choices=list(SCORERS))
 @option("--subsampling", 1, "With --scorer: frames of features for each frame of scores.", minimum=1, maximum=100)
 @option("--trained", False, "Take the identity and the units from the tree and final.mdl in OUT-DIR.")
