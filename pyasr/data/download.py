@@ -1,15 +1,18 @@
 """Downloading and unpacking a corpus, so that its folder appears whole or not at all."""
 
 import contextlib
+import io
 import os
 import shutil
 import tempfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
-from typing import BinaryIO, cast
+from typing import IO, BinaryIO, cast
 
 from pyasr.errors import InputError
+
+_PLAIN_FILES = (".txt", ".arpa.gz")
 
 
 class Unavailable(InputError):
@@ -31,10 +34,7 @@ def staged_folder(target: Path) -> Iterator[Path]:
 
 
 def unpack_url(url: str, folder: Path, timeout: float) -> int:
-    """Stream a gzipped tar archive into `folder`, and count its files.
-
-    Only plain files are taken: no links, devices, owners or modes. A name that leads out of `folder` is an error.
-    """
+    """Stream a gzipped tar archive into `folder`, and count its files. A text or an ARPA model is saved as it is."""
     import gzip
     import http.client
     import tarfile
@@ -45,28 +45,53 @@ def unpack_url(url: str, folder: Path, timeout: float) -> int:
 
     failures = (urllib.error.URLError, http.client.HTTPException, ConnectionError, TimeoutError, ValueError)
     damage = (tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError)
-    count = 0
+    name = url.rpartition("/")[2]
+    is_archive = not name.endswith(_PLAIN_FILES)
     try:
         with (
             urllib.request.urlopen(url, timeout=timeout) as response,
             tqdm.wrapattr(response, "read", getattr(response, "length", None), disable=None, leave=False) as watched,
-            gzip.open(cast(BinaryIO, watched)) as stream,
         ):
-            with tarfile.open(fileobj=stream, mode="r|") as archive:
-                for member in archive:
-                    name = PurePosixPath(member.name)
-                    if name.is_absolute() or ".." in name.parts:
-                        raise tarfile.TarError(f"it holds {member.name!r}, which lies outside its folder")
-                    if member.isfile() and (content := archive.extractfile(member)):
-                        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                        with open(folder / name, "wb") as file:
-                            shutil.copyfileobj(content, file)
-                        count += 1
-            # Gzip checks its length and CRC only at the very end, which tar never reads.
-            while stream.read(1 << 16):
-                pass
+            if is_archive:
+                return _unpack(cast(BinaryIO, watched), folder)
+            _save(cast(BinaryIO, watched), folder / name)
+            if getattr(response, "length", None):
+                raise ConnectionError("it was cut off")
+            if name.endswith(".gz"):
+                with gzip.open(folder / name) as saved:
+                    _read_to_end(saved)
+            return 1
     except damage as error:
-        raise Unavailable(f"{url} is not a sound .tar.gz archive: {error}") from None
+        raise Unavailable(f"{url} is not a sound {'.tar.gz archive' if is_archive else '.gz file'}: {error}") from None
     except failures as error:
         raise Unavailable(f"cannot download {url}: {getattr(error, 'reason', error)}") from None
+
+
+def _unpack(source: BinaryIO, folder: Path) -> int:
+    """Only plain files are taken: no links, devices, owners or modes. A name that leads out of `folder` is an error."""
+    import gzip
+    import tarfile
+
+    count = 0
+    with gzip.open(source) as stream, tarfile.open(fileobj=stream, mode="r|") as archive:
+        for member in archive:
+            name = PurePosixPath(member.name)
+            if name.is_absolute() or ".." in name.parts:
+                raise tarfile.TarError(f"it holds {member.name!r}, which lies outside its folder")
+            if member.isfile() and (content := archive.extractfile(member)):
+                _save(content, folder / name)
+                count += 1
+        _read_to_end(stream)
     return count
+
+
+def _save(content: IO[bytes], path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with open(path, "wb") as file:
+        shutil.copyfileobj(content, file)
+
+
+def _read_to_end(stream: io.BufferedIOBase) -> None:
+    """Gzip checks its length and CRC only at the very end, which tar never reads."""
+    while stream.read(1 << 16):
+        pass

@@ -9,7 +9,7 @@ import pytest
 from pyasr.data.corpora import an4, digits, librispeech, prompts, synthetic
 from pyasr.data.corpus import write_corpus
 from pyasr.data.synthesis import RATE
-from pyasr.errors import InputError
+from pyasr.errors import InputError, InputWarning
 from pyasr.io.text import read_keyed, read_lines
 from tests.data.helpers import RECIPES, assert_kaldi_form, lines, record, write
 from tests.support import run
@@ -109,11 +109,17 @@ def test_librispeech_from_upstreams_folders(tmp_path):
     for subset, reader in (("train-clean-100", 1), ("train-other-500", 2), ("dev-clean", 3), ("dev-clean", 4)):
         record(root / subset / f"{reader}/9/{reader}-9-0000.flac", 0.1, 16000)
         write(root / subset / f"{reader}/9/{reader}-9.trans.txt", f"{reader}-9-0000 {subset[:3].upper()} WORDS\n")
-    corpus = librispeech.prepare(root.parent, {}, None, None)
+    with pytest.warns(InputWarning, match="only the training transcripts"):
+        corpus = librispeech.prepare(root.parent, {}, None, None)
     speakers = {name: list(data.speakers) for name, data in corpus.sets.items()}
     assert speakers == {"train": ["1", "2"], "test": ["3"], "dev": ["4"]}
     assert corpus.local["lm_text.txt"] == ["TRA WORDS"] * 2
     assert "WORDS W ER D Z" in corpus.local["lexicon.txt"]
+
+    write(root.parent / "lm/librispeech-lexicon.txt", "A  AH0\nA  AH1\nA  EY1\nA''S\tEY1 Z\n")
+    trigram = write(root.parent / "lm/3-gram.pruned.3e-7.arpa.gz", "a model")
+    local = librispeech.prepare(root.parent, {}, None, None).local
+    assert (local["lexicon.txt"], local["lm.arpa"]) == (["A AH", "A EY", "A''S EY Z"], trigram)
 
     write(root / "lm/lexicon.txt", "A AH\n")
     (root / "lm/text.txt.xz").write_bytes(lzma.compress(b"A BOOK"))

@@ -1,6 +1,7 @@
 """The recipes' fetch scripts, against a server on loopback and a stand-in for apt-get."""
 
 import functools
+import gzip
 import http.server
 import io
 import os
@@ -68,8 +69,16 @@ def test_librispeech_is_fetched_whole_or_not_at_all(serve, tmp_path):
     assert run(*command, check=False, env=environment).returncode == 69
     assert not (tmp_path / "c").exists()
     serve({"LibriSpeech/train-clean-5/a": b""}, name="train-clean-5.tar.gz")
-    run(*command, env=environment)
+    assert "there is no language model" in run(*command, env=environment).stderr
     assert sorted(os.listdir(tmp_path / "c/LibriSpeech")) == ["dev-clean-2", "train-clean-5"]
+
+    (tmp_path / "site/11").mkdir()
+    files = {"3-gram.pruned.3e-7.arpa.gz": gzip.compress(b"a model"), "librispeech-lexicon.txt": b"A  AH0\n"}
+    for cut in (4, 0):
+        for name, content in files.items():
+            (tmp_path / "site/11" / name).write_bytes(content[: len(content) - cut])
+        run(*command, env=environment | {"PYASR_LIBRISPEECH_URL": f"{site}/31"})
+        assert {path.name: path.read_bytes() for path in tmp_path.glob("c/lm/*")} == ({} if cut else files)
 
 
 @pytest.mark.parametrize(

@@ -12,11 +12,12 @@ from pyasr.data.durations import measured_seconds, with_durations
 from pyasr.data.english import SPELLING, pronunciations
 from pyasr.data.folders import is_audio
 from pyasr.data.planning import choose_sizes, hold_out
-from pyasr.errors import InputError
+from pyasr.errors import InputError, note
 from pyasr.io.streams import open_output
-from pyasr.io.text import read_keyed
+from pyasr.io.text import read_keyed, read_lines
 
 _TRANSCRIPTS = "*/*/*.trans.txt"
+_OPENSLR_LEXICON, _OPENSLR_TRIGRAM = "librispeech-lexicon.txt", "3-gram.pruned.3e-7.arpa.gz"
 _PHONES = 39
 # Up to here, the sizes in the recipe's configuration suit the data.
 _SMALL_HOURS = 10
@@ -33,12 +34,14 @@ def prepare(corpus: Path, chosen: Mapping[str, Sequence[str]], lexicon: Path | N
     sets = hold_out(sets)
 
     def supplied(name: str) -> Path | None:
-        return path if (path := root / "lm" / name).is_file() else None
+        return next((path for folder in (root, corpus) if (path := folder / "lm" / name).is_file()), None)
 
-    local: dict[str, Content] = {**SPELLING, "lexicon.txt": lexicon or supplied("lexicon.txt") or _cmudict_lexicon()}
-    if arpa := lm or supplied("trigram.arpa.gz"):
+    own_lexicon = lexicon or supplied("lexicon.txt")
+    local: dict[str, Content] = {**SPELLING, "lexicon.txt": own_lexicon or _unstressed(supplied(_OPENSLR_LEXICON))}
+    if arpa := lm or supplied("trigram.arpa.gz") or supplied(_OPENSLR_TRIGRAM):
         local["lm.arpa"] = arpa
     else:
+        note(f"{corpus} has no lm/{_OPENSLR_TRIGRAM}, so the language model will know only the training transcripts")
         local["lm_text.txt"] = sentences(sets["train"])
     if books := supplied("text.txt.xz"):
         local["rescore_text.txt"] = functools.partial(_write_rescore_text, books, sentences(sets["train"]))
@@ -76,8 +79,14 @@ def _read_subsets(root: Path, subsets: Sequence[str]) -> DataDir:
     return with_durations(data, measured_seconds(data))
 
 
-def _cmudict_lexicon() -> list[str]:
-    return [f"{word.upper()} {phones}" for word, phones in pronunciations() if re.fullmatch(r"[a-z']+", word)]
+def _unstressed(lexicon: Path | None) -> list[str]:
+    """The lines of OpenSLR's lexicon, or else of the CMU dictionary, without the digits that mark stress."""
+    if not lexicon:
+        return [f"{word.upper()} {phones}" for word, phones in pronunciations() if re.fullmatch(r"[a-z']+", word)]
+    entries = (line.split() for _, line in read_lines(lexicon))
+    return list(
+        dict.fromkeys(" ".join([word, *(phone.rstrip("012") for phone in phones)]) for word, *phones in entries)
+    )
 
 
 def _write_rescore_text(books: Path, transcripts: list[str], target: Path) -> None:
