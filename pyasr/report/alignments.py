@@ -8,9 +8,9 @@ from pathlib import Path
 
 from pyasr.errors import InputError
 from pyasr.io.text import read_lines
+from pyasr.report.document import document, figure_cards
 from pyasr.report.labels import shortened
 from pyasr.report.markup import Markup, table, tag
-from pyasr.report.page import document, figure_cards
 
 CONFIDENCES, MISFITS, UNKNOWN_WORDS = "confidences.tsv", "misfits.tsv", "unknown_words.tsv"
 _MOST_ROWS, _LONGEST_TEXT = 50, 200

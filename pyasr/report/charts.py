@@ -10,6 +10,8 @@ from pyasr.report.spectrogram import loudness, png_bytes
 from pyasr.report.speech import Span, Tiers, within
 
 _STRIP_WIDTH, _STRIP_LEFT, _IMAGE_HEIGHT, _TIER_HEIGHT = 1000, 52, 150, 24
+_LEAST_SCALE = 170.0  # Units of width for each second, so that a short word has room for its label.
+_LEAST_ZOOM = 0.9
 
 
 def stacked_bar(parts: dict[str, float], longest: float, unit: str) -> Markup:
@@ -55,11 +57,12 @@ def line_chart(title: str, curve: dict[int, float], style: str) -> Markup:
 
 
 def speech_strip(audio: Audio, tiers: Tiers) -> Markup:
-    """A spectrogram under the boxes of its words and phones."""
+    """A spectrogram under the boxes of its words and phones. A long one scrolls sideways."""
     left, top = _STRIP_LEFT, len(tiers) * _TIER_HEIGHT + 2
-    bottom, scale = top + _IMAGE_HEIGHT, (_STRIP_WIDTH - left - 10) / audio.duration
+    bottom, scale = top + _IMAGE_HEIGHT, max((_STRIP_WIDTH - left - 10) / audio.duration, _LEAST_SCALE)
+    width = round(left + scale * audio.duration + 10)
     frame = {"x": left, "y": top, "width": scale * audio.duration, "height": _IMAGE_HEIGHT}
-    picture = data_uri("image/png", png_bytes(loudness(audio)))
+    picture = data_uri("image/png", png_bytes(loudness(audio)[:, :: 1 if width == _STRIP_WIDTH else 2]))
     parts = [tag("image", href=picture, preserveAspectRatio="none", **frame), tag("rect.frame", **frame)]
     for row, (name, spans) in enumerate(tiers.items()):
         parts.append(tag("text.end", name, x=left - 6, y=(row + 0.62) * _TIER_HEIGHT))
@@ -72,16 +75,19 @@ def speech_strip(audio: Audio, tiers: Tiers) -> Markup:
     for kilohertz in _ticks(0, highest, 4)[:-1]:
         level = bottom - _IMAGE_HEIGHT * kilohertz / highest
         parts.append(tag("text.end", f"{kilohertz:g} kHz", x=left - 6, y=level + 3))
-    for second in _ticks(0, audio.duration, 10)[:-1]:
+    for second in _ticks(0, audio.duration, width // 100)[:-1]:
         parts.append(tag("text.middle", f"{second:g} s", x=left + scale * second, y=bottom + 15))
-    size = f"0 0 {_STRIP_WIDTH} {bottom + 20}"
-    return tag("div.scroll", tag("svg.strip", *parts, viewBox=size, role="img", aria_label="aligned spectrogram"))
+    parts.append(tag("line.cursor", x1=left, x2=left, y1=0, y2=bottom))
+    size = {"viewBox": f"0 0 {width} {bottom + 20}", "style": f"min-width: {_LEAST_ZOOM * width:.0f}px"}
+    strip = tag("svg.strip", *parts, **size, data_left=left, data_scale=scale, role="img", aria_label="spectrogram")
+    return tag("div.scroll", strip)
 
 
 def _box(tier: str, span: Span, left: float, width: float, top: float) -> Iterator[Markup]:
     """The label shrinks to fit, and where that would make it unreadable only the tooltip has it."""
     hint = tag("title", f"{span.label}: {span.start:.2f} to {span.end:.2f} s")
-    yield tag(f"rect.{tier}", hint, x=left, y=top + 0.5, width=width, height=_TIER_HEIGHT - 2)
+    place = {"x": left, "y": top + 0.5, "width": width, "height": _TIER_HEIGHT - 2}
+    yield tag(f"rect.{tier}.{span.kind}".rstrip("."), hint, **place, data_start=span.start, data_end=span.end)
     label = shortened(span.label, 30)
     size = min(13.0, width / (0.68 * len(label)))
     if size >= 5:

@@ -1,32 +1,33 @@
-"""report.html: a run in pictures, as one file that needs no network and runs no script."""
+"""report.html: a run in pictures, as one file."""
 
+import contextlib
 import functools
 import itertools
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from importlib import resources
 
 from pyasr.errors import InputError, InputWarning
 from pyasr.io.arrays import INT_VECTOR
-from pyasr.io.audio import Audio, resample, wav_bytes
+from pyasr.io.audio import Audio
 from pyasr.io.tables import read_table
 from pyasr.report.charts import legend, line_chart, speech_strip, stacked_bar
+from pyasr.report.document import aside, document, figure_cards
 from pyasr.report.labels import shortened
-from pyasr.report.markup import Markup, data_uri, table, tag
+from pyasr.report.listening import error_kind, error_tiers, excerpt, heard_spans, player
+from pyasr.report.markup import Markup, table, tag
 from pyasr.report.run import Decode, Run, iteration_curves, seconds_by_stage, unaligned
-from pyasr.report.speech import AlignmentFolder, SpeechFolder
+from pyasr.report.speech import AlignmentFolder, Span, SpeechFolder
 from pyasr.scoring.analysis import confusions, errors_by_speaker
 from pyasr.scoring.transcripts import read_transcripts
 from pyasr.scoring.wer import Alignment, Errors, align, count_errors
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; media-src data:"
 _ERROR_KINDS = ("substitutions", "deletions", "insertions")
 _MOST_ROWS, _MOST_CONFUSIONS, _MOST_WORST, _MOST_WORDS = 30, 10, 8, 200
 _EXAMPLES, _CANDIDATES, _EXAMPLE_SECONDS = 3, 300, 5.0
-_HIGHEST_RATE = 16000
-_WORST_SECONDS = 60
-"""Of audio for the worst utterances together, which is 2.6 MB of the page at the highest rate."""
+_WORST_SECONDS = 30.0
+_CLICKING = " Click a box to hear it, or the spectrogram to listen from there."
 
 
 def report_page(run: Run, title: str, decode: Decode, with_audio: bool = True, allow_pipes: bool = True) -> str:
@@ -45,33 +46,6 @@ def report_page(run: Run, title: str, decode: Decode, with_audio: bool = True, a
             "Failed to align": _attempt(report.failures),
         }
     return document(title, report.headline(), sections)
-
-
-def document(title: str, headline: list[Markup], sections: dict[str, list[Markup]]) -> str:
-    """A page with a link to each of its sections, by their headings."""
-    head = tag(
-        "head",
-        tag("meta", charset="utf-8"),
-        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("title", f"{title}: pyasr report"),
-        tag("style", Markup(resources.files(__package__).joinpath("style.css").read_text("utf-8"))),
-    )
-    anchors = {name: name.lower().replace(" ", "-") for name in sections}
-    body = tag(
-        "body",
-        tag("header", tag("p.brand", "pyasr report"), tag("h1", title), *headline),
-        tag("nav", *(tag("a", name, href=f"#{anchor}") for name, anchor in anchors.items())),
-        *(tag("section", tag("h2", name), *parts, id=anchors[name]) for name, parts in sections.items()),
-    )
-    return "<!doctype html>\n" + tag("html", head, body, lang="en")
-
-
-def figure_cards(figures: dict[str, str]) -> Markup:
-    """`figures` are keyed by what they mean."""
-    return tag(
-        "div.figures", *(tag("div", tag("b", figure), tag("span", meaning)) for meaning, figure in figures.items())
-    )
 
 
 @dataclass(frozen=True)
@@ -108,14 +82,14 @@ class _Report:
     def times(self) -> list[Markup]:
         seconds = seconds_by_stage(self.run)
         if not seconds:
-            return [_aside("No times were recorded.")]
+            return [aside("No times were recorded.")]
         longest = max(sum(kinds.values()) for kinds in seconds.values())
         rows = (
             (name, _duration(sum(kinds.values())), stacked_bar(dict(kinds), longest, " s"))
             for name, kinds in seconds.items()
         )
         return [
-            _aside("Wall time, to the second. A step that was stopped and resumed counts only its last part."),
+            aside("Wall time, to the second. A step that was stopped and resumed counts only its last part."),
             table({"stage": "name", "time": "number", "": "bars"}, rows),
             legend(dict.fromkeys(kind for kinds in seconds.values() for kind in kinds)),
         ]
@@ -127,9 +101,9 @@ class _Report:
             if charts := [line_chart(name, curve, "size" if name == "Gaussians" else "fit") for name, curve in curves]:
                 cards.append(tag("div.card.stage", tag("h3", stage.name), *charts))
         if not cards:
-            return [_aside("No stage logged a likelihood by iteration.")]
+            return [aside("No stage logged a likelihood by iteration.")]
         caution = "By iteration. Stages that use different features cannot be compared by their likelihoods."
-        return [_aside(caution), *cards]
+        return [aside(caution), *cards]
 
     def speakers(self) -> list[Markup]:
         scored = self._scored
@@ -138,72 +112,85 @@ class _Report:
         )
         worst = sorted(speakers.items(), key=lambda speaker: -speaker[1].rate)[:_MOST_ROWS]
         extent = "the worst first" if len(worst) == len(speakers) else f"the worst {len(worst)} of {len(speakers):,}"
-        return [_aside(f"Errors of {self.decode.label} by speaker, {extent}."), *_error_table("speaker", dict(worst))]
+        return [aside(f"Errors of {self.decode.label} by speaker, {extent}."), *_error_table("speaker", dict(worst))]
 
     def confusions(self) -> list[Markup]:
         by_kind: dict[str, list[tuple[Markup, int]]] = {kind: [] for kind in _ERROR_KINDS}
         for said, heard, count in confusions(self._scored.alignments.values()):
             words = [tag("bdi", word) for word in (said, heard) if word is not None]
             cell = tag("span", words[0], tag("span.arrow", " → "), words[1]) if len(words) > 1 else words[0]
-            by_kind[_error_kind(said, heard)].append((cell, count))
+            by_kind[error_kind(said, heard)].append((cell, count))
         cards = [
             tag("div.card", table({kind: "words", "times": "number"}, rows[:_MOST_CONFUSIONS]))
             for kind, rows in by_kind.items()
             if rows
         ]
         if not cards:
-            return [_aside(f"{self.decode.label} has no errors.")]
-        return [_aside(f"The commonest errors of {self.decode.label}: said → heard."), tag("div.cards", *cards)]
+            return [aside(f"{self.decode.label} has no errors.")]
+        return [aside(f"The commonest errors of {self.decode.label}: said → heard."), tag("div.cards", *cards)]
 
     def worst(self) -> list[Markup]:
-        scored, parts, seconds = self._scored, [], 0.0
-        wrong = [key for key, errors in scored.errors.items() if errors.total]
-        for key in sorted(wrong, key=lambda key: (-scored.errors[key].total, -scored.errors[key].rate))[:_MOST_WORST]:
-            errors, player = scored.errors[key], []
-            if self.with_audio and seconds < _WORST_SECONDS:
-                try:
-                    audio = scored.speech.audio(key)
-                except InputError as error:
-                    player = [_aside(f"No audio: {error}")]
-                else:
-                    seconds += audio.duration
-                    player = [_player(audio)] if seconds <= _WORST_SECONDS else []
-            heading = _heading(key, f"{_count(errors.total, 'error')} in {_count(errors.length, 'word')}", *player)
-            parts.append(tag("div.card", heading, _aligned_words(scored.alignments[key])))
-        if not parts:
-            return [_aside(f"{self.decode.label} has no errors.")]
-        meaning = f"Those of {self.decode.label} with the most errors: what was said (REF) over what was heard (HYP)."
-        return [_aside(meaning), *parts, legend(_ERROR_KINDS)]
+        errors = self._scored.errors
+        wrong = [key for key, own in errors.items() if own.total]
+        keys = sorted(wrong, key=lambda key: (-errors[key].total, -errors[key].rate))[:_MOST_WORST]
+        if not keys:
+            return [aside(f"{self.decode.label} has no errors.")]
+        heard: dict[str, list[Span]] = {}
+        with contextlib.suppress(InputError):  # Templates make no lattices, and a user may have removed them.
+            heard.update(heard_spans(self.run.work / self.decode.folder, keys))
+        meaning = f"Those of {self.decode.label} with the most errors: what was said over what was heard."
+        if heard:
+            meaning += " The times are those of the words that were heard." + _CLICKING * self.with_audio
+        with ThreadPoolExecutor() as pool:  # Most of the time goes to coding the sound.
+            return [aside(meaning), legend(_ERROR_KINDS), *pool.map(self._worst_card, keys, map(heard.get, keys))]
+
+    def _worst_card(self, key: str, heard: list[Span] | None) -> Markup:
+        errors, alignment = self._scored.errors[key], self._scored.alignments[key]
+        detail, words = f"{_count(errors.total, 'error')} in {_count(errors.length, 'word')}", _aligned_words(alignment)
+        try:
+            whole = self._scored.speech.audio(key)
+        except InputError as error:
+            return tag("div.card", _heading(key, detail, aside(f"No audio: {error}")), words)
+        audio, strip = excerpt(whole, _WORST_SECONDS), []
+        with contextlib.suppress(InputError):
+            if heard is not None and audio.duration:
+                strip = [speech_strip(audio, error_tiers(alignment, heard, whole.duration))]
+        return tag("div.card", self._sounding(key, f"{detail}; ", audio, whole), *strip, words)
+
+    def _sounding(self, key: str, detail: str, audio: Audio, whole: Audio) -> Markup:
+        """The heading of a card that shows `audio`, the start of `whole`."""
+        extent = f"the first {audio.duration:.0f} of " * (whole.duration > audio.duration + 0.01)
+        return _heading(
+            key, f"{detail}{extent}{whole.duration:.1f}\xa0s", *([player(audio)] if self.with_audio else [])
+        )
 
     def alignments(self) -> list[Markup]:
         stage = next((stage for stage in reversed(self.run.stages) if any(stage.glob("ali.*.gz"))), None)
         if stage is None:
-            return [_aside("No stage left alignments.")]
+            return [aside("No stage left alignments.")]
         speech, folder = self._training_set, AlignmentFolder(stage, self.run.lang_of(stage))
         frames = 0.7 * _EXAMPLE_SECONDS * 1000 / speech.options.frame_shift
         candidates = itertools.islice(read_table(folder.archives[0], INT_VECTOR), _CANDIDATES)
         ranked = sorted(candidates, key=lambda entry: abs(len(entry[1]) - frames))
         one_each = {speech.data.speaker_of.get(key): key for key, _ in reversed(ranked)}.values()
-        parts = [_aside(f"Training utterances, as {stage.name} aligned them.")]
+        parts = [aside(f"Training utterances, as {stage.name} aligned them." + _CLICKING * self.with_audio)]
         for key, alignment in sorted(ranked, key=lambda entry: entry[0] not in one_each)[:_EXAMPLES]:
             whole, tiers = speech.audio(key), folder.tiers(alignment, speech.words(key), speech.options)
-            audio = _playable(Audio(whole.samples[: int(_EXAMPLE_SECONDS * whole.rate)], whole.rate))
-            extent = f"the first {_EXAMPLE_SECONDS:g} of " * (whole.duration > _EXAMPLE_SECONDS)
-            heading = _heading(key, f"{extent}{whole.duration:.1f} s", *([_player(audio)] if self.with_audio else []))
-            parts.append(tag("div.card", heading, speech_strip(audio, tiers)))
+            audio = excerpt(whole, _EXAMPLE_SECONDS)
+            parts.append(tag("div.card", self._sounding(key, "", audio, whole), speech_strip(audio, tiers)))
         return parts
 
     def failures(self) -> list[Markup]:
         failures = unaligned(self.run)
         if not failures:
-            return [_aside("None: no stage ended with a training utterance that it could not align.")]
+            return [aside("None: no stage ended with a training utterance that it could not align.")]
         rows = [
             (key, ", ".join(reasons), reasons.get("features") or [*reasons.values()][-1], self._transcript(key))
             for key, reasons in sorted(failures.items())[:_MOST_ROWS]
         ]
         extent = f" These are the first {len(rows)} of {len(failures):,}." * (len(rows) < len(failures))
         return [
-            _aside(f"Check that their transcripts match their audio, and cut very long ones into parts.{extent}"),
+            aside(f"Check that their transcripts match their audio, and cut very long ones into parts.{extent}"),
             table({"utterance": "name", "in": "words", "why": "words", "transcript": "words"}, rows),
         ]
 
@@ -242,38 +229,22 @@ def _error_table(heading: str, rows: dict[str, Errors]) -> list[Markup]:
         (name, tag("b", _percent(errors)), stacked_bar(parts, longest, "%"), f"{errors.total:,}", f"{errors.length:,}")
         for (name, errors), parts in zip(rows.items(), shares, strict=True)
     )
-    columns = {heading: "name", "WER": "number", "": "bars", "errors": "number", "words": "number"}
+    columns = {heading: "name", "WER": "number", "": "bars.optional", "errors": "number", "words": "number"}
     return [table(columns, cells), legend(_ERROR_KINDS)]
 
 
 def _aligned_words(alignment: Alignment[str]) -> Markup:
-    pairs = [tag("span.pair.rubric", tag("span", "REF"), tag("span", "HYP"))]
+    pairs = [tag("span.pair.rubric", tag("span", "said"), tag("span", "heard"))]
     for said, heard in alignment[:_MOST_WORDS]:
-        style = "" if said == heard else "." + _error_kind(said, heard)
+        style = f".{error_kind(said, heard)}".rstrip(".")
         pairs.append(tag(f"span.pair{style}", tag("bdi", said or "\N{EN DASH}"), tag("bdi", heard or "\N{EN DASH}")))
     if len(alignment) > _MOST_WORDS:
         pairs.append(tag("span.pair.rubric", f"and {len(alignment) - _MOST_WORDS:,} more"))
     return tag("div.pairs", *pairs)
 
 
-def _error_kind(said: str | None, heard: str | None) -> str:
-    return "insertions" if said is None else "deletions" if heard is None else "substitutions"
-
-
 def _heading(key: str, detail: str, *more: Markup) -> Markup:
     return tag("div.heading", tag("h3", key), tag("span.aside", detail), *more)
-
-
-def _playable(audio: Audio) -> Audio:
-    return resample(audio, min(audio.rate, _HIGHEST_RATE))
-
-
-def _player(audio: Audio) -> Markup:
-    return tag("audio", controls="", src=data_uri("audio/wav", wav_bytes(_playable(audio))))
-
-
-def _aside(text: str) -> Markup:
-    return tag("p.aside", text)
 
 
 def _percent(errors: Errors) -> str:

@@ -92,13 +92,13 @@ def read_run(work: Path) -> Run:
 
 def seconds_by_stage(run: Run) -> dict[str, dict[str, int]]:
     """The wall seconds of each stage, by the kind of work: `preparing`, `training`, `graph` or `decoding`."""
-    seconds: dict[str, dict[str, int]] = {name: {} for name in ("data", "features", "lang")}
+    seconds: dict[str, dict[str, int]] = {name: {} for name in ("data", "features", "lang", "lm")}
     for task in run.tasks:
         top, name, part = (*task.parts, "", "", "")[:3]
         if top == "exp":
             kind = "training" if not part else "graph" if part.startswith("graph") else "decoding"
         else:
-            name, kind = top if top != "data" or name == "local" else "lang", "preparing"
+            name, kind = "lang" if name.startswith("lang") else "lm" if name.startswith("lm") else top, "preparing"
         with contextlib.suppress(ValueError):
             spent = int(_text(run.work / task / ".seconds"))
             kinds = seconds.setdefault(name, {})

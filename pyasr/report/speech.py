@@ -1,7 +1,7 @@
 """An utterance's audio, and the words and phones that lie over it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -29,11 +29,12 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Span:
-    """A word or a phone, from `start` to `end` in seconds."""
+    """A word or a phone, from `start` to `end` in seconds. `kind` is that of its error, if it is one."""
 
     label: str
     start: float
     end: float
+    kind: str = ""
 
 
 Tiers = dict[str, list[Span]]
@@ -42,7 +43,7 @@ Tiers = dict[str, list[Span]]
 
 def within(spans: list[Span], start: float, end: float) -> list[Span]:
     """The parts of `spans` that lie between two times."""
-    clipped = (Span(span.label, max(span.start, start), min(span.end, end)) for span in spans)
+    clipped = (replace(span, start=max(span.start, start), end=min(span.end, end)) for span in spans)
     return [span for span in clipped if span.start < span.end]
 
 
@@ -107,9 +108,8 @@ class AlignmentFolder:
         shift, offset = options.window_shift / options.rate, frame_offset(options)
 
         def spans(labels: list[str], frames: np.ndarray) -> list[Span]:
-            return [
-                Span(label, *times) for label, times in zip(labels, (offset + shift * frames).tolist(), strict=True)
-            ]
+            times = (offset + shift * frames).tolist()
+            return [Span(label, start, end) for label, (start, end) in zip(labels, times, strict=True)]
 
         segments = phone_segments(self._transitions, alignment)
         ids = np.array([self._words.ids.get(word, self._unknown) for word in words], int)

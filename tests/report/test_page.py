@@ -4,13 +4,15 @@ import base64
 import io
 import re
 import shutil
-import wave
 from html.parser import HTMLParser
 
 import pytest
+import soundfile
 
+from pyasr.report.listening import error_tiers
 from pyasr.report.page import report_page
 from pyasr.report.run import read_run, seconds_by_stage
+from pyasr.report.speech import Span
 from tests.support import refusal, run, transcripts
 
 HOSTILE = "</title></svg><script>alert(1)</script>\"'&amp;"
@@ -74,9 +76,8 @@ def test_a_recipe_leaves_a_report_of_its_results_that_needs_no_other_file(traine
         assert rates[rates.index(line.split()[-1]) + 1] == line.split()[1] + "%"
     links = [value for _, attributes in page.elements for name, value in attributes.items() if name in ("src", "href")]
     assert all(link.startswith(("#", "data:")) for link in links)
-    assert sum(link.startswith("data:image/png") for link in links) == 3
-    assert all(wave.open(io.BytesIO(sound)).getnframes() > 1000 for sound in page.sounds())  # noqa: SIM115
-    assert len(page.sounds()) >= 3
+    assert sum(link.startswith("data:image/png") for link in links) == len(page.sounds()) > 3
+    assert all(len(soundfile.read(io.BytesIO(sound))[0]) > 1000 for sound in page.sounds())
     gaussians = re.search(r"gaussians (\d+)", run("gmm-info", trained / "exp/tri/final.mdl").stdout)[1]
     assert any(text.endswith(f": {gaussians}") for text in page.sections["training"])
     spent = sum(
@@ -85,16 +86,32 @@ def test_a_recipe_leaves_a_report_of_its_results_that_needs_no_other_file(traine
     assert sum(sum(kinds.values()) for kinds in seconds_by_stage(read_run(trained)).values()) == spent
 
 
-def test_the_words_over_the_spectrograms_are_where_the_synthesiser_put_them(trained):
+@pytest.mark.parametrize(("section", "data"), [("alignments", "train"), ("worst-utterances", "test")])
+def test_the_words_over_the_spectrograms_are_where_the_synthesiser_put_them(trained, section, data):
     truth = [line.split() for line in (trained / "corpus/synthetic/words.ctm").read_text().splitlines()]
-    said, checked, key = transcripts(trained / "data/train/text"), 0, None
-    for text in page_of(trained).sections["alignments"]:
+    said, checked, key = transcripts(trained / "data" / data / "text"), 0, None
+    right = 0
+    for text in page_of(trained).sections[section]:
         key = text if text in said else key
         if (found := re.fullmatch(r"(\S+): (\S+) to (\S+) s", text)) and found[1] in said[key]:
             middle, own = (float(found[2]) + float(found[3])) / 2, [row for row in truth if row[0] == key]
-            assert [row[4] for row in own if 0 < middle - float(row[2]) < float(row[3])] == [found[1]]
             checked += 1
+            right += [row[4] for row in own if 0 < middle - float(row[2]) < float(row[3])] == [found[1]]
     assert checked > 5
+    assert right >= checked * (1 if data == "train" else 0.8)  # A word of the sentence may be heard in a wrong place.
+
+
+def test_words_that_were_said_share_the_time_of_their_errors():
+    alignment = [("gone", None), ("a", "a"), (None, "grand"), ("grandam", "them"), ("b", "b"), ("x", None), ("c", "c")]
+    times = [("a", 1, 2), ("grand", 2, 3), ("them", 3, 4), ("b", 4, 5), ("c", 5, 6)]
+    tiers = error_tiers(alignment, [Span(*word) for word in times], 7)
+    assert [span.kind for span in tiers["heard"]] == ["", "insertions", "substitutions", "", ""]
+    assert [(span.label, span.start, span.end) for span in tiers["said"] if span.kind] == [
+        ("gone", 0, 1),
+        ("grandam", 2, 4),
+        ("x", pytest.approx(4.94), pytest.approx(5.06)),
+    ]
+    assert error_tiers([("a", None), ("bbb", None)], [], 4)["said"][1] == Span("bbb", 1, 4, "deletions")
 
 
 def test_a_bare_stage_is_reported_and_users_text_stays_text(bare):
