@@ -137,8 +137,9 @@ def room_response(seconds: float, rate: int, rng: np.random.Generator) -> np.nda
 
 def reverberate(samples: np.ndarray, response: np.ndarray) -> np.ndarray:
     """The result has the length and the power of `samples`, and the response's peak causes no delay."""
-    size, delay = 1 << (len(samples) + len(response)).bit_length(), np.abs(response).argmax()
-    wet = np.fft.irfft(np.fft.rfft(samples, size) * np.fft.rfft(response, size))
+    from scipy.signal import fftconvolve
+
+    wet, delay = fftconvolve(samples, response), np.abs(response).argmax()
     return _with_power(wet[delay : delay + len(samples)], _power(samples))
 
 
