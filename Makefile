@@ -1,10 +1,10 @@
 VENV := .venv/bin
-SCRIPTS = .ci/run utils/launch $(shell find recipes steps utils benchmarks -name '*.sh')
+SCRIPTS = .ci/run .ci/wheel utils/launch $(shell find recipes steps utils benchmarks -name '*.sh')
 
 # Packages are installed without compiling them, so Python has to be free to do that as they are used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench docs test test-corpus lint format links
+.PHONY: bench docs test test-corpus lint format links wheel constraints
 
 test:
 	@utils/setup.sh test encoder
@@ -25,6 +25,24 @@ bench:
 	@utils/setup.sh test bench
 	$(VENV)/python benchmarks/speed.py
 	$(VENV)/python benchmarks/alignment.py
+
+# The wheel is built from the source archive, which shows that the archive is whole. Both end up in dist/.
+wheel:
+	@utils/setup.sh wheel
+	rm -rf build/wheel
+	$(VENV)/python -m build --outdir build/wheel
+ifeq ($(shell uname),Linux)
+	PATH="$$PWD/$(VENV):$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
+else
+	mkdir -p dist && cp build/wheel/*.whl dist
+endif
+	cp build/wheel/*.tar.gz dist
+
+# Pins what is installed, for CI. To move to newer versions, remove .venv first.
+constraints:
+	@utils/setup.sh test encoder lint wheel
+	{ echo '# The versions that CI installs, for Python 3.11 on Linux. `make constraints` writes this file.'; \
+	  $(VENV)/python -m pip freeze --all --exclude pip | sed 's/+cpu$$//'; } >constraints.txt
 
 docs:
 	@utils/setup.sh

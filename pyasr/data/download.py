@@ -37,19 +37,23 @@ def unpack_url(url: str, folder: Path, timeout: float) -> int:
     """Stream a gzipped tar archive into `folder`, and count its files. A text or an ARPA model is saved as it is."""
     import gzip
     import http.client
+    import ssl
     import tarfile
     import urllib.error
     import urllib.request
 
+    import certifi
     from tqdm import tqdm
 
     failures = (urllib.error.URLError, http.client.HTTPException, ConnectionError, TimeoutError, ValueError)
     damage = (tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError)
+    trust = ssl.create_default_context()
+    trust.load_verify_locations(certifi.where())  # Python's own installer for macOS brings no certificates.
     name = url.rpartition("/")[2]
     is_archive = not name.endswith(_PLAIN_FILES)
     try:
         with (
-            urllib.request.urlopen(url, timeout=timeout) as response,
+            urllib.request.urlopen(url, timeout=timeout, context=trust) as response,
             tqdm.wrapattr(response, "read", getattr(response, "length", None), disable=None, leave=False) as watched,
         ):
             if is_archive:
