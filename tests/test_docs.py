@@ -2,20 +2,59 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 
-from tests.support import ROOT
+from pyasr import wer
+from pyasr.io.text import read_keyed
+from tests.support import ROOT, run
+
+
+def follow(guide, folder):
+    """Run the commands of a guide's `sh` blocks, and return what they print."""
+    script = "\n".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / guide).read_text("utf-8"), re.DOTALL))
+    environment = os.environ | {"PATH": f"{ROOT / 'bin'}:{os.environ['PATH']}"}
+    return run("bash", "-euo", "pipefail", "-c", script, cwd=folder, env=environment).stdout
+
+
+def copy_speakers(trained, name, count, target):
+    for speaker in sorted((trained / "corpus/synthetic" / name).iterdir())[:count]:
+        shutil.copytree(speaker, target / speaker.name)
 
 
 def test_the_tutorial_builds_a_working_recogniser(tmp_path):
-    script = "\n".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL))
-    environment = os.environ | {"PATH": f"{ROOT / 'bin'}:{os.environ['PATH']}"}
-    done = subprocess.run(
-        ["bash", "-euo", "pipefail", "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    assert float(re.search(r"%WER (\S+)", done.stdout)[1]) < 20
+    assert float(re.search(r"%WER (\S+)", follow("tutorial.md", tmp_path))[1]) < 20
+
+
+def test_the_guide_to_aligning_times_the_words(trained, tmp_path):
+    copy_speakers(trained, "train", 5, tmp_path / "recordings")
+    copy_speakers(trained, "test", 1, tmp_path / "more-recordings")
+    (tmp_path / "corrected").mkdir()
+    shutil.copy(trained / "corpus/synthetic/words.ctm", tmp_path / "corrected")
+    printed = follow("guide-aligning.md", tmp_path)
+    assert len(list(tmp_path.glob("aligned/textgrids/*.TextGrid"))) == 25
+    assert len(list(tmp_path.glob("more-textgrids/*.TextGrid"))) == 5
+    headings, words = (line.split() for line in printed.splitlines() if "mean-ms" in line or line.startswith("words "))
+    assert float(words[headings.index("mean-ms") - len(headings)]) < 40
+
+
+def test_the_guide_to_training_transcribes_new_speech(trained, tmp_path):
+    copy_speakers(trained, "train", 7, tmp_path / "recordings")
+    copy_speakers(trained, "test", 1, tmp_path / "new-recordings")
+    shutil.copy(min(tmp_path.glob("new-recordings/*/*.wav")), tmp_path / "interview.wav")
+    follow("guide-training.md", tmp_path)
+    said = {path.stem: path.read_text() for path in tmp_path.glob("new-recordings/*/*.txt")}
+    assert wer(said, read_keyed(tmp_path / "heard.txt")) < 0.4
+    assert " --> " in (tmp_path / "interview.srt").read_text()
+
+
+def test_the_messages_of_the_troubleshooting_page_are_real():
+    files = [path for top in ("pyasr", "recipes", "steps", "utils") for path in (ROOT / top).rglob("*.[ps][yh]")]
+    source = re.sub(r'"\s*\n\s*f?"', "", "\n".join(path.read_text("utf-8") for path in files))
+    messages = re.findall(r"^\| `(.+?)` \|", (ROOT / "docs/troubleshooting.md").read_text("utf-8"), re.MULTILINE)
+    assert len(messages) > 20
+    assert [part for message in messages for part in message.split("…") if part.strip() not in source] == []
 
 
 def test_the_tool_reference_is_current():
@@ -26,7 +65,12 @@ def test_the_tool_reference_is_current():
     assert names.findall(page) == names.findall(written), "run `make docs`"
 
 
-def test_links_lead_to_files():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)[^)]*\)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+def test_links_lead_to_files_and_headings():
+    for page in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name} links to {name}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+                assert anchor in anchors, f"{page.name} links to {name}#{anchor}"

@@ -46,7 +46,7 @@ def test_packages_import_only_from_the_rows_above():
 
 
 def test_bin_has_each_tool_and_nothing_else():
-    assert sorted(path.name for path in (ROOT / "bin").iterdir()) == sorted(find_tools())
+    assert sorted(path.name for path in (ROOT / "bin").iterdir()) == sorted([*find_tools(), "pyasr"])
 
 
 @pytest.mark.parametrize(("name", "module"), find_tools().items())
