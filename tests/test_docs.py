@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 from pyasr import wer
 from pyasr.io.text import read_keyed
@@ -15,7 +16,7 @@ def follow(guide, folder):
     """Run the commands of a guide's `sh` blocks, and return what they print."""
     script = "\n".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / guide).read_text("utf-8"), re.DOTALL))
     environment = os.environ | {"PATH": f"{ROOT / 'bin'}:{os.environ['PATH']}"}
-    return run("bash", "-euo", "pipefail", "-c", script, cwd=folder, env=environment).stdout
+    return run(Path(shutil.which("bash")), "-euo", "pipefail", "-c", script, cwd=folder, env=environment).stdout
 
 
 def copy_speakers(trained, name, count, target):
@@ -51,7 +52,7 @@ def test_the_guide_to_training_transcribes_new_speech(trained, tmp_path):
 
 def test_the_messages_of_the_troubleshooting_page_are_real():
     files = [path for top in ("pyasr", "recipes", "steps", "utils") for path in (ROOT / top).rglob("*.[ps][yh]")]
-    source = re.sub(r'"\s*\n\s*f?"', "", "\n".join(path.read_text("utf-8") for path in files))
+    source = re.sub(r'"\s*\n\s*f?"', "", "\n".join(path.read_text("utf-8") for path in [*files, ROOT / "utils/launch"]))
     messages = re.findall(r"^\| `(.+?)` \|", (ROOT / "docs/troubleshooting.md").read_text("utf-8"), re.MULTILINE)
     assert len(messages) > 20
     assert [part for message in messages for part in message.split("…") if part.strip() not in source] == []
