@@ -1,6 +1,7 @@
 # Your own recordings. The sample rate and the model sizes follow from the data; see data/local/conf.yaml after a run.
 stages: [sat]
 decoded_stages: [tri]
+pitch: auto
 data:                         # prepare-custom
   test: ""
   lexicon: ""
@@ -21,3 +22,6 @@ data:                         # prepare-custom
   max_shown: 10
 mono:
   flat_start: learned         # an even start gives error rates that are higher, and that vary by chance
+tri: {iterations: 10, growth_iterations: 8, realign_every: 6}
+lda: {iterations: 10, growth_iterations: 8, realign_every: 7, mllt_iterations: "2,4,6"}
+sat: {iterations: 14}

@@ -44,7 +44,7 @@ lm:                           # train-lm, where the corpus brings no language mo
   prune: 0.0
 
 pieces:                       # split-words and train-lm, for an open vocabulary
-  min_count: 30               # rarer words are spelled in pieces
+  min_count: 10               # rarer words are spelled in pieces
   order: 7
   prune: 3.0e-7
 
@@ -207,6 +207,11 @@ decode_mono:                  # in place of those, as monophones want a lower we
 decode_tri:                   # and a blurrier model than the later ones wants a wider search
   beam: ""
   max_active: ""
+
+decode_open:                  # a GMM with an open vocabulary has far more rivals in its beam, and so a narrower one
+  beam: 12.0
+  max_active: 3000
+  lattice_beam: 5.0
 
 align:                        # the recipe align
   min_fit: 0.75               # a stretch that fits worse is marked in the tier misfits

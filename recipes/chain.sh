@@ -11,7 +11,7 @@ train_chain_model() {
   prepare_for_network "$2"
   for set in $(training_sets); do
     data=$(data_with "$2" "$set") alignments=$(alignments_of "$set")
-    sets+=("data/$set" "$data" "$alignments") needs+=("$alignments/.stamp" "$data/.stamp?")
+    sets+=("$(data_with mfcc "$set")" "$data" "$alignments") needs+=("$alignments/.stamp" "$data/.stamp?")
   done
   network_options "$1"
   task "exp/$1" "${needs[@]}" -- "$root/steps/train_chain.sh" "${options[@]}" "${@:3}" "${sets[@]}" data/lang "exp/$1"

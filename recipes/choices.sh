@@ -2,6 +2,9 @@
 # shellcheck shell=bash disable=SC2154,SC2034
 
 choices=() # A sentence for each, for the end of the run.
+pitched="" # _pitch, once dev has chosen pitch. It ends the names of the data directories that later stages read.
+
+PITCH_DEV_WORDS=200 # With fewer, chance would choose.
 
 # usage: has_fewer_errors DECODE-DIR OTHER-DECODE-DIR
 has_fewer_errors() {
@@ -16,6 +19,40 @@ choose() {
   with=$(awk '{ print $2; exit }' "$2/wer") without=$(awk '{ print $2; exit }' "$3/wer")
   choices+=("$1: ${conf[$1]}, as the WER is $with with it and $without without")
   say "chosen on dev: ${choices[-1]}"
+}
+
+# Compares tri with its twin, the stage tri_pitch. The stages above them stand on the better one.
+choose_pitch() {
+  [[ ${conf[pitch]} == auto && ${conf[nnet.gmm]} != tri && -d data/dev ]] || return 0
+  if (($(awk '{ count += NF - 1 } END { print count + 0 }' data/dev/text) < PITCH_DEV_WORDS)); then
+    choices+=("pitch: false, untried, as dev has under $PITCH_DEV_WORDS words")
+    return
+  fi
+  climb tri_pitch
+  only_set=dev decode_stage tri
+  only_set=dev decode_stage tri_pitch
+  choose pitch exp/tri_pitch/decode_dev exp/tri/decode_dev
+  [[ ${conf[pitch]} == false ]] || pitched=_pitch
+}
+
+# usage: pitch_of STAGE    Prints what `pitched` is for that stage.
+pitch_of() {
+  case $1 in
+    tri_pitch) echo _pitch ;;
+    mono | tri | vtln | word) ;;
+    *) echo "$pitched" ;;
+  esac
+}
+
+# usage: make_pitch_data SET    Makes data/SET_pitch. Its frames are those of data/SET, so the same alignments fit.
+make_pitch_data() {
+  task "data/$1_pitch" "features/$1/.stamp" "data/$1/text" -- pitch_data "data/$1" "data/$1_pitch"
+}
+
+pitch_data() {
+  copy_present "$1" "$2" wav.scp segments utt2spk spk2utt utt2dur utt2uniq text
+  { cat -- "$1/mfcc.conf" && echo --add-pitch=true; } >"$2/mfcc.conf"
+  "$root/steps/make_features.sh" --nj="$nj" --config="$2/mfcc.conf" "$2" "$2/features"
 }
 
 # usage: why_closed STAGE    Prints why it cannot have an open vocabulary, or nothing if it can.

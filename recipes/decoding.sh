@@ -60,13 +60,16 @@ decode_stage() {
 }
 
 decode_gmm() {
-  local dir=exp/$1 graph=exp/$1/graph$variant method set options
-  method=$(described "$1" adaptation.method)
+  local dir=exp/$1 graph=exp/$1/graph$variant method set data options
+  local pitched=$pitched
+  pitched=$(pitch_of "$1") method=$(described "$1" adaptation.method)
   build_graph "$1"
-  search_options "$method" "decode_$1"
+  search_options "$method" "decode_${1%_pitch}" ${variant:+decode_open}
   for set in $(decoded_sets); do
-    scored_task "$dir" "$set" "$variant" "$graph/.stamp" "features/$set/.stamp" -- \
-      "$(decode_step "$method")" --nj="$nj" "${options[@]}" "$graph" "data/$set" "$dir/decode_$set$variant"
+    make_data_with mfcc "$set"
+    data=$(data_with mfcc "$set")
+    scored_task "$dir" "$set" "$variant" "$graph/.stamp" "features/$set/.stamp" "$data/.stamp?" -- \
+      "$(decode_step "$method")" --nj="$nj" "${options[@]}" "$graph" "$data" "$dir/decode_$set$variant"
   done
   record_search "$1" "${options[@]}"
 }
@@ -75,11 +78,11 @@ decode_gmm() {
 decode_mmi() {
   local graph=exp/sat/graph$variant set options
   build_graph mmi
-  section_options decode
+  section_options decode ${variant:+decode_open}
   for set in $(decoded_sets); do
     scored_task exp/mmi "$set" "$variant" exp/mmi/.stamp "exp/sat/decode_$set/.stamp" "${variant:+$graph/.stamp}" -- \
       "$root/steps/decode.sh" --nj="$nj" "${options[@]}" --transforms="exp/sat/decode_$set" \
-      "$graph" "data/$set" "exp/mmi/decode_$set$variant"
+      "$graph" "data/$set$pitched" "exp/mmi/decode_$set$variant"
   done
   search_options fmllr
   record_search mmi "${options[@]}"
@@ -90,7 +93,7 @@ decode_step() {
   if [[ $1 == none || $1 == ivector ]]; then echo "$root/steps/decode.sh"; else echo "$root/steps/decode_$1.sh"; fi
 }
 
-# usage: search_options METHOD [SECTION]    Fills `options` for that step. SECTION overrides keys of `decode`.
+# usage: search_options METHOD [SECTION...]    Fills `options` for that step. Each SECTION overrides keys of `decode`.
 search_options() {
   case $1 in
     fmllr) section_options decode "${@:2}" fmllr first_pass decode_fmllr ;;
@@ -151,9 +154,15 @@ export_stage() {
     remove_outputs model # Templates make no model, and an earlier stage's would only mislead.
     return
   fi
-  local dir=exp/$1 model=${2:-}model lang data needs=() options=(--sil-prob="${conf[lang.sil_prob]}") weights
+  local dir=exp/$1 model=${2:-}model lang data needs=() options=() weights
+  local pitched=$pitched
+  pitched=$(pitch_of "$1")
   lang=$(lang_of "$1") data=$(data_with "$(described "$1" features.source)" train)
-  [[ -z $variant ]] || lang=data/lang_open options+=(--graph="$dir/graph_open")
+  if [[ -n $variant ]]; then
+    [[ $(described "$1" scorer.kind) != gmm ]] || section_options decode_open
+    lang=data/lang_open options+=(--graph="$dir/graph_open")
+  fi
+  options+=(--sil-prob="${conf[lang.sil_prob]}")
   [[ $lang != data/lang ]] || options+=(--lexicon=data/local/lexicon.txt)
   [[ ${conf[embeddings.copy]} == false ]] || options+=(--copy-encoder)
   weights=${2:-}$dir/decode_dev$variant/weights
@@ -176,5 +185,9 @@ export_stage() {
 
 # usage: data_with SOURCE SET    Prints the data directory that has that kind of features for the set.
 data_with() {
-  if [[ $1 == mfcc ]]; then echo "data/$2"; else echo "data/$2_$1"; fi
+  case $1,$2 in
+    mfcc,*_augmented) echo "data/$2" ;; # It has the features of the set that it was made from.
+    mfcc,*) echo "data/$2$pitched" ;;
+    *) echo "data/$2_$1" ;;
+  esac
 }

@@ -59,7 +59,7 @@ train_again_on_all() {
   local lines
   mapfile -t lines < <(show_results "$1")
   write_output conf/summary.txt "${lines[@]}"
-  write_output conf/chosen.yaml "open_vocabulary: ${conf[open_vocabulary]}"
+  write_output conf/chosen.yaml "open_vocabulary: ${conf[open_vocabulary]}" "pitch: ${conf[pitch]}"
   remove_outputs .export
   stop_job_server
   unset PYASR_REQUESTS PYASR_ANSWERS

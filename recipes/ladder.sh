@@ -37,6 +37,7 @@ stage_features() {
   climb data
   local set audio options
   section_options features
+  [[ ${conf[pitch]} != true ]] || options+=(--add-pitch=true)
   write_output conf/mfcc.conf "${options[@]}"
   for set in train dev test; do
     [[ -d data/$set ]] || continue
@@ -77,9 +78,17 @@ stage_tri() {
   train_stage tri "$alignments"
 }
 
+stage_tri_pitch() {
+  [[ ${conf[pitch]} != true ]] || die "with pitch: true, the stage tri has pitch already"
+  climb tri
+  make_pitch_data train
+  if [[ -d exp/mono/data ]]; then train_stage tri_pitch exp/mono_ali; else train_stage tri_pitch exp/mono; fi
+}
+
 stage_lda() {
   climb tri
-  train_stage lda exp/tri
+  choose_pitch
+  train_stage lda "exp/tri$pitched"
 }
 
 stage_sat() {
@@ -94,22 +103,23 @@ stage_vtln() {
 
 stage_mmi() {
   climb sat
-  local dev=() options
+  local dev=() train=data/train$pitched options
   section_options denlats
-  task exp/sat_denlats exp/sat/.stamp -- "$root/steps/make_denlats.sh" "${options[@]}" data/train data/lang exp/sat exp/sat_denlats
+  task exp/sat_denlats exp/sat/.stamp -- "$root/steps/make_denlats.sh" "${options[@]}" "$train" data/lang exp/sat exp/sat_denlats
   decode_stage sat
-  [[ ! -d data/dev ]] || dev=(--dev-data=data/dev --dev-decode=exp/sat/decode_dev)
+  [[ ! -d data/dev ]] || dev=(--dev-data="data/dev$pitched" --dev-decode=exp/sat/decode_dev)
   section_options mmi
   task exp/mmi exp/sat_denlats/.stamp "${dev:+exp/sat/decode_dev/.stamp}" -- \
-    "$root/steps/train_mmi.sh" "${options[@]}" "${dev[@]}" data/train data/lang exp/sat exp/sat_denlats exp/mmi
+    "$root/steps/train_mmi.sh" "${options[@]}" "${dev[@]}" "$train" data/lang exp/sat exp/sat_denlats exp/mmi
 }
 
 # usage: train_stage STAGE ALI-DIR [SECTION...]
 train_stage() {
-  local options
-  section_options train tree "${@:3}" "$1"
-  task "exp/$1" "$2/.stamp" "${conf[tree.phonetic_classes]}" -- \
-    "$root/steps/train_$1.sh" "${options[@]}" data/train data/lang "$2" "exp/$1"
+  local kind=${1%_pitch} data options
+  data=data/train$(pitch_of "$1")
+  section_options train tree "${@:3}" "$kind"
+  task "exp/$1" "$2/.stamp" "$data/.stamp?" "${conf[tree.phonetic_classes]}" -- \
+    "$root/steps/train_$kind.sh" "${options[@]}" "$data" data/lang "$2" "exp/$1"
 }
 
 # usage: prepare_data FINGERPRINT CORPUS OPTION...    The fingerprint is there to be part of the task's stamp.

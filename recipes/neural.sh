@@ -62,7 +62,7 @@ network_options() {
 augment_training_set() {
   local data=data/train_augmented options
   section_options augment
-  task "$data" features/train/.stamp data/train/text -- augmented_data "$data" "${options[@]}"
+  task "$data" features/train/.stamp data/train/text "data/train$pitched/.stamp?" -- augmented_data "$data" "${options[@]}"
   section_options train fmllr
   task "$1_augmented_ali" "$1/.stamp" "$data/.stamp" -- \
     "$root/steps/align.sh" --nj="$nj" "${options[@]}" "$data" data/lang "$1" "$1_augmented_ali"
@@ -71,18 +71,20 @@ augment_training_set() {
 augmented_data() {
   run_jobs 1 "$1/log/augment.log" augment-data --channel="${conf[features.channel]}" "${@:2}" data/train "$1"
   show_skipped "$1/log/augment.log"
-  grep -v '^--channel=' conf/mfcc.conf >"$1/wanted.conf"
+  grep -v '^--channel=' "data/train$pitched/mfcc.conf" >"$1/wanted.conf"
   "$root/steps/make_features.sh" --nj="$nj" --config="$1/wanted.conf" "$1" "$1/features"
 }
 
-# usage: make_data_with SOURCE SET    Makes the copy of data/SET that has that kind of features, if they are not MFCCs.
+# usage: make_data_with SOURCE SET    Makes the copy of data/SET that has that kind of features, if it is not data/SET itself.
 make_data_with() {
-  local data options
+  local data mfcc options
+  mfcc=$(data_with mfcc "$2")
+  [[ $1 == embeddings || $mfcc == "data/$2" ]] || make_pitch_data "$2"
   [[ $1 != embeddings ]] || make_embeddings "$2"
   [[ $1 == fbank ]] || return 0
   data=$(data_with "$1" "$2")
   section_options fbank
-  task "$data" "features/$2/.stamp?" "data/$2/"{'.stamp?',text} -- filter_bank_data "data/$2" "$data" "${options[@]}"
+  task "$data" "features/$2/.stamp?" "$mfcc/"{'.stamp?',text} -- filter_bank_data "$mfcc" "$data" "${options[@]}"
 }
 
 filter_bank_data() {

@@ -14,6 +14,9 @@ from pyasr.lattice.timing import TimedWord, WordTimer, lattice_words
 
 _BEAM = 8.0
 _MAX_WAYS = 3000  # Of each length. Without a limit, their number is exponential in that length.
+# A new word's probability is spread over many spellings, so "no word" often beats each of them. Leaving the word out
+# would save no word error to speak of, and lose all its letters.
+_MIN_EMPTY = 0.7
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class PieceJoiner:
         self._continuing = [number for number, name in pieces.items() if joins_left(name)]
         self._unfinished = [number for number, name in pieces.items() if joins_right(name)]
         self.has_pieces = bool(self._continuing and self._unfinished)
+        self.min_empty = _MIN_EMPTY * self.has_pieces
 
     def spell(self, units: list[int]) -> list[str]:
         """The words that the units of a path make."""
@@ -91,7 +95,8 @@ class PieceJoiner:
     ) -> tuple[list[TimedWord], Symbols]:
         """What `lattice_words` gives for the joined lattice, and the names of those words."""
         joined = self.join(lattice, scales)
-        return lattice_words(joined.timer(timer), joined.lattice, joined.lattice.costs(scales), mbr), joined.words
+        costs = joined.lattice.costs(scales)
+        return lattice_words(joined.timer(timer), joined.lattice, costs, mbr, self.min_empty), joined.words
 
     def _ways(self, lattice: Lattice, costs: np.ndarray) -> Iterator[np.ndarray]:
         """The runs of arcs that make one word or none, as a matrix of arc indices for each length of run.

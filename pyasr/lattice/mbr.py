@@ -35,14 +35,19 @@ class Consensus:
     sausage: Posteriors
 
 
-def consensus(lattice: Lattice, costs: np.ndarray, improve: bool = True) -> Consensus:
-    """Start from the best path. Unless `improve`, keep its words and only find their confidences."""
+def consensus(lattice: Lattice, costs: np.ndarray, improve: bool = True, min_empty: float = 0.0) -> Consensus:
+    """Start from the best path. Unless `improve`, keep its words and only find their confidences.
+
+    A slot stays empty only if that is its likeliest filling, and has the probability `min_empty` too.
+    """
     forward = lattice.paths.forward_backward(costs, True)[0]
     shares = np.exp(np.minimum(forward[lattice.arcs["target"]] - forward[lattice.arcs["source"]] - costs, 0))
     shares /= np.bincount(lattice.arcs["target"], shares)[lattice.arcs["target"]]
     current = _align_to(lattice, shares, lattice.words(lattice.paths.best(costs)))
     for _ in range(_MAX_ROUNDS * improve):
-        winners = current.sausage.ids[np.unique(current.sausage.frames, return_index=True)[1]]
+        sausage = current.sausage
+        eligible = (sausage.ids > 0) | (sausage.weights >= min_empty)
+        winners = sausage.ids[eligible][np.unique(sausage.frames[eligible], return_index=True)[1]]
         if np.array_equal(winners[winners > 0], current.words):
             break
         current = _align_to(lattice, shares, winners[winners > 0])

@@ -53,7 +53,8 @@ def decode_lattice(lattice: Lattice, joiner: PieceJoiner, weights: Weights, mbr:
         path = lattice.paths.best(joiner.word_starts(lattice).costs(weights.scales))
         return joiner.spell(lattice.words(path).tolist())
     joined = joiner.join(lattice, weights.scales)
-    return joined.words.spell(consensus(joined.lattice, joined.lattice.costs(weights.scales)).words.tolist())
+    chosen = consensus(joined.lattice, joined.lattice.costs(weights.scales), min_empty=joiner.min_empty)
+    return joined.words.spell(chosen.words.tolist())
 
 
 @dataclass(frozen=True)

@@ -43,8 +43,10 @@ def aligned_words(timer: WordTimer, alignment: np.ndarray, words: np.ndarray) ->
     ]
 
 
-def lattice_words(timer: WordTimer | None, lattice: Lattice, costs: np.ndarray, mbr: bool = False) -> list[TimedWord]:
-    """The words of the best path or, with `mbr`, those with the fewest expected errors.
+def lattice_words(
+    timer: WordTimer | None, lattice: Lattice, costs: np.ndarray, mbr: bool = False, min_empty: float = 0.0
+) -> list[TimedWord]:
+    """The words of the best path or, with `mbr`, those with the fewest expected errors; see `consensus`.
 
     A word has its times on the best path or, if it is not there, on the best path through its likeliest arc.
     With no `timer`, each arc is taken to cover just the frames of its own word.
@@ -59,7 +61,7 @@ def lattice_words(timer: WordTimer | None, lattice: Lattice, costs: np.ndarray, 
             spans = np.column_stack([np.cumsum(lengths) - lengths, np.cumsum(lengths)])[has_word]
         return dict(zip(path[has_word].tolist(), spans.tolist(), strict=True))
 
-    chosen, best = consensus(lattice, costs, mbr), lattice.paths.best(costs)
+    chosen, best = consensus(lattice, costs, mbr, min_empty), lattice.paths.best(costs)
     best_spans = iter(spans_on(best).values())
     spans: list[list[int]] = []
     for best_word, word in align(lattice.words(best).tolist(), chosen.words.tolist()):

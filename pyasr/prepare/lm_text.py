@@ -1,5 +1,6 @@
 """A user's plain text for the language model, without the sentences that the model is tested on."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -50,24 +51,25 @@ def new_sentences(text: Sequence[str], sets: Mapping[str, DataDir], problems: Pr
 def quoting(text: Sequence[str], transcripts: Iterable[str]) -> set[int]:
     """The indices of the sentences of `text` that have one of `transcripts`, or their share of one.
 
-    A transcript may run over several sentences or lines. One of very few words counts only where it is all of a
-    sentence, but perhaps for a number or an id before it.
+    A transcript may run over several sentences or lines. One of very few words counts only where it makes up whole
+    sentences, but perhaps for a number or an id before it.
     """
     by_start: dict[tuple[str, ...], list[list[str]]] = {}
     for said in map(str.split, set(transcripts)):
         by_start.setdefault(tuple(said[:_PHRASE]), []).append(said)
     words: list[str] = []
     owners: list[int] = []
-    found = set()
+    starts, ends = set(), set()
     for index, own in enumerate(map(str.split, text)):
+        starts |= {len(words), len(words) + any(map(str.isdigit, own[0]))}
         words += own
         owners += [index] * len(own)
-        unlabelled = own[1:] if any(map(str.isdigit, own[0])) else own
-        if own in by_start.get(tuple(own), ()) or unlabelled in by_start.get(tuple(unlabelled), ()):
-            found.add(index)
-    for start, phrase in enumerate(zip(*(words[offset:] for offset in range(_PHRASE)), strict=False)):
-        for said in by_start.get(phrase, ()):
-            if words[start : start + len(said)] == said:
+        ends.add(len(words))
+    short = ((start, size) for start in starts for size in range(1, _PHRASE) if start + size in ends)
+    found = set()
+    for start, size in itertools.chain(short, ((start, _PHRASE) for start in range(len(words)))):
+        for said in by_start.get(tuple(words[start : start + size]), ()):
+            if len(said) >= size and words[start : start + len(said)] == said:
                 found.update(owners[start : start + len(said)])
     return found
 

@@ -17,10 +17,12 @@ _OPEN_SECTION = "data."
 # These sections replace keys of another one, and their empty keys take the same kind of value.
 _REPLACING = re.compile(r"^(?:(decode)_\w+|word_(lang))(?=\.)")
 
+_CHOICE, _CHOSEN_ON_DEV = "true, false or auto", ("pitch", "open_vocabulary")
+
 # A value must be of the first of these kinds that its default is of.
 _KINDS = {
     "true or false": re.compile(r"true|false"),
-    "true, false or auto": re.compile(r"true|false|auto"),
+    _CHOICE: re.compile(r"true|false|auto"),
     "a whole number": re.compile(r"-?(0|[1-9][0-9]{0,9})"),
     "a number": re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|inf"),
     "whole numbers with commas between": re.compile(r"([0-9]+(,[0-9]+)*)?"),
@@ -130,7 +132,8 @@ def _checked(entry: Entry, declared: Mapping[str, Entry]) -> str:
     elif entry.is_list and not default.text:
         value = shlex.join(entry.items) if value.startswith("--") else ",".join(entry.items)
     kind = next((kind for kind, pattern in _KINDS.items() if default.text and pattern.fullmatch(default.text)), None)
-    if kind in ("true or false", "true, false or auto"):
+    kind = _CHOICE if entry.key in _CHOSEN_ON_DEV else kind
+    if kind in ("true or false", _CHOICE):
         value = _TRUTHS.get(value.lower(), value)
     elif kind == "a number" and _DECIMAL_COMMA.fullmatch(value):
         if _THOUSANDS.fullmatch(value):

@@ -19,3 +19,8 @@ def test_a_line_that_is_no_option_and_a_bad_value_are_named(tmp_path):
         read_options(tmp_path / "conf")
     with pytest.raises(InputError, match="num_ceps cannot be 'many'"):
         from_options(MfccOptions, ["--num-ceps=many"], "conf")
+
+
+def test_a_hash_starts_a_comment_as_in_kaldi_except_in_a_quoted_value(tmp_path):
+    (tmp_path / "conf").write_text("""--a="x # y" # it's "one"\n--b='#0'#\n--c=it's#'\n--d=x#y\n# --e="z"\n""")
+    assert read_options(tmp_path / "conf") == ["--a=x # y", "--b=#0", "--c=it's", "--d=x"]

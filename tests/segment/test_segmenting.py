@@ -77,7 +77,9 @@ def test_the_test_set_loses_nothing_and_a_dev_set_is_held_out(cut):
 def test_one_recording_is_enough_to_hold_sets_out(tmp_path):
     story(tmp_path / "corpus/a", np.random.default_rng(1), 25)
     options = ["--corpus", tmp_path / "corpus", "--work", tmp_path / "work", "--nj", 1, "--stop-after", "data"]
-    run(ROOT / "recipes/run.sh", "custom", *options)
+    samples, rate = soundfile.read(tmp_path / "corpus/a.wav")
+    soundfile.write(tmp_path / "corpus/a.wav", np.column_stack([samples, samples]), rate)
+    assert run(ROOT / "recipes/run.sh", "custom", *options).stderr.count("note: several channels") == 1
     sizes = [len(read_data_dir(tmp_path / "work/data" / name).speaker_of) for name in ("train", "dev", "test")]
     assert sizes[0] > 15
     assert min(sizes) > 0

@@ -13,7 +13,7 @@ from pyasr.lm.corpus import read_sentences
 
 
 @tool
-@option("--min-count", 30, "A word that the text has this often stays whole.", minimum=2)
+@option("--min-count", 10, "A word that the text has this often stays whole.", minimum=2)
 @text_options
 def main(lexicon: str, text: str, dict_dir: str, *, min_count: int, has_ids: bool, encoding: str | None) -> None:
     """Open the vocabulary, by spelling the rare words of a text in pieces.
