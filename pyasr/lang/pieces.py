@@ -6,7 +6,7 @@ says how it joins its neighbours, and where its phones are in their word.
 
 import functools
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from pyasr.errors import InputError
@@ -27,15 +27,6 @@ def joins_right(unit: str) -> bool:
 
 def is_piece(unit: str) -> bool:
     return joins_left(unit) or joins_right(unit)
-
-
-def join_pieces(units: Iterable[str]) -> list[tuple[str, int]]:
-    """The words that `units` make, each with the number of its units."""
-    words: list[tuple[str, int]] = []
-    for unit in units:
-        start, count = words.pop() if words and joins_left(unit) else ("", 0)
-        words.append((start + unit.strip(JOINER), count + 1))
-    return words
 
 
 def split_word(entry: Pronunciation, spell: Callable[[str], tuple[str, ...]]) -> list[Pronunciation]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyasr.io.symbols import Symbols
-from pyasr.lang.pieces import JOINER, join_pieces, joins_left, joins_right
+from pyasr.lang.pieces import JOINER, joins_left, joins_right
 from pyasr.lattice.boundaries import WordBoundaries
 from pyasr.lattice.compact import ARC, Lattice, Scales, make_lattice, ranges
 from pyasr.lattice.timing import TimedWord, WordTimer, lattice_words
@@ -17,6 +17,8 @@ _MAX_WAYS = 3000  # Of each length. Without a limit, their number is exponential
 # A new word's probability is spread over many spellings, so "no word" often beats each of them. Leaving the word out
 # would save no word error to speak of, and lose all its letters.
 _MIN_EMPTY = 0.7
+NEW_WORD_COST = 1.0
+"""Added for a word that the symbol table lacks. An n-gram of letters is too ready to vary a known word."""
 
 
 @dataclass(frozen=True)
@@ -54,17 +56,11 @@ class PieceJoiner:
         self.has_pieces = bool(self._continuing and self._unfinished)
         self.min_empty = _MIN_EMPTY * self.has_pieces
 
-    def spell(self, units: list[int]) -> list[str]:
-        """The words that the units of a path make."""
-        names = self._symbols.spell(units)
-        return [word for word, _ in join_pieces(names)] if self.has_pieces else names
-
-    def word_starts(self, lattice: Lattice) -> Lattice:
-        """The same arcs, with labels only where a word starts, so that a penalty is paid once for each word."""
-        return lattice.without(self._continuing) if self.has_pieces else lattice
-
     def join(self, lattice: Lattice, scales: Scales) -> WordLattice:
-        """The lattice with one arc for each way through a word, as far as that is on a likely path at `scales`."""
+        """The lattice with one arc for each way through a word, as far as that is on a likely path at `scales`.
+
+        Its paths have the costs of the originals, and `NEW_WORD_COST` for each new word.
+        """
         if not self.has_pieces:
             return WordLattice(lattice, self._symbols)
         ids: dict[str, int] = {"": 0}
@@ -72,12 +68,12 @@ class PieceJoiner:
 
         def word_of(labels: list[int]) -> int:
             way = tuple(filter(None, labels))
-            word = ids.setdefault("".join(self.spell(list(way))), len(ids))
+            word = ids.setdefault("".join(self._symbols.spell(way)).replace(JOINER, ""), len(ids))
             units.setdefault(word, []).append(way)
             return word
 
         joined, frames = [], []
-        for ways in self._ways(lattice, self.word_starts(lattice).costs(scales)):
+        for ways in self._ways(lattice, lattice.without(self._continuing).costs(scales)):
             parts, arcs = lattice.arcs[ways], np.zeros(len(ways), ARC)
             arcs["source"], arcs["target"] = parts["source"][:, 0], parts["target"][:, -1]
             for field in ("graph_cost", "acoustic_cost", "length"):
@@ -88,6 +84,8 @@ class PieceJoiner:
             frames.append(lattice.alignment(ways.ravel()))
         arcs = np.concatenate(joined)
         arcs["first"] = np.cumsum(arcs["length"]) - arcs["length"]
+        is_new = np.array([bool(word) and word not in self._symbols.ids for word in ids])
+        arcs["graph_cost"] += NEW_WORD_COST * is_new[arcs["word"]]
         return WordLattice(make_lattice(arcs, np.concatenate(frames), lattice.start, lattice.end), Symbols(ids), units)
 
     def timed_words(

@@ -38,7 +38,7 @@ class Consensus:
 def consensus(lattice: Lattice, costs: np.ndarray, improve: bool = True, min_empty: float = 0.0) -> Consensus:
     """Start from the best path. Unless `improve`, keep its words and only find their confidences.
 
-    A slot stays empty only if that is its likeliest filling, and has the probability `min_empty` too.
+    A word is dropped only if none is the likeliest in its slot, and has the probability `min_empty` too.
     """
     forward = lattice.paths.forward_backward(costs, True)[0]
     shares = np.exp(np.minimum(forward[lattice.arcs["target"]] - forward[lattice.arcs["source"]] - costs, 0))
@@ -46,7 +46,7 @@ def consensus(lattice: Lattice, costs: np.ndarray, improve: bool = True, min_emp
     current = _align_to(lattice, shares, lattice.words(lattice.paths.best(costs)))
     for _ in range(_MAX_ROUNDS * improve):
         sausage = current.sausage
-        eligible = (sausage.ids > 0) | (sausage.weights >= min_empty)
+        eligible = (sausage.ids > 0) | (sausage.weights >= min_empty) | (sausage.frames % 2 == 0)
         winners = sausage.ids[eligible][np.unique(sausage.frames[eligible], return_index=True)[1]]
         if np.array_equal(winners[winners > 0], current.words):
             break

@@ -10,7 +10,7 @@ from pyasr.errors import InputError
 from pyasr.io.streams import Source
 from pyasr.io.text import read_keyed, write_lines
 from pyasr.lattice.compact import Lattice, Scales
-from pyasr.lattice.joining import PieceJoiner
+from pyasr.lattice.joining import PieceJoiner, WordLattice
 from pyasr.lattice.mbr import consensus
 from pyasr.scoring.transcripts import pair_transcripts
 from pyasr.scoring.wer import count_errors
@@ -49,12 +49,11 @@ def write_weights(name: Source, weights: Weights) -> None:
 
 def decode_lattice(lattice: Lattice, joiner: PieceJoiner, weights: Weights, mbr: bool) -> list[str]:
     """The words of the best path or, with `mbr`, the words with the fewest expected errors."""
-    if not mbr:
-        path = lattice.paths.best(joiner.word_starts(lattice).costs(weights.scales))
-        return joiner.spell(lattice.words(path).tolist())
     joined = joiner.join(lattice, weights.scales)
-    chosen = consensus(joined.lattice, joined.lattice.costs(weights.scales), min_empty=joiner.min_empty)
-    return joined.words.spell(chosen.words.tolist())
+    lattice, costs = joined.lattice, joined.lattice.costs(weights.scales)
+    if mbr:
+        return joined.words.spell(consensus(lattice, costs, min_empty=joiner.min_empty).words.tolist())
+    return joined.words.spell(lattice.words(lattice.paths.best(costs)).tolist())
 
 
 @dataclass(frozen=True)
@@ -106,11 +105,13 @@ def sweep_weights(
 
     While the best pair is at an edge, the sweep grows on that side, as far as the limits allow.
     """
+    middle = Weights(float(np.median(lm_weights.values)), 0.0)
+    joined = {key: joiner.join(lattice, middle.scales) for key, lattice in lattices.items()}
     counted: dict[Weights, int] = {}
     while True:
         grid = [Weights(lm_weight, penalty) for lm_weight in lm_weights.values for penalty in penalties.values]
         new = [weights for weights in grid if weights not in counted]
-        errors, num_words = _count_errors(lattices, joiner, references, new)
+        errors, num_words = _count_errors(joined, references, new)
         counted.update(zip(new, errors.tolist(), strict=True))
         table = np.array([counted[weights] for weights in grid]).reshape(len(lm_weights.values), -1)
         sweep = Sweep(lm_weights.values, penalties.values, table, num_words)
@@ -121,16 +122,13 @@ def sweep_weights(
 
 
 def _count_errors(
-    lattices: Mapping[str, Lattice],
-    joiner: PieceJoiner,
-    references: Mapping[str, Sequence[str]],
-    grid: Sequence[Weights],
+    lattices: Mapping[str, WordLattice], references: Mapping[str, Sequence[str]], grid: Sequence[Weights]
 ) -> tuple[np.ndarray, int]:
     """The errors at each entry of `grid`, and the number of words in the references."""
     found = {}
-    for key, lattice in lattices.items():
-        paths, choices = best_paths(joiner.word_starts(lattice), grid)
-        found[key] = [joiner.spell(lattice.words(path).tolist()) for path in paths], choices
+    for key, joined in lattices.items():
+        sequences, choices = best_words(joined.lattice, grid)
+        found[key] = [joined.words.spell(words) for words in sequences], choices
 
     pairs = pair_transcripts(references, {key: hypotheses[0] for key, (hypotheses, _) in found.items()}, "all")
     errors = np.zeros(len(grid), int)
@@ -140,11 +138,11 @@ def _count_errors(
     return errors, sum(len(reference) for reference, _ in pairs.values())
 
 
-def best_paths(lattice: Lattice, grid: Sequence[Weights]) -> tuple[list[np.ndarray], list[int]]:
-    """Each distinct best path, and for each entry of `grid` the index of its own among them."""
+def best_words(lattice: Lattice, grid: Sequence[Weights]) -> tuple[list[list[int]], list[int]]:
+    """The words of each distinct best path, and for each entry of `grid` the index of its own among them."""
     found: dict[bytes, int] = {}
     choices = [found.setdefault(lattice.paths.best(lattice.costs(w.scales)).tobytes(), len(found)) for w in grid]
-    return [np.frombuffer(path, np.int32) for path in found], choices
+    return [lattice.words(np.frombuffer(path, np.int32)).tolist() for path in found], choices
 
 
 def smoothed_argmin(errors: np.ndarray) -> tuple[int, int]:

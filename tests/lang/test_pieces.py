@@ -6,7 +6,7 @@ from pyasr.errors import InputError
 from pyasr.lang.dictionary import imply_dictionary
 from pyasr.lang.directory import make_lang, mark_positions
 from pyasr.lang.lexicon import Pronunciation
-from pyasr.lang.pieces import JOINER, join_pieces, split_rare_words, split_word
+from pyasr.lang.pieces import JOINER, split_rare_words, split_word
 from pyasr.lang.spelling.rules import Spelling
 
 LETTERS = Spelling(phones_are_letters=True)
@@ -29,7 +29,7 @@ def test_pieces_have_the_letters_and_the_phones_of_their_word(spelling, cut):
     entry = Pronunciation(word, spelling.phones(word))
     pieces = split_word(entry, spelling.phones)
     assert [piece.word.strip(JOINER) for piece in pieces] == cut.split("|")
-    assert join_pieces(piece.word for piece in pieces) == [(word, len(pieces))]
+    assert " ".join(piece.word for piece in pieces).replace(f"{JOINER} {JOINER}", "") == word
     assert tuple(phone for piece in pieces for phone in mark_positions(piece).phones) == mark_positions(entry).phones
 
 

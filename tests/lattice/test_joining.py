@@ -6,7 +6,7 @@ import pytest
 from pyasr.io.symbols import numbered
 from pyasr.lang.pieces import JOINER
 from pyasr.lattice.compact import Scales
-from pyasr.lattice.joining import PieceJoiner
+from pyasr.lattice.joining import NEW_WORD_COST, PieceJoiner
 from pyasr.lattice.sweep import Axis, Weights, decode_lattice, sweep_weights
 from tests.lattice.support import every_path, lattice_of
 
@@ -29,10 +29,11 @@ def test_the_joined_lattice_has_the_same_paths_in_words():
     random = np.random.default_rng(0)
     for lattice in (random_lattice(random) for _ in range(10)):
         joined = PieceJoiner(UNITS).join(lattice, Scales())
-        expected = [
-            (" ".join(UNITS.spell(path.words)).replace(f"{JOINER} {JOINER}", ""), *path[2:])
-            for path in every_path(lattice)
-        ]
+        expected = []
+        for path in every_path(lattice):
+            text = " ".join(UNITS.spell(path.words)).replace(f"{JOINER} {JOINER}", "")
+            new = sum(word not in UNITS.ids for word in text.split())
+            expected.append((text, path.alignment, path.graph_cost + NEW_WORD_COST * new, path.acoustic_cost))
         found = [(" ".join(joined.words.spell(path.words)), *path[2:]) for path in every_path(joined.lattice)]
         assert sorted(found) == sorted(expected)
 
@@ -49,6 +50,16 @@ def test_a_word_has_the_probability_of_all_its_spellings_and_pays_one_penalty():
     lattice, joiner = lattice_of([*rows, (2, 3, 0, 0, 0, [])], 3), PieceJoiner(UNITS)
     assert decode_lattice(lattice, joiner, Weights(1, -5), mbr=False) == ["a"]
     assert decode_lattice(lattice, joiner, Weights(1, 5), mbr=True) == ["ab"]
+
+
+def test_a_word_of_doubtful_spelling_is_not_dropped_for_that():
+    rows = [(0, 1, 1, 0, 0, [1]), (1, 3, 0, 1.15, 0, [1, 1]), (3, 4, 0, 0, 0, [])]
+    rows += [(1, 2, 3, 0, 0, [1]), (2, 3, 7, 0.1, 0, [1]), (2, 3, 8, 1.2, 0, [1]), (1, 3, 2, 1.2, 0, [1, 1])]
+    rows += [(0, 3, 1, 1.5, 0, [1, 1, 1])]
+    lattice, joiner = lattice_of(rows, 4), PieceJoiner(UNITS)
+    assert len(decode_lattice(lattice, joiner, Weights(1, 0), mbr=True)) == 2
+    joiner.min_empty = 0
+    assert decode_lattice(lattice, joiner, Weights(1, 0), mbr=True) == ["ab"]
 
 
 def test_a_word_with_countless_spellings_keeps_its_best():

@@ -10,7 +10,7 @@ from pyasr.lattice.compact import Scales
 from pyasr.lattice.mbr import consensus
 from pyasr.lattice.paths import best_path_through, oracle_path, prune, ranked_paths
 from pyasr.lattice.posteriors import arc_posteriors, frame_posteriors
-from pyasr.lattice.sweep import Weights, best_paths, read_weights, smoothed_argmin, write_weights
+from pyasr.lattice.sweep import Weights, best_words, read_weights, smoothed_argmin, write_weights
 from pyasr.scoring.wer import count_errors
 from tests.lattice.support import cost, every_path, lattice_of, probabilities, random_lattice
 
@@ -103,10 +103,10 @@ def test_the_consensus_of_three_sentences_is_none_of_them():
 def test_a_sweep_gives_the_best_words_at_each_pair_of_weights(cases):
     grid = [Weights(weight, penalty) for weight in (0.5, 2, 10) for penalty in (-2, 0, 2)]
     for lattice, _, paths in cases:
-        found, choices = best_paths(lattice, grid)
+        sequences, choices = best_words(lattice, grid)
         for weights, choice in zip(grid, choices, strict=True):
             totals = [cost(path, 1 / weights.lm_weight) + weights.word_ins_penalty * len(path.words) for path in paths]
-            assert tuple(lattice.words(found[choice])) == paths[np.argmin(totals)].words
+            assert tuple(sequences[choice]) == paths[np.argmin(totals)].words
 
 
 def test_a_broad_minimum_beats_a_lucky_one():

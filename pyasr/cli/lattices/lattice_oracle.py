@@ -9,6 +9,7 @@ from pyasr.errors import InputError
 from pyasr.io.arrays import INT_VECTOR, INTEGER
 from pyasr.io.symbols import parse_ints, read_symbols
 from pyasr.io.tables import read_table
+from pyasr.lang.pieces import is_piece
 from pyasr.lattice.formats import LATTICE
 from pyasr.lattice.paths import oracle_path
 from pyasr.scoring.transcripts import read_transcripts
@@ -44,6 +45,8 @@ def main(
         references = {key: words.tolist() for key, words in read_table(reference_rspec, INT_VECTOR)}
     elif word_symbol_table:
         ids, texts = read_symbols(word_symbol_table).ids, read_transcripts(reference_rspec, encoding)
+        if any(map(is_piece, ids)):
+            raise InputError(f"{word_symbol_table} has pieces of words; use the lattices of a closed vocabulary")
         references = {key: [ids.get(word, -1) for word in words] for key, words in texts.items()}
     else:
         raise InputError("--spelled needs --word-symbol-table=words.txt")
