@@ -120,7 +120,7 @@ class GraphBuilder:
 
         def build() -> Built:
             grammar, words = read()
-            return Built(self._hclg(grammar, words), words, vocabulary.guessed)
+            return Built(self._hclg(grammar, words), words, dict(vocabulary.guessed))
 
         own = [folder.path / name for name in (LEXICON, "phones.txt", "tree", "final.mdl")]
         built = kept_graph([*own, *files], (encoding, folder.lexicon, folder.system.units, vocabulary.added), build)

@@ -123,7 +123,7 @@ def _write(path: Path, fst: PackedFst, built: Built, notes: list[tuple[str, str]
 
 
 def _checksum(fst: PackedFst) -> int:
-    return zlib.crc32(fst.data, zlib.crc32(fst.usual_weights, zlib.crc32(fst.block_starts)))
+    return zlib.crc32(fst.data.data, zlib.crc32(fst.usual_weights.data, zlib.crc32(fst.block_starts.data)))
 
 
 def _make_room(newest: Path) -> None:
