@@ -4,7 +4,21 @@
 choices=() # A sentence for each, for the end of the run.
 pitched="" # _pitch, once dev has chosen pitch. It ends the names of the data directories that later stages read.
 
-PITCH_DEV_WORDS=200 # With fewer, chance would choose.
+ENOUGH_DEV_WORDS=200 # With fewer, chance would choose between two acoustic models.
+
+has_enough_dev() {
+  [[ -d data/dev ]] && (($(awk '{ count += NF - 1 } END { print count + 0 }' data/dev/text) >= ENOUGH_DEV_WORDS))
+}
+
+# usage: rate_of DECODE-DIR
+rate_of() {
+  awk '{ print $2; exit }' "$1/wer"
+}
+
+announce() {
+  choices+=("$1")
+  say "chosen on dev: $1"
+}
 
 # usage: has_fewer_errors DECODE-DIR OTHER-DECODE-DIR
 has_fewer_errors() {
@@ -13,19 +27,16 @@ has_fewer_errors() {
 
 # usage: choose KEY DECODE-DIR-WITH DECODE-DIR-WITHOUT    Sets the key to whether it helped, and says so.
 choose() {
-  local with without
   conf[$1]=false
   ! has_fewer_errors "$2" "$3" || conf[$1]=true
-  with=$(awk '{ print $2; exit }' "$2/wer") without=$(awk '{ print $2; exit }' "$3/wer")
-  choices+=("$1: ${conf[$1]}, as the WER is $with with it and $without without")
-  say "chosen on dev: ${choices[-1]}"
+  announce "$1: ${conf[$1]}, as the WER is $(rate_of "$2") with it and $(rate_of "$3") without"
 }
 
 # Compares tri with its twin, the stage tri_pitch. The stages above them stand on the better one.
 choose_pitch() {
   [[ ${conf[pitch]} == auto && ${conf[nnet.gmm]} != tri && -d data/dev ]] || return 0
-  if (($(awk '{ count += NF - 1 } END { print count + 0 }' data/dev/text) < PITCH_DEV_WORDS)); then
-    choices+=("pitch: false, untried, as dev has under $PITCH_DEV_WORDS words")
+  if ! has_enough_dev; then
+    choices+=("pitch: false, untried, as dev has under $ENOUGH_DEV_WORDS words")
     return
   fi
   climb tri_pitch
@@ -86,6 +97,18 @@ decode_last_stage() {
   [[ ${conf[open_vocabulary]} == true ]] || return 0
   variant=_open
   decode_stage "$1"
+}
+
+# With little speech, sat can be worse than the tri that it stands on. A plain run then makes that its `last` stage.
+decode_best_stage() {
+  local tri=tri$pitched asked=${conf[open_vocabulary]} earlier=("${choices[@]}") better worse
+  decode_last_stage "$last"
+  [[ $recipe == custom && -z $stop_after && $last == sat && " ${conf[decoded_stages]} " == *" tri "* ]] || return 0
+  better=exp/$tri/decode_dev worse=exp/sat/decode_dev$variant
+  has_enough_dev && has_fewer_errors "$better" "$worse" || return 0
+  last=$tri variant="" conf[open_vocabulary]=$asked choices=("${earlier[@]}")
+  announce "the stage $tri, as its WER is $(rate_of "$better") and that of sat $(rate_of "$worse")"
+  decode_last_stage "$last"
 }
 
 # usage: make_open_lang LANG    Makes data/lang_open: LANG with pieces for its rare words, and a model of both.

@@ -13,8 +13,8 @@ write_results() {
 # usage: write_report STAGE
 write_report() {
   local options=()
-  # RESULTS may also list what an earlier run tried.
-  [[ ! -d exp/$1/decode_test_open ]] || options=(--decode="$1/test$variant")
+  # The last line of RESULTS may be of something that was tried and not chosen.
+  [[ $recipe != custom || $(tail -n 1 RESULTS) == *" $1/test$variant" ]] || options=(--decode="$1/test$variant")
   [[ -f report.html && -z ${options[*]} && -z $(find data features exp -name .seconds -newer report.html 2>/dev/null) ]] ||
     make-report --title="$recipe" "${options[@]}" .
 }
@@ -31,7 +31,7 @@ show_results() {
        NF > 3 && NF < 14 && shown++ < 3 { id = $1; $1 = ""; printf "%s\n  said: %s\n  heard:%s\n", id, said[id], $0 }' \
     data/test/text "exp/$1/decode_test$variant/hyp.txt"
   if ((${#choices[@]})); then
-    printf '\nChosen on dev; a key in --config overrides its choice:\n'
+    printf '\nChosen on dev; --config overrides a key, and --stop-after the stage:\n'
     printf -- '- %s\n' "${choices[@]}"
   fi
   [[ $recipe != custom || $train_on_all == true ]] || show_advice "$1"
@@ -56,7 +56,8 @@ show_advice() {
 # usage: train_again_on_all STAGE
 # Turns into a second run, in the folder all/. That takes this run's choices and weights, and exports into its model/.
 train_again_on_all() {
-  local lines
+  local lines stage=$1
+  [[ $stage != tri_pitch ]] || stage=tri conf[pitch]=true
   mapfile -t lines < <(show_results "$1")
   write_output conf/summary.txt "${lines[@]}"
   write_output conf/chosen.yaml "open_vocabulary: ${conf[open_vocabulary]}" "pitch: ${conf[pitch]}"
@@ -65,7 +66,7 @@ train_again_on_all() {
   unset PYASR_REQUESTS PYASR_ANSWERS
   say "Training again on all of $corpus, in $folder/all"
   cd -- "$started_in" || exit
-  PYASR_TUNED_IN=$folder exec "$0" "${request[@]}" --work="$folder/all" --nj="$nj"
+  PYASR_TUNED_IN=$folder exec "$0" "${request[@]}" --work="$folder/all" --nj="$nj" --stop-after="$stage"
 }
 
 # usage: finish_on_all STAGE    The end of that second run.

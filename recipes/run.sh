@@ -188,7 +188,7 @@ climb "${stages[@]}"
 for stage in ${conf[decoded_stages]}; do
   [[ -z ${climbed[$stage]:-} || $stage == "$last" || -n $tuned_in ]] || decode_stage "$stage"
 done
-decode_last_stage "$last"
+decode_best_stage
 [[ -z $tuned_in ]] || { finish_on_all "$last"; exit; }
 rescore_stage "$last"
 [[ $train_on_all == true ]] || export_stage "$last"

@@ -32,7 +32,8 @@ def advise(run: Run, decode: Decode, command: str) -> Iterator[str]:
     yield "What limits it:"
     share, right = len(new) / max(decode.errors.length, 1), sum(word == other for word, other in new)
     found = f"It spelled {right} of those {len(new)} right." if right else "Each of them is an error."
-    yield f"- {share:.0%} of the test words are new to it. {found if new else ''}"
+    if new:
+        yield f"- {share:.1%} of the test words are new to it. {found}"
     if (accents := _share_due_to_accents(pairs)) >= _WORTH_TELLING:
         yield f"- {accents:.0%} of the test words are wrong only in their accents or tone marks."
     yield f"- It has learned from {_duration(60 * hours)} of speech. {_speakers(run.work)}"

@@ -31,3 +31,9 @@ def test_librispeech(corpora, tmp_path):
 def test_librispeech_tdnn(corpora, tmp_path):
     rates = error_rates(tmp_path, "librispeech", corpora / "librispeech-mini", "--stop-after", "tdnn")
     assert rates["tdnn/test_4gram"] < rates["tdnn/test"] <= 18.0
+
+
+def test_mboshi(corpora, tmp_path):
+    rates = error_rates(tmp_path, "custom", corpora / "mboshi")
+    assert rates["sat/test_open"] < rates["sat/test"] < rates["tri/test"]
+    assert rates["sat/test_open"] <= 48.0

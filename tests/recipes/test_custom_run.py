@@ -38,7 +38,7 @@ def test_new_words_are_spelled_and_the_run_says_what_is_left(custom):
     assert NEW & {word for key, words in heard.items() for word in words if word in said[key]}
     assert (work / "RESULTS").read_text().endswith("mono/test_open\n")
     words = [word for own in said.values() for word in own]
-    assert f"{sum(word in NEW for word in words) / len(words):.0%} of the test words are new" in printed
+    assert f"{sum(word in NEW for word in words) / len(words):.1%} of the test words are new" in printed
     assert "CER of" in printed
     assert f"--work {work} --stop-after encoder" in printed
     assert json.loads((work / "model/model.json").read_text())["units"]["kind"] == "pieces"

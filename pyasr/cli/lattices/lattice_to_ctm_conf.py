@@ -13,7 +13,7 @@ from pyasr.io.symbols import read_symbols
 from pyasr.io.tables import names_table
 from pyasr.lattice.boundaries import read_word_boundaries
 from pyasr.lattice.joining import PieceJoiner
-from pyasr.lattice.timing import WordTimer, lattice_words
+from pyasr.lattice.timing import TimedWord, WordTimer, lattice_words
 
 
 @tool
@@ -56,7 +56,8 @@ def main(
     digits = 2 if frame_shift >= 0.01 else 3
     with open_output(ctm_out) as out, Tally("timed", "lattices") as tally:
         for key, lattice in read_lattices(tally, lat_rspec, model=owner):
-            words, symbols = [], None
+            words: list[TimedWord] = []
+            symbols = None
             with tally.skipping(key):
                 if timer and joiner:
                     words, symbols = joiner.timed_words(timer, lattice, scales, decode_mbr)
