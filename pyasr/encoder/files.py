@@ -169,7 +169,7 @@ def _layer_and_config(options: EmbeddingOptions, path: Path) -> tuple[int, dict[
         if not (isinstance(config.get(key), int) and config[key] > 0):
             raise InputError(f"{path}: {key} must be a whole number above 0")
     depth = config[family.depth_key]
-    layer = options.layer or (depth if config.get(_IS_CUT) else round(depth * 5 / 6))
+    layer = options.layer or (depth if config.get(_IS_CUT) else (depth + 1) // 2)
     if layer > depth:
         raise InputError(f"the encoder {options.encoder} has {depth} layers, so there is no layer {layer}")
     # In a config of Whisper, num_hidden_layers is another name for encoder_layers.

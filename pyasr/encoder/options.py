@@ -15,7 +15,7 @@ class EmbeddingOptions:
 
     encoder: str = setting(DEFAULT_ENCODER, "A Hugging Face name or a folder, of the Whisper or wav2vec2 family.")
     revision: str = setting("", "A commit, tag or branch of that name; empty is main, but the default is pinned.")
-    layer: int = setting(0, "The layer whose output is taken, from 1; 0 is five sixths of the way up.", (0, 1000))
+    layer: int = setting(0, "The layer whose output is taken, from 1; 0 is the middle one.", (0, 1000))
 
     rate: ClassVar[int] = 16000
     window_size: ClassVar[int] = 400

@@ -1,7 +1,6 @@
 """Embeddings are the hidden states that transformers gives, from a folder, a copy or the hub."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -37,7 +36,7 @@ def test_whisper_gives_the_hidden_states_of_transformers(tmp_path, saving):
     bands = WhisperFeatureExtractor()(SAMPLES / 32768, sampling_rate=16000, padding="longest", return_tensors="pt")
     with torch.no_grad():
         states = model.model.encoder(bands.input_features, output_hidden_states=True).hidden_states
-    for layer, expected in ((1, 1), (0, 3)):
+    for layer, expected in ((3, 3), (0, 2)):
         np.testing.assert_allclose(embed(tmp_path, layer), states[expected][0], atol=1e-4)
     assert np.corrcoef(embed(tmp_path, 3, precision="bfloat16").ravel(), states[3].ravel())[0, 1] > 0.999
 
@@ -147,7 +146,7 @@ def test_whisper_tiny_hears_a_sound_alike_at_another_level():
         files = find_encoder(EmbeddingOptions(encoder="openai/whisper-tiny"))
     except InputError as error:
         pytest.skip(str(error))
-    assert (files.options.layer, Path(files.folder).name) == (3, files.options.revision)
+    assert (files.options.layer, files.folder.name) == (2, files.options.revision)
     tone = 3000 * np.sin(np.arange(len(SAMPLES)) * 0.1, dtype=np.float32)
     noise, quieter, other = map(Encoder(files, find_hardware()).embed, (SAMPLES, SAMPLES / 2, tone))
     assert noise.shape == (60, 384)

@@ -50,12 +50,23 @@ def test_only_the_top_layer_is_tuned(work):
 
 
 def test_words_are_timed_by_the_network_and_aligned_by_the_gmm(work, trained):
+    """The GMM is of 8 kHz audio, and the encoder of 16 kHz."""
     encoder, gmm = Recognizer.load(work / "model"), Recognizer.load(trained / "model")
     key, audio = min(read_keyed(work / "data/test/wav.scp").items())
     aligned = encoder.align(audio, text := read_keyed(work / "data/test/text")[key])
     assert aligned == gmm.align(audio, text)
     heard, said = ([word.start for word in result.words] for result in (encoder.transcribe(audio), aligned))
     assert np.median(np.abs(np.subtract(heard, said))) < 0.05
+
+
+def test_the_tool_align_gives_the_gmms_textgrids(work, trained, tmp_path):
+    speaker = min((work / "corpus/synthetic/test").iterdir())
+    for name, folder in (("encoder", work), ("gmm", trained)):
+        assert call("align", folder / "model", speaker, tmp_path / name) == 0
+    ours, gmms = (
+        [path.read_text() for path in sorted(tmp_path.glob(f"{name}/**/*.TextGrid"))] for name in ("encoder", "gmm")
+    )
+    assert ours == gmms != []
 
 
 def test_an_encoder_from_the_hub_is_pinned_and_may_be_copied(work, cache, tmp_path):

@@ -19,7 +19,7 @@ def main(wav_rspec: str, feats_wspec: str, *, device: str, precision: str, threa
     overlap. An hour of the default encoder's features takes 550 MB, or 150 MB with --compress.
 
     Example:
-        compute-embeddings --encoder=openai/whisper-tiny --layer=3 --compress scp:data/train/wav.scp ark:whisper.ark
+        compute-embeddings --encoder=openai/whisper-tiny --layer=2 --compress scp:data/train/wav.scp ark:whisper.ark
     """
     files = find_encoder(take(EmbeddingOptions, settings))
     hardware = start_torch({"device": device, "precision": precision, "threads": threads})
