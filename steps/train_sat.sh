@@ -17,8 +17,7 @@ data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments
 
 update_transforms() {
   is_among "$1" "$fmllr_iterations" || return 0
-  estimate_transforms "$1" "$model" "$unadapted" "$dir/ali.%JOB.gz" --rand-prune="$rand_prune" \
-    --initial="ark:$transforms" --fmllr-num-iters=10 # They start near their optimum.
+  estimate_transforms "$1" "$model" "$unadapted" "$dir/ali.%JOB.gz" --rand-prune="$rand_prune" --initial="ark:$transforms"
   discard_parts "$feats"
   write_adapted "$1" "$unadapted"
   latest=$1

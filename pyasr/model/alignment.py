@@ -1,5 +1,6 @@
 """Alignments: a transition id for each frame, with a state's self-loops after the transition that leaves it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,9 +35,17 @@ def phone_segments(transitions: TransitionModel, alignment: np.ndarray) -> Phone
     return segments
 
 
-def convert_alignment(alignment: np.ndarray, old: TransitionModel, new: ContextHmms) -> np.ndarray:
-    """The same phones and HMM states in the transition ids of another tree. The topologies must be alike."""
-    segments = phone_segments(old, alignment)
-    first_ids = new.first_ids(segments.windows(new.tree.context_width, new.tree.central_position))
-    segment_of_frame = np.repeat(np.arange(len(first_ids)), segments.lengths)
-    return (first_ids[segment_of_frame, old.ids.hmm_state[alignment]] + old.ids.index[alignment]).astype(np.int32)
+def convert_alignments(
+    alignments: Sequence[tuple[np.ndarray, PhoneSegments]], old: TransitionModel, new: ContextHmms
+) -> list[np.ndarray]:
+    """The same phones and HMM states in the transition ids of another tree. The topologies must be alike.
+
+    Each alignment comes with its `phone_segments`. The tree is walked once for them all.
+    """
+    windows = [segments.windows(new.tree.context_width, new.tree.central_position) for _, segments in alignments]
+    first_ids, ids = new.first_ids(np.vstack(windows)), np.concatenate([alignment for alignment, _ in alignments])
+    lengths = np.concatenate([segments.lengths for _, segments in alignments])
+    converted = first_ids[np.repeat(np.arange(len(first_ids)), lengths), old.ids.hmm_state[ids]] + old.ids.index[ids]
+    return np.split(
+        converted.astype(np.int32), np.cumsum([len(alignment) for alignment, _ in alignments[:-1]], dtype=int)
+    )

@@ -1,12 +1,16 @@
 """The convert-ali tool."""
 
+import itertools
+
 from pyasr.cli.command import tool
 from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError
 from pyasr.io.arrays import INT_VECTOR
 from pyasr.io.tables import TableWriter, read_table
-from pyasr.model.alignment import convert_alignment
+from pyasr.model.alignment import convert_alignments, phone_segments
+
+_BATCH_UTTERANCES = 50
 
 
 @tool
@@ -23,7 +27,12 @@ def main(old_model: str, new_model: str, new_tree: str, ali_rspec: str, ali_wspe
             f"{old_model} and {new_model} differ in their phones or HMMs; align with the new model instead"
         )
     with TableWriter(ali_wspec, INT_VECTOR) as out, Tally("converted") as tally:
-        for key, alignment in tally.over(read_table(ali_rspec, source.checking(ali_rspec, INT_VECTOR))):
-            with about(key):
-                out.write(key, convert_alignment(alignment, old, new))
+        entries = tally.over(read_table(ali_rspec, source.checking(ali_rspec, INT_VECTOR)))
+        while batch := list(itertools.islice(entries, _BATCH_UTTERANCES)):
+            segmented = []
+            for key, alignment in batch:
+                with about(key):
+                    segmented.append((alignment, phone_segments(old, alignment)))
+            for (key, _), converted in zip(batch, convert_alignments(segmented, old, new), strict=True):
+                out.write(key, converted)
     target.record(ali_wspec)
