@@ -4,12 +4,14 @@ Peddinti, Povey and Khudanpur 2015, "A time delay neural network architecture fo
 contexts".
 """
 
+import itertools
 import math
 
 import torch
 from torch import Tensor, nn
 
-from pyasr.nnet.options import LSTM, Factorised, Shape, parse_layers
+from pyasr.errors import InputError
+from pyasr.nnet.options import CONVOLUTIONS, LSTM, Convolutional, Factorised, Shape, parse_layers
 
 _BYPASS = 0.75
 # Steps on each side of a chunk that a recurrent network reads, to have a state by the first label.
@@ -64,6 +66,51 @@ class _FactorisedLayer(nn.Module):
         return _drop(y, dropout).add(x[:, gap:-gap:step], alpha=_BYPASS)
 
 
+class _ConvolutionalLayer(nn.Module):
+    """Convolutions over time and frequency, and then a plain layer, which also takes any features beyond the bands.
+
+    Filters are shared along frequency, so what one voice teaches serves for voices whose formants lie elsewhere.
+    Abdel-Hamid and others 2014, "Convolutional neural networks for speech recognition". They are kept as matrices, for
+    Muon. As in the other layers, only the frames that are needed above are computed.
+    """
+
+    def __init__(self, dim: int, width: int, bands: int, step_out: int) -> None:
+        super().__init__()
+        if bands > dim:
+            raise InputError(
+                f"the layer conv:{bands} needs {bands} filter banks, but the features have dimension {dim}"
+            )
+        self.bands, self.steps = bands, [step_out]
+        for _, frames, _, _ in CONVOLUTIONS[:0:-1]:
+            self.steps.insert(0, math.gcd(self.steps[0], frames.step))
+        self.steps.insert(0, 1)
+        self.filters, channels = nn.ModuleList(), 1
+        for count, frames, height, band_step in CONVOLUTIONS:
+            self.filters.append(nn.Linear(len(frames) * height * channels, count))
+            channels, bands = count, math.ceil(bands / band_step)
+        self.filter_norm = nn.BatchNorm2d(channels, affine=False)
+        self.affine = nn.Linear(bands * channels + dim - self.bands, width)
+        self.norm = nn.BatchNorm1d(width, affine=False)
+
+    def forward(self, x: Tensor, dropout: float) -> Tensor:
+        y = x[:, None, :, : self.bands]
+        stages = zip(CONVOLUTIONS, self.filters, itertools.pairwise(self.steps), strict=True)
+        for (count, frames, height, band_step), filters, (step_in, step_out) in stages:
+            if y.shape[1] == 1:  # With one channel, a matrix product is quicker, and puts the channels last in memory.
+                y = nn.functional.pad(y[:, 0], (height // 2, height // 2))
+                patches = y.unfold(1, len(frames), step_out).unfold(2, height, band_step)
+                y = filters(patches.flatten(3)).permute(0, 3, 1, 2).relu_()
+            else:
+                weights = filters.weight.view(count, len(frames), height, -1).permute(0, 3, 1, 2)
+                steps, spacing = (step_out // step_in, band_step), (frames.step // step_in, 1)
+                y = nn.functional.conv2d(y, weights, filters.bias, steps, (0, height // 2), spacing).relu_()
+        y = self.filter_norm(y).permute(0, 2, 3, 1).flatten(2)
+        if x.shape[2] > self.bands:
+            reach = Convolutional(self.bands)[-1]
+            y = torch.cat([y, x[:, reach : -reach : self.steps[-1], self.bands :].to(y.dtype)], 2)
+        return _drop(self.norm(self.affine(y.flatten(0, 1)).relu_()).unflatten(0, y.shape[:2]), dropout)
+
+
 class _Recurrent(nn.Module):
     """An LSTM in each direction, with half of the units each, then batch normalisation and a bypass."""
 
@@ -112,6 +159,8 @@ class Network(nn.Module):
             dim = shape.width if index else shape.dim
             if isinstance(context, Factorised):
                 layers.append(_FactorisedLayer(dim, context, step_in, step_out))
+            elif isinstance(context, Convolutional):
+                layers.append(_ConvolutionalLayer(dim, shape.width, context.bands, step_out))
             else:
                 layers.append(_TdnnLayer(dim, shape.width, context, step_in, step_out) if context else _Recurrent(dim))
             step_out = step_in

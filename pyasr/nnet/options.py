@@ -11,6 +11,7 @@ LSTM = ()
 _OFFSET = r"\s*([-+]?[0-9]{1,2})\s*"
 _RANGE, _SET = re.compile(rf"\[{_OFFSET},{_OFFSET}\]"), re.compile(rf"\{{{_OFFSET}(,{_OFFSET})*\}}")
 _FACTORISED, _REPEATED = re.compile(r"tdnnf([1-9][0-9]?):([1-9][0-9]{0,3})"), re.compile(r"(.+)\*([1-9][0-9]?)")
+_CONVOLUTIONAL = re.compile(r"conv:([1-9][0-9]{0,2})")
 _MAX_LAYERS = 100
 MAX_STRIDE = 10
 
@@ -23,6 +24,22 @@ class Factorised(tuple[int, ...]):
     def __new__(cls, spacing: int, rank: int) -> "Factorised":
         context = super().__new__(cls, (-spacing, 0, spacing))
         context.rank = rank
+        return context
+
+
+CONVOLUTIONS = ((32, range(-2, 3), 5, 1), (48, range(-3, 4, 3), 3, 2), (64, range(-3, 4, 3), 3, 2))
+"""For each of a convolutional layer's stages: its filters, their frames, their bands, and the step between bands."""
+
+
+class Convolutional(tuple[int, ...]):
+    """In a list of layers' contexts, that of the convolutions over time and the first `bands` features."""
+
+    bands: int
+
+    def __new__(cls, bands: int) -> "Convolutional":
+        reach = sum(frames[-1] for _, frames, _, _ in CONVOLUTIONS)
+        context = super().__new__(cls, range(-reach, reach + 1))
+        context.bands = bands
         return context
 
 
@@ -64,7 +81,8 @@ class TrainOptions:
 def parse_layers(layers: str) -> list[tuple[int, ...]]:
     """The frames that each layer looks at: `[-2,2]` is a range, `{-7,2}` is those two, and `lstm` gives LSTM.
 
-    `tdnnf3:96` is {-3,0,3} factorised through 96 units. `*4` after a layer makes four of it.
+    `tdnnf3:96` is {-3,0,3} factorised through 96 units. `conv:40` convolves 40 filter banks. `*4` after a layer
+    makes four of it.
     """
     contexts: list[tuple[int, ...]] = []
     for word in re.findall(r"(?:\[[^]]*\]|\{[^}]*\})(?:\*[0-9]+)?|[^\s,]+", layers):
@@ -72,6 +90,8 @@ def parse_layers(layers: str) -> list[tuple[int, ...]]:
         contexts += [_parse_layer(repeated[1])] * int(repeated[2]) if repeated else [_parse_layer(word)]
     if not 0 < len(contexts) <= _MAX_LAYERS or contexts[0] == LSTM or isinstance(contexts[0], Factorised):
         raise InputError(f"expected 1 to {_MAX_LAYERS} layers that begin with a range or a set, as in '[-2,2] lstm'")
+    if any(isinstance(context, Convolutional) for context in contexts[1:]):
+        raise InputError("only the first layer can be conv, as only the features have bands")
     return contexts
 
 
@@ -84,4 +104,6 @@ def _parse_layer(word: str) -> tuple[int, ...]:
         return tuple(sorted({int(offset) for offset in word[1:-1].split(",")}))
     if numbers := _FACTORISED.fullmatch(word):
         return Factorised(int(numbers[1]), int(numbers[2]))
-    raise InputError(f"{word[:30]!r} is not a layer; write a range [-2,2], a set {{-7,2}}, tdnnf3:96, or lstm")
+    if bands := _CONVOLUTIONAL.fullmatch(word):
+        return Convolutional(int(bands[1]))
+    raise InputError(f"{word[:30]!r} is not a layer; write a range [-2,2], a set {{-7,2}}, tdnnf3:96, conv:40 or lstm")

@@ -30,7 +30,8 @@ class NeuralScorer:
     def log_likelihoods(self, feats: np.ndarray) -> np.ndarray:
         """(frames, dim) to (frames, pdfs): log p(pdf | x) - prior_scale log p(pdf), which is log p(x | pdf) / p(x).
 
-        A chain network gives its outputs as they are, one row for every `stride` frames or part of that.
+        A chain network gives one row for every `stride` frames or part of that: the mean of its outputs at the
+        `stride` frames around that time. It was trained at each of those shifts, and they make different mistakes.
         """
         network, frames = self.network, len(feats)
         if frames and feats.shape[1] != network.shape.dim:
@@ -44,15 +45,20 @@ class NeuralScorer:
         for first in range(0, rows, chunk_rows):
             start, stop = max(first - overlap, 0), min(first + chunk_rows + overlap, rows)
             out = scores[first : first + chunk_rows]
-            logits = self.logits(feats, start * step, stop * step, step)[first - start :][: len(out)]
-            out[:] = logits if network.shape.is_chain else logits.log_softmax(1, torch.float32).sub_(priors)
+            before = (step - 1) // 2
+            logits = self.logits(feats, start * step - before, stop * step - before)
+            logits = logits[(first - start) * step :][: len(out) * step]
+            if network.shape.is_chain:
+                out[:] = logits.unflatten(0, (-1, step)).mean(1, dtype=torch.float32)
+            else:
+                out[:] = logits.log_softmax(1, torch.float32).sub_(priors)
         return scores.numpy()
 
-    def logits(self, feats: np.ndarray, start: int, stop: int, step: int, dropout: float = 0.0) -> torch.Tensor:
-        """Every `step`-th frame from `start` to `stop`, or a few more. The stride's phases form a batch."""
+    def logits(self, feats: np.ndarray, start: int, stop: int, dropout: float = 0.0) -> torch.Tensor:
+        """Each frame from `start` to `stop`, or a few more. The stride's phases form a batch."""
         network, stride = self.network, self.network.shape.stride
         offsets = np.arange(-network.left, (stop - start - 1) // stride * stride + network.right + 1)
-        times = np.clip(start + np.arange(0, stride, step)[:, None] + offsets, 0, len(feats) - 1)
+        times = np.clip(start + np.arange(stride)[:, None] + offsets, 0, len(feats) - 1)
         x = torch.as_tensor(feats[times], dtype=torch.float32, device=self.hardware.device)
         with self.hardware.autocast():
             return network((x - network.mean) / network.deviation, dropout).transpose(0, 1).flatten(0, 1)

@@ -88,7 +88,7 @@ class SequenceTrainer:
         start, length = frames.starts[utterance], frames.lengths[utterance]
         feats, alignment = frames.feats[start : start + length], frames.pdfs[start : start + length]
         pairs = Pairs(self._transitions, self._lattices[frames.keys[utterance]], alignment)
-        logits = self._scorer.logits(feats, 0, length + -length % _FRAMES_MULTIPLE, 1, dropout)[:length]
+        logits = self._scorer.logits(feats, 0, length + -length % _FRAMES_MULTIPLE, dropout)[:length]
         if not logits.detach().sum().isfinite():
             raise diverged(self.epoch)
 

@@ -10,7 +10,7 @@ import torch
 from pyasr.errors import InputError
 from pyasr.nnet.hardware import find_hardware
 from pyasr.nnet.network import Network
-from pyasr.nnet.options import Shape, parse_layers
+from pyasr.nnet.options import CONVOLUTIONS, Shape, parse_layers
 from pyasr.nnet.scorer import NeuralScorer
 from pyasr.nnet.storage import read_network, read_tensors, write_network, write_tensors
 
@@ -46,7 +46,7 @@ def test_subsampled_outputs_are_those_of_the_definition(layers, stride):
     np.testing.assert_allclose(NeuralScorer(network, EXACT).log_likelihoods(FEATS), expected, atol=1e-5)
 
 
-@pytest.mark.parametrize("layers", [*DELAYS, "[-1,1] lstm {-1,1}"])
+@pytest.mark.parametrize("layers", [*DELAYS, "[-1,1] lstm {-1,1}", "conv:5 tdnnf3:2"])
 def test_chunks_agree_with_the_whole_utterance(layers):
     network, feats = random_network(layers), np.tile(FEATS, (10, 1))
     whole = NeuralScorer(network, EXACT).log_likelihoods(feats)
@@ -59,7 +59,7 @@ def test_every_frame_of_a_short_utterance_has_posteriors(frames):
     np.testing.assert_allclose(np.exp(scores).sum(1), np.ones(frames), rtol=1e-5)
 
 
-@pytest.mark.parametrize("layers", ["", "lstm", "[2,-2]", "{}", "[0,1", "{0} gru", "[-999,999]"])
+@pytest.mark.parametrize("layers", ["", "lstm", "[2,-2]", "{}", "[0,1", "{0} gru", "[-999,999]", "{0} conv:40"])
 def test_bad_layers_are_refused(layers):
     with pytest.raises(InputError):
         parse_layers(layers)
@@ -116,14 +116,43 @@ def test_a_factorised_layer_is_a_time_delay_layer_of_low_rank(stride):
 
 
 @pytest.mark.parametrize("frames", [0, 1, 48, 50])
-def test_a_chain_network_scores_every_third_frame(frames, tmp_path):
+def test_a_chain_network_gives_the_mean_of_the_three_frames_around_every_third(frames, tmp_path):
     ordinary = random_network("[-2,2] tdnnf3:3")
     chain = Network(replace(ordinary.shape, is_chain=True))
     chain.load_state_dict(ordinary.state_dict())
     write_network(tmp_path / "chain", chain)
     scores = NeuralScorer(read_network(tmp_path / "chain"), EXACT, chunk_frames=10).log_likelihoods(FEATS[:frames])
-    expected = NeuralScorer(ordinary, EXACT, prior_scale=0).log_likelihoods(FEATS[:frames])[::3]
-    np.testing.assert_allclose(torch.from_numpy(scores).log_softmax(1), expected, atol=1e-5)
+    around = np.concatenate([FEATS[:1], FEATS[:frames], FEATS[[frames - 1] * 2]])
+    singles = NeuralScorer(ordinary, EXACT, prior_scale=0).log_likelihoods(around)
+    means = singles[: 3 * -(-frames // 3)].reshape(-1, 3, 7).mean(1)
+    found, expected = (torch.from_numpy(values).log_softmax(1) for values in (scores, means))
+    np.testing.assert_allclose(found, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("stride", [1, 2, 3])
+@pytest.mark.parametrize("bands", [4, 5])
+@torch.no_grad()
+def test_a_convolutional_layer_is_its_definition(bands, stride):
+    network = random_network(f"conv:{bands}", stride)
+    layer, reach = network.hidden[0], network.left
+    x = (torch.from_numpy(np.pad(FEATS, ((reach, reach), (0, 0)), "edge")) - network.mean) / network.deviation
+    y = x[:, :bands, None]  # Frames, bands, channels.
+    for (_, frames, height, step), filters in zip(CONVOLUTIONS, layer.filters, strict=True):
+        padded, times = (
+            torch.nn.functional.pad(y, (0, 0, height // 2, height // 2)),
+            range(frames[-1], len(y) - frames[-1]),
+        )
+        patches = [
+            [padded[time + np.array(frames), band : band + height] for band in range(0, y.shape[1], step)]
+            for time in times
+        ]
+        y = filters(torch.stack([torch.stack(row) for row in patches]).flatten(2)).relu()
+    y = (y - layer.filter_norm.running_mean) / (layer.filter_norm.running_var + 1e-5).sqrt()
+    hidden = layer.norm(layer.affine(torch.cat([y.flatten(1), x[reach:-reach, bands:]], 1)).relu())
+    expected = network.output(network.norm(network.bottleneck(hidden))).log_softmax(1) - network.log_priors
+    np.testing.assert_allclose(NeuralScorer(network, EXACT).log_likelihoods(FEATS), expected, atol=1e-5)
+    with pytest.raises(InputError, match="needs 6 filter banks"):
+        random_network("conv:6")
 
 
 def test_a_gpu_would_not_run_an_lstm_in_half_precision():

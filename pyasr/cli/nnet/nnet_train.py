@@ -17,12 +17,14 @@ def main(model: str, feats_rspec: str, ali_rspec: str, nnet_out: str, *, max_ski
     """Train a network to tell each frame's pdf, by cross-entropy on alignments.
 
     MODEL made the alignments. The features may be of any kind; while the tool runs it keeps a copy of them beside
-    NNET-OUT. A layer is a range of frames, a set of them, a factorised layer or a bidirectional LSTM:
+    NNET-OUT. A layer is a range of frames, a set of them, a factorised layer, convolutions over filter
+    banks, or a bidirectional LSTM:
 
     \b
       feed-forward  [-5,5] {0} {0} {0}
       time-delay    [-2,2] {-1,2} {-3,3} {-7,2} {0}
       factorised    [-2,2] tdnnf3:96*6
+      convolutional conv:40 tdnnf3:96*6
       recurrent     [-2,2] lstm lstm
 
     Example:
