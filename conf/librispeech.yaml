@@ -1,4 +1,5 @@
 # LibriSpeech, or the five-hour subset of it. The settings were chosen on that subset's dev set.
+# The stages before sat train briefly, as they only have to give it alignments and a projection.
 stages: [mono, tri, lda, sat]
 decoded_stages: []
 pron_probs: true
@@ -11,24 +12,37 @@ data:
 train:
   variance_smoothing: 0.0
 mono:
-  utterances: 500
-  iterations: 14
-  growth_iterations: 11
+  utterances: 250
+  flat_start: learned         # from an even start on so few, later stages need many alignments to mend the pauses
+  iterations: 9
+  growth_iterations: 7
   boost_silence: 1.25
   norm_vars: true
 tri:
   leaves: 2500
   gaussians: 15000
-  iterations: 20
-  growth_iterations: 12
+  iterations: 11
+  growth_iterations: 9
   realign_every: 6
 decode_tri:
   beam: 14
   max_active: 10000
 lda:
+  iterations: 11
+  growth_iterations: 9
+  realign_every: 7
   context: 3
+  mllt_iterations: "1,3,6"
+  rand_prune: 6.0
 sat:
+  iterations: 16
+  realign_every: 6
+  fmllr_iterations: "1,3,6,12"
   rand_prune: 3.0
+first_pass:
+  first_max_active: 1500
+decode_fmllr:
+  adapt_means: true
 augment:                      # For networks only: two more voices for each reader. With 100 hours, do without.
   copies: 2
   speed: "0.88:1.12"

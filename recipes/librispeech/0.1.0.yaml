@@ -1,7 +1,8 @@
 # A work folder that pyasr 0.1.0 began keeps these settings, so that nothing in it is trained again.
 # Delete its conf/earlier.yaml to train with today's.
-mono: {utterances: 500, iterations: 14, growth_iterations: 11}
+mono: {utterances: 500, flat_start: even, iterations: 14, growth_iterations: 11}
 tri: {iterations: 20, growth_iterations: 12, realign_every: 6}
 lda: {iterations: 16, growth_iterations: 10, realign_every: 8, mllt_iterations: "2,4,8", rand_prune: 4.0}
 sat: {iterations: 16, growth_iterations: 10, realign_every: 8, fmllr_iterations: "2,4,8"}
+first_pass: {first_max_active: 2000}
 decode_fmllr: {adapt_means: false}

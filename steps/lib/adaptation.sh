@@ -33,8 +33,11 @@ estimate_transforms() {
     run_jobs "$nj" "$dir/log/fmllr.$1.%JOB.log" "${estimate[@]}" "ark:$3" "ark:$alignments" "ark:$transforms"
   else
     each_job parts "$nj" "$3"
+    # Through a file, since all that a pipe brings before the utterance that is wanted would be kept in memory.
+    # shellcheck disable=SC2016 # The inner shell expands it.
+    run_here "$dir/log/join.$1.log" sh -c 'cat -- "$@" >"$0"' "$dir/feats.all.ark" "${parts[@]}"
     run_jobs 1 "$dir/log/fmllr.$1.%JOB.log" \
-      cat -- "${parts[@]}" '|' "${estimate[@]}" ark:- "ark:$alignments" "ark:$dir/trans.$1.all"
+      "${estimate[@]}" "ark:$dir/feats.all.ark" "ark:$alignments" "ark:$dir/trans.$1.all"
     run_jobs "$nj" "$dir/log/share.$1.%JOB.log" cp -- "$dir/trans.$1.all" "$transforms"
   fi
 }

@@ -17,5 +17,6 @@ score_lattices() {
   [[ -z $weights ]] || choice+=(--weights="$weights")
   run_here "$3/log/score.log" score-lattices --mbr="$mbr" "${choice[@]}" "$1/words.txt" "${tables[@]}" "$3"
   show_skipped "$3/log/score.log"
-  [[ ! -f $2/text ]] || compute-wer --mode=all "$2/text" "$3/hyp.txt" >"$3/wer" 2>"$3/log/wer.log"
+  # shellcheck disable=SC2016 # The inner shell expands it.
+  [[ ! -f $2/text ]] || run_here "$3/log/wer.log" compute-wer --mode=all "$2/text" "$3/hyp.txt" '|' sh -c 'cat >"$0"' "$3/wer"
 }
