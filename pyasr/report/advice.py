@@ -16,7 +16,7 @@ Pairs = Sequence[tuple[Sequence[str], Sequence[str]]]
 
 _WORTH_TELLING = 0.02  # As a share of the words.
 _FEW_SENTENCES = 10
-_ENCODER_MINUTES, _ENCODER_MINUTES_PER_HOUR = 2, 12
+_ENCODER_MINUTES, _ENCODER_MINUTES_PER_HOUR = 3, 5
 
 
 def advise(run: Run, decode: Decode, command: str) -> Iterator[str]:

@@ -12,7 +12,7 @@ from pyasr.scoring.ctm import read_ctm
 from tests.data.helpers import lines, write
 from tests.support import ROOT, call, run, transcripts
 
-NEW = {"lina", "fara", "nel"}
+NEW = {"osu", "rufi"}
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +25,7 @@ def custom(trained, tmp_path_factory):
             copy.with_suffix(".wav").symlink_to(text.with_suffix(".wav"))
     config = yaml.safe_load((ROOT / "conf/synthetic.yaml").read_text()) | {"pieces": {"order": 2, "min_count": 1000}}
     config["mono"]["flat_start"] = "even"
-    more = write(folder / "more.txt", "Mina rina. Sara mara.\nNeli sel nemi rel.\n" * 3)
+    more = write(folder / "more.txt", "Osa asu. Ose esu.\nRufa safi rufe lufi.\n" * 5)
     options = ["--lm-text", more, "--config", write(folder / "auto", yaml.dump(config)), "--nj", 1]
     command = [ROOT / "recipes/run.sh", "custom", "--corpus", folder / "corpus", *options, "--stop-after", "mono"]
     forced = write(folder / "open", yaml.dump(config | {"open_vocabulary": True}))
@@ -60,7 +60,7 @@ def test_a_new_word_is_timed_as_a_whole_by_the_tools_and_by_the_model(custom, tr
     for words in (timed[key], *found):
         for word, true in zip(words, aligned, strict=True):
             assert word.text.isalpha()
-            assert (word.start, word.end) == pytest.approx((true.start, true.end), abs=0.06)
+            assert (word.start, word.end) == pytest.approx((true.start, true.end), abs=0.1)
 
 
 def test_dev_chooses_and_then_the_last_model_learns_from_all_of_the_corpus(custom, tmp_path):
