@@ -7,3 +7,5 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Tools make millions of small objects and hardly a cycle, so looking for cycles as often as usual only costs time.
 gc.set_threshold(100_000)
+# So has PyTorch, unless a tool's --threads gives it more. Its threads spin, which is very slow where cores are shared.
+os.environ.setdefault("OMP_NUM_THREADS", "1")

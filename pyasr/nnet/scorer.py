@@ -12,6 +12,7 @@ from pyasr.nnet.network import Network
 CHUNK_FRAMES = 3000
 # Frames of context for a recurrent network on each side of a chunk, where an utterance has more than one.
 _OVERLAP_FRAMES = 150
+_OUTPUTS_MULTIPLE = 16
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,10 @@ class NeuralScorer:
     def logits(self, feats: np.ndarray, start: int, stop: int, dropout: float = 0.0) -> torch.Tensor:
         """Each frame from `start` to `stop`, or a few more. The stride's phases form a batch."""
         network, stride = self.network, self.network.shape.stride
-        offsets = np.arange(-network.left, (stop - start - 1) // stride * stride + network.right + 1)
+        outputs = -((start - stop) // stride)
+        if not network.is_recurrent:  # Then more frames change nothing, and PyTorch compiles code for each new length.
+            outputs += -outputs % _OUTPUTS_MULTIPLE
+        offsets = np.arange(-network.left, (outputs - 1) * stride + network.right + 1)
         times = np.clip(start + np.arange(stride)[:, None] + offsets, 0, len(feats) - 1)
         x = torch.as_tensor(feats[times], dtype=torch.float32, device=self.hardware.device)
         with self.hardware.autocast():

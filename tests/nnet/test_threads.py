@@ -1,6 +1,8 @@
 """The choice of how threads wait, on a machine whose clock and /proc/stat are simulated."""
 
 import os
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -46,3 +48,9 @@ def test_threads_sleep_only_where_they_lack_cores(monkeypatch, wanted, idle, bef
     monkeypatch.setattr(threads, "Path", {"/proc/stat": machine}.get)
     threads.choose_waiting(wanted)
     assert os.environ.get("OMP_WAIT_POLICY") == after
+
+
+def test_a_tool_gives_pytorch_one_thread():
+    code = "import pyasr.cli, torch; print(torch.get_num_threads())"
+    environment = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
+    assert subprocess.check_output([sys.executable, "-c", code], env=environment).strip() == b"1"

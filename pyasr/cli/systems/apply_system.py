@@ -1,6 +1,5 @@
 """The apply-system tool."""
 
-import os
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -41,8 +40,6 @@ def main(
     Example:
       apply-system exp/tri data/test ark:feats.ark
     """
-    if scores:  # A step runs one job on each core, so a network gets one thread.
-        os.environ.setdefault("OMP_NUM_THREADS", "1")
     folder, data = open_stage(Path(exp_dir)), Path(data_dir)
     if projection is None:
         chain = FeatureChain.of_folder(folder)
