@@ -5,7 +5,7 @@ import os
 
 # Parallelism comes from running several jobs. This must be said before numpy is imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The same goes for PyTorch, unless --threads says more. Its threads spin, which is slow where cores are shared.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 # Tools make millions of small objects and hardly a cycle, so looking for cycles as often as usual only costs time.
 gc.set_threshold(100_000)
-# So has PyTorch, unless a tool's --threads gives it more. Its threads spin, which is very slow where cores are shared.
-os.environ.setdefault("OMP_NUM_THREADS", "1")
