@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
 from pyasr.errors import InputError
 from pyasr.io.audio import FULL_SCALE, Audio, resample, wav_bytes
@@ -37,6 +36,8 @@ def excerpt(audio: Audio, seconds: float) -> Audio:
 
 def player(audio: Audio) -> Markup:
     """MP3 is a sixth of the size of WAV, and every browser plays it. Only an old libsndfile cannot write it."""
+    import soundfile
+
     if "MP3" not in soundfile.available_formats():
         return tag("audio", controls="", src=data_uri("audio/wav", wav_bytes(audio)))
     file = io.BytesIO()
