@@ -92,6 +92,9 @@ keep_gmm() {
   run_here "$dir/log/system.gmm.log" describe-system "$gmm" "$dir/gmm"
   copy_present "$gmm" "$dir/gmm" system.json tree final.mdl final.alimdl phones.txt
   run_here "$dir/log/cmvn.log" copy-feats "scp:${arguments[0]}/cmvn.scp" "ark:$dir/gmm/cmvn.ark"
+  # export-model looks for digital silence in the training features, and embeddings do not show it.
+  rm -f -- "$dir/gmm/feats.scp"
+  [[ $features != embeddings ]] || copy_present "${arguments[0]}" "$dir/gmm" feats.scp
 }
 
 need_files "$gmm/final.mdl" "$gmm/tree" "$lang/L.fst"

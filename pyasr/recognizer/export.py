@@ -104,9 +104,7 @@ def export_model(
     main = _system_files(exp, lang, training)
     parts = {"": main}
     if known(SCORERS, exp.system.scorer.kind, "scorer").aligns_with_gmm:
-        gmm = _system_files(open_stage(exp.path / GMM_FOLDER), lang, Training(exp.path / GMM_FOLDER / "cmvn.ark"))
-        features = replace(gmm.system.features, knows_digital_silence=main.system.features.knows_digital_silence)
-        parts = {GMM_FOLDER: replace(gmm, system=replace(gmm.system, features=features)), **parts}
+        parts = _with_gmm(main, exp.path / GMM_FOLDER, lang, training)
 
     hmms = ContextHmms(exp.read("tree", TREE), main.transitions)
     entries, settings = _lexicon(language)
@@ -141,6 +139,17 @@ def export_model(
             if part.stats is not None:
                 write_object(staged / folder / TRAINING_STATS, DOUBLE_MATRIX, part.stats)
             write_manifest(staged / folder, part.system, settings)
+
+
+def _with_gmm(main: _SystemFiles, path: Path, lang: Path, training: Training) -> dict[str, _SystemFiles]:
+    """Both systems heard the same audio, so what either one's features show of digital silence holds for both."""
+    feats = path / "feats.scp" if training.feats and (path / "feats.scp").exists() else None
+    parts = {GMM_FOLDER: _system_files(open_stage(path), lang, Training(path / "cmvn.ark", feats)), "": main}
+    knows = any(part.system.features.knows_digital_silence for part in parts.values())
+    for folder, part in parts.items():
+        features = replace(part.system.features, knows_digital_silence=knows)
+        parts[folder] = replace(part, system=replace(part.system, features=features))
+    return parts
 
 
 def _system_files(exp: SystemFolder, lang: Path, training: Training) -> _SystemFiles:

@@ -49,9 +49,16 @@ def test_only_the_top_layer_is_tuned(work):
     assert not any(name.startswith("encoder.layers.2.") for name in after)
 
 
-def test_words_are_timed_by_the_network_and_aligned_by_the_gmm(work, trained):
+@pytest.fixture
+def gmm_model(work, tmp_path):
+    options = f"--data={work}/data/train", f"--lexicon={work}/data/local/lexicon.txt"
+    assert call("export-model", *options, work / "data/lang", work / "exp/tri", tmp_path / "tri") == 0
+    return tmp_path / "tri"
+
+
+def test_words_are_timed_by_the_network_and_aligned_by_the_gmm(work, gmm_model):
     """The GMM is of 8 kHz audio, and the encoder of 16 kHz."""
-    encoder, gmm = Recognizer.load(work / "model"), Recognizer.load(trained / "model")
+    encoder, gmm = Recognizer.load(work / "model"), Recognizer.load(gmm_model)
     key, audio = min(read_keyed(work / "data/test/wav.scp").items())
     aligned = encoder.align(audio, text := read_keyed(work / "data/test/text")[key])
     assert aligned == gmm.align(audio, text)
@@ -59,10 +66,10 @@ def test_words_are_timed_by_the_network_and_aligned_by_the_gmm(work, trained):
     assert np.median(np.abs(np.subtract(heard, said))) < 0.05
 
 
-def test_the_tool_align_gives_the_gmms_textgrids(work, trained, tmp_path):
+def test_the_tool_align_gives_the_gmms_textgrids(work, gmm_model, tmp_path):
     speaker = min((work / "corpus/synthetic/test").iterdir())
-    for name, folder in (("encoder", work), ("gmm", trained)):
-        assert call("align", folder / "model", speaker, tmp_path / name) == 0
+    for name, model in (("encoder", work / "model"), ("gmm", gmm_model)):
+        assert call("align", model, speaker, tmp_path / name) == 0
     ours, gmms = (
         [path.read_text() for path in sorted(tmp_path.glob(f"{name}/**/*.TextGrid"))] for name in ("encoder", "gmm")
     )
