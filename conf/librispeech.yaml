@@ -49,4 +49,4 @@ augment:                      # For networks only: two more voices for each read
 dnn: {epochs: 4}
 lstm: {epochs: 4}
 tdnn: {width: 384, bottleneck: 192, epochs: 6}
-chain: {layers: "[-2,2] tdnnf3:96*8", width: 512, bottleneck: 192, epochs: 14, chunk_outputs: 64, batch_chunks: 64}
+chain: {layers: "conv:40 tdnnf3:96*6", width: 512, bottleneck: 192, epochs: 14, chunk_outputs: 64, batch_chunks: 64}

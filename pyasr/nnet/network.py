@@ -96,6 +96,7 @@ class _ConvolutionalLayer(nn.Module):
         y = x[:, None, :, : self.bands]
         stages = zip(CONVOLUTIONS, self.filters, itertools.pairwise(self.steps), strict=True)
         for (count, frames, height, band_step), filters, (step_in, step_out) in stages:
+            assert isinstance(filters, nn.Linear)
             if y.shape[1] == 1:  # With one channel, a matrix product is quicker, and puts the channels last in memory.
                 y = nn.functional.pad(y[:, 0], (height // 2, height // 2))
                 patches = y.unfold(1, len(frames), step_out).unfold(2, height, band_step)

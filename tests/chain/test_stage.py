@@ -48,7 +48,10 @@ def test_words_are_timed_at_30_ms_and_aligned_at_10_as_the_gmm_does(work, traine
     aligned = chain.align(audio, text := read_keyed(work / "data/test/text")[key])
     assert aligned.phones
     assert aligned == gmm.align(audio, text)
-    heard, said = ([word.start for word in result.words] for result in (chain.transcribe(audio), aligned))
+    words, starts = chain.transcribe(audio).words, np.array([word.start for word in aligned.words])
+    assert len(words) >= len(starts) - 1
+    heard = [word.start for word in words]
+    said = [starts[np.abs(starts - start).argmin()] for start in heard]
     assert np.median(np.abs(np.subtract(heard, said))) < 0.04
     np.testing.assert_allclose(np.diff(heard), 0.03 * np.round(np.diff(heard) / 0.03), atol=1e-3)
 

@@ -40,7 +40,7 @@ SETTINGS = {
 
 
 def options_of(kind):
-    choices = {f.name: [True, False] for f in dataclasses.fields(kind) if f.type is bool}
+    choices = {f.name: [True, False] for f in dataclasses.fields(kind) if f.type is bool and f.name != "add_pitch"}
     choices |= {name: values for name, values in SETTINGS.items() if hasattr(kind, name)}
     return st.builds(kind, **{name: st.sampled_from(values) for name, values in choices.items()})
 
@@ -48,6 +48,8 @@ def options_of(kind):
 def peer(computer, theirs, options, samples):
     for name, value in dataclasses.asdict(options).items():
         their_name = THEIR_NAMES.get(name, name)
+        if their_name == "add_pitch":  # The peer has no pitch.
+            continue
         (group,) = (group for group in (theirs, theirs.frame_opts, theirs.mel_opts) if hasattr(group, their_name))
         setattr(group, their_name, value)
     online = computer(theirs)

@@ -254,8 +254,10 @@ def test_files_are_written_and_removed_in_one_place():
     allowed |= {
         "cli/standard_streams.py",
         "g2p/guesser.py",
+        "io/cache.py",
+        "recognizer/kept_graphs.py",
         "recognizer/mfa.py",
-    }  # Descriptors, a lock, a scratch folder.
+    }  # Descriptors, a lock, a scratch folder, and our own cache.
     found = {
         str(path.relative_to(ROOT / "pyasr"))
         for path in (ROOT / "pyasr").rglob("*.py")

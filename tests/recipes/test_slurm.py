@@ -19,8 +19,10 @@ def slurm():
     if not (starter.exists() and os.geteuid() == 0 and shutil.which("slurmctld")):
         pytest.skip("needs root, Debian's Slurm packages and ../shared/tools/local-slurm")
     script = 'echo "$SLURM_CONF"; read -r'
+    # The tools set this variable, and nproc would take it for the node's number of cores.
+    environment = {name: value for name, value in os.environ.items() if name != "OMP_NUM_THREADS"}
     with subprocess.Popen(
-        ["bash", starter, "bash", "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        ["bash", starter, "bash", "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
     ) as holder:
         configuration = holder.stdout.readline().decode().strip()
         assert configuration, "Slurm did not start"
