@@ -7,6 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from pyasr.errors import InputError
+from pyasr.nnet.muon import Muon
 from pyasr.nnet.storage import read_tensors, write_tensors
 
 
@@ -33,11 +34,7 @@ class Optimizers:
             torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=weight_decay, fused=True)
         ]
         if matrices:
-            self._optimizers.append(
-                torch.optim.Muon(
-                    matrices, weight_decay=weight_decay, momentum=0.9, ns_steps=4, adjust_lr_fn="match_rms_adamw"
-                )
-            )
+            self._optimizers.append(Muon(matrices, weight_decay))
 
     def add_pretrained(self, layers: nn.Module, share: float) -> None:
         """AdamW also tunes `layers`, at that share of the rate and with no decay. Checkpoints hold them too."""
