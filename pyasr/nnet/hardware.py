@@ -10,7 +10,7 @@ import torch
 
 from pyasr.errors import InputError
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4
 
 
 @dataclass(frozen=True)
@@ -54,5 +54,5 @@ def configure_process(threads: int) -> None:
     torch.set_num_threads(min(threads, cores))
     # glibc would give each large tensor back to the system, and then fault its pages in again for the next batch.
     with contextlib.suppress(AttributeError):
-        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        ctypes.CDLL(None).mallopt(_M_MMAP_MAX, 0)
         ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 1 << 30)

@@ -100,7 +100,12 @@ class _ConvolutionalLayer(nn.Module):
             if y.shape[1] == 1:  # With one channel, a matrix product is quicker, and puts the channels last in memory.
                 y = nn.functional.pad(y[:, 0], (height // 2, height // 2))
                 patches = y.unfold(1, len(frames), step_out).unfold(2, height, band_step)
-                y = filters(patches.flatten(3)).permute(0, 3, 1, 2).relu_()
+                y = (
+                    filters(patches.flatten(3).flatten(0, 2))
+                    .relu_()
+                    .unflatten(0, patches.shape[:3])
+                    .permute(0, 3, 1, 2)
+                )
             else:
                 weights = filters.weight.view(count, len(frames), height, -1).permute(0, 3, 1, 2)
                 steps, spacing = (step_out // step_in, band_step), (frames.step // step_in, 1)
