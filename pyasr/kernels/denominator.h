@@ -39,9 +39,9 @@ struct Denominator {
     static constexpr float FLOOR = -40;
 
     // Two sums, as one would wait for its last addition at every arc.
-    INLINE void row_times(const Rows& rows, int row, const Real* values, Real& result) {
+    INLINE void row_times(const Rows& rows, Index row, const Real* values, Real& result) {
         Real even = {}, odd = {};
-        int k = rows.offsets[row], end = rows.offsets[row + 1];
+        Index k = rows.offsets[row], end = rows.offsets[row + 1];
         for (; k + 1 < end; k += 2) {
             even += rows.weights[k] * values[rows.columns[k]];
             odd += rows.weights[k + 1] * values[rows.columns[k + 1]];
@@ -57,11 +57,11 @@ struct Denominator {
             int64_t chunk = std::min(first + lane, chunks.count - 1);
             rows[lane] = chunks.scores + (chunk * chunks.frames + t) * chunks.pdfs;
         }
-        for (int pdf = 0; pdf < chunks.pdfs; pdf++)
+        for (Index pdf = 0; pdf < chunks.pdfs; pdf++)
             for (int lane = 0; lane < W; lane++) ((float*)b)[pdf * W + lane] = rows[lane][pdf];
         best = b[0];
-        for (int pdf = 1; pdf < chunks.pdfs; pdf++) best = b[pdf] > best ? b[pdf] : best;
-        for (int pdf = 0; pdf < chunks.pdfs; pdf++) {
+        for (Index pdf = 1; pdf < chunks.pdfs; pdf++) best = b[pdf] > best ? b[pdf] : best;
+        for (Index pdf = 0; pdf < chunks.pdfs; pdf++) {
             Real below = b[pdf] - best;
             b[pdf] = below > FLOOR ? below : Real{} + FLOOR;
             Lanes<W>::exp(b[pdf]);
@@ -83,14 +83,14 @@ struct Denominator {
             Real lengths = {};
             for (int lane = 0; lane < lanes; lane++) lengths[lane] = chunks.lengths[first + lane];
 
-            for (int s = 0; s < states; s++) alphas[s] = Real{} + graph.initial[s];
+            for (Index s = 0; s < states; s++) alphas[s] = Real{} + graph.initial[s];
             scales[0] = Real{} + 1;
             for (int t = 0; t < longest; t++) {
                 Real *b = likelihoods + t * pdfs, *alpha = alphas + t * states, *next = alpha + states;
                 Real best, entered, total = {}, scale = scales[t];
                 load_frame(chunks, first, t, b, best);
-                for (int s = 0; s < states; s++) leaked[s] = alpha[s] * scale + leak * graph.initial[s];
-                for (int s = 0; s < states; s++) {
+                for (Index s = 0; s < states; s++) leaked[s] = alpha[s] * scale + leak * graph.initial[s];
+                for (Index s = 0; s < states; s++) {
                     row_times(graph.into, s, leaked, entered);
                     total += next[s] = entered * b[graph.entry_pdfs[s]] + leaked[s] * b[graph.loop_pdfs[s]];
                 }
@@ -107,7 +107,7 @@ struct Denominator {
                 const Real scale = scales[t], next_scale = scales[t + 1];
                 added = lengths == float(t + 1) ? Real{} + 1 : added;
                 std::fill(gamma, gamma + pdfs, Real{});
-                for (int s = 0; s < states; s++) {
+                for (Index s = 0; s < states; s++) {
                     Real after = (beta[s] + added) * next_scale;
                     beta[s] = b[graph.loop_pdfs[s]] * after;
                     b_beta[s] = b[graph.entry_pdfs[s]] * after;
@@ -117,7 +117,7 @@ struct Denominator {
                     gamma[graph.entry_pdfs[s]] += next[s] * after - stayed;
                 }
                 added = Real{};
-                for (int s = 0; s < states; s++) {
+                for (Index s = 0; s < states; s++) {
                     Real moved;
                     row_times(graph.out_of, s, b_beta, moved);
                     beta[s] += moved;
@@ -125,7 +125,7 @@ struct Denominator {
                 }
                 for (int lane = 0; lane < lanes; lane++) {
                     float* row = chunks.occupancies + ((first + lane) * frames + t) * pdfs;
-                    for (int pdf = 0; pdf < pdfs; pdf++) row[pdf] = ((float*)gamma)[pdf * W + lane];
+                    for (Index pdf = 0; pdf < pdfs; pdf++) row[pdf] = ((float*)gamma)[pdf * W + lane];
                 }
             }
         }

@@ -3,6 +3,7 @@
 // A Gaussian's log-likelihood is gconst + coefficients . terms, where the terms of a frame x are [x, x * x].
 #pragma once
 #include <cmath>
+#include <cstddef>
 
 #define INLINE static inline __attribute__((always_inline))
 
@@ -10,6 +11,9 @@
 // in the next ones too.
 constexpr int BLOCK = 16;
 constexpr int CACHE_LINE = 64 / sizeof(float);
+
+// Python compiles with -fwrapv, under which an index of type int must be widened again at each use.
+using Index = std::ptrdiff_t;
 
 template <typename T, int W>
 struct Vector {
@@ -21,7 +25,7 @@ struct Lanes {
     typedef typename Vector<float, W>::Type Real;
     typedef typename Vector<int, W>::Type Whole;
 
-    INLINE Real& at(const float* rows, int row) { return *(Real*)(rows + row * BLOCK); }
+    INLINE Real& at(const float* rows, Index row) { return *(Real*)(rows + row * BLOCK); }
 
     // e^x for x <= 0, as 2^n * 2^f with a polynomial for |f| <= 1/2. The relative error is under 4e-6.
     INLINE void exp(Real& x) {
@@ -41,31 +45,38 @@ struct Lanes {
             z * (2.0f + square * (2 / 3.0f + square * (0.4f + square * (2 / 7.0f))));
     }
 
-    // Scores N Gaussians. Their 2N separate sums keep the multipliers busy.
-    template <int N>
-    INLINE void score(const float* gconsts, const float* coefficients, int size, const float* terms, float* scores) {
-        Real even[N], odd[N];
-        for (int g = 0; g < N; g++) even[g] = Real{} + gconsts[g], odd[g] = Real{};
-        for (int k = 0; k < size; k += 2) {
-            Real first = at(terms, k), second = at(terms, k + 1);
-            for (int g = 0; g < N; g++) {
-                even[g] += coefficients[g * size + k] * first;
-                odd[g] += coefficients[g * size + k + 1] * second;
-            }
+    // Scores N Gaussians on P vectors of frames, which share each load of a coefficient. The 2NP separate sums keep the
+    // multipliers busy.
+    template <int N, int P>
+    INLINE void score(const float* gconsts, const float* coefficients, Index size, const float* terms, float* scores) {
+        Real even[N][P], odd[N][P];
+        for (int g = 0; g < N; g++)
+            for (int p = 0; p < P; p++) even[g][p] = Real{} + gconsts[g], odd[g][p] = Real{};
+        for (Index k = 0; k < size; k += 2) {
+            for (int g = 0; g < N; g++)
+                for (int p = 0; p < P; p++) even[g][p] += coefficients[g * size + k] * at(terms + p * W, k);
+            for (int g = 0; g < N; g++)
+                for (int p = 0; p < P; p++) odd[g][p] += coefficients[g * size + k + 1] * at(terms + p * W, k + 1);
         }
-        for (int g = 0; g < N; g++) at(scores, g) = even[g] + odd[g];
+        for (int g = 0; g < N; g++)
+            for (int p = 0; p < P; p++) at(scores + p * W, g) = even[g][p] + odd[g][p];
     }
 
     // Gives a block's log-likelihoods under a mixture of `count` Gaussians, and their posteriors (count x BLOCK).
     // `terms` is size x BLOCK, and `size` is even.
     INLINE void score_block(const float* gconsts, const float* coefficients, int count, int size, const float* terms,
                             float* posteriors, float* scores) {
-        for (int lane = 0; lane < BLOCK; lane += W, terms += W, posteriors += W, scores += W) {
-            int g = 0;
-            for (; g + 4 <= count; g += 4) score<4>(gconsts + g, coefficients + g * size, size, terms, posteriors + g * BLOCK);
-            if (count - g == 3) score<3>(gconsts + g, coefficients + g * size, size, terms, posteriors + g * BLOCK);
-            if (count - g == 2) score<2>(gconsts + g, coefficients + g * size, size, terms, posteriors + g * BLOCK);
-            if (count - g == 1) score<1>(gconsts + g, coefficients + g * size, size, terms, posteriors + g * BLOCK);
+        constexpr int P = W < BLOCK ? 2 : 1, N = W < BLOCK ? 3 : 4;  // As many sums as there are registers for.
+        int g;
+        for (int lane = 0; lane < BLOCK; lane += P * W) {
+            const float* own = terms + lane;
+            float* out = posteriors + lane;
+            for (g = 0; g + N <= count; g += N) score<N, P>(gconsts + g, coefficients + g * size, size, own, out + g * BLOCK);
+            if (count - g == 3) score<3, P>(gconsts + g, coefficients + g * size, size, own, out + g * BLOCK);
+            if (count - g == 2) score<2, P>(gconsts + g, coefficients + g * size, size, own, out + g * BLOCK);
+            if (count - g == 1) score<1, P>(gconsts + g, coefficients + g * size, size, own, out + g * BLOCK);
+        }
+        for (int lane = 0; lane < BLOCK; lane += W, posteriors += W, scores += W) {
             Real top = at(posteriors, 0), sum = Real{};
             for (g = 1; g < count; g++) top = at(posteriors, g) > top ? at(posteriors, g) : top;
             for (g = 0; g < count; g++) at(posteriors, g) -= top, exp(at(posteriors, g)), sum += at(posteriors, g);
@@ -78,16 +89,16 @@ struct Lanes {
 
     // Adds to each of `count` rows of [occupancy, terms] the `frames` rows of `terms`, weighted by `posteriors`.
     // Those rows are `stride` apart, which is a multiple of BLOCK.
-    INLINE void add_block(const float* posteriors, int count, const float* terms, int frames, int size, int stride,
+    INLINE void add_block(const float* posteriors, int count, const float* terms, int frames, Index size, Index stride,
                           double* moments) {
         for (int g = 0; g < count; g++, posteriors += BLOCK, moments += 1 + size) {
             float occupancy = 0, sums[W];
-            for (int t = 0; t < frames; t++) occupancy += posteriors[t];
+            for (Index t = 0; t < frames; t++) occupancy += posteriors[t];
             if (std::fabs(occupancy) < 1e-9f) continue;
             moments[0] += occupancy;
-            for (int k = 0; k < size; k += W) {
+            for (Index k = 0; k < size; k += W) {
                 Real sum = Real{};
-                for (int t = 0; t < frames; t++) sum += posteriors[t] * at(terms + t * stride + k, 0);
+                for (Index t = 0; t < frames; t++) sum += posteriors[t] * at(terms + t * stride + k, 0);
                 at(sums, 0) = sum;
                 if (k + W <= size) {
                     for (int i = 0; i < W; i++) moments[1 + k + i] += sums[i];
