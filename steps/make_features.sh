@@ -16,7 +16,7 @@ data=${arguments[0]} dir=$(absolute_path "${arguments[1]}")
 [[ $type =~ ^[a-z]+$ && -n $(command -v "compute-$type") ]] || die "--type must be a kind of features such as mfcc or fbank, not '$type'"
 need_files "$data/wav.scp"
 guard_outputs "$dir" "$data"
-split_data "$data"
+split_data "$data" --per-utt
 split=$data/split$nj/%JOB segments=() lists=()
 [[ ! -f $data/segments ]] || segments=(--segments="$split/segments")
 

@@ -20,7 +20,7 @@ align_flat() {
   each_job parts "$nj" "$dir/graphs.%JOB.ark" && cat -- "${parts[@]}" >"$dir/graphs.all.ark"
   each_job parts "$nj" "${ali#ark:}"
   run_jobs 1 "$dir/log/align.0.log" \
-    align-flat "$data" "$lang" "$dir/1.mdl" "ark:$dir/graphs.all.ark" "ark:$dir/feats.all.ark" "ark:${parts[0]}"
+    align-flat --threads="$nj" "$data" "$lang" "$dir/1.mdl" "ark:$dir/graphs.all.ark" "ark:$dir/feats.all.ark" "ark:${parts[0]}"
   for part in "${parts[@]:1}"; do cp -- "${parts[0]}" "$part"; done
 }
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pyasr.boundaries.chain import STATES, States
+from pyasr.tree.stats import sum_rows
 
 Level = tuple[np.ndarray, float]
 """The group of each state, and how many frames it takes for a group to move half way to the mean of its own."""
@@ -21,7 +22,7 @@ def groups(*keys: np.ndarray) -> np.ndarray:
 
 def group_sums(values: np.ndarray, group: np.ndarray) -> np.ndarray:
     """For each row of `values`, the sum of the rows of its group."""
-    return np.column_stack([np.bincount(group, column) for column in values.T])[group]
+    return sum_rows(values, group, group.max() + 1)[group]
 
 
 def shrunk_means(

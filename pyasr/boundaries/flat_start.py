@@ -4,8 +4,9 @@ The phones start evenly spread over the loud frames. EM then trains a model too 
 mean for each state, which borrows from its phone and its phone's class, and one set of variances for each speaker.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,8 +37,11 @@ class Utterance(NamedTuple):
     frames: np.ndarray
 
 
-def flat_start(utterances: Sequence[Utterance]) -> list[np.ndarray]:
-    """For each utterance, the frame at which each of its phones and pauses starts, and then its number of frames."""
+def flat_start(utterances: Sequence[Utterance], map_over: Callable[..., Iterable[Any]] = map) -> list[np.ndarray]:
+    """For each utterance, the frame at which each of its phones and pauses starts, and then its number of frames.
+
+    `map_over` may be that of a pool of threads.
+    """
     states = States.of([one.phones for one in utterances])
     speaker_of = np.unique([one.speaker for one in utterances], return_inverse=True)[1]
     speakers = np.repeat(speaker_of, np.diff(states.offsets))
@@ -48,18 +52,20 @@ def flat_start(utterances: Sequence[Utterance]) -> list[np.ndarray]:
     squares = np.zeros((speaker_of.max() + 1, frames[0].shape[1]))
     np.add.at(squares, speaker_of, [np.square(matrix).sum(axis=0) for matrix in frames])
 
+    def realign(means: np.ndarray, scales: np.ndarray, costs: np.ndarray, reach: int, index: int) -> None:
+        span, scale = states.span(index), scales[speaker_of[index]]
+        chain = _chain(states.is_pause[span], means[span] * scale, costs[span])
+        if found := find_boundaries(chain, frames[index] * scale, edges[index], reach):
+            edges[index], sums[index] = found.means(), found.state_sums(frames[index])
+
     for iteration in range(_ITERATIONS):
         all_sums, lengths = np.vstack(sums), np.concatenate(list(map(np.diff, edges)))
         means = shrunk_means(all_sums, lengths, _levels(states, classes, speakers, iteration))
         variances = _variances(squares, all_sums, lengths, means, speakers)
         scales = np.sqrt(np.interp(iteration, [0, _ITERATIONS - 3], [_FIRST_SCALE, _LAST_SCALE]) / variances)
         costs = frame_costs(states, lengths, [classes])
-        for index, speaker in enumerate(speaker_of):
-            span = states.span(index)
-            chain = _chain(states.is_pause[span], means[span] * scales[speaker], costs[span])
-            reach = _FIRST_REACH if iteration < 3 else _REACH
-            if found := find_boundaries(chain, frames[index] * scales[speaker], edges[index], reach):
-                edges[index], sums[index] = found.means(), found.state_sums(frames[index])
+        reach = _FIRST_REACH if iteration < 3 else _REACH
+        list(map_over(functools.partial(realign, means, scales, costs, reach), range(len(utterances))))
     return [np.round(one[states.token_boundaries(index)]).astype(int) for index, one in enumerate(edges)]
 
 

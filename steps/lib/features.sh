@@ -4,17 +4,20 @@
 # shellcheck source=steps/lib/system.sh
 source "$root/steps/lib/system.sh"
 
-# usage: split_data DATA    Makes DATA/split$nj, unless it is up to date. Lowers `nj` to the number of utterances.
+# usage: split_data DATA [--per-utt]
+# Makes DATA/split$nj, unless it is up to date. Lowers `nj` to the number of utterances. With --per-utt the jobs are as
+# even as can be, for work that has no regard for speakers, and the next step splits again.
 split_data() {
   need_files "$1/utt2spk"
   need_counts nj
   local utterances file
   utterances=$(grep -c . -- "$1/utt2spk") || die "$1 has no utterances"
   nj=$((nj < utterances ? nj : utterances))
+  (($# == 1)) || rm -f -- "$1/split$nj/.done"
   for file in "$1"/*; do
     if [[ -f $file && ! $1/split$nj/.done -nt $file ]]; then
-      PYASR_RESUME="" run_here "$1/log/split.log" split-data "$1" "$nj"
-      touch -- "$1/split$nj/.done"
+      PYASR_RESUME="" run_here "$1/log/split.log" split-data "${@:2}" "$1" "$nj"
+      (($# > 1)) || touch -- "$1/split$nj/.done"
       break
     fi
   done

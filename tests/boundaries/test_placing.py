@@ -1,5 +1,7 @@
 """Refining boundaries, and finding them with no model, in sounds whose true times are known."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 from pyasr.boundaries.chain import PAUSE
@@ -53,5 +55,8 @@ def test_silence_and_scraps_keep_their_order():
 def test_a_flat_start_leaves_the_pauses_to_silence():
     true = list(chords(np.random.default_rng(2), 12))
     options = MfccOptions(sample_frequency=RATE, snip_edges=False)
-    found = flat_start([Utterance("one", one.phones, compute_mfcc(one.samples, options)) for one in true])
+    utterances = [Utterance("one", one.phones, compute_mfcc(one.samples, options)) for one in true]
+    found = flat_start(utterances)
     assert np.abs(np.array(found) / 100 - [one.edges for one in true]).mean() < 0.012
+    with ThreadPoolExecutor(3) as pool:
+        np.testing.assert_array_equal(flat_start(utterances, pool.map), found)

@@ -1,10 +1,11 @@
 """The align-flat tool."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from pyasr.boundaries.chain import PAUSE
 from pyasr.boundaries.flat_start import Utterance, flat_start
-from pyasr.cli.command import tool
+from pyasr.cli.command import option, tool
 from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import Tally
 from pyasr.data.directory import read_data_dir
@@ -21,7 +22,10 @@ _COLUMNS = 26  # MFCCs and their deltas.
 
 
 @tool
-def main(data_dir: str, lang_dir: str, model: str, graphs_rspec: str, feats_rspec: str, ali_wspec: str) -> None:
+@option("--threads", 1, "Utterances to align at once. The result is the same for any number.", minimum=1, maximum=1024)
+def main(
+    data_dir: str, lang_dir: str, model: str, graphs_rspec: str, feats_rspec: str, ali_wspec: str, *, threads: int
+) -> None:
     """Find the phones of utterances with no trained model, for a flat start.
 
     It takes the place of align-equal where boundaries matter. It learns from all the utterances at once, and holds
@@ -47,7 +51,8 @@ def main(data_dir: str, lang_dir: str, model: str, graphs_rspec: str, feats_rspe
                     raise InputError(f"its {len(features)} frames are too few for its transcript")
                 frames = checked_features(features, features.shape[1])[:, :_COLUMNS].copy()
                 utterances[key], phones_of[key] = Utterance(data.speaker_of[key], names, frames), phones
-        edges_of = flat_start(list(utterances.values())) if utterances else []
+        with ThreadPoolExecutor(threads) as pool:
+            edges_of = flat_start(list(utterances.values()), pool.map) if utterances else []
         with TableLookup(graphs_rspec, model_file.checking(graphs_rspec, FST), once=True) as graphs:
             for key, edges in zip(utterances, edges_of, strict=True):
                 with tally.skipping(key):
