@@ -22,6 +22,8 @@ data:                         # prepare-custom
   max_shown: 10
 mono:
   flat_start: learned         # an even start gives error rates that are higher, and that vary by chance
+  iterations: 14
+  growth_iterations: 11
 tri: {iterations: 10, growth_iterations: 8, realign_every: 6}
 lda: {iterations: 10, growth_iterations: 8, realign_every: 7, mllt_iterations: "2,4,6"}
 sat: {iterations: 14}

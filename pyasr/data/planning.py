@@ -16,7 +16,7 @@ _MIN_SPEAKERS = 8
 _HELD_OUT_SHARE, _MAX_HELD_OUT_SECONDS = 0.1, 1800
 _MAX_OVERLAP_SECONDS = 0.1
 _MAX_RATE = 16000
-_MONO_SECONDS = 3600
+_MONO_SECONDS = 1800
 # Minutes of training speech, monophone Gaussians, leaves and their Gaussians. Between rows the logarithms are
 # interpolated. The rows from five hours up are the sizes of Kaldi's recipes for LibriSpeech.
 _SIZES = np.array(
@@ -110,7 +110,7 @@ def choose_rate(seconds_by_rate: Mapping[int, float]) -> int:
 
 
 def choose_sizes(train: DataDir, phones: int) -> Settings:
-    """The size of each stage's model. Monophones start on the shortest utterances, up to an hour of them."""
+    """The size of each stage's model. Monophones start on the shortest utterances, up to half an hour of them."""
     seconds = np.sort(list(measured_seconds(train).values()))
     minutes, *columns = np.log(_SIZES.T)
     mono, leaves, gaussians = (np.exp(np.interp(np.log(seconds.sum() / 60), minutes, column)) for column in columns)
