@@ -31,6 +31,18 @@ class Scales:
 
 
 @dataclass(frozen=True)
+class Weights:
+    """Acoustic costs are divided by `lm_weight`, and then each word costs `word_ins_penalty`."""
+
+    lm_weight: float
+    word_ins_penalty: float
+
+    @property
+    def scales(self) -> Scales:
+        return Scales(1 / self.lm_weight, 1.0, self.word_ins_penalty)
+
+
+@dataclass(frozen=True)
 class Lattice:
     """An acyclic acceptor of words, in which every arc is on a path from `start` to `end`. Word 0 is none.
 

@@ -9,7 +9,7 @@ import numpy as np
 from pyasr.errors import InputError
 from pyasr.io.streams import Source
 from pyasr.io.text import read_keyed, write_lines
-from pyasr.lattice.compact import Lattice, Scales
+from pyasr.lattice.compact import Lattice, Weights
 from pyasr.lattice.joining import PieceJoiner, WordLattice
 from pyasr.lattice.mbr import consensus
 from pyasr.scoring.transcripts import pair_transcripts
@@ -17,18 +17,6 @@ from pyasr.scoring.wer import count_errors
 
 MAX_WEIGHT = 1e6
 _STEPS_WIDER = 4
-
-
-@dataclass(frozen=True)
-class Weights:
-    """Acoustic costs are divided by `lm_weight`, and then each word costs `word_ins_penalty`."""
-
-    lm_weight: float
-    word_ins_penalty: float
-
-    @property
-    def scales(self) -> Scales:
-        return Scales(1 / self.lm_weight, 1.0, self.word_ins_penalty)
 
 
 def read_weights(name: Source) -> Weights:

@@ -3,30 +3,31 @@
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pyasr.errors import InputError
 from pyasr.io.fst import SEARCH_FST, Fst, unpacked
 from pyasr.io.packed_fst import PackedFst
 from pyasr.io.symbols import Symbols, read_symbols
-from pyasr.lattice.joining import PieceJoiner
-from pyasr.lattice.timing import WordTimer
 from pyasr.model.identity import check_graph
 from pyasr.model.transitions import TransitionModel
-from pyasr.recognizer.consistency import words_fit_graph
 from pyasr.recognizer.folder import ModelFolder
-from pyasr.recognizer.rescoring import GraphLanguage, Rescorer, load_rescorers
 from pyasr.recognizer.vocabulary import Vocabulary
 from pyasr.recognizer.workers import Lazy
 from pyasr.search.viterbi import Decoder, with_costs
+
+if TYPE_CHECKING:  # These are imported with the readout, which an idle thread loads during the search.
+    from pyasr.lattice.joining import PieceJoiner
+    from pyasr.lattice.timing import WordTimer
+    from pyasr.recognizer.rescoring import Rescorer
 
 
 class Readout(NamedTuple):
     """What it takes to make timed words of the paths of a graph."""
 
     words: Symbols
-    timer: WordTimer
-    rescorers: Sequence[Rescorer] = ()
+    timer: "WordTimer"
+    rescorers: Sequence["Rescorer"] = ()
 
 
 @dataclass(frozen=True)
@@ -47,15 +48,17 @@ class Graph:
         return self.readout.get().words
 
     @property
-    def timer(self) -> WordTimer:
+    def timer(self) -> "WordTimer":
         return self.readout.get().timer
 
     @property
-    def rescorers(self) -> Sequence[Rescorer]:
+    def rescorers(self) -> Sequence["Rescorer"]:
         return self.readout.get().rescorers
 
     @functools.cached_property
-    def joiner(self) -> PieceJoiner:
+    def joiner(self) -> "PieceJoiner":
+        from pyasr.lattice.joining import PieceJoiner
+
         return PieceJoiner(self.words)
 
 
@@ -80,6 +83,9 @@ def stored_graph(folder: ModelFolder, vocabulary: Vocabulary, transitions: Trans
     words = functools.cache(lambda: read_symbols(folder.path / "words.txt"))
 
     def readout() -> Readout:
+        from pyasr.lattice.timing import WordTimer
+        from pyasr.recognizer.rescoring import GraphLanguage, load_rescorers
+
         timer = WordTimer(transitions, vocabulary.boundaries(words()))
         return Readout(words(), timer, load_rescorers(GraphLanguage(folder, words())))
 
@@ -89,10 +95,12 @@ def stored_graph(folder: ModelFolder, vocabulary: Vocabulary, transitions: Trans
         graph = searchable(fst, transitions, readout, folder.system.search.search_ins_penalty)
     except InputError:
         raise folder.damaged("HCLG.fst was not built for its final.mdl") from None
-    if not (
-        folder.is_as_exported("words.txt")
-        if is_own
-        else words_fit_graph(unpacked(fst), transitions, vocabulary.phones, words(), vocabulary.pronunciations)
-    ):
+    if is_own:
+        words_fit = folder.is_as_exported("words.txt")
+    else:
+        from pyasr.recognizer.consistency import words_fit_graph
+
+        words_fit = words_fit_graph(unpacked(fst), transitions, vocabulary.phones, words(), vocabulary.pronunciations)
+    if not words_fit:
         raise folder.damaged("words.txt is not the one that HCLG.fst was built with")
     return graph

@@ -17,7 +17,7 @@ from pyasr.recognizer.graphs import Graph, stored_graph
 from pyasr.recognizer.model import Model
 from pyasr.recognizer.results import Alignment, Transcript
 from pyasr.recognizer.sound import Recording, Sound, as_recording
-from pyasr.recognizer.workers import Lazy, when_idle
+from pyasr.recognizer.workers import Lazy
 
 File = str | os.PathLike[str]
 
@@ -96,7 +96,6 @@ class Recognizer:
     ) -> list[Transcript]:
         """Recognise several recordings of one speaker, which is more accurate than one by one."""
         recordings, graph = self._model.segment(audio, rate, find_speech), self._graph.get()
-        when_idle(graph.readout.get)
         return transcribing.transcribe(self._model, graph, recordings, adapt, min_fit)
 
     def align(

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING
 from pyasr.io.fst import FST, Fst
 from pyasr.io.mapped import check_mapping
 from pyasr.io.symbols import Symbols
-from pyasr.lattice.compact import Lattice
+from pyasr.lattice.compact import Lattice, Weights
 from pyasr.lattice.rescore import UNKNOWN_COST, GrammarScorer, rescore
-from pyasr.lattice.sweep import Weights
 from pyasr.lm.compiled import read_compiled
 from pyasr.lm.query import NgramScorer
 from pyasr.nnet.extra import need_extra

@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyasr.lattice.compact import Lattice
+from pyasr.lattice.compact import Lattice, Weights
 from pyasr.lattice.determinize import determinize
-from pyasr.lattice.sweep import Weights
 from pyasr.recognizer.fit import fit_of, rank_penalties
 from pyasr.recognizer.graphs import Graph
 from pyasr.recognizer.model import Model, Speech, by_turns
 from pyasr.recognizer.pauses import Segment
 from pyasr.recognizer.results import Interval, Misfit, Transcript
-from pyasr.recognizer.workers import parallel_map
+from pyasr.recognizer.workers import parallel_map, when_idle
 from pyasr.search.lattices import state_lattice
 from pyasr.system.adaptation import quick_search
 from pyasr.system.description import known
@@ -59,7 +58,9 @@ def recognise(
             fit = fit_of(penalties, acoustics.frame_shift) * path.complete
         return Hypothesis(segment, fit, _words(model, graph, segment, lattice.with_word_penalty(-graph.word_penalty)))
 
-    return parallel_map(decode, zip(segments, features_and_scorers(acoustics, segments, first_pass), strict=True))
+    adapted = features_and_scorers(acoustics, segments, first_pass)
+    when_idle(graph.readout.get)  # Loading holds the GIL, so it only gains time beside a search, which does not.
+    return parallel_map(decode, zip(segments, adapted, strict=True))
 
 
 def _words(model: Model, graph: Graph, segment: Segment, lattice: Lattice) -> list[Interval]:

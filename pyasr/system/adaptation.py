@@ -83,6 +83,9 @@ class Adapter:
         if self.folder.system.adapts_by == "vtln":
             found = self.estimate_warp(utterances, features, first_pass)
             return self.chain.from_audio(utterances, found[0]) if found else None
+        options = self.folder.system.adaptation.fmllr
+        if sum(map(len, features)) < min(options.min_count, options.min_diag_count):
+            return None  # Even if all of it were speech, so the first pass is spared.
         transform = self.estimate_transform(features, first_pass)
         return None if transform.update_type == "none" else [apply_transform(one, transform.matrix) for one in features]
 

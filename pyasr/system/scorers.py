@@ -10,7 +10,6 @@ from pyasr.kernels.scores import FrameScores, MatrixScores
 from pyasr.model.acoustic import ANY_MODEL
 from pyasr.nnet.extra import need_extra
 from pyasr.system.folder import SystemFolder
-from pyasr.transform.ivector import EXTRACTOR
 
 NETWORK = "final.nnet"
 IVECTOR_EXTRACTOR = "final.ie"
@@ -47,6 +46,7 @@ def _load_network(folder: SystemFolder, device: str) -> Scorer:
     from pyasr.nnet.hardware import find_hardware
     from pyasr.nnet.scorer import NeuralScorer
     from pyasr.nnet.storage import read_network
+    from pyasr.transform.ivector import EXTRACTOR
 
     network = read_network(folder.path / NETWORK)
     if folder.system.scorer.subsampling != (network.shape.stride if network.shape.is_chain else 1):

@@ -5,9 +5,9 @@ import pytest
 
 from pyasr.io.symbols import numbered
 from pyasr.lang.pieces import JOINER
-from pyasr.lattice.compact import Scales
+from pyasr.lattice.compact import Scales, Weights
 from pyasr.lattice.joining import NEW_WORD_COST, PieceJoiner
-from pyasr.lattice.sweep import Axis, Weights, decode_lattice, sweep_weights
+from pyasr.lattice.sweep import Axis, decode_lattice, sweep_weights
 from tests.lattice.support import every_path, lattice_of
 
 UNITS = numbered(unit.replace("+", JOINER) for unit in ("<eps>", "ab", "a", "a+", "b+", "+a+", "+b+", "+a", "+b"))

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from pyasr.errors import InputError
-from pyasr.lattice.compact import Scales
+from pyasr.lattice.compact import Scales, Weights
 from pyasr.lattice.mbr import consensus
 from pyasr.lattice.paths import best_path_through, oracle_path, prune, ranked_paths
 from pyasr.lattice.posteriors import arc_posteriors, frame_posteriors
-from pyasr.lattice.sweep import Weights, best_words, read_weights, smoothed_argmin, write_weights
+from pyasr.lattice.sweep import best_words, read_weights, smoothed_argmin, write_weights
 from pyasr.scoring.wer import count_errors
 from tests.lattice.support import cost, every_path, lattice_of, probabilities, random_lattice
 

@@ -10,9 +10,9 @@ from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError, note
 from pyasr.io.symbols import read_symbols
 from pyasr.io.text import write_lines
-from pyasr.lattice.compact import Lattice
+from pyasr.lattice.compact import Lattice, Weights
 from pyasr.lattice.joining import PieceJoiner
-from pyasr.lattice.sweep import MAX_WEIGHT, Axis, Weights, decode_lattice, read_weights, sweep_weights, write_weights
+from pyasr.lattice.sweep import MAX_WEIGHT, Axis, decode_lattice, read_weights, sweep_weights, write_weights
 from pyasr.scoring.transcripts import read_transcripts
 
 _LOWEST, _HIGHEST, _MOST = 4, 26, 100

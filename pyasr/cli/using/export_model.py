@@ -12,7 +12,8 @@ from pyasr.errors import InputError
 from pyasr.feat.sources import SOURCES
 from pyasr.io.outputs import BACKUP, RECORD, walk
 from pyasr.io.settings import read_options, split_options
-from pyasr.lattice.sweep import Weights, read_weights
+from pyasr.lattice.compact import Weights
+from pyasr.lattice.sweep import read_weights
 from pyasr.recognizer.export import Language, Training, export_model
 from pyasr.recognizer.mfa import convert_mfa
 from pyasr.system.description import Features
