@@ -1,5 +1,8 @@
-# Every setting of a recipe, with its default. A recipe's own file, what follows from its data, and --config override
-# single keys, in that order. A section's keys are the options of the tool or step that it names.
+# The settings that all recipes share, with their defaults. A recipe's own file, what follows from its data, and --config
+# override single keys, in that order. A section's keys are the options of the tool or step that it names.
+#
+# There is one more section, `data`, with the options that prepare a corpus. Its keys differ between recipes, so each
+# recipe's own file lists them.
 
 stages: [mono, tri]           # a plain run climbs these, and those that they stand on
 decoded_stages: [mono, tri]   # decoded when a run passes them; its last stage always is
@@ -205,6 +208,10 @@ decode_mono:                  # in place of those, as monophones want a lower we
   word_ins_penalty: ""
 
 decode_tri:                   # and a blurrier model than the later ones wants a wider search
+  beam: ""
+  max_active: ""
+
+decode_sat:                   # while an adapted one does well with a narrower search
   beam: ""
   max_active: ""
 

@@ -35,13 +35,21 @@ lda:
   mllt_iterations: "1,3,6"
   rand_prune: 6.0
 sat:
-  iterations: 16
-  realign_every: 6
-  fmllr_iterations: "1,3,6,12"
+  iterations: 13
+  realign_every: 5
+  fmllr_iterations: "1,5,10"
   rand_prune: 3.0
+fmllr:                        # on less, a transform gains nothing over the normalised variances
+  fmllr_min_count: 800
+  fmllr_min_diag_count: 800
 first_pass:
-  first_max_active: 1500
+  first_beam: 8.0
+  first_max_active: 700
+decode_sat:
+  beam: 11.5
+  max_active: 4000
 decode_fmllr:
+  fmllr_passes: 2
   adapt_means: true
 augment:                      # For networks only: two more voices for each reader. With 100 hours, do without.
   copies: 2
