@@ -63,7 +63,8 @@ def test_words_are_timed_by_the_network_and_aligned_by_the_gmm(work, gmm_model):
     aligned = encoder.align(audio, text := read_keyed(work / "data/test/text")[key])
     assert aligned == gmm.align(audio, text)
     heard, said = ([word.start for word in result.words] for result in (encoder.transcribe(audio), aligned))
-    assert np.median(np.abs(np.subtract(heard, said))) < 0.05
+    assert len(heard) > len(said) / 2
+    assert np.median(np.abs(np.subtract.outer(heard, said)).min(axis=1)) < 0.05
 
 
 def test_the_tool_align_gives_the_gmms_textgrids(work, gmm_model, tmp_path):

@@ -81,8 +81,9 @@ def test_a_network_with_ivectors_becomes_a_model_that_transcribes_and_aligns(tra
         Recognizer.load(model)
 
 
-def test_a_neural_stage_with_augmented_copies_transcribes_as_it_decoded(tmp_path):
-    config, work = tmp_path / "config.yaml", tmp_path / "work"
+def test_a_neural_stage_with_augmented_copies_transcribes_as_it_decoded(trained, tmp_path):
+    config, work = tmp_path / "config.yaml", shutil.copytree(trained, tmp_path / "work", symlinks=True)
+    shutil.rmtree(work / "data/dev")  # It would only make the test longer.
     config.write_text("nnet: {gmm: tri, features: fbank, threads: 1}\naugment: {copies: 1}\ndnn: {epochs: 4}\n")
     run(ROOT / "recipes/run.sh", "synthetic", "--work", work, "--config", config, "--stop-after", "dnn", "--nj", 1)
     assert float((work / "exp/dnn/decode_test/wer").read_text().split()[1]) < 20

@@ -39,8 +39,9 @@ def test_each_stages_model_gives_the_recipes_words(trained, tmp_path):
     work = shutil.copytree(trained, tmp_path / "work", symlinks=True)
     (tmp_path / "config.yaml").write_text(CONFIG)
     for stage, method in STAGES.items():
-        options = ["--work", work, "--config", tmp_path / "config.yaml", "--stop-after", stage, "--nj", 2]
-        run(ROOT / "recipes/run.sh", "synthetic", *options)
+        options = ["--work", work, "--config", tmp_path / "config.yaml", "--stop-after", stage]
+        jobs = 1 if stage in ("tdnn", "lstm") else 2  # Each of their jobs takes seconds to import PyTorch.
+        run(ROOT / "recipes/run.sh", "synthetic", *options, "--nj", jobs)
         decoded = work / "exp" / stage / "decode_test"
         assert float((decoded / "wer").read_text().split()[1]) < 25, stage
         assert recognised(work / "model", work / "data/test") == transcripts(decoded / "hyp.txt"), stage
