@@ -5,7 +5,8 @@
 # DIR/gmm keeps the GMM, which aligns for the model. Options that are not listed here are those of
 # nnet-train-chain.
 #
-#   --features NAME   those of NET-DATA: fbank, or mfcc, which gets deltas, each less its speaker's mean; or embeddings
+#   --features NAME   those of NET-DATA: fbank, mfcc or embeddings. The speaker's mean is subtracted from the first
+#                     two, and MFCCs get deltas
 #   --leaves N        the most pdfs
 #   --stride N        frames of features for each frame of scores
 #   --post-frames N   frames of the GMM for each frame of features

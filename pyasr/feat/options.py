@@ -152,7 +152,7 @@ class PitchOptions(Framing):
     upsample_filter_width: int = setting(5, "Zeros on each side of the filter that interpolates lags.", (1, 100))
     raw: bool = setting(False, "Write the correlation (NCCF) and the pitch in Hz, in place of the features below.")
     add_pov_feature: bool = setting(True, "Write the voicing feature, which is lower where there is voice.")
-    add_normalized_log_pitch: bool = setting(True, "Write the log pitch, less its mean over nearby voiced frames.")
+    add_normalized_log_pitch: bool = setting(True, "Write the log pitch minus its mean over nearby voiced frames.")
     add_delta_pitch: bool = setting(True, "Write the delta of the log pitch.")
     add_raw_log_pitch: bool = setting(False, "Write the log of the pitch in Hz.")
     pov_scale: float = setting(2.0, "Factor for the voicing feature.", (-1e6, 1e6))

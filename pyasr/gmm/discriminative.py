@@ -1,6 +1,6 @@
 """Extended Baum-Welch: the update of Gaussians for MMI training. train/mmi.py has the objective and its paper.
 
-With statistics n, s and q of the numerator less those of the denominator, and a constant D for each Gaussian:
+With statistics n, s and q of the numerator minus those of the denominator, and a constant D for each Gaussian:
 
     mean' = (s + D mean) / (n + D)        variance' = (q + D (variance + mean^2)) / (n + D) - mean'^2
 """

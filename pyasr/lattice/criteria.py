@@ -74,7 +74,7 @@ class Pairs:
 
 
 def mmi(pairs: Pairs, scores: np.ndarray, options: MmiOptions) -> tuple[float, float, np.ndarray]:
-    """The two terms of F, and its derivative by each pair's scaled score: 1 if it is aligned, less its posterior."""
+    """The two terms of F, and its derivative by each pair's scaled score: 1 if it is aligned, minus its posterior."""
     costs = pairs.rescored(scores).costs(Scales(options.acoustic_scale))
     if options.boost:
         is_wrong = pairs.step_phones != pairs.aligned_phones[pairs.step_frames]

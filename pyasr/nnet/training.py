@@ -148,7 +148,7 @@ class Trainer(BaseTrainer):
 def backpropagate(logits: Tensor, labels: Tensor) -> float:
     """The mean cross-entropy, whose gradient is sent back through `logits`.
 
-    That gradient is the posteriors less 1 at the label. Autograd would take three more passes over the largest array.
+    That gradient is the posteriors, minus 1 at the label. Autograd would take three more passes over the largest array.
     """
     labelled = labels != NO_LABEL
     rows, count = labelled.nonzero()[:, 0], max(int(labelled.sum()), 1)

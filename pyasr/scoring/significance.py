@@ -36,7 +36,7 @@ def bootstrap_interval(errors: Sequence[int], lengths: Sequence[int], level: flo
 
 @dataclass(frozen=True)
 class MatchedPairs:
-    """The mean and standard deviation, over segments, of the first system's errors less the second's.
+    """The mean and standard deviation, over segments, of the first system's errors minus the second's.
 
     z = mean / (deviation / sqrt(segments)), and `p_value` is two-sided.
     """

@@ -1,6 +1,6 @@
 """Kaldi's way to describe a system: which files its folder has, and the options in cmvn_opts and the like.
 
-They are written so that Kaldi can take over. They are read only to import a folder that has no system.json, which is
+They are written for Kaldi's steps. They are read only to import a folder that has no system.json, which is
 one of Kaldi's or of pyasr 0.1, or one that has been changed since it was described.
 """
 

@@ -17,7 +17,7 @@ from pyasr.io.tables import TableWriter, read_table
 def main(
     nnet: str, feats_rspec: str, loglikes_wspec: str, *, prior_scale: float, chunk_frames: int, **settings: Any
 ) -> None:
-    """Write a network's log-posteriors, less the log-priors, for every frame.
+    """Write a network's log-posteriors minus the log-priors, for every frame.
 
     decode and gmm-align take them with --loglikes.
 
