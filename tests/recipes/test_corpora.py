@@ -23,7 +23,7 @@ def test_an4(corpora, tmp_path):
 
 
 def test_librispeech(corpora, tmp_path):
-    for stage, most in {"tri": 30.0, "lda": 27.1, "sat": 20.6}.items():
+    for stage, most in {"tri": 30.0, "lda": 27.1, "sat": 20.0}.items():
         rates = error_rates(tmp_path, "librispeech", corpora / "librispeech-mini", "--stop-after", stage)
         assert rates[f"{stage}/test_4gram"] < rates[f"{stage}/test"] <= most
 
@@ -37,3 +37,5 @@ def test_mboshi(corpora, tmp_path):
     rates = error_rates(tmp_path, "custom", corpora / "mboshi")
     assert rates["sat/test_open"] < rates["sat/test"] < rates["tri/test"]
     assert rates["sat/test_open"] <= 48.0
+    rates = error_rates(tmp_path, "custom", corpora / "mboshi", "--stop-after", "encoder")
+    assert rates["encoder/test_open"] <= 38.0
