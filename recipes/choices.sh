@@ -101,12 +101,12 @@ decode_last_stage() {
 
 # With little speech, sat can be worse than the tri that it stands on. A plain run then makes that its `last` stage.
 decode_best_stage() {
-  local tri=tri$pitched asked=${conf[open_vocabulary]} earlier=("${choices[@]}") better worse
+  local tri=tri$pitched asked=${conf[open_vocabulary]} earlier_choices=("${choices[@]}") better worse
   decode_last_stage "$last"
   [[ $recipe == custom && -z $stop_after && $last == sat && " ${conf[decoded_stages]} " == *" tri "* ]] || return 0
   better=exp/$tri/decode_dev worse=exp/sat/decode_dev$variant
   has_enough_dev && has_fewer_errors "$better" "$worse" || return 0
-  last=$tri variant="" conf[open_vocabulary]=$asked choices=("${earlier[@]}")
+  last=$tri variant="" conf[open_vocabulary]=$asked choices=("${earlier_choices[@]}")
   announce "the stage $tri, as its WER is $(rate_of "$better") and that of sat $(rate_of "$worse")"
   decode_last_stage "$last"
 }

@@ -25,7 +25,7 @@ def work(trained, tmp_path_factory):
         "rnnlm: {width: 16, embedding: 8, epochs: 1, batch_words: 256}\n"
     )
     shutil.copy(trained / "data/local/lm_text.txt", folder / "work/data/local/rescore_text.txt")
-    options = ["--work", folder / "work", "--config", folder / "config.yaml", "--stop-after", "chain", "--nj", 1]
+    options = ["--work", folder / "work", "--config", folder / "config.yaml", "--stop-after", "chain", "--nj", 2]
     run(ROOT / "recipes/run.sh", "synthetic", *options)
     return folder / "work"
 

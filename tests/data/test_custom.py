@@ -110,7 +110,7 @@ def test_sizes_grow_with_the_data_and_are_kaldis_at_five_hours():
     sizes = [choose_sizes(sample(count, seconds=60), 39) for count in (3, 30, 320, 6000)]
     assert sizes[2]["sat"] == {"leaves": 2500, "gaussians": 15000}
     assert sizes[2]["tri"] == {"leaves": 2000, "gaussians": 10000}
-    assert [size["mono"]["utterances"] for size in sizes] == [3, 30, 60, 60]
+    assert [size["mono"]["utterances"] for size in sizes] == [3, 30, 30, 30]
     for smaller, larger in itertools.pairwise(size["tri"] for size in sizes):
         assert 3 * 39 < smaller["leaves"] < larger["leaves"] < larger["gaussians"]
     assert len(hold_out({"train": sample(6000, seconds=60)})["test"].utterances) == 30

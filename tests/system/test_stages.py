@@ -22,7 +22,7 @@ nnet: {threads: 1}
 tdnn: {epochs: 4}
 lstm: {epochs: 4}
 """
-STAGES = {"tri": "none", "sat": "fmllr", "tdnn": "fmllr", "lstm": "fmllr", "vtln": "vtln"}
+STAGES = {"tri": "none", "sat": "fmllr", "vtln": "vtln", "tdnn": "fmllr", "lstm": "fmllr"}
 
 
 def recognised(model, data):
@@ -40,8 +40,9 @@ def test_each_stages_model_gives_the_recipes_words(trained, tmp_path):
     (tmp_path / "config.yaml").write_text(CONFIG)
     for stage, method in STAGES.items():
         options = ["--work", work, "--config", tmp_path / "config.yaml", "--stop-after", stage]
-        jobs = 1 if stage in ("tdnn", "lstm") else 2  # Each of their jobs takes seconds to import PyTorch.
-        run(ROOT / "recipes/run.sh", "synthetic", *options, "--nj", jobs)
+        if stage == "tdnn":
+            shutil.rmtree(work / "data/dev")  # Each job that decodes with a network takes seconds to import PyTorch.
+        run(ROOT / "recipes/run.sh", "synthetic", *options, "--nj", 2)
         decoded = work / "exp" / stage / "decode_test"
         assert float((decoded / "wer").read_text().split()[1]) < 25, stage
         assert recognised(work / "model", work / "data/test") == transcripts(decoded / "hyp.txt"), stage
