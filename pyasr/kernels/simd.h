@@ -25,7 +25,12 @@ struct Lanes {
     typedef typename Vector<float, W>::Type Real;
     typedef typename Vector<int, W>::Type Whole;
 
-    INLINE Real& at(const float* rows, Index row) { return *(Real*)(rows + row * BLOCK); }
+    // Rows may start at any float. clang takes a reference to a vector to be aligned, but not one to a packed struct.
+    struct __attribute__((packed, may_alias)) Row {
+        Real lanes;
+    };
+
+    INLINE Row& at(const float* rows, Index row) { return *(Row*)(rows + row * BLOCK); }
 
     // e^x for x <= 0, as 2^n * 2^f with a polynomial for |f| <= 1/2. The relative error is under 4e-6.
     INLINE void exp(Real& x) {
@@ -54,12 +59,12 @@ struct Lanes {
             for (int p = 0; p < P; p++) even[g][p] = Real{} + gconsts[g], odd[g][p] = Real{};
         for (Index k = 0; k < size; k += 2) {
             for (int g = 0; g < N; g++)
-                for (int p = 0; p < P; p++) even[g][p] += coefficients[g * size + k] * at(terms + p * W, k);
+                for (int p = 0; p < P; p++) even[g][p] += coefficients[g * size + k] * at(terms + p * W, k).lanes;
             for (int g = 0; g < N; g++)
-                for (int p = 0; p < P; p++) odd[g][p] += coefficients[g * size + k + 1] * at(terms + p * W, k + 1);
+                for (int p = 0; p < P; p++) odd[g][p] += coefficients[g * size + k + 1] * at(terms + p * W, k + 1).lanes;
         }
         for (int g = 0; g < N; g++)
-            for (int p = 0; p < P; p++) at(scores + p * W, g) = even[g][p] + odd[g][p];
+            for (int p = 0; p < P; p++) at(scores + p * W, g).lanes = even[g][p] + odd[g][p];
     }
 
     // Gives a block's log-likelihoods under a mixture of `count` Gaussians, and their posteriors (count x BLOCK).
@@ -77,13 +82,17 @@ struct Lanes {
             if (count - g == 1) score<1, P>(gconsts + g, coefficients + g * size, size, own, out + g * BLOCK);
         }
         for (int lane = 0; lane < BLOCK; lane += W, posteriors += W, scores += W) {
-            Real top = at(posteriors, 0), sum = Real{};
-            for (g = 1; g < count; g++) top = at(posteriors, g) > top ? at(posteriors, g) : top;
-            for (g = 0; g < count; g++) at(posteriors, g) -= top, exp(at(posteriors, g)), sum += at(posteriors, g);
+            Real top = at(posteriors, 0).lanes, sum = Real{};
+            for (g = 1; g < count; g++) top = at(posteriors, g).lanes > top ? at(posteriors, g).lanes : top;
+            for (g = 0; g < count; g++) {
+                Real share = at(posteriors, g).lanes - top;
+                exp(share);
+                sum += at(posteriors, g).lanes = share;
+            }
             Real inverse = 1.0f / sum;
-            for (g = 0; g < count; g++) at(posteriors, g) *= inverse;
+            for (g = 0; g < count; g++) at(posteriors, g).lanes *= inverse;
             log(sum);
-            at(scores, 0) = top + sum;
+            at(scores, 0).lanes = top + sum;
         }
     }
 
@@ -98,8 +107,8 @@ struct Lanes {
             moments[0] += occupancy;
             for (Index k = 0; k < size; k += W) {
                 Real sum = Real{};
-                for (Index t = 0; t < frames; t++) sum += posteriors[t] * at(terms + t * stride + k, 0);
-                at(sums, 0) = sum;
+                for (Index t = 0; t < frames; t++) sum += posteriors[t] * at(terms + t * stride + k, 0).lanes;
+                at(sums, 0).lanes = sum;
                 if (k + W <= size) {
                     for (int i = 0; i < W; i++) moments[1 + k + i] += sums[i];
                 } else {
