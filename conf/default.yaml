@@ -212,7 +212,7 @@ decode_tri:                   # and a blurrier model than the later ones wants a
   max_active: ""
 
 decode_sat:                   # while an adapted one does well with a narrower search
-  beam: ""
+  beam: ""                    # a later file that sets the same key of `decode` clears these
   max_active: ""
 
 decode_open:                  # a GMM with an open vocabulary has far more rivals in its beam, and so a narrower one

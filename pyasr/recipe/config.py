@@ -16,6 +16,7 @@ from pyasr.io.settings import read_settings_text
 _OPEN_SECTION = "data."
 # These sections replace keys of another one, and their empty keys take the same kind of value.
 _REPLACING = re.compile(r"^(?:(decode)_\w+|word_(lang))(?=\.)")
+_OF_SAT = {"decode_sat.beam", "decode_sat.max_active"}
 
 _CHOICE, _CHOSEN_ON_DEV = "true, false or auto", ("pitch", "open_vocabulary")
 
@@ -86,6 +87,8 @@ def merge_configs(
     sections = {key.partition(".")[0] for key in declared if "." in key}
     settings = {key: entry.text for key, entry in declared.items()}
     for entries in (recipe, *overrides):
+        # Who sets decode.beam means the search of sat too, whatever an earlier file had for that.
+        settings |= dict.fromkeys({entry.key.replace("decode.", "decode_sat.") for entry in entries} & _OF_SAT, "")
         for entry in entries:
             if entry.key in declared:
                 settings[entry.key] = _checked(entry, declared)

@@ -132,3 +132,20 @@ def test_a_step_on_its_own_has_the_defaults_of_a_recipe(script, sections):
     # A key with no value, and a step's empty option, both leave the default to the library.
     shipped = {key: "" if value is None else value for section in sections for key, value in config[section].items()}
     assert shipped.items() <= own.items()
+
+
+@pytest.mark.parametrize("earlier", sorted(ROOT.glob("recipes/*/0.1.0.yaml")), ids=lambda path: path.parent.name)
+def test_the_settings_for_an_earlier_work_folder_load(earlier):
+    loaded = load_config(FILES[0], ROOT / f"conf/{earlier.parent.name}.yaml", [read_config(earlier)])
+    assert (loaded["decode_sat.beam"], loaded["decode_fmllr.adapt_means"]) == ("", "false")
+
+
+def test_a_users_beam_counts_for_sat_too(tmp_path):
+    def beams(text):
+        (tmp_path / "mine.yaml").write_text(text)
+        loaded = load_config(FILES[0], ROOT / "conf/librispeech.yaml", [read_config(tmp_path / "mine.yaml")])
+        return loaded["decode_sat.beam"], loaded["decode_sat.max_active"]
+
+    assert beams("") == ("11.5", "4000")
+    assert beams("decode: {beam: 16}") == ("", "4000")
+    assert beams("decode_sat: {beam: 12}\ndecode: {beam: 16}") == ("12", "4000")
