@@ -60,8 +60,10 @@ def main() -> None:
     elif name == "run":
         _run_recipe(arguments)
     elif name in tools:
+        gc.disable()  # Modules are never garbage, and looking through them again and again is slow.
         command = importlib.import_module(tools[name]).main
-        gc.freeze()  # Keeps the modules out of the garbage collection at exit, which is slow.
+        gc.freeze()
+        gc.enable()
         command(arguments, prog_name=name)
     else:
         sys.exit(f"pyasr: there is no tool '{name}'; run pyasr alone to list them")

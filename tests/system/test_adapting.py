@@ -1,22 +1,39 @@
-"""When a speaker is adapted to."""
+"""When a speaker is adapted to, and when the adapted Gaussians are read."""
 
+import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from pyasr.recognizer.folder import open_folder
+from pyasr import Recognizer
+from pyasr.errors import InputError
+from pyasr.io.objects import read_object
+from pyasr.model.acoustic import MODEL
+from pyasr.recognizer.folder import open_folder, write_manifest
 from pyasr.system.adaptation import Adapter
 from pyasr.system.features import FeatureChain
 
 
-@pytest.mark.parametrize(("frames", "searches"), [(49, 0), (50, 1)])
-def test_audio_that_is_too_short_for_any_transform_gets_no_first_pass(trained, frames, searches):
-    folder, searched = open_folder(trained / "model"), []
+@pytest.fixture
+def adapting(trained, tmp_path):
+    """A model folder that adapts by fMLLR."""
+    path = shutil.copytree(trained / "model", tmp_path / "model")
+    shutil.copy(path / "final.mdl", path / "final.alimdl")
+    folder = open_folder(path)
     settings = replace(folder.system.adaptation, fmllr_min_diag_count=100)
-    folder = replace(folder, system=replace(folder.system, adapts_by="fmllr", adaptation=settings))
-    adapter = Adapter(folder, FeatureChain.of_folder(folder), [1])
-    vars(adapter)["unadapted_gmms"] = adapter.gmms  # The model has no final.alimdl.
+    write_manifest(path, replace(folder.system, adapts_by="fmllr", adaptation=settings), folder.lexicon)
+    return path
+
+
+def adapter_of(path):
+    folder = open_folder(path)
+    return Adapter(folder, FeatureChain.of_folder(folder), [1])
+
+
+@pytest.mark.parametrize(("frames", "searches"), [(49, 0), (50, 1)])
+def test_audio_that_is_too_short_for_any_transform_gets_no_first_pass(adapting, frames, searches):
+    adapter, searched = adapter_of(adapting), []
 
     def failing_search(scores):
         searched.append(scores)
@@ -24,3 +41,16 @@ def test_audio_that_is_too_short_for_any_transform_gets_no_first_pass(trained, f
 
     assert adapter.adapt([], [np.zeros((frames, adapter.gmms.dim), np.float32)] * 2, failing_search) is None
     assert len(searched) == searches
+
+
+def test_the_adapted_gaussians_are_those_that_the_folder_had_when_it_was_opened(adapting):
+    expected, adapter = read_object(adapting / "final.mdl", MODEL).gmms, adapter_of(adapting)
+    (adapting / "final.mdl").write_bytes(b"retrained meanwhile")
+    assert np.array_equal(adapter.gmms.means_invvars, expected.means_invvars)
+
+
+def test_adapted_gaussians_that_are_cut_off_are_refused_before_any_audio(adapting):
+    Recognizer.load(adapting)
+    (adapting / "final.mdl").write_bytes((adapting / "final.mdl").read_bytes()[:-100])
+    with pytest.raises(InputError, match=r"final\.mdl"):
+        Recognizer.load(adapting)
