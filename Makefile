@@ -4,11 +4,15 @@ SCRIPTS = .ci/run .ci/wheel utils/launch $(shell find recipes steps utils benchm
 # Packages are installed without compiling them, so Python has to be free to do that as they are used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench docs test test-corpus lint format links wheel constraints
+.PHONY: bench docs test test-slow test-corpus lint format links wheel constraints
 
 test:
 	@utils/setup.sh test encoder
-	$(VENV)/python -m pytest -q -n 2
+	$(VENV)/python -m pytest -q -n 2 --dist worksteal -m 'not corpus and not slow'
+
+test-slow:
+	@utils/setup.sh test encoder
+	$(VENV)/python -m pytest -q -n 2 --dist loadfile -m slow
 
 test-corpus:
 	@utils/setup.sh test encoder

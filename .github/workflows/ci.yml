@@ -29,7 +29,7 @@ jobs:
       - run: utils/setup.sh test encoder lint
         env:
           PIP_CONSTRAINT: constraints.txt
-      - run: make lint test
+      - run: make lint test test-slow
 
   wheels:
     strategy:

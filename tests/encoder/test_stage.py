@@ -14,6 +14,8 @@ from pyasr.io.text import read_keyed
 from tests.encoder.tiny import COMMIT, write_whisper
 from tests.support import ROOT, call, run
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def work(trained, tmp_path_factory):

@@ -81,6 +81,7 @@ def test_a_network_with_ivectors_becomes_a_model_that_transcribes_and_aligns(tra
         Recognizer.load(model)
 
 
+@pytest.mark.slow
 def test_a_neural_stage_with_augmented_copies_transcribes_as_it_decoded(trained, tmp_path):
     config, work = tmp_path / "config.yaml", shutil.copytree(trained, tmp_path / "work", symlinks=True)
     shutil.rmtree(work / "data/dev")  # It would only make the test longer.

@@ -8,6 +8,8 @@ import pytest
 from pyasr.sequence.training import SequenceTrainer
 from tests.support import ROOT, call, run
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def work(trained, tmp_path_factory):

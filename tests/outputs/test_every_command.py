@@ -17,6 +17,7 @@ from tests.outputs.examples import example_of, make_examples
 from tests.support import ROOT, call
 
 STEPS = sorted(path.name for path in (ROOT / "steps").glob("*.sh"))
+NEURAL_STEPS = ("train_chain.sh", "train_sequence.sh")
 # What the words of a step's usage line stand for.
 STEP_ARGUMENTS = {
     "DATA": "data/train",
@@ -212,7 +213,9 @@ def run_step():
         yield run_one
 
 
-@pytest.mark.parametrize("step", STEPS)
+@pytest.mark.parametrize(
+    "step", [pytest.param(step, marks=pytest.mark.slow) if step in NEURAL_STEPS else step for step in STEPS]
+)
 def test_a_step_loses_nothing(step, afresh, run_step):
     command, out = step_command(step), STEP_ARGUMENTS["DIR"]
     afresh(list(STEP_ARGUMENTS.values()), copy=shutil.copy)

@@ -23,6 +23,7 @@ def results(work):
     return {row[-1]: float(row[1]) for row in rows}
 
 
+@pytest.mark.slow
 def test_connected_words_and_triphones_train_with_skips_and_entries(trained, tmp_path):
     (tmp_path / "shaped.yaml").write_text(SHAPED)
     work, corpus = head_start(trained, tmp_path / "work", "features"), trained / "corpus/synthetic"

@@ -79,6 +79,7 @@ def test_dev_chooses_and_then_the_last_model_learns_from_all_of_the_corpus(custo
     assert not list(work.glob("all/exp/*/decode*")) + list(work.rglob(".backup"))
 
 
+@pytest.mark.slow
 def test_the_stages_above_tri_have_pitch_just_if_it_helped_on_dev(trained, tmp_path):
     corpus = trained / "corpus/synthetic"
     parts = {"train": ["train/train0[1-3]"], "dev": ["dev/*", "test/*"], "test": ["train/train04"]}

@@ -19,6 +19,7 @@ CHOICES = {
 
 
 @pytest.mark.parametrize(("stage", "config"), [(stage, config) for stage in CHOICES for config in CHOICES[stage]])
+@pytest.mark.slow
 def test_a_method_recognises_the_synthetic_speech(trained, tmp_path, stage, config):
     work = head_start(trained, tmp_path / "work", "features", "exp/mono")
     if stage == "tri":  # Choosing weights would take longer than the training.

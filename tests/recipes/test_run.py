@@ -75,6 +75,7 @@ def test_busybox_in_place_of_gnus_tools_gives_the_same_model(trained, unbroken, 
         assert (tmp_path / "work" / name).read_bytes() == (unbroken / name).read_bytes()
 
 
+@pytest.mark.slow
 def test_only_what_depends_on_a_change_is_redone(trained, unbroken):
     def redone(config):
         lines = run(*command(trained, unbroken, config=config)).stderr.splitlines()

@@ -34,6 +34,7 @@ def recognised(model, data):
     return words
 
 
+@pytest.mark.slow
 def test_each_stages_model_gives_the_recipes_words(trained, tmp_path):
     """One test for all, as they share the stages that they stand on."""
     work = shutil.copytree(trained, tmp_path / "work", symlinks=True)
