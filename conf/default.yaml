@@ -7,6 +7,7 @@
 stages: [mono, tri]           # a plain run climbs these, and those that they stand on
 decoded_stages: [mono, tri]   # decoded when a run passes them; its last stage always is
 pron_probs: false             # from tri on, decode with probabilities of pronunciations and pauses, counted in tri
+guess_lm_words: false         # chain also recognises words that a given ARPA model has and the lexicon lacks
 open_vocabulary: auto         # the last stage can spell new words, if letters are the phones: true, false, or as dev says
 pitch: false                  # add pitch and voicing to the features: true, false, or auto for as dev says
 

@@ -3,6 +3,7 @@
 stages: [mono, tri, lda, sat]
 decoded_stages: []
 pron_probs: true
+guess_lm_words: true
 data:
   train_subsets: ""           # folders, with commas between; see prepare-librispeech --help
   dev_subsets: ""
@@ -57,4 +58,4 @@ augment:                      # For networks only: two more voices for each read
 dnn: {epochs: 4}
 lstm: {epochs: 4}
 tdnn: {width: 384, bottleneck: 192, epochs: 6}
-chain: {layers: "conv:40 tdnnf3:96*6", width: 512, bottleneck: 192, epochs: 14, chunk_outputs: 64, batch_chunks: 64}
+chain: {layers: "conv:40 tdnnf3:96*6", width: 512, bottleneck: 192, epochs: 11, chunk_outputs: 64, batch_chunks: 64}

@@ -16,3 +16,20 @@ train_chain_model() {
   network_options "$1"
   task "exp/$1" "${needs[@]}" -- "$root/steps/train_chain.sh" "${options[@]}" "${@:3}" "${sets[@]}" data/lang "exp/$1"
 }
+
+# usage: make_guessed_lang LANG    Makes data/lang_guessed, which is LANG with more of the language model's words.
+make_guessed_lang() {
+  local lexicon=$1/dict options
+  [[ $1 != data/lang ]] || lexicon=data/local/lexicon.txt
+  section_options lang
+  task data/lang_guessed "$1/.stamp" data/local/lm.arpa -- guessed_lang "$lexicon" "${options[@]}"
+}
+
+# usage: guessed_lang LEXICON PREPARE-LANG-OPTION...
+guessed_lang() {
+  local lang=data/lang_guessed
+  run_jobs 1 "$lang/log/guess.log" guess-words "$1" data/local/lm.arpa "$lang/dict"
+  say "  $(closing_line "$lang/log/guess.log")"
+  run_here "$lang/log/prepare.log" prepare-lang "${@:2}" "$lang/dict" '<UNK>' "$lang"
+  run_here "$lang/log/G.log" arpa-to-fst --read-symbol-table="$lang/words.txt" data/local/lm.arpa "$lang/G.fst"
+}

@@ -19,8 +19,23 @@ graph_stage() {
   esac
 }
 
+# usage: guesses_words STAGE    Whether it also recognises words of the language model that the lexicon lacks.
+guesses_words() {
+  [[ $1 == chain && ${conf[guess_lm_words]} == true && -f data/local/lm.arpa ]]
+}
+
 # usage: lang_of STAGE    Prints the lang directory of its known words.
 lang_of() {
+  if guesses_words "$1"; then echo data/lang_guessed; else lexicon_lang_of "$1"; fi
+}
+
+# usage: rescoring_lang_of STAGE    Prints a lang directory with the words and the G of its lattices.
+rescoring_lang_of() {
+  if guesses_words "$1"; then echo data/lang_guessed; else echo data/lang; fi
+}
+
+# usage: lexicon_lang_of STAGE    Prints the lang directory of just the lexicon's words.
+lexicon_lang_of() {
   case $(graph_stage "$1"),${conf[pron_probs]} in
     word,*) echo data/lang_word ;;
     mono,* | *,false) echo data/lang ;;
@@ -38,12 +53,16 @@ described() {
 # usage: build_graph STAGE    Makes exp/STAGE/graph$variant, or a link there to the graph that it shares.
 build_graph() {
   local owner lang graph=graph$variant needs=(data/lm/G.fst) options
-  owner=$(graph_stage "$1") lang=$(lang_of "$1")
+  owner=$(graph_stage "$1") lang=$(lexicon_lang_of "$1")
   if [[ $lang == data/lang_probs ]]; then
     needs+=("$lang/.stamp")
     section_options lang
     task "$lang" exp/tri/.stamp -- \
       "$root/steps/pron_probs.sh" "${options[@]}" data/local/lexicon.txt data/train data/lang exp/tri "$lang"
+  fi
+  if guesses_words "$1"; then
+    make_guessed_lang "$lang"
+    lang=data/lang_guessed needs=(data/lang_guessed/.stamp)
   fi
   if [[ -n $variant ]]; then
     make_open_lang "$lang"
@@ -130,14 +149,15 @@ is_rescored() {
 
 rescore_stage() {
   is_rescored "$1" || return 0
-  local dir=exp/$1 lm=data/lm_rescore set decodes=() options
+  local dir=exp/$1 lm=data/lm_rescore lang set decodes=() options
+  lang=$(rescoring_lang_of "$1")
   section_options rescore
-  task "$lm" data/lang/words.txt data/local/rescore_text.txt -- run_jobs 1 "$lm/log/train.log" \
-    train-lm "${options[@]}" --vocabulary=data/lang/words.txt data/local/rescore_text.txt "$lm/lm.arpa.gz"
+  task "$lm" "$lang/words.txt" data/local/rescore_text.txt -- run_jobs 1 "$lm/log/train.log" \
+    train-lm "${options[@]}" --vocabulary="$lang/words.txt" data/local/rescore_text.txt "$lm/lm.arpa.gz"
   task "$lm/compiled" "$lm/.stamp" -- run_jobs 1 "$lm/compiled/log/compile.log" compile-lm "$lm/lm.arpa.gz" "$lm/compiled/lm.bin"
   for set in $(decoded_sets); do decodes+=("$dir/decode_$set"); done
   task "$dir/rescored" "$lm/compiled/.stamp" "${decodes[@]/%//.stamp}" -- \
-    "$root/steps/rescore.sh" data/lang "$lm/compiled/lm.bin" "$dir/rescored" "${decodes[@]}"
+    "$root/steps/rescore.sh" "$lang" "$lm/compiled/lm.bin" "$dir/rescored" "${decodes[@]}"
   for set in $(decoded_sets); do
     scored_task "$dir" "$set" "_${conf[rescore.order]}gram" "$dir/rescored/.stamp" -- "$root/steps/score.sh" \
       --lattices="$dir/rescored/decode_$set" --lm-weight="${conf[decode.lm_weight]}" \

@@ -12,6 +12,7 @@ from pyasr.io.tables import TableWriter, read_table
 from pyasr.io.text import read_keyed
 from pyasr.nnet.frames import warp_frequencies
 from pyasr.recognizer.folder import open_folder
+from pyasr.rnnlm.network import read_rnnlm
 from tests.support import ROOT, call, run
 
 
@@ -21,10 +22,12 @@ def work(trained, tmp_path_factory):
     shutil.copytree(trained, folder / "work", symlinks=True)
     shutil.rmtree(folder / "work/data/dev")  # It would only make the test longer.
     (folder / "config.yaml").write_text(
-        "decoded_stages: []\nnnet: {gmm: tri, threads: 1}\n"
+        "decoded_stages: []\nguess_lm_words: true\nnnet: {gmm: tri, threads: 1}\n"
         "rnnlm: {width: 16, embedding: 8, epochs: 1, batch_words: 256}\n"
     )
     shutil.copy(trained / "data/local/lm_text.txt", folder / "work/data/local/rescore_text.txt")
+    (folder / "text").write_text((trained / "data/local/lm_text.txt").read_text() + "solmon\n")
+    assert not call("train-lm", folder / "text", folder / "work/data/local/lm.arpa")
     options = ["--work", folder / "work", "--config", folder / "config.yaml", "--stop-after", "chain", "--nj", 2]
     run(ROOT / "recipes/run.sh", "synthetic", *options)
     return folder / "work"
@@ -40,6 +43,12 @@ def test_the_stage_learns_and_its_model_transcribes_as_it_decoded(work, capsys):
         sorted(capsys.readouterr().out.splitlines())
         == (work / "exp/chain/decode_test_rnnlm/hyp.txt").read_text().splitlines()
     )
+
+
+def test_a_word_that_only_the_language_model_has_gets_into_the_model(work):
+    assert "solmon" not in read_keyed(work / "data/lang/words.txt")
+    assert "solmon" in read_keyed(work / "model/words.txt")
+    assert "solmon" in read_rnnlm(work / "model/rescore.nnet").words
 
 
 def test_words_are_timed_at_30_ms_and_aligned_at_10_as_the_gmm_does(work, trained):
