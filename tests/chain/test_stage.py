@@ -27,7 +27,7 @@ def work(trained, tmp_path_factory):
     )
     shutil.copy(trained / "data/local/lm_text.txt", folder / "work/data/local/rescore_text.txt")
     (folder / "text").write_text((trained / "data/local/lm_text.txt").read_text() + "solmon\n")
-    assert not call("train-lm", folder / "text", folder / "work/data/local/lm.arpa")
+    assert not call("train-lm", "--order=1", folder / "text", folder / "work/data/local/lm.arpa")
     options = ["--work", folder / "work", "--config", folder / "config.yaml", "--stop-after", "chain", "--nj", 2]
     run(ROOT / "recipes/run.sh", "synthetic", *options)
     return folder / "work"
