@@ -230,13 +230,6 @@ def read_object(name: Source, codec: Codec[T]) -> T:
         return codec.load(Reader(as_plain_text(stream, name), str(name)))
 
 
-def read_object_later(name: Source, codec: Codec[T]) -> Callable[[], T]:
-    """A function that parses the file as it is now, whatever has become of it by then."""
-    with open_input(name) as stream:
-        content = as_plain_text(stream, name).read()
-    return lambda: codec.load(Reader(io.BufferedReader(io.BytesIO(content)), str(name)))
-
-
 def write_object(name: Source, codec: Codec[T], value: T, binary: bool = True) -> None:
     """Write a file that holds one object."""
     with open_output(name) as stream:

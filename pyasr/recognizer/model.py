@@ -60,8 +60,6 @@ class Model:
         ):
             raise folder.damaged(f"{TRAINING_STATS} does not hold statistics of its features")
         acoustics = Acoustics(folder, chain, vocabulary.silence_phones)
-        if acoustics.adapter and not folder.is_as_exported("final.mdl"):
-            _ = acoustics.adapter.gmms  # A file that has changed is checked now, and not halfway through a folder.
         gmm = None
         if known(SCORERS, folder.system.scorer.kind, "scorer").aligns_with_gmm:
             gmm = cls.of_folder(open_folder(folder.path / GMM_FOLDER), vocabulary)

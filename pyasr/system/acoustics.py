@@ -27,10 +27,11 @@ class Acoustics:
         if system.identity not in ("", identity(self.transitions)):
             raise folder.damaged("final.mdl has another tree or phone set than its description says")
 
-        if (adapter := self.adapter) and system.scorer.kind == "gmm":
-            first = adapter.unadapted_gmms
-            self._unadapted = Scorer(first.dim, first.num_pdfs, first.scores)
-            self._adapted = self._unadapted._replace(scores=lambda frames: adapter.gmms.scores(frames))
+        if self.adapter and system.scorer.kind == "gmm":
+            self._adapted, self._unadapted = (
+                Scorer(gmms.dim, gmms.num_pdfs, gmms.scores)
+                for gmms in (self.adapter.gmms, self.adapter.unadapted_gmms)
+            )
         else:
             self._adapted = self._unadapted = known(SCORERS, system.scorer.kind, "scorer").load(folder, "cpu")
         frame = np.zeros((1, chain.source_dim), np.float32)  # An encoder that cannot be had is no fault of the folder.

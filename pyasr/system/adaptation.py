@@ -2,19 +2,18 @@
 
 import functools
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyasr.errors import InputError
 from pyasr.feat.affine import apply_transform
 from pyasr.gmm.diagonal import DiagonalGmms
-from pyasr.io.objects import read_object_later
 from pyasr.io.posteriors import certain
 from pyasr.kernels.scores import FrameScores
-from pyasr.model.acoustic import MODEL
+from pyasr.model.acoustic import MODEL, AcousticModel
 from pyasr.model.identity import identity
-from pyasr.model.transitions import TRANSITIONS
+from pyasr.model.transitions import TransitionModel
 from pyasr.search.viterbi import Decoder
 from pyasr.system.description import System, known
 from pyasr.system.features import FeatureChain, Utterance
@@ -53,28 +52,29 @@ FirstPass = Callable[[Sequence[FrameScores]], Alignments]
 """A quick search of a speaker's utterances, or of the first few of them."""
 
 
+@dataclass(frozen=True)
 class Adapter:
     """The GMMs of a system, for features before and after they are adapted, and the ids of its silence phones."""
 
-    def __init__(self, folder: SystemFolder, chain: FeatureChain, silence_phones: list[int]) -> None:
-        self.folder, self.chain, self.silence_phones = folder, chain, silence_phones
-        self.transitions = folder.read("final.mdl", TRANSITIONS)
-        self._read_model = read_object_later(folder.path / "final.mdl", MODEL)
-
-    @functools.cached_property
-    def unadapted_gmms(self) -> DiagonalGmms:
-        first = self.folder.read(method_of(self.folder.system).first_model, MODEL)
-        if identity(first.transitions) != identity(self.transitions):
-            raise self._mismatch()
-        return first.gmms
+    folder: SystemFolder
+    chain: FeatureChain
+    silence_phones: list[int]
 
     @functools.cached_property
     def gmms(self) -> DiagonalGmms:
-        """They are parsed on first use, as a recording that is too short to adapt to never needs them."""
-        gmms = self._read_model().gmms
-        if gmms.dim != self.unadapted_gmms.dim:
-            raise self._mismatch()
-        return gmms
+        return self._model.gmms
+
+    @functools.cached_property
+    def unadapted_gmms(self) -> DiagonalGmms:
+        name = method_of(self.folder.system).first_model
+        first = self._model if name == "final.mdl" else self.folder.read(name, MODEL)
+        if first.gmms.dim != self.gmms.dim or identity(first.transitions) != identity(self.transitions):
+            raise self.folder.damaged(f"{name} and final.mdl were not trained together")
+        return first.gmms
+
+    @property
+    def transitions(self) -> TransitionModel:
+        return self._model.transitions
 
     def adapt(
         self, utterances: Sequence[Utterance], features: list[np.ndarray], first_pass: FirstPass
@@ -122,9 +122,9 @@ class Adapter:
                 room -= len(excerpts[-1].samples)
         return estimate_warp(self.gmms, self.chain.from_audio, excerpts, settings.min_warp, settings.max_warp)
 
-    def _mismatch(self) -> InputError:
-        first = method_of(self.folder.system).first_model
-        return self.folder.damaged(f"{first} and final.mdl were not trained together")
+    @functools.cached_property
+    def _model(self) -> AcousticModel[DiagonalGmms]:
+        return self.folder.read("final.mdl", MODEL)
 
     @functools.cached_property
     def _estimator(self) -> FmllrEstimator:

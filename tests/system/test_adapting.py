@@ -11,6 +11,7 @@ from pyasr.errors import InputError
 from pyasr.io.objects import read_object
 from pyasr.model.acoustic import MODEL
 from pyasr.recognizer.folder import open_folder, write_manifest
+from pyasr.recognizer.model import Model
 from pyasr.system.adaptation import Adapter
 from pyasr.system.features import FeatureChain
 
@@ -44,7 +45,8 @@ def test_audio_that_is_too_short_for_any_transform_gets_no_first_pass(adapting, 
 
 
 def test_the_adapted_gaussians_are_those_that_the_folder_had_when_it_was_opened(adapting):
-    expected, adapter = read_object(adapting / "final.mdl", MODEL).gmms, adapter_of(adapting)
+    expected = read_object(adapting / "final.mdl", MODEL).gmms
+    adapter = Model.of_folder(open_folder(adapting)).acoustics.adapter
     (adapting / "final.mdl").write_bytes(b"retrained meanwhile")
     assert np.array_equal(adapter.gmms.means_invvars, expected.means_invvars)
 
