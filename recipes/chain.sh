@@ -19,8 +19,8 @@ train_chain_model() {
 
 # usage: make_guessed_lang LANG    Makes data/lang_guessed, which is LANG with more of the language model's words.
 make_guessed_lang() {
-  local lexicon=$1/dict options
-  [[ $1 != data/lang ]] || lexicon=data/local/lexicon.txt
+  local lexicon options
+  lexicon=$(lexicon_of "$1")
   section_options lang
   task data/lang_guessed "$1/.stamp" data/local/lm.arpa -- guessed_lang "$lexicon" "${options[@]}"
 }

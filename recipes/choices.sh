@@ -113,8 +113,8 @@ decode_best_stage() {
 
 # usage: make_open_lang LANG    Makes data/lang_open: LANG with pieces for its rare words, and a model of both.
 make_open_lang() {
-  local lexicon=$1/dict options
-  [[ $1 != data/lang ]] || lexicon=data/local/lexicon.txt
+  local lexicon options
+  lexicon=$(lexicon_of "$1")
   section_options lang
   task data/lang_open "$1/.stamp" data/local/lm_text.txt -- open_lang "$lexicon" "${conf[pieces.min_count]}" "${options[@]}"
   task data/lm_open data/lang_open/.stamp -- open_grammar --order="${conf[pieces.order]}" --prune="${conf[pieces.prune]}"

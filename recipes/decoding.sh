@@ -43,6 +43,11 @@ lexicon_lang_of() {
   esac
 }
 
+# usage: lexicon_of LANG    Prints the file or dict directory that it was made from.
+lexicon_of() {
+  if [[ $1 == data/lang ]]; then echo data/local/lexicon.txt; else echo "$1/dict"; fi
+}
+
 # usage: described STAGE KEY    Prints one entry of its description, such as adaptation.method.
 described() {
   local log=exp/$1/log/system.read.log
