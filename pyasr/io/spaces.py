@@ -12,7 +12,7 @@ _BLANKS = " \t\n\r\f\v"
 _FIELD = re.compile(f"[^{_BLANKS}]+")
 # Thai, Lao, Tibetan, Myanmar, Khmer, the Tai scripts, Balinese, Javanese, kana and Chinese characters.
 _UNSPACED = "[\u0e00-\u109f\u1780-\u17ff\u1950-\u1b7f\ua980-\uaadf\u3040-\u30ff\u3400-\u9fff]"
-_WORD_BREAK = re.compile(f"(?<={_UNSPACED}){ZERO_WIDTH_SPACE}+(?={_UNSPACED})")
+_WORD_BREAK = f"(?<={_UNSPACED}){ZERO_WIDTH_SPACE}+(?={_UNSPACED})"  # Slow to compile, and seldom needed.
 
 
 def split_fields(line: str) -> list[str]:
@@ -38,4 +38,4 @@ def resolve_zero_width(text: str, word_break: str = " ") -> str:
     """
     if ZERO_WIDTH_SPACE not in text:
         return text
-    return word_break.join(part.replace(ZERO_WIDTH_SPACE, "") for part in _WORD_BREAK.split(text))
+    return word_break.join(part.replace(ZERO_WIDTH_SPACE, "") for part in re.split(_WORD_BREAK, text))

@@ -68,7 +68,8 @@ cdef class Mixtures:
         self.dim, self.full, self.size, self.largest = dim, full, size + size % 2, sizes.max()
         self.offsets = np.array(offsets, np.int32)
         self.gconsts = np.maximum(gconsts, -1e30, dtype=np.float32)
-        self.coefficients = np.pad(np.ascontiguousarray(coefficients, np.float32), ((0, 0), (0, size % 2)))
+        coefficients = np.ascontiguousarray(coefficients, np.float32)
+        self.coefficients = np.pad(coefficients, ((0, 0), (0, 1))) if size % 2 else coefficients
 
     cdef inline void place(self, const float* frame, float* lane) noexcept nogil:
         expand(frame, self.dim, self.full, lane, BLOCK)

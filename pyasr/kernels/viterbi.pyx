@@ -77,6 +77,7 @@ cdef class Search(Traceback):
             self.index_states(graph.offsets.astype(np.longlong, copy=False), len(fields) // 4)
         elif graph.num_labels <= len(pdf_of):
             self.unpacker = graph
+            self.tokens.reserve(2 * FIRST_COLLECTION)  # Growing by steps would touch twice the memory.
         else:
             raise ValueError(FOREIGN_IDS)
         self.block_costs.assign(BLOCK * self.num_pdfs, NAN)

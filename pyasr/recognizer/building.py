@@ -46,7 +46,7 @@ class GraphBuilder:
         """The model's own language model, with the present pronunciations, and with those words that it lacks."""
         if not self._folder.is_as_exported("words.txt"):
             # G has the labels of HCLG, so this refuses a foreign words.txt.
-            stored_graph(self._folder, self._vocabulary, self._transitions)
+            stored_graph(self._folder, lambda: self._vocabulary, self._transitions)
         ids, grammar = read_symbols(self._folder.path / "words.txt").ids, self._folder.read("G.fst", FST)
         for word in [*extra_words, BACKOFF_SYMBOL]:
             ids.setdefault(word, max(ids.values(), default=0) + 1)

@@ -1,6 +1,7 @@
 """The model folder and its model.json, which docs/using.md describes."""
 
 import codecs
+import functools
 import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from pyasr.errors import InputError
 from pyasr.feat.sources import SOURCES
+from pyasr.io.symbols import Symbols, read_symbols
 from pyasr.io.text import write_lines
 from pyasr.model.provenance import fingerprint
 from pyasr.system.description import Features, Scoring, Section, System, from_json, read_context
@@ -17,6 +19,8 @@ from pyasr.system.settings import Adaptation, Cmvn, Pauses, Search
 MANIFEST = "model.json"
 LEXICON = "lexiconp.txt"
 TRAINING_STATS = "cmvn.mat"
+
+_TO_SPACES = bytes.maketrans(b"\t\n\v\f\r", b"     ")
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,19 @@ class ModelFolder(SystemFolder):
 
     lexicon: LexiconSettings
     fingerprints: Mapping[str, str]
+
+    @functools.cached_property
+    def phones(self) -> Symbols:
+        phones = read_symbols(self.path / "phones.txt")
+        if self.is_as_exported("final.mdl") and not self.is_as_exported("phones.txt"):
+            raise self.damaged("phones.txt is not the one that was exported with final.mdl")
+        if missing := {self.lexicon.pause_phone, *self.lexicon.silence_phones} - phones.ids.keys():
+            raise self.damaged(f"phones.txt lacks {min(missing)}")
+        return phones
+
+    @property
+    def silence_phones(self) -> list[int]:
+        return [self.phones.ids[phone] for phone in self.lexicon.silence_phones]
 
     def is_as_exported(self, name: str) -> bool:
         if name not in self.fingerprints:
@@ -81,9 +98,12 @@ def write_manifest(path: Path, system: System, lexicon: LexiconSettings) -> None
 
 def _file_fingerprint(file: Path) -> str:
     """A symbol table's is of its symbols, whatever its line ends."""
-    if file.suffix == ".txt":
-        return f"{zlib.crc32(b' '.join(file.read_bytes().removeprefix(codecs.BOM_UTF8).split())):08x}"
-    return fingerprint(file)
+    if file.suffix != ".txt":
+        return fingerprint(file)
+    fields = file.read_bytes().removeprefix(codecs.BOM_UTF8).translate(_TO_SPACES).strip()
+    if b"  " in fields:  # Few tables need splitting, which is slow.
+        fields = b" ".join(fields.split())
+    return f"{zlib.crc32(fields):08x}"
 
 
 def _from_format_1(document: Section) -> System:

@@ -12,7 +12,6 @@ from pyasr.io.symbols import Symbols, read_symbols
 from pyasr.model.identity import check_graph
 from pyasr.model.transitions import TransitionModel
 from pyasr.recognizer.folder import ModelFolder
-from pyasr.recognizer.vocabulary import Vocabulary
 from pyasr.recognizer.workers import Lazy
 from pyasr.search.viterbi import Decoder, with_costs
 
@@ -20,6 +19,7 @@ if TYPE_CHECKING:  # These are imported with the readout, which an idle thread l
     from pyasr.lattice.joining import PieceJoiner
     from pyasr.lattice.timing import WordTimer
     from pyasr.recognizer.rescoring import Rescorer
+    from pyasr.recognizer.vocabulary import Vocabulary
 
 
 class Readout(NamedTuple):
@@ -73,7 +73,7 @@ def searchable(
     return Graph(decoder, plain, Lazy(readout), word_penalty)
 
 
-def stored_graph(folder: ModelFolder, vocabulary: Vocabulary, transitions: TransitionModel) -> Graph:
+def stored_graph(folder: ModelFolder, vocabulary: Callable[[], "Vocabulary"], transitions: TransitionModel) -> Graph:
     """A packed graph is unpacked to check it only if it, or final.mdl, is not the file that was exported."""
     if not (folder.path / "HCLG.fst").exists():
         raise InputError("the model has no HCLG.fst, and so no language model; give --lm or --grammar")
@@ -86,7 +86,7 @@ def stored_graph(folder: ModelFolder, vocabulary: Vocabulary, transitions: Trans
         from pyasr.lattice.timing import WordTimer
         from pyasr.recognizer.rescoring import GraphLanguage, load_rescorers
 
-        timer = WordTimer(transitions, vocabulary.boundaries(words()))
+        timer = WordTimer(transitions, vocabulary().boundaries(words()))
         return Readout(words(), timer, load_rescorers(GraphLanguage(folder, words())))
 
     try:
@@ -100,7 +100,7 @@ def stored_graph(folder: ModelFolder, vocabulary: Vocabulary, transitions: Trans
     else:
         from pyasr.recognizer.consistency import words_fit_graph
 
-        words_fit = words_fit_graph(unpacked(fst), transitions, vocabulary.phones, words(), vocabulary.pronunciations)
+        words_fit = words_fit_graph(unpacked(fst), transitions, folder.phones, words(), vocabulary().pronunciations)
     if not words_fit:
         raise folder.damaged("words.txt is not the one that HCLG.fst was built with")
     return graph

@@ -17,8 +17,7 @@ from pyasr.recognizer.folder import TRAINING_STATS, ModelFolder, open_folder
 from pyasr.recognizer.pauses import Segment, cut_at_pauses, fill_digital_silence
 from pyasr.recognizer.results import Interval
 from pyasr.recognizer.sound import Recording, Sound, as_recording
-from pyasr.recognizer.vocabulary import Vocabulary
-from pyasr.recognizer.workers import parallel_map
+from pyasr.recognizer.workers import Lazy, parallel_map
 from pyasr.speech.detect import find_speech
 from pyasr.speech.likelihood import SpeechModel, phone_states
 from pyasr.system.acoustics import Acoustics
@@ -28,6 +27,7 @@ from pyasr.system.scorers import GMM_FOLDER, SCORERS
 
 if TYPE_CHECKING:
     from pyasr.recognizer.building import GraphBuilder
+    from pyasr.recognizer.vocabulary import Vocabulary
 
 T = TypeVar("T")
 
@@ -46,24 +46,38 @@ class Speech(list[Segment]):
 class Model:
     folder: ModelFolder
     system: System
-    vocabulary: Vocabulary
+    lazy_vocabulary: "Lazy[Vocabulary]"
+    """A search needs no words, so it can start while another thread imports all that those take."""
     acoustics: Acoustics
     gmm: "Model | None" = None
     """What aligns in its place, where its own frames are too coarse for that. It has the same vocabulary."""
 
     @classmethod
-    def of_folder(cls, folder: ModelFolder, vocabulary: Vocabulary | None = None) -> Self:
+    def of_folder(cls, folder: ModelFolder) -> Self:
+        def read_vocabulary() -> "Vocabulary":
+            from pyasr.recognizer.vocabulary import Vocabulary
+
+            return Vocabulary(folder)
+
+        return cls._with_words(folder, folder.silence_phones, Lazy(read_vocabulary))
+
+    @classmethod
+    def _with_words(cls, folder: ModelFolder, silence_phones: list[int], vocabulary: "Lazy[Vocabulary]") -> Self:
         stats = folder.read(TRAINING_STATS, DOUBLE_MATRIX) if folder.system.features.cmvn.least_frames else None
-        chain, vocabulary = FeatureChain.of_folder(folder, stats), vocabulary or Vocabulary(folder)
+        chain = FeatureChain.of_folder(folder, stats)
         if stats is not None and not (
             stats.shape == (2, chain.source_dim + 1) and stats[0, -1] >= 1 and np.isfinite(stats).all()
         ):
             raise folder.damaged(f"{TRAINING_STATS} does not hold statistics of its features")
-        acoustics = Acoustics(folder, chain, vocabulary.silence_phones)
+        acoustics = Acoustics(folder, chain, silence_phones)
         gmm = None
         if known(SCORERS, folder.system.scorer.kind, "scorer").aligns_with_gmm:
-            gmm = cls.of_folder(open_folder(folder.path / GMM_FOLDER), vocabulary)
+            gmm = cls._with_words(open_folder(folder.path / GMM_FOLDER), silence_phones, vocabulary)
         return cls(folder, folder.system, vocabulary, acoustics, gmm)
+
+    @property
+    def vocabulary(self) -> "Vocabulary":
+        return self.lazy_vocabulary.get()
 
     @functools.cached_property
     def graphs(self) -> "GraphBuilder":

@@ -134,7 +134,7 @@ def _decoding_graph(model: Model, sources: _Sources, added_words: list[str]) -> 
         return model.graphs.from_lm(sources.lm, sources.encoding)
     if sources.lexicon:
         return model.graphs.extended(added_words)
-    return stored_graph(model.folder, model.vocabulary, model.acoustics.transitions)
+    return stored_graph(model.folder, model.lazy_vocabulary.get, model.acoustics.transitions)
 
 
 def open_model(path: Path, lexicon: Path | None, encoding: str | None) -> tuple[Model, list[str]]:

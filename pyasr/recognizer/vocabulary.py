@@ -12,7 +12,7 @@ from pyasr.data.normalize import blank_remarks, letters
 from pyasr.errors import InputError, note
 from pyasr.io.fst import Fst
 from pyasr.io.spaces import resolve_zero_width
-from pyasr.io.symbols import EPSILON, Symbols, numbered, read_symbols
+from pyasr.io.symbols import EPSILON, Symbols, numbered
 from pyasr.lang.dictionary import EdgeSilence
 from pyasr.lang.directory import POSITIONS, base_phone, mark_positions
 from pyasr.lang.lexicon import MAX_PHONES_IN_WORD, Pronunciation, read_lexicon
@@ -47,18 +47,13 @@ class Vocabulary:
 
     def __init__(self, folder: ModelFolder) -> None:
         self._folder = folder
-        self.phones = read_symbols(folder.path / "phones.txt")
+        self.phones, self.silence_phones = folder.phones, folder.silence_phones
         settings = folder.lexicon
-        self.unknown_word, self._pause, silences = settings.unknown_word, settings.pause_phone, settings.silence_phones
+        self.unknown_word, self._pause = settings.unknown_word, settings.pause_phone
         self._has_positions = settings.position_dependent
         self.spelling = Spelling.from_json(folder.system.units.spelling, folder.path)
         self._phones_are_letters = settings.phones_are_letters or self.spelling.phones_are_letters
         self._edges = EdgeSilence(**vars(settings.pauses))
-        if folder.is_as_exported("final.mdl") and not folder.is_as_exported("phones.txt"):
-            raise folder.damaged("phones.txt is not the one that was exported with final.mdl")
-        if missing := {self._pause, *silences} - self.phones.ids.keys():
-            raise folder.damaged(f"phones.txt lacks {min(missing)}")
-        self.silence_phones = [self.phones.ids[phone] for phone in silences]
         self._base_phones = {base_phone(phone) for phone in self.phones.ids if not is_reserved(phone)}
         self.guessed: dict[str, tuple[str, ...]] = {}
         self.added: list[Pronunciation] = []

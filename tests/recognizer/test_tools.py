@@ -103,3 +103,8 @@ def test_a_table_takes_only_its_own_kind(tmp_path, value, kind):
 
 def test_importing_the_package_loads_nothing():
     subprocess.run([sys.executable, "-c", "import sys, pyasr; assert 'numpy' not in sys.modules"], check=True)
+
+
+def test_a_model_opens_without_importing_the_rules_of_spelling(kept):
+    script = "import sys, pyasr; pyasr.Recognizer.load(sys.argv[1]); assert 'pyasr.lang' not in sys.modules"
+    subprocess.run([sys.executable, "-c", script, kept], check=True)
