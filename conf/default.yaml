@@ -106,7 +106,7 @@ word:
   norm_vars: false
 
 mono:
-  utterances: 0               # train on this many of the shortest; 0 is all
+  utterances: 0               # train on this many short ones, with few repeats of a transcript; 0 is all
   flat_start: even            # or learned, which is slower and finds better boundaries; see align-flat
   gaussians: 1000
   iterations: 20

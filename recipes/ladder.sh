@@ -162,7 +162,7 @@ train_mono() {
   for option; do [[ $option == --utterances=* ]] || options+=("$option"); done
   if ((most > 0 && most < $(wc -l <data/train/utt2spk))); then
     data=exp/mono/data
-    run_here exp/mono/log/subset.log subset-data --shortest data/train "$most" "$data"
+    run_here exp/mono/log/subset.log subset-data --shortest --varied data/train "$most" "$data"
     copy_present data/train "$data" mfcc.conf
   fi
   "$root/steps/train_mono.sh" --nj="$nj" "${options[@]}" "$data" data/lang exp/mono

@@ -8,7 +8,7 @@ import numpy as np
 from pyasr.data.corpus import Settings
 from pyasr.data.directory import DataDir
 from pyasr.data.durations import measured_seconds, segment_of
-from pyasr.data.select import shuffled
+from pyasr.data.select import short_and_varied, shuffled
 from pyasr.errors import InputError
 
 _MIN_UTTERANCES = 5
@@ -110,8 +110,9 @@ def choose_rate(seconds_by_rate: Mapping[int, float]) -> int:
 
 
 def choose_sizes(train: DataDir, phones: int) -> Settings:
-    """The size of each stage's model. Monophones start on the shortest utterances, up to half an hour of them."""
-    seconds = np.sort(list(measured_seconds(train).values()))
+    """The size of each stage's model. Monophones start on short utterances, up to half an hour of them."""
+    durations = measured_seconds(train)
+    seconds = np.array([durations[utterance] for utterance in short_and_varied(train, durations)])
     minutes, *columns = np.log(_SIZES.T)
     mono, leaves, gaussians = (np.exp(np.interp(np.log(seconds.sum() / 60), minutes, column)) for column in columns)
 

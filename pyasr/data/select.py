@@ -3,6 +3,7 @@
 import hashlib
 import heapq
 import itertools
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from pyasr.data.directory import DataDir
@@ -10,6 +11,7 @@ from pyasr.errors import InputError
 
 MAX_IMBALANCE = 1.5
 """Speakers are kept whole unless that gives one job this many times an even share."""
+_REPEATS = 4
 
 
 def split_by_speaker(data: DataDir, seconds: Mapping[str, float], jobs: int) -> list[list[str]] | None:
@@ -51,6 +53,19 @@ def spread(keys: Sequence[str], count: int) -> list[str]:
     """`count` of the keys at even steps, or all of them if there are no more."""
     count = min(count, len(keys))
     return [keys[(2 * step + 1) * len(keys) // (2 * count)] for step in range(count)]
+
+
+def short_and_varied(data: DataDir, seconds: Mapping[str, float]) -> list[str]:
+    """The utterances, shortest first, but no transcript gets a fifth turn until all have had four, and so on.
+
+    Where many speakers read the same prompts, the shortest alone are a few sentences, which monophones learn by heart.
+    """
+    texts, taken, rounds = data.files.get("text", {}), Counter[str](), {}
+    for utterance in sorted(data.utterances, key=seconds.__getitem__):
+        text = texts.get(utterance, utterance)
+        rounds[utterance] = taken[text] // _REPEATS
+        taken[text] += 1
+    return sorted(rounds, key=rounds.__getitem__)
 
 
 def shuffled(keys: Sequence[str]) -> list[str]:

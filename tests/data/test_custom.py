@@ -116,6 +116,15 @@ def test_sizes_grow_with_the_data_and_are_kaldis_at_five_hours():
     assert len(hold_out({"train": sample(6000, seconds=60)})["test"].utterances) == 30
 
 
+def test_the_monophones_half_hour_is_not_spent_on_one_short_prompt():
+    prompts = {f"u{index}": "yes" for index in range(1000)}
+    data = sample(1100, seconds=100)
+    data = data.replacing(
+        {"text": data.files["text"] | prompts, "utt2dur": data.files["utt2dur"] | dict.fromkeys(prompts, "1")}
+    )
+    assert choose_sizes(data, 39)["mono"]["utterances"] == 4 + 17
+
+
 def test_the_rate_is_one_that_most_of_the_audio_reaches():
     rates = [{8000: 1, 48000: 9}, {8000: 3, 48000: 7}, {11025: 1}]
     assert [choose_rate(seconds) for seconds in rates] == [16000, 8000, 11025]

@@ -96,3 +96,16 @@ def test_subset_data(folder, tmp_path, monkeypatch, arguments, expected):
     write(tmp_path / "list", "a2 words\nb\n")
     subset_data.main([str(folder), *arguments, "out"], standalone_mode=False)
     assert read_data_dir(tmp_path / "out").utterances == expected
+
+
+@pytest.mark.parametrize(("count", "expected"), [(4, "abcd"), (6, "abcdgh"), (7, "abcdegh")])
+def test_a_varied_subset_passes_over_a_prompt_that_many_read(tmp_path, count, expected):
+    write(tmp_path / "data" / "utt2spk", "".join(f"{key} {key}\n" for key in "abcdefgh"))
+    write(tmp_path / "data" / "utt2dur", "".join(f"{key} {n}\n" for n, key in enumerate("abcdefgh", 1)))
+    write(tmp_path / "data" / "text", "".join(f"{key} yes\n" for key in "abcdef") + "g good day\nh good night\n")
+    run("subset-data", "--shortest", "--varied", tmp_path / "data", count, tmp_path / "out")
+    assert read_data_dir(tmp_path / "out").utterances == list(expected)
+
+
+def test_only_the_shortest_can_be_varied(folder, tmp_path):
+    assert "--varied needs --shortest" in refusal("subset-data", "--varied", folder, 2, tmp_path / "out")

@@ -9,7 +9,7 @@ from pyasr.cli.command import option, say, tool
 from pyasr.data.derived import write_derived
 from pyasr.data.directory import read_data_dir
 from pyasr.data.durations import measured_seconds
-from pyasr.data.select import first_seconds, spread, whole_speakers
+from pyasr.data.select import first_seconds, short_and_varied, spread, whole_speakers
 from pyasr.errors import InputError, note
 from pyasr.io.text import read_lines
 
@@ -18,6 +18,7 @@ from pyasr.io.text import read_lines
 @click.argument("count", nargs=-1, type=click.IntRange(1), metavar="[N]")
 @click.argument("out")
 @option("--shortest", False, "Take the N shortest utterances.")
+@option("--varied", False, "With --shortest, take a transcript at most four times while there are others.")
 @option("--first", False, "Take the first N utterances.")
 @option("--speakers", False, "Take whole speakers, until there are at least N utterances.")
 @option("--utt-list", None, "Keep only the utterances whose ids start the lines of this file.")
@@ -29,6 +30,7 @@ def main(
     count: tuple[int, ...],
     out: str,
     shortest: bool,
+    varied: bool,
     first: bool,
     speakers: bool,
     utt_list: str | None,
@@ -47,6 +49,8 @@ def main(
         raise InputError("give one N, or else --utt-list, --spk-list or --seconds-per-speaker")
     if shortest + first + speakers > len(count):
         raise InputError("give at most one of --shortest, --first and --speakers, and N with it")
+    if varied and not shortest:
+        raise InputError("--varied needs --shortest")
     if Path(out).resolve() == Path(data).resolve():
         raise InputError(f"{out} is the input; name another folder for the subset")
     part = whole = read_data_dir(Path(data))
@@ -59,6 +63,8 @@ def main(
         part = part.subset(first_seconds(part, measured_seconds(part), seconds_per_speaker))
     if speakers:
         part = part.subset(whole_speakers(part, count[0]))
+    elif varied:
+        part = part.subset(short_and_varied(part, measured_seconds(part))[: count[0]])
     elif shortest:
         part = part.subset(sorted(part.utterances, key=measured_seconds(part).__getitem__)[: count[0]])
     elif count:
