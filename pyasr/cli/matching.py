@@ -19,7 +19,6 @@ from pyasr.gmm.kinds import Gmms
 from pyasr.io import facts, provenance
 from pyasr.io.arrays import MATRIX
 from pyasr.io.fst import FST, Fst
-from pyasr.io.identity_lists import fingerprint, read_facts
 from pyasr.io.objects import Codec, Reader, read_object
 from pyasr.io.posteriors import Posteriors
 from pyasr.io.streams import Source
@@ -151,11 +150,6 @@ def read_grammar_fst(name: Source, words: Symbols) -> Fst:
     """A G.fst for `words`. Its back-off arcs have #0, which comes after the words and so moves when they change."""
     provenance.follow(name)
     grammar = read_object(name, FST)
-    if os.path.isfile(name) and not provenance.input_facts(name):  # cp may have brought it from another lang directory.
-        for other in Path(name).resolve().parent.parent.glob("*/G.fst"):
-            with contextlib.suppress(OSError):
-                if fingerprint(other) == fingerprint(Path(name)):
-                    provenance.add_input(name, read_facts(other))
     labels, outputs = grammar.arcs["ilabel"], grammar.arcs["olabel"]
     highest = int(labels.max(initial=0))
     is_backoff = highest > outputs.max(initial=0)

@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pyasr.io import provenance
 from pyasr.io.facts import PHONES, TREE, WORDS
+from pyasr.io.identity_lists import trailer
 from pyasr.io.objects import Codec, Reader, Writer
 from pyasr.io.packed_fst import LAYOUT as PACKED
 from pyasr.io.packed_fst import PackedFst, read_packed, write_packed
@@ -209,6 +211,12 @@ def _write_vector(writer: Writer, fst: Fst) -> None:
     return writer.array(words)
 
 
+def _write_grammar(writer: Writer, fst: Fst) -> None:
+    _write_vector(writer, fst)
+    if writer.binary:
+        writer.stream.write(trailer(provenance.output_facts([WORDS])))
+
+
 def _write_const(writer: Writer, fst: Fst) -> None:
     if not writer.binary:
         return _write_text(writer, fst)
@@ -244,6 +252,9 @@ def _write_text(writer: Writer, fst: Fst) -> None:
 
 FST = Codec(_read_fst, _write_vector, marked=False, carries=(TREE, PHONES, WORDS))
 """Reads every layout. Writes `vector`, the one that Kaldi's tables need."""
+
+GRAMMAR_FST = replace(FST, write=_write_grammar)
+"""For a G.fst, which is often copied from one lang directory to another. It ends in the identity of its words."""
 
 CONST_FST = replace(FST, write=_write_const)
 """Writes `const`, which loads faster, for decoding graphs."""

@@ -3,6 +3,8 @@
 A folder has one hidden list for all its files. After a line with the format's version, each line is
 `FINGERPRINT CRC {"name": ..., "facts": ...}`. It counts only for a file that still has that fingerprint, and only while
 the JSON has that CRC. The list is an aid: where it is missing, damaged or cannot be written, nothing fails.
+
+A file that people copy by itself may also end in its facts, where other programs do not read that far.
 """
 
 import contextlib
@@ -23,18 +25,27 @@ Facts = dict[str, Any]
 LIST_NAME = ".pyasr-identities"
 _HEADER = b"pyasr identities 2\n"
 _LINE = re.compile(rb"^(\d+:[0-9a-f]{8}) ([0-9a-f]{8}) (.+)$", re.MULTILINE)
-_SAMPLE_BYTES = 1 << 16
+_TRAILER = re.compile(rb"\npyasr identity 1 ([0-9a-f]{8}) (.+)\n\Z")
+_SAMPLE_BYTES, _TRAILER_BYTES = 1 << 16, 1 << 10
 
 
 def read_facts(path: Path) -> Facts:
     """What is on record for a file, or for the file in its folder that it is a copy of. Links are followed."""
     with contextlib.suppress(OSError):
         path = Path(os.path.realpath(path))
-        if path.is_file() and path.stat().st_size and (lines := _read_list(path.parent)):
+        if path.is_file() and path.stat().st_size:
             own = fingerprint(path)
-            entries = [json.loads(text) for recorded, text in lines if recorded == own]
-            return max(entries, key=lambda entry: entry["name"] == path.name)["facts"] if entries else {}
+            entries = [json.loads(text) for recorded, text in _read_list(path.parent) if recorded == own]
+            if entries:
+                return max(entries, key=lambda entry: entry["name"] == path.name)["facts"]
+            return _read_trailer(path)
     return {}
+
+
+def trailer(facts: Facts) -> bytes:
+    """What a file ends in, to carry its own facts."""
+    text = _as_json("", facts)
+    return b"\npyasr identity 1 %08x %s\n" % (zlib.crc32(text), text)
 
 
 def write_facts(path: Path, facts: Facts) -> None:
@@ -69,6 +80,13 @@ def _read_list(folder: Path) -> list[tuple[str, bytes]]:
     if not content.startswith(_HEADER):
         return [(recorded, _as_json(name, facts)) for recorded, name, facts in identity_entries(content)]
     return [(mark.decode(), text) for mark, crc, text in _LINE.findall(content) if zlib.crc32(text) == int(crc, 16)]
+
+
+def _read_trailer(path: Path) -> Facts:
+    with open(path, "rb") as file:
+        file.seek(max(path.stat().st_size - _TRAILER_BYTES, 0))
+        found = _TRAILER.search(file.read())
+    return json.loads(found[2])["facts"] if found and zlib.crc32(found[2]) == int(found[1], 16) else {}
 
 
 def _as_json(name: str, facts: Facts) -> bytes:

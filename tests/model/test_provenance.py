@@ -6,11 +6,13 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import kaldifst
 import numpy as np
 import pytest
 
 from pyasr.hmm.topology import NO_PDF, TOPOLOGY, HmmState, Topology
 from pyasr.io.arrays import DOUBLE_MATRIX, INT_VECTOR, MATRIX
+from pyasr.io.fst import FST
 from pyasr.io.identity_lists import LIST_NAME, read_facts, write_facts
 from pyasr.io.objects import read_object, write_object
 from pyasr.io.tables import TableWriter
@@ -134,9 +136,23 @@ def test_an_old_grammar_is_refused_with_a_new_lang(toy, tmp_path, lexicon, on_re
 def test_a_copied_grammar_that_never_backs_off_is_refused_with_a_new_lang(toy, tmp_path):
     (tmp_path / "sentences").write_text("ba di\n")
     (tmp_path / "more").write_text("ab a b\n" + LEXICON)
-    toy.run("compile-grammar --read-symbol-table=lang/words.txt sentences lang/G.fst", "prepare-lang more <UNK> new")
-    shutil.copy("lang/G.fst", "new")
-    assert "they have other words" in toy.refusal("make-graph new mono graph")
+    toy.run("compile-grammar --read-symbol-table=lang/words.txt sentences lang/G.fst")
+    toy.run("prepare-lang more <UNK> far/new")
+    shutil.copy("lang/G.fst", "far/new")
+    assert "they have other words" in toy.refusal("make-graph far/new mono graph")
+
+
+def test_no_model_is_exported_with_a_grammar_of_other_words(toy, tmp_path, trained):
+    for name in ("data/lang", "exp/tri"):
+        shutil.copytree(trained / name, tmp_path / "far" / name)
+    shutil.copy("lang/G.fst", "far/data/lang")
+    assert "they have other words" in toy.refusal("export-model far/data/lang far/exp/tri model")
+
+
+def test_openfst_reads_a_grammar_that_ends_in_its_identity(toy, tmp_path):
+    assert b"pyasr identity" in (tmp_path / "lang/G.fst").read_bytes()
+    ours, theirs = read_object("lang/G.fst", FST), kaldifst.StdVectorFst.read("lang/G.fst")
+    assert [theirs.num_arcs(state) for state in range(theirs.num_states)] == list(np.diff(ours.offsets))
 
 
 def test_words_may_be_appended_or_change_their_case(toy, tmp_path):

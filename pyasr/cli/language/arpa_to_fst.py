@@ -12,7 +12,7 @@ from pyasr.cli.tally import about
 from pyasr.errors import InputError
 from pyasr.io import provenance
 from pyasr.io.facts import WORDS
-from pyasr.io.fst import FST
+from pyasr.io.fst import GRAMMAR_FST
 from pyasr.io.objects import write_object
 from pyasr.io.symbols import EPSILON, numbered, numbering, read_words, write_symbols
 from pyasr.lang.pieces import with_letter_bonus
@@ -51,7 +51,7 @@ def main(
     if letter_bonus:
         graph = with_letter_bonus(graph, symbols, letter_bonus)
     provenance.declare(words=numbering(symbols, WORDS))
-    write_object(fst_out, FST, graph)
+    write_object(fst_out, GRAMMAR_FST, graph)
     if write_symbol_table:
         write_symbols(write_symbol_table, symbols)
     say(f"turned {sum(model.sizes)} n-grams into {graph.num_states} states and {len(graph.arcs)} arcs")

@@ -9,7 +9,7 @@ Example:
 
 from pyasr.cli.command import option, say, tool
 from pyasr.cli.options import encoding_option
-from pyasr.io.fst import FST
+from pyasr.io.fst import GRAMMAR_FST
 from pyasr.io.objects import write_object
 from pyasr.io.symbols import read_words
 from pyasr.lm.grammar import FORMATS, grammar_to_fst, read_grammar
@@ -35,5 +35,5 @@ def main(
 ) -> None:
     rules = read_grammar(grammar, format, rule, encoding)
     graph = grammar_to_fst(rules, read_words(read_symbol_table), _CASES[case])
-    write_object(fst_out, FST, graph)
+    write_object(fst_out, GRAMMAR_FST, graph)
     say(f"compiled {len(set(graph.arcs['ilabel']))} words into {graph.num_states} states and {len(graph.arcs)} arcs")
