@@ -6,7 +6,7 @@ source "$root/steps/lib/alignment.sh"
 
 iterations=20
 growth_iterations=14    # the iterations over which the Gaussians grow to their number
-realign_every=5
+realign_every=5         # 0 keeps the alignments that the stage began with, to its end
 gaussians=10000
 power=0.25              # a pdf's share of Gaussians follows this power of its occupancy
 min_count=20            # frames that a pdf needs for each Gaussian
@@ -25,7 +25,8 @@ codebook_size=512       # of tied mixtures
 # usage: begin_training [ALI-DIR]
 # shellcheck disable=SC2120
 begin_training() {
-  need_counts iterations growth_iterations realign_every gaussians leaves
+  need_counts iterations growth_iterations gaussians leaves
+  [[ $realign_every == 0 && $method == viterbi ]] || need_counts realign_every
   need_choice sharing tree states triphones
   need_choice method viterbi baum-welch
   need_choice mixtures diagonal full tied
@@ -54,7 +55,7 @@ grow_tree() {
     --perturb-factor="$perturb_factor" - "$dir/0.occs" "$dir/1.mdl"
   run_jobs "$nj" "$dir/log/convert.%JOB.log" \
     convert-ali "$1/final.mdl" "$dir/1.mdl" "$dir/tree" "ark:$source_ali" "$ali"
-  compile_graphs "$dir/1.mdl"
+  ((realign_every == 0)) || compile_graphs "$dir/1.mdl"
 }
 
 # From tree.acc to the tree.
@@ -106,7 +107,7 @@ train_loop() {
       target=0
       ((iteration > growth_iterations + 1)) || convert_model
     fi
-    if [[ $method == viterbi || $hook != true ]] && ((iteration > 1 && iteration % realign_every == 0)); then
+    if [[ $method == viterbi || $hook != true ]] && ((realign_every && iteration > 1 && iteration % realign_every == 0)); then
       realign "$model" "$iteration"
     fi
     "$hook" "$iteration"
@@ -119,6 +120,7 @@ train_loop() {
     discard "${accs[@]}" "$model" "$dir/$iteration.mdl"
     show_progress "$iteration"
   done
+  ((realign_every)) || return 0
   realign "$dir/final.mdl" final
   show_unaligned
 }
