@@ -121,14 +121,28 @@ def read_audio(
 
     with _open_streams(source) as streams:
         for stream in streams:
-            own = 0 if stream.channels == 1 and isinstance(channel, PreferredChannel) else channel
-            if own >= stream.channels:
-                raise InputError(f"{_name(source)} has no channel {channel}: it has {stream.channels}, counted from 0")
+            own = _own_channel(stream, channel, source)
             if channel < 0 and stream.channels > 1:
                 note(f"audio with {stream.channels} channels is averaged to one; --channel chooses one instead")
             rate = rate or stream.rate
             _append(data, (_mono(block, own, source) for block in limited(stream.blocks, rate)), stream.rate, rate)
     assert rate
+    return Audio(np.frombuffer(data, np.float32), rate)
+
+
+def read_stretch(source: Source, start: float, end: float, channel: int = ALL_CHANNELS) -> Audio:
+    """What a recording has between two times in seconds, at its own rate. What comes before is not decoded."""
+    data, rate = bytearray(), 0
+    with _open_streams(source, start=start) as streams:
+        for stream in streams:
+            rate = rate or stream.rate
+            own = _own_channel(stream, channel, source)
+            left = round((end - start - len(data) / 4 / rate) * stream.rate)
+            _append(data, (_mono(block, own, source) for block in _first(stream.blocks, left)), stream.rate, rate)
+            if len(data) // 4 >= round((end - start) * rate):
+                break
+    if not rate:
+        raise InputError(f"{_name(source)} ends before {start:g} s")
     return Audio(np.frombuffer(data, np.float32), rate)
 
 
@@ -192,6 +206,19 @@ def _blocks(sound: Any) -> Iterator[np.ndarray]:
         yield block
 
 
+def _first(blocks: Iterator[np.ndarray], frames: int) -> Iterator[np.ndarray]:
+    while frames > 0 and (block := next(blocks, None)) is not None:
+        yield block[:frames]
+        frames -= len(block)
+
+
+def _own_channel(stream: _Stream, channel: int, source: Source | bytes) -> int:
+    own = 0 if stream.channels == 1 and isinstance(channel, PreferredChannel) else channel
+    if own >= stream.channels:
+        raise InputError(f"{_name(source)} has no channel {channel}: it has {stream.channels}, counted from 0")
+    return own
+
+
 def _mono(block: np.ndarray, channel: int, source: Source | bytes) -> np.ndarray:
     if not np.abs(block).max() < _LOUDEST / FULL_SCALE:
         raise InputError(f"{_name(source)}: some samples are NaN or absurdly large; the file is corrupt")
@@ -224,8 +251,8 @@ def _append(data: bytearray, blocks: Iterator[np.ndarray], rate: int, new_rate: 
 
 
 @contextlib.contextmanager
-def _open_streams(source: Source | bytes, check_length: bool = False) -> Iterator[Iterator[_Stream]]:
-    """The one or more streams of a recording, whose failures are InputErrors. Each must be read before the next."""
+def _open_streams(source: Source | bytes, check_length: bool = False, start: float = 0) -> Iterator[Iterator[_Stream]]:
+    """The streams of a recording from `start` on, whose failures are InputErrors. Each must be read before the next."""
     import soundfile
 
     name = _name(source)
@@ -237,7 +264,9 @@ def _open_streams(source: Source | bytes, check_length: bool = False) -> Iterato
 
     with _plain_file(source) as descriptor:
         parts = _parts(descriptor, name)
-        decoder = _decode_parts(descriptor, parts, check_length) if parts else decode_media(descriptor, name)
+        decoder = (
+            _decode_parts(descriptor, parts, check_length, start) if parts else decode_media(descriptor, name, start)
+        )
         try:
             yield (checked(_Stream(*stream)) for stream in decoder)
         except soundfile.LibsndfileError as error:
@@ -258,7 +287,9 @@ def _parts(descriptor: int, name: str) -> list[Part]:
     return [Part(0, os.fstat(descriptor).st_size)] if start.startswith((b"fLaC", b"RF64", b"riff", b".snd")) else []
 
 
-def _decode_parts(descriptor: int, parts: list[Part], check_length: bool) -> Generator[_Stream, None, None]:
+def _decode_parts(
+    descriptor: int, parts: list[Part], check_length: bool, start: float
+) -> Generator[_Stream, None, None]:
     """Give libsndfile each part of a file. One that is not the whole file as it stands is copied first."""
     whole = Part(0, os.fstat(descriptor).st_size)
     for part in parts:
@@ -267,10 +298,24 @@ def _decode_parts(descriptor: int, parts: list[Part], check_length: bool) -> Gen
         with contextlib.nullcontext(descriptor) if part == whole else _copy(chain([part.header], content)) as file:
             is_wrong = check_length and os.pread(file, 4, 0) == b"fLaC" and not _reaches_its_end(file)
             with _sound_file(file) as sound:
+                can_seek = sound.seekable()  # Not in a codec such as GSM.
                 # Otherwise soundfile seeks after every read, which fails in a FLAC stream of unknown length.
                 sound.seekable = lambda: False
                 frames = 0 if is_wrong or sound.frames >= _MAX_FRAMES else sound.frames
+                if start and frames and start * sound.samplerate >= frames:
+                    start -= frames / sound.samplerate
+                    continue
+                if start:
+                    _skip(sound, round(start * sound.samplerate), can_seek and frames > 0)
+                    start = 0
                 yield _Stream(sound.samplerate, sound.channels, _blocks(sound), frames)
+
+
+def _skip(sound: Any, frames: int, can_seek: bool) -> None:
+    if can_seek:
+        sound.seek(frames)
+    while not can_seek and (block := sound.read(min(frames, _BLOCK_VALUES), "float32")).size:
+        frames -= len(block)
 
 
 def _reaches_its_end(descriptor: int) -> bool:

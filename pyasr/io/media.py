@@ -4,6 +4,7 @@ FFmpeg is given an open file and a list of containers, and may open nothing else
 dressed up as a recording cannot make it read another file or an address.
 """
 
+import contextlib
 import itertools
 import os
 from collections.abc import Generator, Iterator
@@ -23,10 +24,16 @@ CONTAINERS = (
 
 # Where the timestamps leave a gap, a player is silent. More than this in all means that they are wrong.
 _MIN_GAP_SECONDS, _MAX_GAPS_SECONDS = 0.1, 600
+_PREROLL_SECONDS = 1  # After a seek, a codec needs some frames to settle.
 
 
-def decode_media(descriptor: int, name: str) -> Generator[tuple[int, int, Iterator[np.ndarray]], None, None]:
-    """The rate, the channels and the (frames, channels) blocks of the first sound track, anew wherever those change."""
+def decode_media(
+    descriptor: int, name: str, start: float = 0
+) -> Generator[tuple[int, int, Iterator[np.ndarray]], None, None]:
+    """The rate, the channels and the (frames, channels) blocks of the first sound track, anew wherever those change.
+
+    They begin at `start` seconds.
+    """
     import av
 
     def refuse(url: str, *_: Any) -> NoReturn:
@@ -48,7 +55,8 @@ def decode_media(descriptor: int, name: str) -> Generator[tuple[int, int, Iterat
                 note(f"{name} has {len(media.streams.audio)} sound tracks", "several sound tracks; the first is read")
             if media.format.name == "mp3":
                 check_mp3_size(descriptor, name)
-            for (rate, channels), run in itertools.groupby(_blocks(media, name), lambda one: (one[0], one[1].shape[1])):
+            blocks = _blocks_from(media, name, start)
+            for (rate, channels), run in itertools.groupby(blocks, lambda one: (one[0], one[1].shape[1])):
                 yield rate, channels, _joined(block for _, block in run)
 
 
@@ -72,10 +80,27 @@ def _joined(blocks: Iterator[np.ndarray]) -> Iterator[np.ndarray]:
         yield np.concatenate(some)
 
 
-def _blocks(media: Any, name: str) -> Iterator[tuple[int, np.ndarray]]:
-    """Each block and its rate, with silence in the gaps, so that times agree with subtitles and annotations."""
-    time, filled = (media.start_time or 0) / 1e6, 0.0
-    for frame in _frames(media, name):
+def _blocks_from(media: Any, name: str, start: float) -> Iterator[tuple[int, np.ndarray]]:
+    """Each block and its rate, from `start` seconds on. A format that cannot seek is decoded up to there."""
+    import av
+
+    time, frames = (media.start_time or 0) / 1e6, _frames(media, name)
+    wanted = time + start
+    if start > _PREROLL_SECONDS:
+        with contextlib.suppress(av.FFmpegError):
+            media.seek(round(1e6 * (wanted - _PREROLL_SECONDS)))
+            first = next(frames)
+            time, frames = min(first.time or time, wanted), itertools.chain([first], frames)
+    for rate, block in _blocks(frames, time):
+        if (skipped := round((wanted - time) * rate)) < len(block):
+            yield rate, block[max(skipped, 0) :]
+        time += len(block) / rate
+
+
+def _blocks(frames: Iterator[Any], time: float) -> Iterator[tuple[int, np.ndarray]]:
+    """The first is at `time`. Gaps get silence, so that times agree with subtitles and annotations."""
+    filled = 0.0
+    for frame in frames:
         block, rate = _samples(frame), frame.sample_rate
         gap = (frame.time or 0) - time
         if _MIN_GAP_SECONDS < gap < _MAX_GAPS_SECONDS - filled:

@@ -8,7 +8,7 @@ import pytest
 import soundfile
 
 from pyasr.errors import InputError, InputWarning
-from pyasr.io.audio import audio_info, read_audio
+from pyasr.io.audio import audio_info, read_audio, read_stretch
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:audio at .* is resampled")
 
@@ -112,3 +112,25 @@ def test_bytes_with_no_header_are_not_taken_for_sound(tmp_path, seed):
     (tmp_path / "a").write_bytes(np.random.default_rng(seed).normal(0, 10**seed / 2, 50000).astype("<i2").tobytes())
     with pytest.raises(InputError, match="corrupt"):
         read_audio(tmp_path / "a")
+
+
+SWEEP = 0.25 * np.sin(2 * np.pi * 60 * (2 + np.arange(6 * 16000) / 16000) ** 2)
+STORED = {
+    "wav": lambda: encoded(SWEEP, "WAV"),
+    "gsm": lambda: encoded(SWEEP, "WAV", "GSM610"),
+    "flac": lambda: encoded(SWEEP, "FLAC"),
+    "opus": lambda: encoded(SWEEP, "OGG", "OPUS"),
+    "chained ogg": lambda: b"".join(encoded(part, "OGG", "VORBIS") for part in np.split(SWEEP, 3)),
+    "mp3": lambda: encoded(SWEEP, "MP3"),
+    "video": lambda: muxed(SWEEP, "mp4", "aac", has_picture=True),
+    "bare aac": lambda: muxed(SWEEP, "adts", "aac"),
+}
+
+
+@pytest.mark.parametrize("kind", STORED)
+def test_a_stretch_is_that_part_of_the_whole(tmp_path, kind):
+    (path := tmp_path / "a").write_bytes(STORED[kind]())
+    whole = read_audio(path).samples
+    for start, end in [(0, 0.5), (0.25, 1), (3.5, 4.25), (5, 99)]:
+        stretch, wanted = read_stretch(path, start, end).samples, whole[int(16000 * start) : int(16000 * end)]
+        assert len(stretch) == len(wanted) and (stretch - wanted).std() < 0.02 * wanted.std()
