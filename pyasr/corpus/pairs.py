@@ -21,6 +21,7 @@ from pyasr.corpus.annotation.whisper import RECOGNISED
 from pyasr.corpus.folders import file_stem, folded_name, is_audio, is_common_audio
 from pyasr.corpus.problems import Problems
 from pyasr.errors import InputError
+from pyasr.io.text import as_id
 
 # Of a recording's files with times, the first in this order is taken.
 TRANSCRIPT_SUFFIXES = (*TIER_SUFFIXES, *TEXT_SUFFIXES, *SUBTITLE_SUFFIXES, *TABLE_SUFFIXES, *DOCUMENT_SUFFIXES)
@@ -44,6 +45,8 @@ def pair_files(
     by_path: dict[str, Path] = {}
     for path in sorted(audio, key=lambda path: not is_common_audio(path)):
         by_path.setdefault(file_stem(path), path)
+    for path in list(by_path.values()):  # The draft of `a b.wav` is named by its id, as `a_b.eaf`.
+        by_path.setdefault(file_stem(path.with_name(as_id(path.name))), path)
     pairs: dict[Path, list[Path]] = {}
     distant = []
     for transcript in sorted(transcripts, key=lambda path: TRANSCRIPT_SUFFIXES.index(path.suffix.lower())):

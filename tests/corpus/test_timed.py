@@ -160,3 +160,9 @@ def test_a_label_with_no_length_is_a_fault_of_its_own(tmp_path):
     data, problems = read(tmp_path)
     assert sorted(data.files["text"].values()) == ["ka", "ta"]
     assert problems.lost == 1 and "a.txt, line 2" in problems.faults["a bad segment"][0]
+
+
+def test_a_draft_belongs_to_a_recording_with_a_space_in_its_name(tmp_path):
+    record(tmp_path / "at home.wav", 4)
+    grid(tmp_path / "at_home.TextGrid", Ben=TWO)
+    assert list(read(tmp_path)[0].files["text"].values()) == ["ka ta", "mi lo"]
