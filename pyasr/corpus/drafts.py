@@ -5,6 +5,7 @@ A tier `Anna` of drafts comes with `Anna - drafted words`, where a doubtful word
 """
 
 import bisect
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -79,9 +80,11 @@ def put_utterances(editor: Editor, name: str, old: Sequence[Supervision], new: S
     """
     new = [replace(one, start=editor.rounded(one.start), end=editor.rounded(one.end)) for one in new]
     before, after = ([Annotation(one.start, one.end, one.text) for one in side] for side in (old, new))
-    _remove_companions(editor, name, before, after)
+    # Words are most of a file, and are left alone where a text is only corrected or confirmed.
+    has_new_words = [(one.start, one.end, one.words) for one in old] != [(one.start, one.end, one.words) for one in new]
+    _remove_companions(editor, name, before, after, has_new_words)
     editor.replace(name, before, after)
-    words = [word for one in new for word in _word_annotations(one)]
+    words = [word for one in new if has_new_words for word in _word_annotations(one)]
     marks = [Annotation(one.start, one.end, mark_of(one.text)) for one in new if one.by_machine and one.text]
     for kind, annotations in ((WORDS, words), (MARKS, marks)):
         if not annotations:
@@ -95,12 +98,31 @@ def put_utterances(editor: Editor, name: str, old: Sequence[Supervision], new: S
         editor.replace(companion.name, empty, annotations)
 
 
-def _remove_companions(editor: Editor, name: str, old: list[Annotation], new: list[Annotation]) -> None:
-    """Remove the marks of `old`, and any other mark or drafted word of the tier that is in the way."""
+def rename_speaker(editor: Editor, name: str, speaker: str) -> str:
+    """Give another name to the speaker of a tier, in all the tiers that are theirs. Returns the tier's new name."""
+    tiers, tier = editor.tiers(), editor.tier(name)
+    old, companions = speaker_of(tier), {kind: _companion(tiers, name, kind) for kind in (WORDS, MARKS)}
+
+    def renamed(one: Tier) -> str:
+        """In ELAN, a tier's name need not say whose it is."""
+        new_name = re.sub(rf"(?<![^\W_]){re.escape(old)}(?![^\W_])", lambda _: speaker, one.name) if old else speaker
+        return new_name if new_name != one.name or one.participant else speaker
+
+    for one in tiers:
+        if one == tier or (old and speaker_of(one) == old and one not in companions.values()):
+            editor.rename_tier(one.name, renamed(one), speaker)
+    for kind, one in companions.items():
+        if one in tiers:
+            editor.rename_tier(one.name, tier_name(renamed(tier), kind), speaker)
+    return renamed(tier)
+
+
+def _remove_companions(editor: Editor, name: str, old: list[Annotation], new: list[Annotation], words: bool) -> None:
+    """Remove the marks of `old`, and any other mark of the tier that is in the way. With `words`, those too."""
     tiers, is_touched = editor.tiers(), _overlapping([*old, *new])
     marks, own_marks = Marks(tiers), _companion(tiers, name, MARKS)
     stale = {place for one in old for place in marks.of(one)}
-    for tier in (own_marks, _companion(tiers, name, WORDS)):
+    for tier in [own_marks, _companion(tiers, name, WORDS)] if words else [own_marks]:
         stale.update((tier.name, one) for one in tier.annotations if one.text and is_touched(one))
     # In Praat a draft's edge may have been moved away from that of its mark. Such a neighbour must stay a draft.
     trimmed = [

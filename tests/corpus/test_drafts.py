@@ -12,7 +12,7 @@ from pyasr.corpus import writers
 from pyasr.corpus.annotation.eaf import read_eaf
 from pyasr.corpus.annotation.transcript import read_transcript
 from pyasr.corpus.blanks import find_turns
-from pyasr.corpus.drafts import add_drafts, new_editor, open_editor, put_utterances, read_utterances
+from pyasr.corpus.drafts import add_drafts, new_editor, open_editor, put_utterances, read_utterances, rename_speaker
 from pyasr.corpus.records import Recording, Supervision
 from pyasr.corpus.utterances import as_drafted
 from pyasr.corpus.written_forms import WrittenForms, learn_forms, read_forms, write_forms
@@ -166,3 +166,13 @@ def test_damaged_forms_are_refused(tmp_path, content):
     (tmp_path / "written.json").write_text(content)
     with pytest.raises(InputError, match="damaged"):
         read_forms(tmp_path / "written.json")
+
+
+def test_a_speaker_is_renamed_with_their_drafts(path):
+    editor = open_editor(path)
+    editor.add_tier("ft@Ana", "Ana", "Ana", "Symbolic_Association")
+    editor.lines(path.parent)
+    assert rename_speaker(editor, "Ana", "Zoë") == "Zoë"
+    names = [tier.name for tier in open_editor(save(editor, path)).tiers()]
+    assert names[:3] == ["Zoë", "Zoë - drafted words", "Zoë - drafted"] and names[-1] == "ft@Zoë"
+    assert {(label, by_machine) for label, _, by_machine in authors(path)} == {("Zoë", True), ("Ben", True)}

@@ -1,13 +1,11 @@
 """The editor of ELAN's files."""
 
 import bisect
-import copy
 import heapq
 import itertools
 import math
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
@@ -33,13 +31,16 @@ class EafEditor(Editor):
     has_gaps = True
 
     def __init__(self, eaf: Eaf, audio: Path | None = None) -> None:
-        self._root = root = copy.deepcopy(eaf.root)
-        self._eaf, self._audio = replace(eaf, root=root), audio
+        """The edits are made in the tree of `eaf`."""
+        self._eaf, self._root, self._audio = eaf, eaf.root, audio
         self.start, self.end = eaf.origin(audio), math.inf
         self._times = slot_times(eaf, self.start)
-        used = {value for element in root.iter() for name, value in element.items() if name.endswith("_ID")}
+        used = {value for element in eaf.root.iter() for name, value in element.items() if name.endswith("_ID")}
         self._slot_ids, self._annotation_ids = _fresh_ids("ts", used), _fresh_ids("a", used)
+        # Kept for each child of the root until it changes, so that an edit of a long file is quick.
         self._listed: dict[Element, dict[Element, Annotation]] = {}
+        self._tiers: dict[Element, Tier] = {}
+        self._written: dict[Element, str] = {}
 
     def tiers(self) -> list[Tier]:
         def annotations(tier: Element) -> list[Annotation]:
@@ -47,10 +48,12 @@ class EafEditor(Editor):
             slots = self._annotations(self._parent(tier)).values() if self._is_associated(tier) else ()
             return sorted(({one[:2]: one._replace(text="") for one in slots} | own).values())
 
-        return [as_tier(tier, annotations(tier)) for tier in self._root.iterfind("TIER")]
+        elements = self._root.findall("TIER")
+        self._tiers.update({tier: as_tier(tier, annotations(tier)) for tier in elements if tier not in self._tiers})
+        return [self._tiers[tier] for tier in elements]
 
     def lines(self, folder: Path) -> list[str]:
-        return eaf_lines(moved(self._eaf, folder, self._audio))
+        return eaf_lines(moved(self._eaf, folder, self._audio), self._written)
 
     def rounded(self, time: float) -> float:
         return round(time, 3)
@@ -71,6 +74,7 @@ class EafEditor(Editor):
 
     def _rename_tier(self, name: str, new_name: str, participant: str) -> None:
         tier = self._element(name)
+        self._forget(tier, *self._children(tier))
         for child in self._children(tier):
             child.set("PARENT_REF", legal(new_name))
         tier.set("TIER_ID", legal(new_name))
@@ -110,10 +114,23 @@ class EafEditor(Editor):
         starts = {element: one.start for one, element in elements.items()}
         starts |= {wrapper[0]: one.start for one, wrapper in added.items()}
         tier[:] = heapq.merge(tier[:], added.values(), key=lambda one: starts.get(one[0], 0) if len(one) else 0)
-        for other in self._root.iterfind("TIER") if unwanted else ():
-            other[:] = [wrapper for wrapper in other if unwanted.isdisjoint(wrapper)]
-        self._update_slots(slots, freed)
-        self._listed.clear()
+        changed = [tier]
+        for other in self._root.iterfind("TIER") if left or added else ():
+            if other is tier or self._refers_to(other, tier):
+                other[:] = [wrapper for wrapper in other if unwanted.isdisjoint(wrapper)]
+                changed.append(other)
+        self._update_slots(slots, freed - {None})
+        self._forget(*changed, *self._root.iterfind("HEADER"))
+
+    def _refers_to(self, tier: Element, ancestor: Element) -> bool:
+        """Whether the annotations of a tier may follow those of another."""
+        has_references = self._is_associated(tier) or tier.find("ANNOTATION/REF_ANNOTATION") is not None
+        return has_references and ancestor in self._lineage(tier)
+
+    def _forget(self, *elements: Element) -> None:
+        for element in elements:
+            for cache in (self._listed, self._tiers, self._written):
+                cache.pop(element, None)
 
     def _check_parent(self, tier: Element, retimed: list[Annotation], left: set[Annotation]) -> None:
         """`retimed` have times that are new to the tier, and `left` are the annotations whose times go."""
@@ -187,8 +204,10 @@ class EafEditor(Editor):
 
         if (order := self._root.find("TIME_ORDER")) is None:
             self._insert(order := Element("TIME_ORDER"))
-        unused = freed - {None, *(one.get(slot) for one in self._root.iter("ALIGNABLE_ANNOTATION") for slot in _SLOTS)}
-        order[:] = heapq.merge([slot for slot in order if slot.get("TIME_SLOT_ID") not in unused], slots, key=time)
+        if slots or freed:
+            unused = freed - {one.get(slot) for one in self._root.iter("ALIGNABLE_ANNOTATION") for slot in _SLOTS}
+            order[:] = heapq.merge([slot for slot in order if slot.get("TIME_SLOT_ID") not in unused], slots, key=time)
+            self._forget(order)
 
     def _type(self, constraint: str) -> str:
         """The name of a linguistic type with this constraint and nothing else, which is added unless it is there."""

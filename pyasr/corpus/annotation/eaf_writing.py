@@ -17,6 +17,10 @@ _LINKS = {
     "LINKED_FILE_DESCRIPTOR": ("RELATIVE_LINK_URL", "LINK_URL"),
 }
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# A carriage return that is written plainly would be read as a line feed.
+_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_IN_VALUE = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#09;"})
+_INDENT = "    "
 _DOCUMENT = {
     "AUTHOR": "",
     "DATE": "1970-01-01T00:00:00Z",  # The schema needs one, and the same inputs must give the same bytes.
@@ -43,8 +47,11 @@ def new_eaf(audio: Path) -> Eaf:
 
 def moved(eaf: Eaf, folder: Path, audio: Path | None = None) -> Eaf:
     """`eaf` with relative links that work from `folder`. A broken link to a file named like `audio` leads to that."""
-    root, here, there = copy.deepcopy(eaf.root), os.path.realpath(eaf.path.parent), os.path.realpath(folder)
-    for link in root.iterfind("HEADER/*") if here != there else ():
+    root, here, there = copy.copy(eaf.root), os.path.realpath(eaf.path.parent), os.path.realpath(folder)
+    if here == there:
+        return eaf
+    root[:] = [copy.deepcopy(child) if child.tag == "HEADER" else child for child in root]
+    for link in root.iterfind("HEADER/*"):
         if link.tag not in _LINKS:
             continue
         relative, absolute = _LINKS[link.tag]
@@ -60,15 +67,36 @@ def moved(eaf: Eaf, folder: Path, audio: Path | None = None) -> Eaf:
     return replace(eaf, root=root)
 
 
-def eaf_lines(eaf: Eaf) -> list[str]:
-    root = copy.deepcopy(eaf.root)
-    ElementTree.indent(root, "    ")
+def eaf_lines(eaf: Eaf, written: dict[Element, str]) -> list[str]:
+    """`written` keeps the text of the root's children for the next call. Take out those that have changed since."""
+    shell = Element(eaf.root.tag, eaf.root.attrib)
+    SubElement(shell, "_")
+    opening, _, closing = _tostring(shell).rpartition("<_ />")
+    written.update({child: _indented(child, _INDENT) for child in eaf.root if child not in written})
+    before, after = (map(_tostring, nodes) for nodes in (eaf.before, eaf.after))
+    children = (written[child] for child in eaf.root)
+    return ['<?xml version="1.0" encoding="UTF-8"?>', *before, opening, *children, closing, *after]
+
+
+def _indented(node: Element, indent: str) -> str:
+    """As ElementTree would indent and write it, which takes several times as long."""
+    tag, text, tail = node.tag, node.text or "", (node.tail or "").strip()
+    is_plain = isinstance(tag, str) and not tail and "{" not in tag + "".join(node.keys())
     # Indenting must not reach into text that has a comment in it.
-    for value, original in zip(root.iter("ANNOTATION_VALUE"), eaf.root.iter("ANNOTATION_VALUE"), strict=True):
-        value.text, value[:] = original.text, list(original)
-    # A carriage return was a character reference, and written plainly would be read as a line feed.
-    nodes = (ElementTree.tostring(node, "unicode").replace("\r", "&#13;") for node in (*eaf.before, root, *eaf.after))
-    return ['<?xml version="1.0" encoding="UTF-8"?>', *nodes]
+    if not is_plain or (len(node) and (text.strip() or tag == "ANNOTATION_VALUE")):
+        return indent + _tostring(node).rstrip()
+    start = f"{indent}<{tag}" + "".join([f' {name}="{_escaped(value, _IN_VALUE)}"' for name, value in node.items()])
+    if len(node):
+        return "\n".join([f"{start}>", *[_indented(child, indent + _INDENT) for child in node], f"{indent}</{tag}>"])
+    return f"{start}>{_escaped(text, _IN_TEXT)}</{tag}>" if text else f"{start} />"
+
+
+def _escaped(text: str, references: dict[int, str]) -> str:
+    return text if text.isalnum() else text.translate(references)
+
+
+def _tostring(node: Element) -> str:
+    return ElementTree.tostring(node, "unicode").replace("\r", "&#13;")
 
 
 def _url(path: str) -> str:

@@ -5,6 +5,7 @@ of the text. So the annotation is a draft until a person changes its text, or de
 """
 
 import bisect
+import functools
 import re
 import unicodedata
 import zlib
@@ -38,10 +39,14 @@ class Marks:
     def __init__(self, tiers: Sequence[Tier]) -> None:
         self._places: dict[str, list[tuple[str, Annotation]]] = {}
         for tier in tiers:
-            for one in tier.annotations:
+            for one in (one for one in tier.annotations if "draft" in one.text):
                 for mark in _MARK.findall(one.text):
                     self._places.setdefault(mark, []).append((tier.name, one))
-        self._drafts = {(tier.name, *one[:2]) for tier in tiers for one in tier.annotations if self.of(one)}
+        self._tiers = tiers
+
+    @functools.cached_property
+    def _drafts(self) -> set[tuple[str, float, float]]:
+        return {(tier.name, *one[:2]) for tier in self._tiers for one in tier.annotations if self.of(one)}
 
     def of(self, annotation: Annotation) -> list[tuple[str, Annotation]]:
         """The marks that make it a draft, each after the name of its tier."""

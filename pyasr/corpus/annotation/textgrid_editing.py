@@ -25,7 +25,7 @@ class TextGridEditor(Editor):
         return [Tier(tier.name, tier.annotations) for tier in self._grid.stored_tiers if not tier.has_points]
 
     def lines(self, folder: Path) -> list[str]:
-        return list(textgrid_lines(_retimed(self._grid, self._stored_time)))
+        return list(textgrid_lines(_retimed(self._grid, self._stored_time) if self._origin else self._grid))
 
     def _add_tier(self, name: str, participant: str, parent: str, dependence: Dependence) -> None:
         self._grid.stored_tiers.append(GridTier(name, self.start, self.end, [Annotation(self.start, self.end, "")]))

@@ -163,7 +163,7 @@ def test_comments_anywhere_and_carriage_returns_come_back(path):
     assert read_transcript(path).supervisions[0].text == "ka ta"
     _, lines = with_tiers(path, [], 4)
     assert lines[1:3] == ["<!-- consent 7 -->", "<?editor x?>"] and lines[-1] == "<!-- end -->"
-    assert "<ANNOTATION_VALUE><!--a-->ka <!--b-->ta&#13;</ANNOTATION_VALUE>" in lines[3]
+    assert "<ANNOTATION_VALUE><!--a-->ka <!--b-->ta&#13;</ANNOTATION_VALUE>" in "".join(lines)
 
 
 @pytest.mark.parametrize("stored", ["", "./media/take.wav", "file:media/take.wav", "../gone/take.wav"])
