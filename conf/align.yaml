@@ -7,6 +7,7 @@ data:                         # prepare-custom and align
   text_column: ""
   tier: ""
   speaker_labels: true
+  speaker_characters: ""
   encoding: ""
   channel: -1
   allow_pipes: ""             # false runs no command of a wav.scp; only --allow-pipes true can run unknown ones

@@ -13,6 +13,7 @@ data:                         # prepare-custom
   text_column: ""
   tier: ""
   speaker_labels: true
+  speaker_characters: ""
   encoding: ""
   channel: -1
   allow_pipes: ""             # false runs no command of a wav.scp; only --allow-pipes true can run unknown ones

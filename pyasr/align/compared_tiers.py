@@ -1,21 +1,53 @@
 """Reading the words and phones of alignments, and pairing those of a reference with those of a hypothesis."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from pyasr.corpus.annotation.exports import parse_export
+from pyasr.corpus.annotation.mfa_json import parse_tiers_json
 from pyasr.corpus.annotation.names import Role, role_of, speaker_of
-from pyasr.corpus.annotation.tiers import Annotation, Tier
+from pyasr.corpus.annotation.omissions import Omissions
+from pyasr.corpus.annotation.tiers import Annotation, Tier, read_document
 from pyasr.corpus.annotation.transcript import read_tiers
+from pyasr.corpus.folders import file_stem, list_files
 from pyasr.errors import InputError
+from pyasr.io.tsv import unguarded
 from pyasr.scoring.ctm import read_ctm
 
 Alignments = Mapping[str, Sequence[Tier]]
 """The tiers of each recording."""
 
+_TIER_FORMATS = (".textgrid", ".eaf", ".json", ".csv")
+
+
+def aligned_files(source: Path) -> tuple[list[Path], list[Path]]:
+    """The files of tiers and the CTMs in a folder, or the one that `source` is. A recording may have several formats.
+
+    Then the first of `_TIER_FORMATS` is taken, which is the likeliest to have been corrected.
+    """
+    files = [source] if source.is_file() else list_files(source)
+    by_stem: dict[str, Path] = {}
+    for suffix in _TIER_FORMATS:
+        for file in (file for file in files if file.suffix.lower() == suffix):
+            by_stem.setdefault(file_stem(file), file)
+    return sorted(by_stem.values()), [file for file in files if file.suffix.lower() == ".ctm"]
+
+
+def read_aligned_tiers(path: Path, encoding: str | None = None, audio: Path | None = None) -> list[Tier] | None:
+    """Those of a TextGrid, an EAF file, or MFA's JSON or CSV. None for JSON or a table of another kind."""
+    if path.suffix.lower() == ".json":
+        return parse_tiers_json(read_document(path, encoding), path)
+    if path.suffix.lower() != ".csv":
+        return read_tiers(path, encoding, audio)
+    tiers = [tier for tier in parse_export(read_document(path, encoding), path, Omissions()) or () if role_of(tier)]
+    labelled = ([one._replace(text=unguarded(one.text)) for one in tier.annotations] for tier in tiers)
+    return [replace(tier, annotations=own) for tier, own in zip(tiers, labelled, strict=True)] or None
+
 
 def read_alignments(grids: Mapping[str, Path], ctms: Iterable[Path], encoding: str | None = None) -> Alignments:
-    """`grids` are TextGrid or EAF files by recording. A CTM names its own, and holds phones if its name says so."""
-    tiers = {key: read_tiers(path, encoding) for key, path in grids.items()}
+    """`grids` are files of tiers by recording. A CTM names its own, and holds phones if its name says so."""
+    tiers = {key: found for key, path in grids.items() if (found := read_aligned_tiers(path, encoding)) is not None}
     origins: dict[tuple[str, str], Path] = {}
     for path in ctms:
         words = read_ctm(path, encoding)

@@ -3,28 +3,41 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from pathlib import Path
 
 from pyasr.corpus import writers
+from pyasr.corpus.annotation.mfa_json import tiers_json
 from pyasr.corpus.annotation.transcript import TIER_SUFFIXES, with_tiers
 from pyasr.corpus.records import Recording
 from pyasr.io.outputs import mark_mixed, remove_stale
 from pyasr.io.text import read_lines, write_lines
 from pyasr.io.tsv import tsv_line
 
-_SUFFIXES = (".TextGrid", ".eaf", ".ctm", ".phones.ctm")
+FORMATS = ("textgrid", "ctm", "csv", "json")
+_SUFFIXES = (".TextGrid", ".eaf", ".ctm", ".phones.ctm", ".csv", ".json")
 _GUESSES = "guessed.dict"
 _CTM_DIGITS = 3
 
 
 class AlignmentWriter:
-    """For all the `recordings` of a corpus, aligned or not. `encoding` is that of the user's files that are copied."""
+    """For all the `recordings` of a corpus, aligned or not.
 
-    def __init__(self, folder: Path, recordings: Sequence[Recording], as_ctm: bool, encoding: str | None) -> None:
-        self._folder, self._as_ctm, self._encoding = folder, as_ctm, encoding
-        self._stems = _file_stems(one.key for one in recordings)
+    With no `format`, an EAF file stays one, and all else gives a TextGrid. `encoding` is that of the user's files that
+    are copied. Files are named by their ids, or else by the paths of their audio within the corpus `mirrored`.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        recordings: Sequence[Recording],
+        format: str | None = None,
+        encoding: str | None = None,
+        mirrored: Path | None = None,
+    ) -> None:
+        self._folder, self._format, self._encoding = folder, format, encoding
+        self._stems = _file_stems(recordings, _relative_stems(recordings, mirrored) if mirrored else {})
         self._unwritten = set(self._stems)
         self._by_confidence: dict[float, list[str]] = {}
         self.unknown_words: Counter[str] = Counter()
@@ -38,25 +51,38 @@ class AlignmentWriter:
         self.misfits += [tsv_line(key, float(m.start), float(m.end), float(m.fit), m.text) for m in recording.misfits]
         self.decisions += [tsv_line(key, *astuple(one)) for one in recording.decisions]
         for part in recording.supervisions:
+            speaker = part.label or part.speaker * (part.speaker != key)
             for kind, intervals in (("word", part.words), ("phone", part.phones)):
                 for one in intervals:
                     times = f"{one.start:.3f}", f"{one.end:.3f}"
-                    line = tsv_line(key, *times, one.confidence, kind, one.text, part.label)
+                    line = tsv_line(key, *times, one.confidence, kind, one.text, speaker)
                     self._by_confidence.setdefault(round(one.confidence, 2), []).append(line)
 
     def write(self, recording: Recording) -> None:
         key = recording.key
-        if self._as_ctm:
+        if self._format == "ctm":
             for suffix, intervals in ((".ctm", writers.bare_words(recording.words)), (".phones.ctm", recording.phones)):
                 write_lines(self._path(key, suffix), writers.ctm_lines(key, intervals, _CTM_DIGITS))
+        elif self._format == "csv":
+            write_lines(self._path(key, ".csv"), writers.aligned_csv_lines(recording))
+        elif self._format == "json":
+            write_lines(self._path(key, ".json"), [tiers_json(writers.timed_tiers(recording), recording.duration)])
         else:
-            original = Path(recording.transcript_file) if recording.transcript_file else None
-            tiers, audio = writers.timed_tiers(recording), Path(recording.audio)
-            suffix, lines = with_tiers(original, tiers, recording.duration, self._encoding, audio, self._folder)
-            write_lines(self._path(key, suffix), lines)
-            if original and original.suffix.lower() in TIER_SUFFIXES:
-                mark_mixed(self._path(key, suffix))
+            self._write_tiers(recording)
         self._unwritten.remove(key)
+
+    def _write_tiers(self, recording: Recording) -> None:
+        original = Path(recording.transcript_file) if recording.transcript_file else None
+        tiers, audio, folder = (
+            writers.timed_tiers(recording),
+            Path(recording.audio),
+            self._path(recording.key, "").parent,
+        )
+        as_textgrid = self._format == "textgrid"
+        suffix, lines = with_tiers(original, tiers, recording.duration, self._encoding, audio, folder, as_textgrid)
+        write_lines(path := self._path(recording.key, suffix), lines)
+        if original and original.suffix.lower() in TIER_SUFFIXES:
+            mark_mixed(path)
 
     def finish(self, guessed: Mapping[str, Sequence[str]], lexicon: Path | None) -> None:
         """Write the lists, and set aside what an earlier run wrote for the recordings that have no file now."""
@@ -85,9 +111,21 @@ class AlignmentWriter:
         return self._folder / (self._stems[key] + suffix)
 
 
-def _file_stems(keys: Iterable[str]) -> dict[str, str]:
-    """The id itself, unless it would name a file elsewhere, a hidden one, or one of another recording's."""
-    wanted = {key: re.sub(r"^\.|[/\0]|\.(?=phones$)", "_", key) for key in keys}
+def _relative_stems(recordings: Sequence[Recording], corpus: Path) -> dict[str, Path]:
+    """The paths of the audio files without their suffixes: from `corpus`, or else from the folder that holds them."""
+    paths = {one.key: Path(os.path.abspath(one.audio)) for one in recordings if os.path.isfile(one.audio)}
+    root = os.path.abspath(corpus if corpus.is_dir() else corpus.parent)
+    if not all(path.is_relative_to(root) for path in paths.values()):
+        root = os.path.commonpath([path.parent for path in paths.values()])
+    return {key: path.relative_to(root).with_suffix("") for key, path in paths.items()}
+
+
+def _file_stems(recordings: Sequence[Recording], paths: Mapping[str, Path]) -> dict[str, str]:
+    """Its entry in `paths` or its id, unless that would name a file elsewhere, a hidden one, or another's."""
+    parts = {one.key: paths[one.key].parts if one.key in paths else [one.key] for one in recordings}
+    wanted = {
+        key: "/".join(re.sub(r"^\.|[/\0]|\.(?=phones$)", "_", part) for part in own) for key, own in parts.items()
+    }
     stems, taken = {}, set()
     for key in sorted(wanted, key=lambda key: (wanted[key] != key, key)):
         stem, copy = wanted[key], 1

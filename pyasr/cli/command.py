@@ -118,7 +118,19 @@ def tool(function: Callable[..., None]) -> click.Command:
     )(function)
 
 
+def screened_by(check: Callable[[click.Command, Sequence[str]], None]) -> Callable[[click.Command], click.Command]:
+    """Above `tool`: `check` sees the command line before it is parsed, and may refuse it with a better message."""
+
+    def decorate(command: click.Command) -> click.Command:
+        typing.cast(_Tool, command).screens = (check,)
+        return command
+
+    return decorate
+
+
 class _Tool(click.Command):
+    screens: Sequence[Callable[[click.Command, Sequence[str]], None]] = ()
+
     def main(self, *arguments: Any, **settings: Any) -> Any:
         self._notes, self._verbose = Notes(), False
         with standard_streams(), warnings.catch_warnings():
@@ -178,6 +190,8 @@ class _Tool(click.Command):
             if word.startswith("--") and os.path.lexists(word):  # A * may have found it.
                 raise InputError(f"'{word}' is both an option and a file; write ./ before the file, or rename it")
         words = _spelled(args[:end], types)
+        for check in self.screens:
+            check(self, words)
         if "--config" not in own and (files := _pop_values(words, "--config")):
             ctx.meta["config files"] = files
             words[:0] = [word for file in files for word in _read_config(file, types)]

@@ -115,6 +115,18 @@ def folder_speakers(named: dict[str, Path], root: Path) -> dict[str, str]:
     return {key: as_id(parts[shared]) if len(parts) > shared else key for key, parts in folders.items()}
 
 
+def speaker_in_name(path: Path, characters: str) -> str:
+    """The start of the file's name: so many `characters`, or all before the first of a separator such as `_`."""
+    stem = unicodedata.normalize("NFC", path.stem)
+    if characters.isdecimal():
+        return stem[: int(characters[:9])].strip()
+    if len(characters) != 1 or characters.isalnum():
+        raise InputError(
+            f"--speaker-characters={characters}: give a number, or the character after the name, such as _"
+        )
+    return stem.partition(characters)[0].strip()
+
+
 def name_utterances(
     audio: Mapping[str, Path],
     speakers: Mapping[str, str],

@@ -24,7 +24,15 @@ from pyasr.corpus.annotation.transcript import (
 )
 from pyasr.corpus.annotation.unread import how_to_export
 from pyasr.corpus.data_dirs import as_data_dir, recordings_of
-from pyasr.corpus.folders import file_stem, folder_speakers, is_audio, list_files, name_files, name_utterances
+from pyasr.corpus.folders import (
+    file_stem,
+    folder_speakers,
+    is_audio,
+    list_files,
+    name_files,
+    name_utterances,
+    speaker_in_name,
+)
 from pyasr.corpus.pairs import (
     TRANSCRIPT_SUFFIXES,
     UNREADABLE,
@@ -47,7 +55,7 @@ from pyasr.io.audio import ALL_CHANNELS
 # Of several tables, these are the ones that list a whole corpus.
 _MAIN_TABLES = ("train", "validated", "metadata")
 # What align writes, which may be into the corpus's own folder.
-_REPORTS = ("misfits.tsv", "unknown_words.tsv", "confidences.tsv")
+_REPORTS = ("misfits.tsv", "unknown_words.tsv", "confidences.tsv", "decisions.tsv")
 _NAMED_FORMATS = ".txt, .lab, .TextGrid, .eaf, .srt, .vtt, .ass, .cha, .docx or .json"
 
 
@@ -60,10 +68,17 @@ class Reading:
     text_column: str | None = None
     tier: str | None = None
     speaker_labels: bool = True
+    speaker_characters: str | None = None
 
     def transcript(self, audio: Path, path: Path) -> TranscriptFile:
         by_channel = self.channel in (ALL_CHANNELS, None)  # Tools with a model leave the default to it.
         return read_transcript(path, self.encoding, self.tier, audio, self.speaker_labels, by_channel)
+
+    def with_speaker(self, audio: Path, supervisions: list[Supervision]) -> list[Supervision]:
+        """The name of `audio` gives the speaker, if the user said so, unless the transcript tells several apart."""
+        if not self.speaker_characters or len({one.label for one in supervisions}) > 1:
+            return supervisions
+        return [replace(one, label=speaker_in_name(audio, self.speaker_characters)) for one in supervisions]
 
 
 def is_data_dir(source: Path) -> bool:
@@ -131,6 +146,10 @@ def read_source(
     """
     source = Path(os.path.abspath(source))
     if is_data_dir(source):
+        if reading.speaker_characters:
+            problems.remark(
+                "a data directory, whose speakers are those of its utt2spk and not of its files' names", source
+            )
         data = read_faulty_data_dir(source, files, problems, reading.encoding)
         return data, recordings_of(data)
     recordings = _read_files(source, problems, reading)
@@ -263,7 +282,7 @@ def _read_pairs(
         else:
             problems.fault("a transcript with no tier of speech; --tier can name one", case)
     named = name_files((path for path in chosen if chosen[path].supervisions), folder)
-    supervisions = {path: transcript.supervisions for path, transcript in chosen.items()}
+    supervisions = {path: reading.with_speaker(path, one.supervisions) for path, one in chosen.items()}
     speakers = folder_speakers(named, folder)
     if len(set(speakers.values())) == 1:
         # One folder for all the long recordings, such as audio/, is not a speaker.
@@ -301,6 +320,7 @@ def _read_table(table: Path, audio: list[Path], problems: Problems, reading: Rea
         for path in audio:
             if path not in listed:
                 problems.remark("audio that the table does not list", path)
+    supervisions = {path: reading.with_speaker(path, own) for path, own in supervisions.items()}
     named = name_files(supervisions, table.parent)
     speakers = folder_speakers(named, table.parent)
     if len(set(speakers.values())) == 1 or any(one.label for own in supervisions.values() for one in own):

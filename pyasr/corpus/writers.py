@@ -13,7 +13,7 @@ from pyasr.corpus.annotation.names import tier_name
 from pyasr.corpus.annotation.tiers import Annotation, Tier
 from pyasr.corpus.records import Recording, Supervision
 from pyasr.corpus.results import DOUBTFUL, Interval
-from pyasr.io.tsv import tsv_line
+from pyasr.io.tsv import csv_line, tsv_line
 
 # A subtitle ends at a pause, or before it outgrows two lines or a few seconds.
 _LINE_LENGTH, _CUE_LENGTH, _CUE_SECONDS, _CUE_PAUSE = 42, 74, 6.0, 0.6
@@ -95,18 +95,32 @@ FORMATS: dict[str, Callable[[Recording], Iterable[str]]] = {
 
 
 def timed_tiers(recording: Recording) -> Iterator[Tier]:
-    """Each speaker's `words` and `phones`, and `misfits` if there are any. A lone speaker's tiers bear no name."""
+    """Each speaker's `words` and `phones`, and `misfits` if there are any. A lone speaker's tiers bear no name.
+
+    Their parent is the tier that has the speaker's text.
+    """
     names = list(dict.fromkeys(one.label for one in recording.supervisions)) or [""]
     for name in names:
         own = replace(recording, supervisions=tuple(one for one in recording.supervisions if one.label == name))
         label = name if len(names) > 1 else ""
+        parent = own.supervisions[0].tier if own.supervisions else ""
         for kind, intervals in (("words", own.words), ("phones", own.phones)):
-            yield Tier(tier_name(label, kind), [Annotation(one.start, one.end, one.text) for one in intervals], label)
+            annotations = [Annotation(one.start, one.end, one.text) for one in intervals]
+            yield Tier(tier_name(label, kind), annotations, label, parent)
         if marks := [
             Annotation(one.start, one.end, f"poor fit ({one.fit:.2f})" if one.text else "untranscribed")
             for one in own.misfits
         ]:
-            yield Tier(tier_name(label, "misfits"), marks, label)
+            yield Tier(tier_name(label, "misfits"), marks, label, parent)
+
+
+def aligned_csv_lines(recording: Recording) -> Iterator[str]:
+    """The intervals of `timed_tiers`, in the columns of the Montreal Forced Aligner."""
+    yield csv_line("Begin", "End", "Label", "Type", "Speaker")
+    for tier in timed_tiers(recording):
+        speaker = tier.participant or "".join(one.label or one.speaker for one in recording.supervisions[:1])
+        for start, end, text in tier.annotations:
+            yield csv_line(f"{start:.4f}", f"{end:.4f}", text, tier.name.rpartition(" - ")[2], speaker)
 
 
 def _cues(recording: Recording) -> list[tuple[float, float, str, str]]:

@@ -1,4 +1,4 @@
-"""Tab-separated lines that a spreadsheet shows as they are."""
+"""Tab- and comma-separated lines that a spreadsheet shows as they are."""
 
 # A spreadsheet runs a cell that starts with one of the first four, also within quotes.
 _UNSAFE_STARTS = ("=", "+", "-", "@", '"')
@@ -7,6 +7,17 @@ _UNSAFE_STARTS = ("=", "+", "-", "@", '"')
 def tsv_line(*cells: str | int | float) -> str:
     """Floats get two decimals. Text that could pass for a formula gets an apostrophe in front."""
     return "\t".join(map(_cell, cells))
+
+
+def csv_line(*cells: str | int | float) -> str:
+    """Like `tsv_line`, with quotation marks around the cells that need them."""
+    texts = map(_cell, cells)
+    return ",".join('"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text for text in texts)
+
+
+def unguarded(cell: str) -> str:
+    """The text of a cell of those lines, without the apostrophe that kept it from being a formula."""
+    return cell[1:] if cell[:1] == "'" and cell.startswith(_UNSAFE_STARTS, 1) else cell
 
 
 def _cell(value: str | int | float) -> str:

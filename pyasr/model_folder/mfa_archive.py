@@ -1,6 +1,7 @@
 """Reading an acoustic model of the Montreal Forced Aligner: Kaldi's model and tree, described by a meta file."""
 
 import json
+import math
 import re
 import zipfile
 import zlib
@@ -54,32 +55,39 @@ _PAUSE_NAMES = {
     "final_silence_correction": "before_end_factor",
     "final_non_silence_correction": "none_before_end_factor",
 }
+_DELTA_PITCH_IS_OPTIONAL = (2, 0, 6)  # From this version on.
 _UNSUPPORTED = {"pitch": "the pitch features of MFA 1.0", "ivectors": "i-vectors"}
 
 
 @dataclass(frozen=True)
 class MfaModel:
-    """`unknown_phone` is how a word that the dictionary lacks is said."""
+    """`unknown_phone` is how a word that the dictionary lacks is said. `dialect` names its default dictionary."""
 
     system: System
     phones: Symbols
     pause_phone: str
     unknown_phone: str
     pauses: Pauses
+    dialect: str
 
     @property
     def silence_phones(self) -> list[str]:
         return [phone for phone in self.phones.ids if base_phone(phone) in (self.pause_phone, self.unknown_phone, "sp")]
 
 
+def acoustic_folder(source: Path) -> Path:
+    """From MFA 3.4 on, a model may be a folder with acoustic/, dictionary/ and g2p/."""
+    return source / "acoustic" if (source / "acoustic").is_dir() else source
+
+
 def import_mfa(source: Path, folder: Path) -> MfaModel:
     """Put the model's files in the empty `folder`, under our names, and describe it."""
-    files = _read_folder(source) if source.is_dir() else _read_zip(source)
+    files = _read_folder(acoustic_folder(source)) if source.is_dir() else _read_zip(source)
     try:
         meta = _meta(files)
         features = meta["features"] if isinstance(meta.get("features"), dict) else {}
         _check_kind(meta, features, files)
-        is_adapted = features.get("uses_speaker_adaptation") or features.get("fmllr") or _is_version_1(meta)
+        is_adapted = features.get("uses_speaker_adaptation") or features.get("fmllr") or _version(meta) < (2,)
         if is_adapted:  # Early models were trained with fMLLR, and have no other model for the first pass.
             files.setdefault(_UNADAPTED, files["final.mdl"])
         for name in files.keys() & _FILES.keys():
@@ -94,7 +102,7 @@ def import_mfa(source: Path, folder: Path) -> MfaModel:
 
 def _described(meta: Mapping[str, Any], features: Mapping[str, Any], folder: Path) -> MfaModel:
     model = read_object(folder / "final.mdl", MODEL)
-    chain = _chain(features, folder)
+    chain = _chain(features, _version(meta), folder)
     if chain.dim != model.gmms.dim:
         raise InputError(f"its model reads {model.gmms.dim} dimensions, and the features it describes have {chain.dim}")
     system = System(chain.description, "fmllr" if (folder / _UNADAPTED).exists() else "none", origin="mfa")
@@ -107,14 +115,15 @@ def _described(meta: Mapping[str, Any], features: Mapping[str, Any], folder: Pat
     pauses = {ours: value for name, ours in _PAUSE_NAMES.items() if (value := _scalars(meta).get(name))}
     return MfaModel(
         as_trained(system, folder, model.transitions),
-        phones,
+        read_symbols(folder / "phones.txt"),  # With composed accents, as a dictionary's phones are read.
         pause,
         unknown,
         from_values(Pauses, pauses, "its meta file"),
+        _text(dictionaries, "default", "") if isinstance(dictionaries := meta.get("dictionaries"), dict) else "",
     )
 
 
-def _chain(features: Mapping[str, Any], folder: Path) -> FeatureChain:
+def _chain(features: Mapping[str, Any], version: tuple[float, ...], folder: Path) -> FeatureChain:
     """Real files claim deltas and use LDA, so only lda.mat tells which it is."""
     given = _scalars(features)
     values = _MFCC_DEFAULTS | {ours: given[name] for name, ours in _MFCC_NAMES.items() if name in given}
@@ -122,7 +131,10 @@ def _chain(features: Mapping[str, Any], folder: Path) -> FeatureChain:
     values = values | {name: bool(values[name]) for name in switches}
     cmvn = Cmvn(norm_means=bool(given.get("uses_cmvn", True)), least_frames=0.0)
     options = from_values(MfccOptions, values, "its features")
-    description = Features("mfcc", options, cmvn, plain_pitch=_pitch(given, options))
+    pitch = _pitch(given, version, options)
+    # The versions that had no option for voicing pasted the pitch on before they took the speaker's means.
+    is_normalized = bool(pitch) and "use_voicing" not in given
+    description = Features("mfcc", options, cmvn, plain_pitch=pitch, normalizes_pitch=is_normalized)
     if not (folder / PROJECTION).exists():
         has_deltas = given.get("uses_deltas", given.get("deltas", True))
         return FeatureChain(replace(description, context=Deltas() if has_deltas else Deltas(0)))
@@ -131,15 +143,15 @@ def _chain(features: Mapping[str, Any], folder: Path) -> FeatureChain:
     return FeatureChain(replace(description, context=splicing), read_object(folder / PROJECTION, MATRIX))
 
 
-def _pitch(given: Mapping[str, Any], mfcc: MfccOptions) -> PitchOptions | None:
-    """MFA has no voicing feature without pitch, whatever `use_voicing` says."""
+def _pitch(given: Mapping[str, Any], version: tuple[float, ...], mfcc: MfccOptions) -> PitchOptions | None:
+    """MFA has no voicing feature without pitch, whatever `use_voicing` says. Early models have all three columns."""
     if not given.get("use_pitch"):
         return None
     is_normalised = bool(given.get("normalize_pitch", True))
     columns = {
-        "add_pov_feature": bool(given.get("use_voicing")),
+        "add_pov_feature": bool(given.get("use_voicing", True)),
         "add_normalized_log_pitch": is_normalised,
-        "add_delta_pitch": bool(given.get("use_delta_pitch")),
+        "add_delta_pitch": bool(given.get("use_delta_pitch")) or version < _DELTA_PITCH_IS_OPTIONAL,
         "add_raw_log_pitch": not is_normalised,
     }
     tracking = _PITCH_DEFAULTS | {name: given[name] for name in _PITCH_NAMES if name in given}
@@ -203,8 +215,8 @@ def _read_zip(source: Path) -> dict[str, bytes]:
     try:
         with zipfile.ZipFile(source) as archive:
             for member in archive.infolist():
-                name = member.filename.replace("\\", "/").rpartition("/")[2]
-                if name not in (*_FILES, *METAS):
+                *folders, name = member.filename.replace("\\", "/").split("/")
+                if name not in (*_FILES, *METAS) or folders[-2:-1] == ["g2p"]:
                     continue
                 if name in files:
                     raise InputError(f"{source} has more than one {name}; it should hold one model")
@@ -239,8 +251,10 @@ def _check_size(source: Path, name: str, size: int, packed: int) -> None:
         )
 
 
-def _is_version_1(meta: Mapping[str, Any]) -> bool:
-    return _text(meta, "version", "").startswith(("0.", "1."))
+def _version(meta: Mapping[str, Any]) -> tuple[float, ...]:
+    """The numbers of one such as `2.0.0rc4.dev19`. A model that gives none is taken to be of the newest."""
+    match = re.match(r"v?(\d+(\.\d+)+)", _text(meta, "version", ""))
+    return tuple(map(int, match[1].split("."))) if match else (math.inf,)
 
 
 def _scalars(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,20 +1,19 @@
 """The report on a folder that `align` wrote: what to check first."""
 
 import itertools
-import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from pyasr.errors import InputError
 from pyasr.io.text import read_lines
+from pyasr.io.tsv import unguarded
 from pyasr.report.document import document, figure_cards
 from pyasr.report.labels import Names, shortened
 from pyasr.report.markup import Markup, table, tag
 
 CONFIDENCES, MISFITS, UNKNOWN_WORDS = "confidences.tsv", "misfits.tsv", "unknown_words.tsv"
 _MOST_ROWS, _LONGEST_TEXT = 50, 200
-_GUARD = re.compile("^'(?=[-=+@\"])")  # It keeps a spreadsheet from running a cell.
 _PLACE = {"recording": "name", "start": "number", "end": "number"}
 
 
@@ -82,7 +81,7 @@ def _listing(columns: dict[str, str], rows: list[tuple[str, ...]], total: int, f
 def _rows(file: Path, width: int) -> Iterator[tuple[str, ...]]:
     """Rows of `width` cells, of which the last may be empty. All but a list of words have numbers in cells 1 to 3."""
     for number, line in read_lines(file):
-        cells = tuple(_GUARD.sub("", cell) for cell in line.split("\t"))
+        cells = tuple(map(unguarded, line.split("\t")))
         cells += ("",) * (len(cells) == width - 1)
         if len(cells) != width or (width > 3 and not all(cell.replace(".", "", 1).isdecimal() for cell in cells[1:4])):
             raise InputError(f"{file}, line {number}: this is not as align wrote it; run align again")

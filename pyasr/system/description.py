@@ -25,9 +25,9 @@ class Features:
     """The chain from audio to a model's input: a source, normalisation, and deltas or else splicing and final.mat.
 
     `options` are those of the source. They are None where the features came without them, as Kaldi's do.
-    `plain_pitch` is appended to the source's frames and is not normalised, as in MFA's models. The pitch that a
-    source's own option `add_pitch` appends is part of that source. `channel` is the one that training took from
-    audio with several.
+    `plain_pitch` is appended to the source's frames, as in MFA's models, and is not normalised unless
+    `normalizes_pitch`. The pitch that a source's own option `add_pitch` appends is part of that source. `channel` is
+    the one that training took from audio with several.
     """
 
     source: str = "mfcc"
@@ -37,6 +37,7 @@ class Features:
     knows_digital_silence: bool = False
     plain_pitch: PitchOptions | None = None
     channel: int = ALL_CHANNELS
+    normalizes_pitch: bool = False
 
     @property
     def frame_shift(self) -> float | None:
@@ -134,6 +135,7 @@ def to_json(system: System) -> dict[str, Any]:
             "deltas" if isinstance(features.context, Deltas) else "splicing": asdict(features.context),
             "knows_digital_silence": features.knows_digital_silence,
             **({"plain_pitch": asdict(features.plain_pitch)} if features.plain_pitch else {}),
+            **({"normalizes_pitch": True} if features.normalizes_pitch else {}),
         },
         "adaptation": {"method": system.adapts_by, **asdict(system.adaptation)},
         "scorer": {**asdict(system.scorer), "frame_shift": system.frame_shift},
@@ -158,6 +160,7 @@ def from_json(document: Section) -> System:
             features.value("knows_digital_silence", bool),
             features.settings("plain_pitch", PitchOptions) if "plain_pitch" in features else None,
             features.value("channel", int) if "channel" in features else ALL_CHANNELS,
+            "normalizes_pitch" in features and features.value("normalizes_pitch", bool),
         ),
         document.section("adaptation").value("method", str),
         document.settings("adaptation", Adaptation, "method"),

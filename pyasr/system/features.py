@@ -102,6 +102,10 @@ class FeatureChain:
     @property
     def plain_dim(self) -> int:
         """How many columns at the end of a frame are not normalised."""
+        return 0 if self.description.normalizes_pitch else self._pitch_dim
+
+    @property
+    def _pitch_dim(self) -> int:
         return self.description.plain_pitch.dim if self.description.plain_pitch else 0
 
     @property
@@ -125,7 +129,7 @@ class FeatureChain:
     @functools.cached_property
     def loudness(self) -> Loudness:
         own = SOURCES[self.description.source].loudness(self.description.options)
-        return replace(own, gain=np.pad(own.gain, (0, self.plain_dim)))
+        return replace(own, gain=np.pad(own.gain, (0, self._pitch_dim)))
 
 
 def source_settings(features: Features) -> identity.Chain:

@@ -3,7 +3,7 @@
 
 # Fills `options` for a tool that reads the corpus as the user has it.
 reading_options() {
-  section_options align data.{text_column,tier,speaker_labels,encoding} ${conf[data.model]:+data.lexicon}
+  section_options align data.{text_column,tier,speaker_labels,speaker_characters,encoding} ${conf[data.model]:+data.lexicon}
   [[ ${conf[data.channel]} == -1 ]] || options+=(--channel="${conf[data.channel]}") # Otherwise it is the model's own.
   options+=(--nj="$nj")
 }

@@ -25,12 +25,12 @@ def aligned(key, word="ka", transcript=""):
     return Recording(key, "", (timed,), str(transcript), 1.0)
 
 
-def save(folder, recordings, as_ctm=False, guessed=(), lexicon=None):
+def save(folder, recordings, format=None, guessed=(), lexicon=None):
     """As one run of align does."""
     with tracking("align", nested=False):
         if lexicon:
             mark_input(lexicon)
-        writer = AlignmentWriter(folder, recordings, as_ctm, None)
+        writer = AlignmentWriter(folder, recordings, format)
         for recording in recordings:
             if recording.words:
                 writer.write(recording)
@@ -75,7 +75,7 @@ def test_corrected_guesses_stay_and_new_ones_are_added(tmp_path):
 
 def test_no_id_writes_elsewhere_or_over_another(tmp_path):
     keys = ["../up", "x/y", "x_y", "a", "a.phones", ".hidden"]
-    save(tmp_path / "out", [aligned(key, f"w{number}") for number, key in enumerate(keys)], as_ctm=True)
+    save(tmp_path / "out", [aligned(key, f"w{number}") for number, key in enumerate(keys)], "ctm")
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
     files = [path for path in (tmp_path / "out").glob("*.ctm") if not path.name.startswith(".")]
     found = {

@@ -1,5 +1,7 @@
 """align and adapt-model on whole corpora, and the recipe that trains to align."""
 
+import csv
+import json
 import os
 
 import numpy as np
@@ -71,6 +73,50 @@ def test_eaf_comes_back_as_eaf(kept, sentences, tmp_path):
     assert call("align", kept, tmp_path / "in", tmp_path / "out") == 0
     tiers = {tier.name: [one.text for one in tier.annotations] for tier in read_tiers(tmp_path / "out/a.eaf")}
     assert tiers == {"tx": [text], "words": text.split(), "phones": list(text.replace(" ", ""))}
+
+
+def test_eaf_gives_a_textgrid_on_request(kept, sentences, tmp_path):
+    text, end = text_of(sentences[0]), len(sentences[0].speech.samples) * 1000 // RATE
+    save(tmp_path / "in/a.wav", sentences[0]).with_suffix(".eaf").write_text(EAF.format(text=text, end=end))
+    assert call("align", "--format=textgrid", kept, tmp_path / "in", tmp_path / "out") == 0
+    tiers = {name: [one.label for one in own] for name, own in tiers_of(tmp_path / "out/a.TextGrid").items()}
+    assert tiers == {"tx": [text], "words": text.split(), "phones": list(text.replace(" ", ""))}
+    assert not (tmp_path / "out/a.eaf").exists()
+
+
+def test_folders_names_and_tables_as_mfa_has_them(kept, sentences, tmp_path, capfd):
+    names = {"day 1/ann_take 1": sentences[0], "day 2/ann_take 1": sentences[1], "day 2/late/bo_v1.2": sentences[5]}
+    for name, sentence in names.items():
+        save(tmp_path / f"in/{name}.wav", sentence).with_suffix(".txt").write_text(f'={text_of(sentence)},"')
+    for format in ("textgrid", "csv", "json"):
+        options = ("--keep-folders", "--speaker-characters=_", f"--format={format}")
+        assert call("align", *options, kept, tmp_path / "in", tmp_path / format) == 0
+    for name in names:
+        tiers = {kind: list(map(list, own)) for kind, own in tiers_of(tmp_path / f"textgrid/{name}.TextGrid").items()}
+        written = json.loads((tmp_path / f"json/{name}.json").read_text())["tiers"]
+        assert written == {kind: {"type": "interval", "entries": entries} for kind, entries in tiers.items()}
+        heading, *rows = csv.reader((tmp_path / f"csv/{name}.csv").read_text().splitlines())
+        assert heading == ["Begin", "End", "Label", "Type", "Speaker"]
+        speaker = name.rpartition("/")[2].partition("_")[0]
+        expected = [[*one[:2], one[2].replace("=", "'="), kind, speaker] for kind, own in tiers.items() for one in own]
+        assert [[float(row[0]), float(row[1]), *row[2:]] for row in rows] == expected
+    capfd.readouterr()
+    assert call("compare-alignments", tmp_path / "json", tmp_path / "csv") == 0
+    assert "compared 3 recordings" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("characters", "speakers"), [("2", ["an", "an", "Cy", "Di"]), ("-", ["ann", "anton", "Cy", "Di"])]
+)
+def test_a_files_name_gives_the_speaker_unless_its_transcript_has_several(sentences, tmp_path, characters, speakers):
+    turns = {"ann-1": ["Mary"], "anton-1": ["sentence"], "talk-1": ["Cy", "Di"]}
+    for name, tiers in turns.items():
+        said = [Tier(tier, [Annotation(at, at + 1, "sol mon")]) for at, tier in enumerate(tiers)]
+        write_lines(
+            save(tmp_path / f"all/{name}.wav", sentences[0]).with_suffix(".TextGrid"), with_tiers(None, said, 2)[1]
+        )
+    found = read_all_sets(tmp_path, Problems(), Reading(speaker_characters=characters))
+    assert sorted(part.speaker for one in found for part in one.supervisions) == sorted(speakers)
 
 
 def test_kept_misfits_are_marked_and_reported_first(kept, sentences, tmp_path):

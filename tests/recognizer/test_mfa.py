@@ -3,7 +3,9 @@
 import gc
 import json
 import pickle
+import shlex
 import tempfile
+import unicodedata
 import zipfile
 from dataclasses import replace
 
@@ -11,6 +13,7 @@ import numpy as np
 import pytest
 
 from pyasr import InputError, Recognizer, read_table
+from pyasr.decode.model import Model
 from pyasr.feat.options import PitchOptions
 from pyasr.feat.pitch import compute_pitch
 from pyasr.io.arrays import MATRIX
@@ -21,6 +24,7 @@ from pyasr.model.transitions import TRANSITIONS
 from pyasr.model_folder.mfa import open_mfa
 from pyasr.system.features import FeatureChain
 from pyasr.system.settings import Deltas
+from tests.data.helpers import write
 from tests.recognizer.helpers import joined, samples_of, save, text_of, times_of
 from tests.support import SHARED, call
 
@@ -82,6 +86,98 @@ def test_a_model_with_pitch_gets_it_after_normalisation(pack, kept, sentences, t
     pitch = compute_pitch(samples, PitchOptions(sample_frequency=8000, min_f0=60, max_f0=800, add_delta_pitch=False))
     assert np.abs(frames[:, :13].mean(axis=0)).max() < 1e-3
     assert np.allclose(frames[:, 13:], pitch[: len(frames)], atol=0.01)
+
+
+def test_an_early_model_has_three_columns_of_pitch_without_their_means(pack, kept, sentences, tmp_path):
+    spliced = read_object(kept / "final.mat", MATRIX)
+    padded = np.pad(spliced.reshape(len(spliced), -1, 13), [(0, 0), (0, 0), (0, 3)])
+    write_object(tmp_path / "lda.mat", MATRIX, padded.reshape(len(spliced), -1))
+    files = {"lda.mat": (tmp_path / "lda.mat").read_bytes()}
+    archive = pack({"version": "2.0.0rc4.dev19+ged818cb.d20220404"}, {"use_pitch": True, "max_f0": 500}, files)
+    samples, times = joined(sentences[:3])
+    recognizer = Recognizer.load(archive, lexicon=kept / "lexiconp.txt")
+    assert np.abs(times_of(recognizer.align(samples, text_of(*sentences[:3]), 8000).words) - times).mean() < 0.025
+
+    chain = FeatureChain(replace(open_mfa(archive, kept / "lexiconp.txt").system.features, context=Deltas(0)))
+    frames = chain.compute(samples)
+    pitch = compute_pitch(samples, PitchOptions(sample_frequency=8000, max_f0=500))[: len(frames)]
+    assert np.allclose(chain.apply(frames, chain.stats([frames]))[:, 13:], pitch - pitch.mean(axis=0), atol=0.02)
+
+
+def test_phones_with_decomposed_accents_are_found(pack, kept, sentences, tmp_path):
+    nasal = unicodedata.normalize("NFD", "õ")
+    phones = read_symbols(kept / "phones.txt").ids
+    mapping = {nasal + name[1:] if name.partition("_")[0] == "o" else name: number for name, number in phones.items()}
+    lines = [line.split() for line in (kept / "lexiconp.txt").read_text().splitlines()]
+    nasalised = (" ".join(nasal if field == "o" else field for field in fields) for fields in lines)
+    (tmp_path / "a.dict").write_text("\n".join(nasalised), "utf-8")
+    recognizer = Recognizer.load(
+        pack({"phone_mapping": mapping}, files={"phones.txt": None}), lexicon=tmp_path / "a.dict"
+    )
+    result = recognizer.align(joined(sentences[:3])[0], text := text_of(*sentences[:3]), 8000)
+    assert not result.unknown_words
+    assert [phone.text for phone in result.phones].count("õ") == text.count("o") > 0
+
+
+def test_a_folder_brings_its_dictionaries(pack, kept, tmp_path):
+    with zipfile.ZipFile(pack({"dictionaries": {"default": "south"}})) as archive:
+        archive.extractall(folder := tmp_path / "model")
+    (folder / "any name").rename(folder / "acoustic")
+    (folder / "dictionary").mkdir()
+    for name, line in {
+        "model/dictionary/north": "no n o",
+        "model/dictionary/south": "so s o",
+        "mine": "mo m o",
+    }.items():
+        (tmp_path / f"{name}.dict").write_text(line)
+
+    def words(lexicon=None):
+        opened = Model.open(folder, lexicon)
+        return [word for word in ("no", "so", "mo") if opened.vocabulary.has(word)]
+
+    assert words() == ["so"]
+    assert words(folder / "dictionary/north.dict") == ["no"]
+    assert words(tmp_path / "mine.dict") == ["so", "mo"]
+    (folder / "dictionary/south.dict").rename(folder / "dictionary/west.dict")
+    with pytest.raises(InputError, match=r"several dictionaries, north\.dict, west\.dict"):
+        words()
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [
+        ("in a.dict a.zip out", "--keep-folders --lexicon=a.dict a.zip in out"),
+        ("--clean -j 4 in english_us_arpa english_us_arpa out --beam 100", "--nj=4 --keep-folders english in out"),
+        ("in a.dict english_us_arpa out", "--keep-folders --lexicon=a.dict english in out"),
+        (
+            "in czech_mfa czech_mfa 'o t' -s 3 --output_format short_textgrid",
+            "--speaker-characters=3 --format=textgrid --keep-folders --lexicon=czech_mfa.dict czech_mfa.zip in 'o t'",
+        ),
+        ("in MontrealCorpusTools/english_mfa out", "--keep-folders english in out"),
+        (
+            "thai_mfa in out",
+            "--lexicon=m/pretrained_models/dictionary/thai_mfa.dict m/pretrained_models/acoustic/thai_mfa.zip in out",
+        ),
+    ],
+)
+def test_a_command_for_mfa_is_answered_with_ours(theirs, ours, tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MFA_ROOT_DIR", "m")
+    for name in (
+        "in/a.txt",
+        "a.dict",
+        *(f"m/pretrained_models/{one}" for one in ("acoustic/thai_mfa.zip", "dictionary/thai_mfa.dict")),
+    ):
+        write(tmp_path / name, "")
+    assert call("align", *shlex.split(theirs)) == 1
+    message = capfd.readouterr().err
+    assert message.splitlines()[-1] == f"  align {ours}"
+    assert ("Download" in message) == ("czech" in theirs)
+
+
+def test_a_models_name_is_no_file():
+    with pytest.raises(InputError, match=r"name of one of MFA's models; give .*polish_mfa\.zip"):
+        Recognizer.load("polish_mfa")
 
 
 def test_a_converted_model_transcribes_with_a_grammar(pack, kept, sentences, tmp_path):

@@ -7,7 +7,7 @@ passages where transcript and audio disagree. Pronunciations that had to be gues
 
 The audio decides whether what is in brackets was said, and how a numeral was read; see decisions.tsv.
 
-MODEL may be the zip of one of the Montreal Forced Aligner's models, with its dictionary as --lexicon.
+MODEL may be one of the Montreal Forced Aligner's: a zip with its dictionary as --lexicon, or a folder with both.
 
 Example:
   align work/librispeech/model recordings/ textgrids/
@@ -19,10 +19,11 @@ from typing import Any
 
 from pyasr.align.aligning import AlignOptions
 from pyasr.align.batches import align_batch, read_batches
-from pyasr.align.output_folder import AlignmentWriter
-from pyasr.cli.command import option, take, tool
+from pyasr.align.output_folder import FORMATS, AlignmentWriter
+from pyasr.cli.command import option, screened_by, take, tool
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._aligning import aligning_options, open_inputs
+from pyasr.cli.using._from_mfa import refuse_mfa_command
 from pyasr.cli.using._recordings import describe
 from pyasr.corpus.records import Recording
 from pyasr.errors import InputError, note
@@ -31,15 +32,20 @@ from pyasr.workers import Workers
 _WORDS_SHOWN = 10
 
 
+@screened_by(refuse_mfa_command)
 @tool
-@option("--format", "textgrid", "ID.TextGrid (or .eaf), or ID.ctm and ID.phones.ctm.", choices=["textgrid", "ctm"])
+@option(
+    "--format", None, "csv and json are laid out as MFA's.  [default: textgrid, but EAF stays EAF]", choices=FORMATS
+)
+@option("--keep-folders", False, "Give OUT-DIR the folders of IN-DIR, and each file the name of its recording.")
 @option("--keep-misfits", False, "Time the words that fit poorly too, so that every recording gets its file.")
 @aligning_options
-def main(model: str, in_dir: str, out_dir: str, *, format: str, nj: int, **settings: Any) -> None:
+def main(model: str, in_dir: str, out_dir: str, *, format: str | None, nj: int, **settings: Any) -> None:
     with Tally("aligned", "recordings") as tally, Workers(nj) as workers:
         opened, recordings = open_inputs(model, in_dir, settings, tally)
         options = take(AlignOptions, settings).for_model(opened)
-        writer = AlignmentWriter(Path(out_dir), recordings, format == "ctm", settings["encoding"])
+        mirrored = Path(in_dir) if settings["keep_folders"] else None
+        writer = AlignmentWriter(Path(out_dir), recordings, format, settings["encoding"], mirrored)
         transcribed = tally.over([one for one in recordings if one.supervisions])
         for batch in read_batches(opened, transcribed, opened.channel(settings["channel"]), tally.skip):
             (results,) = workers.map(lambda one: align_batch(opened, one, options), [batch])

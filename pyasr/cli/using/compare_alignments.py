@@ -1,7 +1,7 @@
 """Measure how far the boundaries of words and phones lie from a reference's.
 
-REF and HYP are folders of TextGrids, EAF files or CTMs, or single files. Labels are lined up by edit distance, and
-both edges of each interval that matches are measured. A signed error above 0 means that HYP is late.
+REF and HYP are files or folders in any format that align writes. Labels are lined up by edit distance, and both
+edges of each interval that matches are measured. A signed error above 0 means that HYP is late.
 
 Example:
   compare-alignments corrected/ textgrids/
@@ -10,11 +10,11 @@ Example:
 from pathlib import Path
 
 from pyasr.align.boundary_errors import compare_boundaries, phone_labeller, read_phone_map, summary_lines, word_label
-from pyasr.align.compared_tiers import Alignments, has_role, paired_tiers, read_alignments
+from pyasr.align.compared_tiers import Alignments, aligned_files, has_role, paired_tiers, read_alignments
 from pyasr.cli.command import option, say, tool
 from pyasr.cli.options import encoding_option
 from pyasr.corpus.annotation.names import Role
-from pyasr.corpus.folders import list_files, name_files
+from pyasr.corpus.folders import name_files
 from pyasr.errors import InputError, note
 from pyasr.io.text import write_lines
 
@@ -47,8 +47,7 @@ def main(ref: str, hyp: str, *, phone_map: str | None, encoding: str | None) -> 
 
 
 def _read(path: Path, encoding: str | None) -> Alignments:
-    files = [path] if path.is_file() else list_files(path)
-    grids = name_files((file for file in files if file.suffix.lower() in (".textgrid", ".eaf")), path)
-    if not (alignments := read_alignments(grids, (file for file in files if file.suffix.lower() == ".ctm"), encoding)):
-        raise InputError(f"{path} has no alignments; their files must end in .TextGrid, .eaf or .ctm")
+    grids, ctms = aligned_files(path)
+    if not (alignments := read_alignments(name_files(grids, path), ctms, encoding)):
+        raise InputError(f"{path} has no alignments; their files must end in .TextGrid, .eaf, .ctm, .csv or .json")
     return alignments

@@ -126,7 +126,7 @@ def new_tiers(tiers: Iterable[Tier], existing: Iterable[Tier]) -> Iterator[Tier]
             name = f"{tier.name} ({number})"
         if name not in taken:
             taken[name] = outline
-            yield Tier(name, tier.annotations, tier.participant)
+            yield replace(tier, name=name)
 
 
 def _outline(tier: Tier) -> list[Annotation]:

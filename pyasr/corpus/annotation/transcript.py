@@ -154,13 +154,16 @@ def with_tiers(
     encoding: str | None = None,
     audio: Path | None = None,
     folder: Path | None = None,
+    as_textgrid: bool = False,
 ) -> tuple[str, list[str]]:
     """The suffix and the lines of a file with `tiers`, for a recording `audio` of `duration` seconds.
 
     A TextGrid or an EAF file comes back as such, with all that it had. Any other `original` gives a new TextGrid.
-    `folder` is where the file will be saved, if not beside `original`.
+    `folder` is where the file will be saved, if not beside `original`. With `as_textgrid`, an EAF file gives a
+    TextGrid that has its tiers too.
     """
-    if original and original.suffix.lower() == ".eaf":
+    is_eaf = original and original.suffix.lower() == ".eaf"
+    if original and is_eaf and not as_textgrid:
         editor = EafEditor(eaf.read_eaf(original, encoding), audio)
         editor.add_tiers(tiers)
         return original.suffix, editor.lines(folder or original.parent)
@@ -168,5 +171,7 @@ def with_tiers(
         suffix, grid = original.suffix, textgrid.read_textgrid(original, encoding)
     else:
         suffix, grid = ".TextGrid", textgrid.TextGrid(0.0, round(duration, 7), [])
+    if original and is_eaf:
+        grid = textgrid.add_tiers(grid, read_tiers(original, encoding, audio))
     on_its_clock = (shifted(tier, grid.origin(duration)) for tier in tiers)
     return suffix, list(textgrid.textgrid_lines(textgrid.add_tiers(grid, on_its_clock)))
