@@ -73,6 +73,7 @@ def test_eaf_comes_back_as_eaf(kept, sentences, tmp_path):
     assert call("align", kept, tmp_path / "in", tmp_path / "out") == 0
     tiers = {tier.name: [one.text for one in tier.annotations] for tier in read_tiers(tmp_path / "out/a.eaf")}
     assert tiers == {"tx": [text], "words": text.split(), "phones": list(text.replace(" ", ""))}
+    assert [tier.parent for tier in read_tiers(tmp_path / "out/a.eaf")] == ["", "tx", "tx"]
 
 
 def test_eaf_gives_a_textgrid_on_request(kept, sentences, tmp_path):

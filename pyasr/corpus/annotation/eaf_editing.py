@@ -59,10 +59,13 @@ class EafEditor(Editor):
         return round(time, 3)
 
     def add_tiers(self, tiers: Iterable[Tier]) -> None:
-        """Whole tiers that depend on no other, under names that are free."""
+        """Whole tiers, under names that are free. Each hangs under its parent, if it lies within its annotations."""
         for tier in new_tiers(tiers, self._eaf.tiers(self._audio)):
-            self._add_tier(tier.name, tier.participant, "", "Included_In")
-            self._replace(tier.name, [], list(without_overlaps(tier.annotations, self.start, 3)))
+            annotations = list(without_overlaps(tier.annotations, self.start, 3))
+            parent = next((one for one in self.tiers() if one.name == tier.parent), Tier("", []))
+            is_within = _are_within(annotations, list(parent.annotations))
+            self._add_tier(tier.name, tier.participant or parent.participant, parent.name * is_within, "Included_In")
+            self._replace(tier.name, [], annotations)
 
     def _add_tier(self, name: str, participant: str, parent: str, dependence: Dependence) -> None:
         if parent and dependence == "Included_In":  # Its parent must have times of its own.
@@ -139,7 +142,7 @@ class EafEditor(Editor):
         if constraint == "Symbolic_Association":
             fits = {one[:2] for one in around}.issuperset(one[:2] for one in retimed)
         elif constraint == "Included_In":
-            fits = all((outer := _holding(around, one.start)) and one.end <= outer.end for one in retimed)
+            fits = _are_within(retimed, around)
         else:
             fits = not (constraint and (retimed or left))
         if not fits:
@@ -263,6 +266,10 @@ def _heirs(old: list[Annotation], new: list[Annotation]) -> dict[Annotation, Ann
         if span := next((span for span in free if span[0] < one.end and one.start < span[1]), None):
             heirs[one] = free.pop(span)
     return heirs
+
+
+def _are_within(inner: list[Annotation], around: list[Annotation]) -> bool:
+    return all((outer := _holding(around, one.start)) and one.end <= outer.end for one in inner)
 
 
 def _holding(annotations: list[Annotation], time: float) -> Annotation | None:

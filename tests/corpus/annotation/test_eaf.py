@@ -95,6 +95,16 @@ def test_added_tiers_leave_all_else_as_it_was(path):
     assert elements(ElementTree.fromstring(EAF)) < elements(root)
 
 
+@pytest.mark.parametrize(("end", "parent", "constraint"), [(2, "one", "Included_In"), (2.1, "", None)])
+def test_an_added_tier_hangs_under_its_parent_if_it_lies_within_it(path, tmp_path, end, parent, constraint):
+    words = [Annotation(0.5, 1, "ka"), Annotation(1, end, "ta")]
+    write_lines(out := tmp_path / "b.eaf", with_tiers(path, [Tier("words", words, parent="one")], 4)[1])
+    added = read_tiers(out)[-1]
+    assert added == Tier("words", words, "Zoë", parent)
+    kind = ElementTree.parse(out).find(f"LINGUISTIC_TYPE[@LINGUISTIC_TYPE_ID='{added.kind}']")
+    assert (kind.get("CONSTRAINTS"), kind.get("TIME_ALIGNABLE")) == (constraint, "true")
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
