@@ -1,4 +1,4 @@
-"""Making more speech out of a recording: speed, pitch, reverberation, noise and volume, in that order."""
+"""Making more speech of a recording: speed, pitch, reverberation, noise, a telephone and volume, in that order."""
 
 import collections
 import contextlib
@@ -11,13 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from pyasr.data.directory import DataDir, file_entry
+from pyasr.data.noises import NOISES
 from pyasr.errors import InputError
 from pyasr.io.audio import Audio, read_audio, write_wav
 
-COLOURS = {"white": 0.0, "pink": 1.0, "brown": 2.0}
-"""Noise whose power falls as this power of the frequency."""
-
-_LOWEST_HZ = 50  # Coloured noise is flat below this, or inaudible rumble would take up most of its power.
+_TELEPHONE_RATE, _TELEPHONE_BAND = 8000, (300, 3400)
 _GRAIN, _SLACK = 0.04, 0.01  # seconds
 _LOUDEST = 32767
 
@@ -46,7 +44,7 @@ def parse_amount(text: str, least: float, most: float) -> Amount:
 class Augmentation:
     """Speed is a factor, pitch is in semitones, `reverb` in seconds to fall by 60 dB, and the others in dB.
 
-    `noises` are colours or recordings. `rooms` are impulse responses, in place of `reverb`.
+    `noises` are keys of NOISES, or recordings. `rooms` are impulse responses, in place of `reverb` and `direct`.
     """
 
     speed: Amount | None = None
@@ -54,6 +52,8 @@ class Augmentation:
     volume: Amount | None = None
     snr: Amount | None = None
     reverb: Amount | None = None
+    direct: Amount | None = None
+    telephone: bool = False
     noises: Sequence[str | Path] = ("pink",)
     rooms: Sequence[Path] = ()
     seed: int = 0
@@ -74,10 +74,13 @@ def augment(audio: Audio, how: Augmentation, utterance: str, speaker: str) -> Au
     if how.rooms:
         samples = reverberate(samples, _recording(how.rooms[int(rng.integers(len(how.rooms)))], rate))
     elif how.reverb:
-        samples = reverberate(samples, room_response(how.reverb.draw(rng), rate, rng))
+        direct = how.direct.draw(rng) if how.direct else 0.0
+        samples = reverberate(samples, room_response(how.reverb.draw(rng), rate, rng, direct))
     if how.snr:
         noise = _noise(how.noises[int(rng.integers(len(how.noises)))], len(samples), rate, rng)
         samples = samples + _with_power(noise, _power(samples) / 10 ** (how.snr.draw(rng) / 10))
+    if how.telephone:
+        samples = telephone_band(samples, rate)
     gain = 10 ** (how.volume.draw(rng) / 20) if how.volume else 1.0
     return Audio((samples * min(gain, _LOUDEST / max(np.abs(samples).max(), 1))).astype(np.float32), rate)
 
@@ -128,11 +131,11 @@ def shift_pitch(samples: np.ndarray, semitones: float, rate: int) -> np.ndarray:
     return out[hop : hop + len(samples)]
 
 
-def room_response(seconds: float, rate: int, rng: np.random.Generator) -> np.ndarray:
-    """The direct sound, and a tail of noise with as much energy that falls by 60 dB in `seconds`."""
+def room_response(seconds: float, rate: int, rng: np.random.Generator, direct: float = 0.0) -> np.ndarray:
+    """The direct sound, and a tail of noise with `direct` dB less energy that falls by 60 dB in `seconds`."""
     tail = rng.standard_normal(int(seconds * rate))
     tail *= np.logspace(0, -3, len(tail))
-    return np.append(1.0, tail / (np.linalg.norm(tail) or 1))
+    return np.append(10 ** (direct / 20), tail / (np.linalg.norm(tail) or 1))
 
 
 def reverberate(samples: np.ndarray, response: np.ndarray) -> np.ndarray:
@@ -143,13 +146,21 @@ def reverberate(samples: np.ndarray, response: np.ndarray) -> np.ndarray:
     return _with_power(wet[delay : delay + len(samples)], _power(samples))
 
 
+def telephone_band(samples: np.ndarray, rate: int) -> np.ndarray:
+    """What a telephone line leaves of the sound, at the same rate and length."""
+    import soxr
+    from scipy.signal import butter, sosfilt
+
+    band = butter(4, _TELEPHONE_BAND, "bandpass", output="sos", fs=_TELEPHONE_RATE)
+    narrow = sosfilt(band, soxr.resample(np.pad(samples, (0, rate // 100)), rate, _TELEPHONE_RATE))
+    return soxr.resample(narrow, _TELEPHONE_RATE, rate)[: len(samples)]
+
+
 def _noise(kind: str | Path, length: int, rate: int, rng: np.random.Generator) -> np.ndarray:
     if isinstance(kind, Path):
         recording = _recording(kind, rate)
         return recording[(rng.integers(len(recording)) + np.arange(length)) % len(recording)]
-    size = 1 << length.bit_length()
-    slope = np.maximum(np.fft.rfftfreq(size, 1 / rate), _LOWEST_HZ) ** (-COLOURS[kind] / 2)
-    return np.fft.irfft(np.fft.rfft(rng.standard_normal(size)) * slope)[:length]
+    return NOISES[kind](length, rate, rng)
 
 
 @functools.lru_cache(16)

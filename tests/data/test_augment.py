@@ -5,6 +5,7 @@ import pytest
 
 from pyasr.data.augment import Amount, Augmentation, augment, parse_amount, room_response
 from pyasr.data.directory import read_data_dir
+from pyasr.data.noises import NOISES
 from pyasr.errors import InputError
 from pyasr.io.audio import Audio, read_audio, write_wav
 from tests.support import refusal, run
@@ -68,6 +69,27 @@ def test_rooms(tmp_path):
     write_wav(tmp_path / "room.wav", Audio(np.array([0, 0, 2000, 0, 1000.0]), RATE))
     wet = changed(np.eye(1, 1000, 100)[0] * 1000, rooms=[tmp_path / "room.wav"])
     assert np.flatnonzero(np.abs(wet) > 1).tolist() == [100, 102]
+
+
+def test_the_direct_sound_is_as_far_above_the_echoes_as_asked():
+    wet = changed(np.eye(1, RATE)[0] * 1000, reverb=0.3, direct=-6.0)
+    assert 10 * np.log10(wet[0] ** 2 / np.square(wet[1:]).sum()) == pytest.approx(-6, abs=0.01)
+
+
+@pytest.mark.parametrize("kind", NOISES)
+def test_every_noise_is_added_at_the_asked_ratio(kind):
+    assert decibels(TONE) - decibels(changed(snr=10.0, noises=[kind]) - TONE) == pytest.approx(10, abs=0.3)
+
+
+def test_a_telephone_passes_only_its_band():
+    hiss = np.random.default_rng(0).normal(0, 1000, 16001).astype(np.float32)
+    heard = augment(Audio(hiss, 16000), Augmentation(telephone=True), "u", "s").samples
+    before, after = (np.abs(np.fft.rfft(samples)) for samples in (hiss, heard))
+    low, middle, high = (
+        decibels(after[a:b]) - decibels(before[a:b]) for a, b in ((20, 100), (600, 2800), (4100, 8000))
+    )
+    assert len(heard) == len(hiss)
+    assert max(low, high) < -30 < -1 < middle < 1
 
 
 @pytest.mark.parametrize("text", ["", "fast", "1:2:1", "1:", "3", "nan"])

@@ -15,12 +15,20 @@ from pyasr.cli.command import option, tool
 from pyasr.cli.options import channel_option, encoding_option, max_skipped_option, pipes_option
 from pyasr.cli.tally import Tally, about
 from pyasr.corpus.folders import is_audio, list_files
-from pyasr.data.augment import COLOURS, Augmentation, AugmentedData, parse_amount
+from pyasr.data.augment import Augmentation, AugmentedData, parse_amount
 from pyasr.data.directory import DataDir, read_data_dir, write_data_dir
+from pyasr.data.noises import NOISES
 from pyasr.errors import InputError
 from pyasr.io.segments import read_utterances
 
-_LIMITS = {"speed": (0.5, 2), "pitch": (-12, 12), "volume": (-60, 60), "snr": (-30, 100), "reverb": (0, 10)}
+_LIMITS = {
+    "speed": (0.5, 2),
+    "pitch": (-12, 12),
+    "volume": (-60, 60),
+    "snr": (-30, 100),
+    "reverb": (0, 10),
+    "direct": (-12, 60),
+}
 
 
 @tool
@@ -28,9 +36,11 @@ _LIMITS = {"speed": (0.5, 2), "pitch": (-12, 12), "volume": (-60, 60), "snr": (-
 @option("--pitch", None, "Raise the pitch by this many semitones, and keep the duration.")
 @option("--volume", None, "Gain in dB. It is lowered where the result would clip.")
 @option("--snr", None, "Add noise this many dB below the power of the utterance.")
-@option("--noise", None, "white, pink, brown, a list of those, an audio file or a folder.  [default: pink]")
+@option("--noise", None, f"Any of {', '.join(NOISES)}; or an audio file or a folder.  [default: pink]")
 @option("--reverb", None, "Add a made-up room, whose echoes take this many seconds to fall by 60 dB.")
+@option("--direct", None, "In that room, the direct sound is this many dB above the echoes.  [default: 0]")
 @option("--impulse-responses", None, "An audio file or a folder of them: real rooms, in place of --reverb.")
+@option("--telephone", False, "Keep only the band from 300 to 3400 Hz.")
 @option("--copies", 1, "How many versions of each utterance to make.", minimum=1, maximum=100)
 @option("--prefix", "aug", "Ids and speakers get this and the copy's number in front. With '', one copy keeps its ids.")
 @option("--seed", 0, "Another seed gives other amounts and other noise.", minimum=0)
@@ -76,6 +86,8 @@ def _augmentation(settings: dict[str, Any]) -> Augmentation:
         if settings[name]:
             with about(f"--{name}"):
                 chosen[name] = parse_amount(settings[name], *limits)
+    if "direct" in chosen and "reverb" not in chosen:
+        raise InputError("--direct needs --reverb, to say how long the echoes last")
     if rooms := settings["impulse_responses"]:
         if "reverb" in chosen:
             raise InputError("give --reverb or --impulse-responses, not both")
@@ -83,13 +95,13 @@ def _augmentation(settings: dict[str, Any]) -> Augmentation:
     if noise := settings["noise"]:
         if "snr" not in chosen:
             raise InputError("--noise needs --snr, to say how much of it to add")
-        colours = noise.replace(",", " ").split()
-        chosen["noises"] = colours if colours and set(colours) <= set(COLOURS) else _audio_files(Path(noise))
-    if not chosen:
+        kinds = noise.replace(",", " ").split()
+        chosen["noises"] = kinds if kinds and set(kinds) <= set(NOISES) else _audio_files(Path(noise))
+    if not (chosen or settings["telephone"]):
         raise InputError(
-            "nothing would change; give --speed, --pitch, --volume, --snr, --reverb or --impulse-responses"
+            "nothing would change; give --speed, --pitch, --volume, --snr, --reverb, --impulse-responses or --telephone"
         )
-    return Augmentation(**chosen, seed=settings["seed"])
+    return Augmentation(**chosen, telephone=settings["telephone"], seed=settings["seed"])
 
 
 def _audio_files(path: Path) -> list[Path]:
