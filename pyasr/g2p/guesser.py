@@ -48,8 +48,7 @@ class Guesser:
             return {}
         with self._lock:
             model = self._model = self._model or self._kept_model()
-        guesses = guess(model, (word for word in wanted if not model.letters(word)[1]))
-        return {word: found[0].phones for word, found in guesses.items() if found}
+        return best_guesses(model, wanted)
 
     @functools.cached_property
     def _has_phones(self) -> bool:
@@ -85,6 +84,12 @@ class Guesser:
                 TRAINING_NOTE,
             )
         return train_g2p(self._lexicon)[0]
+
+
+def best_guesses(model: G2pModel, words: Iterable[str]) -> dict[str, Phones]:
+    """The likeliest phones of those of `words` whose letters the model all knows."""
+    guesses = guess(model, (word for word in words if is_spelled(word) and not model.letters(word)[1]))
+    return {word: found[0].phones for word, found in guesses.items() if found}
 
 
 def likeliest_words(model: NgramModel, words: Container[str]) -> list[str]:

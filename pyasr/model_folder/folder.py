@@ -20,11 +20,13 @@ from pyasr.system.scorers import GMM_FOLDER
 from pyasr.system.settings import Pauses
 
 LEXICON = "lexiconp.txt"
+GUESSER = "final.g2p"
 TRAINING_STATS = "cmvn.mat"
 NGRAM = "rescore.lm"
 RNNLM = "rescore.nnet"
 WRITTEN_FORMS = "written.json"
 VOICES = "voices.json"
+LEARNED = "learned.json"
 README = "README.md"
 
 _OF_A_SYSTEM = (MANIFEST, "tree", "final.*", "unwarped.mdl", TRAINING_STATS)
@@ -41,13 +43,14 @@ FILE_PATTERNS = (
         RNNLM,
         WRITTEN_FORMS,
         VOICES,
+        LEARNED,
         README,
     ),
     *(COPY_FOLDER, f"{COPY_FOLDER}/[!.]*", GMM_FOLDER, *(f"{GMM_FOLDER}/{name}" for name in _OF_A_SYSTEM)),
 )
 """Of all that a model folder may hold. Any other file in it is a user's."""
 
-_FINGERPRINTED = ("HCLG.fst", "words.txt", "phones.txt", "final.mdl", PROJECTION)
+_FINGERPRINTED = ("HCLG.fst", "words.txt", "phones.txt", "final.mdl", PROJECTION, LEXICON)
 _TO_SPACES = bytes.maketrans(b"\t\n\v\f\r", b"     ")
 
 
@@ -149,7 +152,7 @@ def write_manifest(path: Path, system: System, lexicon: LexiconSettings) -> None
 
 def _file_fingerprint(file: Path) -> str:
     """A symbol table's is of its symbols, whatever its line ends."""
-    if file.suffix != ".txt":
+    if file.suffix != ".txt" or file.name == LEXICON:
         return fingerprint(file)
     fields = file.read_bytes().removeprefix(codecs.BOM_UTF8).translate(_TO_SPACES).strip()
     if b"  " in fields:  # Few tables need splitting, which is slow.

@@ -5,10 +5,11 @@ import functools
 import itertools
 import threading
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections import ChainMap
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from pyasr.errors import InputError, note
 from pyasr.io.fst import Fst
@@ -18,6 +19,7 @@ from pyasr.lang.dictionary import EdgeSilence
 from pyasr.lang.directory import POSITIONS, base_phone, mark_positions
 from pyasr.lang.layout import Row, read_rows
 from pyasr.lang.lexicon import MAX_PHONES_IN_WORD, Pronunciation, parse_lexicon, read_lexicon
+from pyasr.lang.lexicon_index import LexiconIndex
 from pyasr.lang.pieces import is_piece
 from pyasr.lang.spelling.lookup import ReadToken, WordFinder
 from pyasr.lang.spelling.parts import Inventory
@@ -28,11 +30,8 @@ from pyasr.lang.transducer import disambiguation_numbers, lexicon_fst
 from pyasr.lattice.boundaries import WordBoundaries
 from pyasr.lm.corpus import is_reserved
 from pyasr.lm.ngram_fst import BACKOFF_SYMBOL
-from pyasr.model_folder.folder import LEXICON, ModelFolder
+from pyasr.model_folder.folder import GUESSER, LEXICON, ModelFolder
 from pyasr.workers import Lazy
-
-if TYPE_CHECKING:
-    from pyasr.g2p.guesser import Guesser
 
 
 @dataclass(frozen=True)
@@ -66,22 +65,27 @@ class Vocabulary:
         self._lock, self._guesser = threading.Lock(), Lazy(self._make_guesser)
 
     @functools.cached_property
-    def _lexicon(self) -> list[Pronunciation]:
-        return read_lexicon(self._folder.path / LEXICON)
+    def _lexicon(self) -> Mapping[str, list[Pronunciation]]:
+        """The model's own. One that a user has edited may have any layout, and so is parsed whole."""
+        file = self._folder.path / LEXICON
+        if self._folder.is_as_exported(LEXICON):
+            return LexiconIndex(file.read_bytes().decode())
+        entries: dict[str, list[Pronunciation]] = {}
+        for entry in read_lexicon(file):
+            entries.setdefault(entry.word, []).append(entry)
+        return entries
 
     @functools.cached_property
-    def _entries(self) -> dict[str, list[Pronunciation]]:
-        entries: dict[str, list[Pronunciation]] = {}
-        for entry in self._lexicon:
-            entries.setdefault(entry.word, []).append(entry)
-        if self.unknown_word not in entries:
+    def _entries(self) -> ChainMap[str, list[Pronunciation]]:
+        """A user's additions, and behind them the lexicon, which is never written to."""
+        if self.unknown_word not in self._lexicon:
             raise self._folder.damaged(f"{LEXICON} lacks {self.unknown_word}")
-        return entries
+        return ChainMap({}, self._lexicon)  # type: ignore[arg-type]
 
     @functools.cached_property
     def _finder(self) -> WordFinder:
         """Where phones are letters, a compound is spelled whole, as it would have been in training."""
-        words = dict.fromkeys(word for word in self._entries if not is_piece(word))
+        words = dict.fromkeys(itertools.filterfalse(is_piece, self._entries))
         return WordFinder(self.spelling, words, splits_compounds=not self._phones_are_letters)
 
     @functools.cached_property
@@ -90,14 +94,18 @@ class Vocabulary:
 
     @functools.cached_property
     def _is_upper_case(self) -> bool:
-        return sum(map(str.isupper, self._entries)) > len(self._entries) / 2
+        return sum(map(str.isupper, self._lexicon)) > len(self._lexicon) / 2
 
-    def _make_guesser(self) -> "Guesser":
-        """It learns from the model's lexicon without a user's additions, so that what it keeps serves every run."""
-        from pyasr.g2p.guesser import Guesser
+    def _make_guesser(self) -> Callable[[list[str]], Mapping[str, tuple[str, ...]]]:
+        """Unless the model brings one, it learns from the lexicon without a user's additions, to serve every run."""
+        from pyasr.g2p.guesser import Guesser, best_guesses
+        from pyasr.g2p.storage import read_g2p
 
+        if (file := self._folder.path / GUESSER).is_file():
+            return functools.partial(best_guesses, read_g2p(file))
         silences = {base_phone(self.phones.names[phone]) for phone in self.silence_phones}
-        return Guesser((entry for entry in self._lexicon if silences.isdisjoint(entry.phones)), self._folder.path)
+        entries = itertools.chain.from_iterable(self._lexicon.values())
+        return Guesser((entry for entry in entries if silences.isdisjoint(entry.phones)), self._folder.path).pronounce
 
     def guess(self, words: Iterable[str], quietly: bool = False) -> None:
         """Give pronunciations to those of `words` that have none, as far as G2P can, and note them.
@@ -108,7 +116,7 @@ class Vocabulary:
 
         with self._lock:
             missing = [word for word in dict.fromkeys(words) if not (self.pronunciations(word) or is_reserved(word))]
-            guesses = self._guesser.get().pronounce(missing) if missing and not self._phones_are_letters else {}
+            guesses = self._guesser.get()(missing) if missing and not self._phones_are_letters else {}
             self.guessed.update(guesses)
         if guesses and not quietly:
             note(f"guessed the pronunciation of words outside the lexicon: {listing(guesses)}", kind="guessed")
@@ -157,7 +165,7 @@ class Vocabulary:
         rows = read_rows(lexicon, encoding)
         is_list = 2 * sum(not fields for _, _, fields in rows) > len(rows)
         entries = self._listed(lexicon, rows) if is_list else parse_lexicon(lexicon, rows)
-        shadowed = set(self.spelling.shadowed(entry.word for entry in entries)) - self._entries.keys()
+        shadowed = {word for word in self.spelling.shadowed(entry.word for entry in entries) if not self.has(word)}
         if shadowed:
             note(f"{lexicon}: left out {len(shadowed)} entries that are others without punctuation: {min(shadowed)}")
         for entry in (entry for entry in entries if entry.word not in shadowed):
@@ -192,7 +200,7 @@ class Vocabulary:
         """A copy that also has `entries`. Neither they nor its guesses reach this one."""
         shared = {name: getattr(self, name) for name in ("_finder", "_is_upper_case")}  # Slow to make, so made once.
         own = copy.copy(self)
-        vars(own).update(shared, _entries=dict(self._entries), guessed=dict(self.guessed))
+        vars(own).update(shared, _entries=self._entries.copy(), guessed=dict(self.guessed))
         for entry in entries:
             own._add(entry)
         return own

@@ -8,7 +8,8 @@ from pyasr.errors import InputError
 from pyasr.io.objects import Codec, write_object
 from pyasr.io.outputs import replacing_files
 from pyasr.io.streams import copy_file
-from pyasr.model_folder.folder import FILE_PATTERNS, LexiconSettings, write_manifest
+from pyasr.lang.lexicon import read_lexicon, write_lexicon
+from pyasr.model_folder.folder import FILE_PATTERNS, LEXICON, LexiconSettings, write_manifest
 from pyasr.system.description import System
 from pyasr.system.folder import DESCRIPTION, MANIFEST
 
@@ -44,7 +45,9 @@ def write_model(
         raise InputError(f"{missing[0]} does not exist")
     with replacing_files(out, FILE_PATTERNS) as staged:
         for name, content in files.items():
-            if isinstance(content, Path):
+            if isinstance(content, Path) and name == LEXICON:  # Its fingerprint vouches for its layout.
+                write_lexicon(staged / name, read_lexicon(content))
+            elif isinstance(content, Path):
                 copy_file(content, staged / name)
             else:
                 content(staged / name)
