@@ -2,7 +2,6 @@
 
 import functools
 import lzma
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from pyasr.corpus.folders import is_audio
 from pyasr.corpus.prepare.holding_out import hold_out
 from pyasr.corpus.prepare.planning import choose_sizes
 from pyasr.corpus.prepare.prepared import Content, Corpus, locate, sentences
-from pyasr.corpus.published.english import SPELLING, pronunciations
+from pyasr.corpus.published.english import SPELLING, plain_words
 from pyasr.data.directory import DataDir
 from pyasr.data.durations import measured_seconds, with_durations
 from pyasr.errors import InputError, note
@@ -25,8 +24,13 @@ _PHONES = 39
 _SMALL_HOURS = 10
 
 
-def prepare(corpus: Path, chosen: Mapping[str, Sequence[str]], lexicon: Path | None, lm: Path | None) -> Corpus:
-    """`chosen` names the subsets of any of train, dev and test. The corpus's lm/ stands in for `lexicon` and `lm`."""
+def prepare(
+    corpus: Path, chosen: Mapping[str, Sequence[str]], lexicon: Path | None, lm: Path | None, stress: bool = False
+) -> Corpus:
+    """`chosen` names the subsets of any of train, dev and test. The corpus's lm/ stands in for `lexicon` and `lm`.
+
+    With `stress`, cmudict stands in for `lexicon`.
+    """
     root = locate(corpus, f"*/{_TRANSCRIPTS}", "LibriSpeech").parents[3]
     sets = {name: _read_subsets(root, subsets) for name, subsets in _assign_subsets(root, chosen).items()}
     if "dev" in sets and "test" not in sets and len(readers := list(sets["dev"].speakers.values())) > 1:
@@ -38,7 +42,7 @@ def prepare(corpus: Path, chosen: Mapping[str, Sequence[str]], lexicon: Path | N
     def supplied(name: str) -> Path | None:
         return next((path for folder in (root, corpus) if (path := folder / "lm" / name).is_file()), None)
 
-    own_lexicon = lexicon or supplied("lexicon.txt")
+    own_lexicon = lexicon or (_cmudict(stress) if stress else supplied("lexicon.txt"))
     local: dict[str, Content] = {**SPELLING, "lexicon.txt": own_lexicon or _unstressed(supplied(_OPENSLR_LEXICON))}
     if arpa := lm or supplied("trigram.arpa.gz") or supplied(_OPENSLR_TRIGRAM):
         local["lm.arpa"] = arpa
@@ -81,10 +85,14 @@ def _read_subsets(root: Path, subsets: Sequence[str]) -> DataDir:
     return with_durations(data, measured_seconds(data))
 
 
+def _cmudict(stress: bool) -> list[str]:
+    return [f"{word.upper()} {phones}" for word, phones in plain_words(stress)]
+
+
 def _unstressed(lexicon: Path | None) -> list[str]:
     """The lines of OpenSLR's lexicon, or else of the CMU dictionary, without the digits that mark stress."""
     if not lexicon:
-        return [f"{word.upper()} {phones}" for word, phones in pronunciations() if re.fullmatch(r"[a-z']+", word)]
+        return _cmudict(stress=False)
     entries = (line.split() for _, line in read_lines(lexicon))
     return list(
         dict.fromkeys(" ".join([word, *(phone.rstrip("012") for phone in phones)]) for word, *phones in entries)
