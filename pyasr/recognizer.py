@@ -16,6 +16,7 @@ from pyasr.decode.graphs import DecodingGraph
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions, transcribe
 from pyasr.errors import InputError
+from pyasr.model_folder.built_in import find_model
 from pyasr.system.folder import MANIFEST
 from pyasr.workers import Lazy
 
@@ -63,13 +64,13 @@ class Recognizer:
         lexicon: File | None = None,
         encoding: str | None = None,
     ) -> Self:
-        """Open a model folder, or one of the Montreal Forced Aligner's models with its dictionary as `lexicon`.
+        """Open "english", a model folder, or a model of the Montreal Forced Aligner with its dictionary as `lexicon`.
 
         `lm` (ARPA) or `grammar` (JSGF, or a sentence on each line) replaces its language model. `lexicon` adds
         pronunciations. `encoding` is the code page of those files, if they are not Unicode.
         """
         lm, grammar, lexicon = (None if file is None else Path(file).absolute() for file in (lm, grammar, lexicon))
-        return cls(_Sources(Path(path).absolute(), lm, grammar, lexicon, encoding))
+        return cls(_Sources(find_model(Path(path)).absolute(), lm, grammar, lexicon, encoding))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (type(self), self._sources, self._versions)

@@ -13,6 +13,7 @@ from pyasr.decode import model as models
 from pyasr.decode.graphs import DecodingGraph
 from pyasr.decode.streaming.stream import FinalResult, Stream
 from pyasr.errors import InputError
+from pyasr.workers import Lazy
 
 __all__ = ["KaldiRecognizer", "Model", "SetLogLevel"]
 
@@ -28,8 +29,15 @@ class VoskModel:
     """A model folder of pyasr's. Where a program gives only a name or a language, $PYASR_MODEL is that folder."""
 
     def __init__(
-        self, model_path: str | os.PathLike[str] | None = None, model_name: str | None = None, lang: str | None = None
+        self,
+        model_path: str | os.PathLike[str] | None = None,
+        model_name: str | None = None,
+        lang: str | None = None,
+        *,
+        lm: str | os.PathLike[str] | None = None,
+        grammar: str | os.PathLike[str] | None = None,
     ) -> None:
+        """`lm` and `grammar` are pyasr's own, and as for `Recognizer.load`."""
         if not (path := model_path or os.environ.get(_MODEL_VARIABLE)):
             raise InputError(
                 f"pyasr downloads no model for '{model_name or lang}'; give model_path, or set {_MODEL_VARIABLE} to a "
@@ -40,13 +48,17 @@ class VoskModel:
                 f"{path} is one of Vosk's models, which pyasr does not read; name a model folder of pyasr's"
             )
         self.opened = models.Model.open(Path(path))
-        self._graph = self.opened.decoding_graph()
-        self._is_upper_case = sum(map(str.isupper, self._graph.words.ids)) > len(self._graph.words.ids) / 2
+        files = [Path(file) if file else None for file in (lm, grammar)]
+        self._own_graph = Lazy(lambda: self.opened.decoding_graph(files[0], files[1]))
+        # A model with no language model still serves the recognisers that bring a grammar.
+        has_graph = any(files) or (self.opened.folder.path / "HCLG.fst").exists()
+        self._words = self._own_graph.get().words.ids if has_graph else {}
+        self._is_upper_case = sum(map(str.isupper, self._words)) > len(self._words) / 2
         self.graph_of = functools.lru_cache(16)(self._graph_of)
 
     def vosk_model_find_word(self, word: str) -> int:
         """The word's id, or -1 if the model cannot recognise it."""
-        return self._graph.words.ids.get(word.upper() if self._is_upper_case else word, -1)
+        return self._words.get(word.upper() if self._is_upper_case else word, -1)
 
     def as_written(self, word: str) -> str:
         """Programs expect lower case, so a lexicon in capitals is lowered."""
@@ -64,7 +76,7 @@ class VoskModel:
             phrases = None
         if not (isinstance(phrases, list) and all(isinstance(phrase, str) for phrase in phrases)):
             raise InputError('a grammar must be a JSON list of phrases, such as ["yes", "no", "[unk]"]')
-        return word_loop(self.opened, phrases) if phrases else self._graph
+        return word_loop(self.opened, phrases) if phrases else self._own_graph.get()
 
 
 Model = VoskModel

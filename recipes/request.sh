@@ -133,7 +133,7 @@ keep_earlier_settings() {
 # Fills `conf`. Each FILE that exists has what follows from the data. The user's settings override those, and in the
 # folder of --train-on-all, what dev has chosen overrides them all.
 configure() {
-  local name key file files=()
+  local name key file files=() answers
   for file in conf/earlier.yaml "$@"; do [[ ! -f $file ]] || files+=("$file"); done
   [[ -z $config ]] || files+=("$config")
   [[ $PWD == "$work" ]] || files+=(conf/chosen.yaml)
@@ -146,6 +146,7 @@ configure() {
   for key in "${DATA_PATHS[@]}" "${OTHER_PATHS[@]}" embeddings.encoder; do
     [[ -z ${conf[$key]:-} ]] || conf[$key]=$(
       cd -- "$STARTED_IN" || exit
+      [[ $key != data.model ]] || { ask model "${conf[$key]}" && conf[$key]=${answers[0]}; }
       [[ $key == @(augment|embeddings).* ]] || need_files "${conf[$key]}" # Noise and encoders also have names.
       if [[ -e ${conf[$key]} ]]; then absolute_path "${conf[$key]}"; else echo "${conf[$key]}"; fi
     )

@@ -17,6 +17,7 @@ from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.io.arrays import DOUBLE_MATRIX
 from pyasr.io.audio import ALL_CHANNELS, PreferredChannel
 from pyasr.model.acoustic import ANY_MODEL
+from pyasr.model_folder.built_in import find_model
 from pyasr.model_folder.folder import TRAINING_STATS, WRITTEN_FORMS, ModelFolder, open_folder
 from pyasr.system.acoustics import Acoustics
 from pyasr.system.description import System
@@ -54,6 +55,7 @@ class Model:
     @classmethod
     def open(cls, path: Path, lexicon: Path | None = None, encoding: str | None = None) -> Self:
         """A model folder, with the pronunciations of `lexicon` added. One of MFA's models has no others."""
+        path = find_model(path)
         if not (path / MANIFEST).is_file():
             from pyasr.model_folder.mfa import is_mfa_model, open_mfa
 

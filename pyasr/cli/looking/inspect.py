@@ -16,6 +16,7 @@ from pathlib import Path
 from pyasr.cli.command import option, tool
 from pyasr.errors import InputError
 from pyasr.io.tables import TableWriter
+from pyasr.model_folder.built_in import find_model
 from pyasr.report.folders import describe_folder
 from pyasr.report.inspection import read_contents, summary_lines
 
@@ -24,10 +25,11 @@ from pyasr.report.inspection import read_contents, summary_lines
 @option("--key", None, "Print this entry of a table in full, as text.")
 @option("--entries", 5, "How many of a table's entries to list.", minimum=0)
 def main(file: str, *, key: str | None, entries: int) -> None:
-    if os.path.isdir(file):
+    folder = file if os.path.exists(file) or not file else find_model(Path(file))
+    if os.path.isdir(folder):
         if key:
             raise InputError(f"{file} is a folder, which has no keys; name a table in it, or leave out --key")
-        kind, rows = describe_folder(Path(file))
+        kind, rows = describe_folder(Path(folder))
         width = max((len(name) for name, _ in rows), default=0)
         print(f"{file}: {kind}", *(f"  {name:{width}}  {value}" for name, value in rows), sep="\n")
         return

@@ -8,6 +8,7 @@ from pathlib import Path
 from pyasr.io.guard import ACTIONS
 from pyasr.io.ownership import read_record, update_record
 from pyasr.io.privacy import umask_for
+from pyasr.model_folder.built_in import find_model
 from pyasr.recipe import choices, commands, config, decodes
 from pyasr.recipe.jobs import numbered
 from pyasr.recipe.slurm import Slurm
@@ -57,6 +58,9 @@ class Questions:
                 self._overrides[name] = config.read_config(name)
         self._settings = config.load_config(defaults, recipe, (self._overrides[name] for name in overrides))
         return [f"{key}={value}" for key, value in self._settings.items()]
+
+    def model(self, name: str) -> Iterable[str]:
+        return [str(find_model(Path(name)))]
 
     def cluster(self) -> None:
         if self._slurm:

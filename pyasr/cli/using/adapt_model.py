@@ -18,6 +18,7 @@ from pyasr.cli.tally import Tally
 from pyasr.cli.using._aligning import aligning_options, open_inputs
 from pyasr.corpus.records import with_only
 from pyasr.errors import InputError
+from pyasr.model_folder.built_in import find_model
 from pyasr.model_folder.writing import check_destination
 from pyasr.workers import Workers
 
@@ -25,7 +26,7 @@ from pyasr.workers import Workers
 @tool
 @aligning_options
 def main(model: str, in_dir: str, model_dir: str, *, nj: int, **settings: Any) -> None:
-    check_destination(Path(model_dir), [Path(model)])
+    check_destination(Path(model_dir), [find_model(Path(model))])
     with Tally("adapted to", "recordings") as tally, Workers(nj) as workers:
         opened, recordings = open_inputs(model, in_dir, settings, tally)
         adapter = CorpusAdapter(opened, take(AlignOptions, settings))

@@ -28,6 +28,7 @@ from pyasr.decode.model import Model
 from pyasr.errors import InputError, InputWarning, note
 from pyasr.io.audio import Audio, read_audio
 from pyasr.io.segments import read_utterances
+from pyasr.model_folder.built_in import is_built_in
 from pyasr.model_folder.folder import VOICES
 from pyasr.system.folder import MANIFEST
 from pyasr.voice.known import read_voices, voice_of, write_voices
@@ -43,6 +44,8 @@ def main(model: str, speakers: str, *, channel: int | None) -> None:
     if not Path(speakers).is_dir():
         raise InputError(f"{speakers} is not a folder; put each speaker's audio in a folder that has their name")
     opened, file = Model.open(Path(model)), Path(model, VOICES)
+    if is_built_in(opened.folder.path):
+        raise InputError(f"{model} is part of pyasr; copy {opened.folder.path} to a folder of your own, and name that")
     if not Path(model, MANIFEST).is_file():
         raise InputError(f"{model} cannot hold voices; export-model makes a model folder of it")
     warnings.simplefilter("default", InputWarning)  # One note for a folder at another rate.

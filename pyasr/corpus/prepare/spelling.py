@@ -1,6 +1,7 @@
 """Telling the user what the rules of spelling guess, drop and merge in a corpus."""
 
 import itertools
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -17,6 +18,9 @@ from pyasr.lang.spelling.words import unify
 _DECLARE = "to make one a letter, list it in --orthography"
 _GUESSES = "rules of spelling that the transcripts suggest"
 _MAX_FORMS = 10
+# These make up about a sixth of any English text, and few of them are common words of another language.
+_ENGLISH_WORDS = ("the", "and", "of", "to", "that", "it", "you", "was", "with", "this", "she", "they", "have", "what")
+_MIN_ENGLISH_SHARE, _MIN_ENGLISH_WORDS = 0.08, 5
 
 
 def note_respellings(finder: WordFinder, transcripts: Sequence[str], problems: Problems) -> None:
@@ -61,6 +65,17 @@ def note_respellings(finder: WordFinder, transcripts: Sequence[str], problems: P
     for word, written in forms.items():
         if len(written) > 1:
             problems.remark("spellings that become one word", f"{word}: {' '.join(list(written)[:_MAX_FORMS])}")
+
+
+def note_english(spelling: Spelling, counts: Counter[str], problems: Problems) -> None:
+    """For a corpus with no lexicon, whose words have these `counts`."""
+    common = [counts[word] for word in _ENGLISH_WORDS if word in counts]
+    looks_english = len(common) >= _MIN_ENGLISH_WORDS and sum(common) >= _MIN_ENGLISH_SHARE * counts.total()
+    if looks_english or re.fullmatch(r"en([-_].*)?", spelling.language or ""):
+        problems.remark(
+            "transcripts that look like English, with no lexicon, so that its letters are taken for phones",
+            "pyasr has a model with the real ones: align english CORPUS OUT",
+        )
 
 
 def note_letters(spelling: Spelling, words: Iterable[str], problems: Problems) -> None:

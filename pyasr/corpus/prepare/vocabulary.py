@@ -12,7 +12,7 @@ from pyasr.corpus.prepare.jsgf import as_jsgf
 from pyasr.corpus.prepare.lexicon import load_lexicon, note_untrained_phones
 from pyasr.corpus.prepare.lm_text import new_sentences, note_repeated_transcripts, read_lm_text
 from pyasr.corpus.prepare.prepared import Content, Settings
-from pyasr.corpus.prepare.spelling import note_letters, note_respellings
+from pyasr.corpus.prepare.spelling import note_english, note_letters, note_respellings
 from pyasr.corpus.problems import Problems
 from pyasr.data.directory import DataDir
 from pyasr.errors import InputError
@@ -178,6 +178,8 @@ def make_language(vocabulary: CorpusVocabulary, sets: Mapping[str, DataDir], pro
         raise InputError(f"{options.lm}: none of its words is in the lexicon")
     if options.lexicon:
         lexicon = lexicon + _guess_missing(lexicon, _count_words(train), vocabulary.lm_words_to_guess, problems)
+    else:
+        note_english(spelling, _count_words(train), problems)
     words = {entry.word for entry in lexicon}
     for name, data in sets.items():
         share = _note_unknown_words(name, data, words, problems)
