@@ -26,4 +26,5 @@ save_output "$dir/all.scp" list_alignments
 run_here "$dir/log/copy.log" copy-int-vector "scp:$dir/all.scp" "ark:$dir/ali.1.gz"
 save_output "$dir/num_jobs" echo 1
 remove_stale "$dir"/{originals.ark,originals.scp,all.scp}
+# shellcheck disable=SC2119
 finish_system
