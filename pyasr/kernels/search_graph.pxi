@@ -46,7 +46,8 @@ cdef class SearchGraph:
         cdef const int[::1] fields = graph.arcs.view(np.int32)
         cdef const float[::1] finals = graph.finals
         cdef const State[::1] states
-        self.start, self.pdf_of, self.num_pdfs = graph.start, pdf_of, pdf_of.max() + 1
+        self.start, self.num_pdfs = graph.start, pdf_of.max() + 1
+        self.pdf_of = np.append(np.int32(self.num_pdfs), pdf_of[1:])  # Epsilon gets a pdf after the last.
         if not (0 <= self.start < len(finals) and pdf_of[1:].min() >= 0):
             raise ValueError("the graph is empty")
         if not isinstance(graph, Unpacker):

@@ -8,13 +8,15 @@ Read `viterbi` and `token_passing` in search/textbook.py first: they find the sa
 - Frames may come a few at a time, and the best path can be read between them.
 - Besides the beam, `max_active` and `min_active` bound the number of tokens (histogram pruning).
 - The best token is passed first. That gives a tight cutoff at once, so most bad tokens are never made.
-- A frame takes two passes: one lists the candidates within the beam, and one recombines them in their target states.
-  Each can then prefetch what it will need, since the search of a large graph mostly waits for memory.
+- Arcs are followed in two passes: one lists the candidates within the beam, and one recombines them in their target
+  states. Each can then prefetch what it will need, since the search of a large graph mostly waits for memory.
 - A pdf is scored only when an arc needs it, and then for BLOCK frames at once.
 - Each frame's best cost is subtracted, so that single precision is enough for any length.
 - A path that loses by less than the lattice beam is kept as a link, from which traceback.pxi makes a lattice.
 - A packed graph is unpacked as the search reaches its states.
 - A small side graph, such as one of a user's phrases, can be searched along with the graph; see search_graph.pxi.
+
+Pruning by the scores of coming frames spares only a tenth of the tokens, as most differ in their language model costs.
 """
 
 import numpy as np
@@ -34,12 +36,8 @@ include "traceback.pxi"
 cdef extern from * nogil:
     void __builtin_prefetch(const void*)
 
-cdef struct Candidate:  # A token extended along an emitting arc, before recombination.
-    int back, arc, state
-    float step, cost
-
 cdef enum:
-    SLOTS_PER_TOKEN = 4  # At the least. In a fuller hash table, collisions take much of the time.
+    SLOTS_PER_TOKEN = 6  # Or half as many. In a fuller hash table, collisions take much of the time.
     NUM_BINS = 128  # Of the histogram of costs.
     PREFETCH_AHEAD = 12  # How many items ahead to prefetch.
     MANY_PDFS = 500  # A model with fewer pdfs fits in the cache, so the order of scoring them does not matter.
@@ -71,17 +69,19 @@ cdef class Search(Traceback):
     cdef int slot_bits  # Each frame uses only as much of the table as it needs, so that it stays in the cache.
 
     cdef FrameScores scores
-    cdef vector[float] block_costs  # Acoustic costs, BLOCK frames by num_pdfs. NaN means not yet computed.
+    cdef vector[float] block_costs  # Acoustic costs, a row for each frame. NaN means not yet computed.
     cdef vector[int] filled  # The pdfs that have been scored for this block.
     cdef vector[ArcRange] arc_ranges  # One for each token of the newest frame.
-    cdef vector[Candidate] candidates
+    cdef vector[Token] candidates  # Tokens extended along arcs, before recombination.
     cdef vector[int] queue  # The tokens whose epsilon arcs are still to be followed.
     cdef vector[int] active  # The tokens that survived pruning.
 
     def __init__(self, SearchGraph graph not None, size_t room=1 << 19):
         """Dead tokens and links are first dropped when there are `room` in all. Less saves memory, and takes time."""
         self.graph, self.arrays, self.num_pdfs, self.room = graph, graph.arrays, graph.num_pdfs, room
-        self.block_costs.assign(BLOCK * self.num_pdfs, NAN)
+        self.block_costs.assign(BLOCK * (self.num_pdfs + 1), NAN)
+        for lane in range(BLOCK):
+            self.costs_of(lane)[self.num_pdfs] = INFINITY  # What an epsilon reads, so that it passes no frame.
         if graph.unpacker is not None:
             self.tokens.reserve(2 * room)  # Growing by steps would touch twice the memory.
 
@@ -96,7 +96,8 @@ cdef class Search(Traceback):
         with nogil:
             self.slots.assign(self.slots.size(), 0)
             self.open_frame(0, 1)
-            self.recombine(self.graph.start, 0, -1, -1, 0)
+            self.candidates.assign(1, Token(0, self.graph.start, -1, -1, 0))
+            self.recombine(1, beam)
             self.close_frame(beam)
 
     def advance(self, FrameScores scores not None):
@@ -153,38 +154,60 @@ cdef class Search(Traceback):
         for token in range(self.frame_start, self.tokens.size()):
             self.slot_of(self.tokens[token].state)[0] = token + 1
 
-    cdef inline void recombine(self, int state, float cost, int back, int arc, float step) noexcept nogil:
-        """Keep the better of a new path and the token in `state`. Within the lattice beam, the worse becomes a link."""
-        cdef unsigned* slot = self.slot_of(state)
-        if slot[0] <= self.frame_start:
-            self.add_token(slot, Token(cost, state, back, arc, step))
-        else:
-            self.compete(slot[0] - 1, Token(cost, state, back, arc, step))
+    cdef void recombine(self, size_t count, float cutoff) noexcept nogil:
+        """Each of the first candidates, if within `cutoff`, becomes the token of its state or competes with it."""
+        cdef const Token* candidates = self.candidates.data()
+        cdef unsigned* slot
+        cdef size_t index
+        cdef int state
+        for index in range(min(count, <size_t>PREFETCH_AHEAD)):
+            __builtin_prefetch(self.arrays.states + candidates[index].state)
+        for index in range(count):
+            state = candidates[min(index + PREFETCH_AHEAD, count - 1)].state
+            __builtin_prefetch(self.arrays.states + state)
+            __builtin_prefetch(self.slots.data() + first_slot(state, self.slot_bits))
+            if candidates[index].cost > cutoff:
+                continue
+            slot = self.slot_of(candidates[index].state)
+            if slot[0] <= self.frame_start:
+                self.add_token(slot, candidates + index)
+            else:
+                self.compete(slot[0] - 1, candidates + index)
 
-    cdef inline void add_token(self, unsigned* slot, Token new) noexcept nogil:
+    cdef inline void add_token(self, unsigned* slot, const Token* new) noexcept nogil:
         cdef const State* entered = self.graph.reach(new.state)
         cdef unsigned token = self.tokens.size()
         slot[0] = token + 1
-        self.tokens.push_back(new)
+        self.tokens.push_back(new[0])
         self.arc_ranges.push_back(ArcRange(entered[0] >> 1, entered[1] >> 1))
         if entered[0] & 1:
             self.queue.push_back(token)
             __builtin_prefetch(self.arrays.arcs + (entered[0] >> 1))
-        if SLOTS_PER_TOKEN * (token - self.frame_start) >> self.slot_bits:
+        if SLOTS_PER_TOKEN * (token - self.frame_start) >> (self.slot_bits + 1):
             self.grow_slots()
 
-    cdef inline void compete(self, int token, Token new) noexcept nogil:
+    cdef inline void compete(self, int token, const Token* new) noexcept nogil:
+        """Within the lattice beam, the worse of the two becomes a link."""
         cdef Token* old = &self.tokens[token]
         if not new.cost < old.cost:
             if new.cost - old.cost < self.lattice_beam:
-                self.links.push_back(Link(token, new.back, new.arc, new.step))
+                self.add_link(token, new)
             return
         if old.cost - new.cost < self.lattice_beam and old.back >= 0:
-            self.links.push_back(self.best_link(token))
-        old[0] = new
+            self.add_link(token, old)
+        old[0] = new[0]
         # After an emitting arc, the token is in the queue already, as epsilons are followed later.
         if new.back >= <int>self.frame_start and state_at(&self.arrays, new.state)[0] & 1:
             self.queue.push_back(token)
+
+    cdef inline void add_link(self, int token, const Token* path) noexcept nogil:
+        """Field by field. To copy a record that has just been written stalls the processor."""
+        self.links.emplace_back()
+        cdef Link* link = &self.links.back()
+        link.token, link.back, link.arc, link.step = token, path.back, path.arc, path.step
+
+    cdef inline float* costs_of(self, Py_ssize_t frame) noexcept nogil:
+        return &self.block_costs[frame % BLOCK * (self.num_pdfs + 1)]
 
     cdef void fill(self, int pdf, Py_ssize_t frame) noexcept nogil:
         cdef float scores[BLOCK]
@@ -194,7 +217,7 @@ cdef class Search(Traceback):
         self.filled.push_back(pdf)
         for lane in range(BLOCK):
             cost = -self.acoustic_scale * scores[lane]
-            self.block_costs[lane * self.num_pdfs + pdf] = cost if -WORST_COST < cost < WORST_COST else WORST_COST
+            self.costs_of(lane)[pdf] = cost if -WORST_COST < cost < WORST_COST else WORST_COST
 
     cdef void open_block(self, Py_ssize_t frame) noexcept nogil:
         """Forget the last block's scores. A wide search will want most pdfs, and scoring them in order is quicker."""
@@ -206,7 +229,7 @@ cdef class Search(Traceback):
             return
         for lane in range(BLOCK):
             for pdf in self.filled:
-                self.block_costs[lane * self.num_pdfs + pdf] = NAN
+                self.costs_of(lane)[pdf] = NAN
         self.filled.clear()
 
     cdef float prune(self, float best, float beam, int max_active, int min_active) noexcept nogil:
@@ -248,7 +271,7 @@ cdef class Search(Traceback):
 
     cdef float follow_emitting(self, Py_ssize_t frame) noexcept nogil:
         """Pass the last frame's tokens over the arcs that read `frame`. Return the cutoff of the new tokens."""
-        cdef int best = self.frame_start, token, state
+        cdef int best = self.frame_start, token
         cdef size_t index, count
         cdef float offset = self.tokens[best].cost, beam, cutoff
         for token in range(self.frame_start, self.tokens.size()):
@@ -264,26 +287,24 @@ cdef class Search(Traceback):
 
         count = self.expand(frame, offset, beam, &cutoff)
         self.open_frame(offset, count)
-        cdef const Candidate* candidates = self.candidates.data()
-        cdef const Candidate* candidate
-        for index in range(count):
-            state = candidates[min(index + 2 * PREFETCH_AHEAD, count - 1)].state
-            __builtin_prefetch(self.arrays.states + state)
-            __builtin_prefetch(self.slots.data() + first_slot(state, self.slot_bits))
-            candidate = &candidates[index]
-            self.recombine(candidate.state, candidate.cost, candidate.back, candidate.arc, candidate.step)
+        self.recombine(count, cutoff)
         return cutoff
 
+    cdef inline Token* room_for(self, size_t count) noexcept nogil:
+        if count > self.candidates.size():
+            self.candidates.resize(2 * count)
+        return self.candidates.data()
+
     cdef size_t expand(self, Py_ssize_t frame, float offset, float beam, float* final_cutoff) noexcept nogil:
-        """Extend the active tokens along emitting arcs. Keep the candidates within `beam`, and return how many."""
-        cdef const float* costs = &self.block_costs[frame % BLOCK * self.num_pdfs]
+        """Extend the active tokens along emitting arcs. Return the number of candidates that may be in the beam."""
+        cdef const float* costs = self.costs_of(frame)
         cdef const int* pdf_of = &self.graph.pdf_of[0]
         cdef const int* active = self.active.data()
         cdef Arrays graph = self.arrays
         cdef const Arc* arc
         cdef const ArcRange* arc_ranges = self.arc_ranges.data() - self.frame_start
-        cdef Candidate* candidates = self.candidates.data()
-        cdef size_t index, count = 0, kept = 0, num_active = self.active.size()
+        cdef Token* candidates = self.candidates.data()
+        cdef size_t index, count = 0, num_active = self.active.size()
         cdef float cutoff = INFINITY, start, step, cost
         cdef unsigned number, first, end
         cdef int token, pdf
@@ -293,56 +314,55 @@ cdef class Search(Traceback):
             __builtin_prefetch(graph.arcs + arc_ranges[token].end - 1)
             token = active[index]
             start, first, end = self.tokens[token].cost, arc_ranges[token].first, arc_ranges[token].end
-            if count + (end - first) > self.candidates.size():
-                self.candidates.resize(2 * count + (end - first))
-                candidates = self.candidates.data()
-            arc = arc_at(&graph, first) - 1
+            candidates = self.room_for(count + (end - first))
+            arc = arc_at(&graph, first)
             for number in range(first, end):
+                pdf = pdf_of[arc.ilabel]
+                if costs[pdf] != costs[pdf]:  # NaN
+                    self.fill(pdf, frame)
+                step = arc.weight + (costs[pdf] - offset)
+                cost = start + step
+                # Always written, and counted only if within the beam: the processor could not predict a branch.
+                candidates[count] = Token(cost, arc.target, token, number, step)
+                count += cost < cutoff
+                cutoff = min(cutoff, cost + beam)
                 arc += 1
-                if arc.ilabel:
-                    pdf = pdf_of[arc.ilabel]
-                    if costs[pdf] != costs[pdf]:  # NaN
-                        self.fill(pdf, frame)
-                    step = arc.weight + (costs[pdf] - offset)
-                    cost = start + step
-                    # Always written, and counted only if within the beam: the processor could not predict a branch.
-                    candidates[count] = Candidate(token, number, arc.target, step, cost)
-                    count += cost < cutoff
-                    cutoff = min(cutoff, cost + beam)
-        for index in range(count):
-            candidates[kept] = candidates[index]
-            kept += candidates[index].cost <= cutoff
         final_cutoff[0] = cutoff
-        return kept
+        return count
 
     cdef int follow_epsilons(self, float cutoff) except -1 nogil:
-        """Empty the queue."""
-        cdef size_t visits = 0
+        """Empty the queue. The tokens that it has are extended together, and may put others in it."""
+        cdef size_t visits = 0, count
         cdef int token
-        while visits < self.queue.size():
-            token = self.queue[visits]
-            visits += 1
+        while self.queue.size():
+            visits, count = visits + self.queue.size(), 0
             if visits > MAX_VISITS * (self.tokens.size() - self.frame_start):
                 with gil:
                     raise ValueError("the graph has a cycle of epsilons with a negative cost")
-            if self.tokens[token].cost < cutoff:
-                self.take_epsilons(token, self.arc_ranges[token - self.frame_start], cutoff)
-        self.queue.clear()
+            for token in self.queue:
+                if self.tokens[token].cost < cutoff:
+                    count = self.list_epsilons(token, self.arc_ranges[token - self.frame_start], cutoff, count)
+            self.queue.clear()
+            self.recombine(count, cutoff)
         return 0
 
-    cdef inline void take_epsilons(self, int token, ArcRange arc_range, float cutoff) noexcept nogil:
-        cdef const Arc* arcs = arc_at(&self.arrays, arc_range.first)
-        cdef float start = self.tokens[token].cost, cost
-        cdef unsigned index
-        for index in range(arc_range.end - arc_range.first):
-            if arcs[index].ilabel == 0:
-                cost = start + arcs[index].weight
-                if cost < cutoff:
-                    self.recombine(arcs[index].target, cost, token, arc_range.first + index, arcs[index].weight)
+    cdef inline size_t list_epsilons(self, int token, ArcRange arcs, float cutoff, size_t count) noexcept nogil:
+        """Extend a token along the epsilons among `arcs`, after `count` other candidates. Return the new count."""
+        cdef Token* candidates = self.room_for(count + (arcs.end - arcs.first))
+        cdef const Arc* arc = arc_at(&self.arrays, arcs.first)
+        cdef float start = self.tokens[token].cost
+        cdef unsigned number
+        for number in range(arcs.first, arcs.end):
+            if arc.ilabel == 0:
+                candidates[count] = Token(start + arc.weight, arc.target, token, number, arc.weight)
+                count += start + arc.weight < cutoff
+            arc += 1
+        return count
 
     cdef void enter_side_graph(self, float cutoff) noexcept nogil:
         """From each current token at a gate of the main graph."""
         cdef unsigned token, arc
+        cdef size_t count = 0
         cdef float least = INFINITY
         cdef ArcRange arc_range
         for arc in range(self.graph.entries.first, self.graph.entries.end):
@@ -352,5 +372,6 @@ cdef class Search(Traceback):
                 arc_range = self.arc_ranges[token - self.frame_start]
                 for arc in range(arc_range.first, arc_range.end):
                     if self.graph.is_gate[self.arrays.arcs[arc].ilabel]:
-                        self.take_epsilons(token, self.graph.entries, cutoff)
+                        count = self.list_epsilons(token, self.graph.entries, cutoff, count)
                         break
+        self.recombine(count, cutoff)
