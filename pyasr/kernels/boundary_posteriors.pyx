@@ -9,15 +9,26 @@ and beta is its mirror image. The sum grows by one term as t does, so the work i
 
 import numpy as np
 
-from libc.math cimport INFINITY, expf, logf
+from libc.math cimport INFINITY, expf
 
 cdef double NEGLIGIBLE = -14  # The log of a ratio of probabilities.
+
+
+cdef enum:
+    STEPS = 256
+
+# log(1 + exp(-x)), at STEPS points for each unit of x. Straight lines between them are within 5e-7 of it.
+cdef const float[::1] SOFTPLUS = np.log1p(np.exp(-np.arange(2 - NEGLIGIBLE * STEPS) / STEPS)).astype(np.float32)
 
 
 cdef inline double log_add(double a, double b) noexcept nogil:
     if a < b:
         a, b = b, a
-    return a + logf(1 + expf(b - a)) if b - a > NEGLIGIBLE else a
+    if not b - a > NEGLIGIBLE:
+        return a
+    cdef double place = (a - b) * STEPS
+    cdef int step = <int>place
+    return a + SOFTPLUS[step] + (place - step) * (SOFTPLUS[step + 1] - SOFTPLUS[step])
 
 
 cdef void sum_scores(
@@ -55,7 +66,7 @@ def boundary_posteriors(
     State s scores -|frame - means[s]|^2 / 2 - frame_costs[s] on each frame. It takes at least `least[s]` frames, or
     none for a score of `skips[s]`. Boundary s at frame t scores `bonus_weights[s] * bonus[t]`.
     """
-    cdef Py_ssize_t num_states = len(means), num_frames = len(frames), s, t, u, first, last
+    cdef Py_ssize_t num_states = len(means), num_frames = len(frames), s, t, u
     if not (
         frames.shape[1] == means.shape[1] > 0
         and num_states == len(frame_costs) == len(least) == len(skips) > 0
@@ -68,7 +79,14 @@ def boundary_posteriors(
         raise IndexError("an index is out of range")
     # The entry of boundary s at frame t is at[s] + t.
     cdef const long long[::1] at = (np.cumsum(widths) - widths - lows).astype(np.longlong)
-    cdef double[::1] alpha = np.empty(widths.sum()), beta = np.zeros(widths.sum()), sums = np.empty(num_frames + 1)
+    cdef double[::1] alpha = np.empty(widths.sum()), beta = np.zeros(widths.sum())
+    # C_s(t) is all_sums[sums_at[s] + t], for t from firsts[s] to lasts[s].
+    cdef const long long[::1] firsts = np.minimum(lows[:num_states], lows[1:])
+    cdef const long long[::1] lasts = np.maximum(highs[:num_states], highs[1:])
+    spans = np.subtract(lasts, firsts) + 1
+    cdef const long long[::1] sums_at = (np.cumsum(spans) - spans - firsts).astype(np.longlong)
+    cdef double[::1] all_sums = np.empty(spans.sum())
+    cdef double* sums
     result = np.empty(widths.sum(), np.float32)
     cdef float[::1] posteriors = result, distances = np.empty(num_frames + 1, np.float32)
     cdef const float[:, ::1] columns = np.ascontiguousarray(np.transpose(frames))
@@ -78,8 +96,8 @@ def boundary_posteriors(
         for t in range(lows[0], highs[0] + 1):
             alpha[at[0] + t] = bonus_weights[0] * bonus[t]
         for s in range(num_states):
-            first, last = min(lows[s], lows[s + 1]), max(highs[s], highs[s + 1])
-            sum_scores(columns, &means[s, 0], frame_costs[s], first, last, &distances[0], &sums[0])
+            sums = &all_sums[0] + sums_at[s]
+            sum_scores(columns, &means[s, 0], frame_costs[s], firsts[s], lasts[s], &distances[0], sums)
             running, u = -INFINITY, lows[s]
             for t in range(lows[s + 1], highs[s + 1] + 1):
                 while u <= min(highs[s], t - least[s]):
@@ -93,8 +111,7 @@ def boundary_posteriors(
             total = log_add(total, alpha[at[num_states] + t])
 
         for s in range(num_states - 1, -1, -1):
-            first, last = min(lows[s], lows[s + 1]), max(highs[s], highs[s + 1])
-            sum_scores(columns, &means[s, 0], frame_costs[s], first, last, &distances[0], &sums[0])
+            sums = &all_sums[0] + sums_at[s]
             running, t = -INFINITY, highs[s + 1]
             for u in range(highs[s], lows[s] - 1, -1):
                 while t >= max(lows[s + 1], u + least[s]):
