@@ -2,10 +2,14 @@
 
 import numpy as np
 
+cimport cython
 from libc.math cimport copysign, sqrt
+from libc.string cimport memset
 
 
-cdef inline void add_row(float* sums, const float* row, Py_ssize_t size, float scale) noexcept nogil:
+cdef inline void add_row(
+    cython.floating* sums, const cython.floating* row, Py_ssize_t size, cython.floating scale
+) noexcept nogil:
     cdef Py_ssize_t d
     for d in range(size):
         sums[d] += scale * row[d]
@@ -15,6 +19,16 @@ cdef inline void scale_row(float* result, const float* row, Py_ssize_t size, flo
     cdef Py_ssize_t d
     for d in range(size):
         result[d] = scale * row[d]
+
+
+cdef inline void combine_rows(
+    double* result, const double* rows, const double* weights, Py_ssize_t count, Py_ssize_t size
+) noexcept nogil:
+    """result = weights @ rows"""
+    cdef Py_ssize_t row
+    memset(result, 0, size * sizeof(double))
+    for row in range(count):
+        add_row(result, rows + row * size, size, weights[row])
 
 
 def weighted_rows(
@@ -48,7 +62,7 @@ def outer_products(const float[:, ::1] vectors, float[:, ::1] products):
 
 def sweep_rows(
     double[:, ::1] matrix,
-    double[:, ::1] cofactors,
+    double[:, ::1] inverse,
     const double[:, :, ::1] inverses,
     const double[:, ::1] targets,
     double count,
@@ -56,27 +70,25 @@ def sweep_rows(
 ):
     """Raise count log|det A| - sum_i (w_i - v_i)^T G_i (w_i - v_i) / 2 by giving each row w_i its best value in turn.
 
-    `matrix` is A or [A b], `cofactors` is the transposed inverse of A, and both are updated in place. `inverses` holds
+    `matrix` is A or [A b], `inverse` is that of A, and both are updated in place. `inverses` holds
     the inverse of each G_i, and `targets` each v_i.
     """
     cdef Py_ssize_t dim = matrix.shape[0], width = matrix.shape[1], _sweep, i, j, k
-    shapes = [np.shape(cofactors), np.shape(inverses), np.shape(targets)]
+    shapes = [np.shape(inverse), np.shape(inverses), np.shape(targets)]
     if width < dim or shapes != [(dim, dim), (dim, width, width), (dim, width)]:
         raise ValueError("the arrays do not agree in shape")
-    cdef double[::1] direction = np.empty(width)
-    cdef double curvature, slope, step, growth, overlap
+    cdef double[::1] direction = np.empty(width), cofactors = np.empty(dim), overlaps = np.empty(dim)
+    cdef double curvature, slope, step, growth
     with nogil:
         for _sweep in range(sweeps):
             for i in range(dim):
-                direction[:] = 0
                 for j in range(dim):
-                    overlap = cofactors[i, j]
-                    for k in range(width):
-                        direction[k] += overlap * inverses[i, j, k]
+                    cofactors[j] = inverse[j, i]
+                combine_rows(&direction[0], &inverses[i, 0, 0], &cofactors[0], dim, width)
                 curvature = slope = 0
                 for k in range(dim):
-                    curvature += cofactors[i, k] * direction[k]
-                    slope += cofactors[i, k] * targets[i, k]
+                    curvature += cofactors[k] * direction[k]
+                    slope += cofactors[k] * targets[i, k]
                 # The best row is v + step * direction, where step (curvature * step + slope) = count. The root that is
                 # nearer to zero is the higher maximum. `growth` is the factor by which the determinant changes.
                 growth = (slope + copysign(sqrt(slope * slope + 4 * curvature * count), slope)) / 2
@@ -84,12 +96,7 @@ def sweep_rows(
                 for k in range(width):
                     matrix[i, k] = targets[i, k] + step * direction[k]
                 # One row has changed, so the inverse changes by rank one.
-                for k in range(dim):
-                    cofactors[i, k] /= growth
+                combine_rows(&overlaps[0], &inverse[0, 0], &matrix[i, 0], dim, dim)
+                overlaps[i] -= 1
                 for j in range(dim):
-                    if j != i:
-                        overlap = 0
-                        for k in range(dim):
-                            overlap += matrix[i, k] * cofactors[j, k]
-                        for k in range(dim):
-                            cofactors[j, k] -= overlap * cofactors[i, k]
+                    add_row(&inverse[j, 0], &overlaps[0], dim, -cofactors[j] / growth)

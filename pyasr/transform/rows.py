@@ -60,6 +60,6 @@ def maximise(stats: RowStats, sweeps: int, start: np.ndarray | None = None) -> n
     """Raise Q from `start`, or from the identity, by `sweeps` passes over the rows. `stats` must have full rank."""
     inverses = np.linalg.inv(unpack(stats.quadratic))
     matrix = stats.identity() if start is None else np.array(start, np.float64, order="C")
-    cofactors = np.linalg.inv(matrix[:, : len(matrix)]).T.copy()
-    sweep_rows(matrix, cofactors, inverses, (inverses @ stats.linear[:, :, None])[:, :, 0], stats.count, sweeps)
+    inverse = np.linalg.inv(matrix[:, : len(matrix)])
+    sweep_rows(matrix, inverse, inverses, (inverses @ stats.linear[:, :, None])[:, :, 0], stats.count, sweeps)
     return matrix
