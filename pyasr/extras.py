@@ -6,10 +6,12 @@ import sys
 
 from pyasr.errors import InputError
 
+_RUNTIME = ("onnxruntime>=1.23", "safetensors", "huggingface_hub>=1.0", "ml_dtypes")
 # What each is for, and its requirements. They are named one by one, as an installed pyasr may have come from anywhere.
 _EXTRAS = {
-    "nnet": ("a neural model", "torch>=2.9", "safetensors"),
-    "encoder": ("a pretrained encoder", "torch>=2.9", "transformers>=5.27"),
+    "runtime": ("a neural model", *_RUNTIME),
+    "nnet": ("training a network", "torch>=2.9", *_RUNTIME),
+    "encoder": ("tuning an encoder", "torch>=2.9", "transformers>=5.27", *_RUNTIME),
     "plot": ("plotting", "matplotlib"),
     "serve": ("a server", "aiohttp>=3.14"),
 }

@@ -65,7 +65,7 @@ prepare_for_network() {
 fetch_encoder() {
   local tuned_layers=${conf[encoder.tuned_layers]} options
   [[ $tuned_layers == 0 ]] || need_counts tuned_layers
-  install_extras encoder
+  if [[ $tuned_layers == 0 ]]; then install_extras nnet; else install_extras encoder; fi
   need_outside_work "${conf[embeddings.encoder]}"
   section_options embeddings.{encoder,revision,layer}
   task "$1" -- fetch-encoder "${options[@]}" --write-config="$1/top.conf" '&&' leave_top_layers "$1" "$tuned_layers"

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Makes the checkout's virtual environment and builds the kernels, unless they are up to date.
 # usage: utils/setup.sh [EXTRA...]      (the extras of setup.cfg; PYTHON chooses the interpreter)
-# PYASR_GPU=true takes PyTorch's build for GPUs even where there is none, as on a cluster's login node.
+# PYASR_GPU=true takes the builds of PyTorch and ONNX Runtime for GPUs, even where there is none, as on a login node.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -79,6 +79,12 @@ replace_cpu_torch() {
   [[ -z $version ]] || .venv/bin/python -m pip install --no-compile "torch===$version"
 }
 
+# The two builds have the same files, and each extra brings the one for CPUs again.
+replace_cpu_runtime() {
+  .venv/bin/python -m pip uninstall --yes onnxruntime onnxruntime-gpu &&
+    .venv/bin/python -m pip install --no-compile 'onnxruntime-gpu[cuda,cudnn]'
+}
+
 build_kernels() {
   .venv/bin/python setup.py build_ext --inplace &&
     echo "$PWD" >"$(.venv/bin/python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/pyasr.pth"
@@ -106,3 +112,6 @@ for extra; do
   refresh "$extra-extra" "$requirements" "${installer[@]}"
   [[ $extra != nnet || ${PYASR_GPU:-} != true ]] || refresh nnet-for-gpus "$requirements" replace_cpu_torch
 done
+if [[ ${PYASR_GPU:-} == true && " $* " =~ \ (nnet|runtime)\  ]]; then
+  refresh runtime-for-gpus "$(cat .venv/*-extra.stamp)" replace_cpu_runtime
+fi

@@ -4,7 +4,6 @@ import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from pyasr.extras import need_extra
 from pyasr.io.fst import FST, Fst
 from pyasr.io.mapped import check_mapping
 from pyasr.io.symbols import Symbols
@@ -65,18 +64,17 @@ def _load_ngram(language: GraphLanguage) -> Rescore:
 
 
 def _load_interpolation(language: GraphLanguage) -> Rescore:
-    need_extra("nnet")
-    from pyasr.neural.hardware import find_hardware
-    from pyasr.neural.rnnlm.network import read_rnnlm
+    from pyasr.neural.rnnlm.network import RnnlmScorer, read_rnnlm
     from pyasr.neural.rnnlm.options import BEAM, WEIGHT
     from pyasr.neural.rnnlm.rescore import Interpolation
+    from pyasr.neural.session import Runtime
 
     folder = language.folder
     first = folder.system.rescoring[0]
     if first.kind != "ngram":
         raise folder.damaged("its recurrent language model has no n-gram to follow")
     network = read_rnnlm(folder.path / RNNLM)
-    costs = functools.partial(network.costs, hardware=find_hardware(precision=folder.system.search.precision))
+    costs = RnnlmScorer(network, Runtime(precision=folder.system.search.precision)).costs
     model = Interpolation(language.ngram, network.words, costs, language.words, WEIGHT)
     scales = Weights(first.lm_weight, first.word_ins_penalty).scales
     return lambda lattice: model.rescore(lattice, lattice.costs(scales), BEAM)

@@ -1,1 +1,1 @@
-"""Running neural networks. `training` trains them. All but `extra` and `options` import PyTorch."""
+"""Running neural networks, in ONNX Runtime. Only `training` imports PyTorch."""

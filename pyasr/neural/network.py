@@ -1,187 +1,144 @@
-"""The network. Feed-forward, time-delay and recurrent models differ only in their list of layers.
+"""A trained acoustic network: its file, and its graph. `training/network.py` explains the layers."""
 
-Peddinti, Povey and Khudanpur 2015, "A time delay neural network architecture for efficient modeling of long temporal
-contexts".
-"""
-
+import functools
 import itertools
 import math
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
 
-import torch
-from torch import Tensor, nn
+import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.neural.options import CONVOLUTIONS, LSTM, Convolutional, Factorised, Shape, parse_layers
+from pyasr.neural.graph import OnnxGraph
+from pyasr.neural.layout import BYPASS, Layer, Layout
+from pyasr.neural.options import CONVOLUTIONS, LSTM, MAX_STRIDE, Convolutional, Factorised, Shape
+from pyasr.neural.storage import Parameters, check_values, read_tensors, write_tensors
 
-_BYPASS = 0.75
-# Steps on each side of a chunk that a recurrent network reads, to have a state by the first label.
-_RUN_IN = 4
-
-
-class _TdnnLayer(nn.Module):
-    """An affine map of a few time steps, ReLU and batch normalisation, with a bypass where the sizes allow one.
-
-    Its input has a row for every `step_in`-th frame and its output for every `step_out`-th, so it is one matrix product
-    on just the frames that the layers above it need.
-    """
-
-    def __init__(self, dim: int, width: int, context: tuple[int, ...], step_in: int, step_out: int) -> None:
-        super().__init__()
-        self.taps = [(offset - context[0]) // step_in for offset in context]
-        self.step = step_out // step_in
-        self.bypass = context.index(0) if dim == width and 0 in context else None
-        self.affine = nn.Linear(len(context) * dim, width)
-        self.norm = nn.BatchNorm1d(width, affine=False)
-
-    def forward(self, x: Tensor, dropout: float) -> Tensor:
-        length = x.shape[1] - self.taps[-1]
-        taps = [x[:, tap : tap + length : self.step] for tap in self.taps]
-        spliced = torch.cat(taps, 2)
-        y = self.norm(self.affine(spliced.flatten(0, 1)).relu_()).unflatten(0, spliced.shape[:2])
-        y = _drop(y, dropout)
-        return y if self.bypass is None else y.add(taps[self.bypass], alpha=_BYPASS)
+_TIME = 1  # The axis of frames, in (phases, frames, dim).
+_NORM_EPSILON = 1e-5
 
 
-class _FactorisedLayer(nn.Module):
-    """A time-delay layer whose matrix is a product of two thin ones, each of which looks at two time steps.
+@dataclass(frozen=True)
+class StoredNetwork:
+    """`tensors` have the names of the PyTorch module's."""
 
-    Povey and others 2018, "Semi-orthogonal low-rank matrix factorization for deep neural networks". The first factor
-    starts semi-orthogonal, but is not held to that. Time steps are joined between the factors, where rows are short.
-    """
+    shape: Shape
+    tensors: dict[str, np.ndarray]
 
-    def __init__(self, width: int, context: Factorised, step_in: int, step_out: int) -> None:
-        super().__init__()
-        self.gap, self.step = context[-1] // step_in, step_out // step_in
-        self.linear = nn.Linear(width, 2 * context.rank, bias=False)
-        self.affine = nn.Linear(2 * context.rank, width)
-        self.norm = nn.BatchNorm1d(width, affine=False)
-        nn.init.orthogonal_(self.linear.weight, gain=0.5)
+    @functools.cached_property
+    def layout(self) -> Layout:
+        """Every frame is scored. Only an LSTM has to run once for each phase of the stride that it was trained at."""
+        as_trained = Layout.of(self.shape.layers, self.shape.stride)
+        return as_trained if as_trained.is_recurrent else Layout.of(self.shape.layers, 1)
 
-    def forward(self, x: Tensor, dropout: float) -> Tensor:
-        gap, step = self.gap, self.step
-        earlier, later = self.linear(x).chunk(2, dim=2)
-        inner = earlier[:, :-gap] + later[:, gap:]
-        spliced = torch.cat([inner[:, :-gap:step], inner[:, gap::step]], 2)
-        y = self.norm(self.affine(spliced.flatten(0, 1)).relu_()).unflatten(0, spliced.shape[:2])
-        return _drop(y, dropout).add(x[:, gap:-gap:step], alpha=_BYPASS)
+    @functools.cached_property
+    def graph(self) -> OnnxGraph:
+        """From `layout.phases` to (rows, pdfs). A row has a frame's log-posteriors or, for a chain network, the mean
+        of the outputs at `stride` frames."""
+        graph, parameters, shape, layout = OnnxGraph(), Parameters(self.tensors), self.shape, self.layout
+        x = graph.trim(graph.input(layout.stride, None, shape.dim), _TIME, *layout.unused)
+        x = graph("Div", graph("Sub", x, parameters.get("mean", shape.dim)), parameters.get("deviation", shape.dim))
+        for index, layer in enumerate(layout.layers):
+            own, dim = parameters / "hidden" / index, shape.width if index else shape.dim
+            kind = _recurrent if layer.context == LSTM else _KINDS[type(layer.context)]
+            x = kind(graph, x, own, layer, dim, shape.width)
+        x = graph("Transpose", graph.trim(x, _TIME, layout.run_in, layout.run_in), perm=[1, 0, 2])
+        # The rest is linear, so the mean can come first.
+        x = graph("ReduceMean", graph("Reshape", x, [-1, shape.subsampling, shape.width]), [1], keepdims=0)
+        x = graph.linear(x, parameters.get("bottleneck.weight", shape.bottleneck, shape.width))
+        x = _normalised(graph, x, parameters / "norm", shape.bottleneck)
+        x = graph.linear(x, *(parameters / "output").affine(shape.num_pdfs, shape.bottleneck))
+        graph.outputs = [x if shape.is_chain else graph("LogSoftmax", x)]
+        return graph
 
-
-class _ConvolutionalLayer(nn.Module):
-    """Convolutions over time and frequency, and then a plain layer, which also takes any features beyond the bands.
-
-    Filters are shared along frequency, so what one voice teaches serves for voices whose formants lie elsewhere.
-    Abdel-Hamid and others 2014, "Convolutional neural networks for speech recognition". They are kept as matrices, for
-    Muon. As in the other layers, only the frames that are needed above are computed.
-    """
-
-    def __init__(self, dim: int, width: int, bands: int, step_out: int) -> None:
-        super().__init__()
-        if bands > dim:
-            raise InputError(
-                f"the layer conv:{bands} needs {bands} filter banks, but the features have dimension {dim}"
-            )
-        self.bands, self.steps = bands, [step_out]
-        for _, frames, _, _ in CONVOLUTIONS[:0:-1]:
-            self.steps.insert(0, math.gcd(self.steps[0], frames.step))
-        self.steps.insert(0, 1)
-        self.filters, channels = nn.ModuleList(), 1
-        for count, frames, height, band_step in CONVOLUTIONS:
-            self.filters.append(nn.Linear(len(frames) * height * channels, count))
-            channels, bands = count, math.ceil(bands / band_step)
-        self.filter_norm = nn.BatchNorm2d(channels, affine=False)
-        self.affine = nn.Linear(bands * channels + dim - self.bands, width)
-        self.norm = nn.BatchNorm1d(width, affine=False)
-
-    def forward(self, x: Tensor, dropout: float) -> Tensor:
-        y = x[:, None, :, : self.bands]
-        stages = zip(CONVOLUTIONS, self.filters, itertools.pairwise(self.steps), strict=True)
-        for (count, frames, height, band_step), filters, (step_in, step_out) in stages:
-            assert isinstance(filters, nn.Linear)
-            if y.shape[1] == 1:  # With one channel, a matrix product is quicker, and puts the channels last in memory.
-                y = nn.functional.pad(y[:, 0], (height // 2, height // 2))
-                patches = y.unfold(1, len(frames), step_out).unfold(2, height, band_step)
-                y = (
-                    filters(patches.flatten(3).flatten(0, 2))
-                    .relu_()
-                    .unflatten(0, patches.shape[:3])
-                    .permute(0, 3, 1, 2)
-                )
-            else:
-                weights = filters.weight.view(count, len(frames), height, -1).permute(0, 3, 1, 2)
-                steps, spacing = (step_out // step_in, band_step), (frames.step // step_in, 1)
-                y = nn.functional.conv2d(y, weights, filters.bias, steps, (0, height // 2), spacing).relu_()
-        y = self.filter_norm(y).permute(0, 2, 3, 1).flatten(2)
-        if x.shape[2] > self.bands:
-            reach = Convolutional(self.bands)[-1]
-            y = torch.cat([y, x[:, reach : -reach : self.steps[-1], self.bands :].to(y.dtype)], 2)
-        return _drop(self.norm(self.affine(y.flatten(0, 1)).relu_()).unflatten(0, y.shape[:2]), dropout)
+    @functools.cached_property
+    def log_priors(self) -> np.ndarray:
+        return Parameters(self.tensors).get("log_priors", self.shape.num_pdfs)
 
 
-class _Recurrent(nn.Module):
-    """An LSTM in each direction, with half of the units each, then batch normalisation and a bypass."""
-
-    def __init__(self, width: int) -> None:
-        super().__init__()
-        self.lstm = nn.LSTM(width, width // 2, batch_first=True, bidirectional=True)
-        self.norm = nn.BatchNorm1d(width, affine=False)
-
-    def forward(self, x: Tensor, dropout: float) -> Tensor:
-        # Under autocast, cuDNN would run this in float16, whose small gradients vanish without loss scaling.
-        with torch.autocast("cuda", enabled=False):
-            states = self.lstm(x.float() if x.is_cuda else x)[0]
-        y = self.norm(states.flatten(0, 1)).view(x.shape)
-        return _drop(y, dropout).add(x, alpha=_BYPASS)
+def describe(shape: Shape) -> dict[str, Any]:
+    """`is_chain` is stored only where it is true."""
+    return {name: value for name, value in asdict(shape).items() if name != "is_chain" or value}
 
 
-def _drop(x: Tensor, share: float) -> Tensor:
-    """Dropout with one mask for all of a chunk. A mask for each frame does little, as frames are redundant."""
-    return x * nn.functional.dropout(x.new_ones(len(x), 1, x.shape[2]), share) if share else x
+def write_network(path: Path, network: StoredNetwork) -> None:
+    write_tensors(path, network.tensors, {"shape": describe(network.shape)})
 
 
-class Network(nn.Module):
-    """Logits of the pdfs. An output at frame t depends on the frames from t - `left` to t + `right`.
+def read_network(path: Path) -> StoredNetwork:
+    tensors, description = read_tensors(path)
+    check_values(path, tensors)
+    try:
+        network = StoredNetwork(shape := Shape(**description["shape"]), tensors)
+        sizes = shape.dim, shape.num_pdfs, shape.width, shape.bottleneck, shape.stride
+        depth = len({name.split(".")[1] for name in tensors if name.startswith("hidden.")})
+        is_sound = all(type(size) is int for size in sizes) and 0 < shape.stride <= MAX_STRIDE
+        # Building the graph checks the shape of each tensor.
+        if is_sound and depth == len(network.layout.layers) and network.graph and network.log_priors.size:
+            return network
+    except (KeyError, TypeError, InputError):
+        pass
+    raise InputError(f"{path}: its tensors are not those of the network that it describes")
 
-    If the network `is_recurrent` it depends on all the frames, and those two are the least context that it is given.
-    """
 
-    mean: Tensor
-    deviation: Tensor
-    log_priors: Tensor
+def _time_delay(graph: OnnxGraph, x: str, own: Parameters, layer: Layer, dim: int, width: int) -> str:
+    taps = [graph.trim(x, _TIME, tap, layer.taps[-1] - tap, layer.step) for tap in layer.taps]
+    y = _plain(graph, taps, own, len(taps) * dim, width)
+    return _bypassed(graph, y, taps[layer.context.index(0)]) if dim == width and 0 in layer.context else y
 
-    def __init__(self, shape: Shape) -> None:
-        super().__init__()
-        contexts = parse_layers(shape.layers)
-        self.shape, self.is_recurrent = shape, LSTM in contexts
-        self.run_in = _RUN_IN * self.is_recurrent
-        before = self.run_in * shape.stride - sum(context[0] for context in contexts if context)
-        after = self.run_in * shape.stride + sum(context[-1] for context in contexts if context)
-        self.left, self.right = max(before, 0), max(after, 0)
-        self.unused = self.left - before, self.right - after
 
-        layers: list[nn.Module] = []
-        step_out = shape.stride
-        for index, context in reversed(list(enumerate(contexts))):
-            step_in = math.gcd(step_out, *(offset - context[0] for offset in context)) if index else 1
-            dim = shape.width if index else shape.dim
-            if isinstance(context, Factorised):
-                layers.append(_FactorisedLayer(dim, context, step_in, step_out))
-            elif isinstance(context, Convolutional):
-                layers.append(_ConvolutionalLayer(dim, shape.width, context.bands, step_out))
-            else:
-                layers.append(_TdnnLayer(dim, shape.width, context, step_in, step_out) if context else _Recurrent(dim))
-            step_out = step_in
-        self.hidden = nn.ModuleList(reversed(layers))
-        self.bottleneck = nn.Linear(shape.width, shape.bottleneck, bias=False)
-        self.norm = nn.BatchNorm1d(shape.bottleneck, affine=False)
-        self.output = nn.Linear(shape.bottleneck, shape.num_pdfs)
-        self.register_buffer("mean", torch.zeros(shape.dim))
-        self.register_buffer("deviation", torch.ones(shape.dim))
-        self.register_buffer("log_priors", torch.zeros(shape.num_pdfs))
+def _factorised(graph: OnnxGraph, x: str, own: Parameters, layer: Layer, dim: int, width: int) -> str:
+    assert isinstance(layer.context, Factorised)
+    gap, step, inner_dim = layer.taps[1], layer.step, 2 * layer.context.rank
+    earlier, later = (graph.linear(x, half) for half in np.split(own.get("linear.weight", inner_dim, dim), 2))
+    inner = graph("Add", graph.trim(earlier, _TIME, 0, gap), graph.trim(later, _TIME, gap, 0))
+    taps = [graph.trim(inner, _TIME, 0, gap, step), graph.trim(inner, _TIME, gap, 0, step)]
+    return _bypassed(graph, _plain(graph, taps, own, inner_dim, width), graph.trim(x, _TIME, gap, gap, step))
 
-    def forward(self, x: Tensor, dropout: float = 0.0) -> Tensor:
-        """Standardised features (chunks, left + (outputs - 1) stride + 1 + right, dim) to (chunks, outputs, pdfs)."""
-        x = x[:, self.unused[0] : x.shape[1] - self.unused[1]]
-        for layer in self.hidden:
-            x = layer(x, dropout)
-        x = x[:, self.run_in : x.shape[1] - self.run_in]
-        return self.output(self.norm(self.bottleneck(x.flatten(0, 1)))).unflatten(0, x.shape[:2])
+
+def _convolutional(graph: OnnxGraph, x: str, own: Parameters, layer: Layer, dim: int, width: int) -> str:
+    assert isinstance(layer.context, Convolutional)
+    bands, channels, reach = layer.context.bands, 1, layer.context[-1]
+    if (others := dim - bands) < 0:
+        raise InputError("it has more bands than features")
+    y = graph("Unsqueeze", graph.trim(x, 2, 0, others), [1])
+    stages = zip(CONVOLUTIONS, itertools.pairwise(layer.convolution_steps), strict=True)
+    for index, ((count, frames, height, band_step), (step_in, step_out)) in enumerate(stages):
+        filters, bias = (own / "filters" / index).affine(count, len(frames) * height * channels)
+        filters = filters.reshape(count, len(frames), height, channels).transpose(0, 3, 1, 2)
+        steps, spacing, padding = [step_out // step_in, band_step], [frames.step // step_in, 1], [0, height // 2] * 2
+        y = graph("Relu", graph("Conv", y, filters, bias, strides=steps, dilations=spacing, pads=padding))
+        channels, bands = count, math.ceil(bands / band_step)
+    y = _normalised(graph, graph("Transpose", y, perm=[0, 2, 3, 1]), own / "filter_norm", channels)
+    parts = [graph("Reshape", y, [0, 0, bands * channels])]
+    if others:
+        parts.append(graph.trim(graph.trim(x, _TIME, reach, reach, layer.step), 2, dim - others, 0))
+    return _plain(graph, parts, own, bands * channels + others, width)
+
+
+def _recurrent(graph: OnnxGraph, x: str, own: Parameters, _layer: Layer, dim: int, width: int) -> str:
+    if width % 2:
+        raise InputError("its width is odd")
+    directions = [(own / "lstm").lstm(width // 2, dim, suffix) for suffix in ("", "_reverse")]
+    states = graph.lstm(graph("Transpose", x, perm=[1, 0, 2]), directions)[0]
+    y = graph("Reshape", graph("Transpose", states, perm=[2, 0, 1, 3]), [0, 0, width])
+    return _bypassed(graph, _normalised(graph, y, own / "norm", width), x)
+
+
+_KINDS = {tuple: _time_delay, Factorised: _factorised, Convolutional: _convolutional}
+
+
+def _plain(graph: OnnxGraph, parts: list[str], own: Parameters, dim: int, width: int) -> str:
+    """An affine map of `parts`, which have `dim` columns in all, then ReLU and batch normalisation."""
+    y = graph.linear(graph("Concat", *parts, axis=2), *(own / "affine").affine(width, dim))
+    return _normalised(graph, graph("Relu", y), own / "norm", width)
+
+
+def _normalised(graph: OnnxGraph, x: str, own: Parameters, dim: int) -> str:
+    scales = 1 / np.sqrt(own.get("running_var", dim) + _NORM_EPSILON)
+    return graph("Mul", graph("Sub", x, own.get("running_mean", dim)), scales)
+
+
+def _bypassed(graph: OnnxGraph, y: str, x: str) -> str:
+    return graph("Add", y, graph("Mul", x, BYPASS))

@@ -60,6 +60,11 @@ class Shape:
     stride: int
     is_chain: bool = False
 
+    @property
+    def subsampling(self) -> int:
+        """Frames of features for each frame of scores."""
+        return self.stride if self.is_chain else 1
+
 
 @dataclass(frozen=True)
 class TrainOptions:

@@ -1,35 +1,71 @@
 """Networks and checkpoints as safetensors files, which describe themselves in JSON and hold no code."""
 
 import json
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-import safetensors.torch
-import torch
-from torch import Tensor
+import numpy as np
 
 from pyasr.errors import InputError
+from pyasr.extras import need_extra
 from pyasr.io.streams import open_output
-from pyasr.neural.network import Network
-from pyasr.neural.options import MAX_STRIDE, Shape
 
 _FORMAT = 1
 
 
-def write_tensors(path: Path, tensors: dict[str, Tensor], description: dict[str, Any]) -> None:
+@dataclass(frozen=True)
+class Parameters:
+    """The tensors of the part of a network whose names begin with `prefix`."""
+
+    tensors: Mapping[str, np.ndarray]
+    prefix: str = ""
+
+    def __truediv__(self, part: str | int) -> Self:
+        return replace(self, prefix=f"{self.prefix}{part}.")
+
+    def __contains__(self, name: str) -> bool:
+        return self.prefix + name in self.tensors
+
+    def get(self, name: str, *shape: int | None) -> np.ndarray:
+        """In float32, if it has that `shape`, in which None is any size."""
+        if name not in self:
+            raise InputError(f"its weights lack {self.prefix}{name}")
+        tensor = self.tensors[self.prefix + name]
+        fits = (size and wanted in (None, size) for size, wanted in zip(tensor.shape, shape, strict=True))
+        if tensor.ndim != len(shape) or not all(fits):
+            raise InputError(f"{self.prefix}{name} has the shape {tensor.shape}, which does not fit the rest")
+        return tensor.astype(np.float32, copy=False)
+
+    def affine(self, outputs: int | None, *inputs: int | None) -> tuple[np.ndarray, np.ndarray]:
+        """The weight and the bias."""
+        weight = self.get("weight", outputs, *inputs)
+        return weight, self.get("bias", len(weight))
+
+    def lstm(self, units: int, dim: int, suffix: str = "") -> list[np.ndarray]:
+        """One direction of PyTorch's LSTM."""
+        columns = {"weight_ih": (dim,), "weight_hh": (units,), "bias_ih": (), "bias_hh": ()}
+        return [self.get(f"{name}_l0{suffix}", 4 * units, *sizes) for name, sizes in columns.items()]
+
+
+def write_tensors(path: Path, tensors: Mapping[str, np.ndarray], description: dict[str, Any]) -> None:
+    import safetensors.numpy
+
     metadata = {"pyasr": json.dumps({"format": _FORMAT, **description})}
+    contiguous = {name: np.asarray(values, order="C") for name, values in tensors.items()}
     with open_output(path) as stream:
-        stream.write(
-            safetensors.torch.save({name: value.cpu().contiguous() for name, value in tensors.items()}, metadata)
-        )
+        stream.write(safetensors.numpy.save(contiguous, metadata))
 
 
-def read_tensors(path: Path) -> tuple[dict[str, Tensor], dict[str, Any]]:
+def read_tensors(path: Path) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
+    need_extra("runtime")
+    import safetensors
+
     if not path.is_file():
         raise InputError(f"cannot read {path}: there is no such file")
     try:
-        with safetensors.safe_open(path, "pt") as file:
+        with safetensors.safe_open(path, "np") as file:
             description = json.loads((file.metadata() or {})["pyasr"])
             version = description.pop("format")
             tensors = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
@@ -40,25 +76,8 @@ def read_tensors(path: Path) -> tuple[dict[str, Tensor], dict[str, Any]]:
     return tensors, description
 
 
-def describe(shape: Shape) -> dict[str, Any]:
-    """`is_chain` is stored only where it is true."""
-    return {name: value for name, value in asdict(shape).items() if name != "is_chain" or value}
-
-
-def write_network(path: Path, network: Network) -> None:
-    write_tensors(path, network.state_dict(), {"shape": describe(network.shape)})
-
-
-def read_network(path: Path) -> Network:
-    tensors, description = read_tensors(path)
-    try:
-        shape = Shape(**description["shape"])
-        with torch.device("meta"):  # Nothing is allocated for sizes that the file only claims.
-            network = Network(shape)
-        fits = all(tensors[name].dtype == value.dtype for name, value in network.state_dict().items())
-        network.load_state_dict(tensors, assign=True)
-    except (KeyError, TypeError, ValueError, RuntimeError, ZeroDivisionError):
-        raise InputError(f"{path}: its tensors are not those of the network that it describes") from None
-    if not (fits and 0 < shape.stride <= MAX_STRIDE and all(value.isfinite().all() for value in tensors.values())):
+def check_values(path: Path, tensors: Mapping[str, np.ndarray]) -> None:
+    """Those of a trained network are finite and in float32, but for the counts that batch normalisation keeps."""
+    weights = (values for name, values in tensors.items() if not name.endswith("num_batches_tracked"))
+    if not all(values.dtype == np.float32 and np.isfinite(values).all() for values in weights):
         raise InputError(f"{path}: it holds impossible values, so it is corrupt")
-    return network.eval()

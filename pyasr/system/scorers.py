@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyasr.extras import need_extra
 from pyasr.kernels.scores import FrameScores, MatrixScores
 from pyasr.model.acoustic import ANY_MODEL
 from pyasr.search.scorer import Scorer
@@ -20,7 +19,7 @@ GMM_FOLDER = "gmm"
 
 @dataclass(frozen=True)
 class ScorerKind:
-    """`load` takes the folder and a PyTorch device. `files` are those that it needs beside final.mdl.
+    """`load` takes the folder and a device, such as cpu. `files` are those that it needs beside final.mdl.
 
     A system that `aligns_with_gmm` has frames too coarse for phone boundaries. It keeps a GMM system in GMM_FOLDER.
     """
@@ -47,16 +46,15 @@ def _load_gmms(folder: SystemFolder, _device: str) -> Scorer:
 
 
 def _load_network(folder: SystemFolder, device: str) -> Scorer:
-    need_extra("nnet")
-    from pyasr.neural.hardware import find_hardware
+    from pyasr.neural.network import read_network
     from pyasr.neural.scorer import NeuralScorer
-    from pyasr.neural.storage import read_network
+    from pyasr.neural.session import Runtime
     from pyasr.transform.ivector import EXTRACTOR
 
     network = read_network(folder.path / NETWORK)
-    if folder.system.scorer.subsampling != (network.shape.stride if network.shape.is_chain else 1):
+    if folder.system.scorer.subsampling != network.shape.subsampling:
         raise folder.damaged(f"{NETWORK} has another frame rate than its description says")
-    scorer = NeuralScorer(network, find_hardware(device, folder.system.search.precision))
+    scorer = NeuralScorer(network, Runtime(device, folder.system.search.precision))
     dim, num_pdfs, score = network.shape.dim, network.shape.num_pdfs, scorer.log_likelihoods
     if folder.system.adapts_by != "ivector":
         return NetworkScorer(dim, num_pdfs, score, scorer.context)

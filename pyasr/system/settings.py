@@ -33,7 +33,7 @@ class SearchSettings:
     first_beam: float = setting(10.0, "Beam of the search that comes before adaptation.", _POSITIVE)
     first_max_active: int = setting(2000, "The most states to keep in that search.", (1, UNLIMITED))
     first_acoustic_scale: float = setting(0.0833, "Acoustic weight in that search.", _POSITIVE)
-    precision: str = setting("auto", "Of networks; auto is bfloat16 where the device has it.", choices=PRECISIONS)
+    precision: str = setting("auto", "Of networks; float32 keeps them from using 8 bits.", choices=PRECISIONS)
 
     @property
     def first_pass(self) -> SearchOptions:

@@ -2,7 +2,7 @@ import contextlib
 
 import torch
 
-from pyasr.neural.hardware import has_bfloat16
+from pyasr.neural.training.hardware import has_bfloat16
 
 
 def test_each_gpu_is_asked_about_itself(monkeypatch):

@@ -8,13 +8,14 @@ import pytest
 import torch
 
 from pyasr.errors import InputError
-from pyasr.neural.hardware import find_hardware
-from pyasr.neural.network import Network
+from pyasr.neural.network import read_network, write_network
 from pyasr.neural.options import CONVOLUTIONS, Shape, parse_layers
 from pyasr.neural.scorer import NeuralScorer
-from pyasr.neural.storage import read_network, read_tensors, write_network, write_tensors
+from pyasr.neural.session import Runtime
+from pyasr.neural.storage import read_tensors, write_tensors
+from pyasr.neural.training.hardware import find_hardware
+from pyasr.neural.training.network import Network
 
-EXACT = find_hardware(precision="float32")
 FEATS = np.random.default_rng(0).standard_normal((50, 5), np.float32)
 DELAYS = ["[-2,2] {-1,2} {-3,3} {-7,2} {0}", "[-3,3] {0}", "{-4,1} [-1,1] {-3,0,3}", "{1,2} {3}", "{-2} {-6,-3}"]
 
@@ -26,6 +27,20 @@ def random_network(layers, stride=3):
         if buffer.is_floating_point():
             buffer.uniform_(0.5, 1.5)
     return network
+
+
+def scorer_of(network, **settings):
+    return NeuralScorer(network.stored(), Runtime(), **settings)
+
+
+@pytest.mark.parametrize("stride", [1, 2, 3])
+@pytest.mark.parametrize("layers", ["conv:4 tdnnf3:2 {-1,2}", "[-2,2] lstm lstm", "conv:5 lstm {-1,1} tdnnf2:3"])
+@torch.no_grad()
+def test_scores_are_those_of_the_network_that_pytorch_trained(layers, stride):
+    network = random_network(layers, stride)
+    x = (torch.from_numpy(network.layout.phases(FEATS, 0, len(FEATS))) - network.mean) / network.deviation
+    expected = network(x).transpose(0, 1).flatten(0, 1)[: len(FEATS)].log_softmax(1) - network.log_priors
+    np.testing.assert_allclose(scorer_of(network).log_likelihoods(FEATS), expected, atol=1e-5)
 
 
 @pytest.mark.parametrize("stride", [1, 2, 3])
@@ -43,14 +58,14 @@ def test_subsampled_outputs_are_those_of_the_definition(layers, stride):
 
     logits = network.output(network.norm(network.bottleneck(unit(len(contexts) - 1, np.arange(len(FEATS))))))
     expected = logits.log_softmax(1) - network.log_priors
-    np.testing.assert_allclose(NeuralScorer(network, EXACT).log_likelihoods(FEATS), expected, atol=1e-5)
+    np.testing.assert_allclose(scorer_of(network).log_likelihoods(FEATS), expected, atol=1e-5)
 
 
 @pytest.mark.parametrize("layers", [*DELAYS, "[-1,1] lstm {-1,1}", "conv:5 tdnnf3:2"])
 def test_chunks_agree_with_the_whole_utterance(layers):
     network, feats = random_network(layers), np.tile(FEATS, (10, 1))
-    whole = NeuralScorer(network, EXACT).log_likelihoods(feats)
-    np.testing.assert_allclose(NeuralScorer(network, EXACT, chunk_frames=61).log_likelihoods(feats), whole, atol=1e-4)
+    whole = scorer_of(network).log_likelihoods(feats)
+    np.testing.assert_allclose(scorer_of(network, chunk_frames=61).log_likelihoods(feats), whole, atol=1e-4)
 
 
 @pytest.mark.parametrize("is_chain", [False, True])
@@ -59,16 +74,16 @@ def test_a_part_needs_its_context_and_no_more(layers, is_chain):
     plain, feats, step = random_network(layers), np.tile(FEATS, (3, 1)), 3 if is_chain else 1
     network = Network(replace(plain.shape, is_chain=is_chain))
     network.load_state_dict(plain.state_dict())
-    scorer = NeuralScorer(network, EXACT)
+    scorer = scorer_of(network)
     before, after = scorer.context
     found = scorer.log_likelihoods(feats[60 - before : 75 + after], slice(before, before + 15))
     np.testing.assert_allclose(found, scorer.log_likelihoods(feats)[60 // step : 75 // step], atol=1e-4)
-    assert before + after <= network.left + network.right + 1
+    assert before + after <= network.layout.left + network.layout.right + 1
 
 
 @pytest.mark.parametrize("frames", [0, 1, 2, 4])
 def test_every_frame_of_a_short_utterance_has_posteriors(frames):
-    scores = NeuralScorer(random_network("[-2,2] lstm"), EXACT, prior_scale=0).log_likelihoods(FEATS[:frames])
+    scores = scorer_of(random_network("[-2,2] lstm"), prior_scale=0).log_likelihoods(FEATS[:frames])
     np.testing.assert_allclose(np.exp(scores).sum(1), np.ones(frames), rtol=1e-5)
 
 
@@ -82,19 +97,22 @@ def test_bad_devices_and_features_are_refused():
     for device in ("gpu", "cuda:99", "meta"):
         with pytest.raises(InputError, match="cannot use the device"):
             find_hardware(device)
+        with pytest.raises(InputError, match="cannot use the device"):
+            NeuralScorer(random_network("{0}").stored(), Runtime(device))
     for feats in (FEATS[:, :4], FEATS * np.nan):
         with pytest.raises(InputError, match="feature"):
-            NeuralScorer(random_network("{0}"), EXACT).log_likelihoods(feats)
+            scorer_of(random_network("{0}")).log_likelihoods(feats)
 
 
 def test_a_file_gives_the_network_back_unless_it_is_damaged(tmp_path):
     network, path = random_network("[-1,1] lstm"), tmp_path / "final.nnet"
-    write_network(path, network)
-    scores = [NeuralScorer(one, EXACT).log_likelihoods(FEATS) for one in (network, read_network(path))]
+    write_network(path, network.stored())
+    scores = [scorer_of(one).log_likelihoods(FEATS) for one in (network, Network.of(read_network(path)))]
     np.testing.assert_array_equal(*scores)
 
     (tensors, description), content = read_tensors(path), path.read_bytes()
-    for change in ({"width": 10**9}, {"stride": 0}, {"stride": 10**9}, {"stride": 3.0}, {"layers": 1}, {"dim": -1}):
+    sizes = {"width": 10**9}, {"width": None}, {"dim": -1}, {"stride": 0}, {"stride": 10**9}, {"stride": 3.0}
+    for change in (*sizes, {"layers": 1}, {"layers": "[-1,1]"}, {"layers": "[-1,1] lstm*2"}, {"layers": "conv:9 lstm"}):
         write_tensors(tmp_path / "claims", tensors, {"shape": description["shape"] | change})
         with pytest.raises(InputError, match="claims"):
             read_network(tmp_path / "claims")
@@ -107,7 +125,7 @@ def test_a_file_gives_the_network_back_unless_it_is_damaged(tmp_path):
 def test_a_network_of_format_1_gives_the_scores_that_it_did(tmp_path):
     """The file must never be made anew."""
     old = Path(__file__).with_name("format-1.nnet")
-    scores = NeuralScorer(read_network(old), EXACT).log_likelihoods(np.arange(8, dtype=np.float32).reshape(4, 2))
+    scores = NeuralScorer(read_network(old), Runtime()).log_likelihoods(np.arange(8, dtype=np.float32).reshape(4, 2))
     np.testing.assert_allclose(scores[::3], [[-0.15472, 0.28401, -0.14422], [-0.47235, 0.53084, -0.11583]], atol=1e-5)
     write_network(tmp_path / "again", read_network(old))
     assert (tmp_path / "again").read_bytes() == old.read_bytes()
@@ -124,7 +142,7 @@ def test_a_factorised_layer_is_a_time_delay_layer_of_low_rank(stride):
         taps = [left @ earlier, left @ later + right @ earlier, right @ later]
         tensors[f"hidden.{depth}.affine.weight"] = torch.cat(taps, 1)
     plain.load_state_dict(tensors)
-    found, expected = (NeuralScorer(network, EXACT).log_likelihoods(FEATS) for network in (factorised, plain))
+    found, expected = (scorer_of(network).log_likelihoods(FEATS) for network in (factorised, plain))
     np.testing.assert_allclose(found, expected, atol=1e-5)
 
 
@@ -133,10 +151,10 @@ def test_a_chain_network_gives_the_mean_of_the_three_frames_around_every_third(f
     ordinary = random_network("[-2,2] tdnnf3:3")
     chain = Network(replace(ordinary.shape, is_chain=True))
     chain.load_state_dict(ordinary.state_dict())
-    write_network(tmp_path / "chain", chain)
-    scores = NeuralScorer(read_network(tmp_path / "chain"), EXACT, chunk_frames=10).log_likelihoods(FEATS[:frames])
+    write_network(tmp_path / "chain", chain.stored())
+    scores = NeuralScorer(read_network(tmp_path / "chain"), Runtime(), chunk_frames=10).log_likelihoods(FEATS[:frames])
     around = np.concatenate([FEATS[:1], FEATS[:frames], FEATS[[frames - 1] * 2]])
-    singles = NeuralScorer(ordinary, EXACT, prior_scale=0).log_likelihoods(around)
+    singles = scorer_of(ordinary, prior_scale=0).log_likelihoods(around)
     means = singles[: 3 * -(-frames // 3)].reshape(-1, 3, 7).mean(1)
     found, expected = (torch.from_numpy(values).log_softmax(1) for values in (scores, means))
     np.testing.assert_allclose(found, expected, atol=1e-5)
@@ -147,7 +165,7 @@ def test_a_chain_network_gives_the_mean_of_the_three_frames_around_every_third(f
 @torch.no_grad()
 def test_a_convolutional_layer_is_its_definition(bands, stride):
     network = random_network(f"conv:{bands}", stride)
-    layer, reach = network.hidden[0], network.left
+    layer, reach = network.hidden[0], network.layout.left
     x = (torch.from_numpy(np.pad(FEATS, ((reach, reach), (0, 0)), "edge")) - network.mean) / network.deviation
     y = x[:, :bands, None]  # Frames, bands, channels.
     for (_, frames, height, step), filters in zip(CONVOLUTIONS, layer.filters, strict=True):
@@ -163,7 +181,7 @@ def test_a_convolutional_layer_is_its_definition(bands, stride):
     y = (y - layer.filter_norm.running_mean) / (layer.filter_norm.running_var + 1e-5).sqrt()
     hidden = layer.norm(layer.affine(torch.cat([y.flatten(1), x[reach:-reach, bands:]], 1)).relu())
     expected = network.output(network.norm(network.bottleneck(hidden))).log_softmax(1) - network.log_priors
-    np.testing.assert_allclose(NeuralScorer(network, EXACT).log_likelihoods(FEATS), expected, atol=1e-5)
+    np.testing.assert_allclose(scorer_of(network).log_likelihoods(FEATS), expected, atol=1e-5)
     with pytest.raises(InputError, match="needs 6 filter banks"):
         random_network("conv:6")
 

@@ -7,7 +7,6 @@ import pytest
 import torch
 
 from pyasr.errors import InputError
-from pyasr.neural.hardware import find_hardware
 from pyasr.neural.options import Shape, TrainOptions
 from pyasr.neural.training.epochs import Trainer, backpropagate, rate_factor
 from pyasr.neural.training.frames import (
@@ -20,6 +19,7 @@ from pyasr.neural.training.frames import (
     plan_chunks,
     store_frames,
 )
+from pyasr.neural.training.hardware import find_hardware
 
 LENGTHS = [1, 7, 40, 100, 333]
 

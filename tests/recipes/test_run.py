@@ -222,7 +222,7 @@ def test_set_up_says_what_to_install(tmp_path, variable, message):
     assert message in refusal(tmp_path / "utils/setup.sh", env=os.environ | {variable: "/nonexistent"})
 
 
-def test_a_run_that_wants_a_gpu_gets_pytorchs_build_for_one_on_any_machine(tmp_path):
+def test_a_run_that_wants_a_gpu_gets_the_builds_for_one_on_any_machine(tmp_path):
     shutil.copytree(ROOT / "utils", tmp_path / "utils")
     for name in (
         "setup.cfg",
@@ -242,3 +242,4 @@ def test_a_run_that_wants_a_gpu_gets_pytorchs_build_for_one_on_any_machine(tmp_p
     run(tmp_path / "utils/setup.sh", "nnet", env=os.environ | {"PYASR_GPU": "true"})
     calls = (tmp_path / "calls").read_text()
     assert "whl/cpu" not in calls and "torch===2.9.1\n" in calls
+    assert calls.endswith("install --no-compile onnxruntime-gpu[cuda,cudnn]\n")

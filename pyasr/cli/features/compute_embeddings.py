@@ -11,19 +11,18 @@ from typing import Any
 
 from pyasr.cli.command import take, tool
 from pyasr.cli.features._extract import extract, extraction_options
-from pyasr.cli.nnet._hardware import hardware_options, start_torch
+from pyasr.cli.nnet._hardware import runtime_options
 from pyasr.neural.encoder.files import find_encoder
+from pyasr.neural.encoder.network import Encoder
 from pyasr.neural.encoder.options import EmbeddingOptions
+from pyasr.neural.session import Runtime
 
 
 @tool
 @extraction_options(EmbeddingOptions)
-@hardware_options
+@runtime_options
 def main(wav_rspec: str, feats_wspec: str, *, device: str, precision: str, threads: int, **settings: Any) -> None:
     files = find_encoder(take(EmbeddingOptions, settings))
-    hardware = start_torch({"device": device, "precision": precision, "threads": threads})
-    from pyasr.neural.encoder.network import Encoder
-
-    encoder = Encoder(files, hardware)
+    encoder = Encoder(files, Runtime(device, precision, threads))
     settings["made_with"] = {"encoder": files.identity()}
     extract(lambda samples, *_: encoder.embed(samples), EmbeddingOptions, wav_rspec, feats_wspec, **settings)

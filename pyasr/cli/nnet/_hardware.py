@@ -1,4 +1,4 @@
-"""The options that say where a network runs."""
+"""The options that say where a network is trained, or where it runs."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -6,19 +6,27 @@ from pyasr.cli.command import option, options
 from pyasr.extras import need_extra
 
 if TYPE_CHECKING:
-    from pyasr.neural.hardware import Hardware
+    from pyasr.neural.training.hardware import Hardware
 
-hardware_options = options(
-    option("--device", "cpu", "A PyTorch device, such as cuda or cuda:1."),
-    option("--precision", "auto", "auto is bfloat16 where the device has it.", choices=["auto", "float32", "bfloat16"]),
-    option("--threads", 1, "CPU threads, but no more than there are cores.", minimum=1, maximum=1024),
+
+def _options(device_help: str, precision_help: str) -> Any:
+    return options(
+        option("--device", "cpu", device_help),
+        option("--precision", "auto", precision_help, choices=["auto", "float32", "bfloat16"]),
+        option("--threads", 1, "CPU threads, but no more than there are cores.", minimum=1, maximum=1024),
+    )
+
+
+hardware_options = _options("A PyTorch device, such as cuda or cuda:1.", "auto is bfloat16 where the device has it.")
+runtime_options = _options(
+    "cpu, or a GPU such as cuda or cuda:1.", "Unless it is float32, encoders and language models use 8 bits on a CPU."
 )
 
 
 def start_torch(settings: dict[str, Any]) -> "Hardware":
     """Import PyTorch, and set it up as `hardware_options` say."""
     need_extra("nnet")
-    from pyasr.neural.hardware import configure_process, find_hardware
+    from pyasr.neural.training.hardware import configure_process, find_hardware
 
     configure_process(settings["threads"])
     return find_hardware(settings["device"], settings["precision"])

@@ -8,30 +8,28 @@ Example:
 
 from typing import Any
 
-from pyasr.cli.command import option, tool
-from pyasr.cli.nnet._hardware import hardware_options, start_torch
+from pyasr.cli.command import option, take, tool
+from pyasr.cli.nnet._hardware import runtime_options
 from pyasr.cli.nnet._networks import open_network
 from pyasr.cli.tally import Tally, about
 from pyasr.io import provenance
 from pyasr.io.arrays import MATRIX
 from pyasr.io.facts import FRAME_SHIFT, TREE
 from pyasr.io.tables import TableWriter, read_table
+from pyasr.neural.scorer import NeuralScorer
+from pyasr.neural.session import Runtime
 
 
 @tool
 @option("--prior-scale", 1.0, "The power of the priors to divide by; 0 writes log-posteriors.", minimum=0, maximum=10)
 @option("--chunk-frames", 3000, "Work through a long utterance this many frames at a time.", minimum=1)
-@hardware_options
+@runtime_options
 def main(
     nnet: str, feats_rspec: str, loglikes_wspec: str, *, prior_scale: float, chunk_frames: int, **settings: Any
 ) -> None:
-    hardware = start_torch(settings)
-    from pyasr.neural.scorer import NeuralScorer
-
     network = open_network(nnet)
-    scorer = NeuralScorer(network, hardware, prior_scale, chunk_frames)
-    subsampling = network.shape.stride if network.shape.is_chain else 1
-    provenance.derive(FRAME_SHIFT, feats_rspec, lambda shift: shift and round(shift * subsampling, 9))
+    scorer = NeuralScorer(network, take(Runtime, settings), prior_scale, chunk_frames)
+    provenance.derive(FRAME_SHIFT, feats_rspec, lambda shift: shift and round(shift * network.shape.subsampling, 9))
     with TableWriter(loglikes_wspec, MATRIX.carrying(TREE, FRAME_SHIFT)) as out, Tally("scored") as tally:
         for key, features in tally.over(read_table(feats_rspec, MATRIX)):
             with about(key):

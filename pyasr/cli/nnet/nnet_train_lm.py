@@ -30,7 +30,6 @@ def main(
     text: str, rnnlm_out: str, *, vocabulary: str | None, checkpoint: str | None, encoding: str | None, **settings: Any
 ) -> None:
     hardware = start_torch(settings)
-    from pyasr.neural.rnnlm.network import write_rnnlm
     from pyasr.neural.training.rnnlm import RnnlmTrainer, number_text
 
     words = read_vocabulary(vocabulary, encoding) if vocabulary else None
@@ -39,6 +38,6 @@ def main(
     trainer = RnnlmTrainer(numbered, options, hardware)
     for loss in run_epochs(trainer, options.epochs, checkpoint):
         say(f"epoch {trainer.epoch} of {options.epochs}: perplexity {math.exp(min(loss, 700)):.1f} in training")
-    write_rnnlm(Path(rnnlm_out), trainer.network)
+    trainer.network.write(Path(rnnlm_out))
     parameters = sum(parameter.numel() for parameter in trainer.network.parameters())
     say(f"trained {parameters} parameters on {len(numbered.ids) - 1} words and sentence ends")

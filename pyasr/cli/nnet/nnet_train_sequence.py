@@ -37,6 +37,7 @@ def main(
     silences = parse_ints(settings["silence_phones"], "--silence-phones")
     options = take(SequenceOptions, settings | {"silence_phones": silences})
     owner, hardware, lattices = ModelFile.read(model), start_torch(settings), dict[str, Lattice]()
+    from pyasr.neural.training.network import Network
     from pyasr.neural.training.sequence.training import SequenceTrainer
 
     network = open_network(nnet_in)
@@ -60,5 +61,5 @@ def main(
     training, testing = store_and_hold_out(utterances(), nnet_out, settings)
     if (dim := training.feats.shape[1]) != network.shape.dim:
         raise InputError(f"the features have dimension {dim} but {nnet_in} takes {network.shape.dim}")
-    trainer = SequenceTrainer(network, training, lattices, owner.transitions, options, hardware)
+    trainer = SequenceTrainer(Network.of(network), training, lattices, owner.transitions, options, hardware)
     train(trainer, training, testing, nnet_out, settings)

@@ -30,7 +30,7 @@ from pyasr.system.stage import open_stage
 @option("--projection", None, "Project spliced features by this matrix in place of final.mat; if it is empty, by none.")
 @option("--transforms", None, "Table of the speakers' fMLLR transforms, to apply last.")
 @option("--scores", False, "Go on through the scorer, and write log-likelihoods for decode --loglikes.")
-@option("--device", "cpu", "Where a network runs: a PyTorch device, such as cuda.")
+@option("--device", "cpu", "Where a network runs: cpu, or a GPU such as cuda.")
 @settings_options("precision")
 def main(
     exp_dir: str,

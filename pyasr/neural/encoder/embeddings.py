@@ -31,6 +31,6 @@ def compute_embeddings(
 def _load(options: EmbeddingOptions, precision: str, _modified: int) -> "Encoder":
     """The time of the weights is part of the key, as a model may be exported again to the same folder."""
     from pyasr.neural.encoder.network import Encoder
-    from pyasr.neural.hardware import find_hardware
+    from pyasr.neural.session import Runtime
 
-    return Encoder(find_encoder(options), find_hardware(precision=precision))
+    return Encoder(find_encoder(options), Runtime(precision=precision))

@@ -7,7 +7,9 @@ import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.extras import need_extra
@@ -17,9 +19,6 @@ from pyasr.io.streams import copy_file
 from pyasr.io.text import read_text, write_lines
 from pyasr.neural.encoder import hub
 from pyasr.neural.encoder.options import EmbeddingOptions
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 COPY_FOLDER = "encoder"
 """A system's own copy of its encoder, which is used wherever it exists."""
@@ -77,20 +76,22 @@ class EncoderFiles:
         """The layer and a checksum of its weights. A copy has the same, unless it was tuned."""
         own = f"encoder.layers.{self.options.layer - 1}."
         weights = {name: tensor for name, tensor in self.tensors() if name.startswith(own)}
-        checksum = zlib.crc32(b"".join(weights[name].float().numpy().tobytes() for name in sorted(weights)))
+        checksum = zlib.crc32(b"".join(weights[name].astype(np.float32).tobytes() for name in sorted(weights)))
         return f"{checksum:08x} at layer {self.options.layer}"
 
-    def tensors(self) -> Iterator[tuple[str, "Tensor"]]:
+    def tensors(self) -> Iterator[tuple[str, np.ndarray]]:
         """Those that lead up to the layer, by their names in a model with no head."""
         import safetensors
 
         for path in self.weights:
             try:
-                with safetensors.safe_open(path, "pt") as file:
+                with safetensors.safe_open(path, "np") as file:
                     for stored in file.keys():  # noqa: SIM118
                         name = stored.removeprefix(self.family.prefix)
                         layer = _LAYER.match(name)
                         if name.startswith(self.family.parts) and not (layer and int(layer[1]) >= self.options.layer):
+                            if file.get_slice(stored).get_dtype() == "BF16":
+                                import ml_dtypes  # noqa: F401  # It gives numpy that type.
                             yield name, file.get_tensor(stored)
             except safetensors.SafetensorError:
                 raise InputError(f"{path} is cut off or corrupt; fetch or copy it again") from None
@@ -98,7 +99,7 @@ class EncoderFiles:
 
 def find_encoder(options: EmbeddingOptions, is_requested: bool = False) -> EncoderFiles:
     """Downloads what is missing of a pinned encoder, or of any that `is_requested` by the user."""
-    need_extra("encoder")
+    need_extra("runtime")
     if not options.revision and os.path.isdir(options.encoder):
         return _open(replace(options, encoder=os.path.abspath(options.encoder)), Path(options.encoder).absolute())
     return _fetch(options, is_requested)
@@ -116,16 +117,18 @@ def with_own_copy(options: EmbeddingOptions, system_folder: Path) -> EmbeddingOp
     return replace(options, encoder=str(config.parent.absolute()), revision="")
 
 
-def write_copy(files: EncoderFiles, folder: Path, tuned: Mapping[str, "Tensor"] | None = None) -> None:
+def write_copy(files: EncoderFiles, folder: Path, tuned: Mapping[str, np.ndarray] | None = None) -> None:
     """A folder with only the layers that are needed. `tuned` tensors take the place of those with the same names."""
-    import safetensors.torch
+    import safetensors.numpy
 
     if folder.resolve() == files.folder.resolve():
         raise InputError(f"{folder} is the encoder's own folder; name a new one for the copy")
     tensors = {}
     for name, tensor in (dict(files.tensors()) | dict(tuned or {})).items():
         # Whisper was trained in float16, so half of its file is zeros.
-        tensors[name] = tensor.half() if tensor.half().to(tensor.dtype).equal(tensor) else tensor
+        with np.errstate(over="ignore"):
+            half = tensor.astype(np.float16)
+        tensors[name] = half if np.array_equal(half.astype(tensor.dtype), tensor) else tensor
     config = dict(files.config)
     if tuned:
         config.pop(_ORIGIN, None)
@@ -133,7 +136,7 @@ def write_copy(files: EncoderFiles, folder: Path, tuned: Mapping[str, "Tensor"] 
         config[_ORIGIN] = f"{files.options.encoder}@{files.options.revision}"
     with outputs.replacing_files(folder, [_PREPROCESSOR]) as staged:
         try:
-            safetensors.torch.save_file(tensors, staged / _WEIGHTS, {"format": "pt"})
+            safetensors.numpy.save_file(tensors, staged / _WEIGHTS, {"format": "pt"})
         except safetensors.SafetensorError as error:
             raise InputError(f"cannot write {folder / _WEIGHTS}: {error}") from None
         write_lines(staged / _CONFIG, [json.dumps(config, indent=2)])

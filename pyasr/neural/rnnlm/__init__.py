@@ -1,1 +1,1 @@
-"""The recurrent language model. Only `network` imports PyTorch."""
+"""The recurrent language model."""

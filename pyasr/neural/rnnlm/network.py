@@ -1,95 +1,105 @@
-"""An LSTM that predicts the next word, with one embedding of the words for both its input and its output."""
+"""An LSTM that predicts the next word, with one embedding of the words for both its input and its output.
 
-from collections.abc import Sequence
+logit(w) = output_w . projection(h) + bias_w + log_unigram_w
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import torch
-from torch import Tensor, nn
 
 from pyasr.errors import InputError
-from pyasr.neural.hardware import Hardware
+from pyasr.neural.graph import OnnxGraph
+from pyasr.neural.quantization import quantized_linear
 from pyasr.neural.rnnlm.rescore import END
-from pyasr.neural.storage import read_tensors, write_tensors
+from pyasr.neural.session import Runtime, Session
+from pyasr.neural.storage import Parameters, check_values, read_tensors, write_tensors
 
-_INPUT_GAIN = 4.0  # Embeddings that suit the output are too small to drive the LSTM.
-_ROWS_AT_ONCE = 256
+INPUT_GAIN = 4.0
+"""Embeddings that suit the output are too small to drive the LSTM."""
+
+_ROWS_AT_ONCE = 64
 
 
-class Rnnlm(nn.Module):
-    """Word 0 is the end of a sentence, and as an input its start. Word 1 stands for all that are not in `words`.
+@dataclass(frozen=True)
+class StoredRnnlm:
+    """Word 0 is the end of a sentence, and as an input its start. Word 1 stands for all that are not in `words`."""
 
-    logit(w) = output_w . projection(h) + bias_w + log_unigram_w
-    """
+    words: list[str]
+    embeddings: np.ndarray
+    biases: np.ndarray
+    lstm: list[np.ndarray]
+    projection: np.ndarray
 
-    log_unigram: Tensor
 
-    def __init__(self, words: Sequence[str], embedding: int, width: int) -> None:
-        super().__init__()
-        self.words = list(words)
-        self.lstm = nn.LSTM(embedding, width, batch_first=True)
-        self.projection = nn.Linear(width, embedding, bias=False)
-        self.output = nn.Linear(embedding, len(words))
-        self.register_buffer("log_unigram", torch.zeros(len(words)))
+class RnnlmScorer:
+    """Threads may share it. The sum over all words is most of the work, and its errors of rounding average out."""
 
-    def advance(
-        self, embedded: Tensor, state: tuple[Tensor, Tensor] | None = None, dropout: float = 0.0
-    ) -> tuple[Tensor, tuple[Tensor, Tensor]]:
-        """From embedded words (sentences, words, embedding) to as many vectors that predict, and the LSTM's state."""
-        with torch.autocast("cuda", enabled=False):  # As for the acoustic networks' LSTM.
-            hidden, state = self.lstm(nn.functional.dropout(_INPUT_GAIN * embedded, dropout), state)
-        return self.projection(nn.functional.dropout(hidden, dropout)), state
+    def __init__(self, model: StoredRnnlm, runtime: Runtime) -> None:
+        self._embeddings, self._biases = model.embeddings, model.biases
+        dim, self._width = model.projection.shape
 
-    @torch.inference_mode()
-    def costs(self, parents: np.ndarray, words: np.ndarray, hardware: Hardware) -> np.ndarray:
+        step = OnnxGraph()
+        embedded, state = step.input(1, None, dim), (step.input(1, None, self._width), step.input(1, None, self._width))
+        _, hidden, cell = step.lstm(step("Mul", embedded, INPUT_GAIN), [model.lstm], state)
+        step.outputs = [step.linear(hidden, model.projection), hidden, cell]
+        self._advance = Session(step, runtime)
+
+        total, output = OnnxGraph(), (model.embeddings, model.biases)
+        vectors = total.input(None, dim)
+        logits = quantized_linear(total, vectors, output)[0] if runtime.quantizes else total.linear(vectors, *output)
+        # Any logit minus its log-softmax is the log of the sum, at a fraction of the time of ReduceLogSumExp.
+        first, normalised = (total("Slice", x, [0], [1], [1]) for x in (logits, total("LogSoftmax", logits)))
+        total.outputs = [total("Sub", first, normalised)]
+        self._log_totals = Session(total, runtime)
+
+    def costs(self, parents: np.ndarray, words: np.ndarray) -> np.ndarray:
         """-log P(word | the words before it) for each node of a prefix tree. The root, node 0, costs 0.
 
         Node i has the word `words[i]` after the prefix of the earlier node `parents[i]`.
         """
-        depths = np.zeros(len(parents), int)
-        for node, parent in enumerate(parents.tolist()[1:], 1):
-            depths[node] = depths[parent] + 1
+        depths = [0]
+        for parent in parents.tolist()[1:]:
+            depths.append(depths[parent] + 1)
         # Only a node with children needs a state. These are numbered by depth, and each depth is one batch.
         inner = np.unique(parents[1:])
-        inner = inner[np.argsort(depths[inner], kind="stable")]
+        inner_depths = np.array(depths)[inner]
+        inner = inner[np.argsort(inner_depths, kind="stable")]
         row_of = np.zeros(len(parents), np.int64)
         row_of[inner] = np.arange(len(inner))
-        inputs, before, rows, asked = (
-            torch.as_tensor(values, device=hardware.device)
-            for values in (np.where(inner, words[inner], END), row_of[parents[inner]], row_of[parents[1:]], words[1:])
-        )
-        embedding, bias = self.output.weight, self.output.bias + self.log_unigram
-        states = embedding.new_zeros(2, 1, len(inner), self.lstm.hidden_size)
-        vectors = embedding.new_zeros(len(inner), embedding.shape[1])
-        for level in torch.arange(len(inner), device=hardware.device).split(np.bincount(depths[inner]).tolist()):
-            hidden, cell = states[:, :, before[level]]
-            predicted, state = self.advance(embedding[inputs[level], None], (hidden, cell))
-            vectors[level], states[:, :, level] = predicted[:, 0], torch.stack(state)
+        embedded, before = self._embeddings[None, np.where(inner, words[inner], END)], row_of[parents[inner]]
+        hidden, cell = np.zeros((2, 1, len(inner), self._width), np.float32)
+        vectors = np.empty_like(embedded)
+        for level in np.split(np.arange(len(inner)), np.bincount(inner_depths).cumsum()[:-1]):
+            state = hidden[:, before[level]], cell[:, before[level]]
+            vectors[:, level], hidden[:, level], cell[:, level] = self._advance(embedded[:, level], *state)
 
-        if hardware.bfloat16:  # The sum over all words is most of the work, and its rounding errors average out.
-            all_words, vectors_for_sums = embedding.bfloat16(), vectors.bfloat16()
-        else:
-            all_words, vectors_for_sums = embedding, vectors
-        blocks = vectors_for_sums.split(_ROWS_AT_ONCE)
-        log_totals = torch.cat([((block @ all_words.T) + bias).logsumexp(1) for block in blocks])
-        logits = (vectors[rows] * embedding[asked]).sum(1) + bias[asked]
-        return np.append(0, (log_totals[rows] - logits).cpu().numpy())
+        blocks = np.split(vectors[0], range(_ROWS_AT_ONCE, len(inner), _ROWS_AT_ONCE))
+        log_totals = np.concatenate([self._log_totals(block)[0][:, 0] for block in blocks])
+        rows, asked = row_of[parents[1:]], words[1:]
+        logits = (vectors[0, rows] * self._embeddings[asked]).sum(1) + self._biases[asked]
+        return np.append(0, log_totals[rows] - logits)
 
 
-def write_rnnlm(path: Path, model: Rnnlm) -> None:
-    sizes = {"embedding": model.lstm.input_size, "width": model.lstm.hidden_size}
-    write_tensors(path, model.state_dict(), {"rnnlm": {"words": model.words, **sizes}})
+def write_rnnlm(path: Path, words: Sequence[str], tensors: Mapping[str, np.ndarray]) -> None:
+    """`tensors` have the names of the PyTorch module's."""
+    embedding, width = tensors["projection.weight"].shape
+    write_tensors(path, tensors, {"rnnlm": {"words": list(words), "embedding": embedding, "width": width}})
 
 
-def read_rnnlm(path: Path) -> Rnnlm:
+def read_rnnlm(path: Path) -> StoredRnnlm:
     tensors, description = read_tensors(path)
+    parameters = Parameters(tensors)
     try:
-        with torch.device("meta"):  # Nothing is allocated for sizes that the file only claims.
-            model = Rnnlm(**description["rnnlm"])
-        model.load_state_dict(tensors, assign=True)
-    except (KeyError, TypeError, ValueError, RuntimeError):
+        words, projection = description["rnnlm"]["words"], parameters.get("projection.weight", None, None)
+        dim, width = projection.shape
+        embeddings, biases = (parameters / "output").affine(len(words), dim)
+        biases = biases + parameters.get("log_unigram", len(words))
+        model = StoredRnnlm(words, embeddings, biases, (parameters / "lstm").lstm(width, dim), projection)
+    except (KeyError, TypeError, InputError):
         raise InputError(f"{path}: it is not a language model from nnet-train-lm, or it is corrupt") from None
-    is_sound = len(model.words) > 2 and all(isinstance(word, str) for word in model.words)
-    if not (is_sound and all(value.dtype == torch.float32 and value.isfinite().all() for value in tensors.values())):
-        raise InputError(f"{path}: it holds impossible values, so it is corrupt")
-    return model.eval()
+    check_values(path, tensors)
+    if not (isinstance(words, list) and len(words) > 2 and all(isinstance(word, str) for word in words)):
+        raise InputError(f"{path}: it has no list of words, so it is corrupt")
+    return model

@@ -19,7 +19,7 @@ END, UNKNOWN = 0, 1
 """The recurrent model's ids of a sentence's end, and of any word outside its vocabulary."""
 
 TreeCosts = Callable[[np.ndarray, np.ndarray], np.ndarray]
-"""The cost of each node of a prefix tree, from each node's parent and word, as `Rnnlm.costs` gives them."""
+"""The cost of each node of a prefix tree, from each node's parent and word, as `RnnlmScorer.costs` gives them."""
 
 _HISTORY = 3
 _STATES_PER_WORD = 60  # Past this many for each word of the best path, the beam is narrowed.

@@ -11,11 +11,11 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from pyasr.neural.hardware import Hardware
-from pyasr.neural.network import Network
+from pyasr.neural.network import describe
 from pyasr.neural.options import Shape, TrainOptions
-from pyasr.neural.storage import describe
 from pyasr.neural.training.frames import NO_LABEL, Frames, Window, cut_chunks, log_priors, moments, perturb, plan_chunks
+from pyasr.neural.training.hardware import Hardware
+from pyasr.neural.training.network import Network
 from pyasr.neural.training.optimizers import Optimizers, diverged, rate_factor
 
 
@@ -86,7 +86,7 @@ class BaseTrainer(EpochTrainer):
         nn.init.zeros_(network.output.weight)
         nn.init.zeros_(network.output.bias)
         network.to(hardware.device)
-        self._window = Window(options.chunk_outputs, shape.stride, network.left, network.right)
+        self._window = Window(options.chunk_outputs, shape.stride, network.layout.left, network.layout.right)
         optimizers = Optimizers(network, options.optimizer, options.weight_decay)
         super().__init__(optimizers, options.seed, options.epochs, options.learning_rate, options.warmup)
 

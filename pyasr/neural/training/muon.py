@@ -14,7 +14,7 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from pyasr.neural.hardware import has_bfloat16
+from pyasr.neural.training.hardware import has_bfloat16
 
 MOMENTUM = 0.9
 ITERATIONS = 4

@@ -8,6 +8,7 @@ from torch import Tensor, nn
 
 from pyasr.errors import InputError
 from pyasr.neural.storage import read_tensors, write_tensors
+from pyasr.neural.training.hardware import to_arrays, to_tensors
 from pyasr.neural.training.muon import Muon
 
 
@@ -55,18 +56,19 @@ class Optimizers:
         for number, optimizer in enumerate(self._optimizers):
             for index, state in optimizer.state_dict()["state"].items():
                 tensors |= {f"optimizer.{number}.{index}.{name}": value for name, value in state.items()}
-        write_tensors(path, tensors, {"run": run, "epoch": epoch})
+        write_tensors(path, to_arrays(tensors), {"run": run, "epoch": epoch})
 
     def resume(self, path: Path, run: dict[str, Any]) -> int:
         """Load a checkpoint of the same `run`, and return how many epochs it has done."""
-        tensors, saved = read_tensors(path)
+        arrays, saved = read_tensors(path)
         if changed := [name for name, value in run.items() if saved.get("run", {}).get(name) != value]:
             raise InputError(f"{path} is from a run that differs in {', '.join(changed)}; remove it to start afresh")
+        tensors = to_tensors(arrays)
         self._network.load_state_dict({name: tensors.pop(name) for name in self._network.state_dict()})
         states = [optimizer.state_dict() for optimizer in self._optimizers]
         for full_name, value in tensors.items():
             _, number, index, name = full_name.split(".")
-            states[int(number)]["state"].setdefault(int(index), {})[name] = value.clone()
+            states[int(number)]["state"].setdefault(int(index), {})[name] = value
         for optimizer, state in zip(self._optimizers, states, strict=True):
             optimizer.load_state_dict(state)
         return saved["epoch"]

@@ -5,20 +5,21 @@ import math
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import torch
-from torch import nn
+from torch import Tensor, nn
 
 from pyasr.errors import InputError
 from pyasr.lm.corpus import is_reserved
 from pyasr.lm.ngram import EOS, is_unknown
-from pyasr.neural.hardware import Hardware
-from pyasr.neural.rnnlm.network import Rnnlm
+from pyasr.neural.rnnlm.network import INPUT_GAIN, write_rnnlm
 from pyasr.neural.rnnlm.options import RnnlmOptions
 from pyasr.neural.rnnlm.rescore import END, UNKNOWN
 from pyasr.neural.training.epochs import EpochTrainer, backpropagate
+from pyasr.neural.training.hardware import Hardware, to_arrays
 from pyasr.neural.training.optimizers import Optimizers
 
 _ROW_WORDS = 32  # Each row of a batch starts with no state.
@@ -26,6 +27,31 @@ _JOINED_SHARE = 0.5
 _SAMPLES, _CANDIDATES_MULTIPLE = 1024, 128
 _PADDING_COST = 60.0
 _WARMUP, _WEIGHT_DECAY = 0.03, 0.1
+
+
+class Rnnlm(nn.Module):
+    """The model of `rnnlm/network.py`, as it is trained."""
+
+    log_unigram: Tensor
+
+    def __init__(self, words: Sequence[str], embedding: int, width: int) -> None:
+        super().__init__()
+        self.words = list(words)
+        self.lstm = nn.LSTM(embedding, width, batch_first=True)
+        self.projection = nn.Linear(width, embedding, bias=False)
+        self.output = nn.Linear(embedding, len(words))
+        self.register_buffer("log_unigram", torch.zeros(len(words)))
+
+    def advance(
+        self, embedded: Tensor, state: tuple[Tensor, Tensor] | None = None, dropout: float = 0.0
+    ) -> tuple[Tensor, tuple[Tensor, Tensor]]:
+        """From embedded words (sentences, words, embedding) to as many vectors that predict, and the LSTM's state."""
+        with torch.autocast("cuda", enabled=False):  # As for the acoustic networks' LSTM.
+            hidden, state = self.lstm(nn.functional.dropout(INPUT_GAIN * embedded, dropout), state)
+        return self.projection(nn.functional.dropout(hidden, dropout)), state
+
+    def write(self, path: Path) -> None:
+        write_rnnlm(path, self.words, to_arrays(self.state_dict()))
 
 
 @dataclass(frozen=True)

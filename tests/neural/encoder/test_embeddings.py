@@ -18,7 +18,8 @@ from pyasr.neural.encoder.files import find_encoder, with_own_copy, write_copy
 from pyasr.neural.encoder.network import Encoder, windows
 from pyasr.neural.encoder.options import DEFAULT_ENCODER, EmbeddingOptions
 from pyasr.neural.encoder.pinned import PINNED
-from pyasr.neural.hardware import find_hardware
+from pyasr.neural.session import Runtime
+from pyasr.neural.training.chain.tuning import load_layers
 from pyasr.system.features import FeatureChain
 from pyasr.system.matching import check_data
 from pyasr.system.stage import open_stage
@@ -32,7 +33,7 @@ SAMPLES = np.random.default_rng(0).normal(0, 2000, 59 * 320 + 400).round().astyp
 
 def embed(folder, layer, samples=SAMPLES, precision="float32"):
     files = find_encoder(EmbeddingOptions(encoder=str(folder), layer=layer))
-    return Encoder(files, find_hardware("cpu", precision)).embed(samples)
+    return Encoder(files, Runtime("cpu", precision)).embed(samples)
 
 
 @pytest.mark.parametrize("saving", [{}, {"max_shard_size": "20KB"}])
@@ -43,20 +44,45 @@ def test_whisper_gives_the_hidden_states_of_transformers(tmp_path, saving):
         states = model.model.encoder(bands.input_features, output_hidden_states=True).hidden_states
     for layer, expected in ((3, 3), (0, 2)):
         np.testing.assert_allclose(embed(tmp_path, layer), states[expected][0], atol=1e-4)
-    assert np.corrcoef(embed(tmp_path, 3, precision="bfloat16").ravel(), states[3].ravel())[0, 1] > 0.999
+    assert np.corrcoef(embed(tmp_path, 3, precision="auto").ravel(), states[3].ravel())[0, 1] > 0.999
 
 
 XLS_R = {"do_stable_layer_norm": True, "feat_extract_norm": "layer", "conv_bias": True}
 
 
-@pytest.mark.parametrize("settings", [{}, XLS_R, {**XLS_R, "adapter_attn_dim": 4}], ids=["base", "XLS-R", "MMS"])
+UNUSUAL = {"hidden_act": "silu", "feat_extract_activation": "gelu_new", "layer_norm_eps": 0.1}
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, XLS_R, {**XLS_R, "adapter_attn_dim": 4}, UNUSUAL], ids=["base", "XLS-R", "MMS", "unusual"]
+)
 def test_wav2vec2_gives_the_hidden_states_of_transformers(tmp_path, settings):
     model = write_wav2vec2(tmp_path, **settings)
     inputs = Wav2Vec2FeatureExtractor()(SAMPLES / 32768, sampling_rate=16000, return_tensors="pt")
     with torch.no_grad():
         expected = model(inputs.input_values, output_hidden_states=True).hidden_states[2][0]
     np.testing.assert_allclose(embed(tmp_path, 2), expected, atol=1e-4)
-    assert np.corrcoef(embed(tmp_path, 2, precision="bfloat16").ravel(), expected.ravel())[0, 1] > 0.99
+    assert np.corrcoef(embed(tmp_path, 2, precision="auto").ravel(), expected.ravel())[0, 1] > 0.99
+
+
+@pytest.mark.parametrize("write", [write_whisper, write_wav2vec2])
+@torch.no_grad()
+def test_the_layers_that_are_tuned_are_those_that_run(tmp_path, write):
+    write(tmp_path)
+    x = torch.from_numpy(embed(tmp_path, 1))[None]
+    for layer in load_layers(find_encoder(EmbeddingOptions(encoder=str(tmp_path), layer=3)), 1):
+        x = layer(x, attention_mask=None)
+    np.testing.assert_allclose(x[0], embed(tmp_path, 3), atol=1e-4)
+
+
+@pytest.mark.parametrize("kind", [torch.float16, torch.bfloat16])
+def test_weights_of_16_bits_are_read_and_copied(tmp_path, kind):
+    model = write_whisper(tmp_path / "whisper").to(kind)
+    model.save_pretrained(tmp_path / "narrow")
+    model.float().save_pretrained(tmp_path / "wide")
+    write_copy(find_encoder(EmbeddingOptions(encoder=f"{tmp_path}/narrow")), tmp_path / "copy")
+    for name in ("narrow", "copy"):
+        np.testing.assert_array_equal(embed(tmp_path / name, 2), embed(tmp_path / "wide", 2))
 
 
 @given(st.integers(0, 20_000), st.sampled_from([60, 1500]))
@@ -130,7 +156,7 @@ def test_the_precision_of_a_system_reaches_its_encoder(system):
         assert call("describe-system", f"--precision={precision}", system, system) == 0
         return FeatureChain.of_folder(open_stage(system)).compute(SAMPLES)
 
-    assert 1e-4 < np.abs(features("float32") - features("bfloat16")).max() < 0.5
+    assert 1e-4 < np.abs(features("float32") - features("auto")).max() < 0.5
 
 
 def test_a_name_is_pinned_and_its_copy_is_smaller_and_the_same(cache, tmp_path):
@@ -170,7 +196,10 @@ def change_config(**changes):
         (lambda folder: folder.rename(folder.with_name("moved")), "neither a folder nor a name"),
         (change_config(model_type="bert"), "of the type 'bert'"),
         (change_config(encoder_layers=2), "has 2 layers, so there is no layer 3"),
-        (change_config(d_model=16), "size mismatch"),
+        (change_config(d_model=16), "conv1.weight has the shape"),
+        (change_config(encoder_attention_heads=5), "between 5 heads"),
+        (change_config(encoder_attention_heads="2"), "should be a value such as 6"),
+        (change_config(activation_function="com.microsoft.Trilu"), "not one of gelu"),
         (change_config(model_type="wav2vec2", hidden_size=48, num_hidden_layers=3), "lack feature_extractor"),
     ],
 )
@@ -189,6 +218,6 @@ def test_whisper_tiny_hears_a_sound_alike_at_another_level():
         pytest.skip(str(error))
     assert (files.options.layer, files.folder.name) == (2, files.options.revision)
     tone = 3000 * np.sin(np.arange(len(SAMPLES)) * 0.1, dtype=np.float32)
-    noise, quieter, other = map(Encoder(files, find_hardware()).embed, (SAMPLES, SAMPLES / 2, tone))
+    noise, quieter, other = map(Encoder(files, Runtime()).embed, (SAMPLES, SAMPLES / 2, tone))
     assert noise.shape == (60, 384)
     assert np.linalg.norm(noise - quieter) < np.linalg.norm(noise - other) / 2

@@ -3,6 +3,13 @@
 COMMIT = "c0" * 20
 
 
+def vary_vectors(model):
+    """Biases and gains start as 0 and 1, which would hide a mistake about them."""
+    for parameter in model.parameters():
+        if parameter.ndim == 1:
+            parameter.data += 0.1 * parameter.data.new_empty(len(parameter)).normal_()
+
+
 def write_whisper(folder, positions=1500, **saving):
     import torch
     from transformers import WhisperConfig, WhisperForConditionalGeneration
@@ -25,17 +32,18 @@ def write_whisper(folder, positions=1500, **saving):
     )
     model = WhisperForConditionalGeneration(config).eval()
     model.model.encoder.conv1.weight.data *= 5  # Or the positions would drown the sound.
+    vary_vectors(model)
     model.save_pretrained(folder, **saving)
     return model
 
 
-def write_wav2vec2(folder, **settings):
+def write_wav2vec2(folder, width=16, **settings):
     import torch
     from transformers import Wav2Vec2Config, Wav2Vec2FeatureExtractor, Wav2Vec2ForCTC
 
     torch.manual_seed(0)
     config = Wav2Vec2Config(
-        hidden_size=16,
+        hidden_size=width,
         num_hidden_layers=4,
         num_attention_heads=2,
         intermediate_size=16,
@@ -46,6 +54,7 @@ def write_wav2vec2(folder, **settings):
         **settings,
     )
     model = Wav2Vec2ForCTC(config).eval()
+    vary_vectors(model)
     model.save_pretrained(folder)
     Wav2Vec2FeatureExtractor().save_pretrained(folder)
     return model

@@ -14,11 +14,12 @@ from pyasr.io.symbols import numbered
 from pyasr.lattice.compact import Scales
 from pyasr.lm.kneser_ney import train_ngram
 from pyasr.lm.query import NgramScorer
-from pyasr.neural.hardware import find_hardware
-from pyasr.neural.rnnlm.network import Rnnlm, read_rnnlm, write_rnnlm
+from pyasr.neural.rnnlm.network import RnnlmScorer, read_rnnlm
 from pyasr.neural.rnnlm.options import RnnlmOptions
 from pyasr.neural.rnnlm.rescore import END, UNKNOWN, Interpolation
-from pyasr.neural.training.rnnlm import RnnlmTrainer, cut_rows, number_text
+from pyasr.neural.session import Runtime
+from pyasr.neural.training.hardware import find_hardware
+from pyasr.neural.training.rnnlm import Rnnlm, RnnlmTrainer, cut_rows, number_text
 from tests.lattice.support import cost, every_path, lattice_of, random_lattice
 from tests.support import call
 
@@ -29,17 +30,19 @@ with warnings.catch_warnings(action="ignore"):  # The text is too small to estim
 
 
 @pytest.fixture(scope="module")
-def model():
+def model(tmp_path_factory):
     """It lacks the word d."""
     torch.manual_seed(0)
     model = Rnnlm(["</s>", "<unk>", "a", "b", "c"], 4, 6).eval().requires_grad_(False)
     model.projection.weight *= 10
     model.log_unigram.normal_()
+    model.write(path := tmp_path_factory.mktemp("rnnlm") / "rescore.nnet")
+    model.scorer = RnnlmScorer(read_rnnlm(path), Runtime(precision="float32"))
     return model
 
 
 def interpolation(model, weight):
-    return Interpolation(NGRAM, model.words, functools.partial(model.costs, hardware=EXACT), SYMBOLS, weight)
+    return Interpolation(NGRAM, model.words, model.scorer.costs, SYMBOLS, weight)
 
 
 def plain_costs(model, labels, weight):
@@ -60,6 +63,19 @@ def test_a_prefix_tree_gives_each_sentence_its_own_costs(model, weight):
     sentences = [[1, 2, 3], [1, 2], [], [1, 4, 2, 2, 1], [3], [1, 2, 3]]
     for labels, costs in zip(sentences, interpolation(model, weight).sentence_costs(sentences), strict=True):
         np.testing.assert_allclose(costs, plain_costs(model, labels, weight), atol=1e-5)
+
+
+def test_eight_bits_change_costs_little(tmp_path):
+    torch.manual_seed(0)
+    model = Rnnlm([f"w{number}" for number in range(1000)], 32, 16).requires_grad_(False)
+    model.projection.weight *= 30
+    model.write(tmp_path / "rescore.nnet")
+    parents, words = np.maximum(np.arange(400) - 1, 0) // 2, np.arange(400)
+    exact, rounded = (
+        RnnlmScorer(read_rnnlm(tmp_path / "rescore.nnet"), Runtime(precision=precision)).costs(parents, words)
+        for precision in ("float32", "auto")
+    )
+    assert exact.std() > 1 and 0 < np.abs(exact - rounded).max() < 0.02
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -136,7 +152,7 @@ def test_the_sampled_softmax_estimates_the_whole_one_and_resumes(tmp_path, monke
     resumed.resume(tmp_path / "checkpoint")
     for name, trainer in (("straight", straight), ("resumed", resumed)):
         trainer.train_epoch()
-        write_rnnlm(tmp_path / name, trainer.network)
+        trainer.network.write(tmp_path / name)
     assert (tmp_path / "straight").read_bytes() == (tmp_path / "resumed").read_bytes()
     with pytest.raises(InputError, match="not a language model"):
         read_rnnlm(tmp_path / "checkpoint")

@@ -10,8 +10,6 @@ import torch
 from torch import Tensor
 
 from pyasr.model.transitions import TransitionModel
-from pyasr.neural.hardware import Hardware
-from pyasr.neural.network import Network
 from pyasr.neural.options import Shape, TrainOptions
 from pyasr.neural.training.chain.denominator import make_denominator
 from pyasr.neural.training.chain.numerator import Numerator
@@ -19,6 +17,8 @@ from pyasr.neural.training.chain.objective import Objective, Totals
 from pyasr.neural.training.chain.options import ChainOptions
 from pyasr.neural.training.epochs import BaseTrainer
 from pyasr.neural.training.frames import NO_LABEL, Frames, warp_frequencies
+from pyasr.neural.training.hardware import Hardware
+from pyasr.neural.training.network import Network
 from pyasr.neural.training.optimizers import diverged
 
 SCORE_SCALE = 10.0

@@ -12,11 +12,10 @@ import torch
 from pyasr.lattice.compact import Lattice
 from pyasr.lattice.criteria import MmiOptions, Pairs, mmi, smbr
 from pyasr.model.transitions import TransitionModel
-from pyasr.neural.hardware import Hardware
-from pyasr.neural.network import Network
-from pyasr.neural.scorer import NeuralScorer
 from pyasr.neural.training.epochs import EpochTrainer
 from pyasr.neural.training.frames import Frames
+from pyasr.neural.training.hardware import Hardware
+from pyasr.neural.training.network import Network
 from pyasr.neural.training.optimizers import Optimizers, diverged
 from pyasr.neural.training.sequence.options import SequenceOptions
 
@@ -44,7 +43,7 @@ class SequenceTrainer(EpochTrainer):
     ) -> None:
         self._frames, self._lattices, self._transitions, self._options = frames, lattices, transitions, options
         self._start = zlib.crc32(b"".join(value.numpy().tobytes() for value in network.state_dict().values()))
-        self._scorer = NeuralScorer(network, hardware)
+        self._network, self._hardware = network.to(hardware.device).eval(), hardware
         for module in network.modules():
             if isinstance(module, torch.nn.LSTM):
                 module.train()  # It computes the same in both modes, but cuDNN has a backward pass only in this one.
@@ -52,7 +51,7 @@ class SequenceTrainer(EpochTrainer):
         super().__init__(Optimizers(network, "muon", 0.0), options.seed, options.epochs, options.learning_rate, _WARMUP)
 
     def trained_network(self) -> Network:
-        return self._scorer.network
+        return self._network
 
     @torch.no_grad()
     def evaluate(self, frames: Frames) -> str:
@@ -79,13 +78,13 @@ class SequenceTrainer(EpochTrainer):
         start, length = frames.starts[utterance], frames.lengths[utterance]
         feats, alignment = frames.feats[start : start + length], frames.pdfs[start : start + length]
         pairs = Pairs(self._transitions, self._lattices[frames.keys[utterance]], alignment)
-        logits = self._scorer.logits(feats, 0, length + -length % _FRAMES_MULTIPLE, dropout)[:length]
+        logits = self._logits(feats, dropout)
         if not logits.detach().sum().isfinite():
             raise diverged(self.epoch)
 
         # All paths have every frame, so it changes nothing that a frame's logits are not normalised.
         rows, pdfs = (torch.as_tensor(index, device=logits.device).long() for index in (pairs.frames, pairs.pdfs))
-        scores = logits.detach()[rows, pdfs] - self._scorer.network.log_priors[pdfs]
+        scores = logits.detach()[rows, pdfs] - self._network.log_priors[pdfs]
         objective, by_pair = self._criterion(pairs, scores.cpu().numpy())
         if logits.requires_grad:
             by_pair[pairs.of_alignment] += _XENT_WEIGHT
@@ -93,6 +92,14 @@ class SequenceTrainer(EpochTrainer):
             gradient[rows, pdfs] -= torch.as_tensor(by_pair, device=logits.device).to(gradient.dtype)
             logits.backward(gradient.div_(_BATCH_FRAMES))
         return objective
+
+    def _logits(self, feats: np.ndarray, dropout: float) -> torch.Tensor:
+        """At every frame. The stride's phases form a batch."""
+        network, length = self._network, len(feats)
+        phases = network.layout.phases(feats, 0, length + -length % _FRAMES_MULTIPLE)
+        x = torch.as_tensor(phases, dtype=torch.float32, device=self._hardware.device)
+        with self._hardware.autocast():
+            return network((x - network.mean) / network.deviation, dropout).transpose(0, 1).flatten(0, 1)[:length]
 
     def _criterion(self, pairs: Pairs, scores: np.ndarray) -> tuple[float, np.ndarray]:
         options = self._options

@@ -1,10 +1,12 @@
-"""Where a network runs, and in what precision."""
+"""Where a network is trained, and in what precision."""
 
 import contextlib
 import ctypes
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import torch
 
 from pyasr.errors import InputError
@@ -48,8 +50,16 @@ def has_bfloat16(device: torch.device) -> bool:
     return processors.exists() and "avx512_bf16" in processors.read_text().split()
 
 
+def to_arrays(tensors: Mapping[str, torch.Tensor]) -> dict[str, np.ndarray]:
+    return {name: tensor.numpy(force=True) for name, tensor in tensors.items()}
+
+
+def to_tensors(arrays: Mapping[str, np.ndarray]) -> dict[str, torch.Tensor]:
+    return {name: torch.tensor(values) for name, values in arrays.items()}
+
+
 def configure_process(threads: int) -> None:
-    """Settings for a process that does nothing but run a network."""
+    """Settings for a process that does nothing but train a network."""
     torch.set_num_threads(min(threads, count_cores()))
     # glibc would give each large tensor back to the system, and then fault its pages in again for the next batch.
     with contextlib.suppress(AttributeError):

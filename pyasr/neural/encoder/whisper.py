@@ -1,0 +1,55 @@
+"""Whisper's encoder. Radford and others 2022, "Robust speech recognition via large-scale weak supervision".
+
+It was trained on nothing but 30 s. Here a shorter input has only the first of the positions.
+"""
+
+import numpy as np
+
+from pyasr.neural.encoder.files import EncoderFiles
+from pyasr.neural.encoder.options import EmbeddingOptions
+from pyasr.neural.encoder.transformer import EncoderGraph
+from pyasr.neural.storage import Parameters
+
+_FFT_SIZE, _SHIFT = 400, 160
+_RANGE = 8.0  # Powers of ten below the loudest band, at which the rest are cut off.
+
+
+class Whisper:
+    """It adds its operators to `graph`, whose inputs for up to `max_frames` are made by `inputs`."""
+
+    def __init__(self, graph: EncoderGraph, parameters: Parameters, files: EncoderFiles) -> None:
+        own, dim = parameters / "encoder", files.dim
+        first, second = (own / "conv1").affine(dim, None, 3), (own / "conv2").affine(dim, dim, 3)
+        self._positions = own.get("embed_positions.weight", None, dim)
+        self._filters, self.max_frames = _mel_filters(first[0].shape[1]), len(self._positions)
+
+        x = graph.input(None, len(self._filters))
+        # The first convolution is little work, and the one that 8 bits harm most.
+        x = graph("Gelu", graph.linear(*graph.unfolded(graph("Pad", x, [1, 0, 1, 0]), first[0], 1), first[1]))
+        x = graph("Gelu", graph.convolution(graph("Pad", x, [1, 0, 1, 0]), second, 2))
+        x, heads = graph("Add", x, graph.input(None, dim)), graph.setting("encoder_attention_heads", 6)
+        for index in range(files.options.layer):
+            layer = own / "layers" / index
+            y = graph.layer_norm(x, layer / "self_attn_layer_norm", dim)
+            x = graph("Add", x, graph.attention(y, layer / "self_attn", heads))
+            y = graph.layer_norm(x, layer / "final_layer_norm", dim)
+            x = graph("Add", x, graph.feed_forward(y, layer / "fc1", layer / "fc2", "activation_function"))
+        graph.outputs = [x]
+
+    def inputs(self, samples: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The log-mel spectrogram of samples from -1 to 1, and the embeddings of the positions."""
+        padded = np.pad(samples, _FFT_SIZE // 2, "reflect")
+        frames = np.lib.stride_tricks.sliding_window_view(padded, _FFT_SIZE)[::_SHIFT][:-1]
+        spectra = np.fft.rfft(frames * np.hanning(_FFT_SIZE + 1)[:-1].astype(np.float32))
+        bands = np.log10(np.maximum((spectra.real**2 + spectra.imag**2) @ self._filters.T, 1e-10))
+        return np.maximum(bands, bands.max() - _RANGE) / 4 + 1, self._positions[: (len(bands) + 1) // 2]
+
+
+def _mel_filters(count: int) -> np.ndarray:
+    """(count, bins): triangles of equal area on Slaney's scale, which is logarithmic above 15 mels, or 1 kHz."""
+    nyquist, log_step = EmbeddingOptions.rate / 2, np.log(6.4) / 27
+    mels = np.linspace(0, 15 + np.log(nyquist / 1000) / log_step, count + 2)
+    edges = 1000 * np.where(mels < 15, mels / 15, np.exp((mels - 15) * log_step))
+    hertz = np.linspace(0, nyquist, _FFT_SIZE // 2 + 1)
+    corners = np.lib.stride_tricks.sliding_window_view(edges, 3)
+    return np.array([np.interp(hertz, own, [0, 2 / (own[2] - own[0]), 0]) for own in corners], np.float32)
