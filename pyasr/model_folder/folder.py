@@ -26,6 +26,7 @@ NGRAM = "rescore.lm"
 RNNLM = "rescore.nnet"
 WRITTEN_FORMS = "written.json"
 VOICES = "voices.json"
+CONFUSIONS = "confusions.json"
 LEARNED = "learned.json"
 README = "README.md"
 
@@ -44,6 +45,7 @@ FILE_PATTERNS = (
         WRITTEN_FORMS,
         VOICES,
         LEARNED,
+        CONFUSIONS,
         README,
     ),
     *(COPY_FOLDER, f"{COPY_FOLDER}/[!.]*", GMM_FOLDER, *(f"{GMM_FOLDER}/{name}" for name in _OF_A_SYSTEM)),
