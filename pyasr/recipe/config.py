@@ -11,7 +11,7 @@ from typing import Any
 
 from pyasr.errors import InputError, note
 from pyasr.io.settings import read_settings_text
-from pyasr.system.settings import recipe_defaults
+from pyasr.system.settings import PRECISIONS, recipe_defaults
 from pyasr.workers import count_cores
 
 _MOST_JOBS = 8
@@ -22,12 +22,14 @@ _OPEN_SECTION = "data."
 _REPLACING = re.compile(r"^(?:(decode)_\w+|word_(lang))(?=\.)")
 _OF_SAT = {"decode_sat.beam", "decode_sat.max_active"}
 
-_CHOICE, _CHOSEN_ON_DEV = "true, false or auto", ("pitch", "open_vocabulary")
+_CHOICE, _PRECISION = "true, false or auto", "auto, float32 or bfloat16"
+_KIND_OF_KEY = {"pitch": _CHOICE, "open_vocabulary": _CHOICE, "nnet.precision": _PRECISION}
 
-# A value must be of the first of these kinds that its default is of.
+# A value must be of the first of these kinds that its default is of, unless its key has another.
 _KINDS = {
     "true or false": re.compile(r"true|false"),
     _CHOICE: re.compile(r"true|false|auto"),
+    _PRECISION: re.compile("|".join(PRECISIONS)),
     "a whole number": re.compile(r"-?(0|[1-9][0-9]{0,9})"),
     "a number": re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|inf"),
     "whole numbers with commas between": re.compile(r"([0-9]+(,[0-9]+)*)?"),
@@ -154,7 +156,7 @@ def _checked(entry: Setting, declared: Mapping[str, Setting]) -> str:
     elif entry.is_list and not default.text:
         value = shlex.join(entry.items) if value.startswith("--") else ",".join(entry.items)
     kind = next((kind for kind, pattern in _KINDS.items() if default.text and pattern.fullmatch(default.text)), None)
-    kind = _CHOICE if entry.key in _CHOSEN_ON_DEV else kind
+    kind = _KIND_OF_KEY.get(entry.key, kind)
     if kind in ("true or false", _CHOICE):
         value = _TRUTHS.get(value.lower(), value)
     elif kind == "a number" and _DECIMAL_COMMA.fullmatch(value):

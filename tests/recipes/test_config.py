@@ -31,6 +31,12 @@ def test_a_short_file_can_bring_a_default_back(tmp_path):
     )
 
 
+def test_the_precision_of_networks_can_be_chosen(tmp_path):
+    assert settings(tmp_path, "nnet: {precision: float32}")["nnet.precision"] == "float32"
+    with pytest.raises(InputError, match="must be auto, float32 or bfloat16"):
+        settings(tmp_path, "nnet: {precision: true}")
+
+
 def test_single_keys_are_overridden_and_values_stay_as_typed(tmp_path):
     before = settings(tmp_path, "")
     text = "tri:\r\n\tleaves: 7\r\nlm.prune: 1e-7\r\nslurm: {time: 2:00:00}\r\n"
