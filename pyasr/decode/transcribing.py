@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from pyasr.corpus.records import Recording, Supervision
 from pyasr.corpus.results import Interval, Misfit
@@ -15,6 +16,9 @@ from pyasr.kernels.scores import FrameScores
 from pyasr.search.lattices import word_lattice
 from pyasr.system.adaptation import quick_search
 from pyasr.workers import parallel_map, when_idle
+
+if TYPE_CHECKING:
+    from pyasr.decode.words import DecodedSegment
 
 SPEAKER_SECONDS = 900
 """More of a speaker than this adds nothing to adaptation, and would only take memory."""
@@ -29,6 +33,8 @@ class TranscribeOptions:
     find_speech: bool = True
     progress: Callable[[float], object] | None = None
     """Is given the seconds of each segment that has been recognised, from any thread."""
+    observe: "Callable[[DecodedSegment], object] | None" = None
+    """Is given all that the search saw in each segment, from any thread."""
 
 
 def transcribe(
@@ -93,7 +99,7 @@ def _recognise(
             lattice, _ = word_lattice(decoder, search.acoustic_scale, search.lattice_beam, graph.word_penalty)
             from pyasr.decode.words import best_words, rescored  # An idle thread has loaded what it needs by now.
 
-            words = best_words(model, graph, segment, *rescored(model, graph, lattice))
+            words = best_words(model, graph, segment, *rescored(model, graph, lattice), options.observe)
             if fit is not None and path.complete:
                 penalties = rank_penalties(scores.matrix(), acoustics.transitions.ids.pdf[path.alignment])
                 fit = fit_of(penalties, acoustics.frame_shift)

@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,18 @@ _PATHS_PER_SENTENCE = 20  # Several paths may have the same words, but those are
 _CLICK_SECONDS = 0.045
 
 
+class DecodedSegment(NamedTuple):
+    """All that a search saw. `rivals` has a list for each best word: itself, and then the others in its slot.
+
+    Their confidences are plain posteriors.
+    """
+
+    segment: Clip
+    lattice: Lattice
+    scales: Scales
+    rivals: list[list[Interval]]
+
+
 def rescored(model: Model, graph: DecodingGraph, lattice: Lattice) -> tuple[Lattice, Scales]:
     """The lattice with the costs of the model's largest language model, and the scales that go with those."""
     search = model.system.search
@@ -32,9 +45,22 @@ def rescored(model: Model, graph: DecodingGraph, lattice: Lattice) -> tuple[Latt
     return lattice, weights.scales
 
 
-def best_words(model: Model, graph: DecodingGraph, segment: Clip, lattice: Lattice, scales: Scales) -> Words:
+def best_words(
+    model: Model,
+    graph: DecodingGraph,
+    segment: Clip,
+    lattice: Lattice,
+    scales: Scales,
+    observe: Callable[[DecodedSegment], object] | None = None,
+) -> Words:
     """The posteriors of a user's grammar are left as they are: the model was not calibrated on so few choices."""
     words, table = graph.joiner.timed_words(graph.timer, lattice, scales, model.system.search.mbr)
+    if observe:
+        rivals = [
+            [best, *(Interval(table.names[word], best.start, best.end, posterior) for word, posterior in one.rivals)]
+            for one, best in zip(words, _intervals(model, segment, words, table), strict=True)
+        ]
+        observe(DecodedSegment(segment, lattice, scales, rivals))
     if (calibration := model.system.calibration) and not graph.is_grammar:
         names, posteriors = table.spell([word.word for word in words]), [word.confidence for word in words]
         confidences = calibration.confidences(names, posteriors, graph.words.ids)

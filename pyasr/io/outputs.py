@@ -6,6 +6,7 @@ follows these rules by itself, so a tool needs this module only to remove files,
 """
 
 import contextlib
+import itertools
 import os
 import threading
 from collections.abc import Iterable, Iterator
@@ -16,7 +17,7 @@ from typing import BinaryIO
 from pyasr.errors import InputError
 from pyasr.io.atomic import atomic_write
 from pyasr.io.changes import BACKUP, MIXED, Changes, FilePath
-from pyasr.io.ownership import RECORD
+from pyasr.io.ownership import RECORD, update_record
 
 _current: ContextVar[Changes | None] = ContextVar("changes", default=None)
 _tools: list[Changes] = []
@@ -98,6 +99,14 @@ def record_files(*names: FilePath) -> None:
         for name in names:
             for file in walk(locate(name), skip=(BACKUP, RECORD)):
                 changes.record(file)
+
+
+def save_record(*names: FilePath) -> None:
+    """Put files that the command has written on record now, and not only when it ends, which a kill would prevent."""
+    with tracking() as changes:
+        for folder, own in itertools.groupby(sorted(map(locate, names)), os.path.dirname):
+            record = changes.record_of(folder)
+            update_record(folder, {name: record[name] for name in map(os.path.basename, own) if name in record})
 
 
 @contextlib.contextmanager

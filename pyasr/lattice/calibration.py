@@ -29,19 +29,22 @@ class Calibration:
 
     def confidences(self, words: Sequence[str], posteriors: Sequence[float], known: Container[str]) -> list[float]:
         """For the words of one utterance."""
-        return _sigmoid(word_features(words, posteriors, known) @ astuple(self)).tolist() if words else []
+        return sigmoid(word_features(words, posteriors, known) @ astuple(self)).tolist() if words else []
 
 
 def fit_calibration(features: np.ndarray, are_right: np.ndarray) -> Calibration:
-    """The likeliest weights, under a Gaussian prior around the defaults, by Newton's method from zero."""
-    prior = np.array(astuple(Calibration()))
+    return Calibration(*fit_logistic(features, are_right, np.array(astuple(Calibration()))))
+
+
+def fit_logistic(features: np.ndarray, are_right: np.ndarray, prior: np.ndarray) -> list[float]:
+    """The likeliest weights, under a Gaussian prior around `prior`, by Newton's method from zero."""
     weights = np.zeros_like(prior)
     for _ in range(_NEWTON_STEPS):
-        predicted = _sigmoid(features @ weights)
+        predicted = sigmoid(features @ weights)
         gradient = features.T @ (predicted - are_right) + _PRIOR_PRECISION * (weights - prior)
         hessian = (features.T * predicted * (1 - predicted)) @ features + _PRIOR_PRECISION * np.eye(len(prior))
         weights -= np.linalg.solve(hessian, gradient)
-    return Calibration(*weights.round(4).tolist())
+    return weights.round(4).tolist()
 
 
 def word_features(words: Sequence[str], posteriors: Sequence[float], known: Container[str]) -> np.ndarray:
@@ -52,5 +55,5 @@ def word_features(words: Sequence[str], posteriors: Sequence[float], known: Cont
     return np.column_stack([np.ones(len(own)), np.log(own / (1 - own)), around, lengths, is_new])
 
 
-def _sigmoid(log_odds: np.ndarray) -> np.ndarray:
+def sigmoid(log_odds: np.ndarray) -> np.ndarray:
     return np.exp(-np.logaddexp(0, -log_odds))

@@ -18,6 +18,7 @@ from pyasr.lattice.paths import edit_table
 
 _MAX_ROUNDS = 20
 _NEGLIGIBLE = 1e-6
+_LEAST_RIVAL = 0.002
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,16 @@ class Consensus:
     arcs: np.ndarray
     risk: float
     sausage: Posteriors
+
+    def rivals(self) -> list[list[tuple[int, float]]]:
+        """For each of `words`, the other words in its slot with their posteriors, but for very unlikely ones."""
+        sausage, words = self.sausage, self.words.tolist()
+        kept = (sausage.frames % 2 == 1) & (sausage.ids > 0) & (sausage.weights >= _LEAST_RIVAL)
+        rivals: list[list[tuple[int, float]]] = [[] for _ in words]
+        columns = (column[kept].tolist() for column in (sausage.frames // 2, sausage.ids, sausage.weights))
+        for place, word, posterior in zip(*columns, strict=True):
+            rivals[place] += [(word, posterior)] * (word != words[place])
+        return rivals
 
 
 def consensus(lattice: Lattice, costs: np.ndarray, improve: bool = True, min_empty: float = 0.0) -> Consensus:

@@ -1,7 +1,8 @@
 """The words of a lattice or an alignment, with their times and confidences."""
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,12 +17,16 @@ from pyasr.scoring.wer import align
 
 @dataclass(frozen=True)
 class TimedWord:
-    """A word's id, its first frame, the frame after its last, and the probability that it is right."""
+    """A word's id, its first frame, the frame after its last, and the probability that it is right.
+
+    `rivals` are the other likely words in its slot of the confusion network, each with its posterior.
+    """
 
     word: int
     start: int
     end: int
     confidence: float = 1.0
+    rivals: Sequence[tuple[int, float]] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -69,8 +74,8 @@ def lattice_words(
         if word and word != best_word and (arc := int(chosen.arcs[len(spans)])) >= 0:
             span = spans_on(best_path_through(lattice, costs, arc))[arc]
         spans += [span] * bool(word)
-    columns = (chosen.words.tolist(), disjoint(spans), chosen.confidences.tolist())
-    return [TimedWord(word, start, end, confidence) for word, (start, end), confidence in zip(*columns, strict=True)]
+    columns = (chosen.words.tolist(), disjoint(spans), chosen.confidences.tolist(), chosen.rivals())
+    return [TimedWord(word, *span, confidence, rivals) for word, span, confidence, rivals in zip(*columns, strict=True)]
 
 
 def disjoint(spans: list[list[int]]) -> list[tuple[int, int]]:

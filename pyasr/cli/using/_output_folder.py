@@ -30,6 +30,11 @@ class Transcribed(NamedTuple):
     is_users: bool = False
     error: InputError | None = None
 
+    def write(self, path: Path) -> None:
+        write_lines(path, self.lines)
+        if self.is_users:
+            mark_mixed(path)
+
 
 class OutputFolder:
     """Until a run ends, a journal lists the files that it has written, each by a digest of all that made it."""
@@ -62,9 +67,7 @@ class OutputFolder:
     def write(self, results: Iterable[Transcribed]) -> None:
         """Also remove what an earlier run wrote for the recordings that have no result now."""
         for one in results:
-            write_lines(path := self._paths[key := one.recording.key], one.lines)
-            if one.is_users:
-                mark_mixed(path)
+            one.write(self._paths[key := one.recording.key])
             with open(self._journal, "a", encoding="ascii") as journal:
                 journal.write(self._digest(key) + _OF_USER * one.is_users + "\n")
             del self._paths[key]

@@ -11,9 +11,8 @@ from pyasr.cli.tally import Tally
 from pyasr.corpus.folders import AudioFile, name_files, scan_audio
 from pyasr.corpus.results import Misfit
 from pyasr.data.clips import Clip
-from pyasr.decode.transcribing import SPEAKER_SECONDS
+from pyasr.decode.batches import speaker_batches
 from pyasr.errors import InputError, InputWarning
-from pyasr.io.audio import read_audio
 
 model_channel_option = option(
     "--channel", None, "Channel to use, from 0; -1 is the mean of all.  [default: as in training]", minimum=-1, type=int
@@ -44,17 +43,7 @@ def find_recordings(names: Sequence[str]) -> dict[str, AudioFile]:
 def read_speakers(files: dict[str, AudioFile], rate: int, channel: int, tally: Tally) -> Iterator[list[Clip]]:
     """Batches of one speaker's recordings. Unreadable ones are skipped."""
     warnings.simplefilter("default", InputWarning)  # One note for a folder at another rate.
-    batch: list[Clip] = []
-    last_speaker, seconds = "", 0.0
-    for key, (path, speaker) in tally.over(files.items()):
-        if batch and (speaker != last_speaker or seconds > SPEAKER_SECONDS):
-            yield batch
-            batch, seconds = [], 0.0
-        with tally.skipping(key):
-            batch.append(Clip(key, read_audio(path, channel, rate)))
-            last_speaker, seconds = speaker, seconds + batch[-1].duration
-    if batch:
-        yield batch
+    return speaker_batches(tally.over(files.items()), rate, channel, tally.skip)
 
 
 def describe(misfit: Misfit) -> str:

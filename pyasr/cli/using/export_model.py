@@ -20,7 +20,7 @@ from typing import Any
 
 from pyasr.cli.command import option, options, say, tool
 from pyasr.cli.systems._settings import settings_options, weights_option, with_settings
-from pyasr.cli.using._background import background_of, calibration_from, forms_from
+from pyasr.cli.using._background import add_confusions, background_of, calibration_from, forms_from, read_dev_decode
 from pyasr.corpus.written_forms import write_forms
 from pyasr.errors import InputError
 from pyasr.io.outputs import BACKUP, RECORD, walk
@@ -64,7 +64,7 @@ _NEEDED = {
 @option("--rescore-weights", None, "The weights that were chosen with it.  [default: those of the graph's]")
 @option("--rnnlm", None, "A recurrent language model from nnet-train-lm, to interpolate with --rescore-lm.")
 @option("--rnnlm-weights", None, "The weights that were chosen with it.  [default: those of --rescore-lm]")
-@option("--dev-decode", None, "The model's decode of the development set, to calibrate its confidences on.")
+@option("--dev-decode", None, "The model's decode of the development set, for its confidences and for find-words.")
 @option("--test-decode", None, "Its decode of the test set, for the error rates in README.md.")
 @option("--recordings", None, "The recordings.jsonl of prepare-custom, to learn how the words of --data are written.")
 @option("--name-speakers", False, "List the speakers of --data in README.md.")
@@ -105,14 +105,16 @@ def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **sett
     language = LanguageFiles(
         lang, graph, given("lexicon", lang / "dict"), sil_prob, given("rescore_lm"), given("rnnlm")
     )
-    if dev := given("dev_decode"):
-        system = replace(system, calibration=calibration_from(dev, system.search.mbr))
+    if decoded := (dev := given("dev_decode")) and read_dev_decode(dev, system.search.mbr):
+        system = replace(system, calibration=calibration_from(decoded))
     background = background_of(path, data, list(filter(None, (given("test_decode"), dev))), settings["name_speakers"])
     words = read_symbols(lang / "words.txt")
     more: dict[str, Content] = {README: lambda file: write_lines(file, readme_lines(system, words, background))}
     if data and (recordings := given("recordings")):
         more[WRITTEN_FORMS] = functools.partial(write_forms, forms=forms_from(recordings, data, lang))
     export_model(Path(model_dir), replace(exp, system=system), training, language, settings["copy_encoder"], more)
+    if decoded:
+        add_confusions(Path(model_dir), decoded)
     size = sum(map(os.path.getsize, walk(os.path.realpath(model_dir), skip=(BACKUP, RECORD))))
     say(f"wrote {size / 1e6:.1f} MB to {model_dir}, with weight {weights.lm_weight:g}")
 

@@ -1,0 +1,82 @@
+"""Find words in the recordings of an index, the best hits first.
+
+INDEX is from index-speech. A QUERY is a word or a phrase, which the model need not know, and may leave out tone marks.
+With * at an end it is part of a word. Between slashes it is phones. An audio file, FILE@START-END or ID@START-END is
+a stretch of speech to find again.
+
+A hit's score is the probability that it is right, and its context has the words of the draft or transcript around it.
+
+Example:
+  find-words index sol
+  find-words index 'the old mill' '*ing' '/m I l/' interview@12.3-12.9 >hits.tsv
+  find-words --queries=names.txt --min-score=0.3 --output-dir=clips index
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from pyasr.cli.command import option, tool
+from pyasr.cli.options import encoding_option
+from pyasr.cli.tally import Tally
+from pyasr.errors import InputError
+from pyasr.io.text import read_lines, write_lines
+from pyasr.io.tsv import tsv_line
+from pyasr.kws.finding import MAX_HITS, MIN_SCORE, Hit, find
+from pyasr.kws.index import Index
+from pyasr.kws.spoken import find_spoken, spoken_query
+
+_TIER_SUFFIXES = {"eaf": ".eaf", "textgrid": ".TextGrid"}
+
+
+@tool
+@option("--queries", None, "A file with a query on each line.")
+@option("--max-hits", MAX_HITS, "For each query.", minimum=1)
+@option("--min-score", MIN_SCORE, "Leave out the hits that are less likely than this.", minimum=0, maximum=1)
+@option("--output-dir", None, "Also write the hits here, as --format says.")
+@option("--format", "wav", "A clip for each hit, or tiers for each recording.", choices=["wav", *_TIER_SUFFIXES])
+@encoding_option
+def main(
+    index: str,
+    query: tuple[str, ...] = (),
+    *,
+    queries: str | None,
+    max_hits: int,
+    min_score: float,
+    output_dir: str | None,
+    format: str,
+    encoding: str | None,
+) -> None:
+    opened = Index(Path(index))
+    texts = [*query, *(line for _, line in (read_lines(queries, encoding, verbatim=True) if queries else ()))]
+    if not texts:
+        raise InputError(f"{queries} has no queries" if queries else "give a query, or --queries")
+    if format != "wav" and not output_dir:
+        raise InputError(f"--format={format} needs --output-dir")
+    hits: dict[str, list[Hit]] = {}
+    with Tally("looked for", "queries") as tally:
+        for text in tally.over(dict.fromkeys(" ".join(text.split()) for text in texts)):
+            with tally.skipping(f"'{text}'"):
+                spoken = spoken_query(text)
+                limits = max_hits, min_score
+                hits[text] = find_spoken(opened, spoken, *limits) if spoken else find(opened, text, *limits)
+        if hits:
+            write_lines("-", _table(hits))
+        if output_dir:
+            from pyasr.kws.exports import write_clips, write_tiers
+
+            if format == "wav":
+                write_clips(Path(output_dir), hits)
+            else:
+                write_tiers(Path(output_dir), hits, _TIER_SUFFIXES[format])
+        tally.detail = f"{sum(map(len, hits.values()))} hits in {len(opened)} recordings"
+        if full := sum(len(own) == max_hits for own in hits.values()):
+            tally.detail += f"; {full} may have more than --max-hits={max_hits}"
+
+
+def _table(hits: dict[str, list[Hit]]) -> Iterator[str]:
+    yield tsv_line("query", "id", "start", "end", "score", "context")
+    for text, own in hits.items():
+        for hit in own:
+            yield tsv_line(
+                text, hit.key, hit.start, hit.end, f"{hit.score:.4f}", f"{hit.before} [{hit.text}] {hit.after}"
+            )

@@ -1,0 +1,50 @@
+"""Reading recordings a speaker at a time, and sharing them out among jobs."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+from pyasr.corpus.folders import AudioFile
+from pyasr.data.clips import Clip
+from pyasr.decode.transcribing import SPEAKER_SECONDS
+from pyasr.errors import InputError
+from pyasr.io.audio import read_audio
+
+_GROUP_BYTES = 30_000_000  # A quarter of an hour at 16 kHz, if it is not compressed.
+
+
+def speaker_batches(
+    files: Iterable[tuple[str, AudioFile]], rate: int, channel: int, skip: Callable[[str, InputError], object]
+) -> Iterator[list[Clip]]:
+    """Runs of one speaker's recordings, to adapt to. `skip` is told of each that cannot be read."""
+    batch: list[Clip] = []
+    last_speaker, seconds = "", 0.0
+    for key, (path, speaker) in files:
+        if batch and (speaker != last_speaker or seconds > SPEAKER_SECONDS):
+            yield batch
+            batch, seconds = [], 0.0
+        try:
+            batch.append(Clip(key, read_audio(path, channel, rate)))
+            last_speaker, seconds = speaker, seconds + batch[-1].duration
+        except InputError as error:
+            skip(key, error)
+    if batch:
+        yield batch
+
+
+def share_of(files: Mapping[str, AudioFile], job: int, jobs: int) -> dict[str, AudioFile]:
+    """The files of one job, counted from 1. A speaker with much audio becomes several, whatever the number of jobs.
+
+    So each recording is adapted to with the same others, and gets the same result, however the work is divided.
+    """
+    grouped, so_far, sizes = {}, Counter[str](), Counter[str]()
+    for key, (path, speaker) in files.items():
+        size = os.path.getsize(path) if os.path.isfile(path) else 0
+        grouped[key] = AudioFile(path, f"{speaker} {so_far[speaker] // _GROUP_BYTES}")
+        so_far[speaker] += size
+        sizes[grouped[key].speaker] += size
+    loads, job_of = [0] * jobs, {}
+    for group, size in sizes.most_common():
+        job_of[group] = loads.index(min(loads))
+        loads[job_of[group]] += size
+    return {key: file for key, file in grouped.items() if job_of[file.speaker] == job - 1}

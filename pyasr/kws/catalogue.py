@@ -1,0 +1,73 @@
+"""Telling which of an index's entries are of which files, when files may have been moved, renamed or deleted."""
+
+import functools
+import itertools
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from pyasr.corpus.folders import AudioFile
+from pyasr.io.text import as_id
+from pyasr.kws.index import Index
+from pyasr.kws.shards import IndexEntry, Shard
+
+
+class Catalogue:
+    """`files` are the given ones. Where another recording of the index has a file's key, its folder's name is added."""
+
+    def __init__(self, index: Index, files: Mapping[str, AudioFile]) -> None:
+        self._index, self._real_parent = index, functools.cache(os.path.realpath)
+        self.real_folder = os.path.realpath(index.folder)
+        self._headers = {header.key: header for header in itertools.starmap(Shard.header, index.rows())}
+        self._paths = {key: str(header.audio_path(Path(self.real_folder))) for key, header in self._headers.items()}
+        self._given = {self.real_path(file.path) for file in files.values()}
+        indexed_as = {path: key for key, path in self._paths.items()}
+
+        self.files: dict[str, AudioFile] = {}
+        self._earlier: dict[str, str] = {}
+        for wanted, file in files.items():
+            path = self.real_path(file.path)
+            longer = f"{as_id(Path(path).parent.name)}-{wanted}"
+            others = itertools.chain([longer], (f"{longer}-{copy}" for copy in itertools.count(2)))
+            names = itertools.chain([wanted], (name for name in others if name not in files))
+            key = next(name for name in names if name not in self.files and self._is_free(name, path))
+            self.files[key] = file
+            if path in indexed_as or (key in self._paths and self._paths[key] not in self._given):
+                self._earlier[key] = key if self._paths.get(key) == path else indexed_as.get(path, key)
+
+    def real_path(self, audio: Path) -> str:
+        """A link to a recording stays as it is, since its name is the one that the user knows."""
+        return os.path.join(self._real_parent(audio.parent), audio.name)
+
+    def earlier(self, key: str) -> IndexEntry | None:
+        """The entry that the index has for one of `files`, perhaps by another key or from another place."""
+        found = self._index.locate(self._earlier[key]) if key in self._earlier else None
+        return found[0].entry(found[1]) if found else None
+
+    def next_generation(self, key: str) -> int:
+        found = self._index.locate(key)
+        return int(found[0].rows["generation"][found[1]]) + 1 if found else 0
+
+    def obsolete(self, folders: Sequence[Path]) -> list[str]:
+        """The keys of the recordings that have another key now, or that were in one of `folders` and are gone."""
+        roots = tuple(os.path.join(os.path.realpath(folder), "") for folder in folders)
+        return [
+            key
+            for key, path in self._paths.items()
+            if key not in self.files and (path in self._given or (path.startswith(roots) and not os.path.lexists(path)))
+        ]
+
+    def _is_free(self, key: str, path: str) -> bool:
+        """A recording that cannot be found may be on another disk. Only its size says that it was moved to `path`."""
+        if (owner := self._paths.get(key, path)) == path or owner in self._given:
+            return True
+        return not os.path.exists(owner) and self._headers[key].size == file_version(Path(path))[0]
+
+
+def file_version(path: Path) -> tuple[int, int]:
+    """Its size and its time. Why a file cannot be read is told later."""
+    try:
+        status = path.stat()
+    except OSError:
+        return 0, 0
+    return status.st_size, status.st_mtime_ns

@@ -1,0 +1,123 @@
+"""What was said where the recogniser heard a symbol, and how far a match can be trusted: a model's confusions.json."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, astuple, dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.io.text import read_text, write_lines
+from pyasr.kernels.spotting import expected_counts
+from pyasr.kws.sausages import BOUNDARY, FIRST_PHONE, NONE, Alphabet
+from pyasr.lang.spelling.parts import parts_of
+from pyasr.lattice.calibration import sigmoid
+
+FORMAT = 1
+
+# Where nothing was learned: the shares of a heard symbol that were nothing, the same letter with any marks, and any
+# symbol at all; and the true symbols that are missed between two slots.
+_INSERTED, _SAME_LETTER, _ANY_SYMBOL, _MISSED = 0.02, 0.1, 0.04, 0.05
+_PRIOR_COUNT = 10  # Those guesses weigh as much as this many slots of each symbol.
+_ITERATIONS = 5
+_ABSENT = 0.003  # The posterior of a word that is not in the lattice.
+
+
+@dataclass(frozen=True)
+class HitWeights:
+    """The weights of the log-odds that a hit is right, for the columns of `hit_features`."""
+
+    bias: float = 2.0
+    phones: float = 0.5
+    words: float = 0.3
+    length: float = 0.2
+
+    def scores(self, features: np.ndarray) -> np.ndarray:
+        return sigmoid(features @ astuple(self))
+
+
+def hit_features(of_phones: np.ndarray, of_words: np.ndarray, num_phones: float) -> np.ndarray:
+    """A row for each hit, from the probability of the query's phones and the posterior of its words."""
+    ones = np.ones(len(of_phones))
+    return np.column_stack([ones, np.log(np.minimum(of_phones, 1)), np.log(of_words + _ABSENT), num_phones * ones])
+
+
+@dataclass(frozen=True)
+class Confusions:
+    """`said[p, q]` is the probability that q was said where p was heard, and `missed[q]` that q lies between slots."""
+
+    said: np.ndarray
+    missed: np.ndarray
+    weights: HitWeights = HitWeights()
+
+
+def no_confusions(alphabet: Alphabet) -> Confusions:
+    """For transcripts."""
+    return Confusions(np.eye(len(alphabet.names)), np.zeros(len(alphabet.names)))
+
+
+def guessed_confusions(alphabet: Alphabet) -> Confusions:
+    count = len(alphabet.names)
+    letters = np.array([*alphabet.names[:FIRST_PHONE], *(parts_of(one).base for one in alphabet.names[FIRST_PHONE:])])
+    is_alike = letters[:, None] == letters
+    said = (1 - _INSERTED - _SAME_LETTER - _ANY_SYMBOL) * np.eye(count) + _ANY_SYMBOL / count
+    said += _SAME_LETTER * is_alike / is_alike.sum(axis=1, keepdims=True)
+    said[:, NONE] += _INSERTED
+    return _for_alphabet(Confusions(said, np.full(count, _MISSED / count)), alphabet)
+
+
+def learn_confusions(utterances: Sequence[tuple[np.ndarray, np.ndarray]], alphabet: Alphabet) -> Confusions:
+    """By EM, from each utterance's posteriors (slots by symbols) and the symbols that were said in it."""
+    prior = learned = guessed_confusions(alphabet)
+    for _ in range(_ITERATIONS):
+        said, missed, slots = _PRIOR_COUNT * prior.said, _PRIOR_COUNT * prior.missed, float(_PRIOR_COUNT)
+        for posteriors, symbols in utterances:
+            gives = posteriors @ learned.said
+            given, own_missed = expected_counts(gives, symbols, learned.missed)
+            said += learned.said * (posteriors.T @ (given / gives))
+            missed, slots = missed + own_missed, slots + given.sum()
+        learned = _for_alphabet(Confusions(said / said.sum(axis=1, keepdims=True), missed / slots), alphabet)
+    return learned
+
+
+def _for_alphabet(confusions: Confusions, alphabet: Alphabet) -> Confusions:
+    """Phones that are not marked by position show no boundaries, so there it costs nothing to miss one."""
+    is_free = (np.arange(len(alphabet.names)) == BOUNDARY) & ~alphabet.ends_word.any()
+    return replace(confusions, missed=np.where(is_free, 1.0, confusions.missed))
+
+
+def write_confusions(path: Path, confusions: Confusions, alphabet: Alphabet) -> None:
+    def rounded(values: np.ndarray) -> list[float]:
+        return [float(f"{value:.3g}") for value in values]
+
+    document = {
+        "format": FORMAT,
+        "symbols": alphabet.names,
+        "weights": asdict(confusions.weights),
+        "missed": rounded(confusions.missed),
+        "said": list(map(rounded, confusions.said)),
+    }
+    write_lines(path, [json.dumps(document, ensure_ascii=False)])
+
+
+def read_confusions(path: Path, alphabet: Alphabet) -> Confusions:
+    """A model that has no such file gets a guess."""
+    if not path.exists():
+        return guessed_confusions(alphabet)
+    text, count = read_text(path, verbatim=True), len(alphabet.names)
+    try:
+        document = json.loads(text)
+        said, missed = np.array(document["said"], float), np.array(document["missed"], float)
+        weights = HitWeights(**{name: float(value) for name, value in document["weights"].items()})
+        is_sound = (
+            (document["format"], document["symbols"]) == (FORMAT, alphabet.names)
+            and (said.shape, missed.shape) == ((count, count), (count,))
+            and all(((values >= 0) & (values <= 1)).all() for values in (said, missed))
+            and np.isfinite(astuple(weights)).all()
+        )
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        is_sound = False
+    if not is_sound:
+        raise InputError(f"{path} is damaged, is another model's, or needs a newer pyasr; search does without it too")
+    return Confusions(said, missed, weights)

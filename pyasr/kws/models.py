@@ -1,0 +1,82 @@
+"""What an index keeps of each model that it was made with: enough to spell a query, and to score its matches."""
+
+import functools
+import hashlib
+import os
+from pathlib import Path
+
+from pyasr.errors import InputError
+from pyasr.io.outputs import replacing_files
+from pyasr.io.ownership import checksum
+from pyasr.io.streams import copy_file
+from pyasr.kws.confusions import read_confusions
+from pyasr.kws.sausages import Alphabet
+from pyasr.kws.shards import FORMAT
+from pyasr.lang.lexicon import write_lexicon
+from pyasr.model_folder.folder import (
+    CONFUSIONS,
+    GUESSER,
+    LEXICON,
+    README,
+    VOICES,
+    WRITTEN_FORMS,
+    ModelFolder,
+    model_files,
+    open_folder,
+    write_manifest,
+)
+from pyasr.model_folder.vocabulary import Vocabulary
+from pyasr.recipe.documents import read_document, write_document
+
+MODELS = "models"
+
+_GUESSERS = "g2p-*.model"
+_KEPT = ("phones.txt", LEXICON, GUESSER, _GUESSERS, CONFUSIONS)
+_WITHOUT_EFFECT = (README, VOICES, WRITTEN_FORMS, _GUESSERS)
+_ADDED, _ORIGIN = "added.txt", "origin.json"
+
+
+class IndexedModel:
+    def __init__(self, path: Path) -> None:
+        self.id, self._folder = path.name, open_folder(path)
+        self.alphabet = alphabet_of(self._folder)
+        self.confusions = read_confusions(path / CONFUSIONS, self.alphabet)
+
+    @functools.cached_property
+    def vocabulary(self) -> Vocabulary:
+        vocabulary = Vocabulary(self._folder)
+        if (added := self._folder.path / _ADDED).exists():
+            vocabulary.extend(added, None)
+        return vocabulary
+
+    @property
+    def origin(self) -> Path:
+        """Where the whole model was when it was last used for the index."""
+        return Path(str(read_document(self._folder.path / _ORIGIN, FORMAT).get("path")))
+
+
+def alphabet_of(folder: ModelFolder) -> Alphabet:
+    return Alphabet.of(folder.phones, folder.lexicon.pause_phone)
+
+
+def model_id(folder: ModelFolder, vocabulary: Vocabulary) -> str:
+    """The same for a copy of the model, and another after any change that bears on the search."""
+    files = (one for one in model_files(folder.path) if not any(map(one.match, _WITHOUT_EFFECT)))
+    facts = [(file.name, checksum(os.path.realpath(file))) for file in files], vocabulary.added
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+
+
+def keep_model(path: Path, folder: ModelFolder, vocabulary: Vocabulary) -> None:
+    """Make `path` an IndexedModel, unless it is one of this very folder."""
+    try:
+        if IndexedModel(path).origin == folder.path and (path / LEXICON).exists():
+            return
+    except InputError:
+        read_confusions(folder.path / CONFUSIONS, alphabet_of(folder))  # A fault there is told before any work.
+    with replacing_files(path) as staged:
+        for file in (file for pattern in _KEPT for file in folder.path.glob(pattern)):
+            copy_file(file, staged / file.name)
+        if vocabulary.added:
+            write_lexicon(staged / _ADDED, vocabulary.added)
+        write_document(staged / _ORIGIN, FORMAT, {"path": str(folder.path)})
+        write_manifest(staged, folder.system, folder.lexicon)

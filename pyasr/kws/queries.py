@@ -1,0 +1,153 @@
+"""From a query as a user gives it to the symbols that would have to be said."""
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyasr.errors import InputError
+from pyasr.kernels.spotting import spot
+from pyasr.kws.confusions import Confusions
+from pyasr.kws.sausages import BOUNDARY, FIRST_PHONE, NONE, Alphabet, posterior_matrix
+from pyasr.lang.spelling.characters import TONE_ACCENTS, is_tone
+from pyasr.lang.spelling.parts import parts_of
+from pyasr.model_folder.vocabulary import Vocabulary
+
+MAX_SYMBOLS = 200
+
+_MAX_PRONUNCIATIONS = 4
+# No mark is a tone of its own in many languages. So where a query has none, a phone with one counts a little less.
+_OTHER_TONE = 0.7
+# A match is given up once its first i symbols are less likely than _FLOOR * _FLOOR_DECAY ** i.
+_FLOOR, _FLOOR_DECAY = 1e-7, 0.2
+
+
+@dataclass(frozen=True)
+class SymbolPattern:
+    """`weights[i, q]` says how well symbol q serves at place i, up to 1. In column NONE it is for leaving i out."""
+
+    weights: np.ndarray
+
+    @property
+    def num_phones(self) -> int:
+        return int(np.count_nonzero(self.weights.argmax(axis=1) >= FIRST_PHONE))
+
+    def spot(self, slots: np.ndarray, confusions: Confusions) -> np.ndarray:
+        """The matches in `slots`: the `first` and the `last` slot of each, and its `probability`."""
+        symbols = self.weights[:, BOUNDARY:]
+        gives = np.column_stack([confusions.said[:, NONE], confusions.said[:, BOUNDARY:] @ symbols.T])
+        missed = np.append(0, symbols @ confusions.missed[BOUNDARY:] + self.weights[:, NONE])
+        return spot(slots, gives, missed, _FLOOR * _FLOOR_DECAY ** np.arange(len(missed)))
+
+
+@dataclass(frozen=True)
+class Query:
+    """A pattern for each pronunciation. A query of text also has `words`, with * where one may go on."""
+
+    patterns: Sequence[SymbolPattern]
+    words: Sequence[str] = ()
+    is_toneless: bool = False
+    is_sound: bool = False
+
+    def weight_of(self, place: int, word: str) -> float:
+        """How well a word in the model's normal form serves as one of `words`."""
+        wanted, forms = self.words[place], [word, without_tones(word)] if self.is_toneless else [word]
+        core, opens, goes_on = wanted.strip("*"), wanted.startswith("*"), wanted.endswith("*")
+        for form, weight in zip(forms, (1.0, _OTHER_TONE), strict=False):
+            if form == core or (opens and form.endswith(core)) or (goes_on and form.startswith(core)):
+                return weight
+            if opens and goes_on and core in form:
+                return weight
+        return 0.0
+
+
+def text_query(text: str, vocabulary: Vocabulary, alphabet: Alphabet) -> Query:
+    """Words, with * at either end for a part of one; or phones between slashes, with # for a boundary."""
+    text = unicodedata.normalize("NFC", text).strip()
+    is_toneless, ids = without_tones(text) == text, alphabet.ids
+    if phones := re.fullmatch("/([^/]+)/", text):
+        sequences, words = [[ids[name] for name in _own_phones(phones[1], alphabet)]], []
+        is_toneless &= not any(parts_of(alphabet.names[symbol]).tone for symbol in sequences[0] if symbol != BOUNDARY)
+    else:
+        words = _spelled_words(text, vocabulary)
+        choices = itertools.product(*(_pronunciations(word, vocabulary) for word in words))
+        sequences = [symbols_of(one, alphabet).tolist() for one in itertools.islice(choices, _MAX_PRONUNCIATIONS)]
+        opens, goes_on = text.startswith("*"), text.endswith("*")
+        sequences = [symbols[opens : len(symbols) - goes_on] for symbols in sequences]
+        words[0] = "*" * opens + words[0]
+        words[-1] += "*" * goes_on
+    rows = _with_other_tones(alphabet) if is_toneless else np.eye(len(ids))
+    return Query([_checked(SymbolPattern(rows[symbols])) for symbols in sequences], words, is_toneless)
+
+
+def sound_query(slots: np.ndarray, heard_in: Alphabet, alphabet: Alphabet) -> Query:
+    """What a stretch of speech may have been, from its slots. It need not be whole words."""
+    posteriors = posterior_matrix(slots, len(heard_in.names))
+    posteriors = posteriors @ np.eye(len(alphabet.names))[[alphabet.ids.get(name, NONE) for name in heard_in.names]]
+    phones = np.flatnonzero(posteriors.argmax(axis=1) >= FIRST_PHONE)
+    posteriors = posteriors[phones[0] : phones[-1] + 1] if len(phones) else posteriors[:0]
+    return Query([_checked(SymbolPattern(posteriors / posteriors.max(axis=1, keepdims=True)))], is_sound=True)
+
+
+def symbols_of(pronunciations: Iterable[Sequence[str]], alphabet: Alphabet) -> np.ndarray:
+    """Those of some words in a row, with a boundary on each side of each."""
+    ids = alphabet.ids
+    words = ([*(ids[phone] for phone in phones if phone in ids), BOUNDARY] for phones in pronunciations)
+    return np.array([BOUNDARY, *itertools.chain.from_iterable(words)], np.int32)
+
+
+def without_tones(text: str) -> str:
+    letters = (one for one in unicodedata.normalize("NFD", text) if not (one in TONE_ACCENTS or is_tone(one)))
+    return unicodedata.normalize("NFC", "".join(letters))
+
+
+def _spelled_words(text: str, vocabulary: Vocabulary) -> list[str]:
+    if "*" in text.strip("*"):
+        raise InputError("a * can stand only at the start or the end of a query")
+    words = vocabulary.words_of(text.strip("*"))
+    vocabulary.guess(words, quietly=True)
+    if unsaid := [word for word in words if not vocabulary.pronunciations(word)]:
+        raise InputError(f"the model cannot spell '{unsaid[0]}'; give its phones between slashes, as in /a b c/")
+    if not words:
+        raise InputError("it has no words")
+    return words
+
+
+def _pronunciations(word: str, vocabulary: Vocabulary) -> list[tuple[str, ...]]:
+    return [one.phones for one in sorted(vocabulary.pronunciations(word), key=lambda one: -one.probability)]
+
+
+def _own_phones(text: str, alphabet: Alphabet) -> list[str]:
+    """A phone's case need not match, nor a tone that the model lacks."""
+
+    def own(phone: str) -> str:
+        if phone in alphabet.names:
+            return phone
+        alike = (name for name in alphabet.names[FIRST_PHONE:] if _toneless(name.lower()) == _toneless(phone.lower()))
+        if found := next(alike, ""):
+            return found
+        raise InputError(f"the model has no phone {phone}; put spaces between any of {' '.join(alphabet.names[1:])}")
+
+    return list(map(own, text.split()))
+
+
+def _toneless(phone: str) -> object:
+    return parts_of(phone)._replace(tone="")
+
+
+def _with_other_tones(alphabet: Alphabet) -> np.ndarray:
+    """Symbols by symbols."""
+    kinds = [*alphabet.names[:FIRST_PHONE], *map(_toneless, alphabet.names[FIRST_PHONE:])]
+    numbers = np.array(list(map(kinds.index, kinds)))
+    return np.maximum(np.eye(len(kinds)), _OTHER_TONE * (numbers[:, None] == numbers))
+
+
+def _checked(pattern: SymbolPattern) -> SymbolPattern:
+    if not pattern.num_phones:
+        raise InputError("it has no speech to look for")
+    if len(pattern.weights) > MAX_SYMBOLS:
+        raise InputError(f"it is longer than {MAX_SYMBOLS} phones; look for a few of its words")
+    return pattern

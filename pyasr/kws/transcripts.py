@@ -1,0 +1,94 @@
+"""What people wrote of the recordings that are indexed, and the layer that its alignment makes."""
+
+import functools
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from pyasr.align.aligning import AlignOptions
+from pyasr.align.batches import align_batch, read_batches
+from pyasr.corpus.annotation.transcript import TranscriptFile
+from pyasr.corpus.folders import AudioFile, file_stem
+from pyasr.corpus.pairs import TRANSCRIPT_SUFFIXES, choose_transcript, recording_stem
+from pyasr.corpus.problems import Problems
+from pyasr.corpus.records import Recording, Supervision
+from pyasr.corpus.sources import Reading
+from pyasr.data.directory import file_entry
+from pyasr.decode.model import Model
+from pyasr.errors import InputError, note
+from pyasr.io.outputs import mark_input
+from pyasr.kws.layers import Layer, are_within
+from pyasr.kws.sausages import Alphabet, written_slots
+
+Spans = list[tuple[float, float]]
+
+_MISFIT_CONFIDENCE = 0.5
+
+
+def read_written(
+    files: Mapping[str, AudioFile], reading: Reading, corrected: Mapping[str, Path]
+) -> dict[str, Recording]:
+    """The recordings that have a person's text in a file beside them, with just that text. Drafts do not count.
+
+    Text in a recording's `corrected` draft comes first, unless a file beside it is newer.
+    """
+    beside: dict[str, list[Path]] = {}
+    for folder in sorted({file.path.parent for file in files.values()}):
+        found = (path for path in sorted(folder.glob("[!.]*")) if path.suffix.lower() in TRANSCRIPT_SUFFIXES)
+        for path in sorted(
+            filter(Path.is_file, found), key=lambda path: TRANSCRIPT_SUFFIXES.index(path.suffix.lower())
+        ):
+            beside.setdefault(recording_stem(path), []).append(path)
+    recordings = {}
+    for key, (audio, speaker) in files.items():
+        choices = filter(None, ([corrected[key]] if key in corrected else [], beside.get(file_stem(audio))))
+        for paths in sorted(choices, key=lambda paths: -max(map(os.path.getmtime, paths))):
+            try:
+                read = functools.partial(reading.transcript, audio)
+                transcript, entry = choose_transcript(paths, read, reading.tier, Problems()), file_entry(audio)
+            except InputError as error:
+                note(f"{key} is indexed without its transcript: {error}", kind="transcripts that cannot be read")
+                continue
+            if own := _by_people(transcript, key, speaker):
+                mark_input(transcript.path)
+                recordings[key] = Recording(key, entry, own, str(transcript.path))
+                break
+    return recordings
+
+
+def _by_people(transcript: TranscriptFile, key: str, speaker: str) -> tuple[Supervision, ...]:
+    own = (one for one in transcript.supervisions if one.text.strip() and not one.by_machine)
+    return tuple(replace(one, utterance=key, speaker=one.label or speaker) for one in own)
+
+
+def align_written(
+    model: Model, recordings: Sequence[Recording], alphabet: Alphabet, channel: int, adapt: bool
+) -> dict[str, tuple[Layer, Spans]]:
+    """Each recording's layer, and the spans in which it can take the place of what the recogniser heard."""
+
+    def skip(key: str, error: InputError) -> None:
+        note(f"{key} is indexed without its transcript: {error}", kind="transcripts that cannot be aligned")
+
+    batches = read_batches(model, recordings, channel, skip)
+    aligned = (one for batch in batches for one in align_batch(model, batch, AlignOptions(adapt, keep_misfits=True)))
+    return {one.key: _layer(one, alphabet) for one in aligned}
+
+
+def _layer(recording: Recording, alphabet: Alphabet) -> tuple[Layer, Spans]:
+    stretches, words, spans = [], [], Spans()
+    for one in (one for one in recording.supervisions if one.words):
+        misfits = sorted((misfit.start, misfit.end) for misfit in one.misfits)
+        is_misfit = are_within(misfits, np.array([(word.start + word.end) / 2 for word in one.words]))
+        if one.end == np.inf and is_misfit.mean() > 0.5 and len(one.words) > 1:
+            note(f"{recording.transcript_file} does not fit its audio, and is left out", kind="transcripts that misfit")
+            continue
+        stretches.append(written_slots(one.words, one.phones, alphabet))
+        confidences = np.where(is_misfit, _MISFIT_CONFIDENCE, 1.0).tolist()
+        words += [[replace(word, confidence=sure)] for word, sure in zip(one.words, confidences, strict=True)]
+        starts = [one.start, *np.maximum.accumulate([end for _, end in misfits]).tolist()]
+        ends = [*(start for start, _ in misfits), min(one.end, recording.duration)]
+        spans += [(start, end) for start, end in zip(starts, ends, strict=True) if start < end]
+    return Layer.of(stretches, words), spans
