@@ -164,6 +164,7 @@ export_model() {
   data=$(data_with "$(features_of "$system")" "$1data/train")
   [[ $2 != data/lang ]] || options+=(--lexicon="$1data/local/lexicon.txt")
   [[ ! -f $1data/local/recordings.jsonl ]] || options+=(--recordings="$1data/local/recordings.jsonl")
+  [[ ! -f $1data/local/lm_text.txt ]] || options+=(--lm-text="$1data/local/lm_text.txt")
   [[ ${conf[embeddings.copy]} == false ]] || options+=(--copy-encoder)
   # A task's folder is emptied first, so the export has one of its own, and model/ stays whole if it fails.
   [[ -f model/model.json ]] || remove_outputs .export

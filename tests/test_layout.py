@@ -24,7 +24,8 @@ ROWS = [
     ["model_folder", "recipe"],
     ["decode"],
     ["align"],
-    ["recognizer", "vosk", "report"],
+    ["update"],
+    ["recognizer", "vosk", "report", "kws"],
     ["serve"],
     ["cli"],
 ]

@@ -76,7 +76,8 @@ class ForcedAligner:
         self.clips = [passage.clip(model) for passage in passages]
         self._words = [WordGraph(passage.tokens, model.vocabulary.unknown_word) for passage in passages]
         self._graphs = list(map(self._graph, passages, self._words))
-        self.features, self._scorer = model.acoustics.features(self.clips, self._first_pass if adapt else None)
+        self.unadapted, first_pass = model.acoustics.chain.from_audio(self.clips), self._first_pass if adapt else None
+        self.features, self._scorer, _ = model.acoustics.adapt(self.clips, self.unadapted, first_pass)
 
     def force(self, index: int, min_fit: float) -> ForcedResult:
         # An arc's own cost must not put it outside the beam.

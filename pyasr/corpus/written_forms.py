@@ -4,7 +4,7 @@ import itertools
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from pyasr.lang.spelling.words import unify
 
 FORMAT = 1
 
+_SEVERAL = 3
 _SENTENCE_END = re.compile("[.!?\u2026]")
 _BETWEEN_UNSPACED = re.compile(f"(?<={UNSPACED}) (?={UNSPACED})")
 
@@ -116,6 +117,29 @@ def learn_forms(transcripts: Iterable[str], finder: WordFinder) -> WrittenForms:
     between = {key: usual[key] for key in sorted(support) if support[key] > 1}
     unspaced, dotless_i = finder.spelling.unspaced, finder.spelling.dotless_i
     return replace(plain, between=between, capital=capital, ending=ending, unspaced=unspaced, dotless_i=dotless_i)
+
+
+def extend_forms(forms: WrittenForms, texts: Iterable[str], finder: WordFinder, new: Container[str]) -> WrittenForms:
+    """`forms`, with what further texts show where it says nothing. Its entries stay, as a user may have made them.
+
+    A word that is not `new` has been written plainly so far, and so needs several occurrences to get a form.
+    """
+    texts = set(map(blank_remarks, texts))
+    more = learn_forms(sorted(texts), finder)
+    counts = Counter(word.word for text in texts for word in _written_words(text, finder))
+    shown = (word for word in counts if word in new or (counts[word] >= _SEVERAL and word in more.forms))
+    written = {word: more.forms.get(word) or more._cased(word) for word in shown}
+
+    def joined(own: Mapping[str, str], others: Mapping[str, str]) -> dict[str, str]:
+        return dict(sorted({**others, **own}.items()))
+
+    return replace(
+        forms,
+        forms=joined(forms.forms, {word: form for word, form in written.items() if form != forms._cased(word)}),
+        before=joined(forms.before, more.before),
+        after=joined(forms.after, more.after),
+        between=joined(forms.between, more.between),
+    )
 
 
 def write_forms(path: Path, forms: WrittenForms) -> None:

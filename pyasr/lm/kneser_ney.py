@@ -39,23 +39,30 @@ def train_ngram(
     estimates = [_estimate_discounts(counts[level]) for level in ngrams.levels]
     if rough := [f"{n}-grams" for n, estimate in enumerate(estimates, 1) if estimate is None]:
         note(f"the text is too small or too regular to estimate discounts for {', '.join(rough)}; used 0.5, 1 and 1.5")
-    discounts = [_FALLBACK_DISCOUNTS if estimate is None else estimate for estimate in estimates]
-    keep = np.ones(len(counts), bool)
-    if prune:
-        keep = _worth_keeping(ngrams, *_interpolate(ngrams, counts, discounts, keep), prune)
-    if private:
-        keep &= ~private_ngrams(ngrams, continues_word)
-    model = _model(ngrams, *_interpolate(ngrams, counts, discounts, keep))
+    keep = kept_ngrams(ngrams, prune, private, continues_word)
+    model = _model(ngrams, *_interpolate(ngrams, counts, _discounts(ngrams, counts), keep))
     return model if keep.all() else select(model, keep)
+
+
+def kept_ngrams(ngrams: NgramCounts, prune: float, private: bool, continues_word: Callable[[str], bool]) -> np.ndarray:
+    """Mark the n-grams that a model of `ngrams` keeps. See `train_ngram`."""
+    keep = np.ones(len(ngrams.keys), bool)
+    if prune:
+        counts = _adjusted_counts(ngrams)
+        keep = _worth_keeping(ngrams, *_interpolate(ngrams, counts, _discounts(ngrams, counts), keep), prune)
+    return keep & ~private_ngrams(ngrams, continues_word) if private else keep
 
 
 def smooth_counts(ngrams: NgramCounts, discount_scale: float = 1.0) -> NgramModel:
     """The unpruned model of `ngrams`, with each discount scaled, though never past the count that it is taken from."""
     counts = _adjusted_counts(ngrams)
-    estimates = (_estimate_discounts(counts[level]) for level in ngrams.levels)
-    discounts = [_FALLBACK_DISCOUNTS if estimate is None else estimate for estimate in estimates]
-    discounts = [np.minimum(discount * discount_scale, np.arange(4)) for discount in discounts]
+    discounts = [np.minimum(discount * discount_scale, np.arange(4)) for discount in _discounts(ngrams, counts)]
     return _model(ngrams, *_interpolate(ngrams, counts, discounts, np.ones(len(counts), bool)))
+
+
+def _discounts(ngrams: NgramCounts, counts: np.ndarray) -> list[np.ndarray]:
+    estimates = (_estimate_discounts(counts[level]) for level in ngrams.levels)
+    return [_FALLBACK_DISCOUNTS if estimate is None else estimate for estimate in estimates]
 
 
 def _model(ngrams: NgramCounts, probs: np.ndarray, backoffs: np.ndarray) -> NgramModel:

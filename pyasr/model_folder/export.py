@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.extras import need_extra
 from pyasr.graph.hclg import make_hclg
 from pyasr.io import facts, provenance
 from pyasr.io.arrays import DOUBLE_MATRIX, MATRIX
@@ -112,10 +111,7 @@ def export_model(
     else:
         transducer, grammar = (read_object(lang / name, FST) for name in ("L_disambig.fst", "G.fst"))
         hclg = make_hclg(transducer, grammar, read_ints(lang / "phones/disambig.int"), hmms)
-    if len(hclg.arcs) >= _LEAST_PACKED_ARCS:
-        files["HCLG.fst"] = object_content(SEARCH_FST, packed(hclg))
-    else:
-        files["HCLG.fst"] = graph / "HCLG.fst" if graph else object_content(SEARCH_FST, hclg)
+    files["HCLG.fst"] = graph / "HCLG.fst" if graph and len(hclg.arcs) < _LEAST_PACKED_ARCS else graph_content(hclg)
     if language.rescoring_lm:
         ngram = read_compiled(language.rescoring_lm, read_symbols(lang / "words.txt"))
         files[NGRAM] = lambda path: write_compiled(path, ngram)
@@ -126,8 +122,11 @@ def export_model(
     write_model(out, {folder: part.system for folder, part in parts.items()}, settings, {**files, **more})
 
 
+def graph_content(hclg: Fst) -> Content:
+    return object_content(SEARCH_FST, packed(hclg) if len(hclg.arcs) >= _LEAST_PACKED_ARCS else hclg)
+
+
 def _checked_rnnlm(file: Path) -> Path:
-    need_extra("nnet")
     from pyasr.neural.rnnlm.network import read_rnnlm
 
     read_rnnlm(file)

@@ -3,11 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from pyasr import __version__
 from pyasr.io.symbols import Symbols
-from pyasr.io.text import read_text
 from pyasr.lang.pieces import is_piece
 from pyasr.lm.corpus import is_reserved
 from pyasr.lm.ngram import is_unknown
@@ -22,6 +20,7 @@ Install pyasr. With this folder as `model`:
 ```
 transcribe model recordings/ >heard.txt                          # a line for each recording
 transcribe --format=eaf --output-dir=drafts model recordings/    # drafts to correct in ELAN
+update-model model corrected/ updated                            # learn from the corrections
 align model transcribed/ textgrids/                              # the times of words and phones
 ```
 
@@ -62,9 +61,8 @@ def readme_lines(system: System, words: Symbols, background: Background) -> Iter
     yield from ("", *_USE.split("\n"))
 
 
-def amended_lines(readme: Path, change: str) -> list[str]:
+def amended_lines(earlier: Sequence[str], change: str) -> list[str]:
     """The README of a model that was made from another, by the `change` that a sentence tells of."""
-    earlier = read_text(readme).split("\n")
     heading = ["", "## Changes since then", "", "The figures above are from before these.", ""]
     return [*earlier, *(heading if heading[1] not in earlier else []), f"- {change}"]
 

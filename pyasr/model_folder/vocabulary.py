@@ -217,13 +217,17 @@ class Vocabulary:
         return spellings
 
     def _listed(self, file: Path, rows: Sequence[Row]) -> list[Pronunciation]:
-        """The entries for the new words of a list. A line may have several words, or one with the model's phones."""
+        """The entries for the words of a list. A line may have several words, or one with the model's phones.
+
+        A word that the lexicon has counts too, as the language model may lack it.
+        """
         given = {word: tuple(fields) for _, word, fields in rows if fields and self._base_phones.issuperset(fields)}
         tokens = " ".join(" ".join([word, *fields]) for _, word, fields in rows if word not in given).split()
-        new = dict.fromkeys(word for token in tokens for word in self.words_of(token) if not self.has(word))
-        self.names = {word: token for token in tokens if token.istitle() and (word := self.normal_form(token)) in new}
+        words = dict.fromkeys(word for token in tokens for word in self.words_of(token) if word != self.unknown_word)
+        new = dict.fromkeys(itertools.filterfalse(self.has, words))
+        self.names |= {word: token for token in tokens if token.istitle() and (word := self.normal_form(token)) in new}
         self.guess(new)
-        entries = [entry for word in new for entry in self.pronunciations(word)]
+        entries = [entry for word in words for entry in self.pronunciations(word)]
         entries += itertools.starmap(Pronunciation, given.items())
         if unsaid := [word for word in new if not self.pronunciations(word)]:
             problem = f"{file}: the model cannot spell or guess {len(unsaid)} of its words, such as '{unsaid[0]}'"

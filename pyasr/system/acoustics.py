@@ -56,7 +56,7 @@ class Acoustics:
 
         The speaker is adapted to first. The functions can run in any thread, and hold memory only as they run.
         """
-        features, scorer, alignments = self._adapt(utterances, first_pass)
+        features, scorer, alignments = self.adapt(utterances, self.chain.from_audio(utterances), first_pass)
         shifted_gmms = None
         if self.adapter and self._shifts_means and len(alignments) > 1:
             shifted_gmms = self.adapter.shifts.for_speaker(self.adapter.residuals(features, alignments))
@@ -88,14 +88,10 @@ class Acoustics:
         scorer = self._adapted if is_adapted else self._unadapted
         return scorer.scores(features, part) if isinstance(scorer, NetworkScorer) else scorer.scores(features[part])
 
-    def features(self, utterances: Sequence[Clip], first_pass: FirstPass | None) -> tuple[list[np.ndarray], Scorer]:
-        """One speaker's features, adapted if there is a `first_pass` and enough speech, and the scorer for them."""
-        return self._adapt(utterances, first_pass)[:2]
-
-    def _adapt(
-        self, utterances: Sequence[Clip], first_pass: FirstPass | None
+    def adapt(
+        self, utterances: Sequence[Clip], features: list[np.ndarray], first_pass: FirstPass | None
     ) -> tuple[list[np.ndarray], Scorer, Alignments]:
-        features = self.chain.from_audio(utterances)
+        """One speaker's `features`, adapted if there is a `first_pass` and enough speech, and the scorer for them."""
         if not (first_pass and self.adapter):
             return features, self._unadapted, []
         adapted, alignments = self.adapter.adapt(utterances, features, first_pass)

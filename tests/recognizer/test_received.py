@@ -76,4 +76,4 @@ def test_an_adapted_model_has_only_the_models_files(model, sentences, tmp_path):
     shutil.copytree(model, out, ignore=shutil.ignore_patterns("speakers.txt"))
     (out / "rescore.lm").write_text("of an earlier model")
     assert call("adapt-model", model, corpus, out) == 0
-    assert {file.name for file in out.glob("[!.]*")} == names
+    assert {file.name for file in out.glob("[!.]*")} == names | {"README.md"}

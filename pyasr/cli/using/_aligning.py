@@ -1,4 +1,4 @@
-"""What align and adapt-model share: their options, and reading a transcribed corpus."""
+"""What align, adapt-model and update-model share: their options, and reading a transcribed corpus."""
 
 import sys
 import warnings
@@ -32,18 +32,21 @@ aligning_options = options(
 
 def open_inputs(model: str, corpus: str, settings: Mapping[str, Any], tally: Tally) -> tuple[Model, list[Recording]]:
     """The model, and the recordings. What cannot be used is named, and counted as skipped."""
-    recordings = _read_transcribed(corpus, take(Reading, settings), tally)
-    lexicon = Path(settings["lexicon"]) if settings["lexicon"] else None
-    return Model.open(Path(model), lexicon, settings["encoding"]), recordings
+    recordings = read_transcribed(Path(corpus), settings, tally)
+    return open_model(model, settings), recordings
 
 
-def _read_transcribed(corpus: str, reading: Reading, tally: Tally) -> list[Recording]:
+def open_model(model: str, settings: Mapping[str, Any]) -> Model:
+    return Model.open(Path(model), Path(settings["lexicon"]) if settings["lexicon"] else None, settings["encoding"])
+
+
+def read_transcribed(corpus: Path, settings: Mapping[str, Any], tally: Tally) -> list[Recording]:
     warnings.simplefilter("default", InputWarning)  # One note for a folder at another rate.
     problems = Problems()
     try:
         # The TextGrid of an earlier run may be opened to choose a transcript, and that does not make it an input.
         with tracking(nested=False):
-            recordings = read_all_sets(Path(corpus), problems, reading)
+            recordings = read_all_sets(corpus, problems, take(Reading, settings))
     finally:
         for line in problems.lines(_PROBLEMS_SHOWN, brief=True):
             print(advisable(line), file=sys.stderr)

@@ -31,7 +31,8 @@ from pyasr.lattice.compact import Weights
 from pyasr.lattice.sweep import read_weights
 from pyasr.model_folder.export import LanguageFiles, TrainingData, export_model
 from pyasr.model_folder.feature_options import find_mfcc_conf
-from pyasr.model_folder.folder import README, WRITTEN_FORMS
+from pyasr.model_folder.folder import LEARNED, README, WRITTEN_FORMS
+from pyasr.model_folder.learned import learned_from, write_learned
 from pyasr.model_folder.mfa import convert_mfa, is_mfa_model
 from pyasr.model_folder.readme import readme_lines
 from pyasr.model_folder.writing import Content
@@ -48,6 +49,7 @@ _NEEDED = {
     "rnnlm-weights": "rnnlm",
     "recordings": "data",
     "name-speakers": "data",
+    "lm-text": "data",
 }
 
 
@@ -67,6 +69,7 @@ _NEEDED = {
 @option("--dev-decode", None, "The model's decode of the development set, for its confidences and for find-words.")
 @option("--test-decode", None, "Its decode of the test set, for the error rates in README.md.")
 @option("--recordings", None, "The recordings.jsonl of prepare-custom, to learn how the words of --data are written.")
+@option("--lm-text", None, "The text of its language model, so that update-model does not count that again.")
 @option("--name-speakers", False, "List the speakers of --data in README.md.")
 @option("--copy-encoder", False, "Keep a copy of a pretrained encoder in the folder, so that it needs no network.")
 @settings_options()
@@ -112,6 +115,8 @@ def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **sett
     more: dict[str, Content] = {README: lambda file: write_lines(file, readme_lines(system, words, background))}
     if data and (recordings := given("recordings")):
         more[WRITTEN_FORMS] = functools.partial(write_forms, forms=forms_from(recordings, data, lang))
+    if data and of_data("wav.scp"):
+        more[LEARNED] = functools.partial(write_learned, learned=learned_from(data, given("lm_text")))
     export_model(Path(model_dir), replace(exp, system=system), training, language, settings["copy_encoder"], more)
     if decoded:
         add_confusions(Path(model_dir), decoded)
