@@ -18,7 +18,7 @@ from pyasr.decode.transcribing import TranscribeOptions, transcribe
 from pyasr.errors import InputError
 from pyasr.model_folder.built_in import find_model
 from pyasr.system.folder import MANIFEST
-from pyasr.workers import Lazy
+from pyasr.workers import Lazy, one_blas_thread
 
 if TYPE_CHECKING:
     from pyasr.decode.streaming.stream import Stream
@@ -80,6 +80,7 @@ class Recognizer:
         """The model's sample rate in Hz. Other audio is resampled to it."""
         return self._model.acoustics.rate
 
+    @one_blas_thread
     def transcribe(
         self,
         audio: Sound,
@@ -107,6 +108,7 @@ class Recognizer:
         clip, channels = self._with_channels(audio, rate)
         return transcribe_turns(self._model, self._graph_with(phrases), clip, channels, count, options).as_transcript()
 
+    @one_blas_thread
     def diarize(
         self, audio: Sound, rate: int | None = None, *, speakers: int | Literal["auto"] = "auto"
     ) -> tuple[Interval, ...]:
@@ -116,6 +118,7 @@ class Recognizer:
         turns = diarize(self._model, *self._with_channels(audio, rate), speaker_count(speakers)).supervisions
         return tuple(Interval("", turn.start, turn.end, speaker=turn.label) for turn in turns)
 
+    @one_blas_thread
     def transcribe_speaker(
         self,
         audio: Iterable[Sound],
@@ -142,6 +145,7 @@ class Recognizer:
         """Time the words of `text`, and their phones. Passages whose fit is below `min_fit` become misfits."""
         return self.align_speaker([audio], [text], rate, adapt=adapt, min_fit=min_fit)[0]
 
+    @one_blas_thread
     def align_speaker(
         self,
         audio: Iterable[Sound],

@@ -1,12 +1,13 @@
 """Threads that share one model. The searches and the scoring release the GIL, so threads use several cores."""
 
 import collections
+import contextlib
 import functools
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -49,6 +50,37 @@ class Workers:
 
     def _join(self) -> None:
         _of_thread.pool = self._pool
+
+
+class _OneBlasThread(contextlib.ContextDecorator):
+    """Keeps numpy's matrix products in the caller's thread. The limit is the process's, so the last to leave lifts it.
+
+    Our products are small. More threads only spin between them, which on a busy machine triples the CPU time.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._limit = threading.Lock(), 0, contextlib.ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users and os.environ.get("OPENBLAS_NUM_THREADS") != "1":  # As it is for the tools.
+                self._limit.enter_context(self._libraries.limit(limits=1))
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.close()
+
+    @functools.cached_property
+    def _libraries(self) -> Any:
+        from threadpoolctl import ThreadpoolController
+
+        return ThreadpoolController().select(user_api="blas")
+
+
+one_blas_thread = _OneBlasThread()
 
 
 class Lazy(Generic[T]):

@@ -6,9 +6,11 @@ import threading
 import numpy as np
 import pytest
 
+import pyasr
 from pyasr.corpus.published.synthesis import RATE
+from pyasr.decode import transcribing
 from pyasr.io.audio import Audio, write_wav
-from pyasr.workers import Workers, parallel_map
+from pyasr.workers import Workers, one_blas_thread, parallel_map
 from tests.recognizer.helpers import joined, save
 from tests.support import call
 
@@ -51,3 +53,18 @@ def test_transcribe_gives_the_same_results_with_any_number_of_threads(kept, sent
         found[count] = {path.stem: json.loads(path.read_text())[0] for path in out.glob("*.json")}
     assert found[1] == found[3]
     assert len(found[1]) == 9 and all(result["words"] for result in found[1].values())
+
+
+def test_recognition_takes_one_blas_thread_and_gives_the_others_back(trained, monkeypatch):
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS")
+    blas, counts = one_blas_thread._libraries, []
+
+    def count_threads(*_):
+        counts.append({library["num_threads"] for library in blas.info()})
+        return []
+
+    monkeypatch.setattr(transcribing, "adaptation_chunks", count_threads)
+    with blas.limit(limits=2):
+        pyasr.Recognizer.load(trained / "model").transcribe(np.zeros(RATE), RATE)
+        count_threads()
+    assert counts == [{1}, {2}]

@@ -22,6 +22,7 @@ from pyasr.kernels.scores import FrameScores, MatrixScores
 from pyasr.lattice.compact import Lattice
 from pyasr.search.lattices import word_lattice
 from pyasr.search.viterbi import BestPath
+from pyasr.workers import one_blas_thread
 
 # In seconds. Speech is detected now and then, and soon where the search hears some that is not confirmed yet.
 _DETECT_IN_SPEECH, _DETECT_IN_SILENCE, _DETECT_IN_DOUBT = 4.0, 2.0, 0.3
@@ -66,6 +67,7 @@ class Stream:
         """When the last utterance ended, even if it had no words."""
         self._use(graph)
 
+    @one_blas_thread
     def feed(self, audio: Piece) -> list[FinalResult]:
         """Take the next audio, and return the utterances that end in it. None of them is empty.
 
@@ -88,6 +90,7 @@ class Stream:
             self._partials[confidences] = self._spoken(words)
         return Transcript(self._partials.get(confidences, ()), self._recent.clip.end, None, ())
 
+    @one_blas_thread
     def finish(self) -> FinalResult:
         """End the present utterance with all the audio so far. It may have no words. More audio may follow."""
         recent = self._recent
