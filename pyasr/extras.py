@@ -13,6 +13,7 @@ _EXTRAS = {
     "nnet": ("training a network", "torch>=2.9", *_RUNTIME),
     "encoder": ("tuning an encoder", "torch>=2.9", "transformers>=5.27", *_RUNTIME),
     "plot": ("plotting", "matplotlib"),
+    "praat": ("measuring pitch, intensity or formants", "praat-parselmouth>=0.4.5"),
     "serve": ("a server", "aiohttp>=3.14"),
 }
 
@@ -20,7 +21,7 @@ _EXTRAS = {
 def need_extra(extra: str) -> None:
     """Call this before importing a module that needs one of the extra's libraries."""
     purpose, *requirements = _EXTRAS[extra]
-    modules = (requirement.partition(">")[0] for requirement in requirements)
+    modules = (requirement.partition(">")[0].removeprefix("praat-") for requirement in requirements)
     if missing := [name for name in modules if not importlib.util.find_spec(name)]:
         command = shlex.join([sys.executable, "-m", "pip", "install", *requirements])
         saving = "; without a GPU, first take torch from PyTorch's CPU index, which saves gigabytes"

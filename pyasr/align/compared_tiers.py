@@ -1,5 +1,6 @@
 """Reading the words and phones of alignments, and pairing those of a reference with those of a hypothesis."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +20,15 @@ Alignments = Mapping[str, Sequence[Tier]]
 """The tiers of each recording."""
 
 _TIER_FORMATS = (".textgrid", ".eaf", ".json", ".csv")
+_STARTS = {".json": rb'"tiers"\s*:', ".csv": rb"(?i)begin\W+end\W+label\W+type\W+speaker"}
+
+
+def is_aligned_file(path: Path) -> bool:
+    """By its name. A table or JSON may be anything, so those must also start as MFA's do."""
+    if (suffix := path.suffix.lower()) not in _STARTS or not path.is_file():
+        return suffix in (".textgrid", ".eaf", ".ctm")
+    with open(path, "rb") as file:
+        return bool(re.search(_STARTS[suffix], file.read(400).replace(b"\0", b"")))  # Zeros are UTF-16's.
 
 
 def aligned_files(source: Path) -> tuple[list[Path], list[Path]]:
@@ -26,7 +36,7 @@ def aligned_files(source: Path) -> tuple[list[Path], list[Path]]:
 
     Then the first of `_TIER_FORMATS` is taken, which is the likeliest to have been corrected.
     """
-    files = [source] if source.is_file() else list_files(source)
+    files = list(filter(is_aligned_file, [source] if source.is_file() else list_files(source)))
     by_stem: dict[str, Path] = {}
     for suffix in _TIER_FORMATS:
         for file in (file for file in files if file.suffix.lower() == suffix):
@@ -34,20 +44,20 @@ def aligned_files(source: Path) -> tuple[list[Path], list[Path]]:
     return sorted(by_stem.values()), [file for file in files if file.suffix.lower() == ".ctm"]
 
 
-def read_aligned_tiers(path: Path, encoding: str | None = None, audio: Path | None = None) -> list[Tier] | None:
-    """Those of a TextGrid, an EAF file, or MFA's JSON or CSV. None for JSON or a table of another kind."""
+def read_aligned_tiers(path: Path, encoding: str | None = None, audio: Path | None = None) -> list[Tier]:
+    """Those of a TextGrid, an EAF file, or MFA's JSON or CSV."""
     if path.suffix.lower() == ".json":
         return parse_tiers_json(read_document(path, encoding), path)
     if path.suffix.lower() != ".csv":
         return read_tiers(path, encoding, audio)
-    tiers = [tier for tier in parse_export(read_document(path, encoding), path, Omissions()) or () if role_of(tier)]
+    tiers = parse_export(read_document(path, encoding), path, Omissions()) or []
     labelled = ([one._replace(text=unguarded(one.text)) for one in tier.annotations] for tier in tiers)
-    return [replace(tier, annotations=own) for tier, own in zip(tiers, labelled, strict=True)] or None
+    return [replace(tier, annotations=own) for tier, own in zip(tiers, labelled, strict=True)]
 
 
 def read_alignments(grids: Mapping[str, Path], ctms: Iterable[Path], encoding: str | None = None) -> Alignments:
     """`grids` are files of tiers by recording. A CTM names its own, and holds phones if its name says so."""
-    tiers = {key: found for key, path in grids.items() if (found := read_aligned_tiers(path, encoding)) is not None}
+    tiers = {key: read_aligned_tiers(path, encoding) for key, path in grids.items()}
     origins: dict[tuple[str, str], Path] = {}
     for path in ctms:
         words = read_ctm(path, encoding)

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
 from pathlib import Path
 
@@ -11,10 +11,12 @@ from pyasr.corpus import writers
 from pyasr.corpus.annotation.mfa_json import tiers_json
 from pyasr.corpus.annotation.transcript import TIER_SUFFIXES, with_tiers
 from pyasr.corpus.records import Recording
+from pyasr.errors import InputError
 from pyasr.io.outputs import mark_mixed, remove_stale
 from pyasr.io.text import read_lines, write_lines
-from pyasr.io.tsv import tsv_line
+from pyasr.io.tsv import tsv_line, unguarded
 
+CONFIDENCES, MISFITS, UNKNOWN_WORDS = "confidences.tsv", "misfits.tsv", "unknown_words.tsv"
 FORMATS = ("textgrid", "ctm", "csv", "json")
 _SUFFIXES = (".TextGrid", ".eaf", ".ctm", ".phones.ctm", ".csv", ".json")
 _GUESSES = "guessed.dict"
@@ -88,13 +90,11 @@ class AlignmentWriter:
         """Write the lists, and set aside what an earlier run wrote for the recordings that have no file now."""
         folder = self._folder
         remove_stale(*(self._path(key, suffix) for key in sorted(self._unwritten) for suffix in _SUFFIXES))
-        write_lines(folder / "unknown_words.tsv", (tsv_line(*row) for row in self.unknown_words.most_common()))
+        write_lines(folder / UNKNOWN_WORDS, (tsv_line(*row) for row in self.unknown_words.most_common()))
         self._write_guesses([f"{word}\t{' '.join(guessed[word])}" for word in sorted(guessed)], lexicon)
-        write_lines(folder / "misfits.tsv", self.misfits)
+        write_lines(folder / MISFITS, self.misfits)
         write_lines(folder / "decisions.tsv", self.decisions)
-        write_lines(
-            folder / "confidences.tsv", (line for _, lines in sorted(self._by_confidence.items()) for line in lines)
-        )
+        write_lines(folder / CONFIDENCES, (line for _, lines in sorted(self._by_confidence.items()) for line in lines))
 
     def _write_guesses(self, lines: list[str], lexicon: Path | None) -> None:
         """Where the last run's guesses were corrected and given as the lexicon, the new ones are added to them."""
@@ -109,6 +109,24 @@ class AlignmentWriter:
 
     def _path(self, key: str, suffix: str) -> Path:
         return self._folder / (self._stems[key] + suffix)
+
+
+def find_alignments(folder: Path) -> Path | None:
+    """`folder`, or that of the recipe align within it, if it holds alignments."""
+    return next((one for one in (folder, folder / "textgrids") if (one / CONFIDENCES).is_file()), None)
+
+
+def read_list(file: Path, width: int) -> Iterator[tuple[str, ...]]:
+    """One of the lists, as rows of `width` cells, of which the last may be empty.
+
+    All but a list of words have numbers in cells 1 to 3.
+    """
+    for number, line in read_lines(file):
+        cells = tuple(map(unguarded, line.split("\t")))
+        cells += ("",) * (len(cells) == width - 1)
+        if len(cells) != width or (width > 3 and not all(cell.replace(".", "", 1).isdecimal() for cell in cells[1:4])):
+            raise InputError(f"{file}, line {number}: this is not as align wrote it; run align again")
+        yield cells
 
 
 def _relative_stems(recordings: Sequence[Recording], corpus: Path) -> dict[str, Path]:

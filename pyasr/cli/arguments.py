@@ -15,6 +15,7 @@ from pyasr.io.changes import files_in
 from pyasr.io.kinds import TEXT, kind_of
 
 _ROLES = ("in", "rspec", "rspecs", "out", "wspec")
+_OUTPUT_NOUNS = ("write", "output", "checkpoint", "picture", "plot", "record", "report")
 
 # The kinds that each noun stands for. Those with TEXT have a text form that nothing sets apart.
 _KINDS = {
@@ -43,7 +44,7 @@ _KINDS = {
         "ubm": (kinds.UBM,),
         "extractor": (kinds.EXTRACTOR,),
         "segmenter": (kinds.SEGMENTER,),
-        "picture": (kinds.PICTURE,),
+        "picture plot": (kinds.PICTURE,),
         "text txt table symbols lexicon grammar questions roots ctm hyp report": (TEXT,),
     }.items()
     for noun in nouns.split()
@@ -55,7 +56,7 @@ _ALSO_READ = {"model": (kinds.G2P, kinds.SEGMENTER), "arpa": (kinds.COMPILED_LM,
 
 def is_output(name: str) -> bool:
     words = name.split("_")
-    return words[0] in ("write", "output", "checkpoint", "picture", "record", "report") or words[-1] in ("out", "wspec")
+    return words[0] in _OUTPUT_NOUNS or words[-1] in ("out", "wspec")
 
 
 def check_outputs(context: click.Context) -> None:

@@ -21,6 +21,9 @@ pipes_option = option(
     metavar="true|false",
 )
 """For a tool that opens recordings. `pyasr.io.commands` gets its value, and the tool's function does not."""
+speaker_characters_option = option(
+    "--speaker-characters", None, "A file's name starts with its speaker's: this many characters, or up to _ or -."
+)
 utterance_options = options(
     option("--segments", None, "File of 'utterance recording start end', in seconds; an end of -1 is the end."),
     channel_option,

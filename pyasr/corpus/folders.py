@@ -94,13 +94,17 @@ def name_files(paths: Iterable[Path], root: Path) -> dict[str, Path]:
     named = {stem: path for path, stem in stems.items() if uses[stem] == 1}
     for path, stem in stems.items():
         if uses[stem] > 1:
-            key = wanted = as_id("-".join([*_folders(path, root), stem]))
+            key = wanted = path_id(path, root)
             copy = 1
             while key in named:
                 copy += 1
                 key = f"{wanted}-{copy}"
             named[key] = path
     return dict(sorted(named.items()))
+
+
+def path_id(path: Path, root: Path) -> str:
+    return as_id("-".join([*_folders(path, root), path.stem]))
 
 
 def folder_speakers(named: dict[str, Path], root: Path) -> dict[str, str]:

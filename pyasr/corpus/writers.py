@@ -37,10 +37,10 @@ def ctm_lines(key: str, intervals: Sequence[Interval], digits: int = 2) -> list[
 
 def bare_words(words: Sequence[Interval]) -> list[Interval]:
     """A user's words without the punctuation of their sentence, which sclite would take for part of them."""
-    return [replace(word, text=_bare(word.text)) for word in words]
+    return [replace(word, text=bare_word(word.text)) for word in words]
 
 
-def _bare(written: str) -> str:
+def bare_word(written: str) -> str:
     """Apostrophes are spelling, and so is the ! of a click. A dash or slash between two words becomes a hyphen."""
     text = written.replace("\u2019", "'").replace("\u2018", "'")
     if text.lower() == "<unk>":

@@ -9,10 +9,11 @@ def tsv_line(*cells: str | int | float) -> str:
     return "\t".join(map(_cell, cells))
 
 
-def csv_line(*cells: str | int | float) -> str:
+def csv_line(*cells: str | int | float, delimiter: str = ",") -> str:
     """Like `tsv_line`, with quotation marks around the cells that need them."""
-    texts = map(_cell, cells)
-    return ",".join('"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text for text in texts)
+    return delimiter.join(
+        '"' + text.replace('"', '""') + '"' if delimiter in text or '"' in text else text for text in map(_cell, cells)
+    )
 
 
 def unguarded(cell: str) -> str:

@@ -2,24 +2,15 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
 
-from pyasr.errors import InputError
-from pyasr.io.text import read_lines
-from pyasr.io.tsv import unguarded
+from pyasr.align.output_folder import CONFIDENCES, MISFITS, UNKNOWN_WORDS, read_list
 from pyasr.report.document import document, figure_cards
 from pyasr.report.labels import Names, shortened
 from pyasr.report.markup import Markup, table, tag
 
-CONFIDENCES, MISFITS, UNKNOWN_WORDS = "confidences.tsv", "misfits.tsv", "unknown_words.tsv"
 _MOST_ROWS, _LONGEST_TEXT = 50, 200
 _PLACE = {"recording": "name", "start": "number", "end": "number"}
-
-
-def find_alignments(folder: Path) -> Path | None:
-    """`folder`, or that of the recipe align within it, if it holds alignments."""
-    return next((one for one in (folder, folder / "textgrids") if (one / CONFIDENCES).is_file()), None)
 
 
 def alignment_page(folder: Path, title: str, with_names: bool = True) -> str:
@@ -27,7 +18,7 @@ def alignment_page(folder: Path, title: str, with_names: bool = True) -> str:
     worst: dict[str, list[tuple[str, ...]]] = {"word": [], "phone": []}
     kinds, recordings = Counter[str](), set()
     phones: dict[str, list[float]] = {}  # The count, the seconds and the summed confidence.
-    for key, start, end, confidence, kind, text, speaker in _rows(folder / CONFIDENCES, 7):
+    for key, start, end, confidence, kind, text, speaker in read_list(folder / CONFIDENCES, 7):
         kinds[kind] += 1
         recordings.add(key)
         if kinds[kind] <= _MOST_ROWS:
@@ -37,8 +28,8 @@ def alignment_page(folder: Path, title: str, with_names: bool = True) -> str:
         if kind == "phone":
             values = (1, float(end) - float(start), float(confidence))
             phones[text] = [sum(pair) for pair in zip(phones.get(text, [0, 0, 0]), values, strict=True)]
-    misfits = sorted(_rows(folder / MISFITS, 5), key=lambda row: float(row[3]))
-    unknown = list(_rows(folder / UNKNOWN_WORDS, 2))
+    misfits = sorted(read_list(folder / MISFITS, 5), key=lambda row: float(row[3]))
+    unknown = list(read_list(folder / UNKNOWN_WORDS, 2))
     figures = {
         "recordings with words": len(recordings),
         "words": kinds["word"],
@@ -76,13 +67,3 @@ def _listing(columns: dict[str, str], rows: list[tuple[str, ...]], total: int, f
         return [tag("p.aside", "There are none.")]
     extent = [tag("p.aside", f"The first {_MOST_ROWS} of {total:,}; {file} has them all.")] * (total > _MOST_ROWS)
     return [*extent, table(columns, itertools.islice(rows, _MOST_ROWS))]
-
-
-def _rows(file: Path, width: int) -> Iterator[tuple[str, ...]]:
-    """Rows of `width` cells, of which the last may be empty. All but a list of words have numbers in cells 1 to 3."""
-    for number, line in read_lines(file):
-        cells = tuple(map(unguarded, line.split("\t")))
-        cells += ("",) * (len(cells) == width - 1)
-        if len(cells) != width or (width > 3 and not all(cell.replace(".", "", 1).isdecimal() for cell in cells[1:4])):
-            raise InputError(f"{file}, line {number}: this is not as align wrote it; run align again")
-        yield cells

@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 
 FORMATS = ("png", "svg", "pdf")
 
-_INK, _BLUE, _ORANGE = "#1c2430", "#1f5fa8", "#d9600f"
+INK, _BLUE, _ORANGE = "#1c2430", "#1f5fa8", "#d9600f"
 _WAVEFORM_COLUMNS = 3000
-_STYLE: dict[Any, Any] = {
+STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.parse_math": False,  # A word may have dollar signs in it.
     "text.usetex": False,
@@ -46,11 +46,11 @@ def draw_speech(
 
     end = start + audio.duration
     tiers = {name: within(spans, start, end) for name, spans in tiers.items() if spans}
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         heights = [0.3] * len(tiers) + [0.8, 1.7, 1.1, 1.0]
         figure = Figure(figsize=(width, sum(heights) + 0.9), dpi=dpi, layout="constrained")
         axes = figure.subplots(len(heights), sharex=True, height_ratios=heights)
-        axes[0].set_title(shortened(showable(title), 100), loc="left", color=_INK)
+        axes[0].set_title(shortened(showable(title), 100), loc="left", color=INK)
         axes[-1].set(xlabel="seconds", xlim=(start, end))
         _draw_signal(axes[len(tiers) :], audio, start, options)
         for panel, (name, spans) in zip(axes, tiers.items(), strict=False):
@@ -60,7 +60,7 @@ def draw_speech(
             for below in axes[len(tiers) :]:
                 below.vlines(edges, 0, 1, transform=below.get_xaxis_transform(), color=_ORANGE, **line)
         figure.align_ylabels()
-        return _saved(figure, form)
+        return saved_figure(figure, form)
 
 
 def _draw_signal(axes: "list[Axes]", audio: Audio, start: float, options: MfccOptions) -> None:
@@ -103,13 +103,13 @@ def _draw_tier(panel: "Axes", name: str, spans: list[Span], points_per_second: f
         is_turned = size < 5.5 and len(label) < 5
         place: dict[str, Any] = {"ha": "center", "va": "center", "rotation": 90 * is_turned}
         size = 6 if is_turned else max(size, 4)
-        panel.text((span.start + span.end) / 2, 0.5, label, size=size, color=_INK, clip_on=True, **place)
+        panel.text((span.start + span.end) / 2, 0.5, label, size=size, color=INK, clip_on=True, **place)
     panel.set(ylim=(0, 1), yticks=[0.5], yticklabels=[name])
     panel.tick_params(length=0)
     panel.spines[:].set_visible(False)
 
 
-def _saved(figure: "Figure", form: str) -> bytes:
+def saved_figure(figure: "Figure", form: str) -> bytes:
     from PIL import Image
 
     saved = io.BytesIO()

@@ -4,7 +4,7 @@ import sys
 
 from pyasr.cli.command import advisable, option, options
 from pyasr.cli.data._vocabulary import vocabulary_options
-from pyasr.cli.options import channel_option, encoding_option, pipes_option
+from pyasr.cli.options import channel_option, encoding_option, pipes_option, speaker_characters_option
 from pyasr.corpus.problems import Problems
 from pyasr.errors import InputError
 
@@ -12,9 +12,7 @@ transcript_options = options(
     option("--text-column", None, "The column of a table that has the transcripts: its heading, or its number from 1."),
     option("--tier", None, "The tiers that hold speech: names or patterns such as 'tx@*', separated by commas."),
     option("--speaker-labels", True, "Take a name at the start of a line of plain text or subtitles for its speaker."),
-    option(
-        "--speaker-characters", None, "A file's name starts with its speaker's: this many characters, or up to _ or -."
-    ),
+    speaker_characters_option,
 )
 """Like the options for the encoding and the channel, these fill the fields of `Reading`."""
 checking_options = options(

@@ -8,11 +8,12 @@ Example:
 
 from pathlib import Path
 
+from pyasr.align.output_folder import find_alignments
 from pyasr.cli.command import option, say, tool
 from pyasr.cli.options import pipes_option
 from pyasr.errors import InputError
 from pyasr.io.text import write_lines
-from pyasr.report.alignments import alignment_page, find_alignments
+from pyasr.report.alignments import alignment_page
 from pyasr.report.page import report_page
 from pyasr.report.run import read_run
 

@@ -7,10 +7,12 @@ passages where transcript and audio disagree. Pronunciations that had to be gues
 
 The audio decides whether what is in brackets was said, and how a numeral was read; see decisions.tsv.
 
-MODEL may be one of the Montreal Forced Aligner's: a zip with its dictionary as --lexicon, or a folder with both.
+MODEL is `english`, a model folder, or one of the Montreal Forced Aligner's models: a zip with its dictionary as
+--lexicon, or a folder that has both.
 
 Example:
   align work/librispeech/model recordings/ textgrids/
+  align english recordings/ textgrids/
   align --lexicon=english_us_mfa.dict english_mfa.zip recordings/ textgrids/
 """
 

@@ -13,10 +13,8 @@ def tiers_json(tiers: Iterable[Tier], duration: float) -> str:
     return json.dumps({"start": 0, "end": round(duration, 6), "tiers": listed}, ensure_ascii=False)
 
 
-def parse_tiers_json(text: str, path: Path) -> list[Tier] | None:
-    """The interval tiers, without their empty intervals, or None if `text` is JSON of another kind."""
-    if '"tiers"' not in text:
-        return None
+def parse_tiers_json(text: str, path: Path) -> list[Tier]:
+    """The interval tiers, without their empty intervals."""
     try:
         entries = {name: tier["entries"] for name, tier in json.loads(text)["tiers"].items()}
         intervals = {name: [entry for entry in own if len(entry) == 3 and entry[2]] for name, own in entries.items()}

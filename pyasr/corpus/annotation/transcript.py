@@ -141,10 +141,10 @@ def _speech_of(
 
 
 def read_tiers(path: Path, encoding: str | None = None, audio: Path | None = None) -> list[Tier]:
-    """Every interval tier of a TextGrid or an EAF file as it is written, without the empty intervals."""
+    """Every interval tier of a TextGrid or an EAF file on the clock of `audio`, without the empty intervals."""
     if path.suffix.lower() == ".eaf":
         return eaf.read_eaf(path, encoding).tiers(audio)
-    return textgrid.read_textgrid(path, encoding).tiers
+    return _grid_tiers(textgrid.read_textgrid(path, encoding), audio, Omissions())[0]
 
 
 def with_tiers(

@@ -1,0 +1,87 @@
+"""Measure `measure-phones`: how near its ceilings bring the formants to the truth, and its time beside Praat's.
+
+usage: .venv/bin/python benchmarks/formants.py [--corpora DIR] [--model MODEL] [weights] [speed]
+
+  weights   the mean error of F1 to F3 on synthetic vowels, for several weights of pyasr/phonetics/ceilings.py
+  speed     an hour of LibriSpeech, beside a Praat script that only runs the three analyses, with one ceiling
+"""
+
+import argparse
+import itertools
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from alignment import ROOT, measured, write_hour
+from runs import print_table
+
+from pyasr.io.text import write_lines
+from pyasr.phonetics.ceilings import CEILINGS, DEFAULT_CEILING, choose_ceilings, try_ceilings
+
+sys.path.insert(0, str(ROOT))
+from tests.phonetics.vowels import VOICES, VOWELS, say_vowels
+
+REPEATS, TOKENS = 20, (1, 4, 20)
+ANALYSES = ("To Pitch: 0, 75, 600", 'To Intensity: 100, 0, "yes"', "To Formant (burg): 0, 5, 5500, 0.025, 50")
+
+
+def weights(*_):
+    """Each voice is heard clean and in noise. The ceilings are chosen from a few tokens, and judged on all."""
+    speakers = []
+    for voice, noise in itertools.product(VOICES.values(), (0.003, 0.03)):
+        audio, phones, truths = say_vowels(voice, REPEATS, noise=noise)
+        trials = try_ceilings(audio, np.array([phone[:2] for phone in phones]))
+        errors = np.nan_to_num(np.abs(np.log(trials[:, :, :, 0] / truths[:, None, None])), nan=1).mean(axis=(2, 3))
+        errors = errors.reshape(REPEATS, len(VOWELS), -1).mean(axis=0)
+        speakers.append((trials.reshape(REPEATS, len(VOWELS), *trials.shape[1:]), errors))
+
+    def error(count, choose):
+        found = [
+            errors[number, list(CEILINGS).index(ceiling)]
+            for trials, errors in speakers
+            for part in np.split(trials, REPEATS // count)
+            for number, ceiling in enumerate(choose(dict(zip(VOWELS, part.swapaxes(0, 1), strict=True))).values())
+        ]
+        return f"{np.mean(found):.1%}"
+
+    ways = {f"always {DEFAULT_CEILING} Hz": lambda trials: dict.fromkeys(trials, DEFAULT_CEILING)}
+    for pair in itertools.product((0, 0.01, 0.03, 0.1), (0, 3, 30)):
+        ways[f"bandwidth {pair[0]}, prior {pair[1]}"] = lambda trials, pair=pair: choose_ceilings(trials, *pair)[1]
+    rows = [[name, *(error(count, choose) for count in TOKENS)] for name, choose in ways.items()]
+    print_table(["weights", *(f"{count} of each vowel" for count in TOKENS)], rows)
+
+
+def speed(corpora, model, scratch):
+    write_hour(corpora, scratch)
+    for form in ("folder", "recording"):
+        audio, aligned, script = scratch / form, scratch / f"{form}-out", scratch / "analyse.praat"
+        measured(ROOT / "bin/align", model, audio, aligned)
+        command = (ROOT / "bin/measure-phones", aligned, scratch / "phones.csv")
+        print(f"  as a {form}: the table alone: {measured(*command)}")
+        print(f"  with all the measurements: {measured(*command, f'--audio={audio}')}", flush=True)
+        if shutil.which("praat"):
+            steps = [line for analysis in ANALYSES for line in (analysis, "Remove", "selectObject: sound")]
+            reads = (f'sound = Read from file: "{path}"' for path in audio.rglob("*.wav"))
+            write_lines(script, [line for read in reads for line in (read, *steps, "Remove")])
+            print(f"  Praat: {measured('praat', '--run', '--no-pref-files', script)}", flush=True)
+
+
+def main():
+    checks = {check.__name__: check for check in (weights, speed)}
+    parser = argparse.ArgumentParser(usage=__doc__.partition("usage: ")[2])
+    parser.add_argument("--corpora", type=Path, default=ROOT.parent / "shared/corpora")
+    parser.add_argument("--model", default="english")
+    parser.add_argument("checks", nargs="*")
+    given = parser.parse_args()
+    if unknown := set(given.checks) - checks.keys():
+        parser.error(f"there is no check '{min(unknown)}'")
+    for name in given.checks or checks:
+        print(name, flush=True)
+        with tempfile.TemporaryDirectory() as scratch:
+            checks[name](given.corpora, given.model, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,149 @@
+"""Run the Montreal Forced Aligner beside pyasr: boundaries in each condition, CPU time, and one sentence.
+
+usage: .venv/bin/python benchmarks/mfa.py [--mfa PROGRAM] [--minutes N] [--work DIR] [--corpora DIR] [--english MODEL]
+                                          [--published DICTIONARY MODEL.zip]
+
+Both are trained with their defaults on the same minutes of librispeech-mini, and with the same dictionary. The models
+stay in the work folder for the next run. Each then aligns the TIMIT sample in one job, and so does the built-in model
+english. With --published, both also use one of MFA's ARPAbet models, such as english_us_arpa.
+
+MFA gets a folder of its own, and SQLite in place of a database server. It is given wider beams than its default, with
+which it would leave out noisy files. The benchmark is skipped where MFA is not installed.
+"""
+
+import argparse
+import os
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+from alignment import LABELLERS, RATE, ROOT, cost_of, read_grid
+from conditions import conditions, write_timit
+from runs import print_table
+
+from pyasr.align.boundary_errors import compare_boundaries
+from pyasr.corpus.published.english import pronunciations
+from pyasr.io.audio import read_audio, write_wav
+from pyasr.io.text import write_lines
+
+OPTIONS = ("-j", "1", "--clean", "--no_use_postgres")
+BEAMS = ("--beam", "100", "--retry_beam", "400")
+SENTENCE = "dr1-fvmh0/dr1-fvmh0-sa1.wav"
+
+
+def write_training_set(corpora, minutes, work):
+    """Sentences of all the speakers in turn, and a dictionary of their words and those of the TIMIT sample."""
+    by_speaker = {}
+    for listing in sorted(corpora.glob("librispeech-mini/train/**/*.txt")):
+        for key, text in (line.split(maxsplit=1) for line in listing.read_text("utf-8").splitlines()):
+            by_speaker.setdefault(key.partition("-")[0], []).append((listing.parent, key, text.lower()))
+    in_turn = sorted((turn, name, *one) for name, own in by_speaker.items() for turn, one in enumerate(own))
+    seconds, texts = 0.0, [path.read_text("utf-8").lower() for path in corpora.glob("timit-sample/speech/*/*.txt")]
+    for _, speaker, folder, key, text in in_turn:
+        if seconds >= 60 * minutes:
+            break
+        audio = read_audio(next(folder.glob(f"{key}.*")), rate=RATE)
+        write_wav(work / "train" / speaker / f"{key}.wav", audio)
+        write_lines(work / "train" / speaker / f"{key}.txt", [text])
+        seconds += audio.duration
+        texts.append(text)
+    words = set(re.findall(r"[a-z']+", " ".join(texts)))
+    write_lines(work / "words.dict", map("\t".join, sorted(pronunciations(words))))
+
+
+def train(mfa, corpora, minutes, work):
+    """MFA writes the dictionary with its probabilities beside its model."""
+    if not (work / "words.dict").exists():
+        write_training_set(corpora, minutes, work)
+    corpus, dictionary = work / "train", work / "words.dict"
+    recipe = (ROOT / "recipes/run.sh", "align", "--nj", 1, "--corpus", corpus, "--lexicon", dictionary)
+    commands = {
+        "mfa/model.zip": (mfa, "train", *OPTIONS, corpus, dictionary, work / "mfa/model.zip"),
+        "pyasr/model": (*recipe, "--work", work / "pyasr"),
+    }
+    for model, command in commands.items():
+        if not (work / model).exists():
+            print(f"training {model}: {cost_of(*command)}", flush=True)
+
+
+def aligners(given, work):
+    """For each, the command that aligns a corpus, and the one for a single recording."""
+
+    def ours(*model):
+        def command(source, out):
+            return ROOT / "bin/align", "--nj=1", "--keep-misfits", *model, source, out
+
+        return command, command
+
+    def theirs(*files):
+        return (
+            lambda corpus, out: (given.mfa, "align", *OPTIONS, corpus, *files, out, *BEAMS),
+            lambda one, out: (given.mfa, "align_one", *OPTIONS, one, one.with_suffix(".txt"), *files, out / "a.TextGrid"),
+        )
+
+    dictionary, model = work / "mfa/words.dict", work / "mfa/model.zip"
+    found = {
+        "MFA": theirs(dictionary, model),
+        "pyasr": ours(work / "pyasr/model"),
+        "pyasr, MFA's model": ours(f"--lexicon={dictionary}", model),
+        "pyasr, english": ours(given.english),
+    }
+    if given.published:
+        dictionary, model = given.published
+        found |= {"MFA, published": theirs(dictionary, model), "pyasr, published": ours(f"--lexicon={dictionary}", model)}
+    return found
+
+
+def errors(references, out):
+    """The mean for words and for phones, and the share of the words that were timed if some were not."""
+    paths = {path.stem: path for path in out.rglob("*.TextGrid")}
+    pairs = [(grid, read_grid(paths.get(key, out / "missing"))) for key, grid in references.items()]
+    words, phones = (compare_boundaries(((a[kind], b[kind]) for a, b in pairs), LABELLERS[kind]) for kind in LABELLERS)
+    share = len(words.labels) / words.total
+    return f"{words.mean:.1f}, {phones.mean:.1f}" + f" ({share:.0%})" * (share < 0.97)
+
+
+def compare(commands, corpora, scratch):
+    references = {path.stem: read_grid(path) for path in sorted(corpora.glob("timit-sample/reference/*.TextGrid"))}
+    rows = []
+    for number, condition in enumerate(conditions(corpora / "noise")):
+        write_timit(corpora, condition, corpus := scratch / f"timit{number}")
+        outs = [scratch / f"out{number}-{index}" for index in range(len(commands))]
+        costs = [cost_of(*command(corpus, out)) for (command, _), out in zip(commands.values(), outs, strict=True)]
+        rows.append([condition, *(errors(references, out) for out in outs)])
+        if condition == "clean":
+            (scratch / "one").mkdir()
+            ones = [cost_of(*command(corpus / SENTENCE, scratch / "one")) for _, command in commands.values()]
+            times = [
+                ["CPU seconds, clean", *(f"{cost.cpu_seconds:.1f}" for cost in costs)],
+                ["CPU seconds, one sentence", *(f"{cost.cpu_seconds:.2f}" for cost in ones)],
+                ["seconds, one sentence", *(f"{cost.seconds:.2f}" for cost in ones)],
+            ]
+    print_table(["ms for words, and for phones", *commands], rows + times)
+
+
+def main():
+    parser = argparse.ArgumentParser(usage=__doc__.partition("usage: ")[2])
+    parser.add_argument("--mfa", default="mfa")
+    parser.add_argument("--minutes", type=int, default=15)
+    parser.add_argument("--work", type=Path, default=ROOT / "work/mfa")
+    parser.add_argument("--corpora", type=Path, default=ROOT.parent / "shared/corpora")
+    parser.add_argument("--english", default="english")
+    parser.add_argument("--published", type=Path, nargs=2)
+    given = parser.parse_args()
+    if not (program := shutil.which(given.mfa)) or not given.corpora.is_dir():
+        print(f"mfa: skipped, as it needs the program {given.mfa} and the corpora in {given.corpora}")
+        return
+    work = given.work.resolve() / str(given.minutes)
+    # MFA needs the programs beside it. It reports nothing itself, but from 3.4 on it may use Hugging Face's client.
+    os.environ["PATH"] += os.pathsep + os.path.dirname(os.path.abspath(program))
+    os.environ.update(MFA_ROOT_DIR=str(work / "mfa/root"), HF_HUB_OFFLINE="1", HF_HUB_DISABLE_TELEMETRY="1")
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    train(given.mfa, given.corpora, given.minutes, work)
+    with tempfile.TemporaryDirectory() as scratch:
+        compare(aligners(given, work), given.corpora, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
