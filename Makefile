@@ -30,6 +30,7 @@ bench:
 	@utils/setup.sh test bench
 	$(VENV)/python benchmarks/speed.py
 	$(VENV)/python benchmarks/alignment.py
+	$(VENV)/python benchmarks/mfa.py
 
 # The wheel is built from the source archive, which shows that the archive is whole. Both end up in dist/.
 wheel:

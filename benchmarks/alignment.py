@@ -19,6 +19,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,6 +35,15 @@ TIMIT_DEV = ("dr1-fvmh0", "dr3-madc0", "dr5-ftlg0", "dr7-madd0")
 RATE = 16000
 
 
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    peak_mb: float
+
+    def __str__(self):
+        return f"{self.seconds:.0f} s, {self.cpu_seconds:.0f} CPU s, {self.peak_mb:.0f} MB"
+
+
 def measured(*command):
     """Run a command, and return what it cost."""
     start = time.perf_counter()
@@ -42,8 +52,7 @@ def measured(*command):
         if status:
             log.seek(0)
             sys.exit(log.read())
-    wall, cpu = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
-    return f"{wall:.0f} s, {cpu:.0f} CPU s, {usage.ru_maxrss / 1024:.0f} MB"
+    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
 def read_grid(path):

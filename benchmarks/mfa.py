@@ -18,7 +18,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from alignment import LABELLERS, RATE, ROOT, cost_of, read_grid
+from alignment import LABELLERS, RATE, ROOT, measured, read_grid
 from conditions import conditions, write_timit
 from runs import print_table
 
@@ -64,7 +64,7 @@ def train(mfa, corpora, minutes, work):
     }
     for model, command in commands.items():
         if not (work / model).exists():
-            print(f"training {model}: {cost_of(*command)}", flush=True)
+            print(f"training {model}: {measured(*command)}", flush=True)
 
 
 def aligners(given, work):
@@ -79,7 +79,15 @@ def aligners(given, work):
     def theirs(*files):
         return (
             lambda corpus, out: (given.mfa, "align", *OPTIONS, corpus, *files, out, *BEAMS),
-            lambda one, out: (given.mfa, "align_one", *OPTIONS, one, one.with_suffix(".txt"), *files, out / "a.TextGrid"),
+            lambda one, out: (
+                given.mfa,
+                "align_one",
+                *OPTIONS,
+                one,
+                one.with_suffix(".txt"),
+                *files,
+                out / "a.TextGrid",
+            ),
         )
 
     dictionary, model = work / "mfa/words.dict", work / "mfa/model.zip"
@@ -91,7 +99,10 @@ def aligners(given, work):
     }
     if given.published:
         dictionary, model = given.published
-        found |= {"MFA, published": theirs(dictionary, model), "pyasr, published": ours(f"--lexicon={dictionary}", model)}
+        found |= {
+            "MFA, published": theirs(dictionary, model),
+            "pyasr, published": ours(f"--lexicon={dictionary}", model),
+        }
     return found
 
 
@@ -110,11 +121,11 @@ def compare(commands, corpora, scratch):
     for number, condition in enumerate(conditions(corpora / "noise")):
         write_timit(corpora, condition, corpus := scratch / f"timit{number}")
         outs = [scratch / f"out{number}-{index}" for index in range(len(commands))]
-        costs = [cost_of(*command(corpus, out)) for (command, _), out in zip(commands.values(), outs, strict=True)]
+        costs = [measured(*command(corpus, out)) for (command, _), out in zip(commands.values(), outs, strict=True)]
         rows.append([condition, *(errors(references, out) for out in outs)])
         if condition == "clean":
             (scratch / "one").mkdir()
-            ones = [cost_of(*command(corpus / SENTENCE, scratch / "one")) for _, command in commands.values()]
+            ones = [measured(*command(corpus / SENTENCE, scratch / "one")) for _, command in commands.values()]
             times = [
                 ["CPU seconds, clean", *(f"{cost.cpu_seconds:.1f}" for cost in costs)],
                 ["CPU seconds, one sentence", *(f"{cost.cpu_seconds:.2f}" for cost in ones)],

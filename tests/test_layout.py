@@ -25,7 +25,7 @@ ROWS = [
     ["decode"],
     ["align"],
     ["update"],
-    ["recognizer", "vosk", "report", "kws"],
+    ["recognizer", "vosk", "report", "phonetics", "kws"],
     ["serve"],
     ["cli"],
 ]

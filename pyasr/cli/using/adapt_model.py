@@ -14,9 +14,10 @@ from typing import Any
 
 from pyasr.align.aligning import AlignOptions
 from pyasr.align.batches import Batch, passages_of, read_batches
-from pyasr.cli.command import take, tool
+from pyasr.cli.command import screened_by, take, tool
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._aligning import aligning_options, open_inputs
+from pyasr.cli.using._from_mfa import refuse_mfa_command
 from pyasr.corpus.records import with_only
 from pyasr.errors import InputError
 from pyasr.model_folder.built_in import find_model
@@ -27,6 +28,7 @@ from pyasr.update.speech import AlignedSpeech, align_speech, training_passages
 from pyasr.workers import Workers
 
 
+@screened_by(refuse_mfa_command)
 @tool
 @aligning_options
 def main(model: str, in_dir: str, model_dir: str, *, nj: int, **settings: Any) -> None:
