@@ -27,14 +27,14 @@ from pyasr.lattice.compact import Lattice, Weights
 from pyasr.lm.query import FIRST_ADDED_LABEL
 from pyasr.model_folder.vocabulary import Vocabulary
 from pyasr.search.viterbi import Decoder, with_costs
-from pyasr.workers import Lazy
+from pyasr.workers import Lazy, one_blas_thread
 
 MAX_PHRASES, MAX_WORDS = 10_000, 50
 
 # Chosen on librispeech-mini's dev set, by `benchmarks/streaming.py WORK dev phrase-costs`. The first two are in units
 # of the log of the number of the graph's words, as a phrase needs less help where it has fewer rivals.
 PHRASE_COST = 0.55
-SEAM_BONUS = 0.43
+SEAM_BONUS = 0.36
 """For each end of a phrase that has no pause, to make up for the pause that the model's graph expects there."""
 SHORTNESS_COST, _LONG_PHRASE = 1.0, 7
 """For each phone that a phrase has fewer than so many, since a short one is easily heard where it was not said."""
@@ -76,6 +76,7 @@ def add_phrases(model: Model, graph: DecodingGraph, phrases: Sequence[str]) -> D
     )
 
 
+@one_blas_thread
 def read_phrases(vocabulary: Vocabulary, phrases: Sequence[str]) -> tuple[Vocabulary, list[tuple[str, ...]]]:
     """The words of each of `phrases` that can be said, and a copy of the vocabulary that can say them.
 
