@@ -11,12 +11,14 @@ from aiohttp import WSCloseCode, WSMsgType, web
 from pyasr.errors import InputError
 from pyasr.serve.safety import Slots
 from pyasr.vosk import KaldiRecognizer, VoskModel
+from pyasr.workers import count_cores
 
 MAX_STREAMS = 64
 MAX_AUDIO_BYTES, MAX_TEXT_LENGTH, MAX_ALTERNATIVES = 1 << 20, 1 << 16, 20
 
 # Vosk's server also takes `model`, by which a client could open any path. Like any unknown key, it is ignored.
 _DEFAULTS = {"sample_rate": 8000, "phrase_list": [], "words": True, "max_alternatives": 0}
+_LIVE_SECONDS = 0.5
 _MAX_REASON_BYTES = 123  # That a closing frame holds.
 
 
@@ -27,6 +29,9 @@ class _Session:
         self._model, self._config = model, dict[str, Any](_DEFAULTS)
         self._recognizer: KaldiRecognizer | None = None
         self.has_ended = self._is_in_utterance = False
+
+    def is_live(self, message: bytes | str) -> bool:
+        return isinstance(message, bytes) and len(message) <= 2 * _LIVE_SECONDS * self._config["sample_rate"]
 
     def reply(self, message: bytes | str) -> str | None:
         if isinstance(message, bytes):
@@ -83,10 +88,14 @@ def _read_request(text: str) -> dict[str, Any]:
 
 
 class StreamRoute:
-    """There is a thread for each stream, so a client that sends much at once delays no other."""
+    """Live audio is worked on in its order by a few threads, as many would spend their time waiting for the GIL.
+
+    Any other message gets a thread of its own, so a client that sends much at once delays no other.
+    """
 
     def __init__(self, model: VoskModel) -> None:
         self._model, self._threads = model, ThreadPoolExecutor(MAX_STREAMS)
+        self._live_threads = ThreadPoolExecutor(count_cores())
         self.slots = Slots(MAX_STREAMS, "streams")
 
     async def handle(self, request: web.Request) -> web.WebSocketResponse:
@@ -114,7 +123,8 @@ class StreamRoute:
                 return WSCloseCode.GOING_AWAY, "the stream was idle for too long, or the server is stopping"
             if message.type not in (WSMsgType.BINARY, WSMsgType.TEXT):
                 break
-            if reply := await loop.run_in_executor(self._threads, session.reply, message.data):
+            threads = self._live_threads if session.is_live(message.data) else self._threads
+            if reply := await loop.run_in_executor(threads, session.reply, message.data):
                 await self._send(socket, reply)
         return WSCloseCode.OK, ""
 
