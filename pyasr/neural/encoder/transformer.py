@@ -1,5 +1,6 @@
 """What both families of encoder are built of, as operators on (frames, dim)."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -37,16 +38,14 @@ class EncoderGraph(OnnxGraph):
     def products(self, x: str, *maps: Affine) -> list[str]:
         return quantized_linear(self, x, *maps) if self._quantizes else [self.linear(x, *one) for one in maps]
 
-    def unfolded(self, x: str, filters: np.ndarray, step: int) -> tuple[str, np.ndarray]:
-        """The input and the weight of the matrix product that convolves `x` with (outputs, inputs, frames)."""
-        frames = filters.shape[2]
-        taps = [self.trim(x, 0, tap, frames - 1 - tap, step) for tap in range(frames)]
-        return self("Concat", *taps, axis=1), filters.transpose(0, 2, 1).reshape(len(filters), -1)
-
-    def convolution(self, x: str, filters: Affine, step: int) -> str:
-        """Over time, with no padding."""
-        x, weight = self.unfolded(x, filters[0], step)
-        return self.products(x, (weight, filters[1]))[0]
+    def convolution(self, x: str, filters: Affine, step: int, is_exact: bool = False) -> str:
+        """Over time, with no padding: a product for each frame of the filters, which are (outputs, inputs, frames)."""
+        weight, bias = filters
+        last, terms = weight.shape[2] - 1, []
+        for tap in range(last + 1):
+            rows, own = self.trim(x, 0, tap, last - tap, step), (weight[:, :, tap], None if tap else bias)
+            terms += [self.linear(rows, *own)] if is_exact else self.products(rows, own)
+        return functools.reduce(functools.partial(self, "Add"), terms)
 
     def activation(self, x: str, key: str) -> str:
         """The function that the config names under `key`."""

@@ -25,7 +25,7 @@ class Whisper:
 
         x = graph.input(None, len(self._filters))
         # The first convolution is little work, and the one that 8 bits harm most.
-        x = graph("Gelu", graph.linear(*graph.unfolded(graph("Pad", x, [1, 0, 1, 0]), first[0], 1), first[1]))
+        x = graph("Gelu", graph.convolution(graph("Pad", x, [1, 0, 1, 0]), first, 1, is_exact=True))
         x = graph("Gelu", graph.convolution(graph("Pad", x, [1, 0, 1, 0]), second, 2))
         x, heads = graph("Add", x, graph.input(None, dim)), graph.setting("encoder_attention_heads", 6)
         for index in range(files.options.layer):
