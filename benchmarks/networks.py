@@ -6,9 +6,12 @@ Both checkouts use the same MODEL: on the recordings of FOLDER, and then on half
 Each time is from start to finish, and the median of ROUNDS, or 3, after one that fills the page cache.
 """
 
+import os
 import sys
 import tempfile
 from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 from start_up import ROOT, compare

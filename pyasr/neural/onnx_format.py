@@ -1,6 +1,6 @@
 """Writing the few messages of onnx.proto that a graph needs, in the wire format of Protocol Buffers.
 
-The package onnx would do it, but takes longer to import than an encoder does to load.
+The package onnx would do it, but takes longer to import than an encoder does to load. Tests use its checker.
 """
 
 import struct

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pyasr.errors import InputError
+from pyasr.errors import InputError, note
 from pyasr.extras import need_extra
 from pyasr.neural.graph import OnnxGraph
 from pyasr.workers import count_cores
@@ -18,7 +18,7 @@ _ONLY_FATAL = 4  # Its errors are raised too, and so need not be logged.
 
 @dataclass(frozen=True)
 class Runtime:
-    """Where a network runs, and how. `device` is cpu, cuda or cuda:N; mps, on which PyTorch trains, means cpu."""
+    """Where a network runs, and how. `device` is cpu, cuda or cuda:N."""
 
     device: str = "cpu"
     precision: str = "auto"
@@ -27,6 +27,8 @@ class Runtime:
     def __post_init__(self) -> None:
         if not re.fullmatch(r"cpu|mps|cuda(:[0-9]{1,3})?", self.device):
             raise InputError(f"networks cannot use the device '{self.device}'; try cpu, cuda or cuda:1")
+        if self.device == "mps":
+            note("the device mps can only train networks, so they run on the CPU")
 
     @property
     def gpu(self) -> int | None:

@@ -23,6 +23,7 @@ from pyasr.neural.encoder.options import EmbeddingOptions
 from pyasr.system.description import Features
 from pyasr.system.folder import SystemFolder
 from pyasr.system.settings import Deltas, Splicing
+from pyasr.workers import parallel_map
 
 PROJECTION = "final.mat"
 
@@ -49,7 +50,7 @@ class FeatureChain:
 
     def from_audio(self, utterances: Iterable[Clip], warp: float = 1.0) -> list[np.ndarray]:
         """The whole chain, for the utterances of one speaker."""
-        frames = [self.compute(utterance.samples, utterance.key, warp) for utterance in utterances]
+        frames = parallel_map(lambda utterance: self.compute(utterance.samples, utterance.key, warp), utterances)
         stats = self.stats(frames)
         return [self.apply(matrix, stats) for matrix in frames]
 

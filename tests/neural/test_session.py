@@ -8,7 +8,7 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from pyasr.errors import InputError
+from pyasr.errors import InputError, InputWarning
 from pyasr.neural.graph import OnnxGraph
 from pyasr.neural.quantization import quantize, quantized_linear
 from pyasr.neural.session import Runtime, Session
@@ -80,6 +80,16 @@ os.wait()
     assert not list(tmp_path.iterdir())
 
 
+def test_threads_do_not_spin():
+    options = product_of(np.eye(2, dtype=np.float32), Runtime(threads=2))._session.get_session_options()
+    assert options.get_session_config_entry("session.intra_op.allow_spinning") == "0"
+
+
+def test_a_macs_gpu_gives_way_to_the_cpu_with_a_note():
+    with pytest.warns(InputWarning, match="run on the CPU"):
+        assert Runtime("mps").gpu is None
+
+
 @pytest.fixture
 def onnxruntime(monkeypatch):
     """A stand-in for the build for GPUs."""
@@ -87,11 +97,6 @@ def onnxruntime(monkeypatch):
     fake.get_available_providers.return_value = ["CUDAExecutionProvider", "CPUExecutionProvider"]
     monkeypatch.setattr("pyasr.neural.session._import_onnxruntime", lambda: fake)
     return fake
-
-
-def test_threads_do_not_spin():
-    options = product_of(np.eye(2, dtype=np.float32), Runtime(threads=2))._session.get_session_options()
-    assert options.get_session_config_entry("session.intra_op.allow_spinning") == "0"
 
 
 def test_a_gpu_is_used_or_else_refused(onnxruntime):
