@@ -4,6 +4,7 @@ Statistics are a (2, dim + 1) float64 matrix, and add up over utterances. Row 0 
 the number of frames; row 1 has the sums of their squares and then 0.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
@@ -38,15 +39,24 @@ def stats_by_speaker(
     """
     sums: dict[str, np.ndarray] = {}
     levels: dict[str, dict[str, np.ndarray]] = {}
-    for key, feats in utterances:
-        sums[speaker_of[key]] = sums.get(speaker_of[key], 0) + cmvn_stats(feats)
-        if loudness:
-            levels.setdefault(speaker_of[key], {})[key] = loudness.of(feats)
     counted: dict[str, np.ndarray] = {}
-    for speaker, own in levels.items():
+    sizes = Counter(speaker_of.values())
+
+    def find_pauses(speaker: str) -> None:
+        own = levels.pop(speaker)
         if loudness and (masks := loudness.outside_long_pauses(list(own.values()))):
             counted.update(zip(own, masks, strict=True))
             sums[speaker][:] = 0
+
+    for key, feats in utterances:
+        speaker = speaker_of[key]
+        sums[speaker] = sums.get(speaker, 0) + cmvn_stats(feats)
+        if loudness:
+            levels.setdefault(speaker, {})[key] = loudness.of(feats)
+            if len(levels[speaker]) == sizes[speaker]:
+                find_pauses(speaker)
+    for speaker in list(levels):  # Some of their utterances have no features.
+        find_pauses(speaker)
     for key, feats in read_again() if counted else ():
         if key in counted:
             sums[speaker_of[key]] += cmvn_stats(feats[counted[key]])

@@ -9,6 +9,7 @@ With C a count over aligned speech, w a pronunciation, s a pause, and P(s) the s
 and likewise for F(no pause before w).
 """
 
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -33,12 +34,10 @@ class Spoken:
 def with_probabilities(dictionary: Dictionary, utterances: Iterable[Spoken]) -> Dictionary:
     """The same words and phones, with the probabilities that `utterances` suggest."""
     edge = len(dictionary.lexicon)  # Stands for the start before a gap, and for the end after one.
-    gaps = [
-        gap for one in utterances for gap in zip([edge, *one.entries], [*one.entries, edge], one.pauses, strict=True)
-    ]
-    if not gaps:
+    gaps = (zip([edge, *one.entries], [*one.entries, edge], one.pauses, strict=True) for one in utterances)
+    before, after, paused = np.fromiter(itertools.chain.from_iterable(gaps), np.dtype((np.int32, 3))).T
+    if not len(paused):
         raise InputError("there are no aligned utterances to count")
-    before, after, paused = np.array(gaps, np.int64).T
 
     def totals(entries: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
         return np.bincount(entries, weights, edge + 1)

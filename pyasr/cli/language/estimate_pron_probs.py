@@ -7,6 +7,7 @@ Example:
   estimate-pron-probs lexicon.txt data/lang exp/tri/final.mdl data/train/text exp/tri/ali.*.gz data/dict_probs
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from pyasr.cli.command import tool
@@ -18,7 +19,7 @@ from pyasr.io.arrays import INT_VECTOR
 from pyasr.io.tables import read_table
 from pyasr.io.text import read_lines
 from pyasr.lang.dictionary import read_dictionary, write_dictionary
-from pyasr.lang.probabilities import with_probabilities
+from pyasr.lang.probabilities import Spoken, with_probabilities
 from pyasr.scoring.transcripts import read_transcripts
 from pyasr.train.pronunciations import PronunciationFinder
 
@@ -39,15 +40,18 @@ def main(
     unknown_word = "".join(line for _, line in read_lines(lang / "oov.txt"))
     dictionary, transcripts = read_dictionary(Path(lexicon), unknown_word, encoding), read_transcripts(text, encoding)
     with about(lexicon):
-        finder, utterances = PronunciationFinder(dictionary, lang, unknown_word, owner.transitions), []
+        finder = PronunciationFinder(dictionary, lang, unknown_word, owner.transitions)
     tables = (read_table(name, owner.checking(name, INT_VECTOR)) for name in ali_rspec)
-    with Tally("counted") as tally:
+
+    def utterances() -> Iterator[Spoken]:
         for key, alignment in tally.over(entry for table in tables for entry in table):
             with tally.skipping(key):
                 if key not in transcripts:
                     raise InputError(f"it is not in {text}")
-                utterances.append(finder.find(transcripts[key], alignment))
-        if utterances:
-            write_dictionary(Path(dict_dir), with_probabilities(dictionary, utterances))
-        pauses = [pause for utterance in utterances for pause in utterance.pauses]
-        tally.detail = f"{sum(pauses)} of the {len(pauses)} gaps around their words are pauses"
+                yield finder.find(transcripts[key], alignment)
+
+    with Tally("counted") as tally:
+        estimated = with_probabilities(dictionary, utterances())
+        write_dictionary(Path(dict_dir), estimated)
+        assert estimated.edge_silence
+        tally.detail = f"{estimated.edge_silence.overall:.1%} of the gaps around their words are pauses"
