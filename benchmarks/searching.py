@@ -80,8 +80,8 @@ class Bench:
             hits[query].append((key, start, end, float(score)))
         return hits
 
-    def having(self, word, fold=str):
-        return {key for key, words in self.text.items() if word in map(fold, words)}
+    def having(self, word):
+        return {key for key, words in self.text.items() if word in words}
 
     def report(self, label, ranked):
         values = {word: average_precision(ranked[word], self.having(word)) for word in self.words}
@@ -91,13 +91,14 @@ class Bench:
     def precision(self, layout="speakers"):
         hits = self.find(index := self.index(layout), self.words)
         self.report("mean average precision", {word: [hit[0] for hit in own] for word, own in hits.items()})
-        pairs = ((hit[3], word in self.text[hit[0]]) for word, own in hits.items() for hit in own)
+        folded = {key: set(map(without_tones, words)) for key, words in self.text.items()}
+        # A query with no tone marks asks for any.
+        pairs = ((hit[3], word in self.text[hit[0]] | folded[hit[0]]) for word, own in hits.items() for hit in own)
         scores, are_right = np.array(list(pairs)).T
         for low, high in ((0, 0.1), (0.1, 0.3), (0.3, 0.5), (0.5, 0.7), (0.7, 0.9), (0.9, 1)):
             if (own := (low < scores) & (scores <= high)).any():
                 print(f"  {own.sum():5} hits, mean score {scores[own].mean():.3f}: {are_right[own].mean():.3f} right")
         if layout == "speakers" and (bare := sorted(set(map(without_tones, self.words)) - set(self.words))):
-            folded = {key: set(map(without_tones, words)) for key, words in self.text.items()}
             values = [
                 average_precision([hit[0] for hit in own], {key for key in folded if word in folded[key]})
                 for word, own in self.find(index, bare).items()

@@ -8,7 +8,7 @@ UNAVAILABLE=69 # the status of a fetch.sh that cannot get its corpus
 WORK_PARTS=(data features exp model)
 
 # The options that set a key of the section data, and the settings that name a file or a folder.
-DATA_OPTIONS=(test lexicon lm lm_text grammar orthography model language encoding channel tier text_column)
+DATA_OPTIONS=(test lexicon lm lm_text grammar orthography model language encoding channel tier text_column format speakers)
 DATA_PATHS=(data.{test,lexicon,lm,lm_text,grammar,orthography,model})
 OTHER_PATHS=(tree.phonetic_classes augment.{noise,impulse_responses})
 
@@ -26,7 +26,8 @@ read_request() {
   for name in "${DATA_OPTIONS[@]}"; do data_options[$name]=${!name}; done
   recipe=${arguments[0]:-prompts} known=$(cd "$root/recipes" && printf '%s ' */)
 
-  [[ -f $root/recipes/$recipe/prepare.sh ]] || die "there is no recipe '$recipe'; there are: ${known//\//}"
+  [[ -f $root/recipes/$recipe/prepare.sh || -f $root/recipes/$recipe/finish.sh ]] ||
+    die "there is no recipe '$recipe'; there are: ${known//\//}"
   [[ -z $stop_after ]] || need_stages "$stop_after"
   [[ -z $nj ]] || need_counts nj
   [[ -n $corpus || -f $root/recipes/$recipe/fetch.sh ]] || die "the recipe $recipe needs --corpus DIR"

@@ -29,6 +29,11 @@
 # The recipe align trains on all of --corpus, and writes WORK/textgrids/ID.TextGrid. It takes --lexicon, --encoding,
 # --channel and --tier, and also:
 #   --model DIR         a model to adapt to the corpus, in place of training one
+#
+# The recipe archive drafts all of --corpus into WORK/drafts, and makes WORK/index for find-words. It needs --model,
+# takes --lexicon, --encoding, --channel and --tier, and also:
+#   --format NAME       of the drafts: eaf, textgrid or tsv (eaf)
+#   --speakers N|auto   tell who speaks in each recording
 
 source "$(dirname -- "$0")/../utils/common.sh"
 source "$root/recipes/request.sh"

@@ -25,8 +25,9 @@ class Tally:
     writers, so that such a failure leaves no output. One of several jobs may do nothing, as the split is arbitrary.
     """
 
-    def __init__(self, verb: str, noun: str = "utterances", max_skipped: float = 1.0) -> None:
+    def __init__(self, verb: str, noun: str = "utterances", max_skipped: float = 1.0, is_job: bool = False) -> None:
         self._verb, self._noun, self._max_skipped = verb, noun, max_skipped
+        self._is_job = is_job or os.environ.get(NUM_JOBS, "1") != "1"
         self.seen = 0
         self.skipped = 0
         self.detail = ""
@@ -38,7 +39,7 @@ class Tally:
         if error_type:
             return
         line = f"{self._verb} {self.seen - self.skipped} {self._noun}, skipped {self.skipped}"
-        if self.seen == self.skipped and os.environ.get(NUM_JOBS, "1") == "1":
+        if self.seen == self.skipped and not self._is_job:
             raise InputError(f"{line}: " + ("see the reasons above" if self.skipped else "the input is empty"))
         if self.skipped > self._max_skipped * self.seen:
             raise InputError(f"{line}, which is more than the {self._max_skipped:.0%} allowed; see the reasons above")

@@ -17,9 +17,9 @@ class Catalogue:
 
     def __init__(self, index: Index, files: Mapping[str, AudioFile]) -> None:
         self._index, self._real_parent = index, functools.cache(os.path.realpath)
-        self.real_folder = os.path.realpath(index.folder)
+        self.real_folder = index.folder
         self._headers = {header.key: header for header in itertools.starmap(Shard.header, index.rows())}
-        self._paths = {key: str(header.audio_path(Path(self.real_folder))) for key, header in self._headers.items()}
+        self._paths = {key: str(header.audio_path(index.folder)) for key, header in self._headers.items()}
         self._given = {self.real_path(file.path) for file in files.values()}
         indexed_as = {path: key for key, path in self._paths.items()}
 

@@ -21,6 +21,7 @@ FORMAT = 1
 _INSERTED, _SAME_LETTER, _ANY_SYMBOL, _MISSED = 0.02, 0.1, 0.04, 0.05
 _PRIOR_COUNT = 10  # Those guesses weigh as much as this many slots of each symbol.
 _ITERATIONS = 5
+_WEIGHTS = ("weights", "phone_weights")
 _ABSENT = 0.003  # The posterior of a word that is not in the lattice.
 
 
@@ -28,10 +29,10 @@ _ABSENT = 0.003  # The posterior of a word that is not in the lattice.
 class HitWeights:
     """The weights of the log-odds that a hit is right, for the columns of `hit_features`."""
 
-    bias: float = 2.0
-    phones: float = 0.5
-    words: float = 0.3
-    length: float = 0.2
+    bias: float
+    phones: float
+    words: float
+    length: float
 
     def scores(self, features: np.ndarray) -> np.ndarray:
         return sigmoid(features @ astuple(self))
@@ -45,11 +46,16 @@ def hit_features(of_phones: np.ndarray, of_words: np.ndarray, num_phones: float)
 
 @dataclass(frozen=True)
 class Confusions:
-    """`said[p, q]` is the probability that q was said where p was heard, and `missed[q]` that q lies between slots."""
+    """`said[p, q]` is the probability that q was said where p was heard, and `missed[q]` that q lies between slots.
+
+    `weights` are for a query whose words the recogniser could have written, and `phone_weights` for any other. Their
+    defaults are cautious round numbers.
+    """
 
     said: np.ndarray
     missed: np.ndarray
-    weights: HitWeights = HitWeights()
+    weights: HitWeights = HitWeights(-0.5, 0.25, 0.4, 0.5)
+    phone_weights: HitWeights = HitWeights(-1.5, 0.3, 0.0, 0.5)
 
 
 def no_confusions(alphabet: Alphabet) -> Confusions:
@@ -94,7 +100,7 @@ def write_confusions(path: Path, confusions: Confusions, alphabet: Alphabet) -> 
     document = {
         "format": FORMAT,
         "symbols": alphabet.names,
-        "weights": asdict(confusions.weights),
+        **{name: asdict(getattr(confusions, name)) for name in _WEIGHTS},
         "missed": rounded(confusions.missed),
         "said": list(map(rounded, confusions.said)),
     }
@@ -109,15 +115,15 @@ def read_confusions(path: Path, alphabet: Alphabet) -> Confusions:
     try:
         document = json.loads(text)
         said, missed = np.array(document["said"], float), np.array(document["missed"], float)
-        weights = HitWeights(**{name: float(value) for name, value in document["weights"].items()})
+        weights = [HitWeights(**{key: float(value) for key, value in document[name].items()}) for name in _WEIGHTS]
         is_sound = (
             (document["format"], document["symbols"]) == (FORMAT, alphabet.names)
             and (said.shape, missed.shape) == ((count, count), (count,))
             and all(((values >= 0) & (values <= 1)).all() for values in (said, missed))
-            and np.isfinite(astuple(weights)).all()
+            and np.isfinite(list(map(astuple, weights))).all()
         )
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         is_sound = False
     if not is_sound:
         raise InputError(f"{path} is damaged, is another model's, or needs a newer pyasr; search does without it too")
-    return Confusions(said, missed, weights)
+    return Confusions(said, missed, *weights)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -38,14 +38,13 @@ class Hit:
 
 
 class _Match(NamedTuple):
-    """`first` and `last` are slots of the recording's layer that begins at `column`."""
+    """A place in a recording. Its `score` is at first the probability of the query's phones."""
 
     shard: Shard
     row: int
-    column: int
-    first: int
-    last: int
-    probability: float
+    start: float
+    end: float
+    score: float
 
 
 def find(index: Index, query: str, limit: int = MAX_HITS, min_score: float = MIN_SCORE) -> list[Hit]:
@@ -54,33 +53,54 @@ def find(index: Index, query: str, limit: int = MAX_HITS, min_score: float = MIN
 
 
 def find_query(index: Index, query_for: Callable[[IndexedModel], Query], limit: int, min_score: float) -> list[Hit]:
-    hits = []
-    for model, column in itertools.product(index.models.values(), (HEARD, WRITTEN)):
+    """Ties are broken by the recordings' keys, so that the hits do not depend on how the index is divided."""
+    matches: list[_Match] = []
+    for model in index.models.values():
         query = query_for(model)
-        for pattern in query.patterns:
-            for match in _best_matches(index, model, column, query, pattern, limit + _SPARE_MATCHES):
-                hits += _hits(index, model, query, pattern, match, min_score)
-    hits.sort(key=lambda hit: (-hit.score, hit.key, hit.start, hit.end))
-    return list(itertools.islice(_without_repeats(hits), limit))
+        for pattern, column in itertools.product(query.patterns, (HEARD, WRITTEN)):
+            matches += _scored_matches(index, model, query, pattern, column, limit + _SPARE_MATCHES)
+    matches = [one for one in matches if one.score > 0 and one.score >= min_score]
+    matches.sort(key=lambda one: (-one.score, int(one.shard.rows["key"][one.row]), one.start))
+    hits = (_hit(index, one) for one in itertools.islice(_without_repeats(matches), limit))
+    return sorted(hits, key=lambda hit: (-hit.score, hit.key, hit.start))
+
+
+def _scored_matches(
+    index: Index, model: IndexedModel, query: Query, pattern: SymbolPattern, column: int, count: int
+) -> list[_Match]:
+    is_exact = column == WRITTEN and not query.is_sound
+    confusions = no_confusions(model.alphabet) if is_exact else model.confusions
+    shards = [shard for shard in index.shards if shard.model == model.id]
+    matches = list(_best_matches(index, shards, column, lambda slots: pattern.spot(slots, confusions), count))
+    places = [(one.shard.layer(one.row, column), query, one.start, one.end) for one in matches]
+    if is_exact:
+        scores = [_written_score(model, *place) for place in places]
+    else:
+        weights, of_words = confusions.phone_weights, np.zeros(len(matches))
+        if model.can_write(query.words):
+            weights, of_words = confusions.weights, np.array(list(itertools.starmap(_word_posterior, places)))
+        of_phones = np.array([one.score for one in matches])
+        scores = weights.scores(hit_features(of_phones, of_words, pattern.num_phones)).tolist()
+    return [one._replace(score=score) for one, score in zip(matches, scores, strict=True)]
 
 
 def _best_matches(
-    index: Index, model: IndexedModel, column: int, query: Query, pattern: SymbolPattern, count: int
+    index: Index, shards: Sequence[Shard], column: int, spot: Callable[[np.ndarray], np.ndarray], count: int
 ) -> Iterator[_Match]:
-    """Ties are broken by the recordings' keys, so that the hits do not depend on how the index is divided."""
-    confusions = model.confusions if column == HEARD or query.is_sound else no_confusions(model.alphabet)
-    shards, tables = [shard for shard in index.shards if shard.model == model.id], []
+    tables = []
     for number, shard in enumerate(shards):
-        matches, edges = pattern.spot(shard.columns[column], confusions), shard.edges[:, column]
-        rows = np.searchsorted(edges, matches["last"], "right") - 1
-        kept = _among_best(matches["probability"] * index.is_live[shard][rows], count)
-        matches, rows = matches[kept], rows[kept]
-        places = np.full(len(rows), number), rows, matches["first"] - edges[rows], matches["last"] - edges[rows]
-        tables.append((np.column_stack(places), matches["probability"], shard.rows["key"][rows]))
-    table, probabilities, keys = map(np.concatenate, zip(*tables, strict=True))
-    for best in np.lexsort((table[:, 2], keys, -probabilities))[:count]:
-        number, row, first, last = table[best].tolist()
-        yield _Match(shards[number], row, column, max(first, 0), last, float(probabilities[best]))
+        found, edges = spot(shard.columns[column]), shard.edges[:, column]
+        rows = np.searchsorted(edges, found["last"], "right") - 1
+        kept = _among_best(found["probability"] * index.is_live[shard][rows], count)
+        tables.append((found[kept], np.full(kept.sum(), number), rows[kept], shard.rows["key"][rows[kept]]))
+    found, numbers, rows, keys = map(np.concatenate, zip(*tables, strict=True))
+    best = np.lexsort((found["first"], keys, -found["probability"]))[:count]
+    for (first, last, probability), number, row in zip(
+        *(one[best].tolist() for one in (found, numbers, rows)), strict=True
+    ):
+        times = shards[number].columns[column][first : last + 1][["start", "end"]].tolist()
+        if phones := [(start, end) for start, end in times if end > start]:  # A boundary may lie before a pause.
+            yield _Match(shards[number], row, round(phones[0][0], 3), round(phones[-1][1], 3), probability)
 
 
 def _among_best(values: np.ndarray, count: int) -> np.ndarray:
@@ -88,37 +108,23 @@ def _among_best(values: np.ndarray, count: int) -> np.ndarray:
     return (values >= least) & (values > 0)
 
 
-def _hits(
-    index: Index, model: IndexedModel, query: Query, pattern: SymbolPattern, match: _Match, min_score: float
-) -> list[Hit]:
-    """One, or none if its score is too low."""
-    layer = match.shard.layer(match.row, match.column)
-    slots = layer.slots[match.first : match.last + 1]
-    if not len(slots := slots[slots["end"] > slots["start"]]):  # Boundaries take no time, and a pause is no part of it.
-        return []
-    start, end = round(float(slots["start"][0]), 3), round(float(slots["end"][-1]), 3)
-    if match.column == WRITTEN and not query.is_sound:
-        score = _written_score(layer, model, query, start, end)
-    else:
-        of_words = _word_posterior(layer, query, start, end) if query.words else min(match.probability, 1.0)
-        features = hit_features(np.array([match.probability]), np.array([of_words]), pattern.num_phones)
-        score = float(model.confusions.weights.scores(features)[0])
-    if not score >= max(min_score, 1e-9):
-        return []
-    header, context = match.shard.header(match.row), _context(match.shard, match.row, start, end)
-    return [Hit(header.key, header.audio_path(index.folder), header.duration, start, end, score, *context)]
+def _hit(index: Index, match: _Match) -> Hit:
+    shard, row, start, end, score = match
+    header, context = shard.header(row), _context(shard, row, start, end)
+    return Hit(header.key, header.audio_path(index.folder), header.duration, start, end, score, *context)
 
 
 def _word_posterior(layer: Layer, query: Query, start: float, end: float) -> float:
     """That the lattice has each of the query's words between these times."""
-    rivals = layer.intervals(layer.between(start, end))
+    indices = layer.between(start, end)
+    rivals = list(zip(layer.texts(indices), layer.words["confidence"][indices].tolist(), strict=True))
     return math.prod(
-        min(sum(one.confidence * query.weight_of(place, one.text) for one in rivals), 1.0)
+        min(sum(posterior * query.weight_of(place, word) for word, posterior in rivals), 1.0)
         for place in range(len(query.words))
     )
 
 
-def _written_score(layer: Layer, model: IndexedModel, query: Query, start: float, end: float) -> float:
+def _written_score(model: IndexedModel, layer: Layer, query: Query, start: float, end: float) -> float:
     """The phones of a match in a transcript are right, but its words may only sound like the query's."""
     written = layer.intervals(layer.between(start + 0.002, end - 0.002))
     tokens = model.vocabulary.tokens_of(" ".join(one.text for one in written))
@@ -144,11 +150,11 @@ def _context(shard: Shard, row: int, start: float, end: float) -> tuple[str, str
     return " ".join(sides[0][-_CONTEXT_WORDS:]), " ".join(sides[1]), " ".join(sides[2][:_CONTEXT_WORDS])
 
 
-def _without_repeats(hits: list[Hit]) -> Iterator[Hit]:
-    """Two pronunciations, or both layers, may match at one place. The first hit there stays."""
-    kept: dict[str, list[Hit]] = {}
-    for hit in hits:
-        others, middle = kept.setdefault(hit.key, []), (hit.start + hit.end) / 2
+def _without_repeats(matches: Sequence[_Match]) -> Iterator[_Match]:
+    """Two pronunciations, or both layers, may match at one place. The first match there stays."""
+    kept: dict[tuple[Shard, int], list[_Match]] = {}
+    for match in matches:
+        others, middle = kept.setdefault((match.shard, match.row), []), (match.start + match.end) / 2
         if not any(other.start < middle < other.end for other in others):
-            others.append(hit)
-            yield hit
+            others.append(match)
+            yield match

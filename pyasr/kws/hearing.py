@@ -1,7 +1,7 @@
 """Decoding recordings so that all which the search saw is kept, and not only its best words."""
 
-import itertools
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,23 +17,28 @@ from pyasr.kws.layers import Layer
 from pyasr.kws.models import alphabet_of
 from pyasr.kws.sausages import heard_slots
 
+Recognise = Callable[[DecodingGraph, Sequence[Clip], TranscribeOptions], list[Recording]]
+
 
 def hear(
-    model: Model, graph: DecodingGraph, clips: Sequence[Clip], options: TranscribeOptions
+    model: Model,
+    graph: DecodingGraph,
+    clips: Sequence[Clip],
+    options: TranscribeOptions,
+    recognise: Recognise | None = None,
 ) -> dict[str, tuple[Layer, Recording]]:
-    """For each of one speaker's recordings, its layer, and just what `transcribe` gives."""
+    """For each of one speaker's recordings, its layer, and just what `recognise` gives, or else `transcribe`."""
     alphabet, transitions = alphabet_of(model.folder), model.acoustics.transitions
-    found: dict[str, dict[float, tuple[np.ndarray, list[list[Interval]]]]] = {clip.key: {} for clip in clips}
+    found: dict[str, list[tuple[np.ndarray, list[list[Interval]]]]] = {clip.key: [] for clip in clips}
 
     def observe(one: DecodedSegment) -> None:
-        slots = heard_slots(
-            one.lattice, one.scales, transitions, alphabet, lambda frame: model.time(one.segment, frame)
-        )
-        found[one.segment.key][one.segment.start] = slots, one.rivals
+        time = functools.partial(model.time, one.segment)
+        found[one.segment.key].append((heard_slots(one.lattice, one.scales, transitions, alphabet, time), one.rivals))
 
+    recognise = recognise or functools.partial(transcribe, model)
     results = {}
-    for recording in transcribe(model, graph, clips, replace(options, observe=observe)):
-        own = [found[recording.key][start] for start in sorted(found[recording.key])]
-        layer = Layer.of([slots for slots, _ in own], itertools.chain.from_iterable(rivals for _, rivals in own))
+    for recording in recognise(graph, clips, replace(options, observe=observe)):
+        own = sorted(found[recording.key], key=lambda pair: (pair[0]["start"][0], pair[0].tobytes()))
+        layer = Layer.of([slots for slots, _ in own], (word for _, rivals in own for word in rivals))
         results[recording.key] = layer, recording
     return results

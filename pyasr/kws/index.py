@@ -3,7 +3,6 @@
 import functools
 import os
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from pyasr.corpus.results import Interval
 from pyasr.errors import InputError
 from pyasr.io.locks import locked
-from pyasr.io.outputs import record_files, remove, tracking
+from pyasr.io.outputs import remove, tracking
 from pyasr.kws.models import MODELS, IndexedModel
 from pyasr.kws.shards import FORMAT, HEARD, SUFFIX, IndexEntry, Shard, key_digest, write_shard
 from pyasr.recipe.documents import read_document, write_document
@@ -25,7 +24,7 @@ class Index:
     """Threads may share it. What is added to the folder later is not seen."""
 
     def __init__(self, folder: Path, is_locked: bool = False) -> None:
-        self.folder = folder
+        self.folder = Path(os.path.realpath(folder))
         if not (folder / MARKER).is_file():
             raise InputError(f"{folder} is not an index, for it has no {MARKER}; index-speech makes one")
         read_document(folder / MARKER, FORMAT)
@@ -71,10 +70,7 @@ class Index:
         if not (found := self.locate(key)):
             return []
         layer = found[0].layer(found[1], HEARD)
-        words = layer.intervals(layer.between(time, time + 1e-3))
-        return sorted(
-            (replace(one, confidence=round(one.confidence, 4)) for one in words), key=lambda one: -one.confidence
-        )
+        return sorted(layer.intervals(layer.between(time, time + 1e-3)), key=lambda one: -one.confidence)
 
 
 def create_index(folder: Path) -> None:
@@ -113,8 +109,8 @@ def compact(folder: Path, without: Collection[str] = ()) -> None:
                     str(path)
                 )  # It was read as a shard, so it is ours even if a kill kept it off the record.
             if not written and len(old) == len(own):
-                record_files(folder / MODELS / model)
-                remove(folder / MODELS / model)
+                with tracking(nested=False):  # Or its files would be kept, as inputs of this command.
+                    remove(folder / MODELS / model)
 
 
 def _in_shards(entries: list[IndexEntry]) -> Iterator[list[IndexEntry]]:

@@ -20,7 +20,7 @@ from pyasr.decode.transcribing import TranscribeOptions
 from pyasr.errors import InputError
 from pyasr.io.outputs import mark_input, tracking
 from pyasr.kws.catalogue import Catalogue, file_version
-from pyasr.kws.hearing import hear
+from pyasr.kws.hearing import Recognise, hear
 from pyasr.kws.index import Index, compact, create_index
 from pyasr.kws.layers import Layer
 from pyasr.kws.models import MODELS, alphabet_of, keep_model, model_id
@@ -30,9 +30,7 @@ from pyasr.workers import Lazy
 
 T = TypeVar("T")
 
-SHARD_SECONDS = 600
-"""A shard is written after about this much audio, so that is all that a run loses if it is killed."""
-
+_SHARD_SECONDS = 300  # A shard is written after this much audio, so a run that is killed loses little.
 _LONGEST_GAP = 1.0  # A transcript that leaves no more seconds than this uncovered needs no decoding beside it.
 
 
@@ -47,12 +45,20 @@ class Indexer:
     """Knows which recordings are out of date, and makes their entries. Threads may share it.
 
     `files` has the recordings by the keys that they have in the index, which are the given ones unless those are taken.
+    `speakers` is the setting of any diarisation that `index` will be given.
     """
 
     def __init__(
-        self, folder: Path, model: Model, files: Mapping[str, AudioFile], options: TranscribeOptions, reading: Reading
+        self,
+        folder: Path,
+        model: Model,
+        files: Mapping[str, AudioFile],
+        options: TranscribeOptions,
+        reading: Reading,
+        speakers: str | None = None,
     ) -> None:
-        self.folder, self.model, self.options, self._reading = folder, model, options, reading
+        self.folder, self.model, self.options = folder, model, options
+        self._reading, self._speakers = reading, speakers
         self.channel, self.graph = model.channel(reading.channel), Lazy(model.decoding_graph)
         self._model_id, self._alphabet = model_id(model.folder, model.vocabulary), alphabet_of(model.folder)
         for file in files.values():
@@ -78,7 +84,7 @@ class Indexer:
         old = self._catalogue.earlier(key)
         return bool(old and old.header.heard_from == self._header(key, self.files[key].path).heard_from)
 
-    def index(self, clips: Sequence[Clip]) -> list[Indexed]:
+    def index(self, clips: Sequence[Clip], recognise: Recognise | None = None) -> list[Indexed]:
         """For a batch of one speaker's recordings, which are among the `pending`."""
         transcribed = [self._written[clip.key] for clip in clips if clip.key in self._written]
         aligned = align_written(self.model, transcribed, self._alphabet, self.channel, self.options.adapt)
@@ -89,7 +95,7 @@ class Indexer:
             return clip.key in self._forced or not is_known
 
         unknown = list(filter(needs_decoding, clips))
-        decoded = hear(self.model, self.graph.get(), unknown, self.options) if unknown else {}
+        decoded = hear(self.model, self.graph.get(), unknown, self.options, recognise) if unknown else {}
         results = []
         for clip in clips:
             header, old = replace(self._headers[clip.key], duration=clip.duration), self._catalogue.earlier(clip.key)
@@ -113,7 +119,7 @@ class Indexer:
 
     def _header(self, key: str, audio: Path) -> EntryHeader:
         size, time = file_version(audio)
-        basis = self._model_id, size, time, self.options.adapt, int(self.channel)
+        basis = self._model_id, size, time, self.options.adapt, int(self.channel), self._speakers
         texts = self._written[key].supervisions if key in self._written else ()
         written = _digest(basis, [(one.text, one.start, one.end, one.label, one.channel) for one in texts])
         path = self._catalogue.real_path(audio)
@@ -132,7 +138,7 @@ def in_shards(batches: Iterable[T], results_of: Callable[[T], Sequence[Indexed]]
     for batch in batches:
         done.append(batch)
         seconds += sum(one.entry.header.duration for one in results_of(batch))
-        if seconds >= SHARD_SECONDS:
+        if seconds >= _SHARD_SECONDS:
             yield done
             done, seconds = [], 0.0
     if done:

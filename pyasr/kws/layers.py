@@ -36,11 +36,15 @@ class Layer:
         """The indices of the words and rivals that overlap these times."""
         return np.flatnonzero((self.words["start"] < end) & (self.words["end"] > start))
 
+    def texts(self, indices: np.ndarray) -> list[str]:
+        ends, text = self.words["text_end"], self.text.data
+        spans = zip((ends[indices - 1] * (indices > 0)).tolist(), ends[indices].tolist(), strict=True)
+        return [str(text[first:stop], errors="replace") for first, stop in spans]
+
     def intervals(self, indices: np.ndarray) -> list[Interval]:
-        firsts = np.where(indices > 0, self.words["text_end"][indices - 1], 0).tolist()
+        rows = zip(self.texts(indices), self.words[indices].tolist(), strict=True)
         return [
-            Interval(self.text[first:stop].tobytes().decode(errors="replace"), round(start, 3), round(end, 3), sure)
-            for first, (start, end, sure, stop, _) in zip(firsts, self.words[indices].tolist(), strict=True)
+            Interval(text, round(start, 3), round(end, 3), round(sure, 4)) for text, (start, end, sure, _, _) in rows
         ]
 
     def hidden_in(self, spans: Sequence[tuple[float, float]]) -> Self:

@@ -3,10 +3,11 @@
 import functools
 import hashlib
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from pyasr.errors import InputError
-from pyasr.io.outputs import replacing_files
+from pyasr.io.outputs import replacing_files, save_record
 from pyasr.io.ownership import checksum
 from pyasr.io.streams import copy_file
 from pyasr.kws.confusions import read_confusions
@@ -49,6 +50,10 @@ class IndexedModel:
             vocabulary.extend(added, None)
         return vocabulary
 
+    def can_write(self, words: Sequence[str]) -> bool:
+        """Whether the recogniser's lattices may have these words of a query."""
+        return bool(words) and (has_open_vocabulary(self._folder) or all(map(self.vocabulary.has, words)))
+
     @property
     def origin(self) -> Path:
         """Where the whole model was when it was last used for the index."""
@@ -57,6 +62,10 @@ class IndexedModel:
 
 def alphabet_of(folder: ModelFolder) -> Alphabet:
     return Alphabet.of(folder.phones, folder.lexicon.pause_phone)
+
+
+def has_open_vocabulary(folder: ModelFolder) -> bool:
+    return folder.system.units.kind == "pieces"
 
 
 def model_id(folder: ModelFolder, vocabulary: Vocabulary) -> str:
@@ -80,3 +89,4 @@ def keep_model(path: Path, folder: ModelFolder, vocabulary: Vocabulary) -> None:
             write_lexicon(staged / _ADDED, vocabulary.added)
         write_document(staged / _ORIGIN, FORMAT, {"path": str(folder.path)})
         write_manifest(staged, folder.system, folder.lexicon)
+    save_record(*path.iterdir())

@@ -1,5 +1,6 @@
 """From a query as a user gives it to the symbols that would have to be said."""
 
+import functools
 import itertools
 import re
 import unicodedata
@@ -54,14 +55,12 @@ class Query:
 
     def weight_of(self, place: int, word: str) -> float:
         """How well a word in the model's normal form serves as one of `words`."""
-        wanted, forms = self.words[place], [word, without_tones(word)] if self.is_toneless else [word]
-        core, opens, goes_on = wanted.strip("*"), wanted.startswith("*"), wanted.endswith("*")
-        for form, weight in zip(forms, (1.0, _OTHER_TONE), strict=False):
-            if form == core or (opens and form.endswith(core)) or (goes_on and form.startswith(core)):
-                return weight
-            if opens and goes_on and core in form:
-                return weight
-        return 0.0
+        fits = self._expressions[place].fullmatch
+        return 1.0 if fits(word) else _OTHER_TONE if self.is_toneless and fits(without_tones(word)) else 0.0
+
+    @functools.cached_property
+    def _expressions(self) -> list[re.Pattern[str]]:
+        return [re.compile(".*".join(map(re.escape, word.split("*")))) for word in self.words]
 
 
 def text_query(text: str, vocabulary: Vocabulary, alphabet: Alphabet) -> Query:
@@ -99,6 +98,7 @@ def symbols_of(pronunciations: Iterable[Sequence[str]], alphabet: Alphabet) -> n
     return np.array([BOUNDARY, *itertools.chain.from_iterable(words)], np.int32)
 
 
+@functools.lru_cache(1 << 16)
 def without_tones(text: str) -> str:
     letters = (one for one in unicodedata.normalize("NFD", text) if not (one in TONE_ACCENTS or is_tone(one)))
     return unicodedata.normalize("NFC", "".join(letters))

@@ -39,7 +39,7 @@ No match crosses the slot that opens a stretch of speech, or one that is hidden 
 NONE, BOUNDARY, FIRST_PHONE = 0, 1, 2
 
 # A lattice is too sure of its best path, and above all of what its language model prefers. These scale its costs.
-_ACOUSTIC_SCALE, _LM_SCALE = 0.7, 0.4
+_ACOUSTIC_SCALE, _LM_SCALE = 0.4, 0.2
 _LEAST_FILLED = 0.02  # A slot that is emptier than this is not kept.
 
 

@@ -49,7 +49,8 @@ class EntryHeader:
     written_from: str
 
     def audio_path(self, index: Path) -> Path:
-        near = os.path.normpath(os.path.join(os.path.realpath(index), self.relative_audio))
+        """For an index at this real path."""
+        near = os.path.normpath(os.path.join(index, self.relative_audio))
         return Path(near if os.path.exists(near) else self.audio)
 
 

@@ -25,9 +25,12 @@ class SearchExample(NamedTuple):
 
 
 def train_confusions(
-    examples: Iterable[SearchExample], vocabulary: Vocabulary, alphabet: Alphabet
+    examples: Iterable[SearchExample], vocabulary: Vocabulary, alphabet: Alphabet, is_open: bool
 ) -> Confusions | None:
-    """None if too few of the utterances can be spelled."""
+    """None if too few of the utterances can be spelled.
+
+    Unless the vocabulary `is_open`, the words that can be spelled are known ones, and say nothing of other queries.
+    """
     kept = list(itertools.islice(examples, _MAX_UTTERANCES))
     words = sorted({word for one in kept for word in one.said} - {vocabulary.unknown_word})
     spelled = {word: found[0].phones for word in words if (found := vocabulary.pronunciations(word))}
@@ -42,12 +45,20 @@ def train_confusions(
     confusions = learn_confusions(pairs, alphabet)
     queries = list(spelled)[:: len(spelled) // _MAX_QUERIES + 1]
     patterns = {word: SymbolPattern(np.eye(count)[symbols_of([spelled[word]], alphabet)]) for word in queries}
-    return replace(confusions, weights=_hit_weights(kept, patterns, confusions))
+    features, are_right = _trial_hits(kept, patterns, confusions)
+
+    def fitted(prior: HitWeights) -> HitWeights:
+        """A feature that the prior leaves out stays out."""
+        weights = np.array(astuple(prior))
+        return HitWeights(*fit_logistic(features * (weights != 0), are_right, weights))
+
+    phone_weights = fitted(confusions.phone_weights) if is_open else confusions.phone_weights
+    return replace(confusions, weights=fitted(confusions.weights), phone_weights=phone_weights)
 
 
-def _hit_weights(
+def _trial_hits(
     examples: Sequence[SearchExample], patterns: Mapping[str, SymbolPattern], confusions: Confusions
-) -> HitWeights:
+) -> tuple[np.ndarray, np.ndarray]:
     """Each word is looked for in all the utterances. The best match in one is right if the word was said in it."""
     slots, ends = np.concatenate([one.slots for one in examples]), np.cumsum([len(one.slots) for one in examples])
     features, are_right = [], []
@@ -58,4 +69,4 @@ def _hit_weights(
         posteriors = np.array([one.posteriors.get(word, 0.0) for one in found])
         features.append(hit_features(best[best > 0], posteriors, pattern.num_phones))
         are_right += [word in one.said for one in found]
-    return HitWeights(*fit_logistic(np.concatenate(features), np.array(are_right), np.array(astuple(HitWeights()))))
+    return np.concatenate(features), np.array(are_right)

@@ -12,7 +12,7 @@ from pyasr.recipe.jobs import Job
 # A job is of the first kind that one of its tools matches. Each kind is a key of the config's section `slurm`.
 _KINDS = {
     "nnet": r"nnet-train.*",
-    "decode": r"decode|dtw-recognize|transcribe|.*lattice.*",
+    "decode": r"decode|dtw-recognize|transcribe|index-speech|.*lattice.*",
     "graph": r"make-graph|train-lm",
     "features": r"compute-.*|augment-data",
     "train": r".*",

@@ -45,6 +45,7 @@ cluster-phones tree.acc data/lang/phones/sets.int questions.int
 train-lm --has-ids --vocabulary=graph/words.txt data/train/text lm.arpa.gz
 train-g2p lexicon.txt g2p.model
 train-segmenter lexicon.txt data/train segmenter.mdl
+index-speech model recordings/a speech.index
 nnet-train --epochs=1 --width=8 --bottleneck=4 final.mdl feats.ark ali.ark final.nnet
 nnet-train-lm --epochs=1 --width=8 --embedding=4 --has-ids data/train/text rescore.nnet
 ivector-train-ubm --num-gauss=4 --num-iters=2 feats.ark final.ubm

@@ -18,7 +18,7 @@ from pyasr.io.symbols import Symbols, read_symbols
 from pyasr.io.tables import read_table
 from pyasr.io.text import read_keyed
 from pyasr.kws.confusions import write_confusions
-from pyasr.kws.models import alphabet_of
+from pyasr.kws.models import alphabet_of, has_open_vocabulary
 from pyasr.kws.sausages import Alphabet, heard_slots
 from pyasr.kws.training import SearchExample, train_confusions
 from pyasr.lang.spelling.lookup import WordFinder
@@ -100,7 +100,8 @@ def add_confusions(model: Path, dev: DevDecode) -> None:
         posteriors = {one.joined.words.names[word]: posterior for posterior, word in pairs}
         return SearchExample(one.said, heard_slots(one.lattice, dev.scales, transitions, alphabet, float), posteriors)
 
-    if confusions := train_confusions(map(example, dev.utterances), Vocabulary(folder), alphabet):
+    examples = map(example, dev.utterances)
+    if confusions := train_confusions(examples, Vocabulary(folder), alphabet, has_open_vocabulary(folder)):
         write_confusions(model / CONFUSIONS, confusions, alphabet)
 
 

@@ -7,9 +7,9 @@ a stretch of speech to find again.
 A hit's score is the probability that it is right, and its context has the words of the draft or transcript around it.
 
 Example:
-  find-words index sol
-  find-words index 'the old mill' '*ing' '/m I l/' interview@12.3-12.9 >hits.tsv
-  find-words --queries=names.txt --min-score=0.3 --output-dir=clips index
+  find-words speech.index sol
+  find-words speech.index 'the old mill' '*ing' '/m I l/' interview@12.3-12.9 >hits.tsv
+  find-words --queries=names.txt --min-score=0.3 --output-dir=clips speech.index
 """
 
 from collections.abc import Iterator

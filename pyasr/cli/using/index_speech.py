@@ -7,8 +7,8 @@ Run again, it indexes only what is new or has changed, and drops the files that 
 that was interrupted goes on where it stopped.
 
 Example:
-  index-speech work/an4/model recordings/ index
-  index-speech --write-drafts=drafts --format=textgrid work/an4/model recordings/ index
+  index-speech work/an4/model recordings/ recordings.index
+  index-speech --write-drafts=drafts --format=textgrid work/an4/model recordings/ recordings.index
 """
 
 import re
@@ -34,24 +34,32 @@ from pyasr.workers import Workers
 
 @tool
 @option("--tier", None, "The tiers of a transcript that hold speech: names or patterns, with commas.")
+@option("--speakers", None, "Tell who speaks, and adapt to each: their number in a recording, or auto.")
 @option("--write-drafts", None, "Also write a draft of each recording in this folder, as transcribe would.")
 @option("--format", "eaf", "Of those drafts.", choices=["eaf", "textgrid", "tsv"])
 @option("--job", None, "Do only share N of M, given as N/M. Run once without it after all the jobs.")
 @option("--nj", 0, "Threads to use; 0 is one for each core.", minimum=0, maximum=1024)
 @listening_options
 def main(model: str, audio: tuple[str, ...], index: str, *, job: str | None, nj: int, **settings: Any) -> None:
-    share, found = _job_numbers(job), find_recordings(audio)
+    share, found, speakers = _job_numbers(job), find_recordings(audio), settings["speakers"]
+    if speakers is not None:
+        from pyasr.cli.using._speakers import Conversations
+        from pyasr.decode.diarizing import speaker_count
+
+        count, found = speaker_count(speakers), {key: file._replace(speaker=key) for key, file in found.items()}
     opened = Model.open(Path(model), Path(settings["lexicon"]) if settings["lexicon"] else None, settings["encoding"])
-    with Tally("indexed", "recordings") as tally, Progress() as progress, Workers(nj) as workers:
+    with Tally("indexed", "recordings", is_job=bool(job)) as tally, Progress() as progress, Workers(nj) as workers:
         options = TranscribeOptions(settings["adapt"], progress=progress.advance)
-        indexer = Indexer(Path(index), opened, found, options, take(Reading, settings))
-        files = share_of(indexer.files, *share)
+        indexer = Indexer(Path(index), opened, found, options, take(Reading, settings), speakers)
+        files, recognise = share_of(indexer.files, *share), None
+        if speakers is not None:
+            recognise = Conversations(opened, files, indexer.channel, count).transcribe
         drafts = IndexDrafts(indexer, files, settings)
         pending = indexer.pending(files, drafts.corrected, drafts.wanted)
         tally.seen += len(files) - len(pending)
 
         def work(clips: Sequence[Clip]) -> tuple[list[Indexed], list[Transcribed]]:
-            results = indexer.index(clips)
+            results = indexer.index(clips, recognise)
             return results, drafts.make(clips, results)
 
         batches = progress.over(read_speakers(pending, opened.acoustics.rate, indexer.channel, tally))
@@ -60,7 +68,8 @@ def main(model: str, audio: tuple[str, ...], index: str, *, job: str | None, nj:
             indexer.add([one for results, _ in done for one in results])
         if not job:
             indexer.compact(list(filter(Path.is_dir, map(Path, audio))))
-        tally.detail = f"{len(files) - len(pending)} of them were in {index} already"
+        if current := len(files) - len(pending):
+            tally.detail = f"{current} of them were up to date in {index}"
 
 
 def _job_numbers(job: str | None) -> tuple[int, int]:
