@@ -18,7 +18,8 @@ class ModelServer:
         self._streams, self._uploads = StreamRoute(model), UploadRoute(model.opened, model.graph_of("[]"))
         self._files = {f"/{file.name}": file for file in _PAGE.iterdir()} | {"/": _PAGE / "index.html"}
         self.slots = (self._streams.slots, self._uploads.slots)
-        self.app = web.Application(middlewares=[guard(token, {*self._files, "/health"})], client_max_size=MAX_BYTES)
+        guarded = guard(token, {*self._files, "/health"}, any_host=bool(token))
+        self.app = web.Application(middlewares=[guarded], client_max_size=MAX_BYTES)
         self.app.router.add_post("/v1/audio/transcriptions", self._uploads.handle)
         self.app.router.add_get("/v1/models", self._list_models)
         self.app.router.add_get("/health", self._health)

@@ -16,11 +16,13 @@ from pyasr.errors import InputError
 IDLE_SECONDS = 30
 """A client may keep us waiting this long. It also has this long to finish once the server is told to stop."""
 
+MIN_TOKEN_LENGTH = 16
+
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 # A page loads only our own files, and no other page may show it in a frame.
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'",
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; media-src blob:; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
@@ -34,16 +36,17 @@ def is_loopback(host: str | None) -> bool:
         return host == "localhost"
 
 
-def guard(token: str, public_paths: Collection[str]) -> Any:
+def guard(token: str, public_paths: Collection[str], any_host: bool) -> Any:
     """Middleware that refuses strangers, and gives every error as OpenAI's clients expect it.
 
-    With a `token`, only plain requests for `public_paths` do without it.
+    With a `token`, only plain requests for `public_paths` do without it. Without `any_host`, the server answers only
+    under a name for loopback.
     """
 
     @web.middleware
     async def guarded(request: web.Request, handler: Handler) -> web.StreamResponse:
         try:
-            _check_site(request, any_host=bool(token))
+            _check_site(request, any_host)
             if token and (request.path not in public_paths or "Upgrade" in request.headers):
                 _check_token(request, token)
             response = await handler(request)
@@ -64,7 +67,7 @@ def _check_site(request: web.Request, any_host: bool) -> None:
     except ValueError:
         raise web.HTTPBadRequest(text="the Host or the Origin is no address") from None
     if not (any_host or is_loopback(host.hostname)):
-        raise web.HTTPForbidden(text="without a token, this server answers only as localhost")
+        raise web.HTTPForbidden(text="this server answers only as localhost")
     if origin.netloc.lower() != host.netloc.lower():
         raise web.HTTPForbidden(text="this server does not answer the pages of other sites")
 

@@ -14,8 +14,6 @@ from pyasr.cli.command import option, say, tool
 from pyasr.errors import InputError, InputWarning
 from pyasr.extras import need_extra
 
-_MIN_TOKEN_LENGTH = 16
-
 
 @tool
 @option("--host", "127.0.0.1", "The address to listen on; 0.0.0.0 is all of this machine's.")
@@ -26,13 +24,13 @@ def main(model: str, *, host: str, port: int) -> None:
 
     from pyasr.serve.model_server import ModelServer
     from pyasr.serve.running import serve
-    from pyasr.serve.safety import is_loopback
+    from pyasr.serve.safety import MIN_TOKEN_LENGTH, is_loopback
     from pyasr.vosk import VoskModel
 
     token = os.environ.get("PYASR_TOKEN", "")
-    if len(token) < _MIN_TOKEN_LENGTH and not is_loopback(host):
+    if len(token) < MIN_TOKEN_LENGTH and not is_loopback(host):
         raise InputError(
-            f"other machines could reach '{host}', so set PYASR_TOKEN to a secret of {_MIN_TOKEN_LENGTH} or more "
+            f"other machines could reach '{host}', so set PYASR_TOKEN to a secret of {MIN_TOKEN_LENGTH} or more "
             "characters, such as `openssl rand -hex 16` prints"
         )
     server = ModelServer(VoskModel(model), token)
