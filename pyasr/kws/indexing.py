@@ -152,12 +152,18 @@ def update_index(
     *,
     progress: Callable[[float], object] | None = None,
     skip: Callable[[str, InputError], None] | None = None,
+    reading: Reading | None = None,
+    corrected: Mapping[str, Path] | None = None,
 ) -> int:
-    """Index those of `files` that are new or have changed, and count them. Other recordings stay in the index."""
+    """Index those of `files` that are new or have changed, and count them. Other recordings stay in the index.
+
+    See `read_written` for `corrected`.
+    """
     count = 0
     with tracking():
-        indexer = Indexer(folder, model, files, TranscribeOptions(progress=progress), Reading(channel=model.channel()))
-        pending = indexer.pending(indexer.files, {}).items()
+        reading = replace(reading or Reading(), channel=model.channel())
+        indexer = Indexer(folder, model, files, TranscribeOptions(progress=progress), reading)
+        pending = indexer.pending(indexer.files, corrected or {}).items()
         batches = speaker_batches(pending, model.acoustics.rate, indexer.channel, skip or (lambda key, error: None))
         for done in in_shards(map(indexer.index, batches), list):
             indexer.add(list(itertools.chain(*done)))

@@ -44,6 +44,7 @@ class Redrafter:
     folder: ReviewFolder
     model: Model
     graph: DecodingGraph
+    replaces_drafts: bool
     drafted: int = 0
     """How many recordings have got new drafts."""
     problems: list[str] = field(default_factory=list)
@@ -66,7 +67,8 @@ class Redrafter:
             advance(0)
             with self._noting():
                 snapshot = self.folder.peek(recording)
-                blanks = [one for one in snapshot.utterances.values() if not is_checked(one)]
+                unchecked = (one for one in snapshot.utterances.values() if not is_checked(one))
+                blanks = [one for one in unchecked if self.replaces_drafts or not one.by_machine]
                 if blanks or not (snapshot.utterances or recording.other_transcript):
                     yield _Task(recording, snapshot.version, blanks, audio_info(recording.audio.path).duration)
 

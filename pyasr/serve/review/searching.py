@@ -1,19 +1,20 @@
 """The folder's index: keeping it up to date beside the page, finding words in it, and a word's alternatives."""
 
+import bisect
+import itertools
 from collections.abc import Callable
 
-from pyasr.corpus.folders import AudioFile
 from pyasr.corpus.records import Supervision
+from pyasr.corpus.sources import Reading
 from pyasr.decode.model import Model
 from pyasr.errors import InputError
 from pyasr.io.audio import audio_info
+from pyasr.io.outputs import locate
 from pyasr.kws.finding import Hit, find
 from pyasr.kws.index import Index
-from pyasr.kws.indexing import update_index
-from pyasr.serve.review.folder import OWN_FOLDER, ReviewFolder
+from pyasr.kws.indexing import SHARD_SECONDS, update_index
+from pyasr.serve.review.folder import OWN_FOLDER, Reviewed, ReviewFolder
 from pyasr.serve.review.jobs import Job
-
-MAX_HITS = 100
 
 _MAX_ALTERNATIVES = 6
 
@@ -25,9 +26,11 @@ class FolderSearch:
         self._folder, self._model, self._path = folder, model, folder.path / OWN_FOLDER / "index"
         self.job, self.first = Job(self._update), ""
 
-    def hits(self, query: str) -> list[Hit]:
-        hits = find(index, query, MAX_HITS) if (index := self._index()) else []
-        return [hit for hit in hits if hit.key in self._folder.recordings]
+    def hits(self, query: str) -> list[tuple[Reviewed, Hit]]:
+        """The index may also have recordings that have left the folder."""
+        hits = find(index, query) if (index := self._index()) else []
+        present = {locate(one.audio.path): one for one in self._folder.recordings.values()}
+        return [(recording, hit) for hit in hits if (recording := present.get(locate(hit.audio)))]
 
     def alternatives(self, key: str, time: float) -> list[str] | None:
         """In the user's spelling, the likeliest first. It is None until the recording is indexed."""
@@ -44,25 +47,37 @@ class FolderSearch:
             return None
 
     def _update(self, job: Job) -> str:
-        """A speaker at a time. What is up to date costs little."""
-        speakers: dict[str, dict[str, AudioFile]] = {}
+        """Some speakers at a time, so that a recording that the user opens need not wait for all the others."""
+        speakers: dict[str, list[Reviewed]] = {}
         for recording in self._folder.scan():
-            speakers.setdefault(recording.audio.speaker, {})[recording.key] = recording.audio
+            speakers.setdefault(recording.audio.speaker, []).append(recording)
         index, problems = self._index(), list[InputError]()
-        new = (file for own in speakers.values() for key, file in own.items() if not (index and key in index))
-        job.begin("Listening", sum(_seconds(file, job) for file in new))
+        new = {name: [one for one in own if not (index and one.key in index)] for name, own in speakers.items()}
+        seconds = {name: sum(_duration(one, job) for one in own) for name, own in new.items()}
+        job.begin("Listening", sum(seconds.values()))
         while speakers:
-            files = speakers.pop(next((name for name, own in speakers.items() if self.first in own), min(speakers)))
-            job.advance()
-            update_index(
-                self._path, self._model(), files, progress=job.advance, skip=lambda _, why: problems.append(why)
-            )
+            wanted = self._folder.recordings.get(self.first)
+            names = sorted(speakers, key=lambda name: not (wanted and wanted.audio.speaker == name))
+            count = bisect.bisect_left(list(itertools.accumulate(map(seconds.__getitem__, names))), SHARD_SECONDS) + 1
+            self._add([one for name in names[:count] for one in speakers.pop(name)], job, problems)
         return f"{len(problems)} of the recordings could not be searched: {problems[0]}" if problems else ""
 
+    def _add(self, recordings: list[Reviewed], job: Job, problems: list[InputError]) -> None:
+        job.advance()
+        update_index(
+            self._path,
+            self._model(),
+            {one.key: one.audio for one in recordings},
+            progress=job.advance,
+            skip=lambda _, error: problems.append(error),
+            reading=Reading(encoding=self._folder.encoding, tier=self._folder.tier),
+            corrected={one.key: one.file.path for one in recordings if one.file.path.exists()},
+        )
 
-def _seconds(file: AudioFile, job: Job) -> float:
+
+def _duration(recording: Reviewed, job: Job) -> float:
     job.advance()
     try:
-        return audio_info(file.path).duration
+        return audio_info(recording.audio.path).duration
     except InputError:
         return 0

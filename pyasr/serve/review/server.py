@@ -160,8 +160,8 @@ class ReviewServer:
             raise InputError(f"a search may have up to {MAX_QUERY_LENGTH} characters")
         if fields.get("refresh"):
             self._search.job.start()
-        status, recordings = self._search.job.status(), self._folder.recordings
-        hits = [self._names(recordings[hit.key]) | views.hit(hit) for hit in self._search.hits(query)]
+        status = self._search.job.status()  # Before the search, so that "done" holds for its hits.
+        hits = [self._names(recording) | views.hit(hit) for recording, hit in self._search.hits(query)]
         return {"hits": hits, "index": status}
 
     def _recording(self, request: web.Request) -> Reviewed:

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from pyasr.decode.model import Model
 from pyasr.errors import InputError
-from pyasr.io.ownership import checksum
 from pyasr.serve.review.corrections import is_checked
 from pyasr.serve.review.folder import OWN_FOLDER, Reviewed, ReviewFolder
 from pyasr.serve.review.jobs import Job
 from pyasr.serve.review.redrafting import Redrafter
+from pyasr.serve.review.saving import version_of
 from pyasr.system.folder import MANIFEST
 
 _TOOL = "update-model"
@@ -23,30 +23,36 @@ class ModelVersions:
     """The model that the user gave, which is never changed, and its updates. `current` is the newest of them."""
 
     def __init__(self, original: Path, folder: ReviewFolder) -> None:
-        self._original, self._folder = original, folder
         self.current = Model.open(original)
+        self._original, self._folder = self.current.folder.path, folder
         # So that the updates of one model are never taken for those of another.
-        self._prefix = f"model-{checksum(os.path.realpath(original / MANIFEST))[-8:]}-"
+        self._prefix = f"model-{version_of(self._original / MANIFEST)[-8:]}-"
         if count := self._count():
             self.current = Model.open(self._path(count))
 
     def update_and_draft(self, job: Job) -> str:
-        """Each update starts from the original, with all the corrections so far."""
+        """Without an update, only what has no draft yet is drafted."""
         job.begin("Looking for corrections")
-        told = []
-        if any(map(self._has_corrections, self._folder.scan())):
-            self._update(job, path := self._path(self._count() + 1))
-            self.current = Model.open(path)
-            told.append("The model has learned from the corrections.")
+        earlier, told = self.current, []
+        if has_corrections := any(map(self._has_corrections, self._folder.scan())):
+            try:
+                self._update(job, path := self._path(self._count() + 1))
+                self.current, told = Model.open(path), ["The model has learned from the corrections."]
+            except InputError as error:
+                told = [f"The model could not learn from the corrections: {error}."]
         job.begin("Preparing to draft")
-        redrafter = Redrafter(self._folder, self.current, self.current.decoding_graph())
+        redrafter = Redrafter(self._folder, self.current, self.current.decoding_graph(), self.current is not earlier)
         redrafter.run(lambda seconds: job.begin("Drafting what is not checked", seconds), job.advance)
-        count, problems = redrafter.drafted, redrafter.problems
-        told.append(f"{count} recordings have new drafts." if count != 1 else "One recording has new drafts.")
-        return " ".join(told + [f"{len(problems)} could not be drafted: {problem}" for problem in problems[:1]])
+        if count := redrafter.drafted:
+            told.append(f"{count} recordings have new drafts." if count > 1 else "One recording has new drafts.")
+        if problems := redrafter.problems:
+            told.append(f"{len(problems)} could not be drafted: {problems[0]}.")
+        if not has_corrections:
+            told.append("The model can learn once you have corrected or confirmed some drafts.")
+        return " ".join(told)
 
     def _update(self, job: Job, out: Path) -> None:
-        """In a process of its own, whose messages are the progress."""
+        """In a process of its own. It starts from the original each time, so what was undone is unlearned."""
         given = {"tier": self._folder.tier, "encoding": self._folder.encoding}
         options = [f"--{name}={value}" for name, value in given.items() if value]
         arguments = [_TOOL, *options, *(path.absolute() for path in (self._original, self._folder.path, out))]
