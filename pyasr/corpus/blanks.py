@@ -51,13 +51,15 @@ def tiers_to_fill(editor: Editor, wanted: str | None, path: Path) -> list[Tier]:
         return not is_frame and is_wanted(tier, None)
 
     found = [tier for tier in tiers if tier.name in chosen]
-    found += [tier for tier in tiers if tier.name in blank and is_for_speech(tier)]
-    # An empty tier with the very times of another is for a translation or the like.
-    distinct: dict[tuple[tuple[float, float], ...], Tier] = {}
-    for tier in found:
-        if tier.name in chosen or len(tier.annotations) > (not editor.has_gaps):
-            distinct.setdefault(tuple(one[:2] for one in tier.annotations), tier)
-    return list(distinct.values())
+    for tier in (tier for tier in tiers if tier.name in blank and is_for_speech(tier)):
+        # An empty tier with the very times of another is for a translation or the like.
+        if len(tier.annotations) > (not editor.has_gaps) and _times(tier) not in map(_times, found):
+            found.append(tier)
+    return found
+
+
+def _times(tier: Tier) -> list[tuple[float, float]]:
+    return [one[:2] for one in tier.annotations]
 
 
 def find_turns(tiers: Sequence[Sequence[Supervision]], words: Sequence[Interval]) -> list[Supervision]:

@@ -11,7 +11,7 @@ from pyasr import Interval
 from pyasr.corpus import writers
 from pyasr.corpus.annotation.eaf import read_eaf
 from pyasr.corpus.annotation.transcript import read_transcript
-from pyasr.corpus.blanks import find_turns
+from pyasr.corpus.blanks import find_turns, tiers_to_fill
 from pyasr.corpus.drafts import add_drafts, new_editor, open_editor, put_utterances, read_utterances, rename_speaker
 from pyasr.corpus.records import Recording, Supervision
 from pyasr.corpus.utterances import as_drafted
@@ -20,7 +20,7 @@ from pyasr.errors import InputError
 from pyasr.io.text import write_lines
 from pyasr.lang.spelling.lookup import WordFinder
 from pyasr.lang.spelling.rules import Spelling
-from tests.corpus.annotation.files import check_eaf
+from tests.corpus.annotation.files import check_eaf, save_textgrid
 
 
 def heard(label, start, text, confidence=0.9):
@@ -176,3 +176,9 @@ def test_a_speaker_is_renamed_with_their_drafts(path):
     names = [tier.name for tier in open_editor(save(editor, path)).tiers()]
     assert names[:3] == ["Zoë", "Zoë - drafted words", "Zoë - drafted"] and names[-1] == "ft@Zoë"
     assert {(label, by_machine) for label, _, by_machine in authors(path)} == {("Zoë", True), ("Ben", True)}
+
+
+def test_speakers_whose_turns_touch_both_have_tiers_to_fill(tmp_path):
+    tiers = {"Ana": [(0, 4, "ka ta")], "Ben": [(4, 10, "mi lo")], "Cy": [(0, 4, "")]}
+    path = save_textgrid(tmp_path / "a.TextGrid", tiers)
+    assert [tier.name for tier in tiers_to_fill(open_editor(path), None, path)] == ["Ana", "Ben"]
