@@ -1,22 +1,26 @@
 """The folder's index: keeping it up to date beside the page, finding words in it, and a word's alternatives."""
 
 import bisect
+import contextlib
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from pyasr.corpus.records import Supervision
+from pyasr.corpus.results import Interval
 from pyasr.corpus.sources import Reading
 from pyasr.decode.model import Model
 from pyasr.errors import InputError
 from pyasr.io.audio import audio_info
 from pyasr.io.outputs import locate
-from pyasr.kws.finding import Hit, find
+from pyasr.kws.finding import MAX_HITS, find
 from pyasr.kws.index import Index
 from pyasr.kws.indexing import SHARD_SECONDS, update_index
 from pyasr.serve.review.folder import OWN_FOLDER, Reviewed, ReviewFolder
 from pyasr.serve.review.jobs import Job
+from pyasr.serve.review.text_search import Place, find_text
 
 _MAX_ALTERNATIVES = 6
+_MIN_SCORE = 0.01
 
 
 class FolderSearch:
@@ -26,19 +30,44 @@ class FolderSearch:
         self._folder, self._model, self._path = folder, model, folder.path / OWN_FOLDER / "index"
         self.job, self.first = Job(self._update), ""
 
-    def hits(self, query: str) -> list[tuple[Reviewed, Hit]]:
-        """The index may also have recordings that have left the folder."""
-        hits = find(index, query) if (index := self._index()) else []
-        present = {locate(one.audio.path): one for one in self._folder.recordings.values()}
-        return [(recording, hit) for hit in hits if (recording := present.get(locate(hit.audio)))]
+    def places(self, query: str) -> list[tuple[Reviewed, Place]]:
+        """Where people wrote it, where drafts have it, and then where else it sounds so, the likeliest first."""
+        written: list[tuple[Reviewed, Place]] = []
+        for recording in self._folder.recordings.values():
+            with contextlib.suppress(InputError):  # The list of recordings says why.
+                utterances = self._folder.peek(recording).utterances.values()
+                written += [(recording, place) for place in find_text(query, utterances)]
+        written = sorted(written, key=lambda one: one[1].source)[:MAX_HITS]
+
+        def is_new(recording: Reviewed, place: Place) -> bool:
+            return not any(own is recording and one.start < place.end and place.start < one.end for own, one in written)
+
+        try:
+            return written + [found for found in self._by_sound(query) if is_new(*found)]
+        except InputError:  # The model cannot say it.
+            if not written:
+                raise
+            return written
 
     def alternatives(self, key: str, time: float) -> list[str] | None:
-        """In the user's spelling, the likeliest first. It is None until the recording is indexed."""
+        """The likeliest first. It is None until the recording is indexed."""
         if not (index := self._index()) or key not in index:
             return None
-        forms = self._model().written_forms
-        written = (forms.applied(Supervision(words=(word,))).words[0].text for word in index.alternatives(key, time))
-        return [word for word in dict.fromkeys(written) if word and not word.startswith("<")][:_MAX_ALTERNATIVES]
+        words = (self._spelled(word.text) for word in index.alternatives(key, time))
+        return [word for word in dict.fromkeys(words) if word and not word.startswith("<")][:_MAX_ALTERNATIVES]
+
+    def _by_sound(self, query: str) -> Iterator[tuple[Reviewed, Place]]:
+        """The index may also have recordings that have left the folder."""
+        present = {locate(one.audio.path): one for one in self._folder.recordings.values()}
+        for hit in find(index, query, min_score=_MIN_SCORE) if (index := self._index()) else ():
+            if recording := present.get(locate(hit.audio)):
+                before, text, after = map(self._spelled, (hit.before, hit.text, hit.after))
+                yield recording, Place(hit.start, hit.end, before, text, after, "sound", hit.score)
+
+    def _spelled(self, text: str) -> str:
+        """The model's words as the user writes them."""
+        heard = Supervision(words=tuple(Interval(word, 0, 0) for word in text.split()))
+        return " ".join(word.text for word in self._model().written_forms.applied(heard).words)
 
     def _index(self) -> Index | None:
         try:

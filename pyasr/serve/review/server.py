@@ -161,7 +161,7 @@ class ReviewServer:
         if fields.get("refresh"):
             self._search.job.start()
         status = self._search.job.status()  # Before the search, so that "done" holds for its hits.
-        hits = [self._names(recording) | views.hit(hit) for recording, hit in self._search.hits(query)]
+        hits = [self._names(recording) | place._asdict() for recording, place in self._search.places(query)]
         return {"hits": hits, "index": status}
 
     def _recording(self, request: web.Request) -> Reviewed:

@@ -1,19 +1,18 @@
 """Recordings and utterances as the JSON that the page shows."""
 
-import re
 import statistics
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from pyasr.corpus.records import Supervision
-from pyasr.corpus.results import DOUBTFUL, Interval
-from pyasr.kws.finding import Hit
+from pyasr.corpus.results import DOUBTFUL
 from pyasr.serve.review.corrections import id_of, is_checked
 from pyasr.serve.review.documents import Changed, Snapshot
 from pyasr.serve.review.fits import Fits
+from pyasr.serve.review.timing import timed_pieces
 
 Json = dict[str, Any]
 
@@ -50,7 +49,7 @@ def difference(changed: Changed, audio: Path, fits: Fits) -> Json:
 def utterance(one: Supervision, audio: Path, fits: Fits) -> Json:
     """Each of `words` is a text, a start, an end, and whether it is doubtful. Their texts add up to the utterance's."""
     aligned = None if one.by_machine else fits.of(audio, one)
-    words = one.words if one.by_machine else _with_misfits(aligned) if aligned else ()
+    pieces = timed_pieces(one, aligned)
     return {
         "id": id_of(one),
         "start": one.start,
@@ -61,12 +60,8 @@ def utterance(one: Supervision, audio: Path, fits: Fits) -> Json:
         "doubt": _doubt(one) if one.by_machine else None,
         "fit": aligned.fit if aligned else None,
         "isTimed": bool(one.by_machine or aligned or not one.text.strip()),
-        "words": _pieces(one.text, words) or _pieces(one.text, list(_spread(one))),
+        "words": [[word.text, round(word.start, 3), round(word.end, 3), word.confidence < DOUBTFUL] for word in pieces],
     }
-
-
-def hit(found: Hit) -> Json:
-    return {name: getattr(found, name) for name in ("start", "end", "score", "before", "text", "after")}
 
 
 def special_letters(texts: Iterable[str]) -> list[str]:
@@ -79,39 +74,3 @@ def special_letters(texts: Iterable[str]) -> list[str]:
 def _doubt(draft: Supervision) -> float:
     """About the share of its words that are doubtful. Of two with the same share, the longer has more doubt."""
     return round(sum(word.confidence < DOUBTFUL for word in draft.words) / (len(draft.words) + 1), 3)
-
-
-def _with_misfits(aligned: Supervision) -> list[Interval]:
-    """Its words, with no confidence in those that fit poorly."""
-
-    def fits(word: Interval) -> bool:
-        return not any(one.start < word.end and word.start < one.end for one in aligned.misfits)
-
-    return [Interval(word.text, word.start, word.end, float(fits(word))) for word in aligned.words]
-
-
-def _spread(one: Supervision) -> Iterator[Interval]:
-    """Until a text is aligned, each of its characters is given the same time."""
-    pace = (one.end - one.start) / max(len(one.text), 1)
-    for word in re.finditer(r"\S+", one.text):
-        yield Interval(word[0], one.start + pace * word.start(), one.start + pace * word.end())
-
-
-def _pieces(text: str, words: Sequence[Interval]) -> list[list[Any]]:
-    """`text`, cut where each of the words starts. A word that is not in the text is left out."""
-    found: list[tuple[int, Interval]] = []
-    folded, position = _lower(text), 0
-    for word in words:
-        if word.text and (index := folded.find(_lower(word.text), position)) >= 0:
-            found.append((index if found else 0, word))
-            position = index + len(word.text)
-    ends = [*(index for index, _ in found[1:]), len(text)]
-    return [
-        [text[index:end], round(word.start, 3), round(word.end, 3), word.confidence < DOUBTFUL]
-        for (index, word), end in zip(found, ends, strict=False)
-    ]
-
-
-def _lower(text: str) -> str:
-    """Character for character. Only the Turkish dotted capital has a longer lower case."""
-    return text.replace("\u0130", "i").lower()

@@ -183,21 +183,23 @@ def test_doubts_mistakes_and_words_are_found(talk, drafted, start_review, new_pa
     expect(page.locator("[aria-current]:first-child")).to_have_attribute("data-id", f"{right[2].start:.6f} Ana")
     assert page.locator("#marks .doubtful").count() > 0
 
-    query = " ".join(right[5].text.split()[1:4])
+    # One file has these words, and in the other they are misheard.
+    said = right[3].words[:3]
+    query = " ".join(word.text for word in said)
     press(page, "Control+k")
-    page.keyboard.type(f"{query}\n")
+    page.keyboard.type(f"{query.title()}\n")
     expect(page.locator("#hits .about")).to_contain_text("the likeliest first")
-    hit = page.locator("#hits li", has_text="drafts").first
-    expect(hit.locator("mark")).to_have_text(query)
+    first, hit = page.locator("#hits li").all()[:2]
+    expect(first).to_contain_text(re.compile(f"{query}.*corpus.*checked"))
+    expect(hit).to_contain_text(re.compile(f"{query}.*drafts.*by its sound"))
     hit.get_by_role("button", name="Play").click()
     page.locator("audio").evaluate("audio => audio.played.length || new Promise(done => (audio.onplaying = done))")
-    assert (
-        page.locator("audio").evaluate("audio => audio.duration") > right[5].words[3].end - right[5].words[1].start + 1
-    )
+    assert page.locator("audio").evaluate("audio => audio.duration") > said[2].end - said[0].start + 2.5
     hit.get_by_role("link", name="Open").click()
-    expect(text_box(page)).to_have_value(right[5].text)
+    expect(text_box(page)).to_have_value(misheard.text)
 
-    expect(page.locator(".said").first).to_have_text(right[4].text)
+    press(page, "ArrowUp")
+    expect(page.locator("[aria-current]:first-child textarea")).to_have_value(right[4].text)
     page.locator(".said").nth(1).locator(".doubtful", has_text="rufirufi").click()
     expect_sound(page, wrong_word.end - wrong_word.start + 0.1)
     page.get_by_role("button", name=right[3].words[1].text, exact=True).wait_for()

@@ -26,6 +26,7 @@ export async function showAlternatives(path, word) {
   };
   const note = !words ? "Other words will be offered once this recording has been listened to." : others.length ? "Or" : "No other word was heard here.";
   panel.replaceChildren(element("span", {}, note), ...others.map(cased).map((text) => element("button", { dir: "auto", onclick: () => choose(text) }, text)));
+  panel.parentNode.scrollIntoView({ block: "nearest" });
 }
 
 /** Returns whether there are any. */

@@ -37,8 +37,9 @@ function outcome(count, { state, message, progress }) {
   return `${count ? `${counted(count, "place")} so far. ` : ""}Still listening to the recordings${progress ? `: ${Math.floor(100 * progress)}%` : "…"}`;
 }
 
-function row({ id, name, start, end, score, before, text, after }) {
+function row({ id, name, start, end, source, score, before, text, after }) {
   const place = `${name} at ${clock(start)}`;
+  const reason = { checked: "checked", draft: "in the draft", sound: `by its sound, ${Math.round(100 * score)}% likely` }[source];
   const listen = async () => play(await loadStretch(id, Math.max(start - CONTEXT_SECONDS, 0), end + CONTEXT_SECONDS));
   return element(
     "li",
@@ -48,7 +49,7 @@ function row({ id, name, start, end, score, before, text, after }) {
       "div",
       { class: "title" },
       element("p", { dir: "auto" }, `${before} `, element("mark", {}, text), ` ${after}`),
-      element("div", { class: "figure" }, element("bdi", {}, name), ` · ${clock(start)} · ${Math.round(100 * score)}% likely`),
+      element("div", { class: "figure" }, element("bdi", {}, name), ` · ${clock(start)} · ${reason}`),
     ),
     element("a", { class: "button", "aria-label": `Open ${place}`, href: linkTo({ recording: id, at: ((start + end) / 2).toFixed(2) }) }, "Open"),
   );

@@ -43,7 +43,7 @@ function nameOf(event, hasControl) {
 /** Where a key has a use of its own, it keeps that. */
 function applies({ target, key }, action, hasControl) {
   if (target.matches("input")) return action === "leave";
-  if (target !== input) return hasControl || !["Tab", "Enter"].includes(key);
+  if (target !== input) return key === "Tab" ? false : key !== "Enter" || hasControl || !target.matches("button, a");
   if (action === "undo") return !isTyped();
   const isOneLine = input.clientHeight < 2 * parseFloat(getComputedStyle(input).lineHeight);
   if (key === "ArrowDown") return isOneLine || input.selectionEnd === input.value.length || Boolean(find("#alternatives button"));

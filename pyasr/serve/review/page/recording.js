@@ -15,6 +15,9 @@ import { startUpdate, updates } from "./update.js";
 const section = find("#recording");
 const buttons = document.querySelectorAll("[data-do]");
 
+// After a click on one of these, the cursor is still in the text.
+for (const control of [...buttons, find("#sound"), find("#update")]) control.onmousedown = (event) => event.preventDefault();
+
 /** It opens at the second `at`, or else at the first utterance that is not checked. */
 export async function showRecording(id, at, signal) {
   const opened = await get(pathOf(id));
@@ -31,10 +34,7 @@ export async function showRecording(id, at, signal) {
   const selection = new Selection(id, transcript, (start, end) => actions.retime(start, end), signal);
   const actions = actionsOn(selection);
   listenToKeys(actions, signal);
-  for (const button of buttons) {
-    button.onclick = () => actions[button.dataset.do]();
-    button.onmousedown = (event) => event.preventDefault(); // The cursor stays in the text.
-  }
+  for (const button of buttons) button.onclick = () => actions[button.dataset.do]();
   keepInStep(selection, signal);
   offerOrders(section, () => sort(selection));
   const sorting = sort(selection, at);

@@ -41,7 +41,7 @@ function show({ state, message: text, progress }) {
   setText(message, isRunning ? `${text}… You can go on working.` : outcome);
   notice.classList.toggle("bad", state === "failed");
   [notice.hidden, bar.hidden, close.hidden, button.disabled] = [false, !isRunning, isRunning, isRunning];
-  if (progress === null) bar.removeAttribute("value");
+  if (!progress) bar.removeAttribute("value");
   else bar.value = progress;
   return isRunning;
 }

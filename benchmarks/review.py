@@ -1,0 +1,86 @@
+"""Time the review page in Chromium on an hour's recording, which is made of copies of a work folder's test set.
+
+usage: .venv/bin/python benchmarks/review.py WORK
+
+A recording is open once its text and its waveform show. The server is indexing all the while, as at a first start.
+"""
+
+import itertools
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from pyasr import Interval
+from pyasr.corpus.drafts import add_drafts, new_editor
+from pyasr.corpus.records import Recording, Supervision
+from pyasr.io.audio import Audio, read_audio, write_wav
+from pyasr.io.text import read_keyed, write_lines
+
+BIN = Path(__file__).resolve().parents[1] / "bin"
+CONFIRMATIONS = 20
+
+
+def write_hour(data, path):
+    """The transcripts stand for drafts, with their words spread evenly."""
+    texts, files = read_keyed(data / "text"), read_keyed(data / "wav.scp")
+    sentences = itertools.cycle((read_audio(Path(files[key])), texts[key]) for key in texts)
+    parts, drafts, start = [], [], 0
+    while start < 3600:
+        audio, text = next(sentences)
+        edges = np.linspace(start, start + audio.duration, len(text.split()) + 1).tolist()
+        words = tuple(map(Interval, text.split(), edges, edges[1:]))
+        drafts.append(Supervision(text, start, edges[-1], f"S{len(drafts) % 2}", by_machine=True, words=words))
+        parts.append(audio.samples)
+        start = edges[-1]
+    write_wav(wav := path.with_suffix(".wav"), Audio(np.concatenate(parts), audio.rate))
+    add_drafts(editor := new_editor(path.suffix, wav, start), Recording("", supervisions=tuple(drafts)))
+    write_lines(path, editor.lines(path.parent))
+    return len(drafts)
+
+
+def seconds_until(page, act, selector):
+    start = time.perf_counter()
+    act()
+    page.evaluate(
+        """selector => new Promise(done => (function look() {
+             document.querySelector(selector) ? requestAnimationFrame(done) : setTimeout(look, 5);
+           })())""",
+        selector,
+    )
+    return time.perf_counter() - start
+
+
+def measure(page, address):
+    opening = seconds_until(page, lambda: page.goto(f"{address}&recording=hour"), ".edge[aria-valuenow]")
+    saves = [
+        seconds_until(page, lambda: page.keyboard.press("Enter"), f"li:nth-child({row + 1})[data-state=checked]")
+        for row in range(CONFIRMATIONS)
+    ]
+    return f"opens in {opening:.2f} s; a confirmation is on disk after a median of {statistics.median(saves):.2f} s"
+
+
+def main(work):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        for suffix in (".eaf", ".TextGrid"):
+            with tempfile.TemporaryDirectory() as folder:
+                count = write_hour(work / "data/test", Path(folder, f"hour{suffix}"))
+                command = [BIN / "review", "--browser=false", work / "model", folder]
+                with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+                    try:
+                        address = re.search(r"http\S+", server.stderr.readline())[0]
+                        print(f"{suffix} of {count} utterances: {measure(browser.new_page(), address)}")
+                    finally:
+                        server.kill()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

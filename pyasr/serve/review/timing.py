@@ -1,0 +1,53 @@
+"""Where in the audio each part of an utterance's text is said."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from pyasr.corpus.records import Supervision
+from pyasr.corpus.results import Interval
+
+
+def timed_pieces(one: Supervision, aligned: Supervision | None) -> list[Interval]:
+    """Its text, cut where each word starts, so that the pieces add up to it.
+
+    A draft has the times and doubts of its drafted words. A person's text has those of its alignment, if there is one.
+    """
+    words = one.words if one.by_machine else _with_misfits(aligned) if aligned else ()
+    return _pieces(one.text, words) or _pieces(one.text, list(_spread(one)))
+
+
+def _with_misfits(aligned: Supervision) -> list[Interval]:
+    """Its words, with no confidence in those that fit poorly."""
+
+    def fits(word: Interval) -> bool:
+        return not any(one.start < word.end and word.start < one.end for one in aligned.misfits)
+
+    return [replace(word, confidence=float(fits(word))) for word in aligned.words]
+
+
+def _spread(one: Supervision) -> Iterator[Interval]:
+    """Each character is given the same time."""
+    pace = (one.end - one.start) / max(len(one.text), 1)
+    for word in re.finditer(r"\S+", one.text):
+        yield Interval(word[0], one.start + pace * word.start(), one.start + pace * word.end())
+
+
+def _pieces(text: str, words: Sequence[Interval]) -> list[Interval]:
+    """A word that is not in the text is left out."""
+    found: list[tuple[int, Interval]] = []
+    lower, position = _lower(text), 0
+    for word in words:
+        if word.text and (index := lower.find(_lower(word.text), position)) >= 0:
+            found.append((index if found else 0, word))
+            position = index + len(word.text)
+    ends = [*(index for index, _ in found[1:]), len(text)]
+    return [
+        Interval(text[index:end], word.start, word.end, word.confidence)
+        for (index, word), end in zip(found, ends, strict=False)
+    ]
+
+
+def _lower(text: str) -> str:
+    """Character for character. Only the Turkish dotted capital has a longer lower case."""
+    return text.replace("\u0130", "i").lower()
