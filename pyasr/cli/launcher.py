@@ -18,7 +18,8 @@ To begin with
   pyasr run custom --corpus DIR    Train a recogniser on them. pyasr run --help has the other recipes.
   validate-data DIR                Check recordings and their transcripts.
   transcribe MODEL AUDIO...        Recognise new recordings with a trained model.
-  align MODEL CORPUS OUT           Align more recordings with one.
+  review MODEL FOLDER              Correct their drafts, and search them, in a browser.
+  align MODEL CORPUS OUT           Align more recordings with a model.
   inspect FILE                     See what any of pyasr's or Kaldi's files holds."""
 
 

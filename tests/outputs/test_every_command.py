@@ -133,8 +133,8 @@ def replaced(command, old, new):
     return [re.sub(rf"(^|(?<=[=:,])){re.escape(old)}/?($|(?=,))", new, word) for word in command]
 
 
-# Every step below runs serve-jobs, and serve-model writes nothing.
-@pytest.mark.parametrize("tool", sorted(set(find_tools()) - {"serve-jobs", "serve-model"}))
+# Every step below runs serve-jobs, serve-model writes nothing, and tests/serve/review checks what review saves.
+@pytest.mark.parametrize("tool", sorted(set(find_tools()) - {"serve-jobs", "serve-model", "review"}))
 def test_a_tool_loses_nothing(tool, examples, afresh, capfd):
     *earlier, command = example_of(tool, examples)
     mentioned = list(dict.fromkeys(name for word in command[1:] for name in names_in(word)))

@@ -42,8 +42,8 @@ class Fits:
             )
             for one in batch:
                 with contextlib.suppress(InputError):  # It has no words.
-                    own = clip.between(one.start, one.end)
-                    passages += [Passage.whole(model, replace(one, speaker=one.label), own)] * (own.duration > 0)
+                    if (own := clip.between(one.start, one.end)).duration:
+                        passages.append(Passage.whole(model, replace(one, speaker=one.label), own))
         aligned = align(model, passages, AlignOptions(keep_misfits=True))
         for one in [*(replace(one, words=()) for one in batch), *aligned]:
             self._aligned[_key(audio, one)] = replace(one, phones=())

@@ -130,8 +130,8 @@ def _batches(tasks: Sequence[_Task]) -> Iterator[list[_Task]]:
     """Short recordings of one speaker are adapted to together. A long one may have several, and is taken alone."""
 
     def kind(task: _Task) -> tuple[str, bool, str]:
-        recording = task.recording
-        return recording.audio.speaker, bool(task.blanks), recording.key * (task.duration > LONE_CHUNK_SECONDS)
+        alone = task.recording.key if task.duration > LONE_CHUNK_SECONDS else ""
+        return task.recording.audio.speaker, bool(task.blanks), alone
 
     for _, group in itertools.groupby(sorted(tasks, key=kind), kind):
         alike = list(group)
