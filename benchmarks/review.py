@@ -6,6 +6,7 @@ A recording is open once its text and its waveform show. The server is indexing 
 """
 
 import itertools
+import os
 import re
 import shutil
 import statistics
@@ -14,6 +15,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 from playwright.sync_api import sync_playwright

@@ -47,11 +47,13 @@ class TierFile:
         self._history: collections.deque[list[str]] = collections.deque(maxlen=UNDO_STEPS)
         self._is_ours = False
         """Whether this server wrote the present version, which then needs no backup."""
+        self._faults: dict[str, str] = {}
+        """Why a version cannot be read, so that it is not tried again."""
 
     @property
     def is_known(self) -> bool:
         """Whether it has been read, or has nothing to read."""
-        return bool(self._seen[-1].version) or not self.path.exists()
+        return bool(self._seen[-1].version or self._faults) or not self.path.exists()
 
     def snapshot(self) -> Snapshot:
         with self._lock:
@@ -122,7 +124,13 @@ class TierFile:
 
     def _load(self, version: str) -> None:
         self._corrections = None
-        utterances = self._opened().utterances() if version else {}
+        if version in self._faults:
+            raise InputError(self._faults[version])
+        try:
+            utterances = self._opened().utterances() if version else {}
+        except InputError as error:
+            self._faults = {version: str(error)}
+            raise
         self._seen = [Snapshot(version, utterances, bool(self._history))]
 
     def _opened(self) -> Corrections:

@@ -11,21 +11,20 @@ class Stopped(Exception):
     """The server is ending."""
 
 
-class Job:
+class BackgroundJob:
     """Runs `work` in a thread, one run at a time. `work` reports to the job, and returns a sentence for the user."""
 
-    def __init__(self, work: Callable[["Job"], str]) -> None:
-        self._work, self._thread = work, threading.Thread()
-        self._stopping = threading.Event()
+    def __init__(self, work: Callable[["BackgroundJob"], str]) -> None:
+        self._work, self._lock, self._stopping = work, threading.Lock(), threading.Event()
         self._message, self._state, self._done, self._total = "", "idle", 0.0, 0.0
 
     def start(self) -> None:
         """Unless it is running."""
-        if self._state != "running":
-            self.begin("Starting")
-            self._state = "running"
-            self._thread = threading.Thread(target=contextvars.copy_context().run, args=[self._run])
-            self._thread.start()
+        with self._lock:
+            if self._state != "running":
+                self.begin("Starting")
+                self._state = "running"
+                threading.Thread(target=contextvars.copy_context().run, args=[self._run]).start()
 
     def stop(self) -> None:
         """The work ends when it next reports."""

@@ -16,8 +16,8 @@ from pyasr.kws.finding import MAX_HITS, find
 from pyasr.kws.index import Index
 from pyasr.kws.indexing import SHARD_SECONDS, update_index
 from pyasr.serve.review.folder import OWN_FOLDER, Reviewed, ReviewFolder
-from pyasr.serve.review.jobs import Job
-from pyasr.serve.review.text_search import Place, find_text
+from pyasr.serve.review.jobs import BackgroundJob
+from pyasr.serve.review.text_search import Occurrence, find_text
 
 _MAX_ALTERNATIVES = 6
 _MIN_SCORE = 0.01
@@ -28,18 +28,18 @@ class FolderSearch:
 
     def __init__(self, folder: ReviewFolder, model: Callable[[], Model]) -> None:
         self._folder, self._model, self._path = folder, model, folder.path / OWN_FOLDER / "index"
-        self.job, self.first = Job(self._update), ""
+        self.job, self.first = BackgroundJob(self._update), ""
 
-    def places(self, query: str) -> list[tuple[Reviewed, Place]]:
+    def places(self, query: str) -> list[tuple[Reviewed, Occurrence]]:
         """Where people wrote it, where drafts have it, and then where else it sounds so, the likeliest first."""
-        written: list[tuple[Reviewed, Place]] = []
+        written: list[tuple[Reviewed, Occurrence]] = []
         for recording in self._folder.recordings.values():
             with contextlib.suppress(InputError):  # The list of recordings says why.
                 utterances = self._folder.peek(recording).utterances.values()
                 written += [(recording, place) for place in find_text(query, utterances)]
         written = sorted(written, key=lambda one: one[1].source)[:MAX_HITS]
 
-        def is_new(recording: Reviewed, place: Place) -> bool:
+        def is_new(recording: Reviewed, place: Occurrence) -> bool:
             return not any(own is recording and one.start < place.end and place.start < one.end for own, one in written)
 
         try:
@@ -56,13 +56,13 @@ class FolderSearch:
         words = (self._spelled(word.text) for word in index.alternatives(key, time))
         return [word for word in dict.fromkeys(words) if word and not word.startswith("<")][:_MAX_ALTERNATIVES]
 
-    def _by_sound(self, query: str) -> Iterator[tuple[Reviewed, Place]]:
+    def _by_sound(self, query: str) -> Iterator[tuple[Reviewed, Occurrence]]:
         """The index may also have recordings that have left the folder."""
         present = {locate(one.audio.path): one for one in self._folder.recordings.values()}
         for hit in find(index, query, min_score=_MIN_SCORE) if (index := self._index()) else ():
             if recording := present.get(locate(hit.audio)):
                 before, text, after = map(self._spelled, (hit.before, hit.text, hit.after))
-                yield recording, Place(hit.start, hit.end, before, text, after, "sound", hit.score)
+                yield recording, Occurrence(hit.start, hit.end, before, text, after, "sound", hit.score)
 
     def _spelled(self, text: str) -> str:
         """The model's words as the user writes them."""
@@ -75,7 +75,7 @@ class FolderSearch:
         except InputError:
             return None
 
-    def _update(self, job: Job) -> str:
+    def _update(self, job: BackgroundJob) -> str:
         """Some speakers at a time, so that a recording that the user opens need not wait for all the others."""
         speakers: dict[str, list[Reviewed]] = {}
         for recording in self._folder.scan():
@@ -91,7 +91,7 @@ class FolderSearch:
             self._add([one for name in names[:count] for one in speakers.pop(name)], job, problems)
         return f"{len(problems)} of the recordings could not be searched: {problems[0]}" if problems else ""
 
-    def _add(self, recordings: list[Reviewed], job: Job, problems: list[InputError]) -> None:
+    def _add(self, recordings: list[Reviewed], job: BackgroundJob, problems: list[InputError]) -> None:
         job.advance()
         update_index(
             self._path,
@@ -104,7 +104,7 @@ class FolderSearch:
         )
 
 
-def _duration(recording: Reviewed, job: Job) -> float:
+def _duration(recording: Reviewed, job: BackgroundJob) -> float:
     job.advance()
     try:
         return audio_info(recording.audio.path).duration

@@ -17,7 +17,7 @@ from pyasr.serve.review import views
 from pyasr.serve.review.documents import Changed, Snapshot
 from pyasr.serve.review.fits import Fits
 from pyasr.serve.review.folder import Reviewed, ReviewFolder
-from pyasr.serve.review.jobs import Job
+from pyasr.serve.review.jobs import BackgroundJob
 from pyasr.serve.review.saving import ChangedElsewhere
 from pyasr.serve.review.searching import FolderSearch
 from pyasr.serve.review.updating import ModelVersions
@@ -30,7 +30,8 @@ MAX_AUDIO_SECONDS = 300
 MAX_QUERY_LENGTH = 200
 
 _MAX_REQUESTS = 32
-_LISTING_SECONDS = 0.5  # A list of recordings is sent by then, and the page asks again for what it lacks.
+_LISTING_SECONDS = 0.5  # Of reading files for one list of recordings. The page asks again for the others.
+_RECORDING = "recordings/{id:[^/]+}"  # An id may have braces.
 _PAGE = Path(__file__).with_name("page")
 
 _Route = Callable[[web.Request, Json], Json | web.Response]
@@ -40,7 +41,7 @@ class ReviewServer:
     def __init__(self, model: Path, folder: ReviewFolder, token: str, any_host: bool) -> None:
         self._folder, self._models, self._fits = folder, ModelVersions(model, folder), Fits()
         self._search = FolderSearch(folder, lambda: self._models.current)
-        self._update = Job(self._update_and_index)
+        self._update = BackgroundJob(self._update_and_index)
         self._letters = Lazy(self._model_letters)
         self.slots = Slots(_MAX_REQUESTS, "requests")
 
@@ -51,14 +52,14 @@ class ReviewServer:
             ("POST", "update", self._start_update),
             ("POST", "search", self._find),
             ("GET", "recordings", self._list),
-            ("GET", "recordings/{id}", self._open),
-            ("GET", "recordings/{id}/audio", self._audio),
-            ("GET", "recordings/{id}/alternatives", self._alternatives),
-            ("POST", "recordings/{id}/changes", self._change),
-            ("POST", "recordings/{id}/fits", self._measure),
+            ("GET", _RECORDING, self._open),
+            ("GET", f"{_RECORDING}/audio", self._audio),
+            ("GET", f"{_RECORDING}/alternatives", self._alternatives),
+            ("POST", f"{_RECORDING}/changes", self._change),
+            ("POST", f"{_RECORDING}/fits", self._measure),
         ]
         for method, path, route in routes:
-            self.app.router.add_route(method, f"/api/{path.replace('{id}', '{id:[^/]+}')}", self._in_thread(route))
+            self.app.router.add_route(method, f"/api/{path}", self._in_thread(route))
         for path, file in files.items():
             self.app.router.add_get(path, _file_handler(file))
 
@@ -98,24 +99,25 @@ class ReviewServer:
         self._update.start()
         return self._status()
 
-    def _update_and_index(self, job: Job) -> str:
+    def _update_and_index(self, job: BackgroundJob) -> str:
         told = self._models.update_and_draft(job)
         self._search.job.start()
         return told
 
     def _list(self, *_: object) -> Json:
-        recordings, deadline = self._folder.scan(), time.monotonic() + _LISTING_SECONDS
+        entries, deadline = [], math.inf
+        for recording in self._folder.scan():
+            if not recording.file.is_known:
+                deadline = min(deadline, time.monotonic() + _LISTING_SECONDS)
+            is_pending = time.monotonic() > deadline and not recording.file.is_known
+            entries.append(self._names(recording) | ({"pending": True} if is_pending else self._summary(recording)))
+        return {"folder": self._folder.path.resolve().name, "recordings": entries}
 
-        def entry(recording: Reviewed) -> Json:
-            if time.monotonic() > deadline and not recording.file.is_known:
-                return self._names(recording) | {"pending": True}
-            try:
-                counts = views.summary(self._folder.peek(recording), recording.audio.path, self._fits)
-            except InputError as error:
-                counts = {"problem": str(error)}
-            return self._names(recording) | counts
-
-        return {"folder": self._folder.path.resolve().name, "recordings": list(map(entry, recordings))}
+    def _summary(self, recording: Reviewed) -> Json:
+        try:
+            return views.summary(self._folder.peek(recording), recording.audio.path, self._fits)
+        except InputError as error:
+            return {"problem": str(error)}
 
     def _open(self, request: web.Request, _: Json) -> Json:
         recording = self._recording(request)

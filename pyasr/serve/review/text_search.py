@@ -13,7 +13,7 @@ from pyasr.serve.review.timing import timed_pieces
 _CONTEXT_WORDS = 4
 
 
-class Place(NamedTuple):
+class Occurrence(NamedTuple):
     """Where a query may be said. `source` is "checked", "draft", or "sound" for a hit of the index with its `score`."""
 
     start: float
@@ -25,7 +25,7 @@ class Place(NamedTuple):
     score: float | None = None
 
 
-def find_text(query: str, utterances: Iterable[Supervision]) -> Iterator[Place]:
+def find_text(query: str, utterances: Iterable[Supervision]) -> Iterator[Occurrence]:
     """As in the index, a * stands for any letters, and a query with no tone marks matches words that have them."""
     is_toneless = without_tones(query) == unicodedata.normalize("NFC", query)
     wanted = [word for token in query.split() if (word := _plain(token, is_toneless))]
@@ -40,7 +40,7 @@ def find_text(query: str, utterances: Iterable[Supervision]) -> Iterator[Place]:
                 context = texts[:first][-_CONTEXT_WORDS:], texts[first:stop], texts[stop:][:_CONTEXT_WORDS]
                 before, text, after = ("".join(some).strip() for some in context)
                 source = "draft" if one.by_machine else "checked"
-                yield Place(pieces[first].start, pieces[stop - 1].end, before, text, after, source)
+                yield Occurrence(pieces[first].start, pieces[stop - 1].end, before, text, after, source)
 
 
 @functools.lru_cache(1 << 17)

@@ -11,7 +11,7 @@ from pyasr.decode.model import Model
 from pyasr.errors import InputError
 from pyasr.serve.review.corrections import is_checked
 from pyasr.serve.review.folder import OWN_FOLDER, Reviewed, ReviewFolder
-from pyasr.serve.review.jobs import Job
+from pyasr.serve.review.jobs import BackgroundJob
 from pyasr.serve.review.redrafting import Redrafter
 from pyasr.serve.review.saving import version_of
 from pyasr.system.folder import MANIFEST
@@ -30,7 +30,7 @@ class ModelVersions:
         if count := self._count():
             self.current = Model.open(self._path(count))
 
-    def update_and_draft(self, job: Job) -> str:
+    def update_and_draft(self, job: BackgroundJob) -> str:
         """Without an update, only what has no draft yet is drafted."""
         job.begin("Looking for corrections")
         earlier, told = self.current, []
@@ -51,11 +51,11 @@ class ModelVersions:
             told.append("The model can learn once you have corrected or confirmed some drafts.")
         return " ".join(told)
 
-    def _update(self, job: Job, out: Path) -> None:
+    def _update(self, job: BackgroundJob, out: Path) -> None:
         """In a process of its own. It starts from the original each time, so what was undone is unlearned."""
         given = {"tier": self._folder.tier, "encoding": self._folder.encoding}
         options = [f"--{name}={value}" for name, value in given.items() if value]
-        arguments = [_TOOL, *options, *(path.absolute() for path in (self._original, self._folder.path, out))]
+        arguments = [_TOOL, *options, *(str(path.absolute()) for path in (self._original, self._folder.path, out))]
         command = [sys.executable, "-I", "-X", "utf8", "-c", "from pyasr.cli.launcher import main; main()", *arguments]
         job.begin("Learning from the corrections")
         said = [""]

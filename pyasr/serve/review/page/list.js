@@ -57,7 +57,8 @@ function render({ folder, recordings }) {
   [...section.querySelectorAll("li a")].find((link) => link.hash === focused)?.focus();
 
   if (!recordings.length) {
-    advise(section, "This folder has no recordings", "Put sound or video files in it, such as .wav, .mp3 or .mp4, and then load this page again.");
+    const text = "Put sound or video files in it, such as .wav, .mp3 or .mp4, with any transcripts beside them. Then load this page again.";
+    advise(section, "This folder has no recordings", text);
   } else if (!sum("total") && recordings.some((one) => one.total === 0 && !one.other)) {
     const text = "The model can listen to these recordings, and write what it hears for you to correct. An hour of speech takes a few minutes.";
     advise(section, "There are no drafts yet", text, startUpdate);

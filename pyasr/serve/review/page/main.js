@@ -35,7 +35,9 @@ for (const link of document.querySelectorAll(".to-list")) {
 }
 find("#search").onsubmit = (event) => {
   event.preventDefault();
-  goTo({ query: find("#query").value.trim() });
+  const query = find("#query").value.trim();
+  if (query === address().query) route();
+  else if (query) goTo({ query });
 };
 addEventListener("keydown", (event) => {
   if ((event.ctrlKey || event.metaKey) && event.code === "KeyK") {
