@@ -68,7 +68,7 @@ def read_utterances(editor: Editor, name: str) -> list[Supervision]:
 
     def utterance(one: Annotation) -> Supervision:
         own = tuple(words[bisect.bisect(middles, one.start) : bisect.bisect(middles, one.end)])
-        return Supervision(one.text, one.start, one.end, label, name, by_machine=bool(marks.of(one)), words=own)
+        return Supervision(one.text, one.start, one.end, label, name, by_machine=bool(marks.of(name, one)), words=own)
 
     return list(map(utterance, tier.annotations))
 
@@ -121,14 +121,14 @@ def _remove_companions(editor: Editor, name: str, old: list[Annotation], new: li
     """Remove the marks of `old`, and any other mark of the tier that is in the way. With `words`, those too."""
     tiers, is_touched = editor.tiers(), _overlapping([*old, *new])
     marks, own_marks = Marks(tiers), _companion(tiers, name, MARKS)
-    stale = {place for one in old for place in marks.of(one)}
+    stale = {place for one in old for place in marks.of(name, one)}
     for tier in [own_marks, _companion(tiers, name, WORDS)] if words else [own_marks]:
         stale.update((tier.name, one) for one in tier.annotations if one.text and is_touched(one))
     # In Praat a draft's edge may have been moved away from that of its mark. Such a neighbour must stay a draft.
     trimmed = [
         Annotation(max(one.start, mark.start), min(one.end, mark.end), mark.text)
         for one in set(editor.tier(name).annotations).difference(old)
-        for tier_of_mark, mark in marks.of(one)
+        for tier_of_mark, mark in marks.of(name, one)
         if tier_of_mark == own_marks.name and (tier_of_mark, mark) in stale
     ]
     for other in sorted({other for other, _ in stale}):

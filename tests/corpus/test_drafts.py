@@ -182,3 +182,13 @@ def test_speakers_whose_turns_touch_both_have_tiers_to_fill(tmp_path):
     tiers = {"Ana": [(0, 4, "ka ta")], "Ben": [(4, 10, "mi lo")], "Cy": [(0, 4, "")]}
     path = save_textgrid(tmp_path / "a.TextGrid", tiers)
     assert [tier.name for tier in tiers_to_fill(open_editor(path), None, path)] == ["Ana", "Ben"]
+
+
+@pytest.mark.parametrize("suffix", [".eaf", ".TextGrid"])
+def test_confirming_a_draft_leaves_another_speaker_s_same_words_a_draft(tmp_path, suffix):
+    speech = [heard("Ana", 1, "ka ta"), heard("Ben", 1.3, "ka ta"), heard("Ana", 4, "mi lo"), heard("Ben", 6, "su ne")]
+    editor = new_editor(suffix, tmp_path / "a.wav", 9)
+    add_drafts(editor, as_drafted(Recording("a", "", tuple(speech)), WrittenForms()))
+    first = next(one for one in read_utterances(editor, "Ana") if one.text)
+    put_utterances(editor, "Ana", [first], [replace(first, by_machine=False)])
+    assert authors(save(editor, tmp_path / f"a{suffix}"))[:2] == [("Ana", "ka ta", False), ("Ben", "ka ta", True)]

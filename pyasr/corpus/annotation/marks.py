@@ -46,12 +46,22 @@ class Marks:
 
     @functools.cached_property
     def _drafts(self) -> set[tuple[str, float, float]]:
-        return {(tier.name, *one[:2]) for tier in self._tiers for one in tier.annotations if self.of(one)}
+        return {(tier.name, *one[:2]) for tier in self._tiers for one in tier.annotations if self.of(tier.name, one)}
 
-    def of(self, annotation: Annotation) -> list[tuple[str, Annotation]]:
-        """The marks that make it a draft, each after the name of its tier."""
-        places = self._places.get(mark_of(annotation.text), ()) if self._places else ()
-        return [(name, one) for name, one in places if one.start < annotation.end and annotation.start < one.end]
+    def of(self, tier_name: str, annotation: Annotation) -> list[tuple[str, Annotation]]:
+        """The marks that make an annotation of this tier a draft, each after the name of its own tier."""
+        places = self._places.get(mark := mark_of(annotation.text), ()) if self._places else ()
+        found = [(name, one) for name, one in places if _overlap(one, annotation)]
+
+        def is_anothers(name: str, place: Annotation) -> bool:
+            """Two speakers may say the same at once."""
+            parents = {tier.parent or name.rpartition(" - ")[0] for tier in self._tiers if tier.name == name}
+            others = (tier for tier in self._tiers if tier.name in parents and tier.name != tier_name)
+            return any(
+                _overlap(one, place) and mark_of(one.text) == mark for tier in others for one in tier.annotations
+            )
+
+        return [place for place in found if not is_anothers(*place)]
 
     def applied(self, tier: Tier, supervisions: Iterable[Supervision]) -> Iterator[Supervision]:
         """The supervisions that were made of a tier, with `by_machine` set on each that holds a draft."""
@@ -60,3 +70,7 @@ class Marks:
         for one in supervisions:
             holds_draft = bisect.bisect(middles, one.start) < bisect.bisect(middles, one.end)
             yield replace(one, by_machine=True) if holds_draft else one
+
+
+def _overlap(one: Annotation, other: Annotation) -> bool:
+    return one.start < other.end and other.start < one.end
