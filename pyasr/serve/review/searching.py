@@ -14,13 +14,14 @@ from pyasr.io.audio import audio_info
 from pyasr.io.outputs import locate
 from pyasr.kws.finding import MAX_HITS, find
 from pyasr.kws.index import Index
-from pyasr.kws.indexing import SHARD_SECONDS, update_index
+from pyasr.kws.indexing import update_index
 from pyasr.serve.review.folder import OWN_FOLDER, Reviewed, ReviewFolder
 from pyasr.serve.review.jobs import BackgroundJob
 from pyasr.serve.review.text_search import Occurrence, find_text
 
 _MAX_ALTERNATIVES = 6
 _MIN_SCORE = 0.01
+_ROUND_SECONDS = 300  # Of new audio, after which the next recordings to index are chosen.
 
 
 class FolderSearch:
@@ -87,7 +88,7 @@ class FolderSearch:
         while speakers:
             wanted = self._folder.recordings.get(self.first)
             names = sorted(speakers, key=lambda name: not (wanted and wanted.audio.speaker == name))
-            count = bisect.bisect_left(list(itertools.accumulate(map(seconds.__getitem__, names))), SHARD_SECONDS) + 1
+            count = bisect.bisect_left(list(itertools.accumulate(seconds[name] for name in names)), _ROUND_SECONDS) + 1
             self._add([one for name in names[:count] for one in speakers.pop(name)], job, problems)
         return f"{len(problems)} of the recordings could not be searched: {problems[0]}" if problems else ""
 
