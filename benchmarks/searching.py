@@ -21,6 +21,8 @@ import unicodedata
 from dataclasses import replace
 from pathlib import Path
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import numpy as np
 from runs import ROOT
 

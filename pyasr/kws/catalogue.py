@@ -1,5 +1,6 @@
 """Telling which of an index's entries are of which files, when files may have been moved, renamed or deleted."""
 
+import contextlib
 import functools
 import itertools
 import os
@@ -7,9 +8,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from pyasr.corpus.folders import AudioFile
+from pyasr.data.directory import file_entry
+from pyasr.errors import InputError
 from pyasr.io.text import as_id
 from pyasr.kws.index import Index
 from pyasr.kws.shards import IndexEntry, Shard
+from pyasr.model_folder.learned import audio_digest
 
 
 class Catalogue:
@@ -23,6 +27,8 @@ class Catalogue:
         self._given = {self.real_path(file.path) for file in files.values()}
         indexed_as = {path: key for key, path in self._paths.items()}
 
+        self.version = functools.cache(self._version)
+        """The `stamp` and the `content` of one of `files`."""
         self.files: dict[str, AudioFile] = {}
         self._earlier: dict[str, str] = {}
         for wanted, file in files.items():
@@ -44,6 +50,14 @@ class Catalogue:
         found = self._index.locate(self._earlier[key]) if key in self._earlier else None
         return found[0].entry(found[1]) if found else None
 
+    def _version(self, key: str) -> tuple[str, str]:
+        path, stamp = self.real_path(self.files[key].path), ""
+        with contextlib.suppress(OSError):
+            status = os.stat(path)
+            stamp = f"{status.st_size} {status.st_mtime_ns}"
+        old = self._headers.get(self._earlier.get(key, ""))
+        return stamp, old.content if old and old.stamp == stamp else _content(path) or stamp
+
     def next_generation(self, key: str) -> int:
         found = self._index.locate(key)
         return int(found[0].rows["generation"][found[1]]) + 1 if found else 0
@@ -58,16 +72,15 @@ class Catalogue:
         ]
 
     def _is_free(self, key: str, path: str) -> bool:
-        """A recording that cannot be found may be on another disk. Only its size says that it was moved to `path`."""
+        """A recording that is not found may be on another disk. Only its content says that it has moved to `path`."""
         if (owner := self._paths.get(key, path)) == path or owner in self._given:
             return True
-        return not os.path.exists(owner) and self._headers[key].size == file_version(Path(path))[0]
+        return not os.path.exists(owner) and self._headers[key].content == _content(path)
 
 
-def file_version(path: Path) -> tuple[int, int]:
-    """Its size and its time. Why a file cannot be read is told later."""
+def _content(path: str) -> str:
+    """Empty for a name that is not text. Why a file cannot be read is told when it is to be decoded."""
     try:
-        status = path.stat()
-    except OSError:
-        return 0, 0
-    return status.st_size, status.st_mtime_ns
+        return audio_digest(file_entry(Path(path)))
+    except (InputError, OSError):
+        return ""

@@ -1,5 +1,6 @@
 """Running a query on an index: a scan of all the slots, and then a closer look at the best matches."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -14,7 +15,7 @@ from pyasr.kws.index import Index
 from pyasr.kws.layers import Layer, are_within
 from pyasr.kws.models import IndexedModel
 from pyasr.kws.queries import Query, SymbolPattern, text_query
-from pyasr.kws.shards import HEARD, WRITTEN, Shard
+from pyasr.kws.shards import HEARD, WRITTEN, EntryHeader, Shard
 
 MAX_HITS, MIN_SCORE = 100, 0.001
 
@@ -60,9 +61,10 @@ def find_query(index: Index, query_for: Callable[[IndexedModel], Query], limit: 
         for pattern, column in itertools.product(query.patterns, (HEARD, WRITTEN)):
             matches += _scored_matches(index, model, query, pattern, column, limit + _SPARE_MATCHES)
     matches = [one for one in matches if one.score > 0 and one.score >= min_score]
-    matches.sort(key=lambda one: (-one.score, int(one.shard.rows["key"][one.row]), one.start))
-    hits = (_hit(index, one) for one in itertools.islice(_without_repeats(matches), limit))
-    return sorted(hits, key=lambda hit: (-hit.score, hit.key, hit.start))
+    header_of = functools.cache(Shard.header)
+    matches.sort(key=lambda one: (-one.score, header_of(one.shard, one.row).key, one.start))
+    best = itertools.islice(_without_repeats(matches), limit)
+    return [_hit(index, header_of(one.shard, one.row), one) for one in best]
 
 
 def _scored_matches(
@@ -108,9 +110,9 @@ def _among_best(values: np.ndarray, count: int) -> np.ndarray:
     return (values >= least) & (values > 0)
 
 
-def _hit(index: Index, match: _Match) -> Hit:
+def _hit(index: Index, header: EntryHeader, match: _Match) -> Hit:
     shard, row, start, end, score = match
-    header, context = shard.header(row), _context(shard, row, start, end)
+    context = _context(shard, row, start, end)
     return Hit(header.key, header.audio_path(index.folder), header.duration, start, end, score, *context)
 
 

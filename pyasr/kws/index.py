@@ -88,9 +88,10 @@ def create_index(folder: Path) -> None:
 
 
 def compact(folder: Path, without: Collection[str] = ()) -> None:
-    """Merge the small shards, and drop what is out of date and the recordings `without`. No job may be writing.
+    """Merge the small shards, and drop what is out of date and the recordings `without`.
 
-    New shards are written before the old ones go, so that a run which is killed leaves a whole index.
+    New shards are written before the old ones go, so that a run which is killed leaves a whole index. Readers
+    and other writers wait for the folder's lock.
     """
     with locked(folder), tracking() as changes:
         index = Index(folder, is_locked=True)
@@ -104,10 +105,9 @@ def compact(folder: Path, without: Collection[str] = ()) -> None:
             rows = [(shard, row) for shard in old for row in np.flatnonzero(index.is_live[shard]).tolist()]
             entries = sorted((shard.entry(row) for shard, row in rows), key=lambda one: one.header.key)
             written = list(map(functools.partial(write_shard, folder, model), _in_shards(entries)))
+            # What was read as a shard is ours, even if a kill kept it off the record.
             for path in (shard.path for shard in old if shard.path not in written):
-                changes.remove(
-                    str(path)
-                )  # It was read as a shard, so it is ours even if a kill kept it off the record.
+                changes.remove(str(path))
             if not written and len(old) == len(own):
                 with tracking(nested=False):  # Or its files would be kept, as inputs of this command.
                     remove(folder / MODELS / model)

@@ -17,28 +17,41 @@ from pyasr.data.clips import Clip
 from pyasr.decode.batches import speaker_batches
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions
-from pyasr.errors import InputError
+from pyasr.errors import InputError, note
+from pyasr.io.locks import locked
 from pyasr.io.outputs import mark_input, tracking
-from pyasr.kws.catalogue import Catalogue, file_version
+from pyasr.kws.catalogue import Catalogue
+from pyasr.kws.confusions import read_confusions
 from pyasr.kws.hearing import Recognise, hear
 from pyasr.kws.index import Index, compact, create_index
 from pyasr.kws.layers import Layer
 from pyasr.kws.models import MODELS, alphabet_of, keep_model, model_id
 from pyasr.kws.shards import EntryHeader, IndexEntry, write_shard
 from pyasr.kws.transcripts import Spans, align_written, read_written
+from pyasr.model_folder.folder import CONFUSIONS
 from pyasr.workers import Lazy
 
 T = TypeVar("T")
 
-_SHARD_SECONDS = 300  # A shard is written after this much audio, so a run that is killed loses little.
+SHARD_SECONDS = 300
+"""A shard is written after this much audio, so a run that is killed loses little."""
+
 _LONGEST_GAP = 1.0  # A transcript that leaves no more seconds than this uncovered needs no decoding beside it.
+
+
+class IndexTask(NamedTuple):
+    """What a recording's entry is to be. One that `is_forced` is decoded even if the index needs no decoding."""
+
+    header: EntryHeader
+    transcript: Recording | None
+    is_forced: bool
 
 
 class Indexed(NamedTuple):
     """A recording's new entry, and its words if it was decoded for that."""
 
     entry: IndexEntry
-    heard: Recording | None
+    heard: Recording | None = None
 
 
 class Indexer:
@@ -57,48 +70,59 @@ class Indexer:
         reading: Reading,
         speakers: str | None = None,
     ) -> None:
-        self.folder, self.model, self.options = folder, model, options
-        self._reading, self._speakers = reading, speakers
+        self.folder, self.model, self.options, self._reading = folder, model, options, reading
         self.channel, self.graph = model.channel(reading.channel), Lazy(model.decoding_graph)
         self._model_id, self._alphabet = model_id(model.folder, model.vocabulary), alphabet_of(model.folder)
+        self._settings = self._model_id, options.adapt, int(self.channel), speakers
+        read_confusions(model.folder.path / CONFUSIONS, self._alphabet)  # A fault there is told before any work.
         for file in files.values():
             mark_input(file.path)
         create_index(folder)
-        keep_model(folder / MODELS / self._model_id, model.folder, model.vocabulary)
         self._catalogue = Catalogue(Index(folder), files)
         self.files = self._catalogue.files
-        self._written: dict[str, Recording] = {}
-        self._headers: dict[str, EntryHeader] = {}
-        self._forced: Collection[str] = ()
 
-    def pending(
+    def plan(
         self, files: Mapping[str, AudioFile], corrected: Mapping[str, Path], forced: Collection[str] = ()
-    ) -> dict[str, AudioFile]:
-        """Those of `files` that need work. The `forced` are decoded in any case; see `read_written` for `corrected`."""
-        self._written, self._forced = read_written(files, self._reading, corrected), forced
-        self._headers = {key: self._header(key, file.path) for key, file in files.items()}
-        return {key: file for key, file in files.items() if key in forced or not self._is_current(key)}
+    ) -> dict[str, IndexTask]:
+        """The tasks for those of `files` that need work. See `read_written` for `corrected`.
+
+        A recording that was only moved, copied or renamed needs none, and its entry is brought up to date at once.
+        """
+        written, tasks, moved = read_written(files, self._reading, corrected), {}, []
+        for key in files:
+            header, old = self._header(key, written.get(key)), self._catalogue.earlier(key)
+            if key in forced or not old or old.header.written_from != header.written_from:
+                tasks[key] = IndexTask(header, written.get(key), key in forced)
+                continue
+            header = replace(header, duration=old.header.duration, heard_from=old.header.heard_from)
+            if header != old.header:
+                moved.append([Indexed(old._replace(header=header, generation=self._catalogue.next_generation(key)))])
+        for done in in_shards(moved, list):
+            self.add(list(itertools.chain(*done)))
+        return tasks
 
     def has_heard(self, key: str) -> bool:
         """Whether the index has what this model hears in a recording, as that is now."""
         old = self._catalogue.earlier(key)
-        return bool(old and old.header.heard_from == self._header(key, self.files[key].path).heard_from)
+        return bool(old and old.header.heard_from == self._header(key, None).heard_from)
 
-    def index(self, clips: Sequence[Clip], recognise: Recognise | None = None) -> list[Indexed]:
-        """For a batch of one speaker's recordings, which are among the `pending`."""
-        transcribed = [self._written[clip.key] for clip in clips if clip.key in self._written]
-        aligned = align_written(self.model, transcribed, self._alphabet, self.channel, self.options.adapt)
+    def index(
+        self, tasks: Mapping[str, IndexTask], clips: Sequence[Clip], recognise: Recognise | None = None
+    ) -> list[Indexed]:
+        """Do the tasks of a batch of one speaker's recordings."""
+        transcripts = list(filter(None, (tasks[clip.key].transcript for clip in clips)))
+        aligned = align_written(self.model, transcripts, self._alphabet, self.channel, self.options.adapt)
         written = {clip.key: aligned.get(clip.key, (Layer(), [])) for clip in clips}
 
         def needs_decoding(clip: Clip) -> bool:
             is_known = self.has_heard(clip.key) or _covers(written[clip.key][1], clip.duration)
-            return clip.key in self._forced or not is_known
+            return tasks[clip.key].is_forced or not is_known
 
         unknown = list(filter(needs_decoding, clips))
         decoded = hear(self.model, self.graph.get(), unknown, self.options, recognise) if unknown else {}
         results = []
         for clip in clips:
-            header, old = replace(self._headers[clip.key], duration=clip.duration), self._catalogue.earlier(clip.key)
+            header, old = replace(tasks[clip.key].header, duration=clip.duration), self._catalogue.earlier(clip.key)
             if clip.key in decoded:
                 heard, recording = decoded[clip.key]
             elif old and self.has_heard(clip.key):
@@ -111,25 +135,25 @@ class Indexer:
         return results
 
     def add(self, results: Sequence[Indexed]) -> None:
-        write_shard(self.folder, self._model_id, [one.entry for one in results])
+        with locked(self.folder):  # Or another run could compact the model away before the shard needs it.
+            keep_model(self.folder / MODELS / self._model_id, self.model.folder, self.model.vocabulary)
+            write_shard(self.folder, self._model_id, [one.entry for one in results])
 
-    def compact(self, folders: Sequence[Path] = ()) -> None:
-        """Compact the index, and drop the recordings that were in `folders` and are gone."""
+    def finish(self, folders: Sequence[Path] = ()) -> None:
+        """Compact the index without the recordings that are gone from `folders`, and note where the model now is."""
         compact(self.folder, self._catalogue.obsolete(folders))
+        with locked(self.folder):
+            if (kept := self.folder / MODELS / self._model_id).exists():
+                keep_model(kept, self.model.folder, self.model.vocabulary)
 
-    def _header(self, key: str, audio: Path) -> EntryHeader:
-        size, time = file_version(audio)
-        basis = self._model_id, size, time, self.options.adapt, int(self.channel), self._speakers
-        texts = self._written[key].supervisions if key in self._written else ()
-        written = _digest(basis, [(one.text, one.start, one.end, one.label, one.channel) for one in texts])
-        path = self._catalogue.real_path(audio)
-        relative = os.path.relpath(path, self._catalogue.real_folder)
-        return EntryHeader(key, path, relative, size, 0.0, _digest(basis), written)
-
-    def _is_current(self, key: str) -> bool:
+    def _header(self, key: str, transcript: Recording | None) -> EntryHeader:
         """`written_from` covers all that `heard_from` does."""
-        old, new = self._catalogue.earlier(key), self._headers[key]
-        return bool(old and replace(old.header, duration=0.0, heard_from="") == replace(new, heard_from=""))
+        path, (stamp, content) = self._catalogue.real_path(self.files[key].path), self._catalogue.version(key)
+        parts = transcript.supervisions if transcript else ()
+        heard = _digest(self._settings, content)
+        written = _digest(heard, [(one.text, one.start, one.end, one.label, one.channel) for one in parts])
+        relative = os.path.relpath(path, self._catalogue.real_folder)
+        return EntryHeader(key, path, relative, stamp, content, 0.0, heard, written)
 
 
 def in_shards(batches: Iterable[T], results_of: Callable[[T], Sequence[Indexed]]) -> Iterator[list[T]]:
@@ -138,7 +162,7 @@ def in_shards(batches: Iterable[T], results_of: Callable[[T], Sequence[Indexed]]
     for batch in batches:
         done.append(batch)
         seconds += sum(one.entry.header.duration for one in results_of(batch))
-        if seconds >= _SHARD_SECONDS:
+        if seconds >= SHARD_SECONDS:
             yield done
             done, seconds = [], 0.0
     if done:
@@ -157,19 +181,23 @@ def update_index(
 ) -> int:
     """Index those of `files` that are new or have changed, and count them. Other recordings stay in the index.
 
-    See `read_written` for `corrected`.
+    Without `skip`, a note names each that cannot be read. See `read_written` for `corrected`.
     """
-    count = 0
+    count, reading = 0, replace(reading or Reading(), channel=model.channel())
     with tracking():
-        reading = replace(reading or Reading(), channel=model.channel())
         indexer = Indexer(folder, model, files, TranscribeOptions(progress=progress), reading)
-        pending = indexer.pending(indexer.files, corrected or {}).items()
-        batches = speaker_batches(pending, model.acoustics.rate, indexer.channel, skip or (lambda key, error: None))
-        for done in in_shards(map(indexer.index, batches), list):
+        tasks = indexer.plan(indexer.files, corrected or {})
+        pending = ((key, indexer.files[key]) for key in tasks)
+        batches = speaker_batches(pending, model.acoustics.rate, indexer.channel, skip or _note_skipped)
+        for done in in_shards((indexer.index(tasks, clips) for clips in batches), list):
             indexer.add(list(itertools.chain(*done)))
             count += sum(map(len, done))
-        indexer.compact()
+        indexer.finish()
     return count
+
+
+def _note_skipped(key: str, error: InputError) -> None:
+    note(f"{key} is not indexed: {error}", kind="recordings that are not indexed")
 
 
 def _covers(spans: Spans, duration: float) -> bool:

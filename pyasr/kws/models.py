@@ -6,7 +6,6 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from pyasr.errors import InputError
 from pyasr.io.outputs import replacing_files, save_record
 from pyasr.io.ownership import checksum
 from pyasr.io.streams import copy_file
@@ -57,7 +56,7 @@ class IndexedModel:
     @property
     def origin(self) -> Path:
         """Where the whole model was when it was last used for the index."""
-        return Path(str(read_document(self._folder.path / _ORIGIN, FORMAT).get("path")))
+        return _origin(self._folder.path)
 
 
 def alphabet_of(folder: ModelFolder) -> Alphabet:
@@ -77,16 +76,17 @@ def model_id(folder: ModelFolder, vocabulary: Vocabulary) -> str:
 
 def keep_model(path: Path, folder: ModelFolder, vocabulary: Vocabulary) -> None:
     """Make `path` an IndexedModel, unless it is one of this very folder."""
-    try:
-        if IndexedModel(path).origin == folder.path and (path / LEXICON).exists():
-            return
-    except InputError:
-        read_confusions(folder.path / CONFUSIONS, alphabet_of(folder))  # A fault there is told before any work.
+    if (path / _ORIGIN).exists() and _origin(path) == folder.path:
+        return
     with replacing_files(path) as staged:
         for file in (file for pattern in _KEPT for file in folder.path.glob(pattern)):
             copy_file(file, staged / file.name)
         if vocabulary.added:
             write_lexicon(staged / _ADDED, vocabulary.added)
-        write_document(staged / _ORIGIN, FORMAT, {"path": str(folder.path)})
         write_manifest(staged, folder.system, folder.lexicon)
+    write_document(path / _ORIGIN, FORMAT, {"path": str(folder.path)})  # Last, as it says that the rest is whole.
     save_record(*path.iterdir())
+
+
+def _origin(path: Path) -> Path:
+    return Path(str(read_document(path / _ORIGIN, FORMAT).get("path")))

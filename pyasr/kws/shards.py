@@ -36,6 +36,7 @@ class EntryHeader:
     """Which recording an entry is of, and what it was made from.
 
     The audio has an absolute path and one from the index, so that either can be moved with or without the other.
+    `content` is a digest of its bytes, which is worked out again only when the `stamp` of its size and time changes.
     `heard_from` and `written_from` are digests of all that made each layer. The first is empty for a recording
     that was not decoded, as its transcript covers it.
     """
@@ -43,7 +44,8 @@ class EntryHeader:
     key: str
     audio: str
     relative_audio: str
-    size: int
+    stamp: str
+    content: str
     duration: float
     heard_from: str
     written_from: str

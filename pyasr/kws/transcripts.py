@@ -20,6 +20,7 @@ from pyasr.data.directory import file_entry
 from pyasr.decode.model import Model
 from pyasr.errors import InputError, note
 from pyasr.io.outputs import mark_input
+from pyasr.io.text import as_id
 from pyasr.kws.layers import Layer, are_within
 from pyasr.kws.sausages import Alphabet, written_slots
 
@@ -44,7 +45,8 @@ def read_written(
             beside.setdefault(recording_stem(path), []).append(path)
     recordings = {}
     for key, (audio, speaker) in files.items():
-        choices = filter(None, ([corrected[key]] if key in corrected else [], beside.get(file_stem(audio))))
+        own_files = beside.get(file_stem(audio)) or beside.get(file_stem(audio.with_name(as_id(audio.name))))
+        choices = filter(None, ([corrected[key]] if key in corrected else [], own_files))
         for paths in sorted(choices, key=lambda paths: -max(map(os.path.getmtime, paths))):
             try:
                 read = functools.partial(reading.transcript, audio)

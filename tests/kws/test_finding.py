@@ -61,6 +61,12 @@ def test_words_phrases_parts_and_phones_are_found_where_they_were_said(index, sa
     assert not table("--min-score=0.5", index, word[1:])
 
 
+def test_a_list_that_is_cut_says_so(index, table, capsys):
+    every = table("--max-hits=0", index, "*a*")
+    assert len(every) > 3 and table("--max-hits=3", index, "*a*") == every[:3]
+    assert call("find-words", "--max-hits=3", index, "*a*") == 0 and "--max-hits=0" in capsys.readouterr().err
+
+
 def test_a_word_that_the_model_lacks_is_found(index, said, table):
     """To the model, it is two words."""
     first, second = text_of(said["take3"]).split()[:2]

@@ -10,6 +10,7 @@ from pyasr.corpus.folders import scan_audio
 from pyasr.corpus.records import Supervision
 from pyasr.decode.model import Model
 from pyasr.errors import InputError
+from pyasr.io.outputs import tracking
 from pyasr.io.text import write_lines
 from pyasr.kws import hearing, indexing
 from pyasr.kws.finding import find
@@ -62,8 +63,14 @@ def test_another_run_does_only_what_has_changed(model, audio, said, decoded, tmp
     assert not [key for key, _, score, _ in hits_of(tmp_path / "index", text_of(said["take1"])) if score > 0.5]
     assert len(list(tmp_path.glob("index/*.shard"))) == 1 and not list(tmp_path.rglob(".backup"))
 
-    audio.rename("moved")
+    shutil.copytree(audio, "moved", copy_function=shutil.copy)  # With new times.
+    shutil.rmtree(audio)
     assert again("moved") == [] and all(hit.audio.exists() for hit in find(Index(tmp_path / "index"), "*a*"))
+
+    with open("moved/speaker0/take0.wav", "r+b") as bleeped:
+        bleeped.seek(20_000)
+        bleeped.write(bytes(2000))
+    assert again("moved") == ["take0"]
 
     with open(model / "lexiconp.txt", "a") as lexicon:
         lexicon.write("solsol 1.0 s o l s o l\n")
@@ -91,13 +98,30 @@ def test_jobs_and_a_run_that_was_killed_give_the_same_index(kept, audio, index, 
             raise KeyboardInterrupt
 
     decoded.clear()
-    monkeypatch.setattr(indexing, "_SHARD_SECONDS", 1)
+    monkeypatch.setattr(indexing, "SHARD_SECONDS", 1)
     with pytest.raises(KeyboardInterrupt):
         indexing.update_index(tmp_path / "killed", Model.open(kept), scan_audio(audio), progress=die)
     (tmp_path / "killed/.pyasr-written").unlink()
     assert len(Index(tmp_path / "killed")) == 5
     assert indexing.update_index(tmp_path / "killed", Model.open(kept), scan_audio(audio)) == 5
     assert hits_of(tmp_path / "killed") == hits_of(index) and not list(tmp_path.rglob(".backup"))
+
+
+def test_two_runs_may_write_to_one_index_at_once(kept, model, audio, said, tmp_path):
+    """While one decodes a new recording, another redoes all the rest with another model, and drops the first model."""
+    folder, files = tmp_path / "index", scan_audio(audio)
+    old, new = {key: files[key] for key in ("take0", "take1")}, {"take2": files["take2"]}
+    indexing.update_index(folder, Model.open(kept), old)
+    with open(model / "lexiconp.txt", "a") as lexicon:
+        lexicon.write("solsol 1.0 s o l s o l\n")
+
+    def meanwhile(seconds):
+        with tracking(nested=False):
+            indexing.update_index(folder, Model.open(model), old)
+        assert len(os.listdir(folder / "models")) == 1
+
+    indexing.update_index(folder, Model.open(kept), new, progress=meanwhile)
+    assert [hits_of(folder, text_of(said[key]))[0][0] for key in (*old, *new)] == [*old, *new]
 
 
 def test_a_transcript_is_aligned_and_not_decoded(kept, said, decoded, tmp_path):

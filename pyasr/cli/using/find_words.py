@@ -25,12 +25,13 @@ from pyasr.kws.finding import MAX_HITS, MIN_SCORE, Hit, find
 from pyasr.kws.index import Index
 from pyasr.kws.spoken import find_spoken, spoken_query
 
+_ALL = 10**9
 _TIER_SUFFIXES = {"eaf": ".eaf", "textgrid": ".TextGrid"}
 
 
 @tool
 @option("--queries", None, "A file with a query on each line.")
-@option("--max-hits", MAX_HITS, "For each query.", minimum=1)
+@option("--max-hits", MAX_HITS, "For each query; 0 is all that reach --min-score.", minimum=0)
 @option("--min-score", MIN_SCORE, "Leave out the hits that are less likely than this.", minimum=0, maximum=1)
 @option("--output-dir", None, "Also write the hits here, as --format says.")
 @option("--format", "wav", "A clip for each hit, or tiers for each recording.", choices=["wav", *_TIER_SUFFIXES])
@@ -57,7 +58,7 @@ def main(
         for text in tally.over(dict.fromkeys(" ".join(text.split()) for text in texts)):
             with tally.skipping(f"'{text}'"):
                 spoken = spoken_query(text)
-                limits = max_hits, min_score
+                limits = max_hits or _ALL, min_score
                 hits[text] = find_spoken(opened, spoken, *limits) if spoken else find(opened, text, *limits)
         if hits:
             write_lines("-", _table(hits))
@@ -69,8 +70,8 @@ def main(
             else:
                 write_tiers(Path(output_dir), hits, _TIER_SUFFIXES[format])
         tally.detail = f"{sum(map(len, hits.values()))} hits in {len(opened)} recordings"
-        if full := sum(len(own) == max_hits for own in hits.values()):
-            tally.detail += f"; {full} may have more than --max-hits={max_hits}"
+        if full := sum(len(own) == max_hits > 0 for own in hits.values()):
+            tally.detail += f"; {full} of the lists were cut at {max_hits}, and --max-hits=0 gives all"
 
 
 def _table(hits: dict[str, list[Hit]]) -> Iterator[str]:

@@ -55,11 +55,12 @@ def main(model: str, audio: tuple[str, ...], index: str, *, job: str | None, nj:
         if speakers is not None:
             recognise = Conversations(opened, files, indexer.channel, count).transcribe
         drafts = IndexDrafts(indexer, files, settings)
-        pending = indexer.pending(files, drafts.corrected, drafts.wanted)
+        tasks = indexer.plan(files, drafts.corrected, drafts.wanted)
+        pending = {key: files[key] for key in tasks}
         tally.seen += len(files) - len(pending)
 
         def work(clips: Sequence[Clip]) -> tuple[list[Indexed], list[Transcribed]]:
-            results = indexer.index(clips, recognise)
+            results = indexer.index(tasks, clips, recognise)
             return results, drafts.make(clips, results)
 
         batches = progress.over(read_speakers(pending, opened.acoustics.rate, indexer.channel, tally))
@@ -67,7 +68,7 @@ def main(model: str, audio: tuple[str, ...], index: str, *, job: str | None, nj:
             drafts.write([one for _, drafted in done for one in drafted])
             indexer.add([one for results, _ in done for one in results])
         if not job:
-            indexer.compact(list(filter(Path.is_dir, map(Path, audio))))
+            indexer.finish(list(filter(Path.is_dir, map(Path, audio))))
         if current := len(files) - len(pending):
             tally.detail = f"{current} of them were up to date in {index}"
 
