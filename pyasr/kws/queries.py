@@ -19,7 +19,7 @@ from pyasr.model_folder.vocabulary import Vocabulary
 
 MAX_SYMBOLS = 200
 
-_MAX_PRONUNCIATIONS = 4
+_MAX_PATTERNS = 4
 # No mark is a tone of its own in many languages. So where a query has none, a phone with one counts a little less.
 _OTHER_TONE = 0.7
 # A match is given up once its first i symbols are less likely than _FLOOR * _FLOOR_DECAY ** i.
@@ -46,7 +46,7 @@ class SymbolPattern:
 
 @dataclass(frozen=True)
 class Query:
-    """A pattern for each pronunciation. A query of text also has `words`, with * where one may go on."""
+    """Any of its `patterns` may match. A query of text also has `words`, with * where one may go on."""
 
     patterns: Sequence[SymbolPattern]
     words: Sequence[str] = ()
@@ -66,20 +66,18 @@ class Query:
 def text_query(text: str, vocabulary: Vocabulary, alphabet: Alphabet) -> Query:
     """Words, with * at either end for a part of one; or phones between slashes, with # for a boundary."""
     text = unicodedata.normalize("NFC", text).strip()
-    is_toneless, ids = without_tones(text) == text, alphabet.ids
-    if phones := re.fullmatch("/([^/]+)/", text):
-        sequences, words = [[ids[name] for name in _own_phones(phones[1], alphabet)]], []
-        is_toneless &= not any(parts_of(alphabet.names[symbol]).tone for symbol in sequences[0] if symbol != BOUNDARY)
-    else:
-        words = _spelled_words(text, vocabulary)
-        choices = itertools.product(*(_pronunciations(word, vocabulary) for word in words))
-        sequences = [symbols_of(one, alphabet).tolist() for one in itertools.islice(choices, _MAX_PRONUNCIATIONS)]
-        opens, goes_on = text.startswith("*"), text.endswith("*")
-        sequences = [symbols[opens : len(symbols) - goes_on] for symbols in sequences]
-        words[0] = "*" * opens + words[0]
-        words[-1] += "*" * goes_on
-    rows = _with_other_tones(alphabet) if is_toneless else np.eye(len(ids))
-    return Query([_checked(SymbolPattern(rows[symbols])) for symbols in sequences], words, is_toneless)
+    is_toneless = without_tones(text) == text
+    if found := re.fullmatch("/([^/]+)/", text):
+        phones = _own_phones(found[1], alphabet)
+        rows = _serving(alphabet, is_toneless and not any(parts_of(phone).tone for phone in phones))
+        return Query([_checked(rows[[alphabet.ids[phone] for phone in phones]])])
+    words, rows = _spelled_words(text, vocabulary), _serving(alphabet, is_toneless)
+    choices = itertools.product(*(_word_weights(word, vocabulary, alphabet, rows) for word in words))
+    whole = (np.vstack([rows[BOUNDARY], *choice]) for choice in itertools.islice(choices, _MAX_PATTERNS))
+    opens, goes_on = text.startswith("*"), text.endswith("*")
+    words[0] = "*" * opens + words[0]
+    words[-1] += "*" * goes_on
+    return Query([_checked(one[opens : len(one) - goes_on]) for one in whole], words, is_toneless)
 
 
 def sound_query(slots: np.ndarray, heard_in: Alphabet, alphabet: Alphabet) -> Query:
@@ -88,7 +86,7 @@ def sound_query(slots: np.ndarray, heard_in: Alphabet, alphabet: Alphabet) -> Qu
     posteriors = posteriors @ np.eye(len(alphabet.names))[[alphabet.ids.get(name, NONE) for name in heard_in.names]]
     phones = np.flatnonzero(posteriors.argmax(axis=1) >= FIRST_PHONE)
     posteriors = posteriors[phones[0] : phones[-1] + 1] if len(phones) else posteriors[:0]
-    return Query([_checked(SymbolPattern(posteriors / posteriors.max(axis=1, keepdims=True)))], is_sound=True)
+    return Query([_checked(posteriors / posteriors.max(axis=1, keepdims=True))], is_sound=True)
 
 
 def symbols_of(pronunciations: Iterable[Sequence[str]], alphabet: Alphabet) -> np.ndarray:
@@ -116,8 +114,13 @@ def _spelled_words(text: str, vocabulary: Vocabulary) -> list[str]:
     return words
 
 
-def _pronunciations(word: str, vocabulary: Vocabulary) -> list[tuple[str, ...]]:
-    return [one.phones for one in sorted(vocabulary.pronunciations(word), key=lambda one: -one.probability)]
+def _word_weights(word: str, vocabulary: Vocabulary, alphabet: Alphabet, rows: np.ndarray) -> list[np.ndarray]:
+    """For its phones and the boundary after them. Pronunciations of one length share a matrix, and so a scan."""
+    by_length: dict[int, np.ndarray] = {}
+    for one in sorted(vocabulary.pronunciations(word), key=lambda one: -one.probability):
+        weights = rows[symbols_of([one.phones], alphabet)[1:]]
+        by_length[len(weights)] = np.maximum(weights, by_length.get(len(weights), 0))
+    return list(by_length.values())
 
 
 def _own_phones(text: str, alphabet: Alphabet) -> list[str]:
@@ -138,14 +141,15 @@ def _toneless(phone: str) -> object:
     return parts_of(phone)._replace(tone="")
 
 
-def _with_other_tones(alphabet: Alphabet) -> np.ndarray:
-    """Symbols by symbols."""
+def _serving(alphabet: Alphabet, is_toneless: bool) -> np.ndarray:
+    """For each symbol of a query, how well each symbol serves in its place."""
     kinds = [*alphabet.names[:FIRST_PHONE], *map(_toneless, alphabet.names[FIRST_PHONE:])]
     numbers = np.array(list(map(kinds.index, kinds)))
-    return np.maximum(np.eye(len(kinds)), _OTHER_TONE * (numbers[:, None] == numbers))
+    return np.maximum(np.eye(len(kinds)), is_toneless * _OTHER_TONE * (numbers[:, None] == numbers))
 
 
-def _checked(pattern: SymbolPattern) -> SymbolPattern:
+def _checked(weights: np.ndarray) -> SymbolPattern:
+    pattern = SymbolPattern(weights)
     if not pattern.num_phones:
         raise InputError("it has no speech to look for")
     if len(pattern.weights) > MAX_SYMBOLS:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import shutil
 
 import pytest
@@ -10,11 +11,14 @@ from pyasr.corpus.annotation.transcript import read_tiers, read_transcript
 from pyasr.io.audio import read_audio
 from pyasr.kws.finding import find
 from pyasr.kws.index import Index
-from pyasr.kws.queries import text_query
+from pyasr.kws.queries import symbols_of, text_query
 from pyasr.kws.sausages import Alphabet
+from pyasr.lang.lexicon import Pronunciation
 from pyasr.model_folder.folder import CONFUSIONS
 from tests.recognizer.helpers import save, text_of
 from tests.support import call
+
+ALPHABET = Alphabet(["", "#", "a", "b", "á"], None, None)
 
 
 @pytest.fixture
@@ -81,16 +85,29 @@ def test_a_stretch_of_audio_finds_the_same_word_elsewhere(index, said, table, tm
     assert_first(table(index, f"{save(tmp_path / 'other.wav', said[key])}@{start:.2f}-{end:.2f}"), wanted)
 
 
-def test_tone_marks_may_be_left_out(index):
-    class Letters:
-        words_of, guess = staticmethod(str.split), staticmethod(lambda words, quietly: None)
+class Letters:
+    """A vocabulary in which a word may also be said backwards, or without its last letter."""
 
-        def pronunciations(self, word):
-            return [type(entry)(word, tuple(word))]
+    def __init__(self, has_variants=False):
+        self.words_of, self.has_variants = str.split, has_variants
 
-    model = next(iter(Index(index).models.values()))
-    entry, alphabet = model.vocabulary.pronunciations("sol")[0], Alphabet(["", "#", "a", "b", "á"], None, None)
-    bare, marked = (text_query(text, Letters(), alphabet) for text in ("baa", "báa"))
+    def guess(self, words, quietly):
+        pass
+
+    def pronunciations(self, word):
+        return [Pronunciation(word, tuple(said)) for said in [word, word[::-1], word[:-1]][: 1 + 2 * self.has_variants]]
+
+
+def test_a_phrase_is_found_in_any_of_its_words_pronunciations():
+    query = text_query("ab abb", Letters(has_variants=True), ALPHABET)
+    for said in itertools.product(("ab", "ba", "a"), ("abb", "bba", "ab")):
+        symbols = symbols_of(said, ALPHABET)
+        weights = (one.weights for one in query.patterns if len(one.weights) == len(symbols))
+        assert any(own[range(len(symbols)), symbols].all() for own in weights)
+
+
+def test_tone_marks_may_be_left_out():
+    bare, marked = (text_query(text, Letters(), ALPHABET) for text in ("baa", "báa"))
     assert bare.patterns[0].weights[2, [2, 4]].all() and bare.weight_of(0, "baa") > bare.weight_of(0, "báá") > 0
     assert marked.patterns[0].weights[2:4].tolist() == [[0, 0, 0, 0, 1], [0, 0, 1, 0, 0]]
     assert not marked.weight_of(0, "baa") and not bare.weight_of(0, "bab")
