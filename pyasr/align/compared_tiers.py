@@ -20,11 +20,11 @@ Alignments = Mapping[str, Sequence[Tier]]
 """The tiers of each recording."""
 
 _TIER_FORMATS = (".textgrid", ".eaf", ".json", ".csv")
-_STARTS = {".json": rb'"tiers"\s*:', ".csv": rb"(?i)begin\W+end\W+label\W+type\W+speaker"}
+_STARTS = {".json": rb'"tiers"\s*:', ".csv": rb"(?i)(?=.*\bbegin\b)(?=.*\blabel\b).*\btype\b"}
 
 
 def is_aligned_file(path: Path) -> bool:
-    """By its name. A table or JSON may be anything, so those must also start as MFA's do."""
+    """By its name. A table or JSON may be anything, so those must also have MFA's headings."""
     if (suffix := path.suffix.lower()) not in _STARTS or not path.is_file():
         return suffix in (".textgrid", ".eaf", ".ctm")
     with open(path, "rb") as file:

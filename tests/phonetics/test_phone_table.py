@@ -69,6 +69,12 @@ def test_every_format_of_align_gives_the_same_rows(tmp_path, format):
     ]
 
 
+def test_a_table_that_r_or_a_spreadsheet_has_saved_is_read(tmp_path):
+    rows = ['"";"Mine";"Speaker";"Type";"Label";"Begin";"End"', '"1";"x";"Zoë";"phones";"õ";0,25;0,5']
+    (tmp_path / "a.csv").write_text("\r\n".join(rows), "utf-16")
+    assert table(tmp_path / "a.csv", columns="speaker phone start end") == ["Zoë õ 0.25 0.5"]
+
+
 def test_a_corrected_phone_loses_its_confidence(tmp_path):
     grid(tmp_path / "out/a.TextGrid", words="kasa----", phones="k e s- a")
     listed = [(0, 0.1, "k"), (0.1, 0.2, "a"), (0.2, 0.3, "s"), (0.4, 0.5, "a")]

@@ -62,7 +62,8 @@ def main(aligned: str, table_out: str = "-", *, audio: str | None, plot: str | N
     with Tally("measured", "files") as tally:
         study = list(_read(find_aligned(source, recordings, settings["encoding"]), settings, tally))
         if not study:
-            raise InputError(f"{aligned} has no TextGrid, EAF, CTM, CSV or JSON file with phones")
+            kinds = "TextGrid, EAF or CTM files, nor CSV or JSON as align writes them"
+            raise InputError(f"no file of {aligned} could be used" if tally.seen else f"{aligned} has no {kinds}")
         every = [token for _, tokens in study for token in tokens]
         labels = parse_labels({label for token in every for label in (token.label, token.before, token.after)})
         if len(study) > 1 and all(token.speaker == file.name for file, tokens in study for token in tokens[:1]):

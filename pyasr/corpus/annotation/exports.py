@@ -17,7 +17,7 @@ from pyasr.corpus.annotation.times import (
 )
 
 _TIER_HEADINGS = ("tier", "tiername", "tierid")
-_MFA_HEADINGS = ["begin", "end", "label", "type", "speaker"]  # Its type is the tier: words or phones.
+_MFA_HEADINGS = {"begin": "begin", "end": "end", "label": "label", "type": "tier"}  # A type is words or phones.
 _OTHER_HEADINGS = ("", "file", "filename", "filepath", "line", "id", "index", "confidence")
 _SPACED = re.compile(r"(\d[\d:]*[.,:]\d+|0|\d{2,}(?= +\d{3})) +(\d[\d:]*[.,:]\d+|\d{3,}) +(.*)")
 # ELAN can put the names of the media above the table, and Audacity a label's frequencies below it.
@@ -84,8 +84,8 @@ def _headed(rows: _Rows, times: TimeColumns, delimiter: str, path: Path, omissio
     """Each column of text is a tier, unless a column names the tier of each row."""
     (_, names), *body = rows
     headings = [plain_heading(name) for name in names]
-    if headings[:5] == _MFA_HEADINGS:
-        headings[3] = "tier"
+    if _MFA_HEADINGS.keys() <= set(headings):
+        headings = [heading if heading in SPEAKER_HEADINGS else _MFA_HEADINGS.get(heading, "") for heading in headings]
     tier, speaker = (
         next((column for column, heading in enumerate(headings) if heading in known), None)
         for known in (_TIER_HEADINGS, (*SPEAKER_HEADINGS, "who"))
