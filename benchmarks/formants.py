@@ -1,24 +1,31 @@
 """Measure `measure-phones`: how near its ceilings bring the formants to the truth, and its time beside Praat's.
 
-usage: .venv/bin/python benchmarks/formants.py [--corpora DIR] [--model MODEL] [weights] [speed]
+usage: .venv/bin/python benchmarks/formants.py [--corpora DIR] [--model MODEL] [weights] [frames] [speed]
 
   weights   the mean error of F1 to F3 on synthetic vowels, for several weights of pyasr/phonetics/ceilings.py
+  frames    pyasr/phonetics/formants.py, beside parselmouth on each whole recording for each ceiling in use
   speed     an hour of LibriSpeech, beside a Praat script that only runs the three analyses, with one ceiling
 """
 
 import argparse
 import itertools
+import os
 import shutil
 import sys
 import tempfile
+import time
 from pathlib import Path
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import numpy as np
-from alignment import ROOT, measured, write_hour
+from alignment import RATE, ROOT, measured, read_grid, write_hour
 from runs import print_table
 
+from pyasr.io.audio import FULL_SCALE, Audio, read_audio
 from pyasr.io.text import write_lines
 from pyasr.phonetics.ceilings import CEILINGS, DEFAULT_CEILING, choose_ceilings, try_ceilings
+from pyasr.phonetics.formants import Analysis, FormantMeter
 
 sys.path.insert(0, str(ROOT))
 from tests.phonetics.vowels import VOICES, VOWELS, say_vowels
@@ -53,6 +60,42 @@ def weights(*_):
     print_table(["weights", *(f"{count} of each vowel" for count in TOKENS)], rows)
 
 
+def frames(corpora, *_):
+    """Three points in each sonorant of the TIMIT sample. The phones of a recording share three ceilings."""
+    import parselmouth
+
+    def ours(audio, times):
+        meter = FormantMeter(audio)
+        return [meter.measure(own, Analysis(ceiling))[:, 0] for ceiling, own in times.items()]
+
+    def plain(audio, times):
+        sound = parselmouth.Sound(audio.samples / FULL_SCALE, audio.rate)
+        tracks = ((sound.to_formant_burg(maximum_formant=ceiling), own) for ceiling, own in times.items())
+        return [[[track.get_value_at_time(number, at) for number in (1, 2, 3)] for at in own] for track, own in tracks]
+
+    sentences, joined, elapsed = [], [], 0.0
+    for path in sorted(corpora.glob("timit-sample/speech/*/*.flac")):
+        phones = read_grid(corpora / f"timit-sample/reference/{path.stem}.TextGrid")["phones"]
+        spans = np.array([phone[:2] for phone in phones if phone.text[0] in "aeioulrmnwy"])
+        sentences.append((read_audio(path), spans[:, :1] + np.diff(spans) * [0.25, 0.5, 0.75]))
+        joined.append(sentences[-1][1] + elapsed)
+        elapsed += sentences[-1][0].duration
+    whole = Audio(np.concatenate([audio.samples for audio, _ in sentences]), RATE), np.concatenate(joined)
+    for name, recordings in {"sentences": sentences, "one recording": [whole]}.items():
+        jobs = [(audio, {5000 + 250 * step: at[step::3].ravel() for step in range(3)}) for audio, at in recordings]
+        seconds, values = [], []
+        for way in (ours, plain):
+            way(*sentences[0][:1], {5000: np.ones(1)})  # For its imports.
+            start = time.process_time()
+            values.append(np.concatenate([part for job in jobs for part in way(*job)]))
+            seconds.append(time.process_time() - start)
+        typical, worst = np.nanpercentile(np.abs(values[0] - values[1]), [99.9, 100])
+        print(
+            f"  {name}: {seconds[0]:.1f} CPU s against {seconds[1]:.1f}; 99.9% of the values are within "
+            f"{typical:.2f} Hz, and all within {worst:.2f}"
+        )
+
+
 def speed(corpora, model, scratch):
     write_hour(corpora, scratch)
     for form in ("folder", "recording"):
@@ -69,7 +112,7 @@ def speed(corpora, model, scratch):
 
 
 def main():
-    checks = {check.__name__: check for check in (weights, speed)}
+    checks = {check.__name__: check for check in (weights, frames, speed)}
     parser = argparse.ArgumentParser(usage=__doc__.partition("usage: ")[2])
     parser.add_argument("--corpora", type=Path, default=ROOT.parent / "shared/corpora")
     parser.add_argument("--model", default="english")

@@ -18,6 +18,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
 from alignment import LABELLERS, RATE, ROOT, measured, read_grid
 from conditions import conditions, write_timit
 from runs import print_table
@@ -112,7 +114,7 @@ def errors(references, out):
     pairs = [(grid, read_grid(paths.get(key, out / "missing"))) for key, grid in references.items()]
     words, phones = (compare_boundaries(((a[kind], b[kind]) for a, b in pairs), LABELLERS[kind]) for kind in LABELLERS)
     share = len(words.labels) / words.total
-    return f"{words.mean:.1f}, {phones.mean:.1f}" + f" ({share:.0%})" * (share < 0.97)
+    return f"{words.mean:.1f}, {phones.mean:.1f}" + (f" ({share:.0%})" if share < 0.97 else "")
 
 
 def compare(commands, corpora, scratch):
@@ -150,7 +152,6 @@ def main():
     # MFA needs the programs beside it. It reports nothing itself, but from 3.4 on it may use Hugging Face's client.
     os.environ["PATH"] += os.pathsep + os.path.dirname(os.path.abspath(program))
     os.environ.update(MFA_ROOT_DIR=str(work / "mfa/root"), HF_HUB_OFFLINE="1", HF_HUB_DISABLE_TELEMETRY="1")
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     train(given.mfa, given.corpora, given.minutes, work)
     with tempfile.TemporaryDirectory() as scratch:
         compare(aligners(given, work), given.corpora, Path(scratch))

@@ -8,7 +8,8 @@ UNAVAILABLE=69 # the status of a fetch.sh that cannot get its corpus
 WORK_PARTS=(data features exp model)
 
 # The options that set a key of the section data, and the settings that name a file or a folder.
-DATA_OPTIONS=(test lexicon lm lm_text grammar orthography model language encoding channel tier text_column format speakers)
+DATA_OPTIONS=(test lexicon lm lm_text grammar orthography model language encoding channel tier text_column
+  speaker_characters format speakers)
 DATA_PATHS=(data.{test,lexicon,lm,lm_text,grammar,orthography,model})
 OTHER_PATHS=(tree.phonetic_classes augment.{noise,impulse_responses})
 

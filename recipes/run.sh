@@ -21,13 +21,14 @@
 #   --orthography FILE  the language's letters, where they include marks such as ' or :
 #   --tier NAMES        the tiers of TextGrid or ELAN files that hold speech: names or patterns, with commas
 #   --text-column NAME  the column of a table that has the transcripts, by heading or number
+#   --speaker-characters N  a file's name starts with its speaker's: this many characters, or up to _ or -
 #   --encoding NAME     the code page of text that is not Unicode, such as cp1252
 #   --channel N         the audio channel to use, from 0, in place of the mean of all
 #   --allow-pipes BOOL  true runs any command in a wav.scp, and false none; otherwise only known audio programs run
 #   --train-on-all true once the settings are chosen, train the model again on all of --corpus, with nothing held out
 #
 # The recipe align trains on all of --corpus, and writes WORK/textgrids/ID.TextGrid. It takes --lexicon, --encoding,
-# --channel and --tier, and also:
+# --channel, --tier and --speaker-characters, and also:
 #   --model DIR         a model to adapt to the corpus, in place of training one
 #
 # The recipe archive drafts all of --corpus into WORK/drafts, and makes WORK/index for find-words. It needs --model,

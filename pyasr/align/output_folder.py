@@ -53,7 +53,7 @@ class AlignmentWriter:
         self.misfits += [tsv_line(key, float(m.start), float(m.end), float(m.fit), m.text) for m in recording.misfits]
         self.decisions += [tsv_line(key, *astuple(one)) for one in recording.decisions]
         for part in recording.supervisions:
-            speaker = part.label or part.speaker * (part.speaker != key)
+            speaker = part.label or ("" if part.speaker == key else part.speaker)
             for kind, intervals in (("word", part.words), ("phone", part.phones)):
                 for one in intervals:
                     times = f"{one.start:.3f}", f"{one.end:.3f}"
@@ -123,7 +123,7 @@ def read_list(file: Path, width: int) -> Iterator[tuple[str, ...]]:
     """
     for number, line in read_lines(file):
         cells = tuple(map(unguarded, line.split("\t")))
-        cells += ("",) * (len(cells) == width - 1)
+        cells = (*cells, "") if len(cells) == width - 1 else cells
         if len(cells) != width or (width > 3 and not all(cell.replace(".", "", 1).isdecimal() for cell in cells[1:4])):
             raise InputError(f"{file}, line {number}: this is not as align wrote it; run align again")
         yield cells

@@ -4,6 +4,8 @@ import os
 import re
 from pathlib import Path
 
+from pyasr.model_folder.built_in import ENGLISH
+
 HOME_PAGE = "mfa-models.readthedocs.io"
 _NAME = re.compile(r"(?:MontrealCorpusTools/)?([a-z_-]+_(?:mfa|cv|arpa|ipa|pinyin|prosodylab))(?:@[\w.]+)?")
 _SUFFIXES = {"acoustic": ".zip", "dictionary": ".dict"}
@@ -25,5 +27,5 @@ def downloaded(kind: str, name: str) -> Path | None:
 def where_to_find(name: str) -> str:
     """For a user who gave a model's name in place of its file."""
     archive = downloaded("acoustic", name) or f"{name}.zip from {HOME_PAGE}"
-    english = ", or the built-in model english" * name.startswith("english")
+    english = f", or the built-in model {ENGLISH}" if name.startswith(ENGLISH) else ""
     return f"{name} is the name of one of MFA's models; give {archive} with its dictionary as the lexicon{english}"

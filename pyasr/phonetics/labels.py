@@ -42,7 +42,8 @@ def _parse(name: str, broad_class: int, digits_are_tones: bool) -> PhoneLabel:
     """An accent is a tone only on a vowel, and is given by its name, since languages read one differently."""
     is_vowel, phone, stress, tones = broad_class == VOWEL, "", "", []
     if is_vowel and (digits := _DIGITS.search(name)):
-        name, stress, tones = name[: digits.start()], digits[0] * (not digits_are_tones), [digits[0]] * digits_are_tones
+        name = name[: digits.start()]
+        stress, tones = ("", [digits[0]]) if digits_are_tones else (digits[0], [])
     letters = ""
     for character in unicodedata.normalize("NFD", name):
         if character in _STRESS_MARKS:

@@ -15,7 +15,8 @@ from pyasr.io.audio import ALL_CHANNELS, FULL_SCALE, Audio, read_audio
 from pyasr.phonetics.ceilings import DEFAULT_CEILING, choose_ceilings, try_ceilings
 from pyasr.phonetics.files import AlignedFile
 from pyasr.phonetics.formants import NUM_MEASURED, Analysis, FormantMeter
-from pyasr.phonetics.labels import PhoneLabel
+from pyasr.phonetics.labels import PhoneLabel, parse_labels
+from pyasr.phonetics.table import PhoneTable
 from pyasr.phonetics.tokens import PhoneToken
 
 MEASURES = {"pitch": ("f0",), "intensity": ("intensity",), "formants": ("f1", "f2", "f3")}
@@ -42,19 +43,36 @@ class MeasureOptions:
     @property
     def columns(self) -> list[str]:
         quantities = (name for measure, names in MEASURES.items() if measure in self.measures for name in names)
-        settings = ["ceiling", "num_formants"] * ("formants" in self.measures)
+        settings = ["ceiling", "num_formants"] if "formants" in self.measures else []
         return [*(f"{name}_{point:g}" for name in quantities for point in self.points), *settings]
 
 
-class PhoneMeter:
+def measure_study(study: Study, options: MeasureOptions, progress: Progress = iter) -> PhoneTable:
+    """A file whose audio cannot be used keeps its rows, with no measurements."""
+    written = {label for _, tokens in study for token in tokens for label in (token.label, token.before, token.after)}
+    labels = parse_labels(written)
+    meter, files = _PhoneMeter(study, labels, options), []
+    if "formants" in options.measures and not options.ceiling:
+        meter.choose_ceilings(progress)
+    for file, tokens in progress(study):
+        values = np.full((len(tokens), len(options.columns)), np.nan)
+        try:
+            values = meter.measure(file, tokens) if options.measures else values
+        except InputError as error:
+            note(f"{file.name} has no measurements: {error}", kind="files with no measurements")
+        files.append((file.name, tokens, values))
+    return PhoneTable(files, labels, options.columns)
+
+
+class _PhoneMeter:
     """Measures the files of one study, whose labels are `labels`."""
 
     def __init__(self, study: Study, labels: Mapping[str, PhoneLabel], options: MeasureOptions) -> None:
         self._study, self._labels, self._options = study, labels, options
-        self._channels = {file.path: _channels(file, tokens, options.channel) for file, tokens in study}
+        self._channels = {file.path: _channels(file, tokens, options.channel) for file, tokens in study if file.audio}
         self._ceilings: dict[str, tuple[int, dict[str, int]]] = {}
 
-    def choose_ceilings(self, progress: Progress = iter) -> None:
+    def choose_ceilings(self, progress: Progress) -> None:
         """Only those recordings are read that have some of the tokens to try."""
         trials: dict[str, dict[str, list[np.ndarray]]] = {}
         for file, tokens in progress(self._sample()):

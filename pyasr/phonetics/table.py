@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from pyasr.io.tsv import csv_line
 from pyasr.phonetics.labels import PhoneLabel
 from pyasr.phonetics.tokens import PhoneToken
 
-COLUMNS = (
+_COLUMNS = (
     *("file", "speaker", "word", "word_start", "word_end", "position"),
     *("label", "phone", "is_vowel", "stress", "tone", "previous_phone", "next_phone"),
     *("start", "end", "duration", "confidence"),
@@ -19,26 +20,45 @@ COLUMNS = (
 _word = functools.cache(bare_word)
 
 
-def table_lines(
-    name: str, tokens: Sequence[PhoneToken], values: np.ndarray, labels: Mapping[str, PhoneLabel], delimiter: str
-) -> Iterator[str]:
-    """The rows of the file `name`, with (tokens, measurements) `values` after COLUMNS. What is not known is empty."""
+@dataclass(frozen=True)
+class PhoneTable:
+    """`files` has the name, the tokens and the (tokens, `measurements`) values of each. NaN is for none."""
 
-    @functools.cache
-    def cells(*texts: str) -> str:
-        return csv_line(*texts, delimiter=delimiter)
+    files: Sequence[tuple[str, Sequence[PhoneToken], np.ndarray]]
+    labels: Mapping[str, PhoneLabel]
+    measurements: Sequence[str]
 
-    for token, measured in zip(tokens, values.tolist(), strict=True):
-        label, (word_start, word_end, word) = labels[token.label], token.word or (math.nan, math.nan, "")
-        row = (
-            cells(name, token.speaker, _word(word)),
-            *(_number(number, 6) for number in (word_start, word_end, token.position)),
-            cells(token.label, label.phone, str(label.is_vowel).upper(), label.stress, label.tone),
-            cells(labels[token.before].phone, labels[token.after].phone),
-            *(_number(number, 6) for number in (token.start, token.end, token.end - token.start, token.confidence)),
-            *(_number(number, 1) for number in measured),
-        )
-        yield delimiter.join(row)
+    def lines(self, delimiter: str) -> Iterator[str]:
+        """The heading, and a row for each phone. What is not known is empty."""
+        cells = functools.cache(functools.partial(csv_line, delimiter=delimiter))
+        yield cells(*_COLUMNS, *self.measurements)
+        for name, tokens, values in self.files:
+            for token, measured in zip(tokens, values.tolist(), strict=True):
+                label, (word_start, word_end, word) = self.labels[token.label], token.word or (None, None, "")
+                times = token.start, token.end, token.end - token.start
+                row = (
+                    cells(name, token.speaker),
+                    cells(_word(word)),
+                    *(_number(number, 6) for number in (word_start, word_end, token.position)),
+                    cells(token.label, label.phone, str(label.is_vowel).upper(), label.stress, label.tone),
+                    cells(self.labels[token.before].phone, self.labels[token.after].phone),
+                    *(_number(number, 6) for number in (*times, token.confidence)),
+                    *(_number(number, 1) for number in measured),
+                )
+                yield delimiter.join(row)
+
+    def vowel_formants(self) -> dict[str, dict[str, list[list[float]]]]:
+        """F1 and F2 by speaker and vowel, at the point nearest to the middle. Unstressed vowels are left out."""
+        points = [name.removeprefix("f1_") for name in self.measurements if name.startswith("f1_")]
+        middle = min(points, key=lambda point: abs(float(point) - 50))
+        columns = [self.measurements.index(f"{formant}_{middle}") for formant in ("f1", "f2")]
+        speakers: dict[str, dict[str, list[list[float]]]] = {}
+        for _, tokens, values in self.files:
+            for token, formants in zip(tokens, values[:, columns].tolist(), strict=True):
+                label = self.labels[token.label]
+                if label.is_vowel and label.stress != "0" and not math.isnan(sum(formants)):
+                    speakers.setdefault(token.speaker, {}).setdefault(label.phone, []).append(formants)
+        return speakers
 
 
 def _number(value: float | None, digits: int) -> str:

@@ -3,11 +3,12 @@
 import dataclasses
 import io
 import warnings
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyasr.errors import note
+from pyasr.errors import InputError, note
 from pyasr.extras import need_extra
 from pyasr.feat.options import FbankOptions, MelOptions, MfccOptions
 from pyasr.feat.spectral import compute_fbank, compute_mfcc
@@ -34,6 +35,13 @@ STYLE: dict[Any, Any] = {
     "svg.hashsalt": "pyasr",
 }
 _NO_DATE = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def format_of(picture: Path) -> str:
+    """One of FORMATS, by its name."""
+    if (form := picture.suffix[1:].lower()) not in FORMATS:
+        raise InputError(f"{picture}: the picture's name must end in .png, .svg or .pdf")
+    return form
 
 
 def draw_speech(

@@ -85,6 +85,7 @@ COPIES = {
 TEXTS = {
     "commands.jsgf": "#JSGF V1.0;\ngrammar commands;\npublic <command> = sol | mon;\n",
     **{f"{name}/a.ctm": "a 1 0 1 sol\n" for name in ("corrected", "textgrids")},
+    "textgrids/a.phones.ctm": "a 1 0 1 o\n",
     "new_words.txt": "solmon\n",
     **{f"{name}.rttm": "SPEAKER a 1 0 1 <NA> <NA> S1 <NA> <NA>\n" for name in ("reference", "found")},
     "local/lexicon.txt": "sol s o l\n",

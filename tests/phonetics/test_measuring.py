@@ -11,7 +11,7 @@ import soundfile
 from pyasr.corpus.annotation.textgrid import TextGrid, add_tiers, textgrid_lines
 from pyasr.corpus.annotation.tiers import Tier, shifted
 from pyasr.corpus.annotation.transcript import with_tiers
-from pyasr.io.audio import write_wav
+from pyasr.io.audio import Audio, write_wav
 from pyasr.io.text import write_lines
 from tests.phonetics.vowels import VOICES, say_vowels
 from tests.support import SHARED, call
@@ -57,7 +57,7 @@ def ask_praat(tmp_path, audio, rows, points):
 
 
 @pytest.mark.skipif(not shutil.which("praat"), reason="needs Praat")
-@pytest.mark.parametrize("rate", [8000, 16_000, 44_100, "speech"])
+@pytest.mark.parametrize("rate", [8000, 16_000, 44_100, 48_000, "speech"])
 def test_the_values_are_praats(tmp_path, rate):
     if rate == "speech":
         audio = SHARED / "corpora/timit-sample/speech/dr1-fvmh0/dr1-fvmh0-sa1.flac"
@@ -66,6 +66,7 @@ def test_the_values_are_praats(tmp_path, rate):
             pytest.skip("needs ../shared/corpora beside the checkout")
     else:
         sound, phones, _ = say_vowels(VOICES["woman"], 2, rate, noise=0.03)
+        sound = Audio(sound.samples[: len(sound.samples) // 2 * 2 - 37], rate)  # An odd length.
         edges = phones[0]._replace(start=0), phones[-1]._replace(end=sound.duration)
         save(tmp_path / "a", sound, [edges[0], *phones[1:-1], edges[1]])
         audio, grid = tmp_path / "a.wav", tmp_path / "a.TextGrid"

@@ -19,7 +19,7 @@ from pyasr.feat.options import MfccOptions
 from pyasr.io.audio import Audio, read_audio
 from pyasr.io.streams import open_output
 from pyasr.io.text import as_id
-from pyasr.report.figure import FORMATS, draw_speech
+from pyasr.report.figure import draw_speech, format_of
 from pyasr.report.speech import AlignmentFolder, SpeechFolder, Tiers, read_ctm_spans
 
 _MOST_SECONDS = 60
@@ -52,9 +52,7 @@ def main(
     dpi: int,
     encoding: str | None,
 ) -> None:
-    path, form, tiers = Path(source), Path(picture).suffix[1:].lower(), Tiers()
-    if form not in FORMATS:
-        raise InputError(f"{picture}: the picture's name must end in .png, .svg or .pdf")
+    path, form, tiers = Path(source), format_of(Path(picture)), Tiers()
     key = key and unicodedata.normalize("NFC", key)
     if path.is_dir():
         speech = SpeechFolder(path)

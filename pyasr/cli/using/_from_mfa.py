@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from pyasr.errors import InputError
+from pyasr.model_folder.built_in import ENGLISH
 from pyasr.model_folder.mfa_names import HOME_PAGE, downloaded, published_name
 from pyasr.system.folder import MANIFEST
 
@@ -21,7 +22,6 @@ _OPTIONS |= dict.fromkeys(
     ),
     "",
 )
-_ENGLISH = "english"
 
 
 def refuse_mfa_command(command: click.Command, words: Sequence[str]) -> None:
@@ -72,17 +72,17 @@ def _is_model(argument: str) -> bool:
     return (
         bool(published_name(argument))
         or is_mfa_model(Path(argument))
-        or (argument == _ENGLISH and not os.path.lexists(argument))
+        or (argument == ENGLISH and not os.path.lexists(argument))
     )
 
 
 def _files(model: str, dictionary: str) -> tuple[str, str, list[str]]:
     """A model and a dictionary as files, and those that the user has yet to download. English needs none."""
     if not (name := published_name(model)):
-        return model, "" if model == dictionary == _ENGLISH else _dictionary_file(dictionary), []
+        return model, "" if model == dictionary == ENGLISH else _dictionary_file(dictionary), []
     archive, is_own = downloaded("acoustic", name), os.path.isfile(dictionary)
-    if not archive and name.startswith(_ENGLISH) and (name.endswith("arpa") or not is_own):
-        return _ENGLISH, dictionary * is_own, []
+    if not archive and name.startswith(ENGLISH) and (name.endswith("arpa") or not is_own):
+        return ENGLISH, dictionary if is_own else "", []
     files = str(archive or f"{name}.zip"), _dictionary_file(dictionary or name)
     return *files, [file for file in files if not os.path.isfile(file)]
 

@@ -18,8 +18,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from pyasr.align.compared_tiers import is_aligned_file
 from pyasr.cli.command import option, take, tool
 from pyasr.cli.options import channel_option, encoding_option, pipes_option, speaker_characters_option
@@ -28,11 +26,8 @@ from pyasr.errors import InputError, note
 from pyasr.extras import need_extra
 from pyasr.io.streams import open_output
 from pyasr.io.text import write_lines
-from pyasr.io.tsv import csv_line
 from pyasr.phonetics.files import AlignedFile, find_aligned
-from pyasr.phonetics.labels import PhoneLabel, parse_labels
-from pyasr.phonetics.measuring import MEASURES, MeasureOptions, PhoneMeter, Study
-from pyasr.phonetics.table import COLUMNS, table_lines
+from pyasr.phonetics.measuring import MEASURES, MeasureOptions, measure_study
 from pyasr.phonetics.tokens import PhoneToken, read_tokens
 
 _MAX_POINTS = 101
@@ -55,7 +50,7 @@ def main(aligned: str, table_out: str = "-", *, audio: str | None, plot: str | N
     source, options = Path(aligned), _options(settings, bool(audio or plot or settings["points"]))
     if Path(table_out).is_dir() or is_aligned_file(Path(table_out)):
         raise InputError(f"{table_out} cannot be the table; name a .csv or .tsv file, after one folder of alignments")
-    picture = _Picture(Path(plot), options) if plot else None
+    form = _picture_format(Path(plot), options) if plot else ""
     if options.measures:
         need_extra("praat")
     recordings = Path(audio or (source.parent if source.is_file() else source)) if options.measures else None
@@ -64,27 +59,19 @@ def main(aligned: str, table_out: str = "-", *, audio: str | None, plot: str | N
         if not study:
             kinds = "TextGrid, EAF or CTM files, nor CSV or JSON as align writes them"
             raise InputError(f"no file of {aligned} could be used" if tally.seen else f"{aligned} has no {kinds}")
-        every = [token for _, tokens in study for token in tokens]
-        labels = parse_labels({label for token in every for label in (token.label, token.before, token.after)})
         if len(study) > 1 and all(token.speaker == file.name for file, tokens in study for token in tokens[:1]):
             note("each file counts as a speaker; give each speaker a folder, or --speaker-characters")
-        delimiter = "," if table_out.lower().removesuffix(".gz").endswith(".csv") else "\t"
-
-        def lines() -> Iterator[str]:
-            yield csv_line(*COLUMNS, *options.columns, delimiter=delimiter)
-            for file, tokens, values in _measured(study, labels, options):
-                yield from table_lines(file.name, tokens, values, labels, delimiter)
-                if picture:
-                    picture.add(tokens, values, labels)
-
-        write_lines(table_out, lines())
-        if picture:
-            picture.write()
-        tally.detail = f"they have {len(every)} phones of {len({token.speaker for token in every})} speakers"
+        table = measure_study(study, options, Tally("heard", "recordings").over)
+        write_lines(table_out, table.lines("," if table_out.lower().removesuffix(".gz").endswith(".csv") else "\t"))
+        if plot:
+            _draw(Path(plot), form, table.vowel_formants())
+        speakers = [token.speaker for _, tokens in study for token in tokens]
+        tally.detail = f"they have {len(speakers)} phones of {len(set(speakers))} speakers"
 
 
 def _options(settings: dict[str, Any], are_wanted: bool) -> MeasureOptions:
-    measures = settings["measure"].split(",") if settings["measure"] else list(MEASURES) * are_wanted
+    by_default = list(MEASURES) if are_wanted else []
+    measures = settings["measure"].split(",") if settings["measure"] else by_default
     if not MEASURES.keys() >= set(measures):
         raise InputError(f"--measure={settings['measure']}: give some of {','.join(MEASURES)}")
     try:
@@ -107,48 +94,20 @@ def _read(
             yield file, read_tokens(file, tiers, settings["tier"], settings["speaker_characters"])
 
 
-def _measured(
-    study: Study, labels: Mapping[str, PhoneLabel], options: MeasureOptions
-) -> Iterator[tuple[AlignedFile, Sequence[PhoneToken], np.ndarray]]:
-    """A file whose audio cannot be used keeps its rows."""
-    meter = PhoneMeter(study, labels, options)
-    if "formants" in options.measures and not options.ceiling:
-        meter.choose_ceilings(Tally("tried", "files for the ceilings").over)
-    for file, tokens in Tally("measured", "files").over(study):
-        values = np.full((len(tokens), len(options.columns)), np.nan)
-        try:
-            values = meter.measure(file, tokens) if options.measures else values
-        except InputError as error:
-            note(f"{file.name} has no measurements: {error}", kind="files with no measurements")
-        yield file, tokens, values
+def _picture_format(picture: Path, options: MeasureOptions) -> str:
+    from pyasr.report.figure import format_of
+
+    if "formants" not in options.measures:
+        raise InputError("--plot needs formants among those of --measure")
+    need_extra("plot")
+    return format_of(picture)
 
 
-class _Picture:
-    """Gathers F1 and F2 of the vowels, at the point nearest to their middle. Those marked unstressed are left out."""
+def _draw(picture: Path, form: str, speakers: Mapping[str, Mapping[str, Sequence[Sequence[float]]]]) -> None:
+    from pyasr.report.vowel_space import draw_vowels
 
-    def __init__(self, path: Path, options: MeasureOptions) -> None:
-        from pyasr.report.figure import FORMATS
-
-        self._path, self._form = path, path.suffix[1:].lower()
-        if self._form not in FORMATS:
-            raise InputError(f"{path}: the picture's name must end in .png, .svg or .pdf")
-        if "formants" not in options.measures:
-            raise InputError("--plot needs formants among those of --measure")
-        need_extra("plot")
-        middle = min(options.points, key=lambda point: abs(point - 50))
-        self._columns = [options.columns.index(f"{formant}_{middle:g}") for formant in ("f1", "f2")]
-        self._speakers: dict[str, dict[str, list[list[float]]]] = {}
-
-    def add(self, tokens: Sequence[PhoneToken], values: np.ndarray, labels: Mapping[str, PhoneLabel]) -> None:
-        for token, formants in zip(tokens, values[:, self._columns].tolist(), strict=True):
-            if (label := labels[token.label]).is_vowel and label.stress != "0" and not math.isnan(sum(formants)):
-                self._speakers.setdefault(token.speaker, {}).setdefault(label.phone, []).append(formants)
-
-    def write(self) -> None:
-        from pyasr.report.vowel_space import draw_vowels
-
-        if not self._speakers:
-            raise InputError(f"the table is written, but it has no formants of vowels to draw in {self._path}")
-        drawn = draw_vowels(self._speakers, self._form)
-        with open_output(self._path) as stream:
-            stream.write(drawn)
+    if not speakers:
+        raise InputError(f"the table is written, but it has no formants of vowels to draw in {picture}")
+    drawn = draw_vowels(speakers, form)
+    with open_output(picture) as stream:
+        stream.write(drawn)

@@ -63,8 +63,8 @@ class EafEditor(Editor):
         for tier in new_tiers(tiers, self._eaf.tiers(self._audio)):
             annotations = list(without_overlaps(tier.annotations, self.start, 3))
             parent = next((one for one in self.tiers() if one.name == tier.parent), Tier("", []))
-            is_within = _are_within(annotations, list(parent.annotations))
-            self._add_tier(tier.name, tier.participant or parent.participant, parent.name * is_within, "Included_In")
+            above = parent.name if _are_within(annotations, list(parent.annotations)) else ""
+            self._add_tier(tier.name, tier.participant or parent.participant, above, "Included_In")
             self._replace(tier.name, [], annotations)
 
     def _add_tier(self, name: str, participant: str, parent: str, dependence: Dependence) -> None:
