@@ -68,8 +68,11 @@ class Bench:
         self.results = json.loads(self.tool("transcribe", "--format=json", self.scratch / "speakers"))
         return self.results
 
+    def error_rate(self):
+        return pyasr.wer(self.text, {one["id"]: one["text"] for one in self.by_speaker()})
+
     def speakers_check(self):
-        return f"WER {pyasr.wer(self.text, {one['id']: one['text'] for one in self.by_speaker()}):.2%}"
+        return f"WER {self.error_rate():.2%}"
 
     def calibration_check(self):
         confidences, right = [], []
