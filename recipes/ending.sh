@@ -46,12 +46,14 @@ write_report() {
 
 # usage: show_results DECODE-DIR    Of the test set, by the stage that became the model.
 show_results() {
-  local tool=transcribe command="" answers
+  local tools="" command="" answers
   [[ $recipe != custom || $train_on_all == true ]] || command=$(command_for_advice)
   ask summary "$1" "$command"
   printf '%s\n' "" "${answers[@]}" "Everything is in $PWD" "Open its report.html to see the run in pictures."
-  [[ -n $INSTALLED ]] || tool=$root/bin/$tool
-  [[ ! -d model ]] || printf 'To use the model: %q %q AUDIO...\n' "$tool" "$PWD/model"
+  [[ -d model ]] || return 0
+  [[ -n $INSTALLED ]] || tools=$root/bin/
+  printf 'To use the model: %q %q AUDIO...\n' "${tools}transcribe" "$PWD/model"
+  printf 'To teach it corrected drafts, more text or a list of words: %q %q CORRECTED NEW-MODEL\n' "${tools}update-model" "$PWD/model"
 }
 
 # Prints the user's own command, without --stop-after.

@@ -7,9 +7,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from pyasr import wer
 from pyasr.corpus.annotation.transcript import read_transcript
+from pyasr.corpus.published.synthesis import RATE, random_voice, speak
+from pyasr.io.audio import Audio, write_wav
 from pyasr.io.text import read_keyed
+from pyasr.model_folder.learned import read_learned
 from tests.support import ROOT, run
 
 
@@ -54,25 +59,21 @@ def test_the_guide_to_training_transcribes_new_speech(trained, tmp_path):
     assert " --> " in (tmp_path / "interview.srt").read_text()
 
 
-def test_the_guide_to_drafts_trains_on_the_corrections_alone(trained, tmp_path):
-    copy_speakers(trained, "train", 3, tmp_path / "recordings")
-    shutil.copytree(trained / "model", tmp_path / "first-model")
+def test_the_guide_to_drafts_ends_with_a_model_of_the_corrections_alone(trained, tmp_path):
+    shutil.copytree(trained / "model", tmp_path / "trained/model")
     (tmp_path / "interviews").mkdir()
-    audio = sorted(trained.glob("corpus/synthetic/test/*/*.wav"))[:2]
-    for name, path in zip(("market", "story"), audio, strict=True):
-        shutil.copy(path, tmp_path / f"interviews/{name}.wav")
-    correction = "sed -i '0,/<ANNOTATION_VALUE>/s//&Ami /' interviews/market.eaf"  # What a person does in ELAN.
-    changes = {
-        "trained/model interviews": "first-model interviews",
-        "validate-data": f"{correction}\nvalidate-data",
-        "--work trained": "--work trained --stop-after mono",
-    }
-    follow("guide-drafts.md", tmp_path, *changes.items())
-    market, story = (read_transcript(path).supervisions for path in sorted(tmp_path.glob("recordings/*/*.eaf")))
-    assert market[0].text.startswith("Ami ") and not market[0].by_machine and story[0].by_machine
-    prepared = (tmp_path / "trained/data/local/recordings.jsonl").read_text()
-    assert "market.wav" in prepared and "story.wav" not in prepared
-    assert "error rate" in (tmp_path / "trained/model/README.md").read_text()
+    (tmp_path / "names.txt").write_text("Miral\n")
+    rng = np.random.default_rng(0)
+    voice = random_voice(rng, 0.5)
+    for name, text in {"market": "zurefi ami fara zurefi nil zer", "story": "mesa lina zurefi rufi"}.items():
+        write_wav(tmp_path / f"interviews/{name}.wav", Audio(speak(text.split(), voice, rng).samples, RATE))
+    # What a person does in ELAN.
+    correction = "sed -i '0,/<ANNOTATION_VALUE>[^<]*/s//<ANNOTATION_VALUE>zurefi ami fara zurefi nil zer/' */market.eaf"
+    follow("guide-drafts.md", tmp_path, ("validate-data", f"{correction}\nvalidate-data"))
+    market, story = (read_transcript(path).supervisions for path in sorted(tmp_path.glob("interviews/*.eaf")))
+    assert not market[0].by_machine and story[0].by_machine and "zurefi" in story[0].text.split()
+    assert read_learned(tmp_path / "updated/learned.json").words == 6
+    assert "miral" in read_keyed(tmp_path / "updated/words.txt")
 
 
 def test_the_messages_of_the_troubleshooting_page_are_real():
