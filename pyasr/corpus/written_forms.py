@@ -128,7 +128,8 @@ def extend_forms(forms: WrittenForms, texts: Iterable[str], finder: WordFinder, 
     more = learn_forms(sorted(texts), finder)
     counts = Counter(word.word for text in texts for word in _written_words(text, finder))
     shown = (word for word in counts if word in new or (counts[word] >= _SEVERAL and word in more.forms))
-    written = {word: more.forms.get(word) or more._cased(word) for word in shown}
+    has_case = "upper" not in (forms.case, more.case)
+    written = {word: more.forms.get(word) or more._cased(word) for word in shown if has_case}
 
     def joined(own: Mapping[str, str], others: Mapping[str, str]) -> dict[str, str]:
         return dict(sorted({**others, **own}.items()))

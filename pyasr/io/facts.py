@@ -18,6 +18,8 @@ FRAME_SHIFT = "frame_shift"
 """Seconds from one frame to the next."""
 WEIGHTS = "weights"
 """The language-model weight and the insertion penalty of a decode."""
+LETTER_BONUS = "letter_bonus"
+"""What a G takes off the cost of a word for each of its letters."""
 
 OF_FEATURES = (FEATURES, FRAME_SHIFT)
 OF_ALIGNMENTS = (TREE, PHONES, FRAME_SHIFT)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyasr.io import provenance
-from pyasr.io.facts import PHONES, TREE, WORDS
+from pyasr.io.facts import LETTER_BONUS, PHONES, TREE, WORDS
 from pyasr.io.identity_lists import trailer
 from pyasr.io.objects import Codec, Reader, Writer
 from pyasr.io.packed_fst import LAYOUT as PACKED
@@ -214,7 +214,7 @@ def _write_vector(writer: Writer, fst: Fst) -> None:
 def _write_grammar(writer: Writer, fst: Fst) -> None:
     _write_vector(writer, fst)
     if writer.binary:
-        writer.stream.write(trailer(provenance.output_facts([WORDS])))
+        writer.stream.write(trailer(provenance.output_facts([WORDS, LETTER_BONUS])))
 
 
 def _write_const(writer: Writer, fst: Fst) -> None:
@@ -253,8 +253,11 @@ def _write_text(writer: Writer, fst: Fst) -> None:
 FST = Codec(_read_fst, _write_vector, marked=False, carries=(TREE, PHONES, WORDS))
 """Reads every layout. Writes `vector`, the one that Kaldi's tables need."""
 
-GRAMMAR_FST = replace(FST, write=_write_grammar)
-"""For a G.fst, which is often copied from one lang directory to another. It ends in the identity of its words."""
+GRAMMAR_FST = replace(FST, write=_write_grammar, carries=(*FST.carries, LETTER_BONUS))
+"""For a G.fst, which is often copied from one lang directory to another.
+
+It ends in the identity of its words, and in any letter bonus.
+"""
 
 CONST_FST = replace(FST, write=_write_const)
 """Writes `const`, which loads faster, for decoding graphs."""

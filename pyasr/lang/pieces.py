@@ -34,10 +34,6 @@ def is_piece(unit: str) -> bool:
     return joins_left(unit) or joins_right(unit)
 
 
-def count_letters(unit: str) -> int:
-    return sum(letter != JOINER and not unicodedata.combining(letter) for letter in unit)
-
-
 def with_letter_bonus(grammar: Fst, units: Symbols, bonus: float) -> Fst:
     """G with `bonus` taken off the cost of each unit for each of its letters.
 
@@ -46,7 +42,9 @@ def with_letter_bonus(grammar: Fst, units: Symbols, bonus: float) -> Fst:
     """
     letters = np.zeros(max(units.names) + 1)
     for number, name in units.names.items():
-        letters[number] = count_letters(name) if number else 0
+        letters[number] = (
+            sum(letter != JOINER and not unicodedata.combining(letter) for letter in name) if number else 0
+        )
     arcs = grammar.arcs.copy()
     arcs["weight"] -= bonus * letters[arcs["olabel"]]
     return replace(grammar, arcs=arcs)

@@ -29,6 +29,8 @@ def check_destination(out: Path, sources: Iterable[Path]) -> None:
     """Refuse a folder that the model is to be made from, or one of another kind."""
     if out.resolve() in map(Path.resolve, sources):
         raise InputError(f"{out} is a folder that the model is made from; name a new folder for it")
+    if out.is_file():
+        raise InputError(f"{out} is a file; name a folder for the model")
     if not (out / MANIFEST).exists() and any((out / name).exists() for name in _OF_OTHER_FOLDERS):
         raise InputError(f"{out} is an experiment, lang or data folder; name a new folder for the model")
 

@@ -15,7 +15,7 @@ from pyasr.system.folder import MANIFEST
 from pyasr.system.scorers import GMM_FOLDER
 
 
-def write_changed(out: Path, model: Model, changed: Mapping[str, Content], change: str) -> None:
+def write_changed(out: Path, model: Model, changed: Mapping[str, Content], change: str | None) -> None:
     """Every other file of the model is copied. `change` is a sentence for its README, if there is one to add."""
     path = model.folder.path
     files: dict[str, Content] = {

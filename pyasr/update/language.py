@@ -5,17 +5,23 @@ import itertools
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
+from pyasr.corpus.prepare.vocabulary import TRIGRAM_WORDS
 from pyasr.decode.graphs import stored_graph
 from pyasr.decode.model import Model
-from pyasr.errors import note
+from pyasr.errors import InputError, note
 from pyasr.graph.hclg import make_hclg
-from pyasr.io.fst import FST, Fst
-from pyasr.io.symbols import Symbols, read_symbols, write_symbols
+from pyasr.io import provenance
+from pyasr.io.facts import LETTER_BONUS, WORDS
+from pyasr.io.fst import FST, GRAMMAR_FST, Fst
+from pyasr.io.identity_lists import read_facts
+from pyasr.io.objects import write_object
+from pyasr.io.symbols import Symbols, numbering, read_symbols, write_symbols
 from pyasr.lang.lexicon import Pronunciation, read_lexicon, write_lexicon
-from pyasr.lang.pieces import count_letters, is_piece, joins_left, split_word, with_letter_bonus
+from pyasr.lang.pieces import is_piece, joins_left, split_word, with_letter_bonus
 from pyasr.lm.compiled import compile_lm, read_compiled, write_compiled
 from pyasr.lm.corpus import is_reserved
 from pyasr.lm.ngram import NgramModel
@@ -25,12 +31,12 @@ from pyasr.lm.updating import update_ngram
 from pyasr.model_folder.export import graph_content
 from pyasr.model_folder.folder import LEXICON, NGRAM
 from pyasr.model_folder.vocabulary import Vocabulary, word_table
-from pyasr.model_folder.writing import Content, object_content
+from pyasr.model_folder.writing import Content
 
-# As in the recipe custom.
-_PIECE_ORDER, _WHOLE_COUNT, _TRIGRAM_WORDS = 7, 10, 20_000
+PIECE_ORDER, WHOLE_COUNT = 7, 10
+"""The `order` and `min_count` of a recipe's section `pieces`."""
 
-_MAX_LETTER_BONUS, _BONUS_STEPS = 10, 10_001
+_MAX_UNIGRAM_MASS = 1.05
 _SHOWN = 5
 
 
@@ -57,58 +63,52 @@ class LanguageLearner:
     def __init__(self, model: Model) -> None:
         self._model, folder = model, model.folder
         self.ngram: NgramModel | None = None
-        self._has_graph, self.letter_bonus = (folder.path / "G.fst").exists(), 0.0
+        self._has_graph = (file := folder.path / "G.fst").exists()
         if not self._has_graph:
             return
         stored_graph(folder, model.lazy_vocabulary.get, model.acoustics.transitions)  # It refuses a foreign words.txt.
         self._grammar, self._words = folder.read("G.fst", FST), read_symbols(folder.path / "words.txt")
-        self.ngram = ngram_from_fst(self._grammar, self._words)
-        if self.ngram and model.system.units.kind == "pieces":
-            self.letter_bonus = _letter_bonus(self.ngram)
-            self.ngram = ngram_from_fst(with_letter_bonus(self._grammar, self._words, -self.letter_bonus), self._words)
+        self._letter_bonus = read_facts(file).get(LETTER_BONUS, 0.0)
+        self.ngram = ngram_from_fst(with_letter_bonus(self._grammar, self._words, -self._letter_bonus), self._words)
+        if self.ngram and np.sum(10 ** self.ngram.log_probs[self.ngram.levels[0]]) > _MAX_UNIGRAM_MASS:
+            raise InputError(f"the probabilities in {file} add up to more than one; make it again with arpa-to-fst")
 
     def learn(self, vocabulary: Vocabulary, text: NewText, words_added: int) -> LearnedLanguage:
         """`vocabulary` is the model's, with a user's additions. `words_added` is how much text earlier updates had."""
-        counts = Counter(itertools.chain(*text.sentences))
-        sayable = _sayable(vocabulary, [*counts, *text.listed])
-        old = read_lexicon(self._model.folder.path / LEXICON)
-        old_words = {entry.word for entry in old}
+        sayable = _sayable(vocabulary, [*itertools.chain(*text.sentences), *text.listed])
+        splits = self._splits(vocabulary, text, sayable)
         entries = [entry for word in sorted(sayable) for entry in vocabulary.pronunciations(word)]
-        files: dict[str, Content] = {}
-        grammar: tuple[Fst, Symbols] | None = None
+        entries += sorted(set(itertools.chain(*splits.values())), key=lambda piece: (piece.word, piece.phones))
+        vocabulary, files = vocabulary.with_entries(entries), dict[str, Content]()
         if self.ngram and sayable:
-            splits = self._splits(vocabulary, [word for word in sayable if counts[word] < _WHOLE_COUNT], text.listed)
-            pieces = set(itertools.chain(*splits.values()))
-            entries += sorted(pieces, key=lambda piece: (piece.word, piece.phones))
             units = {word: [piece.word for piece in split] for word, split in splits.items()}
             sentences = [[unit for word in one for unit in units.get(word, [word])] for one in text.sentences]
-            spoken = (sayable - units.keys()) | {piece.word for piece in pieces}
+            spoken = sayable.difference(units).union(*units.values())
             ngram = _updated(self.ngram, NewText(sentences, text.listed), spoken, words_added)
             words = word_table(word for word in {*self._words.ids, *sayable, *spoken} if not is_reserved(word))
-            grammar = with_letter_bonus(ngram_to_fst(ngram, words), words, self.letter_bonus), words
-            files["G.fst"] = object_content(FST, grammar[0])
+            grammar = with_letter_bonus(ngram_to_fst(ngram, words), words, self._letter_bonus)
+            files["G.fst"] = lambda path: _write_grammar(path, grammar, words, self._letter_bonus)
             files["words.txt"] = functools.partial(write_symbols, symbols=words)
+            files["HCLG.fst"] = self._graph(vocabulary, grammar, words)
             if (rescoring := self._model.folder.path / NGRAM).exists():
                 larger = _updated(ngram_from_compiled(read_compiled(rescoring)), text, sayable, words_added)
                 files[NGRAM] = functools.partial(write_compiled, lm=compile_lm(larger))
-        elif self._has_graph and vocabulary.added:
-            grammar = self._grammar, self._words
+        elif self._has_graph and vocabulary.added:  # A grammar's words may have new pronunciations.
+            files["HCLG.fst"] = self._graph(vocabulary, self._grammar, self._words)
 
-        lexicon = {(entry.word, entry.phones): entry for entry in (*old, *entries)}
-        if list(lexicon.values()) != old:
-            # In the order that they came in, new words would spell out their sentences.
-            ordered = sorted(lexicon.values(), key=lambda entry: entry.word)
-            files[LEXICON] = functools.partial(write_lexicon, lexicon=ordered)
-        if grammar:
-            transducer = vocabulary.with_entries(entries).transducer(grammar[1], disambiguate=True)
-            hclg = make_hclg(transducer.fst, grammar[0], transducer.disambiguation, self._model.graphs.hmms)
-            files["HCLG.fst"] = graph_content(hclg)
-        known = {word for word in old_words | sayable if not is_piece(word)} - {vocabulary.unknown_word}
-        return LearnedLanguage(files, known, sayable - old_words)
+        old = read_lexicon(self._model.folder.path / LEXICON)
+        lexicon = list({(entry.word, entry.phones): entry for entry in (*old, *entries)}.values())
+        if lexicon != old:
+            # In the order that they came in, new words could spell out their sentences.
+            files[LEXICON] = functools.partial(write_lexicon, lexicon=sorted(lexicon, key=lambda entry: entry.word))
+        known = {entry.word for entry in lexicon if not is_piece(entry.word)} - {vocabulary.unknown_word}
+        return LearnedLanguage(files, known, sayable.difference(entry.word for entry in old))
 
-    def _splits(
-        self, vocabulary: Vocabulary, rare: Collection[str], listed: Collection[str]
-    ) -> dict[str, list[Pronunciation]]:
+    def _graph(self, vocabulary: Vocabulary, grammar: Fst, words: Symbols) -> Content:
+        lexicon = vocabulary.transducer(words, disambiguate=True)
+        return graph_content(make_hclg(lexicon.fst, grammar, lexicon.disambiguation, self._model.graphs.hmms))
+
+    def _splits(self, vocabulary: Vocabulary, text: NewText, sayable: set[str]) -> dict[str, list[Pronunciation]]:
         """The pieces of each word that an open vocabulary spells. A word stays whole if it is so in the model."""
 
         def spell(letters: str) -> tuple[str, ...]:
@@ -116,8 +116,9 @@ class LanguageLearner:
 
         if not (self.ngram and self._model.system.units.kind == "pieces"):
             return {}
-        spelled = set(rare).difference(self.ngram.words, listed)
-        return {word: split_word(vocabulary.pronunciations(word)[0], spell) for word in spelled}
+        counts = Counter(itertools.chain(*text.sentences))
+        rare = (word for word in sayable.difference(self.ngram.words, text.listed) if counts[word] < WHOLE_COUNT)
+        return {word: split_word(vocabulary.pronunciations(word)[0], spell) for word in rare}
 
 
 def _sayable(vocabulary: Vocabulary, words: Sequence[str]) -> set[str]:
@@ -133,16 +134,15 @@ def _sayable(vocabulary: Vocabulary, words: Sequence[str]) -> set[str]:
 
 def _updated(model: NgramModel, text: NewText, spoken: set[str], words_added: int) -> NgramModel:
     length = words_added + sum(map(len, text.sentences))
-    order = _PIECE_ORDER if any(map(is_piece, spoken)) else 3 if length >= _TRIGRAM_WORDS else 2
+    order = 3 if length >= TRIGRAM_WORDS else 2
+    if any(map(is_piece, spoken)):
+        order = PIECE_ORDER
     sentences = [sentence for sentence in text.sentences if not spoken.isdisjoint(sentence)]
     order, listed = max(order, len(model.levels)), spoken.intersection(text.listed)
     return update_ngram(model, sentences, spoken, order, listed, words_added, joins_left)
 
 
-def _letter_bonus(rewarded: NgramModel) -> float:
-    """No file records it, but it is the one without which the unigrams sum to one."""
-    letters = np.array([0, 0, *map(count_letters, rewarded.words[2:])])
-    by_length = np.bincount(letters, 10 ** rewarded.log_probs[rewarded.levels[0]].astype(np.float64))
-    bonuses = np.linspace(0, _MAX_LETTER_BONUS, _BONUS_STEPS)
-    totals = np.exp(-np.outer(bonuses, np.arange(len(by_length)))) @ by_length
-    return float(bonuses[np.abs(totals - 1).argmin()])
+def _write_grammar(path: Path, grammar: Fst, words: Symbols, letter_bonus: float) -> None:
+    with provenance.following([]):
+        provenance.declare(words=numbering(words, WORDS), letter_bonus=letter_bonus)
+        write_object(path, GRAMMAR_FST, grammar)

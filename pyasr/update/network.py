@@ -67,7 +67,7 @@ class NetworkLearner:
             return [
                 NetworkExample(self._appended(features), np.zeros(len(features), np.int32), self._numerator(one))
                 for one, features in zip(chunk, model.acoustics.chain.from_audio(clips), strict=True)
-                if len(features)
+                if len(features) and one.path.tokens
             ]
 
         return list(itertools.chain(*parallel_map(of_chunk, chunks)))

@@ -22,7 +22,7 @@ def text_files(source: Path, vocabulary: Vocabulary, encoding: str | None) -> li
         texts = [file for file in files if file.suffix.lower() == ".txt"]
         return [] if any(map(_is_of_corpus, files)) else texts
     if source.suffix.lower() in TABLE_SUFFIXES:
-        return [source] * is_word_list(source, vocabulary, encoding, least_share=1)
+        return [source] if is_word_list(source, vocabulary, encoding, least_share=1) else []
     has_audio = any(is_audio(other) and file_stem(other) == file_stem(source) for other in source.parent.iterdir())
     return [] if has_audio or _is_of_corpus(source) else [source]
 

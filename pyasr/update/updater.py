@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -47,8 +47,7 @@ class Updater:
         self._digest_of: dict[str, str] = {}  # By utterance.
         self._sentences: list[Sequence[str]] = []
         self._listed, self._files = set(model.added_words), dict[str, Content]()
-        self._transcripts: list[str] = []
-        self._texts: list[str] = []
+        self._written: list[str] = []  # The sentences as the user wrote them.
         self._gaussians = GaussianStats(model.gmm or model) if _has_diagonal_gmms(model.gmm or model) else None
         self.seconds, self.known, self.misfits = 0.0, 0, 0
 
@@ -62,7 +61,9 @@ class Updater:
             raise InputError(f"{self.model.folder.path} has no n-gram model, so it cannot learn from text")
         written = read_lm_text(file, encoding, str)
         sentences = list(filter(None, map(vocabulary.words_of, written)))
-        self._texts += written
+        if not self._sayable(itertools.chain(*sentences)):
+            raise InputError(f"{file}: the model cannot spell or guess any of its words; is it in the right language?")
+        self._written += written
         if sum(map(len, sentences)) < RUN_WORDS:  # It would not be known again, and listing a word twice does no harm.
             self._listed.update(*sentences)
         else:
@@ -72,8 +73,9 @@ class Updater:
         """With only what a person wrote, and no speech that the model or an earlier one of them has."""
         found, here = [], Learned()
         for recording in recordings:
-            written = [one for one in recording.supervisions if not one.by_machine]
-            digest, new = audio_digest(recording.audio) if written else "", []
+            if not (written := [one for one in recording.supervisions if not one.by_machine]):
+                continue
+            digest, new = audio_digest(recording.audio), []
             for one in written:
                 if self._learned.has_speech(digest, _span(one)) or here.has_speech(digest, _span(one)):
                     self._add_known(one.text)
@@ -82,7 +84,8 @@ class Updater:
             for one in new:
                 self._digest_of[one.utterance] = digest
                 here.add_speech(digest, _span(one))
-            found += [replace(recording, supervisions=tuple(new))] * bool(new)
+            if new:
+                found.append(replace(recording, supervisions=tuple(new)))
         return found
 
     def add_letters(self, recordings: Sequence[Recording], channel: int, options: AlignOptions) -> None:
@@ -98,15 +101,17 @@ class Updater:
         progress: Callable[[str], None],
     ) -> None:
         """Learn from batches of `new_recordings`."""
-        network = None if self.model.system.scorer.kind == "gmm" else NetworkLearner(self.model, channel)
+        if self.model.system.scorer.kind == "gmm":
+            for batch in batches:
+                list(workers.map(lambda one: self._add_batch(one, options), [batch]))
+            return
+        network = NetworkLearner(self.model, channel)
 
-        def learn(batch: Batch) -> list[NetworkExample]:
-            chunks = self._add_batch(batch, options)
-            return network.examples(batch, chunks) if network else []
+        def examples_of(batch: Batch) -> list[NetworkExample]:
+            return network.examples(batch, self._add_batch(batch, options))
 
-        examples = (one for batch in batches for own in workers.map(learn, [batch]) for one in own)
-        first = next(examples, None)  # With no network there is none, and so this goes through all the batches.
-        if network and first:
+        examples = (one for batch in batches for own in workers.map(examples_of, [batch]) for one in own)
+        if first := next(examples, None):
             trained = network.train(itertools.chain([first], examples), self._learned.seconds, workers.count, progress)
             self._files[NETWORK] = functools.partial(write_network, network=trained)
 
@@ -116,7 +121,7 @@ class Updater:
         language = self._language.learn(self.model.vocabulary, text, learned.words)
         if language.new_words and not self._language.ngram:
             note("the model has no n-gram model to put new words in; they serve align, --lm and --grammar")
-        files = self._files | language.files | dict(self._changed_forms(language))
+        files = self._files | language.files | self._changed_forms(language)
         if self.seconds and self._gaussians:
             files |= self._updated_gaussians(self._gaussians)
         elif self.seconds and self.model.system.scorer.kind == "gmm":
@@ -125,7 +130,7 @@ class Updater:
         learned.words, learned.seconds = learned.words + length, round(learned.seconds + self.seconds, 2)
         summary = _summary(self.seconds, length, len(self._listed), language)
         files[LEARNED] = functools.partial(write_learned, learned=learned)
-        write_changed(out, self.model, files, summary and f"It has learned {summary}.")
+        write_changed(out, self.model, files, f"It has learned {summary}." if summary else None)
         return summary
 
     def _add_batch(self, batch: Batch, options: AlignOptions) -> list[list[AlignedSpeech]]:
@@ -141,7 +146,7 @@ class Updater:
         speech = [aligned[passage] for passage in itertools.chain(*passages) if passage in aligned]
         for one in speech:
             self._learned.add_speech(self._digest_of[one.passage.supervision.utterance], _span_of(one.passage))
-            self._transcripts.append(text_of(one.path.tokens))
+            self._written.append(text_of(one.path.tokens))
             self.seconds += one.seconds
         self._add_sentences([one.words for one in speech if one.words])
         if self._gaussians:
@@ -158,10 +163,14 @@ class Updater:
         """A transcript may have been corrected further since its speech was learned. Then only its new words count."""
         vocabulary = self.model.vocabulary
         certain = (word for token in vocabulary.tokens_of(text) if not token.is_open for word in token.readings[0])
-        if new := [word for word in certain if not vocabulary.has(word)]:
+        if new := self._sayable(itertools.filterfalse(vocabulary.has, certain)):
             self._listed.update(new)
-            self._transcripts.append(text)
+            self._written.append(text)
         self.known += 1
+
+    def _sayable(self, words: Iterable[str]) -> list[str]:
+        self.model.vocabulary.guess(distinct := list(dict.fromkeys(words)))
+        return list(filter(self.model.vocabulary.pronunciations, distinct))
 
     def _add_sentences(self, sentences: Sequence[Sequence[str]]) -> int:
         """Return how many of them were learned before."""
@@ -179,16 +188,17 @@ class Updater:
         folder = GMM_FOLDER if self.model.gmm else ""
         return {str(Path(folder, name)): content for name, content in stats.updated(earlier).items()}
 
-    def _changed_forms(self, language: LearnedLanguage) -> Iterator[tuple[str, Content]]:
-        """A model that has no written forms yet takes those of the transcripts."""
+    def _changed_forms(self, language: LearnedLanguage) -> dict[str, Content]:
+        """A model that has no written forms yet takes those of the new text."""
         vocabulary, stored = self.model.vocabulary, self.model.written_forms
         finder, forms = WordFinder(vocabulary.spelling, language.words), stored
-        if self._transcripts and not (self.model.folder.path / WRITTEN_FORMS).exists():
-            forms = learn_forms(self._transcripts, finder)
-        forms = extend_forms(forms, [*self._transcripts, *self._texts], finder, language.new_words)
+        if self._written and not (self.model.folder.path / WRITTEN_FORMS).exists():
+            forms = learn_forms(self._written, finder)
+        forms = extend_forms(forms, self._written, finder, language.new_words)
         forms = replace(forms, forms=dict(sorted({**forms.forms, **vocabulary.names}.items())))
-        if forms != stored or vocabulary.names:
-            yield WRITTEN_FORMS, functools.partial(write_forms, forms=forms)
+        if forms == stored and not vocabulary.names:
+            return {}
+        return {WRITTEN_FORMS: functools.partial(write_forms, forms=forms)}
 
 
 def _summary(seconds: float, length: int, listed: int, language: LearnedLanguage) -> str:

@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
+import yaml
 
 from pyasr import Recognizer
 from pyasr.corpus.annotation.tiers import Annotation
@@ -13,7 +14,9 @@ from pyasr.corpus.published.synthetic import Sentence
 from pyasr.decode.model import Model
 from pyasr.errors import InputError
 from pyasr.io.audio import Audio, write_wav
-from pyasr.io.objects import read_object
+from pyasr.io.fst import FST
+from pyasr.io.identity_lists import read_facts
+from pyasr.io.objects import read_object, write_object
 from pyasr.io.text import read_keyed
 from pyasr.lang.pieces import JOINER
 from pyasr.lang.spelling.rules import Spelling
@@ -21,7 +24,7 @@ from pyasr.model.acoustic import MODEL
 from pyasr.model_folder.folder import open_folder
 from pyasr.model_folder.learned import Learned, LearnedSpan, read_learned
 from pyasr.model_folder.vocabulary import Vocabulary
-from pyasr.update.language import LanguageLearner
+from pyasr.update.language import PIECE_ORDER, WHOLE_COUNT, LanguageLearner
 from tests.corpus.annotation.files import save_textgrid
 from tests.recognizer.helpers import samples_of, text_of
 from tests.recognizer.test_align_corpus import write_corpus
@@ -117,10 +120,10 @@ def test_drafts_and_misfits_teach_nothing(kept, sentences, tmp_path, capsys):
     (folder,) = corpus.iterdir()
     assert call("transcribe", "--format=eaf", f"--output-dir={folder}", kept, folder) == 0
     assert call("update-model", kept, corpus, tmp_path / "out") == 1
-    assert "no transcript that a person wrote" in capsys.readouterr().err
+    assert "has only drafts" in capsys.readouterr().err
     (folder / f"{sentences[0].key}.txt").write_text(text_of(sentences[7]))
     assert call("update-model", kept, corpus, tmp_path / "out") == 1
-    assert "fits its audio" in capsys.readouterr().err and not (tmp_path / "out").exists()
+    assert "could be aligned" in capsys.readouterr().err and not (tmp_path / "out").exists()
 
 
 @pytest.mark.parametrize("text", ["Solum\nmiral\n", "solum s o l u m\n", "Ami solum, fara. " * 20, "Ami saw Solum."])
@@ -131,6 +134,32 @@ def test_words_alone_reach_the_graph_and_the_rescoring_model(text, tmp_path):
     assert heard(out, new) == [text_of(new)] != heard(old, new)
     assert b"\nsolum\n" in (out / "rescore.lm").read_bytes()
     assert all((out / name).read_bytes() == (old / name).read_bytes() for name in ("final.mdl", "rescore.nnet"))
+
+
+def test_a_listed_word_is_heard_where_only_the_lexicon_had_it(model, tmp_path):
+    (model / "lexiconp.txt").write_text((model / "lexiconp.txt").read_text() + "zurefi 1.0 z u r e f i\n")
+    (listed := tmp_path / "list").write_text("zurefi\n")
+    new = said("ami zurefi fara")
+    assert Recognizer.load(model, lexicon=listed).transcribe(samples_of(new), RATE).text == text_of(new)
+    assert heard(update(model, listed, tmp_path / "out"), new) == [text_of(new)] != heard(model, new)
+
+
+def test_a_text_in_another_script_is_refused(kept, tmp_path, capsys):
+    (tmp_path / "text").write_text("\u0436\u0449 \u0449\u0436\n" * 30, "utf-8")
+    assert call("update-model", kept, tmp_path / "text", tmp_path / "out") == 1
+    assert "cannot spell or guess any of its words" in capsys.readouterr().err
+
+
+def test_a_model_with_a_grammar_keeps_it_and_learns_the_sounds(model, sentences, tmp_path, capsys):
+    (tmp_path / "grammar").write_text(text_of(sentences[0]))
+    assert not call("compile-grammar", f"--read-symbol-table={model}/words.txt", tmp_path / "grammar", model / "G.fst")
+    before, after = (
+        content(model),
+        content(update(model, write_corpus(tmp_path / "in", sentences[:2]), tmp_path / "out")),
+    )
+    assert [name for name in LEARNT if before[name] != after[name]] == ["final.mdl"]
+    assert call("update-model", model, tmp_path / "grammar", tmp_path / "out") == 1
+    assert "no n-gram model" in capsys.readouterr().err
 
 
 def test_a_text_that_has_grown_and_is_wrapped_anew_counts_once(kept, sentences, tmp_path):
@@ -152,6 +181,7 @@ def test_the_folder_gives_away_no_sentence_and_no_name(kept, tmp_path):
     assert not any(part in (out / "learned.json").read_text() for part in ("ana", "zumo", str(tmp_path)))
 
 
+@pytest.mark.filterwarnings("ignore:a file was in the way")
 def test_a_new_letter_gets_the_phone_that_it_sounds_like(model, tmp_path):
     with_rules(model, Spelling(phones_are_letters=True))
     corpus = write_corpus(tmp_path / "in", [said("ami sulo fara lisu nil", seed) for seed in range(3)])
@@ -162,6 +192,7 @@ def test_a_new_letter_gets_the_phone_that_it_sounds_like(model, tmp_path):
     assert Vocabulary(open_folder(out)).pronunciations("a\u0283a")[0].phones == ("a", "s", "a")
 
 
+@pytest.mark.filterwarnings("ignore:a file was in the way")
 def test_an_open_vocabulary_keeps_its_letter_bonus_and_spells_rare_words(trained, tmp_path):
     shutil.copy(trained / "data/local/lexicon.txt", tmp_path)
     (tmp_path / "spelling.json").write_text('{"version": 3, "phones_are_letters": true}')
@@ -177,10 +208,18 @@ def test_an_open_vocabulary_keeps_its_letter_bonus_and_spells_rare_words(trained
         assert call(*command) == 0
     (tmp_path / "text.txt").write_text("".join(f"zumo {'ami ' * count}\n" for count in range(1, 12)) + "rilez\n")
     out = update(tmp_path / "model", tmp_path / "text.txt", tmp_path / "out")
-    learner = LanguageLearner(Model.open(out))
-    units = set(learner.ngram.words)
+    ngram = LanguageLearner(Model.open(out)).ngram
+    units = set(ngram.words)
     assert {"zumo", f"{JOINER}z"} <= units and "rilez" not in units and "rilez" in read_keyed(out / "words.txt")
-    assert learner.letter_bonus == pytest.approx(0.4)
+    assert read_facts(out / "G.fst")["letter_bonus"] == 0.4
+    assert np.sum(10 ** ngram.log_probs[ngram.levels[0]]) == pytest.approx(1, abs=1e-4)
+    write_object(out / "G.fst", FST, read_object(out / "G.fst", FST))  # As another program would copy it.
+    assert call("update-model", out, tmp_path / "text.txt", tmp_path / "again") == 1
+
+
+def test_words_are_spelled_in_pieces_as_a_recipe_spells_them():
+    pieces = yaml.safe_load((ROOT / "conf/default.yaml").read_text())["pieces"]
+    assert (pieces["order"], pieces["min_count"]) == (PIECE_ORDER, WHOLE_COUNT)
 
 
 def test_speech_on_another_channel_is_new():

@@ -50,7 +50,7 @@ def main(
         graph = ngram_to_fst(model, symbols, disambig_symbol)
     if letter_bonus:
         graph = with_letter_bonus(graph, symbols, letter_bonus)
-    provenance.declare(words=numbering(symbols, WORDS))
+    provenance.declare(words=numbering(symbols, WORDS), letter_bonus=letter_bonus)
     write_object(fst_out, GRAMMAR_FST, graph)
     if write_symbol_table:
         write_symbols(write_symbol_table, symbols)

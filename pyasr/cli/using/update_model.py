@@ -45,18 +45,22 @@ def main(model: str, corrected: str, model_dir: str, *, nj: int, **settings: Any
     else:
         recordings = read_transcribed(sets["train"], settings, tally)
         are_drafts = [one.by_machine for recording in recordings for one in recording.supervisions]
+        if not are_drafts:
+            raise InputError(f"{corrected} has no transcript that can be used; see the reasons above")
         if all(are_drafts):
-            cure = "; correct some of its drafts, or delete the marks of those that are right" * bool(are_drafts)
-            raise InputError(f"{corrected} has no transcript that a person wrote{cure}")
+            raise InputError(f"{corrected} has only drafts; correct some, or delete the marks of those that are right")
         drafts = sum(are_drafts)
         _learn_speech(updater, recordings, nj, settings, tally)
         if not (updater.seconds or updater.known):
-            raise InputError(f"no transcript of {corrected} fits its audio; check the language, or lower --min-fit")
+            raise InputError(
+                f"no transcript of {corrected} could be aligned; see the reasons above, or lower --min-fit"
+            )
 
     say(f"writing {out}")
     skipped = {"as untouched drafts": drafts, "as learned before": updater.known, "as misfits": updater.misfits}
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in skipped.items() if count)
-    say(f"{out} has learned {updater.write(out) or 'nothing new'}" + f"; skipped {reasons}" * bool(reasons))
+    result = f"{out} has learned {updater.write(out) or 'nothing new'}"
+    say(f"{result}; skipped {reasons}" if reasons else result)
 
 
 def _learn_speech(

@@ -34,7 +34,7 @@ from pyasr.lm.privacy import without_augmented
 _MAX_UNKNOWN_SHARE = 0.5
 _MAX_GUESSED_SHARE = 0.8
 _MANY_LETTERS = 150
-_TRIGRAM_WORDS = 20_000
+TRIGRAM_WORDS = 20_000
 _PRUNED_WORDS, _PRUNE = 500_000, 1e-7
 
 
@@ -199,7 +199,7 @@ def make_language(vocabulary: CorpusVocabulary, sets: Mapping[str, DataDir], pro
 
 
 def _lm_settings(num_words: int) -> Settings:
-    lm: dict[str, float] = {"order": 3 if num_words >= _TRIGRAM_WORDS else 2}
+    lm: dict[str, float] = {"order": 3 if num_words >= TRIGRAM_WORDS else 2}
     return {"lm": lm | {"prune": _PRUNE} if num_words >= _PRUNED_WORDS else lm}
 
 
