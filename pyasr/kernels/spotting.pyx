@@ -27,54 +27,56 @@ def spot(slots, const double[:, ::1] gives, const double[::1] missed, const doub
     """Each run of `slots` that may hold the query, as records like `Match`. Of overlapping runs the likeliest stays.
 
     State i has seen i symbols of the query. A heard symbol p stands for the query's symbol i with the probability
-    `gives[p, i]`, and for none with `gives[p, 0]`. Symbol i is `missed[i]` altogether. A state below `floors[i]` is
-    dropped, so that the time hardly depends on the query's length.
+    `gives[p, i]`, and for none with `gives[p, 0]`. Symbol i is `missed[i]` altogether. The highest states are dropped
+    while they are below their `floors`, so that the time hardly depends on the query's length.
     """
     cdef const unsigned char[::1] raw = slots.view(np.uint8)
-    cdef Py_ssize_t length = gives.shape[1] - 1, count = len(raw) // sizeof(Slot), active = 0, at, i, rival
-    if not (length > 0 and len(missed) == len(floors) == length + 1 and count == len(slots)):
+    cdef Py_ssize_t length = gives.shape[1] - 1, count = len(raw) // sizeof(Slot), highest = 0, reach, at, i, rival
+    if not (length > 0 and gives.shape[0] and len(missed) == len(floors) == length + 1 and count == len(slots)):
         raise ValueError("the query is empty, or its arrays do not agree")
-    cdef vector[double] forward = vector[double](length + 1, 0), scores = forward
-    cdef vector[int64_t] first = vector[int64_t](length + 1, 0)
+    cdef vector[double] forward = vector[double](length + 1, 0)  # All above `highest` are 0.
+    cdef vector[int64_t] first = vector[int64_t](length + 1, 0)  # The slot where each state's likeliest way began.
     cdef vector[Match] matches
     cdef const Slot* slot
-    cdef const double* row
-    cdef double posterior, moved, stayed
-    forward[0] = 1
+    cdef const double* rows[6]
+    cdef double posteriors[6]
+    cdef double unit, given, empty, old, new, moved, stayed, skipped
+    cdef int64_t old_first, new_first, kept_first
     with nogil:
         for at in range(count):
             slot = <const Slot*>&raw[at * sizeof(Slot)]
-            active = 0 if slot.is_opening or slot.is_hidden else min(active + 1, length)
-            for i in range(active + 1):
-                scores[i] = 0
+            unit, empty = 0 if slot.is_opening or slot.is_hidden else 1.0 / <double>CERTAIN, 0
             for rival in range(RIVALS):
-                if not slot.posteriors[rival] or slot.symbols[rival] >= gives.shape[0]:
-                    break
-                posterior, row = slot.posteriors[rival] * (1.0 / <double>CERTAIN), &gives[slot.symbols[rival], 0]
-                for i in range(active + 1):
-                    scores[i] += posterior * row[i]
-            forward[active] = active == 0  # The state that has just come within reach.
-            for i in range(active, 0, -1):
-                moved, stayed = forward[i - 1] * scores[i], forward[i] * scores[0]
-                forward[i], first[i] = moved + stayed, first[i - 1] if moved > stayed else first[i]
+                rows[rival] = &gives[slot.symbols[rival] if slot.symbols[rival] < gives.shape[0] else 0, 0]
+                posteriors[rival] = unit * slot.posteriors[rival]
+                empty += posteriors[rival] * rows[rival][0]
 
-            first[0] = at + 1
+            # `old` and `new` are the state below, before this slot and after it. A match may begin anywhere.
+            old, old_first, new, new_first = 1, at, 1, at + 1
+            reach, highest = highest + 1, 0
             for i in range(1, length + 1):
-                moved = forward[i - 1] * missed[i]
-                if i > active:
-                    if moved < floors[i]:
-                        break
-                    active, forward[i] = i, 0
-                forward[i], first[i] = forward[i] + moved, first[i - 1] if moved > forward[i] else first[i]
-            while active and forward[active] < floors[active]:
-                active -= 1
+                skipped = new * missed[i]
+                if i > reach and skipped < floors[i]:
+                    break
+                given = 0
+                for rival in range(RIVALS):
+                    given += posteriors[rival] * rows[rival][i]
+                moved, stayed = old * given, forward[i] * empty
+                kept_first = old_first if moved > stayed else first[i]
+                new, new_first = moved + stayed + skipped, new_first if skipped > moved + stayed else kept_first
+                old, old_first = forward[i], first[i]
+                forward[i], first[i] = new, new_first
+                highest = i if new >= floors[i] else highest
+            for i in range(highest + 1, min(reach, length) + 1):
+                forward[i] = 0
 
-            if active == length and first[length] <= at:
+            if highest == length and first[length] <= at:
                 # Two words in a row share the boundary between them, so one slot in common is no overlap.
                 if matches.empty() or (first[length] >= matches.back().last and first[length] > matches.back().first):
                     matches.push_back(Match(first[length], at, forward[length]))
                 elif forward[length] > matches.back().probability:
                     matches[matches.size() - 1] = Match(first[length], at, forward[length])
+            forward[length] = 0
     fields = [("first", np.int64), ("last", np.int64), ("probability", np.float64)]
     return np.frombuffer((<char*>matches.data())[: matches.size() * sizeof(Match)], fields)
 

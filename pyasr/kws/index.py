@@ -16,6 +16,7 @@ from pyasr.kws.shards import FORMAT, HEARD, SUFFIX, IndexEntry, Shard, key_diges
 from pyasr.recipe.documents import read_document, write_document
 
 MARKER = "index.json"
+"""It has the format, and is what runs lock. The folder's own lock is taken by the record of written files."""
 
 _SHARD_BYTES = 16 << 20
 
@@ -31,7 +32,7 @@ class Index:
         if is_locked:
             self.shards = _read_shards(folder)
         else:
-            with locked(folder):  # `compact` may be removing some.
+            with locked(folder / MARKER):  # `compact` may be removing some.
                 self.shards = _read_shards(folder)
         self.models = {name: IndexedModel(folder / MODELS / name) for name in sorted({s.model for s in self.shards})}
 
@@ -91,9 +92,9 @@ def compact(folder: Path, without: Collection[str] = ()) -> None:
     """Merge the small shards, and drop what is out of date and the recordings `without`.
 
     New shards are written before the old ones go, so that a run which is killed leaves a whole index. Readers
-    and other writers wait for the folder's lock.
+    and other writers wait for the lock of MARKER.
     """
-    with locked(folder), tracking() as changes:
+    with locked(folder / MARKER), tracking() as changes:
         index = Index(folder, is_locked=True)
         for shard, row in filter(None, map(index.locate, without)):
             index.is_live[shard][row] = False

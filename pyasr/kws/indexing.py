@@ -23,7 +23,7 @@ from pyasr.io.outputs import mark_input, tracking
 from pyasr.kws.catalogue import Catalogue
 from pyasr.kws.confusions import read_confusions
 from pyasr.kws.hearing import Recognise, hear
-from pyasr.kws.index import Index, compact, create_index
+from pyasr.kws.index import MARKER, Index, compact, create_index
 from pyasr.kws.layers import Layer
 from pyasr.kws.models import MODELS, alphabet_of, keep_model, model_id
 from pyasr.kws.shards import EntryHeader, IndexEntry, write_shard
@@ -135,14 +135,14 @@ class Indexer:
         return results
 
     def add(self, results: Sequence[Indexed]) -> None:
-        with locked(self.folder):  # Or another run could compact the model away before the shard needs it.
+        with locked(self.folder / MARKER):  # Or another run could compact the model away before the shard needs it.
             keep_model(self.folder / MODELS / self._model_id, self.model.folder, self.model.vocabulary)
             write_shard(self.folder, self._model_id, [one.entry for one in results])
 
     def finish(self, folders: Sequence[Path] = ()) -> None:
         """Compact the index without the recordings that are gone from `folders`, and note where the model now is."""
         compact(self.folder, self._catalogue.obsolete(folders))
-        with locked(self.folder):
+        with locked(self.folder / MARKER):
             if (kept := self.folder / MODELS / self._model_id).exists():
                 keep_model(kept, self.model.folder, self.model.vocabulary)
 

@@ -65,7 +65,7 @@ def _trial_hits(
     for word, pattern in patterns.items():
         matches, best = pattern.spot(slots, confusions), np.zeros(len(examples))
         np.maximum.at(best, np.searchsorted(ends, matches["last"], "right"), matches["probability"])
-        found = [examples[number] for number in np.flatnonzero(best)]
+        found = [examples[number] for number in np.flatnonzero(best).tolist()]
         posteriors = np.array([one.posteriors.get(word, 0.0) for one in found])
         features.append(hit_features(best[best > 0], posteriors, pattern.num_phones))
         are_right += [word in one.said for one in found]

@@ -14,7 +14,7 @@ from pyasr.io.outputs import tracking
 from pyasr.io.text import write_lines
 from pyasr.kws import hearing, indexing
 from pyasr.kws.finding import find
-from pyasr.kws.index import Index
+from pyasr.kws.index import Index, compact
 from tests.recognizer.helpers import save, text_of
 from tests.support import call
 
@@ -92,6 +92,8 @@ def test_jobs_and_a_run_that_was_killed_give_the_same_index(kept, audio, index, 
     for job in ("2/3", "1/3", "3/3"):
         assert call("index-speech", "--nj=1", f"--job={job}", kept, "audio", "jobs") == 0
     assert len(decoded) == 10 and hits_of(tmp_path / "jobs") == hits_of(index)
+    compact(tmp_path / "jobs")
+    assert len(Index(tmp_path / "jobs").shards) == 1 and hits_of(tmp_path / "jobs") == hits_of(index)
 
     def die(seconds):
         if len(decoded) > 5:
