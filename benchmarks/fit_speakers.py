@@ -4,7 +4,8 @@ usage: .venv/bin/python benchmarks/fit_speakers.py CORPORA
 
 The conversations are like those of conversations.py, but are cut between syllables and so need no model. Their
 speakers are LibriSpeech's dev and train readers, each with a microphone of their own, and AN4's test speakers, who
-share one. Clusters are merged down to one, and logistic regression learns which merges were mistakes.
+share one. Clusters are merged down to one, and logistic regression learns which merges were mistakes. The
+present weights choose the order of the merges, so a second run may move them a little.
 """
 
 import itertools
@@ -24,61 +25,71 @@ from pyasr.voice.known import distance, voice_of
 from pyasr.voice.pauses import split_at_pauses
 from pyasr.voice.syllables import find_syllables, joined
 
-# The seconds that each speaker has in a conversation. AN4 has no more of them.
+# The seconds that each speaker has in a conversation, and how many conversations there are. AN4 has no more seconds.
 SETS = {
-    "librispeech-mini/dev": (8, 15, 30, 100),
-    "librispeech-mini/train": (8, 15, 30, 60),
-    "an4/wav/an4test_clstk": (8, 12, 18, 25),
+    "librispeech-mini/dev": ((8, 15, 30, 80), 48),
+    "librispeech-mini/train": ((8, 15, 30, 60), 96),
+    "an4/wav/an4test_clstk": ((8, 12, 18, 25), 32),
 }
-COUNT = 32
+PLACES = 3  # A speaker's files are taken from so many places among them, so that the session changes now and then.
 
 
-def speakers_in(folder, seconds):
-    speakers = {}
-    for path, speaker in scan_audio(folder).values():
-        if sum(len(word.samples) for word in speakers.get(speaker, ())) > seconds * RATE:
-            continue
+def syllables_of(paths, seconds, echo, rng):
+    """About `seconds` from the start of the files, as words with no text. An early `echo` colours them."""
+    delay = rng.integers(2, 32)
+    for path in paths:
         clip = as_clip(path, None, RATE)
-        syllables, gain = find_syllables(clip), 1000 / clip.samples.std()
-        spans = zip(syllables.starts, syllables.ends, strict=True)
-        speakers.setdefault(speaker, []).extend(Word("", gain * clip.between(*span).samples, 0, 0) for span in spans)
-    return {name: itertools.cycle(words) for name, words in speakers.items()}
+        syllables, samples = find_syllables(clip), clip.samples + echo * np.roll(clip.samples, delay)
+        clip = Clip("", Audio(samples * (1000 / samples.std()), RATE))
+        for span in zip(syllables.starts, syllables.ends, strict=True):
+            yield Word("", clip.between(*span).samples, 0, 0)
+        if (seconds := seconds - clip.duration) < 0:
+            return
+
+
+def speakers_in(folder, seconds, rng):
+    """One speaker in three has another echo at each place, as if they had moved."""
+    files = {}
+    for path, speaker in scan_audio(folder).values():
+        files.setdefault(speaker, []).append(path)
+    streams = {}
+    for number, (name, paths) in enumerate(files.items()):
+        parts = [syllables_of(part, seconds, 0 if number % 3 else 0.2, rng) for part in np.array_split(paths, PLACES)]
+        streams[name] = itertools.cycle(itertools.chain(*parts))
+    return streams
 
 
 def conversations(corpora):
-    """The syllables of each, and their true speakers. One in five is on a telephone, and one in five is clean."""
+    """The syllables of each, and their true speakers.
+
+    One in five is on a telephone, and one in five is clean. In one in seven the speakers follow each other, and in one
+    in seven the first is a host whose guests do.
+    """
     rng = np.random.default_rng(0)
-    for name, lengths in SETS.items():
-        streams = speakers_in(corpora / name, 1.3 * max(lengths))
-        for number in range(COUNT):
-            speakers = {one: streams[one] for one in rng.choice(list(streams), number % 4 + 1, replace=False)}
-            samples, turns = converse(speakers, len(speakers) * lengths[number // 4 % 4], rng)
-            clip = Clip(
-                "", augment(Audio(samples, RATE), ROOM, str(number), "") if number % 5 else Audio(samples, RATE)
-            )
-            clip = as_clip(clip, None, 8000) if number % 5 == 1 else clip
+    for name, (lengths, count) in SETS.items():
+        streams = speakers_in(corpora / name, 0.7 * max(lengths), rng)
+        for number in range(count):
+            first, *others = rng.choice(list(streams), number % 4 + 1, replace=False)
+            scenes = {0: [[one] for one in (first, *others)], 1: [[first, one] for one in others]}.get(number % 7)
+            samples, starts, speakers = np.zeros(0, np.float32), [], []
+            for scene in scenes or [[first, *others]]:
+                more, turns = converse({one: streams[one] for one in scene}, len(scene) * lengths[number // 4 % 4], rng)
+                starts += [len(samples) / RATE + turn.start for turn, _, _ in turns]
+                samples, speakers = np.append(samples, more), speakers + [turn.speaker for turn, _, _ in turns]
+            audio = augment(Audio(samples, RATE), ROOM, str(number), "") if number % 5 else Audio(samples, RATE)
+            clip = as_clip(Clip("", audio), None, 8000 if number % 5 == 1 else RATE)
             syllables = joined(list(map(find_syllables, split_at_pauses(clip))))
-            places = np.searchsorted([turn.start for turn, _, _ in turns], (syllables.starts + syllables.ends) / 2)
-            yield syllables, np.array([turn.speaker for turn, _, _ in turns])[places - 1]
+            yield syllables, np.array(speakers)[np.searchsorted(starts, (syllables.starts + syllables.ends) / 2) - 1]
 
 
 def merges(syllables, speakers):
     """For each merge its cues, whether it joins two people, and the share of the speech that is at stake."""
     clusters = Clusters(syllables)
-    clusters.start(1)
-    clusters.resegment(1)
     while clusters.count > 1:
-        pair = clusters.closest(~np.eye(clusters.count, dtype=bool))
-        shares = [
-            (np.unique(speakers)[:, None] == speakers) @ (clusters.seconds * (clusters.labels == one)) for one in pair
-        ]
-        yield (
-            clusters.pair_cues()[pair],
-            np.ptp(np.argmax(shares, 1)) > 0,
-            np.sum(shares, 1).min() / clusters.seconds.sum(),
-        )
+        pair, cues = clusters.closest()
+        shares = (np.unique(speakers)[:, None] == speakers) * clusters.seconds @ (clusters.labels[:, None] == pair)
+        yield cues, np.ptp(shares.argmax(axis=0)) > 0, shares.sum(axis=0).min() / clusters.seconds.sum()
         clusters.merge(*pair)
-        clusters.resegment(1)
 
 
 def main(made):

@@ -1,10 +1,45 @@
-"""The search that gives syllables their speakers."""
+"""The affinities between syllables, and the search that gives them their speakers."""
 
 import itertools
 
 import numpy as np
+import pytest
 
-from pyasr.voice.clustering import best_path
+from pyasr.voice import affinity
+from pyasr.voice.clustering import best_path, cluster
+from pyasr.voice.syllables import CEPSTRA, Syllables
+
+
+def talk(speakers):
+    """Syllables of 12 frames and one of ten phones. A voice moves each phone its own way, so all have the same mean."""
+    rng, count = np.random.default_rng(0), len(speakers)
+    voices = rng.normal(0, 0.5, (speakers.max() + 1, 10, CEPSTRA))
+    means = (rng.normal(size=(10, CEPSTRA)) + voices - voices.mean(axis=1, keepdims=True))[
+        speakers, rng.integers(10, size=count)
+    ]
+    cepstra = np.repeat(means, 12, axis=0) + rng.normal(size=(12 * count, CEPSTRA))
+    starts, flat = np.arange(count) / 4, np.ones(12 * count)
+    return Syllables(starts, starts + 0.25, rng.uniform(0, 25, count), np.full(count, 12), cepstra, flat, flat)
+
+
+@pytest.mark.parametrize("anchor_seconds", [400, 80], ids=["every syllable", "half of them"])
+def test_voices_that_differ_only_phone_by_phone_are_told_apart(monkeypatch, anchor_seconds):
+    monkeypatch.setattr(affinity, "_ANCHOR_SECONDS", anchor_seconds)
+    speakers = np.repeat(np.arange(30) % 3, 21)
+    labels = cluster(talk(speakers))
+    assert labels.max() == 2
+    assert sum(np.bincount(labels[speakers == one]).max() for one in range(3)) > 0.97 * len(speakers)
+
+
+def test_affinities_are_those_of_chance_where_all_frames_are_alike():
+    syllables = talk(np.zeros(200, int))
+    affinities = affinity.Affinities(syllables._replace(cepstra=np.zeros_like(syllables.cepstra)))
+    groups = np.arange(200)[:, None] // 50 == np.arange(4)
+    is_far = np.abs(np.subtract.outer(range(200), range(200))) > 1
+    expected = 0.24 * (is_far / is_far.sum(axis=1, keepdims=True)) @ groups
+    found, by_chance = affinities.to_groups(groups)
+    assert by_chance == pytest.approx(expected) and found == pytest.approx(expected, abs=1e-4)
+    assert not affinities.matrix[~is_far].any()
 
 
 def test_the_best_path_is_that_of_brute_force():
