@@ -22,7 +22,6 @@ from pyasr.workers import Lazy, one_blas_thread
 
 if TYPE_CHECKING:
     from pyasr.decode.streaming.stream import Stream
-    from pyasr.voice.tracks import Channels
 
 File = str | os.PathLike[str]
 
@@ -102,20 +101,21 @@ class Recognizer:
             return self.transcribe_speaker(
                 [audio], rate, adapt=adapt, min_fit=min_fit, find_speech=find_speech, phrases=phrases
             )[0]
-        from pyasr.decode.diarizing import speaker_count, transcribe_turns
+        from pyasr.decode.diarizing import channel_to_read, speaker_count, transcribe_turns
 
         count, options = speaker_count(speakers), TranscribeOptions(adapt, min_fit, find_speech)
-        clip, channels = self._with_channels(audio, rate)
-        return transcribe_turns(self._model, self._graph_with(phrases), clip, channels, count, options).as_transcript()
+        clip = as_clip(audio, rate, self.rate, channel_to_read(self._model))
+        return transcribe_turns(self._model, self._graph_with(phrases), [clip], count, options)[0].as_transcript()
 
     @one_blas_thread
     def diarize(
         self, audio: Sound, rate: int | None = None, *, speakers: int | Literal["auto"] = "auto"
     ) -> tuple[Interval, ...]:
         """Who spoke when: an interval with a speaker and no text for each turn."""
-        from pyasr.decode.diarizing import diarize, speaker_count
+        from pyasr.decode.diarizing import channel_to_read, diarize, speaker_count
 
-        turns = diarize(self._model, *self._with_channels(audio, rate), speaker_count(speakers)).supervisions
+        clip = as_clip(audio, rate, self.rate, channel_to_read(self._model))
+        turns = diarize(self._model, clip, speaker_count(speakers)).supervisions
         return tuple(Interval("", turn.start, turn.end, speaker=turn.label) for turn in turns)
 
     @one_blas_thread
@@ -169,12 +169,6 @@ class Recognizer:
         from pyasr.decode.phrases import add_phrases
 
         return add_phrases(self._model, self._graph.get(), phrases)
-
-    def _with_channels(self, audio: Sound, rate: int | None) -> tuple[Clip, "Channels"]:
-        from pyasr.voice.tracks import channels_of
-
-        (clip,) = self._clips([audio], rate, self.rate)
-        return clip, channels_of(audio, rate, self.rate, self._model.channel())
 
     def _clips(self, audio: Iterable[Sound], rate: int | None, wanted_rate: int) -> list[Clip]:
         if isinstance(audio, str | os.PathLike | np.ndarray):

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.io.audio import ALL_CHANNELS, FULL_SCALE, MAX_RATE, MIN_RATE, Audio, read_audio, resample
+from pyasr.io.audio import ALL_CHANNELS, EACH_CHANNEL, FULL_SCALE, MAX_RATE, MIN_RATE, Audio, read_audio, resample
 from pyasr.io.text import as_id
 
 _HEADROOM = 8  # Filters and lossy codecs overshoot full scale a little.
@@ -77,9 +77,12 @@ def _from_array(samples: np.ndarray, rate: int | None, channel: int) -> Audio:
     scale = 1 if samples.dtype == np.int16 else FULL_SCALE
     if scale > 1 and not -_HEADROOM <= samples.min(initial=0) <= samples.max(initial=0) <= _HEADROOM:
         raise InputError("float samples must be numbers from -1 to 1; divide those on the 16-bit scale by 32768")
-    if samples.ndim == 2 and samples.shape[1] > 1 and channel != ALL_CHANNELS:
+    has_channels = samples.ndim == 2 and samples.shape[1] > 1
+    if has_channels and channel >= 0:
         if channel >= samples.shape[1]:
             raise InputError(f"the samples have no channel {channel}: they have {samples.shape[1]}, counted from 0")
         samples = samples[:, channel]
     mono = samples if samples.ndim == 1 else samples.mean(axis=1, dtype=np.float32)
-    return Audio(np.multiply(mono, scale, dtype=np.float32), int(rate))
+    channels = samples.T if has_channels and channel == EACH_CHANNEL else ()
+    mono, *kept = (np.multiply(one, scale, dtype=np.float32) for one in (mono, *channels))
+    return Audio(mono, int(rate), tuple(kept))

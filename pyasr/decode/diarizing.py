@@ -12,11 +12,12 @@ from pyasr.decode.graphs import DecodingGraph
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions, transcribe_stretches
 from pyasr.errors import InputError, note
+from pyasr.io.audio import ALL_CHANNELS, EACH_CHANNEL
 from pyasr.model_folder.folder import VOICES
 from pyasr.voice.clustering import cluster
 from pyasr.voice.known import known_names, read_voices, voice_of
 from pyasr.voice.syllables import Syllables, find_syllables, joined
-from pyasr.voice.tracks import Channels, Track, find_tracks
+from pyasr.voice.tracks import Track, find_tracks
 from pyasr.workers import parallel_map
 
 MAX_SPEAKERS = 100
@@ -33,25 +34,34 @@ def speaker_count(speakers: object) -> int | None:
     return int(str(speakers))
 
 
-def diarize(model: Model, clip: Clip, channels: Channels, speakers: int | None) -> Recording:
+def channel_to_read(model: Model, given: int | None = None) -> int:
+    """The channels are kept apart, unless the user or the model's training has chosen among them."""
+    return EACH_CHANNEL if given is None and model.channel() == ALL_CHANNELS else model.channel(given)
+
+
+def diarize(model: Model, clip: Clip, speakers: int | None) -> Recording:
     """A supervision with no text for each turn. `clip` is the whole recording at the model's rate."""
-    turns = _find_turns(model, find_tracks(clip, channels, speakers), speakers, find_speech=True, with_pauses=False)
+    turns = _find_turns(model, find_tracks(clip, speakers), speakers, find_speech=True, with_pauses=False)
     return _recording(clip, turns)
 
 
 def transcribe_turns(
-    model: Model, graph: DecodingGraph, clip: Clip, channels: Channels, speakers: int | None, options: TranscribeOptions
-) -> Recording:
-    """A supervision for each turn, with its words. Each speaker is adapted to."""
-    tracks = find_tracks(clip, channels, speakers)
-    turns = _find_turns(model, tracks, speakers, options.find_speech, with_pauses=True)
+    model: Model, graph: DecodingGraph, clips: Sequence[Clip], speakers: int | None, options: TranscribeOptions
+) -> list[Recording]:
+    """Each recording by itself, with a supervision for each turn and its words. Each speaker is adapted to."""
 
-    def transcribed(track: Track) -> list[Supervision]:
+    def recording(clip: Clip) -> Recording:
+        tracks = find_tracks(clip, speakers)
+        turns = _find_turns(model, tracks, speakers, options.find_speech, with_pauses=True)
+        heard = parallel_map(lambda track: transcribed(track, turns), tracks)
+        nothing = Supervision(end=clip.duration, by_machine=True, fit=0.0 if options.min_fit > 0 else None)
+        return _recording(clip, list(itertools.chain(*heard)) or [nothing])
+
+    def transcribed(track: Track, turns: Sequence[Supervision]) -> list[Supervision]:
         own = [turn for turn in turns if turn.channel == track.channel]
         return transcribe_stretches(model, graph, track.clip, own, options)
 
-    nothing = Supervision(end=clip.duration, by_machine=True, fit=0.0 if options.min_fit > 0 else None)
-    return _recording(clip, list(itertools.chain(*parallel_map(transcribed, tracks))) or [nothing])
+    return list(map(recording, clips))
 
 
 def syllables_in(model: Model, stretches: Sequence[Clip], find_speech: bool = True) -> Syllables:
@@ -64,8 +74,6 @@ def _find_turns(
 ) -> list[Supervision]:
     """`with_pauses`, the turns cover all that is to be recognised."""
     known, key = read_voices(model.folder.path / VOICES), tracks[0].clip.key
-    if len(tracks) > 1:
-        note(f"{key} has a channel for each speaker, so those are used and not their mean", kind="speakers' channels")
     voices: list[tuple[np.ndarray, list[Supervision]]] = []
     for track in tracks:
         syllables = syllables_in(model, track.stretches, find_speech)

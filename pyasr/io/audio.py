@@ -11,7 +11,7 @@ import os
 import re
 import struct
 import unicodedata
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -30,6 +30,9 @@ from pyasr.io.text import read_lines
 ALL_CHANNELS = -1
 """As `channel`: the mean of the channels."""
 
+EACH_CHANNEL = -2
+"""As `channel`: the mean too, but with the channels kept beside it. Whoever then uses the mean calls `note_mean`."""
+
 
 class PreferredChannel(int):
     """As `channel`: this one where audio has several, and otherwise the only one."""
@@ -46,10 +49,14 @@ _MAX_FRAMES = 1 << 40
 
 @dataclass(frozen=True)
 class Audio:
-    """Mono float32 samples, where full scale is 32768, and their rate in Hz."""
+    """Mono float32 samples, where full scale is 32768, and their rate in Hz.
+
+    `channels` are those that the samples are the mean of, if there are several and EACH_CHANNEL was read.
+    """
 
     samples: np.ndarray
     rate: int
+    channels: Sequence[np.ndarray] = ()
 
     @property
     def duration(self) -> float:
@@ -111,23 +118,31 @@ def read_audio(
 
     `bytes` are the content of a file. Only the result is ever whole in memory.
     """
-    data = bytearray()
+    outputs = [bytearray()]
 
     def limited(blocks: Iterator[np.ndarray], new_rate: int) -> Iterator[np.ndarray]:
         for block in blocks:
             yield block
-            if len(data) / 4 > max_seconds * new_rate:
+            if len(outputs[0]) / 4 > max_seconds * new_rate:
                 raise InputError(f"{_name(source)} is longer than the {max_seconds:g} seconds that are allowed")
 
     with _open_streams(source) as streams:
         for stream in streams:
-            own = _own_channel(stream, channel, source)
-            if channel < 0 and stream.channels > 1:
-                note(f"audio with {stream.channels} channels is averaged to one; --channel chooses one instead")
-            rate = rate or stream.rate
-            _append(data, (_mono(block, own, source) for block in limited(stream.blocks, rate)), stream.rate, rate)
+            if channel == ALL_CHANNELS:
+                note_mean(stream.channels)
+            elif channel == EACH_CHANNEL and stream.channels > 1 and not outputs[0]:
+                outputs = [bytearray() for _ in range(1 + stream.channels)]
+            kept = [one % stream.channels for one in range(len(outputs) - 1)]  # A later stream may have fewer.
+            chosen, rate = [_own_channel(stream, channel, source), *kept], rate or stream.rate
+            blocks = ([_mono(block, one, source) for one in chosen] for block in limited(stream.blocks, rate))
+            _append(outputs, blocks, stream.rate, rate)
     assert rate
-    return Audio(np.frombuffer(data, np.float32), rate)
+    return _audio(outputs, rate)
+
+
+def note_mean(channels: int) -> None:
+    if channels > 1:
+        note(f"audio with {channels} channels is averaged to one; --channel chooses one instead")
 
 
 def read_stretch(source: Source, start: float, end: float, channel: int = ALL_CHANNELS) -> Audio:
@@ -138,7 +153,7 @@ def read_stretch(source: Source, start: float, end: float, channel: int = ALL_CH
             rate = rate or stream.rate
             own = _own_channel(stream, channel, source)
             left = round((end - start - len(data) / 4 / rate) * stream.rate)
-            _append(data, (_mono(block, own, source) for block in _first(stream.blocks, left)), stream.rate, rate)
+            _append([data], ([_mono(block, own, source)] for block in _first(stream.blocks, left)), stream.rate, rate)
             if len(data) // 4 >= round((end - start) * rate):
                 break
     if not rate:
@@ -165,8 +180,9 @@ def resample(audio: Audio, rate: int) -> Audio:
     """`audio` at another rate, with a note if that is a change."""
     if audio.rate == rate:
         return audio
-    _append(data := bytearray(), iter([audio.samples.astype(np.float32)]), audio.rate, rate)
-    return Audio(np.frombuffer(data, np.float32), rate)
+    signals = [one.astype(np.float32) for one in (audio.samples, *audio.channels)]
+    _append(outputs := [bytearray() for _ in signals], [signals], audio.rate, rate)
+    return _audio(outputs, rate)
 
 
 def wav_bytes(audio: Audio) -> bytes:
@@ -234,20 +250,28 @@ def _is_opposite(one: np.ndarray, other: np.ndarray) -> bool:
     return bool(one @ other < -0.5 * np.linalg.norm(one) * np.linalg.norm(other))
 
 
-def _append(data: bytearray, blocks: Iterator[np.ndarray], rate: int, new_rate: int) -> None:
-    """Add blocks to `data`, resampled. A bytearray grows in place, where concatenating would double the peak."""
+def _append(outputs: Sequence[bytearray], blocks: Iterable[Sequence[np.ndarray]], rate: int, new_rate: int) -> None:
+    """Add blocks of a signal to each output, resampled. A bytearray grows in place; concatenating doubles the peak."""
     if rate == new_rate:
         for block in blocks:
-            data += block.data
+            for data, signal in zip(outputs, block, strict=True):
+                data += signal.data
     else:
         import soxr
 
         lack = f", but has no sound above {rate // 2} Hz" if rate < new_rate else ""
         note(f"audio at {rate} Hz is resampled to {new_rate} Hz{lack}")
-        resampler = soxr.ResampleStream(rate, new_rate, 1)
+        resamplers = [soxr.ResampleStream(rate, new_rate, 1) for _ in outputs]
         for block in blocks:
-            data += resampler.resample_chunk(block).tobytes()
-        data += resampler.resample_chunk(np.zeros(0, np.float32), last=True).tobytes()
+            for data, resampler, signal in zip(outputs, resamplers, block, strict=True):
+                data += resampler.resample_chunk(signal).tobytes()
+        for data, resampler in zip(outputs, resamplers, strict=True):
+            data += resampler.resample_chunk(np.zeros(0, np.float32), last=True).tobytes()
+
+
+def _audio(outputs: Sequence[bytearray], rate: int) -> Audio:
+    samples, *channels = (np.frombuffer(data, np.float32) for data in outputs)
+    return Audio(samples, rate, tuple(channels))
 
 
 @contextlib.contextmanager

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 import soundfile
+import soxr
 
 from pyasr import InputError, InputWarning, Recognizer, wer
 from pyasr.corpus.published.synthesis import RATE, WORDS, random_voice, speak
@@ -94,11 +95,29 @@ def test_a_channel_for_each_speaker_tells_the_same_voice_apart(recognizer, mixin
     assert speakers_of(heard.words) == ["S1", "S2"] and wer(text, heard.text) < 0.25
 
 
+@pytest.mark.parametrize(
+    ("options", "speakers", "said"), [([], 2, "for each speaker"), (["--channel=-1"], 1, "averaged")]
+)
+def test_a_stereo_file_is_decoded_once_and_the_note_says_how_it_is_used(
+    kept, tmp_path, capsys, monkeypatch, options, speakers, said
+):
+    first, second = (converse(["middle"] * 2, seed)[0] for seed in (0, 1))
+    stereo = np.concatenate([first * [1, 0], second * [0, 1]])
+    soundfile.write(path := tmp_path / "call.flac", soxr.resample(stereo, RATE, 22050), 22050)
+    opened, real = [], soundfile.SoundFile
+    monkeypatch.setattr(soundfile, "SoundFile", lambda file: opened.append(file) or real(file))
+    assert call("diarize", *options, kept, path) == 0
+    printed = capsys.readouterr()
+    assert len({line.split()[7] for line in printed.out.splitlines()}) == speakers and len(opened) == 1
+    assert [said in line for line in printed.err.splitlines() if "channel" in line] == [True]
+
+
 @pytest.mark.parametrize("second", ["quieter", "dead", "clicks"])
 def test_other_stereo_is_taken_as_one_channel(recognizer, talk, second):
     other = np.random.default_rng(0).normal(0, 1e-4, len(talk[0])) + talk[0] * 0.3 * (second == "quieter")
     other[:: 3 * RATE] += 0.9 * (second == "clicks")
-    assert lost(talk[1], turns_of(recognizer.diarize(np.column_stack([talk[0], other]), RATE))) < 0.03
+    with pytest.warns(InputWarning, match="2 channels is averaged"):
+        assert lost(talk[1], turns_of(recognizer.diarize(np.column_stack([talk[0], other]), RATE))) < 0.03
 
 
 def test_the_tools_agree_with_python(kept, recognizer, talk, tmp_path, capsys):

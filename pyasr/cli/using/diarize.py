@@ -8,16 +8,16 @@ Example:
   diarize --speakers=2 work/librispeech/model interview.mp3 >interview.rttm
 """
 
+import functools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from pyasr.cli.command import option, tool
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._recordings import find_recordings, model_channel_option, read_speakers
-from pyasr.cli.using._speakers import Conversations
 from pyasr.corpus.folders import AudioFile
 from pyasr.corpus.records import Recording
-from pyasr.decode.diarizing import speaker_count
+from pyasr.decode.diarizing import channel_to_read, diarize, speaker_count
 from pyasr.decode.model import Model
 from pyasr.errors import note
 from pyasr.io.text import write_lines
@@ -32,9 +32,9 @@ from pyasr.workers import Workers
 def main(model: str, audio: tuple[str, ...], *, speakers: str, nj: int, channel: int | None) -> None:
     files = {key: AudioFile(file.path, key) for key, file in find_recordings(audio).items()}
     opened = Model.open(Path(model))
-    find = Conversations(opened, files, opened.channel(channel), speaker_count(speakers)).diarize
+    find = functools.partial(diarize, opened, speakers=speaker_count(speakers))
     with Tally("diarized", "recordings") as tally, Workers(nj) as workers:
-        batches = read_speakers(files, opened.acoustics.rate, opened.channel(channel), tally)
+        batches = read_speakers(files, opened.acoustics.rate, channel_to_read(opened, channel), tally)
         write_lines("-", _lines(workers.map(find, (clip for batch in batches for clip in batch)), tally))
 
 

@@ -92,12 +92,11 @@ def main(
         recognise = functools.partial(transcribe, opened, graph, options=options)
         channel = opened.channel(settings["channel"])
         if settings["speakers"] is not None:
-            from pyasr.cli.using._speakers import Conversations
-            from pyasr.decode.diarizing import speaker_count
+            from pyasr.decode.diarizing import channel_to_read, speaker_count, transcribe_turns
 
             files = {key: file._replace(speaker=key) for key, file in files.items()}
-            conversations = Conversations(opened, files, channel, speaker_count(settings["speakers"]))
-            recognise = functools.partial(conversations.transcribe, graph, options=options)
+            channel, speakers = channel_to_read(opened, settings["channel"]), speaker_count(settings["speakers"])
+            recognise = functools.partial(transcribe_turns, opened, graph, speakers=speakers, options=options)
         if format in ("text", "ctm"):
             work: Callable[[Sequence[Clip]], list[Transcribed]] = functools.partial(_as_lines, recognise, format)
         else:

@@ -11,13 +11,11 @@ import numpy as np
 
 from pyasr.corpus.records import Supervision
 from pyasr.errors import InputError
-from pyasr.io.audio import read_blocks
+from pyasr.feat.crosstalk import STEPS_PER_SECOND, own_steps, step_powers
+from pyasr.io.audio import FULL_SCALE, read_blocks
 
-_FRAMES_PER_SECOND = 20
-_MAX_FRAMES = 600 * _FRAMES_PER_SECOND  # Only the start of a recording is heard.
-# A channel leads in a frame where it is so many dB above the others, and above its own quiet frames.
-_LEAD_DB = 8
-_MIN_FRAMES = 6
+_MAX_STEPS = 600 * STEPS_PER_SECOND  # Only the start of a recording is heard.
+_MIN_STEPS = 6
 
 
 class Channels:
@@ -27,20 +25,19 @@ class Channels:
         self._audio = audio
 
     @functools.cached_property
-    def _leads(self) -> np.ndarray:
-        """(frames, channels) of whether a channel leads. It has no channels unless several of them do at times."""
-        levels = np.zeros((0, 0))
+    def _leads(self) -> dict[int, np.ndarray]:
+        """The steps in which a channel alone has a sound of its own. It is empty unless several have some."""
+        own = {}
         # What is wrong with the audio is told when it is checked.
         with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
-            levels = _levels(self._audio) if self._audio else levels
-        if not levels.size:
-            return levels
-        leads = levels > np.maximum(np.sort(levels)[:, -2:-1], np.percentile(levels, 10, axis=0)) + _LEAD_DB
-        return leads if np.count_nonzero(leads.sum(axis=0) >= _MIN_FRAMES) > 1 else np.zeros((0, 0))
+            own = own_steps(_powers(self._audio)) if self._audio else {}
+        is_alone = np.sum(list(own.values()), axis=0) == 1
+        leads = {channel: steps & is_alone for channel, steps in own.items() if steps.sum() >= _MIN_STEPS}
+        return leads if len(leads) > 1 else {}
 
     def count(self) -> int:
         """How many carry a sound of their own, or 0 if all carry the same."""
-        return self._leads.shape[1]
+        return len(self._leads)
 
     def assign(self, supervisions: Sequence[Supervision], speakers: Sequence[str]) -> list[Supervision]:
         """A speaker gets the channel that leads while nobody else talks. `speakers` are labels, in the file's order.
@@ -49,33 +46,33 @@ class Channels:
         """
         if len(speakers) < 2 or not self.count():
             return list(supervisions)
-        talking = {speaker: np.zeros(len(self._leads), bool) for speaker in speakers}
+        channels, leads = list(self._leads), np.column_stack(list(self._leads.values()))
+        talking = {speaker: np.zeros(len(leads), bool) for speaker in speakers}
         for one in supervisions:
-            first, end = (round(min(time * _FRAMES_PER_SECOND, _MAX_FRAMES)) for time in (one.start, one.end))
+            first, end = (round(min(time * STEPS_PER_SECOND, _MAX_STEPS)) for time in (one.start, one.end))
             talking[one.label][first:end] = True
         alone = np.sum(list(talking.values()), axis=0) == 1
         chosen, unheard = {}, []
-        for speaker, frames in talking.items():
-            votes = self._leads[frames & alone].sum(axis=0)
-            if votes.max() >= max(_MIN_FRAMES, 0.8 * votes.sum(), 0.2 * np.count_nonzero(frames & alone)):
-                chosen[speaker] = int(votes.argmax())
-            elif np.count_nonzero(frames & alone) < np.count_nonzero(frames) / 2:
+        for speaker, steps in talking.items():
+            votes = leads[steps & alone].sum(axis=0)
+            if votes.max() >= max(_MIN_STEPS, 0.8 * votes.sum(), 0.2 * np.count_nonzero(steps & alone)):
+                chosen[speaker] = channels[votes.argmax()]
+            elif np.count_nonzero(steps & alone) < np.count_nonzero(steps) / 2:
                 unheard.append(speaker)
-        free = [channel for channel in range(self.count()) if channel not in chosen.values()]
+        free = [channel for channel in channels if channel not in chosen.values()]
         if len(free) == len(unheard):
             chosen.update(zip(unheard, free, strict=True))
         return [replace(one, channel=chosen.get(one.label, one.channel)) for one in supervisions]
 
 
-def _levels(audio: Path) -> np.ndarray:
-    """(frames, channels) in dB, or none for audio with one channel."""
+def _powers(audio: Path) -> np.ndarray:
+    """(channels, steps), or nothing for audio with one channel."""
     powers: list[np.ndarray] = []
     rest = None
     for rate, block in read_blocks(audio):
-        if block.shape[1] == 1 or sum(map(len, powers)) >= _MAX_FRAMES:
+        if block.shape[1] == 1 or sum(map(len, powers)) >= _MAX_STEPS:
             break
-        samples, size = block if rest is None else np.concatenate([rest, block]), round(rate / _FRAMES_PER_SECOND)
-        whole = len(samples) // size * size
-        powers.append(samples[:whole].T.reshape(block.shape[1], -1, size).var(axis=2).T)
-        rest = samples[whole:]
-    return 10 * np.log10(np.concatenate(powers) + 1e-8) if powers else np.zeros((0, 0))
+        samples = block if rest is None else np.concatenate([rest, block])
+        powers.append(np.column_stack([step_powers(FULL_SCALE * one, rate) for one in samples.T]))
+        rest = samples[len(powers[-1]) * (rate // STEPS_PER_SECOND) :]
+    return np.concatenate(powers).T if powers else np.zeros((0, 0))

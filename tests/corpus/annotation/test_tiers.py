@@ -125,6 +125,13 @@ def test_a_speaker_gets_the_channel_that_carries_them(tmp_path, ann, ben, crosst
     ] == channels
 
 
+def test_a_channel_carries_its_speaker_however_low_its_gain_is(tmp_path):
+    read_grid(tmp_path, {"Ann": [(0, 2, "ka ta mi lo su")], "Ben": [(2.5, 4.5, "po ne ri wa zu")]}, tier="*")
+    samples, rate = soundfile.read(stereo(audio := tmp_path / "a.wav", (2.5, 4.5), (0, 2), 0.1))
+    soundfile.write(audio, samples * [1, 0.08], rate)
+    assert [one.channel for one in read_transcript(tmp_path / "a.TextGrid", audio=audio).supervisions] == [1, 0]
+
+
 def test_two_tiers_with_the_same_times_and_one_sound_are_still_refused(tmp_path):
     read_grid(tmp_path, {"Ann": [(1, 4, "ka ta mi lo su")], "French": [(1, 4, "il est venu hier")]}, tier="*")
     with pytest.raises(InputError, match="translation"):
