@@ -39,13 +39,21 @@ def main(
 
     from pyasr.serve.review.folder import ReviewFolder
     from pyasr.serve.review.server import ReviewServer
+    from pyasr.serve.review.updating import ModelVersions
     from pyasr.serve.running import serve
     from pyasr.serve.safety import MIN_TOKEN_LENGTH, is_loopback
 
     # Other users of this machine can reach loopback too.
     if len(token := os.environ.get("PYASR_TOKEN") or secrets.token_urlsafe(18)) < MIN_TOKEN_LENGTH:
         raise InputError(f"PYASR_TOKEN must have {MIN_TOKEN_LENGTH} or more characters; without it, one is made up")
-    server = ReviewServer(Path(model), ReviewFolder(Path(folder), tier, encoding), token, not is_loopback(host))
+    context, recordings = click.get_current_context(), ReviewFolder(Path(folder), tier, encoding)
+
+    def announce_model(path: Path) -> None:
+        with context.scope(cleanup=False):  # It is called from another thread.
+            say(f"the page now uses the updated model {path}, which transcribe can use too")
+
+    models = ModelVersions(Path(model), recordings, announce_model)
+    server = ReviewServer(recordings, models, token, any_host=not is_loopback(host))
     with contextlib.ExitStack() as stack:
         stack.callback(server.stop_jobs)
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from pyasr.corpus.annotation.speech import is_word_tier
 from pyasr.corpus.blanks import tiers_to_fill
 from pyasr.corpus.drafts import add_drafts, new_editor
-from pyasr.corpus.records import Recording, Supervision
+from pyasr.corpus.records import Supervision
 from pyasr.corpus.utterances import as_drafted
 from pyasr.data.clips import Clip
-from pyasr.decode.diarizing import transcribe_turns
+from pyasr.decode.diarizing import channel_to_read, transcribe_turns
 from pyasr.decode.drafting import fill_blanks
 from pyasr.decode.graphs import DecodingGraph
 from pyasr.decode.model import LONE_CHUNK_SECONDS, Model, adaptation_chunks
@@ -21,7 +21,6 @@ from pyasr.errors import InputError
 from pyasr.io.audio import audio_info, read_audio
 from pyasr.serve.review.corrections import is_checked
 from pyasr.serve.review.folder import Reviewed, ReviewFolder
-from pyasr.voice.tracks import channels_of
 
 
 class _Task(NamedTuple):
@@ -54,10 +53,10 @@ class Redrafter:
         tasks = list(self._tasks(advance))
         begin(sum(task.seconds for task in tasks))
         for batch in _batches(tasks):
-            clips = {}
+            clips, channel = {}, self.model.channel() if batch[0].blanks else channel_to_read(self.model)
             for task in batch:
                 with self._noting():
-                    audio = read_audio(task.recording.audio.path, self.model.channel(), self.model.acoustics.rate)
+                    audio = read_audio(task.recording.audio.path, channel, self.model.acoustics.rate)
                     clips[Clip(task.recording.key, audio)] = task
             draft = self._draft_anew if batch[0].blanks else self._draft_first
             draft(clips, TranscribeOptions(progress=advance))
@@ -103,13 +102,9 @@ class Redrafter:
                 elif any(any(one.text for one in tier.annotations) and is_word_tier(tier) for tier in editor.tiers()):
                     raise InputError(f"{file.path.name} has words, but no utterances")
                 else:
-                    whole = heard.get(clip) or self._conversation(recording, clip, options)
+                    whole = heard.get(clip) or transcribe_turns(self.model, self.graph, [clip], None, options)[0]
                     add_drafts(editor, as_drafted(whole, self.model.written_forms))
                 file.put_first_drafts(version, editor)
-
-    def _conversation(self, recording: Reviewed, clip: Clip, options: TranscribeOptions) -> Recording:
-        channels = channels_of(recording.audio.path, None, clip.rate, self.model.channel())
-        return transcribe_turns(self.model, self.graph, clip, channels, None, options)
 
     @contextlib.contextmanager
     def _saving(self, recording: Reviewed) -> Iterator[None]:

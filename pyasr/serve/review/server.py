@@ -38,8 +38,8 @@ _Route = Callable[[web.Request, Json], Json | web.Response]
 
 
 class ReviewServer:
-    def __init__(self, model: Path, folder: ReviewFolder, token: str, any_host: bool) -> None:
-        self._folder, self._models, self._fits = folder, ModelVersions(model, folder), Fits()
+    def __init__(self, folder: ReviewFolder, models: ModelVersions, token: str, any_host: bool) -> None:
+        self._folder, self._models, self._fits = folder, models, Fits()
         self._search = FolderSearch(folder, lambda: self._models.current)
         self._update = BackgroundJob(self._update_and_index)
         self._letters = Lazy(self._model_letters)

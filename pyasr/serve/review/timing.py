@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from pyasr.corpus.records import Supervision
 from pyasr.corpus.results import Interval
+from pyasr.decode.fit import MIN_FIT
 
 
 def timed_pieces(one: Supervision, aligned: Supervision | None) -> list[Interval]:
@@ -18,10 +19,11 @@ def timed_pieces(one: Supervision, aligned: Supervision | None) -> list[Interval
 
 
 def _with_misfits(aligned: Supervision) -> list[Interval]:
-    """Its words, with no confidence in those that fit poorly."""
+    """Its words, with no confidence in those of a misfit that fit poorly themselves."""
 
     def fits(word: Interval) -> bool:
-        return not any(one.start < word.end and word.start < one.end for one in aligned.misfits)
+        is_within = any(one.start < word.end and word.start < one.end for one in aligned.misfits)
+        return word.confidence >= MIN_FIT or not is_within
 
     return [replace(word, confidence=float(fits(word))) for word in aligned.words]
 

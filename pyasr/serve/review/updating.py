@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
 
 from pyasr.decode.model import Model
@@ -22,13 +23,14 @@ _TOOL = "update-model"
 class ModelVersions:
     """The model that the user gave, which is never changed, and its updates. `current` is the newest of them."""
 
-    def __init__(self, original: Path, folder: ReviewFolder) -> None:
-        self.current = Model.open(original)
+    def __init__(self, original: Path, folder: ReviewFolder, announce: Callable[[Path], object]) -> None:
+        """`announce` is given the folder of each update that comes into use."""
+        self.current, self._announce = Model.open(original), announce
         self._original, self._folder = self.current.folder.path, folder
         # So that the updates of one model are never taken for those of another.
         self._prefix = f"model-{version_of(self._original / MANIFEST)[-8:]}-"
         if count := self._count():
-            self.current = Model.open(self._path(count))
+            self._use(self._path(count))
 
     def update_and_draft(self, job: BackgroundJob) -> str:
         """Without an update, only what has no draft yet is drafted."""
@@ -37,9 +39,10 @@ class ModelVersions:
         if has_corrections := any(map(self._has_corrections, self._folder.scan())):
             try:
                 self._update(job, path := self._path(self._count() + 1))
-                self.current, told = Model.open(path), ["The model has learned from the corrections."]
+                self._use(path)
+                told.append("The model has learned from the corrections.")
             except InputError as error:
-                told = [f"The model could not learn from the corrections: {error}."]
+                told.append(f"The model could not learn from the corrections: {error}.")
         job.begin("Preparing to draft")
         redrafter = Redrafter(self._folder, self.current, self.current.decoding_graph(), self.current is not earlier)
         redrafter.run(lambda seconds: job.begin("Drafting what is not checked", seconds), job.advance)
@@ -51,12 +54,16 @@ class ModelVersions:
             told.append("The model can learn once you have corrected or confirmed some drafts.")
         return " ".join(told)
 
+    def _use(self, path: Path) -> None:
+        self.current = Model.open(path)
+        self._announce(path)
+
     def _update(self, job: BackgroundJob, out: Path) -> None:
         """In a process of its own. It starts from the original each time, so what was undone is unlearned."""
         given = {"tier": self._folder.tier, "encoding": self._folder.encoding}
         options = [f"--{name}={value}" for name, value in given.items() if value]
         arguments = [_TOOL, *options, *(str(path.absolute()) for path in (self._original, self._folder.path, out))]
-        command = [sys.executable, "-I", "-X", "utf8", "-c", "from pyasr.cli.launcher import main; main()", *arguments]
+        command = [sys.executable, "-P", "-X", "utf8", "-c", "from pyasr.cli.launcher import main; main()", *arguments]
         job.begin("Learning from the corrections")
         said = [""]
         with subprocess.Popen(

@@ -6,11 +6,14 @@ import subprocess
 import unicodedata
 from dataclasses import replace
 
+import numpy as np
 import pytest
+import soundfile
 from playwright.sync_api import expect
 
 from pyasr import wer
 from pyasr.corpus.annotation.transcript import read_tiers, read_transcript
+from pyasr.corpus.folders import list_files
 from pyasr.io.outputs import is_users
 from tests.corpus.annotation.files import check_eaf
 
@@ -212,11 +215,17 @@ def test_doubts_mistakes_and_words_are_found(talk, drafted, start_review, new_pa
 def test_the_button_drafts_and_then_learns_while_the_page_is_used(talk, drafted, start_review, new_page, trained):
     right, model = talk[1], (trained / "model/final.mdl").read_bytes()
     (path := drafted("talk.eaf", [])).unlink()
-    page = new_page(start_review()[1])
+    path.parent.chmod(0o755)
+    soundfile.write(long := path.with_name("long.wav"), np.tile(talk[0], 4), 8000)
+    for audio in (long, path.with_suffix(".wav")):
+        audio.chmod(0o600)
+    server, address = start_review()
+    page = new_page(address)
     page.get_by_role("button", name="Make drafts").click()
-    expect(page.get_by_role("link", name="talk")).to_contain_text("0 of")
+    expect(page.get_by_role("link", name="0 of")).to_have_count(2, timeout=300_000)
+    expect(page.get_by_role("button", name="Update the drafts")).to_be_enabled()
     assert wer(" ".join(one.text for one in right), " ".join(text for _, text, _ in on_disk(path))) < 0.2
-    assert not is_users(path)
+    assert not is_users(path) and {label for label, _, _ in on_disk(long.with_suffix(".eaf"))} >= {"S1"}
 
     checked, poor = [replace(one, by_machine=False) for one in right], [replace(one, text="zer") for one in right]
     drafted("talk.eaf", [*checked[:3], *poor[3:]])
@@ -233,6 +242,14 @@ def test_the_button_drafts_and_then_learns_while_the_page_is_used(talk, drafted,
     assert wer(f"{right[4].text} {right[5].text}", f"{after[4][1]} {after[5][1]}") < 0.3
     (updated,) = path.parent.glob(".review/model-*/final.mdl")
     assert updated.read_bytes() != model == (trained / "model/final.mdl").read_bytes()
+    assert str(updated.parent) in server.stderr.readline()
+
+    # What the page keeps in the folder is no part of the corpus, and is as private as the recording.
+    server.terminate()
+    server.wait()
+    assert list(path.parent.glob(".backup/*/talk.eaf")) and list(path.parent.glob(".review/index/*.shard"))
+    assert list_files(path.parent) == [long.with_suffix(".eaf"), long, path, path.with_suffix(".wav")]
+    assert [file for file in path.parent.rglob("*") if file.stat().st_mode & 0o077] == []
 
 
 def test_any_text_stays_text_at_a_tablet_s_width(talk, drafted, start_review, new_page):

@@ -37,7 +37,8 @@ export function actionsOn(selection) {
     leave: () => (document.activeElement === input ? find("#tools button") : input).focus(),
     retime: (start, end) => change({ action: "retime", start, end }),
     join: () => change({ action: "join" }),
-    split: () => change({ action: "split", before: input.value.slice(0, input.selectionStart).trim(), time: timeAtCursor() }),
+    split: () =>
+      change({ action: "split", before: input.value.slice(0, input.selectionStart).trim(), time: timeAtCursor() }),
 
     /** After a draft comes the next draft, and after the last utterance the next recording. */
     async confirm() {
@@ -80,7 +81,8 @@ export function actionsOn(selection) {
         return;
       }
       const { utterances } = await change({ action: "undo" });
-      if (utterances.length && !utterances.some((one) => one.id === selection.utterance.id)) selection.select(utterances[0]);
+      if (utterances.length && !utterances.some((one) => one.id === selection.utterance.id))
+        selection.select(utterances[0]);
     },
   };
 }

@@ -24,8 +24,11 @@ export async function showAlternatives(path, word) {
     input.setSelectionRange(word.from, word.to);
     type(before + text + after);
   };
-  const note = !words ? "Other words will be offered once this recording has been listened to." : others.length ? "Or" : "No other word was heard here.";
-  panel.replaceChildren(element("span", {}, note), ...others.map(cased).map((text) => element("button", { dir: "auto", onclick: () => choose(text) }, text)));
+  const lack = words ? "No other word was heard here." : "Other words will be offered here in a few minutes.";
+  panel.replaceChildren(
+    element("span", {}, others.length ? "Or" : lack),
+    ...others.map(cased).map((text) => element("button", { dir: "auto", onclick: () => choose(text) }, text)),
+  );
   panel.parentNode.scrollIntoView({ block: "nearest" });
 }
 

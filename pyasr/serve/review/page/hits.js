@@ -34,12 +34,17 @@ function outcome(count, { state, message, progress }) {
   const found = count ? `${counted(count, "place")}, the likeliest first.` : "Nothing sounds like it.";
   if (state === "failed") return `${found} Not all the speech could be searched. ${sentence(message)}`;
   if (state !== "running") return `${found} ${message}`;
-  return `${count ? `${counted(count, "place")} so far. ` : ""}Still listening to the recordings${progress ? `: ${Math.floor(100 * progress)}%` : "…"}`;
+  const listening = `Still listening to the recordings${progress ? `: ${Math.floor(100 * progress)}%` : "…"}`;
+  return count ? `${counted(count, "place")} so far. ${listening}` : listening;
 }
 
 function row({ id, name, start, end, source, score, before, text, after }) {
   const place = `${name} at ${clock(start)}`;
-  const reason = { checked: "checked", draft: "in the draft", sound: `by its sound, ${Math.round(100 * score)}% likely` }[source];
+  const reason = {
+    checked: "checked",
+    draft: "in the draft",
+    sound: `by its sound, ${Math.round(100 * score)}% likely`,
+  }[source];
   const listen = async () => play(await loadStretch(id, Math.max(start - CONTEXT_SECONDS, 0), end + CONTEXT_SECONDS));
   return element(
     "li",
@@ -51,6 +56,14 @@ function row({ id, name, start, end, source, score, before, text, after }) {
       element("p", { dir: "auto" }, `${before} `, element("mark", {}, text), ` ${after}`),
       element("div", { class: "figure" }, element("bdi", {}, name), ` · ${clock(start)} · ${reason}`),
     ),
-    element("a", { class: "button", "aria-label": `Open ${place}`, href: linkTo({ recording: id, at: ((start + end) / 2).toFixed(2) }) }, "Open"),
+    element(
+      "a",
+      {
+        class: "button",
+        "aria-label": `Open ${place}`,
+        href: linkTo({ recording: id, at: ((start + end) / 2).toFixed(2) }),
+      },
+      "Open",
+    ),
   );
 }

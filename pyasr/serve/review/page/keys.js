@@ -46,8 +46,11 @@ function applies({ target, key }, action, hasControl) {
   if (target !== input) return key === "Tab" ? false : key !== "Enter" || hasControl || !target.matches("button, a");
   if (action === "undo") return !isTyped();
   const isOneLine = input.clientHeight < 2 * parseFloat(getComputedStyle(input).lineHeight);
-  if (key === "ArrowDown") return isOneLine || input.selectionEnd === input.value.length || Boolean(find("#alternatives button"));
+  if (key === "ArrowDown")
+    return isOneLine || input.selectionEnd === input.value.length || Boolean(find("#alternatives button"));
   return key !== "ArrowUp" || isOneLine || input.selectionStart === 0;
 }
 
-find("#help dl").append(...KEYS.flatMap(([name, , text]) => [element("dt", {}, element("kbd", {}, name)), element("dd", {}, text)]));
+find("#help dl").append(
+  ...KEYS.flatMap(([name, , text]) => [element("dt", {}, element("kbd", {}, name)), element("dd", {}, text)]),
+);

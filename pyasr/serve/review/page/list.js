@@ -37,7 +37,8 @@ async function loadList(signal) {
   await fetchAll();
   const unmeasured = address().order ? shown.filter((one) => one.unmeasured && !one.drafts) : [];
   for (const [index, recording] of unmeasured.entries()) {
-    if (isWanted()) setText(about, `Comparing the texts with the speech: recording ${index + 1} of ${unmeasured.length}…`);
+    if (isWanted())
+      setText(about, `Comparing the texts with the speech: recording ${index + 1} of ${unmeasured.length}…`);
     while (isWanted() && (await post(`${pathOf(recording.id)}/fits`)).left);
   }
   if (unmeasured.length) await fetchAll();
@@ -57,10 +58,11 @@ function render({ folder, recordings }) {
   [...section.querySelectorAll("li a")].find((link) => link.hash === focused)?.focus();
 
   if (!recordings.length) {
-    const text = "Put sound or video files in it, such as .wav, .mp3 or .mp4, with any transcripts beside them. Then load this page again.";
+    const text = "Put sound or video files in it, with any transcripts beside them. Then load this page again.";
     advise(section, "This folder has no recordings", text);
   } else if (!sum("total") && recordings.some((one) => one.total === 0 && !one.other)) {
-    const text = "The model can listen to these recordings, and write what it hears for you to correct. An hour of speech takes a few minutes.";
+    const text =
+      "The model can listen to these recordings, and write what it hears for you to correct. That takes a while.";
     advise(section, "There are no drafts yet", text, startUpdate);
   } else advise(section);
 }

@@ -26,10 +26,21 @@ export class Overview {
     for (const { start, end, speaker, state } of this.rows.ordered) {
       const colour = this.rows.colourOf(speaker);
       [context.fillStyle, context.globalAlpha] = [colourOf("voice", colour), state === "checked" ? 1 : 0.28];
-      context.fillRect(start * scale, MARGIN + lanes.indexOf(colour) * lane, (end - start) * scale, Math.max(lane - 1, 1));
+      context.fillRect(
+        start * scale,
+        MARGIN + lanes.indexOf(colour) * lane,
+        (end - start) * scale,
+        Math.max(lane - 1, 1),
+      );
     }
     [context.strokeStyle, context.globalAlpha] = [colourOf("ink"), 1];
-    context.roundRect(selected.start * scale, MARGIN - 3.5, Math.max((selected.end - selected.start) * scale, 2), height - 2 * MARGIN + 6, 2);
+    context.roundRect(
+      selected.start * scale,
+      MARGIN - 3.5,
+      Math.max((selected.end - selected.start) * scale, 2),
+      height - 2 * MARGIN + 6,
+      2,
+    );
     context.stroke();
   }
 

@@ -10,7 +10,8 @@ const cache = new Map();
 let offset = 0;
 
 export function loadStretch(recording, start, end) {
-  const path = `${pathOf(recording)}/audio?start=${start.toFixed(3)}&end=${Math.min(end, start + MAX_SECONDS).toFixed(3)}`;
+  end = Math.min(end, start + MAX_SECONDS);
+  const path = `${pathOf(recording)}/audio?start=${start.toFixed(3)}&end=${end.toFixed(3)}`;
   if (!cache.has(path)) {
     const loading = request(path).then(async (response) => parse(await response.arrayBuffer(), start));
     loading.catch(() => cache.delete(path));

@@ -5,7 +5,7 @@ import { address, goTo, offerOrders } from "./address.js";
 import { get, pathOf } from "./api.js";
 import { find, isolated, setText } from "./dom.js";
 import { listenToKeys } from "./keys.js";
-import { advise } from "./notices.js";
+import { advise, complain } from "./notices.js";
 import { showPalette } from "./palette.js";
 import { Selection } from "./selection.js";
 import { input, isTyped } from "./textbox.js";
@@ -16,7 +16,9 @@ const section = find("#recording");
 const buttons = document.querySelectorAll("[data-do]");
 
 // After a click on one of these, the cursor is still in the text.
-for (const control of [...buttons, find("#sound"), find("#update")]) control.onmousedown = (event) => event.preventDefault();
+for (const control of [...buttons, find("#sound"), find("#update")]) {
+  control.onmousedown = (event) => event.preventDefault();
+}
 
 /** It opens at the second `at`, or else at the first utterance that is not checked. */
 export async function showRecording(id, at, signal) {
@@ -25,7 +27,9 @@ export async function showRecording(id, at, signal) {
   section.hidden = false;
   find("h1", section).textContent = opened.name;
   document.title = `${opened.name} – Review`;
-  for (const part of section.querySelectorAll("#sound, #utterances, .order, .about, .heading > button")) part.hidden = !opened.utterances.length;
+  for (const part of section.querySelectorAll("#sound, #utterances, .order, .about, .heading > button")) {
+    part.hidden = !opened.utterances.length;
+  }
   if (!opened.utterances.length) return showAdvice(opened, signal);
   advise(section);
   showPalette(opened.letters);
@@ -46,10 +50,13 @@ export async function showRecording(id, at, signal) {
 
 function showAdvice({ id, other }, signal) {
   if (other) {
-    const text = `It is in ${isolated(other)}, and this page changes only the files of ELAN and Praat. Save it from one of those beside the recording, with a tier of utterances.`;
+    const text =
+      `It is in ${isolated(other)}, and this page changes only the files of ELAN and Praat. ` +
+      "Save it from one of those beside the recording, with a tier of utterances.";
     return advise(section, "This transcript cannot be changed here", text);
   }
-  advise(section, "This recording has no draft yet", "The model can listen to it, and write what it hears for you to correct.", startUpdate);
+  const text = "The model can listen to it, and write what it hears for you to correct.";
+  advise(section, "This recording has no draft yet", text, startUpdate);
   updates.addEventListener("drafts", () => goTo({ recording: id, seen: Date.now() }), { signal });
 }
 
@@ -59,7 +66,9 @@ async function sort(selection, at) {
   const isByDoubt = () => Boolean(address().order) && !signal.aborted;
   const unmeasured = () => rows.ordered.filter((one) => !one.isTimed).length;
   rows.sort(isByDoubt());
-  const first = at ? selection.nearest(Number(at)) : (rows.ordered.find((one) => one.state !== "checked") ?? rows.ordered[0]);
+  const first = at
+    ? selection.nearest(Number(at))
+    : (rows.ordered.find((one) => one.state !== "checked") ?? rows.ordered[0]);
   selection.select(first);
   if (!isByDoubt() || !unmeasured()) return;
   const [total, note] = [unmeasured(), find("#measuring")];
@@ -89,9 +98,14 @@ function keepInStep(selection, signal) {
   transcript.addEventListener("change", onChange, { signal });
   input.addEventListener("input", () => showState(transcript), { signal });
   updates.addEventListener("drafts", refresh, { signal });
-  document.addEventListener("visibilitychange", () => (document.hidden ? selection.saveTyping() : refresh()), { signal });
-  addEventListener("beforeunload", (event) => (isTyped() || transcript.pending || transcript.unsaved.size) && event.preventDefault(), { signal });
-  signal.addEventListener("abort", () => selection.saveTyping());
+  const onVisibility = () => (document.hidden ? selection.saveTyping() : refresh());
+  document.addEventListener("visibilitychange", onVisibility, { signal });
+  const hasUnsaved = () => isTyped() || transcript.pending || transcript.unsaved.size;
+  addEventListener("beforeunload", (event) => hasUnsaved() && event.preventDefault(), { signal });
+  signal.addEventListener("abort", () => {
+    const text = input.value;
+    selection.saveTyping().catch(() => complain(`Your last text could not be saved: “${isolated(text)}”`));
+  });
 }
 
 function showState({ utterances, unsaved, pending, canUndo }) {

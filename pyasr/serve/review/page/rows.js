@@ -37,7 +37,9 @@ export class Rows {
     const { utterances, unsaved } = this.transcript;
     const ranks = this.#ranks;
     for (const id of ranks ? utterances.keys() : []) if (!ranks.has(id)) ranks.set(id, ranks.get(near) ?? ranks.size);
-    this.ordered = [...utterances.values()].sort((one, other) => (ranks ? ranks.get(one.id) - ranks.get(other.id) : 0) || byTime(one, other));
+    this.ordered = [...utterances.values()].sort(
+      (one, other) => (ranks ? ranks.get(one.id) - ranks.get(other.id) : 0) || byTime(one, other),
+    );
     for (const [id, { node }] of this.#rows) if (!utterances.has(id) && this.#rows.delete(id)) node.remove();
     let following = list.firstChild;
     for (const one of this.ordered) {

@@ -26,7 +26,8 @@ export class Selection {
     });
     this.waveform = new Waveform(this.rows, { onRetime, onPick }, signal);
     this.overview = new Overview(this.rows, onPick, signal);
-    input.onclick = () => void (input.selectionStart === input.selectionEnd && this.hearWord(wordAtCursor(), input.selectionStart));
+    input.onclick = () =>
+      void (input.selectionStart === input.selectionEnd && this.hearWord(wordAtCursor(), input.selectionStart));
   }
 
   /** What was typed in the utterance that is left is saved. */
@@ -109,4 +110,5 @@ export class Selection {
 }
 
 /** Whether what was typed for `before` can stand for what the utterance is `now`. A new draft is nobody's work. */
-const mayBeTypedOver = (before, now) => now && (now.text === before.text || (now.state === "draft" && now.end === before.end));
+const mayBeTypedOver = (before, now) =>
+  now && (now.text === before.text || (now.state === "draft" && now.end === before.end));

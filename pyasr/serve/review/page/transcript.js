@@ -60,7 +60,11 @@ export class Transcript extends EventTarget {
       try {
         // What was queued before a conflict was made without seeing the other change.
         const version = conflicts === this.#conflicts ? this.version : "";
-        const changed = await post(`${this.path}/changes`, { ...fields, version, utterance: this.current(id)?.id ?? id });
+        const changed = await post(`${this.path}/changes`, {
+          ...fields,
+          version,
+          utterance: this.current(id)?.id ?? id,
+        });
         if (changed.selected) this.#newIds.set(id, changed.selected);
         this.#apply(changed);
         return changed;

@@ -65,7 +65,11 @@ export class Waveform {
       if (!this.#isMoving) return;
       this.#isMoving = false;
       const { start, end } = this.#span;
-      play(this.#stretch, side === "start" ? start : Math.max(end - 1, start), side === "end" ? end : Math.min(start + 1, end));
+      play(
+        this.#stretch,
+        side === "start" ? start : Math.max(end - 1, start),
+        side === "end" ? end : Math.min(start + 1, end),
+      );
       this.#saving++;
       await onRetime(start, end).finally(() => {
         this.#saving--;
@@ -73,7 +77,8 @@ export class Waveform {
       });
     };
     edge.onpointerdown = (event) => edge.setPointerCapture(event.pointerId);
-    edge.onpointermove = (event) => void (edge.hasPointerCapture(event.pointerId) && !this.#isLoading && move(this.#timeAt(event)));
+    edge.onpointermove = (event) =>
+      void (edge.hasPointerCapture(event.pointerId) && !this.#isLoading && move(this.#timeAt(event)));
     edge.onkeydown = (event) => {
       const direction = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
       if (direction) move(this.#span[side] + direction * (event.shiftKey ? LONG_NUDGE : NUDGE));
@@ -122,7 +127,11 @@ export class Waveform {
     for (const edge of edges) {
       const time = this.#span[edge.dataset.edge];
       edge.style.left = `${this.#x(time)}px`;
-      Object.assign(edge, { ariaValueMin: this.#stretch.start, ariaValueMax: this.#stretch.end, ariaValueNow: time.toFixed(3) });
+      Object.assign(edge, {
+        ariaValueMin: this.#stretch.start,
+        ariaValueMax: this.#stretch.end,
+        ariaValueNow: time.toFixed(3),
+      });
       edge.ariaValueText = `${time.toFixed(2)} seconds`;
     }
   }
