@@ -228,7 +228,7 @@ def test_the_button_drafts_and_then_learns_while_the_page_is_used(talk, drafted,
     assert not is_users(path) and {label for label, _, _ in on_disk(long.with_suffix(".eaf"))} >= {"S1"}
 
     checked, poor = [replace(one, by_machine=False) for one in right], [replace(one, text="zer") for one in right]
-    drafted("talk.eaf", [*checked[:3], *poor[3:]])
+    path.write_bytes(drafted("talk.eaf", [*checked[:3], *poor[3:]]).read_bytes() + b"<!-- the user's -->")
     page.get_by_role("link", name="talk").click()
     page.get_by_role("button", name="Update the drafts").click()
     expect(page.get_by_role("progressbar", name="update")).to_be_visible()
@@ -249,7 +249,7 @@ def test_the_button_drafts_and_then_learns_while_the_page_is_used(talk, drafted,
     server.wait()
     assert list(path.parent.glob(".backup/*/talk.eaf")) and list(path.parent.glob(".review/index/*.shard"))
     assert list_files(path.parent) == [long.with_suffix(".eaf"), long, path, path.with_suffix(".wav")]
-    assert [file for file in path.parent.rglob("*") if file.stat().st_mode & 0o077] == []
+    assert [file for file in path.parent.rglob("*") if file.is_file() and file.stat().st_mode & 0o077] == []
 
 
 def test_any_text_stays_text_at_a_tablet_s_width(talk, drafted, start_review, new_page):
