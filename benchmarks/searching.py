@@ -94,8 +94,9 @@ class Bench:
         hits = self.find(index := self.index(layout), self.words)
         self.report("mean average precision", {word: [hit[0] for hit in own] for word, own in hits.items()})
         folded = {key: set(map(without_tones, words)) for key, words in self.text.items()}
+        best = {(word, key): score for word, own in hits.items() for key, _, _, score in reversed(own)}
         # A query with no tone marks asks for any.
-        pairs = ((hit[3], word in self.text[hit[0]] | folded[hit[0]]) for word, own in hits.items() for hit in own)
+        pairs = ((score, word in self.text[key] | folded[key]) for (word, key), score in best.items())
         scores, are_right = np.array(list(pairs)).T
         for low, high in ((0, 0.1), (0.1, 0.3), (0.3, 0.5), (0.5, 0.7), (0.7, 0.9), (0.9, 1)):
             if (own := (low < scores) & (scores <= high)).any():

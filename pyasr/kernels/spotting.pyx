@@ -84,14 +84,16 @@ def spot(slots, const double[:, ::1] gives, const double[::1] missed, const doub
 def expected_counts(const double[:, ::1] gives, const int[::1] said, const double[::1] missed):
     """Forward-backward of the symbols `said` through all the slots, where slot s gives symbol q with `gives[s, q]`.
 
-    Returns the posterior that each slot gave each symbol, and how often each symbol was missed. Symbol 0 is none.
+    Returns the posterior that each slot gave each symbol, how often each symbol was missed, and the expected number
+    of symbols before each slot. Symbol 0 is none.
     """
     cdef Py_ssize_t slots = gives.shape[0], length = len(said), s, i
     if len(missed) != gives.shape[1] or not (length and 0 < np.min(said) <= np.max(said) < len(missed)):
         raise ValueError("the transcript is empty, or has unknown symbols")
     given_array, missed_array = np.zeros((slots, len(missed))), np.zeros(len(missed))
+    places_array = np.zeros(slots)
     cdef double[:, ::1] given = given_array, forward = np.zeros((slots + 1, length + 1))
-    cdef double[::1] missed_counts = missed_array, sums = np.zeros(slots + 1)
+    cdef double[::1] missed_counts = missed_array, places = places_array, sums = np.zeros(slots + 1)
     cdef double[::1] backward = np.zeros(length + 1), later = np.zeros(length + 1)
     cdef double stayed, moved, skipped
     forward[0, 0] = 1
@@ -107,7 +109,7 @@ def expected_counts(const double[:, ::1] gives, const int[::1] said, const doubl
         for i in range(length + 1):
             forward[s, i] /= sums[s]
     if not forward[slots, length] > 1e-200:  # The transcript is of other speech.
-        return given_array, missed_array
+        return given_array, missed_array, places_array
     for s in range(slots, -1, -1):
         for i in range(length, -1, -1):
             stayed = moved = skipped = 0
@@ -117,9 +119,11 @@ def expected_counts(const double[:, ::1] gives, const int[::1] said, const doubl
             if s < slots and i < length:
                 moved = later[i + 1] * gives[s, said[i]] / sums[s + 1]
                 given[s, said[i]] += forward[s, i] * moved
+            if s < slots:
+                places[s] += i * forward[s, i] * (stayed + moved)
             if i < length:
                 skipped = backward[i + 1] * missed[said[i]]
                 missed_counts[said[i]] += forward[s, i] * skipped
             backward[i] = 1 / forward[s, i] if s == slots and i == length else min(stayed + moved + skipped, 1e300)
         backward, later = later, backward
-    return given_array, missed_array
+    return given_array, missed_array, places_array

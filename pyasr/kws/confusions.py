@@ -80,7 +80,7 @@ def learn_confusions(utterances: Sequence[tuple[np.ndarray, np.ndarray]], alphab
         said, missed, slots = _PRIOR_COUNT * prior.said, _PRIOR_COUNT * prior.missed, float(_PRIOR_COUNT)
         for posteriors, symbols in utterances:
             gives = posteriors @ learned.said
-            given, own_missed = expected_counts(gives, symbols, learned.missed)
+            given, own_missed, _ = expected_counts(gives, symbols, learned.missed)
             said += learned.said * (posteriors.T @ (given / gives))
             missed, slots = missed + own_missed, slots + given.sum()
         learned = _for_alphabet(Confusions(said / said.sum(axis=1, keepdims=True), missed / slots), alphabet)

@@ -12,7 +12,7 @@ import numpy as np
 
 from pyasr.kws.confusions import hit_features, no_confusions
 from pyasr.kws.index import Index
-from pyasr.kws.layers import Layer, are_within
+from pyasr.kws.layers import IndexLayer, are_within
 from pyasr.kws.models import IndexedModel
 from pyasr.kws.queries import Query, SymbolPattern, text_query
 from pyasr.kws.shards import HEARD, WRITTEN, EntryHeader, Shard
@@ -116,7 +116,7 @@ def _hit(index: Index, header: EntryHeader, match: _Match) -> Hit:
     return Hit(header.key, header.audio_path(index.folder), header.duration, start, end, score, *context)
 
 
-def _word_posterior(layer: Layer, query: Query, start: float, end: float) -> float:
+def _word_posterior(layer: IndexLayer, query: Query, start: float, end: float) -> float:
     """That the lattice has each of the query's words between these times."""
     indices = layer.between(start, end)
     rivals = list(zip(layer.texts(indices), layer.words["confidence"][indices].tolist(), strict=True))
@@ -126,7 +126,7 @@ def _word_posterior(layer: Layer, query: Query, start: float, end: float) -> flo
     )
 
 
-def _written_score(model: IndexedModel, layer: Layer, query: Query, start: float, end: float) -> float:
+def _written_score(model: IndexedModel, layer: IndexLayer, query: Query, start: float, end: float) -> float:
     """The phones of a match in a transcript are right, but its words may only sound like the query's."""
     written = layer.intervals(layer.between(start + 0.002, end - 0.002))
     tokens = model.vocabulary.tokens_of(" ".join(one.text for one in written))

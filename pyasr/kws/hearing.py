@@ -13,7 +13,7 @@ from pyasr.decode.graphs import DecodingGraph
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions, transcribe
 from pyasr.decode.words import DecodedSegment
-from pyasr.kws.layers import Layer
+from pyasr.kws.layers import IndexLayer
 from pyasr.kws.models import alphabet_of
 from pyasr.kws.sausages import heard_slots
 
@@ -26,7 +26,7 @@ def hear(
     clips: Sequence[Clip],
     options: TranscribeOptions,
     recognise: Recognise | None = None,
-) -> dict[str, tuple[Layer, Recording]]:
+) -> dict[str, tuple[IndexLayer, Recording]]:
     """For each of one speaker's recordings, its layer, and just what `recognise` gives, or else `transcribe`."""
     alphabet, transitions = alphabet_of(model.folder), model.acoustics.transitions
     found: dict[str, list[tuple[np.ndarray, list[list[Interval]]]]] = {clip.key: [] for clip in clips}
@@ -39,6 +39,6 @@ def hear(
     results = {}
     for recording in recognise(graph, clips, replace(options, observe=observe)):
         own = sorted(found[recording.key], key=lambda pair: (pair[0]["start"][0], pair[0].tobytes()))
-        layer = Layer.of([slots for slots, _ in own], (word for _, rivals in own for word in rivals))
+        layer = IndexLayer.of([slots for slots, _ in own], (word for _, rivals in own for word in rivals))
         results[recording.key] = layer, recording
     return results

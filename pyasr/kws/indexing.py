@@ -24,7 +24,7 @@ from pyasr.kws.catalogue import Catalogue
 from pyasr.kws.confusions import read_confusions
 from pyasr.kws.hearing import Recognise, hear
 from pyasr.kws.index import MARKER, Index, compact, create_index
-from pyasr.kws.layers import Layer
+from pyasr.kws.layers import IndexLayer
 from pyasr.kws.models import MODELS, alphabet_of, keep_model, model_id
 from pyasr.kws.shards import EntryHeader, IndexEntry, write_shard
 from pyasr.kws.transcripts import Spans, align_written, read_written
@@ -112,7 +112,7 @@ class Indexer:
         """Do the tasks of a batch of one speaker's recordings."""
         transcripts = list(filter(None, (tasks[clip.key].transcript for clip in clips)))
         aligned = align_written(self.model, transcripts, self._alphabet, self.channel, self.options.adapt)
-        written = {clip.key: aligned.get(clip.key, (Layer(), [])) for clip in clips}
+        written = {clip.key: aligned.get(clip.key, (IndexLayer(), [])) for clip in clips}
 
         def needs_decoding(clip: Clip) -> bool:
             is_known = self.has_heard(clip.key) or _covers(written[clip.key][1], clip.duration)
@@ -128,7 +128,7 @@ class Indexer:
             elif old and self.has_heard(clip.key):
                 heard, recording = old.heard, None
             else:
-                header, heard, recording = replace(header, heard_from=""), Layer(), None
+                header, heard, recording = replace(header, heard_from=""), IndexLayer(), None
             layer, spans = written[clip.key]
             entry = IndexEntry(header, self._catalogue.next_generation(clip.key), heard.hidden_in(spans), layer)
             results.append(Indexed(entry, recording))

@@ -15,7 +15,7 @@ WORD = np.dtype([("start", "<f4"), ("end", "<f4"), ("confidence", "<f4"), ("text
 
 
 @dataclass(frozen=True)
-class Layer:
+class IndexLayer:
     """A sausage of phones, and words. `text` has the bytes of each word, up to its `text_end`."""
 
     slots: np.ndarray = field(default_factory=lambda: np.zeros(0, SLOT))

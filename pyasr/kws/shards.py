@@ -18,7 +18,7 @@ from pyasr.errors import InputError
 from pyasr.io.mapped import mapped_array
 from pyasr.io.objects import Reader
 from pyasr.io.streams import file_size, open_input, open_output
-from pyasr.kws.layers import WORD, Layer
+from pyasr.kws.layers import WORD, IndexLayer
 from pyasr.kws.sausages import SLOT
 
 FORMAT, SUFFIX = 1, ".shard"
@@ -61,8 +61,8 @@ class IndexEntry(NamedTuple):
 
     header: EntryHeader
     generation: int
-    heard: Layer
-    written: Layer
+    heard: IndexLayer
+    written: IndexLayer
 
     @property
     def size(self) -> int:
@@ -105,8 +105,8 @@ class Shard:
             raise self._damaged()
         return header
 
-    def layer(self, row: int, first_column: int) -> Layer:
-        return Layer(*(self._cell(row, first_column + offset) for offset in range(3)))
+    def layer(self, row: int, first_column: int) -> IndexLayer:
+        return IndexLayer(*(self._cell(row, first_column + offset) for offset in range(3)))
 
     def entry(self, row: int) -> IndexEntry:
         generation = int(self.rows["generation"][row])

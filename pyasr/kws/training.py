@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyasr.kernels.spotting import expected_counts
 from pyasr.kws.confusions import Confusions, HitWeights, hit_features, learn_confusions
 from pyasr.kws.queries import SymbolPattern, symbols_of
 from pyasr.kws.sausages import Alphabet, posterior_matrix
@@ -36,6 +37,7 @@ def train_confusions(
     spelled = {word: found[0].phones for word in words if (found := vocabulary.pronunciations(word))}
     spelled = {word: phones for word, phones in spelled.items() if all(phone in alphabet.ids for phone in phones)}
     whole = [one for one in kept if one.said and all(word in spelled for word in one.said)]
+    spelled = {word: spelled[word] for one in whole for word in one.said}
     if sum(len(one.said) for one in whole) < _MIN_WORDS:
         return None
     count = len(alphabet.names)
@@ -43,9 +45,14 @@ def train_confusions(
         (posterior_matrix(one.slots, count), symbols_of(map(spelled.__getitem__, one.said), alphabet)) for one in whole
     ]
     confusions = learn_confusions(pairs, alphabet)
+    words_at = []
+    for one, (posteriors, symbols) in zip(whole, pairs, strict=True):
+        places = expected_counts(posteriors @ confusions.said, symbols, confusions.missed)[2]
+        ends = np.cumsum([len(spelled[word]) + 1 for word in one.said])
+        words_at += [one.said[number] for number in np.searchsorted(ends[:-1], places).tolist()]
     queries = list(spelled)[:: len(spelled) // _MAX_QUERIES + 1]
     patterns = {word: SymbolPattern(np.eye(count)[symbols_of([spelled[word]], alphabet)]) for word in queries}
-    features, are_right = _trial_hits(kept, patterns, confusions)
+    features, are_right = _trial_hits(whole, words_at, patterns, confusions)
 
     def fitted(prior: HitWeights) -> HitWeights:
         """A feature that the prior leaves out stays out."""
@@ -57,16 +64,21 @@ def train_confusions(
 
 
 def _trial_hits(
-    examples: Sequence[SearchExample], patterns: Mapping[str, SymbolPattern], confusions: Confusions
+    examples: Sequence[SearchExample],
+    words_at: Sequence[str],
+    patterns: Mapping[str, SymbolPattern],
+    confusions: Confusions,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each word is looked for in all the utterances. The best match in one is right if the word was said in it."""
+    """The features of each word's best match in each utterance, and whether it is right.
+
+    `words_at` has the word that was said at each slot of all the utterances.
+    """
     slots, ends = np.concatenate([one.slots for one in examples]), np.cumsum([len(one.slots) for one in examples])
     features, are_right = [], []
     for word, pattern in patterns.items():
-        matches, best = pattern.spot(slots, confusions), np.zeros(len(examples))
-        np.maximum.at(best, np.searchsorted(ends, matches["last"], "right"), matches["probability"])
-        found = [examples[number] for number in np.flatnonzero(best).tolist()]
-        posteriors = np.array([one.posteriors.get(word, 0.0) for one in found])
-        features.append(hit_features(best[best > 0], posteriors, pattern.num_phones))
-        are_right += [word in one.said for one in found]
+        matches = np.sort(pattern.spot(slots, confusions), order="probability")[::-1]
+        numbers, best = np.unique(np.searchsorted(ends, matches["last"], "right"), return_index=True)
+        posteriors = np.array([examples[number].posteriors.get(word, 0.0) for number in numbers.tolist()])
+        features.append(hit_features(matches["probability"][best], posteriors, pattern.num_phones))
+        are_right += [words_at[(first + last) // 2] == word for first, last, _ in matches[best].tolist()]
     return np.concatenate(features), np.array(are_right)

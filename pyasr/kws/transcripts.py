@@ -21,7 +21,7 @@ from pyasr.decode.model import Model
 from pyasr.errors import InputError, note
 from pyasr.io.outputs import mark_input
 from pyasr.io.text import as_id
-from pyasr.kws.layers import Layer, are_within
+from pyasr.kws.layers import IndexLayer, are_within
 from pyasr.kws.sausages import Alphabet, written_slots
 
 Spans = list[tuple[float, float]]
@@ -68,7 +68,7 @@ def _by_people(transcript: TranscriptFile, key: str, speaker: str) -> tuple[Supe
 
 def align_written(
     model: Model, recordings: Sequence[Recording], alphabet: Alphabet, channel: int, adapt: bool
-) -> dict[str, tuple[Layer, Spans]]:
+) -> dict[str, tuple[IndexLayer, Spans]]:
     """Each recording's layer, and the spans in which it can take the place of what the recogniser heard."""
 
     def skip(key: str, error: InputError) -> None:
@@ -79,7 +79,7 @@ def align_written(
     return {one.key: _layer(one, alphabet) for one in aligned}
 
 
-def _layer(recording: Recording, alphabet: Alphabet) -> tuple[Layer, Spans]:
+def _layer(recording: Recording, alphabet: Alphabet) -> tuple[IndexLayer, Spans]:
     stretches, words, spans = [], [], Spans()
     for one in (one for one in recording.supervisions if one.words):
         misfits = sorted((misfit.start, misfit.end) for misfit in one.misfits)
@@ -93,4 +93,4 @@ def _layer(recording: Recording, alphabet: Alphabet) -> tuple[Layer, Spans]:
         starts = [one.start, *np.maximum.accumulate([end for _, end in misfits]).tolist()]
         ends = [*(start for start, _ in misfits), min(one.end, recording.duration)]
         spans += [(start, end) for start, end in zip(starts, ends, strict=True) if start < end]
-    return Layer.of(stretches, words), spans
+    return IndexLayer.of(stretches, words), spans

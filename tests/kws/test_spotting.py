@@ -9,7 +9,7 @@ import pytest
 from pyasr.decode.model import Model
 from pyasr.errors import InputError
 from pyasr.kernels.spotting import CERTAIN, expected_counts
-from pyasr.kws.confusions import Confusions, learn_confusions, read_confusions, write_confusions
+from pyasr.kws.confusions import Confusions, guessed_confusions, learn_confusions, read_confusions, write_confusions
 from pyasr.kws.models import alphabet_of
 from pyasr.kws.queries import SymbolPattern
 from pyasr.kws.sausages import BOUNDARY, SLOT, Alphabet, heard_slots, posterior_matrix
@@ -58,6 +58,13 @@ def test_a_missed_symbol_costs_its_probability_and_no_match_crosses_an_opening()
     assert pattern.spot(slots, confusions).tolist() == [(7, 11, 1)]
 
 
+def test_a_word_is_found_where_phones_show_no_boundaries():
+    confusions = guessed_confusions(Alphabet(ALPHABET.names, ALPHABET.of_phone, np.zeros(5, bool)))
+    matches = SymbolPattern(np.eye(5)[[1, 2, 3, 4, 1]]).spot(slots_of(np.eye(5)[[4, 4, 2, 3, 4, 3, 3]]), confusions)
+    first, last, probability = max(matches.tolist(), key=lambda match: match[2])
+    assert (first, last) == (2, 4) and probability > 0.7
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_expected_counts_are_those_over_all_alignments(seed):
     random = np.random.default_rng(seed)
@@ -69,6 +76,8 @@ def test_expected_counts_are_those_over_all_alignments(seed):
         total += probability
     found = expected_counts(gives, said.astype(np.int32), missed)
     assert np.allclose(found[0], given / total) and np.allclose(found[1], lost / total)
+    sure = expected_counts(np.eye(5)[[2, 0, 4, 1]], np.array([2, 4, 3, 1], np.int32), missed)
+    assert sure[2] == pytest.approx([0, 1, 1, 3])
 
 
 def test_planted_confusions_are_learned_and_stored(tmp_path):
