@@ -1,7 +1,7 @@
 """Decoding recordings so that all which the search saw is kept, and not only its best words."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from pyasr.corpus.records import Recording
 from pyasr.corpus.results import Interval
 from pyasr.data.clips import Clip
+from pyasr.decode.diarizing import speaker_count, transcribe_turns
 from pyasr.decode.graphs import DecodingGraph
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions, transcribe
@@ -17,17 +18,14 @@ from pyasr.kws.layers import IndexLayer
 from pyasr.kws.models import alphabet_of
 from pyasr.kws.sausages import heard_slots
 
-Recognise = Callable[[DecodingGraph, Sequence[Clip], TranscribeOptions], list[Recording]]
-
 
 def hear(
-    model: Model,
-    graph: DecodingGraph,
-    clips: Sequence[Clip],
-    options: TranscribeOptions,
-    recognise: Recognise | None = None,
+    model: Model, graph: DecodingGraph, clips: Sequence[Clip], options: TranscribeOptions, speakers: str | None = None
 ) -> dict[str, tuple[IndexLayer, Recording]]:
-    """For each of one speaker's recordings, its layer, and just what `recognise` gives, or else `transcribe`."""
+    """For each of one speaker's recordings, its layer, and just what `transcribe` gives.
+
+    With `speakers`, their number or "auto", each recording's own are told apart and adapted to.
+    """
     alphabet, transitions = alphabet_of(model.folder), model.acoustics.transitions
     found: dict[str, list[tuple[np.ndarray, list[list[Interval]]]]] = {clip.key: [] for clip in clips}
 
@@ -35,9 +33,12 @@ def hear(
         time = functools.partial(model.time, one.segment)
         found[one.segment.key].append((heard_slots(one.lattice, one.scales, transitions, alphabet, time), one.rivals))
 
-    recognise = recognise or functools.partial(transcribe, model)
-    results = {}
-    for recording in recognise(graph, clips, replace(options, observe=observe)):
+    options, results = replace(options, observe=observe), {}
+    if speakers is None:
+        recordings = transcribe(model, graph, clips, options)
+    else:
+        recordings = transcribe_turns(model, graph, clips, speaker_count(speakers), options)
+    for recording in recordings:
         own = sorted(found[recording.key], key=lambda pair: (pair[0]["start"][0], pair[0].tobytes()))
         layer = IndexLayer.of([slots for slots, _ in own], (word for _, rivals in own for word in rivals))
         results[recording.key] = layer, recording

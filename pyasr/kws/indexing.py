@@ -15,6 +15,7 @@ from pyasr.corpus.records import Recording
 from pyasr.corpus.sources import Reading
 from pyasr.data.clips import Clip
 from pyasr.decode.batches import speaker_batches
+from pyasr.decode.diarizing import MAX_SPEAKERS, channel_to_read
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions
 from pyasr.errors import InputError, note
@@ -22,12 +23,12 @@ from pyasr.io.locks import locked
 from pyasr.io.outputs import mark_input, tracking
 from pyasr.kws.catalogue import Catalogue
 from pyasr.kws.confusions import read_confusions
-from pyasr.kws.hearing import Recognise, hear
+from pyasr.kws.hearing import hear
 from pyasr.kws.index import MARKER, Index, compact, create_index
 from pyasr.kws.layers import IndexLayer
 from pyasr.kws.models import MODELS, alphabet_of, keep_model, model_id
 from pyasr.kws.shards import EntryHeader, IndexEntry, write_shard
-from pyasr.kws.transcripts import Spans, align_written, read_written
+from pyasr.kws.transcripts import Spans, Written, align_written, read_written
 from pyasr.model_folder.folder import CONFUSIONS
 from pyasr.workers import Lazy
 
@@ -43,7 +44,7 @@ class IndexTask(NamedTuple):
     """What a recording's entry is to be. One that `is_forced` is decoded even if the index needs no decoding."""
 
     header: EntryHeader
-    transcript: Recording | None
+    written: Written
     is_forced: bool
 
 
@@ -58,7 +59,7 @@ class Indexer:
     """Knows which recordings are out of date, and makes their entries. Threads may share it.
 
     `files` has the recordings by the keys that they have in the index, which are the given ones unless those are taken.
-    `speakers` is the setting of any diarisation that `index` will be given.
+    `speakers` is as for `hear`. Without it, they are told apart only where a transcript or a draft names several.
     """
 
     def __init__(
@@ -71,7 +72,8 @@ class Indexer:
         speakers: str | None = None,
     ) -> None:
         self.folder, self.model, self.options, self._reading = folder, model, options, reading
-        self.channel, self.graph = model.channel(reading.channel), Lazy(model.decoding_graph)
+        self.graph, self._speakers = Lazy(model.decoding_graph), speakers
+        self.channel = channel_to_read(model, reading.channel) if speakers else model.channel(reading.channel)
         self._model_id, self._alphabet = model_id(model.folder, model.vocabulary), alphabet_of(model.folder)
         self._settings = self._model_id, options.adapt, int(self.channel), speakers
         read_confusions(model.folder.path / CONFUSIONS, self._alphabet)  # A fault there is told before any work.
@@ -90,9 +92,9 @@ class Indexer:
         """
         written, tasks, moved = read_written(files, self._reading, corrected), {}, []
         for key in files:
-            header, old = self._header(key, written.get(key)), self._catalogue.earlier(key)
+            header, old = self._header(key, written[key].recording), self._catalogue.earlier(key)
             if key in forced or not old or old.header.written_from != header.written_from:
-                tasks[key] = IndexTask(header, written.get(key), key in forced)
+                tasks[key] = IndexTask(header, written[key], key in forced)
                 continue
             header = replace(header, duration=old.header.duration, heard_from=old.header.heard_from)
             if header != old.header:
@@ -106,20 +108,24 @@ class Indexer:
         old = self._catalogue.earlier(key)
         return bool(old and old.header.heard_from == self._header(key, None).heard_from)
 
-    def index(
-        self, tasks: Mapping[str, IndexTask], clips: Sequence[Clip], recognise: Recognise | None = None
-    ) -> list[Indexed]:
+    def index(self, tasks: Mapping[str, IndexTask], clips: Sequence[Clip]) -> list[Indexed]:
         """Do the tasks of a batch of one speaker's recordings."""
-        transcripts = list(filter(None, (tasks[clip.key].transcript for clip in clips)))
-        aligned = align_written(self.model, transcripts, self._alphabet, self.channel, self.options.adapt)
+        transcripts = list(filter(None, (tasks[clip.key].written.recording for clip in clips)))
+        channel = self.model.channel(self._reading.channel)
+        aligned = align_written(self.model, transcripts, self._alphabet, channel, self.options.adapt)
         written = {clip.key: aligned.get(clip.key, (IndexLayer(), [])) for clip in clips}
 
         def needs_decoding(clip: Clip) -> bool:
             is_known = self.has_heard(clip.key) or _covers(written[clip.key][1], clip.duration)
             return tasks[clip.key].is_forced or not is_known
 
-        unknown = list(filter(needs_decoding, clips))
-        decoded = hear(self.model, self.graph.get(), unknown, self.options, recognise) if unknown else {}
+        by_speakers: dict[str | None, list[Clip]] = {}
+        for clip in filter(needs_decoding, clips):
+            named = min(tasks[clip.key].written.num_speakers, MAX_SPEAKERS)
+            by_speakers.setdefault(self._speakers or (str(named) if named > 1 else None), []).append(clip)
+        decoded = {}
+        for speakers, own in by_speakers.items():
+            decoded.update(hear(self.model, self.graph.get(), own, self.options, speakers))
         results = []
         for clip in clips:
             header, old = replace(tasks[clip.key].header, duration=clip.duration), self._catalogue.earlier(clip.key)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,24 +30,24 @@ Spans = list[tuple[float, float]]
 _MISFIT_CONFIDENCE = 0.5
 
 
-def read_written(
-    files: Mapping[str, AudioFile], reading: Reading, corrected: Mapping[str, Path]
-) -> dict[str, Recording]:
-    """The recordings that have a person's text in a file beside them, with just that text. Drafts do not count.
+class Written(NamedTuple):
+    """The `recording` has just the text that people wrote, if any. The speakers of drafts are counted too."""
 
-    Text in a recording's `corrected` draft comes first, unless a file beside it is newer.
-    """
+    recording: Recording | None = None
+    num_speakers: int = 0
+
+
+def read_written(files: Mapping[str, AudioFile], reading: Reading, corrected: Mapping[str, Path]) -> dict[str, Written]:
+    """From the files beside each recording. Its `corrected` draft comes first, unless one of those is newer."""
     beside: dict[str, list[Path]] = {}
-    for folder in sorted({file.path.parent for file in files.values()}):
-        found = (path for path in sorted(folder.glob("[!.]*")) if path.suffix.lower() in TRANSCRIPT_SUFFIXES)
-        for path in sorted(
-            filter(Path.is_file, found), key=lambda path: TRANSCRIPT_SUFFIXES.index(path.suffix.lower())
-        ):
+    for folder in {file.path.parent for file in files.values()}:
+        found = [path for path in folder.glob("[!.]*") if path.suffix.lower() in TRANSCRIPT_SUFFIXES and path.is_file()]
+        for path in sorted(found, key=lambda path: (TRANSCRIPT_SUFFIXES.index(path.suffix.lower()), path)):
             beside.setdefault(recording_stem(path), []).append(path)
-    recordings = {}
-    for key, (audio, speaker) in files.items():
+
+    def written(key: str, audio: Path, speaker: str) -> Written:
         own_files = beside.get(file_stem(audio)) or beside.get(file_stem(audio.with_name(as_id(audio.name))))
-        choices = filter(None, ([corrected[key]] if key in corrected else [], own_files))
+        choices, count = filter(None, ([corrected[key]] if key in corrected else [], own_files)), 0
         for paths in sorted(choices, key=lambda paths: -max(map(os.path.getmtime, paths))):
             try:
                 read = functools.partial(reading.transcript, audio)
@@ -54,11 +55,13 @@ def read_written(
             except InputError as error:
                 note(f"{key} is indexed without its transcript: {error}", kind="transcripts that cannot be read")
                 continue
+            count = len({one.label for one in transcript.supervisions})
             if own := _by_people(transcript, key, speaker):
                 mark_input(transcript.path)
-                recordings[key] = Recording(key, entry, own, str(transcript.path))
-                break
-    return recordings
+                return Written(Recording(key, entry, own, str(transcript.path)), count)
+        return Written(None, count)
+
+    return {key: written(key, *file) for key, file in files.items()}
 
 
 def _by_people(transcript: TranscriptFile, key: str, speaker: str) -> tuple[Supervision, ...]:

@@ -5,17 +5,20 @@ import shutil
 
 import pytest
 
+from pyasr.corpus.annotation.transcript import read_transcript
 from pyasr.corpus.drafts import open_editor, put_utterances, read_utterances
 from pyasr.corpus.folders import scan_audio
+from pyasr.corpus.published.synthesis import RATE
 from pyasr.corpus.records import Supervision
 from pyasr.decode.model import Model
 from pyasr.errors import InputError
+from pyasr.io.audio import Audio, write_wav
 from pyasr.io.outputs import tracking
 from pyasr.io.text import write_lines
 from pyasr.kws import hearing, indexing
 from pyasr.kws.finding import find
 from pyasr.kws.index import Index, compact
-from tests.recognizer.helpers import save, text_of
+from tests.recognizer.helpers import joined, save, text_of
 from tests.support import call
 
 
@@ -162,6 +165,17 @@ def test_drafts_are_those_of_transcribe_and_their_corrections_are_indexed(kept, 
     assert decoded == ["take4"] and (tmp_path / "drafts/take4.TextGrid").exists() and draft.read_bytes() == corrected
     own = [hit for hit in hits_of(tmp_path / "index", first.text) if hit[0] == "take3"]
     assert [score for _, _, score, _ in own] == [1]
+
+
+def test_speakers_are_told_apart_when_asked_for_or_when_a_draft_names_them(kept, said, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    samples, _ = joined([said[f"take{number}"] for number in (0, 1, 5, 6, 2, 7)])
+    write_wav("audio/talk.wav", Audio(samples * 32768, RATE))
+    assert call("index-speech", "--nj=1", kept, "audio", "mixed") == 0
+    assert call("index-speech", "--nj=1", "--speakers=2", "--write-drafts=audio", kept, "audio", "asked") == 0
+    assert {one.label for one in read_transcript(tmp_path / "audio/talk.eaf").supervisions} == {"S1", "S2"}
+    assert call("index-speech", "--nj=1", kept, "audio", "named") == 0
+    assert hits_of(tmp_path / "named") == hits_of(tmp_path / "asked") != hits_of(tmp_path / "mixed")
 
 
 def test_an_index_is_as_private_as_its_recordings(kept, said, tmp_path):

@@ -25,6 +25,7 @@ from pyasr.cli.using._recordings import find_recordings, listening_options, read
 from pyasr.corpus.sources import Reading
 from pyasr.data.clips import Clip
 from pyasr.decode.batches import share_of
+from pyasr.decode.diarizing import speaker_count
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions
 from pyasr.errors import InputError
@@ -43,24 +44,20 @@ from pyasr.workers import Workers
 def main(model: str, audio: tuple[str, ...], index: str, *, job: str | None, nj: int, **settings: Any) -> None:
     share, found, speakers = _job_numbers(job), find_recordings(audio), settings["speakers"]
     if speakers is not None:
-        from pyasr.cli.using._speakers import Conversations
-        from pyasr.decode.diarizing import speaker_count
-
-        count, found = speaker_count(speakers), {key: file._replace(speaker=key) for key, file in found.items()}
+        speaker_count(speakers)  # It refuses a wrong one before any work.
+        found = {key: file._replace(speaker=key) for key, file in found.items()}
     opened = Model.open(Path(model), Path(settings["lexicon"]) if settings["lexicon"] else None, settings["encoding"])
     with Tally("indexed", "recordings", is_job=bool(job)) as tally, Progress() as progress, Workers(nj) as workers:
         options = TranscribeOptions(settings["adapt"], progress=progress.advance)
         indexer = Indexer(Path(index), opened, found, options, take(Reading, settings), speakers)
-        files, recognise = share_of(indexer.files, *share), None
-        if speakers is not None:
-            recognise = Conversations(opened, files, indexer.channel, count).transcribe
+        files = share_of(indexer.files, *share)
         drafts = IndexDrafts(indexer, files, settings)
         tasks = indexer.plan(files, drafts.corrected, drafts.wanted)
         pending = {key: files[key] for key in tasks}
         tally.seen += len(files) - len(pending)
 
         def work(clips: Sequence[Clip]) -> tuple[list[Indexed], list[Transcribed]]:
-            results = indexer.index(tasks, clips, recognise)
+            results = indexer.index(tasks, clips)
             return results, drafts.make(clips, results)
 
         batches = progress.over(read_speakers(pending, opened.acoustics.rate, indexer.channel, tally))
