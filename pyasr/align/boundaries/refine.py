@@ -23,10 +23,11 @@ _COMPRESSION = 0.1  # Band energies are raised to this power. A logarithm makes 
 _PASSES = 2
 _ACOUSTIC_SCALE = 0.1
 _CHANGE_WEIGHT = 2.0
+_SKIPS = (-np.inf, -1.0, -1.0, -np.inf)  # Log weights of passing over each state, so that a phone may last two frames.
 
 # In frames.
 _REACH, _PAUSE_REACH = 6, 20  # How far a boundary may move in a pass.
-_PHONE_PRIOR, _STATE_PRIOR, _TOKEN_PRIOR = 10, 40, 12
+_UTTERANCE_PRIOR, _PHONE_PRIOR, _STATE_PRIOR, _TOKEN_PRIOR = 200, 10, 40, 12
 _CHANGE_WIDTH = 2  # The standard deviation of the Gaussian that smooths the spectrum's slope.
 _MIN_PAUSE = 4
 
@@ -62,9 +63,8 @@ def refine_boundaries(utterances: Sequence[PhoneEdges], rate: int) -> list[np.nd
         for number, index in enumerate(usable):
             span, between_tokens = states.span(number), states.token_boundaries(number)
             is_pause = states.is_pause[span]
-            hmm = BoundaryHmm(
-                means[span] * scales, costs[span], np.ones(len(is_pause), int), np.where(is_pause, 0, -np.inf)
-            )
+            skips = np.where(is_pause, 0, np.take(_SKIPS, states.position[span]))
+            hmm = BoundaryHmm(means[span] * scales, costs[span], np.ones(len(is_pause), int), skips)
             by_pause = np.convolve(is_pause, np.ones(2 * STATES))[STATES - 1 : -STATES + 1] > 0
             weights = np.bincount(between_tokens) * _CHANGE_WEIGHT
             reach = np.where(by_pause, _PAUSE_REACH, _REACH)
@@ -80,8 +80,10 @@ def _estimate(
     """Each state's mean, the factor of each dimension that scales the variance that all share, and the frame costs."""
     sums, lengths = np.vstack(list(map(sums_between, frames, edges))), np.concatenate(list(map(np.diff, edges)))
     squares, speech = np.vstack(list(map(sums_between, map(np.square, frames), edges))), ~states.is_pause
+    utterances = np.repeat(np.arange(len(frames)), np.diff(states.offsets))
     levels = [
         (groups(states.is_pause), 1e-3),
+        (groups(utterances, states.is_pause), _UTTERANCE_PRIOR),  # Each may have another noise.
         (states.phone, _PHONE_PRIOR),
         (groups(states.phone, states.position), _STATE_PRIOR),
     ]

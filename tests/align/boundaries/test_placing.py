@@ -14,11 +14,11 @@ RATE = 8000
 TONES = {"a": (700, 1200), "i": (300, 2300), "m": (250, 900), "s": (3000, 3500), "u": (350, 600)}
 
 
-def chords(rng, count):
+def chords(rng, count, lengths=None):
     """Words of five chords each, in faint noise, with long pauses before and after them."""
     for _ in range(count):
         phones = [PAUSE, *rng.permutation(list(TONES)).tolist(), PAUSE]
-        edges = np.cumsum([0, rng.uniform(0.1, 0.6), *rng.uniform(0.06, 0.2, 5), rng.uniform(0.1, 0.6)])
+        edges = np.cumsum([0, rng.uniform(0.1, 0.6), *(lengths or rng.uniform(0.06, 0.2, 5)), rng.uniform(0.1, 0.6)])
         times = np.arange(round(edges[-1] * RATE)) / RATE
         samples = rng.normal(0, 30, len(times))
         for phone, start, end in zip(phones, edges, edges[1:], strict=False):
@@ -42,6 +42,14 @@ def test_a_pause_that_is_not_there_is_closed():
     (found,) = refine_boundaries([PhoneEdges(true.samples, [*true.phones[:3], PAUSE, *true.phones[3:]], edges)], RATE)
     assert found[3] == found[4]
     assert abs(found[3] - true.edges[3]) < 0.01
+
+
+def test_a_phone_may_be_shorter_than_20_ms():
+    rng = np.random.default_rng(3)
+    short = next(chords(rng, 1, lengths=[0.1, 0.1, 0.01, 0.1, 0.1]))
+    rough = short._replace(edges=short.edges + np.array([0, 0, 0, -0.01, 0.01, 0, 0, 0]))
+    found = refine_boundaries([rough, *chords(rng, 8)], RATE)[0]
+    assert 0.01 <= found[4] - found[3] < 0.018
 
 
 def test_silence_and_scraps_keep_their_order():
