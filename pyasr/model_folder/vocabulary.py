@@ -20,7 +20,7 @@ from pyasr.lang.directory import POSITIONS, base_phone, mark_positions
 from pyasr.lang.layout import Row, read_rows
 from pyasr.lang.lexicon import MAX_PHONES_IN_WORD, Pronunciation, parse_lexicon, read_lexicon
 from pyasr.lang.lexicon_index import LexiconIndex
-from pyasr.lang.pieces import is_piece
+from pyasr.lang.pieces import JOINER, is_piece
 from pyasr.lang.spelling.lookup import ReadToken, WordFinder
 from pyasr.lang.spelling.parts import Inventory
 from pyasr.lang.spelling.remarks import blank_remarks
@@ -85,7 +85,7 @@ class Vocabulary:
     @functools.cached_property
     def _finder(self) -> WordFinder:
         """Where phones are letters, a compound is spelled whole, as it would have been in training."""
-        words = dict.fromkeys(itertools.filterfalse(is_piece, self._entries))
+        words = dict.fromkeys(word for word in self._entries if JOINER not in word or not is_piece(word))
         return WordFinder(self.spelling, words, splits_compounds=not self._phones_are_letters)
 
     @functools.cached_property

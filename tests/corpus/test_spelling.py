@@ -43,6 +43,14 @@ def test_the_lang_directory_keeps_the_rules_and_asks_about_tones(prepare, tmp_pa
     assert read_spelling(tmp_path / "lang") is None
 
 
+def test_english_with_no_lexicon_is_pointed_to_its_model(prepare, tmp_path):
+    english = "She said that it was the end of the road"
+    write(tmp_path / "lexicon", "".join(f"{word} {' '.join(word)}\n" for word in english.lower().split()))
+    assert "align english" in prepare(english)[2]
+    assert "align english" not in prepare(english, "--lexicon=lexicon")[2]
+    assert "align english" not in prepare("Was ist das of het was niet to jest")[2]
+
+
 def test_what_is_dropped_or_merged_is_told_until_it_is_declared(prepare, tmp_path):
     sentence = "!o |o oTo Oto, [cough] t'o."
     text, _, problems = prepare(sentence)

@@ -141,6 +141,8 @@ class WordFinder:
         """Where several words have one bare form, it stands for the shortest of them, or the first of those."""
         forms: dict[str, str] = {}
         for word in self._words:
+            if word.islower() and word.isalpha() and word.isascii():  # It is its own bare form, as most words are.
+                continue
             if (bare := self.spelling.bare(word)) and len(word) < len(forms.setdefault(bare, word)):
                 forms[bare] = word
         return {bare.replace("\u02bc", "'"): word for bare, word in forms.items() if "\u02bc" in bare} | forms
