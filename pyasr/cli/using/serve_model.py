@@ -18,7 +18,9 @@ from pyasr.extras import need_extra
 @tool
 @option("--host", "127.0.0.1", "The address to listen on; 0.0.0.0 is all of this machine's.")
 @option("--port", 2700, "0 takes any free one.", minimum=0, maximum=65535)
-def main(model: str, *, host: str, port: int) -> None:
+@option("--lm", None, "An ARPA language model to listen with, in place of the model's own.")
+@option("--grammar", None, "Listen only for this: a JSGF grammar, or a sentence on each line.")
+def main(model: str, *, host: str, port: int, lm: str | None, grammar: str | None) -> None:
     need_extra("serve")
     import asyncio
 
@@ -33,6 +35,6 @@ def main(model: str, *, host: str, port: int) -> None:
             f"other machines could reach '{host}', so set PYASR_TOKEN to a secret of {MIN_TOKEN_LENGTH} or more "
             "characters, such as `openssl rand -hex 16` prints"
         )
-    server = ModelServer(VoskModel(model), token)
+    server = ModelServer(VoskModel(model, lm=lm, grammar=grammar), token)
     warnings.simplefilter("ignore", InputWarning)  # From here on, notes would be about clients' audio and words.
     asyncio.run(serve(server.app, host, port, server.slots, lambda address: say(f"listening on {address}")))
