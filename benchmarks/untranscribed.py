@@ -3,7 +3,8 @@
 usage: .venv/bin/python benchmarks/untranscribed.py [--corpora DIR] dev|griko WORK
 
   dev     ten minutes of Mboshi. A fifth of the sentences get other speech of their speaker's spliced in, between two
-          words or at an end. The reference is the recipe's alignment of the sentences as they were.
+          words or at an end, and all get a room and some noise. The reference is the recipe's alignment of the
+          sentences as they were.
   griko   Griko, against the times that come with it, which are coarse
 
 Settings are chosen on dev.
@@ -11,6 +12,7 @@ Settings are chosen on dev.
 
 import argparse
 import csv
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -18,10 +20,13 @@ from alignment import RATE, ROOT, measured, read_grid
 
 from pyasr.align.boundary_errors import compare_boundaries, word_label
 from pyasr.corpus.annotation.tiers import Annotation
+from pyasr.data.augment import Amount, Augmentation, augment, change_speed
 from pyasr.io.audio import Audio, read_audio, write_wav
 from pyasr.io.text import write_lines
 
-SENTENCES, SPLICED_SHARE, GROSS_MS = 200, 0.2, 500
+SENTENCES, SPLICED_SHARE, GROSS_MS = 180, 0.2, 500
+SPEEDS = (0.85, 0.92, 1, 1.08, 1.15)  # They make more voices of the three.
+FIELD = Augmentation(reverb=Amount((0.5,)), direct=Amount((0, 3)), snr=Amount((15, 20, 25)))
 
 
 def run_recipe(corpus, work):
@@ -37,8 +42,14 @@ def write_sentence(folder, key, samples, text):
 def spliced_mboshi(corpora, work):
     """Writes WORK/spliced-corpus, and returns the words of each file."""
     rows = list(csv.DictReader((corpora / "mboshi/train.tsv").open(encoding="utf-8"), delimiter="\t"))
-    rows = [row for row in rows if row["speaker"] == rows[0]["speaker"]]
-    samples = [read_audio(corpora / "mboshi" / row["path"], rate=RATE).samples for row in rows[: 2 * SENTENCES]]
+    speakers = {row["speaker"]: [] for row in rows}
+    for row in rows:
+        speakers[row["speaker"]].append(row)
+    rows = list(itertools.chain(*zip(*speakers.values(), strict=False)))[: 2 * SENTENCES]  # They take turns.
+    samples = [
+        change_speed(read_audio(corpora / "mboshi" / row["path"], rate=RATE).samples, SPEEDS[index % len(SPEEDS)])
+        for index, row in enumerate(rows)
+    ]
     if not (work / "plain/textgrids").exists():
         for index, row in enumerate(rows[:SENTENCES]):
             write_sentence(work / "plain-corpus", f"m{index}", samples[index], row["sentence"])
@@ -52,6 +63,7 @@ def spliced_mboshi(corpora, work):
             cut = int(RATE * words[place - 1].end) if 0 < place < len(words) else len(own) * (place > 0)
             own, late = np.concatenate([own[:cut], other, own[cut:]]), len(other) / RATE
             words[place:] = [Annotation(one.start + late, one.end + late, one.text) for one in words[place:]]
+        own = augment(Audio(own, RATE), FIELD, f"m{index}", "").samples
         write_sentence(work / "spliced-corpus", f"m{index}", own, row["sentence"])
         references[f"m{index}"] = words
     return references

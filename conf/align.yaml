@@ -17,6 +17,6 @@ data:                         # prepare-custom and align
   max_shown: 10
 
 features: {max_skipped: 1.0}
-train: {max_skipped: 1.0}
+train: {max_skipped: 1.0, untranscribed: true}
 mono:
   flat_start: learned

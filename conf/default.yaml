@@ -75,6 +75,7 @@ train:                        # every GMM stage; see steps/lib/training.sh
   perturb_factor: 0.2
   variance_smoothing: 20.0    # helps where Gaussians have few frames each, as with under an hour of speech
   method: viterbi             # or baum-welch
+  untranscribed: false        # a pause may hold speech that the transcript lacks, which no phone then learns from
   keep_intermediate: false
 
 tree:                         # every stage that grows a tree

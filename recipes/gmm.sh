@@ -44,7 +44,7 @@ train_tied() {
 # usage: align_data DATA LANG MODEL-DIR DIR [SECTION]
 align_data() {
   local options
-  section_options train.{beam,retry_beam,max_skipped,keep_intermediate} "${@:5}"
+  section_options train.{beam,retry_beam,max_skipped,untranscribed,keep_intermediate} "${@:5}"
   task "$4" -- steps/align.sh --nj="$nj" "${options[@]}" "${@:1:4}"
 }
 

@@ -19,7 +19,7 @@ from pyasr.decode.model import Model
 from pyasr.io.audio import Audio
 from pyasr.lattice.timing import aligned_words
 from pyasr.scoring.wer import align
-from pyasr.search.filler import FillerDecoder
+from pyasr.search.filler import RECOGNISING_COSTS, FillerDecoder
 from pyasr.search.viterbi import SearchOptions
 from pyasr.voice.cues import true_runs
 from pyasr.workers import parallel_map
@@ -94,7 +94,8 @@ def _within_speech(model: Model, passage: Passage, stretches: np.ndarray) -> lis
 def _recognise(model: Model, whole: Passage, speech: Sequence[Clip]) -> tuple[list[Interval], np.ndarray]:
     """The words that are heard, and a row of start and end for each stretch that sounds like none of them."""
     graph = model.graphs.biased_to(words_of(whole.tokens))
-    decoder = FillerDecoder(graph.first_decoder.graph, model.acoustics.transitions, model.vocabulary.silence_phones[:1])
+    pause = model.vocabulary.silence_phones[:1]
+    decoder = FillerDecoder(graph.first_decoder.graph, model.acoustics.transitions, pause, RECOGNISING_COSTS)
 
     def search(chunk: list[Passage]) -> list[Interval]:
         found, clips = [], [one.clip(model) for one in chunk]

@@ -9,6 +9,7 @@ retry_beam=40
 boost_silence=1.0
 max_skipped=0.25        # the share of the utterances that may fail to align
 keep_intermediate=false
+untranscribed=false     # true lets a pause hold speech that the transcript lacks, which spoken noise then learns
 
 # usage: begin_stage [ALI-DIR]    Names the stage's alignments in `ali`, and those of ALI-DIR in `source_ali`.
 # shellcheck disable=SC2120,SC2034  # The steps use these, and `silence`.
@@ -34,10 +35,14 @@ compile_graphs() {
 
 # usage: realign MODEL NAME
 realign() {
+  local filler=()
+  need_choice untranscribed true false
+  [[ $untranscribed == false ]] ||
+    filler=(--untranscribed-phone="$(awk -v word="$(<"$lang/oov.int")" '$1 == word { print $3; exit }' "$lang/phones/align_lexicon.int")")
   run_jobs "$nj" "$dir/log/align.$2.%JOB.log" \
     gmm-align --acoustic-scale=0.1 --self-loop-scale=0.1 --beam="$beam" --retry-beam="$retry_beam" \
     --boost-silence="$boost_silence" --silence-phones="$(<"$lang/phones/optional_silence.csl")" \
-    --max-skipped=1 "$1" "ark:$dir/graphs.%JOB.ark" "ark:$feats" "$ali"
+    "${filler[@]}" --max-skipped=1 "$1" "ark:$dir/graphs.%JOB.ark" "ark:$feats" "$ali"
   limit_skipped "$max_skipped" "$dir/log/align.$2.%JOB.log"
 }
 
