@@ -10,6 +10,10 @@ tuxpaint-stamps-default that last a second or more. Each sentence gets a noise o
 a speaker of its own.
 """
 
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import argparse
 import itertools
 import time

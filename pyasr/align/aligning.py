@@ -1,7 +1,7 @@
 """Forced alignment: the times of given words, and of their phones.
 
 A supervision is cut into passages (anchors.py). A few minutes of a speaker at a time are then searched with the model
-(forced.py), and their boundaries are refined (boundaries/). This module runs those steps and gathers the results.
+(chunks.py), and their boundaries are refined (boundaries/). This module runs those steps and gathers the results.
 """
 
 import itertools
@@ -13,7 +13,8 @@ import numpy as np
 from pyasr.align.anchors import cut_at_anchors
 from pyasr.align.boundaries.boundary_hmm import PAUSE
 from pyasr.align.boundaries.refine import PhoneEdges, refine_boundaries
-from pyasr.align.forced import ForcedResult, PhonePath, force_chunk
+from pyasr.align.chunks import force_chunk
+from pyasr.align.forced import ForcedResult, PhonePath
 from pyasr.align.passages import Passage, in_chunks
 from pyasr.align.tokens import TextToken, likely_said, text_of
 from pyasr.align.word_graph import decisions_of
@@ -24,6 +25,7 @@ from pyasr.decode.fit import MIN_FIT
 from pyasr.decode.model import Model
 from pyasr.errors import InputError
 from pyasr.lang.directory import base_phone
+from pyasr.voice.pauses import WHOLE
 from pyasr.workers import parallel_map
 
 _MAX_POOR_SHARE = 1 / 3  # The share of a passage of a long recording that may fit poorly.
@@ -55,12 +57,31 @@ class _Timed:
     words: Sequence[Interval] = ()
     phones: Sequence[Sequence[Interval]] = ()
     poor: list[Misfit] = field(default_factory=list)
+    is_excused: bool = False
 
 
 def align(model: Model, wholes: Sequence[Passage], options: AlignOptions) -> list[Supervision]:
     """Each passage's supervision with times added. The results do not depend on which speakers are given together."""
     model, options = model.gmm or model, options.for_model(model)
     passages = find_passages(model, wholes)
+    results = _align_passages(model, wholes, passages, options)
+    # In loud noise, speech detection may have dropped some words. A short recording can be searched without it.
+    doubtful = [
+        index
+        for index, (whole, own) in enumerate(zip(wholes, passages, strict=True))
+        if whole.end - whole.start <= WHOLE
+        and [(part.start, part.end) for part in own] != [(whole.start, whole.end)]
+        and any(misfit.text for misfit in results[index].misfits)
+    ]
+    again = [wholes[index] for index in doubtful]
+    for index, result in zip(doubtful, _align_passages(model, again, [[one] for one in again], options), strict=True):
+        results[index] = max(results[index], result, key=lambda one: sum(word.confidence for word in one.words))
+    return results
+
+
+def _align_passages(
+    model: Model, wholes: Sequence[Passage], passages: Sequence[Sequence[Passage]], options: AlignOptions
+) -> list[Supervision]:
     chunks = speaker_chunks(passages)
     results = parallel_map(lambda chunk: _align_chunk(model, chunk, options), chunks)
     timed = dict(zip(itertools.chain(*chunks), itertools.chain(*results), strict=True))
@@ -101,7 +122,7 @@ def speaker_chunks(passages: Sequence[Sequence[Passage]]) -> list[list[Passage]]
 
 
 def _align_chunk(model: Model, chunk: list[Passage], options: AlignOptions) -> list[list[_Timed]]:
-    results = force_chunk(model, chunk, options.adapt, options.min_fit)
+    results = force_chunk(model, chunk, options.adapt, options.min_fit, options.keep_misfits)
     found = [(one, one.path) for one in itertools.chain(*results) if isinstance(one, ForcedResult) and one.path]
     first = [_phone_edges(model, *pair) for pair in found]
     timed = {
@@ -118,8 +139,9 @@ def _phone_edges(model: Model, forced: ForcedResult, path: PhonePath) -> PhoneEd
         names[first:end] = map(base_phone, model.vocabulary.phones.spell(path.phones[first:end].tolist()))
     for index in np.flatnonzero(path.phones == model.vocabulary.silence_phones[0]):
         names[index] = PAUSE
-    inner = [model.time(clip, edge) for edge in path.edges[1:-1].tolist()]
-    return PhoneEdges(clip.samples, names, np.array([clip.start, *inner, clip.end]) - clip.start)
+    inner = [model.time(clip, edge) for edge in (path.edges if forced.edges is None else forced.edges)[1:-1].tolist()]
+    samples = (forced.passage.clip(model, dry=True) if forced.passage.echo_share else clip).samples
+    return PhoneEdges(samples, names, np.array([clip.start, *inner, clip.end]) - clip.start)
 
 
 def _timed(model: Model, forced: ForcedResult, path: PhonePath, names: Sequence[str], edges: np.ndarray) -> _Timed:
@@ -135,7 +157,7 @@ def _timed(model: Model, forced: ForcedResult, path: PhonePath, names: Sequence[
     phones = [[interval(names[at], at, at + 1) for at in range(*span) if names[at] != PAUSE] for span in spans]
     clip = forced.clip
     poor = [Misfit("", model.time(clip, start), model.time(clip, end), fit) for start, end, fit in forced.poor]
-    return _Timed(forced.passage, forced.fit, path.tokens, words, phones, poor)
+    return _Timed(forced.passage, forced.fit, path.tokens, words, phones, poor, forced.is_excused)
 
 
 def _spread_evenly(model: Model, passage: Passage) -> _Timed:
@@ -153,7 +175,7 @@ def _spread_evenly(model: Model, passage: Passage) -> _Timed:
 def _gathered(whole: Passage, parts: list[_Timed], options: AlignOptions) -> Supervision:
     words: list[Interval] = []
     phones: list[Interval] = []
-    misfits = []
+    misfits, blanks = [], []
     for part in parts:
         passage = part.passage
         if not passage.tokens:
@@ -162,8 +184,10 @@ def _gathered(whole: Passage, parts: list[_Timed], options: AlignOptions) -> Sup
         # A cough should not cost a long recording a whole passage. If more than that is poor, none of it is trusted.
         allowed = _MAX_POOR_SHARE * (passage.end - passage.start) if len(parts) > 1 else 0
         doubtful: set[Interval] = set()
-        if part.poor and not options.keep_misfits and sum(span.end - span.start for span in part.poor) >= allowed:
+        keeps = options.keep_misfits or part.is_excused
+        if part.poor and not keeps and sum(span.end - span.start for span in part.poor) >= allowed:
             misfits.append(Misfit(text_of(passage.tokens), passage.start, passage.end, part.fit))
+            blanks.append(misfits[-1])
             continue
         spoken = {
             word: own for token, word, own in zip(part.tokens, part.words, part.phones, strict=True) if token.reading
@@ -174,12 +198,12 @@ def _gathered(whole: Passage, parts: list[_Timed], options: AlignOptions) -> Sup
             doubtful.update(within)
             edges = [span.start, span.end, *(time for word in within for time in (word.start, word.end))]
             misfits.append(Misfit(" ".join(word.text for word in within), min(edges), max(edges), span.fit))
+            blanks += [misfits[-1]] * bool(within and not keeps)
         for word, own in spoken.items():
-            if options.keep_misfits or word not in doubtful:
+            if keeps or word not in doubtful:
                 words.append(word)
                 phones += own
     heard = [pair for part in parts for pair in zip(part.tokens, part.words, strict=True)]
-    blanks = [misfit for misfit in misfits if misfit.text and not options.keep_misfits]
     decisions = decisions_of(whole.tokens, heard, whole.start)
     return replace(
         whole.supervision,

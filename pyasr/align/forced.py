@@ -1,18 +1,21 @@
-"""The forced search of one speaker's passages, and setting aside the speech in them that has no transcript."""
+"""The forced search of one speaker's passages, and judging how well each fits, for the conditions that it has."""
 
-import itertools
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyasr.align.passages import MARGIN, MIN_UNTRANSCRIBED, Passage
+from pyasr.align.boundaries.expected import expected_edges
+from pyasr.align.clarity import Contrast
+from pyasr.align.passages import Passage
 from pyasr.align.tokens import TextToken, words_of
 from pyasr.align.word_graph import WordGraph
 from pyasr.data.clips import Clip
 from pyasr.decode.fit import MIN_FIT, fit_of, poor_spans, rank_penalties
 from pyasr.decode.graphs import DecodingGraph
 from pyasr.decode.model import Model
+from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.kernels.scores import FrameScores
 from pyasr.lattice.boundaries import word_phones
 from pyasr.model.alignment import phone_segments
@@ -22,13 +25,15 @@ from pyasr.search.viterbi import BestPath, SearchOptions
 # The wide search prunes almost nothing. It is for the few passages where the narrow one finds no path that fits.
 _NARROW = SearchOptions(acoustic_scale=0.1, beam=20.0, max_active=4000)
 _WIDE = replace(_NARROW, beam=200.0)
+_RANKED_PDFS = 350  # Scoring them takes longer than the search.
 _MIN_KNOWN_SHARE = 1 / 3  # The share of a passage's tokens that must be expected to fit for its fit to mean anything.
-_MIN_PHONES = 10  # For each part of a split passage. Fewer may fit somewhere in any speech.
-_SPLIT_PENALTY_RATIO = 0.6  # The mean penalty that the words of a split passage may have, over what `min_fit` allows.
-
 _OOV_MARGIN_SECONDS = 0.1  # A wrong guess at a word also spoils the fit of this much on either side.
-# An unknown word may last at most _OOV_SECONDS + _OOV_SECONDS_PER_LETTER * letters.
-_OOV_SECONDS, _OOV_SECONDS_PER_LETTER = 1.0, 0.15
+
+# These were chosen with benchmarks/conditions.py. The median phone of right words has a rank penalty of about 0.04 in
+# clean speech, and up to 0.25 in loud noise. That of wrong words has 0.3 or more.
+_NOISY_PENALTY = 0.06
+_MEDIAN_PENALTIES, _ALLOWANCES = (0.03, 0.09, 0.19, 0.3), (0, 0.2, 0.2, 0)  # How far noise may take a fit too low.
+_SCALED_CONTRAST = 1.2  # The acoustic scale of the expected boundaries, times the model's usual contrast.
 
 
 @dataclass(frozen=True)
@@ -53,71 +58,66 @@ class PhonePath:
 class ForcedResult:
     """The search's result for a passage. `path` is None if there is none. `penalties` has each frame's rank penalty.
 
-    `poor` are the spans that fit badly: a first frame, the frame after the last, and their fit.
+    `poor` are the spans that fit badly: a first frame, the frame after the last, and their fit. The passage
+    `is_excused` for them if noise can explain them. `edges` are a better estimate of the path's, in parts of frames.
     """
 
     passage: Passage
     clip: Clip
     path: PhonePath | None
     penalties: np.ndarray
-    fit: float
-    poor: Sequence[tuple[int, int, float]]
+    fit: float = 0.0
+    poor: Sequence[tuple[int, int, float]] = ()
+    is_excused: bool = False
+    edges: np.ndarray | None = None
 
     @property
     def fits(self) -> bool:
         return self.path is not None and not self.poor
 
+    @functools.cached_property
+    def median_penalty(self) -> float:
+        """That of the median phone of its words. A few wrong words hardly move it, so it tells of the conditions."""
+        if not (path := self.path):
+            return 1.0
+        means = np.add.reduceat(self.penalties, path.edges[:-1]) / np.diff(path.edges)
+        said = [means[slice(*span)] for token, span in zip(path.tokens, path.spans, strict=True) if not token.has_noise]
+        return float(np.median(np.concatenate(said))) if said else 1.0
+
 
 class ForcedAligner:
-    """The passages of one chunk of a speaker, with their graphs, and with features that are adapted to them."""
+    """The passages of one chunk of a speaker, with their graphs, and with features that are adapted to them.
 
-    def __init__(self, model: Model, passages: Sequence[Passage], adapt: bool) -> None:
+    With `dry`, it hears them with their echoes suppressed.
+    """
+
+    def __init__(self, model: Model, passages: Sequence[Passage], adapt: bool, dry: bool = False) -> None:
         self._model, self.passages = model, passages
-        self.clips = [passage.clip(model) for passage in passages]
+        self.clips = [passage.clip(model, dry) for passage in passages]
         self._words = [WordGraph(passage.tokens, model.vocabulary.unknown_word) for passage in passages]
         self._graphs = list(map(self._graph, passages, self._words))
         self.unadapted, first_pass = model.acoustics.chain.from_audio(self.clips), self._first_pass if adapt else None
         self.features, self._scorer, _ = model.acoustics.adapt(self.clips, self.unadapted, first_pass)
 
     def force(self, index: int, min_fit: float) -> ForcedResult:
+        """A passage that fits poorly is searched again, and judged again for how clear its sound is."""
         # An arc's own cost must not put it outside the beam.
         highest = max(arc.cost for arc in self._words[index].arcs)
-        forced = self._force(index, min_fit, replace(_NARROW, beam=min(_NARROW.beam + highest, _WIDE.beam)))
-        return forced if forced.fit >= max(min_fit, MIN_FIT) else self._force(index, min_fit, _WIDE)
-
-    def _force(self, index: int, min_fit: float, options: SearchOptions) -> ForcedResult:
-        passage, clip, graph = self.passages[index], self.clips[index], self._graphs[index]
-        scores = self._scorer.scores(self.features[index]) if len(self.features[index]) else None
-        if not (graph and scores and (best := _best_path(graph, scores, options))):
-            return ForcedResult(passage, clip, None, np.zeros(0), 0.0, [])
-        path, shift = _phone_path(graph, self._words[index], best), self._model.acoustics.frame_shift
-        penalties = rank_penalties(scores, graph.timer.transitions.ids.pdf[best.alignment])
-        # Words that are not expected to fit count only where there is little else to go by.
-        is_checkable = _is_checkable(path.tokens)
-        counted, margin = penalties.copy(), round(_OOV_MARGIN_SECONDS / shift)
-        for token, (start, end) in zip(path.tokens, path.token_frames, strict=True):
-            if token.has_noise:
-                penalties[start:end] = 1
-            if token.stands_for or (is_checkable and not token.should_fit):
-                counted[max(start - margin, 0) : end + margin] = 0
-            elif token.unknown:
-                counted[start:end] = penalties[start:end]
-        return ForcedResult(passage, clip, path, penalties, fit_of(counted, shift), poor_spans(counted, shift, min_fit))
-
-    def split(self, index: int, forced: ForcedResult) -> list[Passage]:
-        """A passage in parts, with and without tokens, if it seems to hold untranscribed speech. Otherwise none."""
+        forced = self._search(index, replace(_NARROW, beam=min(_NARROW.beam + highest, _WIDE.beam)))
         shift = self._model.acoustics.frame_shift
-        if forced.path and forced.fits:
-            path, is_filler = forced.path, np.zeros(len(forced.penalties), bool)
-        elif found := self.with_filler(index):
-            path, is_filler = found
-        else:
-            return []
-        frames = _constrain_unknown_words(path.tokens, path.token_frames, is_filler, shift)
-        parts = self._around_fillers(index, path.tokens, frames, is_filler)
-        phones = np.diff(path.spans).sum()
-        is_credible = forced.fits or phones >= _MIN_PHONES * sum(bool(part.tokens) for part in parts)
-        return parts if len(parts) > 1 and is_credible else []
+        if (judged := _judged(forced, 1.0, min_fit, shift)).fit < max(min_fit, MIN_FIT):
+            forced = self._search(index, _WIDE, forced)
+            clarity = self._contrast.clarity(self.features[index]) if forced.path and self._contrast else 1.0
+            judged = _judged(forced, clarity, min_fit, shift)
+        return judged
+
+    def with_expected_edges(self, index: int, forced: ForcedResult) -> ForcedResult:
+        """In clean speech they are as good as the best path's, and are spared."""
+        if not (forced.path and forced.median_penalty > _NOISY_PENALTY and self._contrast and self._contrast.usual):
+            return forced
+        transitions, silences = self._model.acoustics.transitions, self._model.vocabulary.silence_phones
+        scores, scale = self._scorer.scores(self.features[index]), _SCALED_CONTRAST / self._contrast.usual
+        return replace(forced, edges=expected_edges(transitions, scores, forced.path.alignment, silences, scale))
 
     def with_filler(self, index: int) -> tuple[PhonePath, np.ndarray] | None:
         """The best path where any pause may hold untranscribed speech, and the frames that do."""
@@ -128,25 +128,23 @@ class ForcedAligner:
         found = decoder.decode(self._scorer.scores(self.features[index]), _WIDE)
         return (_phone_path(graph, self._words[index], found[0]), found[1]) if found and found[0].complete else None
 
-    def _around_fillers(
-        self, index: int, tokens: Sequence[TextToken], token_frames: np.ndarray, is_filler: np.ndarray
-    ) -> list[Passage]:
-        passage, shift = self.passages[index], self._model.acoustics.frame_shift
-        pauses = np.concatenate([[0], token_frames.ravel(), [len(is_filler)]]).reshape(-1, 2).tolist()
-        parts, start, first = [], passage.start, 0
-        for token, (pause_start, pause_end) in enumerate(pauses):
-            fillers = pause_start + np.flatnonzero(is_filler[pause_start:pause_end])
-            if len(fillers) * shift < MIN_UNTRANSCRIBED:
-                continue
-            edges = (pause_start, fillers[0], fillers[-1] + 1, pause_end)
-            before, begins, ends, after = (self._model.time(self.clips[index], int(edge)) for edge in edges)
-            if token:
-                parts.append(passage.part(start, min(begins, before + MARGIN), tokens[first:token]))
-            parts.append(passage.part(begins, ends))
-            start, first = max(ends, after - MARGIN), token
-        if first < len(tokens):
-            parts.append(passage.part(start, passage.end, tokens[first:]))
-        return parts
+    @functools.cached_property
+    def _contrast(self) -> Contrast | None:
+        return Contrast(self._scorer) if isinstance(self._scorer, DiagonalGmms) else None
+
+    def _search(self, index: int, options: SearchOptions, earlier: ForcedResult | None = None) -> ForcedResult:
+        passage, clip, graph = self.passages[index], self.clips[index], self._graphs[index]
+        scores = self._scorer.scores(self.features[index]) if len(self.features[index]) else None
+        if not (graph and scores and (best := _best_path(graph, scores, options))):
+            return ForcedResult(passage, clip, None, np.zeros(0))
+        if earlier and earlier.path and np.array_equal(earlier.path.alignment, best.alignment):
+            return earlier
+        path = _phone_path(graph, self._words[index], best)
+        penalties = rank_penalties(scores, graph.timer.transitions.ids.pdf[best.alignment], _RANKED_PDFS)
+        for token, (start, end) in zip(path.tokens, path.token_frames, strict=True):
+            if token.has_noise:
+                penalties[start:end] = 1
+        return ForcedResult(passage, clip, path, penalties)
 
     def _graph(self, passage: Passage, words: WordGraph) -> DecodingGraph | None:
         """More words than frames cannot be aligned, and their graph might not fit in memory."""
@@ -161,42 +159,26 @@ class ForcedAligner:
         return [path.alignment if path else None for path in paths]
 
 
-def force_chunk(
-    model: Model, passages: Sequence[Passage], adapt: bool, min_fit: float
-) -> list[list[ForcedResult | Passage]]:
-    """For each passage, the result for it or for each of its parts. A part that is untranscribed stays a bare Passage.
-
-    If some are split, all are searched again, since what was set aside has spoilt the normalisation and adaptation.
-    """
-    aligner = ForcedAligner(model, passages, adapt)
-    first = [aligner.force(index, min_fit) for index in range(len(passages))]
-    splits = [aligner.split(index, forced) if min_fit > 0 else [] for index, forced in enumerate(first)]
-    if not any(splits):
-        return [[forced] for forced in first]
-    parts = [split or [passage] for split, passage in zip(splits, passages, strict=True)]
-    aligner = ForcedAligner(model, [part for part in itertools.chain(*parts) if part.tokens], adapt)
-    again = {part: aligner.force(index, min_fit) for index, part in enumerate(aligner.passages)}
-    results: list[list[ForcedResult | Passage]] = []
-    for forced, own in zip(first, parts, strict=True):
-        # Use a stricter threshold after splitting at fillers, which lets words match the audio by chance.
-        fit = _mean_word_fit([again[part] for part in own if part.tokens])
-        is_kept = len(own) == 1 or forced.fits or 1 - fit < _SPLIT_PENALTY_RATIO * (1 - min_fit)
-        results.append([again.get(part, part) for part in own] if is_kept else [forced])
-    return results
-
-
-def _mean_word_fit(results: Sequence[ForcedResult]) -> float:
-    """Over the frames of the words that are not said as noise."""
-    if not all(one.path for one in results):
-        return 0.0
-    penalties = [
-        one.penalties[start:end]
-        for one in results
-        if one.path
-        for token, (start, end) in zip(one.path.tokens, one.path.token_frames, strict=True)
-        if not token.has_noise
-    ]
-    return 1 - float(np.concatenate(penalties).mean()) if penalties else 0.0
+def _judged(forced: ForcedResult, clarity: np.ndarray | float, min_fit: float, shift: float) -> ForcedResult:
+    """A frame's penalty counts by its `clarity`: where the pdfs score much alike, a poor rank says little."""
+    if not (path := forced.path):
+        return forced
+    weighted = forced.penalties * clarity
+    counted, margin = weighted.copy(), round(_OOV_MARGIN_SECONDS / shift)
+    # Words that are not expected to fit count only where there is little else to go by.
+    is_checkable = _is_checkable(path.tokens)
+    for token, (start, end) in zip(path.tokens, path.token_frames, strict=True):
+        if token.stands_for or (is_checkable and not token.should_fit):
+            counted[max(start - margin, 0) : end + margin] = 0
+        elif token.unknown:
+            counted[start:end] = 1 if token.has_noise else weighted[start:end]
+    fit, poor = fit_of(counted, shift), poor_spans(counted, shift, min_fit)
+    median, mean_clarity = forced.median_penalty, float(np.mean(clarity))
+    if not poor and mean_clarity < 1 and 1 - median < min_fit:  # Wrong words rank as badly in any sound.
+        fit = round(1 - median, 3)
+        poor = [(0, len(counted), fit)]
+    allowance = float(np.interp(median * mean_clarity, _MEDIAN_PENALTIES, _ALLOWANCES))
+    return replace(forced, fit=fit, poor=poor, is_excused=bool(poor) and fit >= min_fit - allowance)
 
 
 def _is_checkable(tokens: Sequence[TextToken]) -> bool:
@@ -217,31 +199,3 @@ def _phone_path(graph: DecodingGraph, words: WordGraph, best: BestPath) -> Phone
     firsts = np.cumsum([0, *(len(token.words) for token in tokens)])
     spans = np.column_stack([phones[firsts[:-1], 0], phones[firsts[1:] - 1, 1]])
     return PhonePath(tokens, best.alignment, found.phones, np.append(found.starts, len(best.alignment)), spans)
-
-
-def _constrain_unknown_words(
-    tokens: Sequence[TextToken], token_frames: np.ndarray, is_filler: np.ndarray, frame_shift: float
-) -> np.ndarray:
-    """The tokens' frames, with each unknown word of a likely length and next to another word.
-
-    Nothing says where such a word is, so it may have taken far too much, or strayed into untranscribed speech. What it
-    gives up is marked in `is_filler`.
-    """
-    frames = token_frames.copy()
-    for index in (index for index, token in enumerate(tokens) if token.unknown):
-        start, end = frames[index]
-        earliest = frames[index - 1, 1] if index else 0
-        latest = frames[index + 1, 0] if index + 1 < len(tokens) else len(is_filler)
-        longest = round((_OOV_SECONDS + _OOV_SECONDS_PER_LETTER * len(tokens[index].written)) / frame_shift)
-        joins_last = index > 0 and not is_filler[earliest:start].any()
-        joins_next = index + 1 < len(tokens) and not is_filler[end:latest].any()
-        if end - start <= longest and (joins_last or joins_next or len(tokens) == 1):
-            continue
-        kept = min(end - start, longest // 2)
-        if index == 0 < len(tokens) - 1:
-            first = (end if joins_next else latest) - kept
-        else:
-            first = start if joins_last or index == 0 else earliest
-        frames[index] = first, first + kept
-        is_filler[start:end], is_filler[first : first + kept] = True, False
-    return frames

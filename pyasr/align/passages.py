@@ -1,5 +1,6 @@
 """The pieces that aligning cuts a supervision into: a stretch of its audio, and the tokens that are in it."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +9,9 @@ from pyasr.align.tokens import TextToken, read_tokens
 from pyasr.corpus.records import Supervision
 from pyasr.data.clips import Clip
 from pyasr.decode.model import LONE_CHUNK_SECONDS, Model, adaptation_chunks
+from pyasr.io.audio import Audio
 from pyasr.voice.pauses import with_background
+from pyasr.voice.reverberation import echo_share, without_echoes
 
 MARGIN = 0.3
 """The seconds of a long pause that stay with the speech beside it."""
@@ -39,8 +42,15 @@ class Passage:
     def part(self, start: float, end: float, tokens: Sequence[TextToken] = ()) -> "Passage":
         return replace(self, start=start, end=end, tokens=tokens)
 
-    def clip(self, model: Model) -> Clip:
+    @functools.cached_property
+    def echo_share(self) -> float:
+        return echo_share(self.audio.between(self.start, self.end).samples, self.audio.rate)
+
+    def clip(self, model: Model, dry: bool = False) -> Clip:
+        """With `dry`, the echoes of its room are suppressed."""
         clip = self.audio.between(self.start, self.end)
+        if dry and self.echo_share:
+            clip = replace(clip, audio=Audio(without_echoes(clip.samples, clip.rate, self.echo_share), clip.rate))
         return clip if model.system.features.knows_digital_silence else with_background(clip)
 
 

@@ -23,10 +23,10 @@ _WINDOW_SECONDS = 0.6
 _MERGE_GAP_SECONDS = 1.0  # What lies between two poor spans this close may fit by chance.
 
 
-def rank_penalties(scores: FrameScores | np.ndarray, pdfs: np.ndarray) -> np.ndarray:
-    """For the log-likelihoods of some frames, and the pdf that each is aligned to."""
+def rank_penalties(scores: FrameScores | np.ndarray, pdfs: np.ndarray, most: int = _MAX_SAMPLED_PDFS) -> np.ndarray:
+    """For the log-likelihoods of some frames, and the pdf that each is aligned to, among at `most` so many pdfs."""
     scores = MatrixScores(scores) if isinstance(scores, np.ndarray) else scores
-    sample = sample_pdfs(scores.num_pdfs, _MAX_SAMPLED_PDFS)
+    sample = sample_pdfs(scores.num_pdfs, most)
     return np.sqrt(np.minimum(2 * count_better(scores, pdfs.astype(np.int32), sample) / len(sample), 1))
 
 

@@ -69,14 +69,16 @@ def main(model: str, in_dir: str, out_dir: str, *, format: str | None, nj: int, 
 
 
 def _report_gaps(recording: Recording) -> None:
-    """Refuse a recording with no words left, and note what is left blank in another."""
+    """Refuse a recording with no words left, and note what is doubtful or left blank in another."""
     key = recording.key
     if not (recording.words or recording.misfits):
         raise InputError(f"{recording.transcript_file or 'its transcript'} has no words")
     if not recording.words:
         raise InputError(f"its transcript does not fit its audio (fit {recording.fit:.2f}, under --min-fit)")
     for misfit in recording.misfits:
-        if misfit.text:
+        if misfit.text and any(misfit.start <= word.start < misfit.end for word in recording.words):
+            note(f"{key}: the words are in doubt from {describe(misfit)}, where the sound is poor", kind="doubts")
+        elif misfit.text:
             note(f"{key}: the transcript does not fit from {describe(misfit)}, which is left blank", kind="misfits")
         else:
             note(f"{key}: {misfit.start:.2f} to {misfit.end:.2f} s is untranscribed", kind="untranscribed passages")
