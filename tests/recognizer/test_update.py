@@ -162,6 +162,14 @@ def test_a_model_with_a_grammar_keeps_it_and_learns_the_sounds(model, sentences,
     assert "no n-gram model" in capsys.readouterr().err
 
 
+def test_a_model_that_only_aligns_keeps_the_words_in_its_lexicon(model, tmp_path):
+    for name in ("G.fst", "HCLG.fst", "words.txt"):
+        (model / name).unlink()
+    out = update(model, write_corpus(tmp_path / "in", [said("ami zurefi fara")]), tmp_path / "out")
+    assert "zurefi" in read_keyed(out / "lexiconp.txt") and not (out / "HCLG.fst").exists()
+    assert (out / "final.alimdl").read_bytes() != (model / "final.alimdl").read_bytes()
+
+
 def test_a_text_that_has_grown_and_is_wrapped_anew_counts_once(kept, sentences, tmp_path):
     file, out, lines = tmp_path / "text.txt", tmp_path / "out", list(map(text_of, sentences))
     file.write_text("\n".join(lines[:10]))
