@@ -25,6 +25,7 @@ from pyasr.transform.ivector import EXTRACTOR
 from pyasr.update.speech import AlignedSpeech
 from pyasr.workers import parallel_map
 
+# The rest is as in training. The averaging of weights takes the place of their decay.
 _OPTIONS = TrainOptions(epochs=4, chunk_outputs=40, batch_chunks=24, learning_rate=0.002, warmup=0.1, weight_decay=0)
 _TRAINED_SECONDS = 3600  # What the first training counts as.
 
