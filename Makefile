@@ -4,7 +4,7 @@ SCRIPTS = .ci/run .ci/newest .ci/wheel utils/launch $(shell find recipes steps u
 # Packages are installed without compiling them, so Python has to be free to do that as they are used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench docs test test-slow test-corpus lint format links wheel constraints
+.PHONY: bench docs english test test-slow test-corpus lint format links wheel constraints
 
 test:
 	@utils/setup.sh test encoder
@@ -30,7 +30,14 @@ bench:
 	@utils/setup.sh test bench
 	$(VENV)/python benchmarks/speed.py
 	$(VENV)/python benchmarks/alignment.py
+	$(VENV)/python benchmarks/conditions.py timit
 	$(VENV)/python benchmarks/mfa.py
+
+# Trains the model that comes with pyasr again. CORPUS=DIR names a copy of Mini LibriSpeech, which is otherwise fetched.
+english:
+	recipes/run.sh english $(if $(CORPUS),--corpus "$(CORPUS)")
+	$(VENV)/python recipes/english/pack.py work/english/model work/english/packed
+	cp work/english/packed/* pyasr/models/english
 
 # The wheel is built from the source archive, which shows that the archive is whole. Both end up in dist/.
 wheel:

@@ -42,6 +42,10 @@ def test_the_wheel_trains_and_transcribes(tmp_path):
     listed = run(tools / "pyasr", **clean).stdout.split()
     assert all(name in listed and (tools / name).exists() for name in listed_tools())
 
+    assert "a model folder" in run(tools / "inspect", "english", **clean).stdout
+    installed = tools.parent.glob("lib/*/site-packages/pyasr/models/english/*")
+    assert {file.name for file in installed} == {file.name for file in ROOT.glob("pyasr/models/english/*")}
+
     run(tools / "pyasr", "run", "synthetic", "--stop-after=mono", "--nj=2", **clean)
     work = home / "work/synthetic"
     heard = run(tools / "transcribe", work / "model", work / "corpus/synthetic/test", **clean).stdout.splitlines()

@@ -1,6 +1,6 @@
 """Make the model that comes with pyasr of the one that the recipe english leaves. `make english` runs this.
 
-usage: .venv/bin/python recipes/english/pack.py WORK/model pyasr/models/english
+usage: .venv/bin/python recipes/english/pack.py WORK/model WORK/packed
 
 It loses its language model, gains a guesser, and is rounded so that it compresses well.
 """
