@@ -72,10 +72,10 @@ class Catalogue:
         ]
 
     def _is_free(self, key: str, path: str) -> bool:
-        """A recording that is not found may be on another disk. Only its content says that it has moved to `path`."""
+        """A key's recording may be on a disk that is not there now. Only its content says that `path` is the same."""
         if (owner := self._paths.get(key, path)) == path or owner in self._given:
             return True
-        return not os.path.exists(owner) and self._headers[key].content == _content(path)
+        return self._headers[key].content == _content(path)
 
 
 def _content(path: str) -> str:

@@ -97,12 +97,11 @@ def _best_matches(
         tables.append((found[kept], np.full(kept.sum(), number), rows[kept], shard.rows["key"][rows[kept]]))
     found, numbers, rows, keys = map(np.concatenate, zip(*tables, strict=True))
     best = np.lexsort((found["first"], keys, -found["probability"]))[:count]
-    for (first, last, probability), number, row in zip(
-        *(one[best].tolist() for one in (found, numbers, rows)), strict=True
-    ):
-        times = shards[number].columns[column][first : last + 1][["start", "end"]].tolist()
+    for at in best.tolist():
+        (first, last, probability), shard, row = found[at].item(), shards[numbers[at]], int(rows[at])
+        times = shard.columns[column][first : last + 1][["start", "end"]].tolist()
         if phones := [(start, end) for start, end in times if end > start]:  # A boundary may lie before a pause.
-            yield _Match(shards[number], row, round(phones[0][0], 3), round(phones[-1][1], 3), probability)
+            yield _Match(shard, row, round(phones[0][0], 3), round(phones[-1][1], 3), probability)
 
 
 def _among_best(values: np.ndarray, count: int) -> np.ndarray:

@@ -67,8 +67,7 @@ def test_another_run_does_only_what_has_changed(model, audio, said, decoded, tmp
     assert len(list(tmp_path.glob("index/*.shard"))) == 1 and not list(tmp_path.rglob(".backup"))
 
     shutil.copytree(audio, "moved", copy_function=shutil.copy)  # With new times.
-    shutil.rmtree(audio)
-    assert again("moved") == [] and all(hit.audio.exists() for hit in find(Index(tmp_path / "index"), "*a*"))
+    assert again("moved") == [] and all("moved" in hit.audio.parts for hit in find(Index(tmp_path / "index"), "*a*"))
 
     with open("moved/speaker0/take0.wav", "r+b") as bleeped:
         bleeped.seek(20_000)

@@ -22,7 +22,7 @@ class IndexDrafts:
     """
 
     def __init__(self, indexer: Indexer, files: Mapping[str, AudioFile], settings: Mapping[str, Any]) -> None:
-        format, folder = settings["format"], settings["write_drafts"]
+        format, folder, tier, encoding = (settings[name] for name in ("format", "write_drafts", "tier", "encoding"))
         self._heard: dict[str, Recording] = {}
         self._paths = {key: Path(folder, key + SUFFIXES[format]) for key in files if folder}
         self.wanted = {key for key, path in self._paths.items() if not (path.exists() and indexer.has_heard(key))}
@@ -30,9 +30,7 @@ class IndexDrafts:
 
         def drafter() -> Drafter:
             search = indexer.model, indexer.graph.get(), indexer.options
-            return Drafter(
-                format, files, Path(folder), *search, self._recognise, settings["tier"], settings["encoding"]
-            )
+            return Drafter(format, files, Path(folder), *search, self._recognise, tier, encoding)
 
         self._drafter = Lazy(drafter)
 
