@@ -135,11 +135,11 @@ def _written_score(model: IndexedModel, layer: IndexLayer, query: Query, start: 
 
 
 def _context(shard: Shard, row: int, start: float, end: float) -> tuple[str, str, str]:
-    """The words before, at and after a hit. A person's take the place of the recogniser's."""
+    """The words before, at and after a hit. A person's take the place of the recogniser's, if they fit."""
     heard, written = shard.layer(row, HEARD), shard.layer(row, WRITTEN)
     window = start - _CONTEXT_SECONDS, end + _CONTEXT_SECONDS
     words, drafted = written.intervals(written.between(*window)), heard.between(*window)
-    drafted = drafted[heard.words["rank"][drafted] == 0]
+    words, drafted = [one for one in words if one.confidence == 1], drafted[heard.words["rank"][drafted] == 0]
     if words:
         middles = (heard.words["start"][drafted] + heard.words["end"][drafted]) / 2
         drafted = drafted[~are_within([(one.start - 0.1, one.end + 0.1) for one in words], middles)]

@@ -27,7 +27,7 @@ from pyasr.kws.sausages import Alphabet, written_slots
 
 Spans = list[tuple[float, float]]
 
-_MISFIT_CONFIDENCE = 0.5
+_MISFIT_CONFIDENCE = 0.5  # Some right transcripts fit poorly too.
 
 
 class Written(NamedTuple):
@@ -87,9 +87,9 @@ def _layer(recording: Recording, alphabet: Alphabet) -> tuple[IndexLayer, Spans]
     for one in (one for one in recording.supervisions if one.words):
         misfits = sorted((misfit.start, misfit.end) for misfit in one.misfits)
         is_misfit = are_within(misfits, np.array([(word.start + word.end) / 2 for word in one.words]))
-        if one.end == np.inf and is_misfit.mean() > 0.5 and len(one.words) > 1:
-            note(f"{recording.transcript_file} does not fit its audio, and is left out", kind="transcripts that misfit")
-            continue
+        if is_misfit.mean() > 0.5:  # The words that seem to fit may do so by chance.
+            note(f"{recording.transcript_file} does not fit from {one.start:g} s", kind="transcripts that misfit")
+            misfits, is_misfit = [(one.start, recording.duration)], np.ones(len(one.words), bool)
         stretches.append(written_slots(one.words, one.phones, alphabet))
         confidences = np.where(is_misfit, _MISFIT_CONFIDENCE, 1.0).tolist()
         words += [[replace(word, confidence=sure)] for word, sure in zip(one.words, confidences, strict=True)]

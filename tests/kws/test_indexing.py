@@ -138,6 +138,7 @@ def test_a_transcript_is_aligned_and_not_decoded(kept, said, decoded, tmp_path):
     assert (written.key, written.score, written.text.strip(".")) == ("a", 1, word.title())
     assert (written.start, written.end) == pytest.approx((start, end), abs=0.05)
     assert any(hit.key == "b" and 0.5 < hit.score < 1 for hit in others)
+    assert ("b", 0.5) in [(key, score) for key, _, score, _ in hits_of(tmp_path / "index", text_of(said["take7"]))]
     assert all(hit.score == 1 for hit in others if hit.key == "a")
 
     (tmp_path / "audio/a.txt").unlink()
