@@ -7,7 +7,7 @@
 section_options data.{lexicon,format,speakers,tier,encoding,channel}
 options+=(--write-drafts=drafts "${conf[data.model]}" "$corpus" index)
 
-say "drafts and index: $nj jobs, which log in $PWD/log"
+say "drafts and index; the jobs' logs are in $PWD/log"
 # In the background, because a script that waits for a foreground command does not notice signals.
 run_jobs "$nj" log/index-speech.%JOB.log index-speech --nj=1 --job="%JOB/$nj" "${options[@]}" &
 wait $!
