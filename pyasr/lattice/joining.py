@@ -1,7 +1,7 @@
 """From a lattice with pieces of words to one of whole words, whose errors, times and confidences are those of words."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,25 +23,29 @@ NEW_WORD_COST = 2.0
 
 @dataclass(frozen=True)
 class WordLattice:
-    """A lattice of whole words and their names. If they were joined, `units` has each word's sequences of units."""
+    """A lattice of whole words and their names.
+
+    If they were joined, `units` has pairs of some words and a matrix with the labels that each was joined from.
+    """
 
     lattice: Lattice
     words: Symbols
-    units: Mapping[int, list[tuple[int, ...]]] | None = None
+    units: list[tuple[np.ndarray, np.ndarray]] | None = None
 
     def timer(self, of_units: WordTimer) -> WordTimer:
         """What times these words, given what times their units."""
         if self.units is None or of_units.boundaries.places:
             return of_units
         known = of_units.boundaries.pronunciations
-        joined = {
-            word: [
-                list(itertools.chain(*parts))
-                for sequence in sequences
-                for parts in itertools.product(*(known.get(unit, []) for unit in sequence))
-            ]
-            for word, sequences in self.units.items()
-        }
+        spellings = dict.fromkeys(
+            (word, tuple(filter(None, row)))
+            for words, labels in self.units
+            for word, row in zip(words.tolist(), labels.tolist(), strict=True)
+        )
+        joined: dict[int, list[list[int]]] = {}
+        for word, sequence in spellings:
+            choices = itertools.product(*(known.get(unit, []) for unit in sequence))
+            joined.setdefault(word, []).extend(list(itertools.chain(*parts)) for parts in choices)
         return replace(of_units, boundaries=WordBoundaries({}, joined | {0: known.get(0, [])}))
 
 
@@ -64,22 +68,17 @@ class PieceJoiner:
         if not self.has_pieces:
             return WordLattice(lattice, self._symbols)
         ids: dict[str, int] = {"": 0}
-        units: dict[int, list[tuple[int, ...]]] = {}
-
-        def word_of(labels: list[int]) -> int:
-            sequence = tuple(filter(None, labels))
-            word = ids.setdefault("".join(self._symbols.spell(sequence)).replace(JOINER, ""), len(ids))
-            units.setdefault(word, []).append(sequence)
-            return word
-
-        joined, frames = [], []
+        labels, places = np.unique(lattice.arcs["word"], return_inverse=True)
+        names = [self._symbols.spell([label])[0].replace(JOINER, "") if label else "" for label in labels.tolist()]
+        letters = np.array(names, object)[places]
+        joined, frames, units = [], [], []
         for sequences in self._piece_sequences(lattice, lattice.without(self._continuing).costs(scales)):
             parts, arcs = lattice.arcs[sequences], np.zeros(len(sequences), ARC)
             arcs["source"], arcs["target"] = parts["source"][:, 0], parts["target"][:, -1]
             for field in ("graph_cost", "acoustic_cost", "length"):
                 arcs[field] = parts[field].sum(axis=1)
-            spellings, choices = np.unique(parts["word"], axis=0, return_inverse=True)
-            arcs["word"] = np.array(list(map(word_of, spellings.tolist())), np.int32)[choices.ravel()]
+            arcs["word"] = [ids.setdefault(word, len(ids)) for word in letters[sequences].sum(axis=1).tolist()]
+            units.append((arcs["word"], parts["word"]))
             joined.append(arcs)
             frames.append(lattice.alignment(sequences.ravel()))
         arcs = np.concatenate(joined)

@@ -17,7 +17,7 @@ from pyasr.feat.loudness import Loudness
 from pyasr.feat.pitch import append_pitch
 from pyasr.feat.sources import SOURCES
 from pyasr.io.arrays import MATRIX
-from pyasr.neural.encoder.embeddings import compute_embeddings
+from pyasr.neural.encoder.embeddings import Embedder
 from pyasr.neural.encoder.files import with_own_copy
 from pyasr.neural.encoder.options import EmbeddingOptions
 from pyasr.system.description import Features
@@ -51,7 +51,7 @@ class FeatureChain:
     def from_audio(self, utterances: Iterable[Clip], warp: float = 1.0) -> list[np.ndarray]:
         """The whole chain, for the utterances of one speaker."""
         frames = parallel_map(lambda utterance: self.compute(utterance.samples, utterance.key, warp), utterances)
-        stats = self.stats(frames)
+        stats = self.stats(frames) if self.description.cmvn.norm_means else None
         return [self.apply(matrix, stats) for matrix in frames]
 
     def compute(self, samples: np.ndarray, key: str = "", warp: float = 1.0) -> np.ndarray:
@@ -59,9 +59,13 @@ class FeatureChain:
         if self.description.options is None:
             raise InputError("the options that the model's features were made with are not known")
         if isinstance(self.description.options, EmbeddingOptions):
-            return compute_embeddings(samples, self.description.options, precision=self.precision)
+            return self._embedder(samples)
         frames = SOURCES[self.description.source].compute(samples, self.description.options, key, warp)
         return append_pitch(frames, samples, self.description.plain_pitch, key)
+
+    @functools.cached_property
+    def _embedder(self) -> Embedder:
+        return Embedder(self.description.options, self.precision)
 
     def stats(self, frames: Sequence[np.ndarray]) -> np.ndarray | None:
         """The CMVN statistics of the source's frames for one speaker, or None if there are none."""

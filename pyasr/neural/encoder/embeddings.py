@@ -1,36 +1,36 @@
 """An encoder as a source of features."""
 
-import functools
-import threading
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pyasr.neural.encoder.files import find_encoder
 from pyasr.neural.encoder.options import EmbeddingOptions
+from pyasr.workers import Lazy
 
 if TYPE_CHECKING:
     from pyasr.neural.encoder.network import Encoder
 
-_loading = threading.Lock()
+
+class Embedder:
+    """An encoder on the CPU, which is found and loaded when it is first needed. Threads may share it."""
+
+    def __init__(self, options: EmbeddingOptions, precision: str = "auto") -> None:
+        def load() -> "Encoder":
+            from pyasr.neural.encoder.network import Encoder
+            from pyasr.neural.session import Runtime
+
+            return Encoder(self._files.get(), Runtime(precision=precision))
+
+        self._files, self._encoder = Lazy(lambda: find_encoder(options)), Lazy(load)
+
+    def __call__(self, samples: np.ndarray) -> np.ndarray:
+        """(frames, dim). Audio that is too short for a frame gives the dimension and loads no weights."""
+        if not EmbeddingOptions.num_frames(len(samples)):
+            return np.zeros((0, self._files.get().dim), np.float32)
+        return self._encoder.get().embed(samples)
 
 
-def compute_embeddings(
-    samples: np.ndarray, options: EmbeddingOptions, _key: str = "", _warp: float = 1, precision: str = "auto"
-) -> np.ndarray:
-    """(frames, dim), on the CPU. Audio that is too short for a frame gives the dimension and loads no weights."""
-    files = find_encoder(options)
-    if not options.num_frames(len(samples)):
-        return np.zeros((0, files.dim), np.float32)
-    with _loading:
-        encoder = _load(files.options, precision, files.weights[0].stat().st_mtime_ns)
-    return encoder.embed(samples)
-
-
-@functools.lru_cache(2)
-def _load(options: EmbeddingOptions, precision: str, _modified: int) -> "Encoder":
-    """The time of the weights is part of the key, as a model may be exported again to the same folder."""
-    from pyasr.neural.encoder.network import Encoder
-    from pyasr.neural.session import Runtime
-
-    return Encoder(find_encoder(options), Runtime(precision=precision))
+def compute_embeddings(samples: np.ndarray, options: EmbeddingOptions, _key: str = "", _warp: float = 1) -> np.ndarray:
+    """For one recording. For more, keep an `Embedder`."""
+    return Embedder(options)(samples)

@@ -40,7 +40,8 @@ class Whisper:
         """The log-mel spectrogram of samples from -1 to 1, and the embeddings of the positions."""
         padded = np.pad(samples, _FFT_SIZE // 2, "reflect")
         frames = np.lib.stride_tricks.sliding_window_view(padded, _FFT_SIZE)[::_SHIFT][:-1]
-        spectra = np.fft.rfft(frames * np.hanning(_FFT_SIZE + 1)[:-1].astype(np.float32))
+        # With no norm, numpy takes seven times as long in float32. So the window makes up for that of the transform.
+        spectra = np.fft.rfft(frames * (_FFT_SIZE * np.hanning(_FFT_SIZE + 1)[:-1]).astype(np.float32), norm="forward")
         bands = np.log10(np.maximum((spectra.real**2 + spectra.imag**2) @ self._filters.T, 1e-10))
         return np.maximum(bands, bands.max() - _RANGE) / 4 + 1, self._positions[: (len(bands) + 1) // 2]
 
