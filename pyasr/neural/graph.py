@@ -65,7 +65,7 @@ class OnnxGraph:
             return np.concatenate([entry, output, forget, cell])
 
         inner, recurrent, *biases = (np.stack(list(map(reordered, own))) for own in zip(*directions, strict=True))
-        operands = x, inner, recurrent, np.concatenate(biases, 1), "", *state
+        operands: tuple[Operand, ...] = (x, inner, recurrent, np.concatenate(biases, 1), "", *state)
         direction = "bidirectional" if len(directions) == 2 else "forward"
         return self.several(3, "LSTM", *operands, hidden_size=recurrent.shape[2], direction=direction)
 

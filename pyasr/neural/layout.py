@@ -15,7 +15,7 @@ BYPASS = 0.75
 _RUN_IN = 4
 
 
-class Layer(NamedTuple):
+class LayerFrames(NamedTuple):
     """Its input has a row for every `step_in`-th frame, and its output for every `step_out`-th."""
 
     context: tuple[int, ...]
@@ -49,7 +49,7 @@ class Layout:
     The layers do not read the `unused` frames at each end, and their first and last `run_in` rows are dropped.
     """
 
-    layers: list[Layer]
+    layers: list[LayerFrames]
     stride: int
     left: int
     right: int
@@ -66,7 +66,7 @@ class Layout:
         steps = [stride]
         for context in contexts[:0:-1]:
             steps.insert(0, math.gcd(steps[0], *(offset - context[0] for offset in context)))
-        planned = list(map(Layer, contexts, [1, *steps], steps))
+        planned = list(map(LayerFrames, contexts, [1, *steps], steps))
         return cls(planned, stride, left, right, (left - before, right - after), run_in)
 
     @property

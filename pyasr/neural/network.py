@@ -11,7 +11,7 @@ import numpy as np
 
 from pyasr.errors import InputError
 from pyasr.neural.graph import OnnxGraph
-from pyasr.neural.layout import BYPASS, Layer, Layout
+from pyasr.neural.layout import BYPASS, LayerFrames, Layout
 from pyasr.neural.options import CONVOLUTIONS, LSTM, MAX_STRIDE, Convolutional, Factorised, Shape
 from pyasr.neural.storage import Parameters, check_values, read_tensors, write_tensors
 
@@ -82,13 +82,13 @@ def read_network(path: Path) -> StoredNetwork:
     raise InputError(f"{path}: its tensors are not those of the network that it describes")
 
 
-def _time_delay(graph: OnnxGraph, x: str, own: Parameters, layer: Layer, dim: int, width: int) -> str:
+def _time_delay(graph: OnnxGraph, x: str, own: Parameters, layer: LayerFrames, dim: int, width: int) -> str:
     taps = [graph.trim(x, _TIME, tap, layer.taps[-1] - tap, layer.step) for tap in layer.taps]
     y = _plain(graph, taps, own, len(taps) * dim, width)
     return _bypassed(graph, y, taps[layer.context.index(0)]) if dim == width and 0 in layer.context else y
 
 
-def _factorised(graph: OnnxGraph, x: str, own: Parameters, layer: Layer, dim: int, width: int) -> str:
+def _factorised(graph: OnnxGraph, x: str, own: Parameters, layer: LayerFrames, dim: int, width: int) -> str:
     assert isinstance(layer.context, Factorised)
     gap, step, inner_dim = layer.taps[1], layer.step, 2 * layer.context.rank
     earlier, later = (graph.linear(x, half) for half in np.split(own.get("linear.weight", inner_dim, dim), 2))
@@ -97,7 +97,7 @@ def _factorised(graph: OnnxGraph, x: str, own: Parameters, layer: Layer, dim: in
     return _bypassed(graph, _plain(graph, taps, own, inner_dim, width), graph.trim(x, _TIME, gap, gap, step))
 
 
-def _convolutional(graph: OnnxGraph, x: str, own: Parameters, layer: Layer, dim: int, width: int) -> str:
+def _convolutional(graph: OnnxGraph, x: str, own: Parameters, layer: LayerFrames, dim: int, width: int) -> str:
     assert isinstance(layer.context, Convolutional)
     bands, channels, reach = layer.context.bands, 1, layer.context[-1]
     if (others := dim - bands) < 0:
@@ -117,7 +117,7 @@ def _convolutional(graph: OnnxGraph, x: str, own: Parameters, layer: Layer, dim:
     return _plain(graph, parts, own, bands * channels + others, width)
 
 
-def _recurrent(graph: OnnxGraph, x: str, own: Parameters, _layer: Layer, dim: int, width: int) -> str:
+def _recurrent(graph: OnnxGraph, x: str, own: Parameters, _layer: LayerFrames, dim: int, width: int) -> str:
     if width % 2:
         raise InputError("its width is odd")
     directions = [(own / "lstm").lstm(width // 2, dim, suffix) for suffix in ("", "_reverse")]

@@ -12,7 +12,9 @@ import numpy as np
 
 from pyasr.neural.graph import OnnxGraph
 
-_BLOCK = 16  # This halves the error of Whisper's features. Larger blocks cost more, and gain nothing.
+BLOCK = 16
+"""Inputs that are turned together. This halves the error of Whisper's features, and larger blocks gain nothing."""
+
 _ZERO = np.array(128, np.uint8)  # Inputs are unsigned, and this stands for 0.
 _LEAST_SCALE = 1e-30
 
@@ -20,7 +22,7 @@ _LEAST_SCALE = 1e-30
 def quantized_linear(graph: OnnxGraph, x: str, *maps: tuple[np.ndarray, np.ndarray | None]) -> list[str]:
     """`graph.linear` of a matrix `x`, for each weight and bias."""
     dim = maps[0][0].shape[1]
-    rotation = _rotation(block := math.gcd(dim, _BLOCK))
+    rotation = _rotation(block := math.gcd(dim, BLOCK))
     x = graph("Reshape", graph("MatMul", graph("Reshape", x, [-1, block]), rotation), [-1, dim])
     largest = graph("ReduceMax", graph("Abs", x), [1], keepdims=0)
     scales = graph("Max", graph("Div", largest, 127.0), _LEAST_SCALE)

@@ -11,7 +11,8 @@ from pyasr.neural.graph import OnnxGraph
 from pyasr.neural.quantization import quantized_linear
 from pyasr.neural.storage import Parameters
 
-Affine = tuple[np.ndarray, np.ndarray | None]
+Affine = tuple[np.ndarray, np.ndarray]
+"""A weight and a bias."""
 
 _ACTIVATIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "gelu": ("Gelu", {}),
@@ -27,7 +28,7 @@ class EncoderGraph(OnnxGraph):
 
     def __init__(self, config: Mapping[str, Any], dim: int, quantizes: bool) -> None:
         super().__init__()
-        self.config, self.dim, self._quantizes = config, dim, quantizes
+        self.config, self.dim, self.quantizes = config, dim, quantizes
 
     def setting(self, key: str, default: Any) -> Any:
         """From the config. The `default` is that of transformers, and gives the type."""
@@ -35,12 +36,13 @@ class EncoderGraph(OnnxGraph):
             raise InputError(f"its {key} should be a value such as {default}")
         return value
 
-    def products(self, x: str, *maps: Affine) -> list[str]:
-        return quantized_linear(self, x, *maps) if self._quantizes else [self.linear(x, *one) for one in maps]
+    def products(self, x: str, *maps: tuple[np.ndarray, np.ndarray | None]) -> list[str]:
+        return quantized_linear(self, x, *maps) if self.quantizes else [self.linear(x, *one) for one in maps]
 
-    def convolution(self, x: str, filters: Affine, step: int, is_exact: bool = False) -> str:
-        """Over time, with no padding: a product for each frame of the filters, which are (outputs, inputs, frames)."""
-        weight, bias = filters
+    def convolution(
+        self, x: str, weight: np.ndarray, bias: np.ndarray | None, step: int, is_exact: bool = False
+    ) -> str:
+        """Over time, with no padding: a product for each frame of the `weight`, which is (outputs, inputs, frames)."""
         last, terms = weight.shape[2] - 1, []
         for tap in range(last + 1):
             rows, own = self.trim(x, 0, tap, last - tap, step), (weight[:, :, tap], None if tap else bias)
@@ -68,7 +70,10 @@ class EncoderGraph(OnnxGraph):
         mixed = self("Squeeze", self("com.microsoft.MultiHeadAttention", *batches, num_heads=heads), [0])
         return self.products(mixed, (own / "out_proj").affine(dim, dim))[0]
 
-    def feed_forward(self, x: str, first: Parameters, second: Parameters, activation_key: str) -> str:
-        weight, bias = first.affine(None, self.dim)
-        hidden = self.activation(self.products(x, (weight, bias))[0], activation_key)
-        return self.products(hidden, second.affine(self.dim, len(weight)))[0]
+    def dense_maps(self, first: Parameters, second: Parameters) -> tuple[Affine, Affine]:
+        """Those of a feed-forward block, into its hidden units and out of them."""
+        inner = first.affine(None, self.dim)
+        return inner, second.affine(self.dim, len(inner[0]))
+
+    def feed_forward(self, x: str, inner: Affine, outer: Affine, activation_key: str) -> str:
+        return self.products(self.activation(self.products(x, inner)[0], activation_key), outer)[0]

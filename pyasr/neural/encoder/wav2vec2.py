@@ -57,7 +57,7 @@ def _convolutions(graph: EncoderGraph, parameters: Parameters, files: EncoderFil
             break
         bias = own.get("conv.bias", channels) if "conv.bias" in own else None
         if index:
-            x = graph.convolution(x, (weight, bias), step)
+            x = graph.convolution(x, weight, bias, step)
         else:
             x = graph("Conv", x, weight, "" if bias is None else bias, strides=[step])
             if norm == "group":
@@ -93,8 +93,8 @@ def _layer(graph: EncoderGraph, x: str, own: Parameters, is_norm_first: bool, ep
         return graph.attention(y, own / "attention", graph.setting("num_attention_heads", 12))
 
     def feed_forward(y: str) -> str:
-        dense = own / "feed_forward"
-        return graph.feed_forward(y, dense / "intermediate_dense", dense / "output_dense", "hidden_act")
+        maps = graph.dense_maps(own / "feed_forward.intermediate_dense", own / "feed_forward.output_dense")
+        return graph.feed_forward(y, *maps, "hidden_act")
 
     for block, norm in ((attention, own / "layer_norm"), (feed_forward, own / "final_layer_norm")):
         if is_norm_first:

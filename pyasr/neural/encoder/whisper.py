@@ -7,11 +7,13 @@ import numpy as np
 
 from pyasr.neural.encoder.files import EncoderFiles
 from pyasr.neural.encoder.options import EmbeddingOptions
-from pyasr.neural.encoder.transformer import EncoderGraph
+from pyasr.neural.encoder.transformer import Affine, EncoderGraph
+from pyasr.neural.quantization import BLOCK
 from pyasr.neural.storage import Parameters
 
 _FFT_SIZE, _SHIFT = 400, 160
 _RANGE = 8.0  # Powers of ten below the loudest band, at which the rest are cut off.
+_DEAD_SHARE, _DEAD_DEVIATIONS = 0.25, 2.0
 
 
 class Whisper:
@@ -25,15 +27,17 @@ class Whisper:
 
         x = graph.input(None, len(self._filters))
         # The first convolution is little work, and the one that 8 bits harm most.
-        x = graph("Gelu", graph.convolution(graph("Pad", x, [1, 0, 1, 0]), first, 1, is_exact=True))
-        x = graph("Gelu", graph.convolution(graph("Pad", x, [1, 0, 1, 0]), second, 2))
+        x = graph("Gelu", graph.convolution(graph("Pad", x, [1, 0, 1, 0]), *first, 1, is_exact=True))
+        x = graph("Gelu", graph.convolution(graph("Pad", x, [1, 0, 1, 0]), *second, 2))
         x, heads = graph("Add", x, graph.input(None, dim)), graph.setting("encoder_attention_heads", 6)
         for index in range(files.options.layer):
             layer = own / "layers" / index
             y = graph.layer_norm(x, layer / "self_attn_layer_norm", dim)
             x = graph("Add", x, graph.attention(y, layer / "self_attn", heads))
-            y = graph.layer_norm(x, layer / "final_layer_norm", dim)
-            x = graph("Add", x, graph.feed_forward(y, layer / "fc1", layer / "fc2", "activation_function"))
+            norm, maps = layer / "final_layer_norm", graph.dense_maps(layer / "fc1", layer / "fc2")
+            if graph.quantizes and graph.setting("activation_function", "gelu") == "gelu":
+                maps = without_dead_units(norm.affine(dim), *maps)
+            x = graph("Add", x, graph.feed_forward(graph.layer_norm(x, norm, dim), *maps, "activation_function"))
         graph.outputs = [x]
 
     def inputs(self, samples: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -44,6 +48,20 @@ class Whisper:
         spectra = np.fft.rfft(frames * (_FFT_SIZE * np.hanning(_FFT_SIZE + 1)[:-1]).astype(np.float32), norm="forward")
         bands = np.log10(np.maximum((spectra.real**2 + spectra.imag**2) @ self._filters.T, 1e-10))
         return np.maximum(bands, bands.max() - _RANGE) / 4 + 1, self._positions[: (len(bands) + 1) // 2]
+
+
+def without_dead_units(norm: Affine, inner: Affine, outer: Affine) -> tuple[Affine, Affine]:
+    """The maps of a feed-forward block that follows a layer norm, without the hidden units that never fire.
+
+    Those are a quarter of the units in Whisper small's first six layers, and their outputs hardly vary. Weight
+    decay has left their weights far smaller than the median unit's, and their input is far below 0.
+    """
+    (gains, shifts), (weight, bias) = norm, inner
+    means, deviations = weight @ shifts + bias, np.linalg.norm(weight * gains, axis=1)
+    sizes = deviations * np.linalg.norm(outer[0], axis=0)
+    dead = np.flatnonzero((sizes < _DEAD_SHARE * np.median(sizes)) & (means < -_DEAD_DEVIATIONS * deviations))
+    kept = np.delete(np.arange(len(weight)), dead[len(dead) % BLOCK :])
+    return (weight[kept], bias[kept]), (outer[0].take(kept, axis=1), outer[1])
 
 
 def _mel_filters(count: int) -> np.ndarray:

@@ -19,7 +19,7 @@ from pyasr.neural.storage import Parameters, check_values, read_tensors, write_t
 INPUT_GAIN = 4.0
 """Embeddings that suit the output are too small to drive the LSTM."""
 
-_ROWS_AT_ONCE = 64
+_ROWS_AT_ONCE, _WORDS_AT_ONCE = 128, 2048  # So many logits stay in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -38,21 +38,9 @@ class RnnlmScorer:
 
     def __init__(self, model: StoredRnnlm, runtime: Runtime) -> None:
         self._embeddings, self._biases = model.embeddings, model.biases
-        dim, self._width = model.projection.shape
-
-        step = OnnxGraph()
-        embedded, state = step.input(1, None, dim), (step.input(1, None, self._width), step.input(1, None, self._width))
-        _, hidden, cell = step.lstm(step("Mul", embedded, INPUT_GAIN), [model.lstm], state)
-        step.outputs = [step.linear(hidden, model.projection), hidden, cell]
-        self._advance = Session(step, runtime)
-
-        total, output = OnnxGraph(), (model.embeddings, model.biases)
-        vectors = total.input(None, dim)
-        logits = quantized_linear(total, vectors, output)[0] if runtime.quantizes else total.linear(vectors, *output)
-        # Any logit minus its log-softmax is the log of the sum, at a fraction of the time of ReduceLogSumExp.
-        first, normalised = (total("Slice", x, [0], [1], [1]) for x in (logits, total("LogSoftmax", logits)))
-        total.outputs = [total("Sub", first, normalised)]
-        self._log_totals = Session(total, runtime)
+        self._width = model.projection.shape[1]
+        self._advance = Session(_step_graph(model), runtime)
+        self._log_sums = Session(_sum_graph(model, runtime.quantizes), runtime)
 
     def costs(self, parents: np.ndarray, words: np.ndarray) -> np.ndarray:
         """-log P(word | the words before it) for each node of a prefix tree. The root, node 0, costs 0.
@@ -76,10 +64,35 @@ class RnnlmScorer:
             vectors[:, level], hidden[:, level], cell[:, level] = self._advance(embedded[:, level], *state)
 
         blocks = np.split(vectors[0], range(_ROWS_AT_ONCE, len(inner), _ROWS_AT_ONCE))
-        log_totals = np.concatenate([self._log_totals(block)[0][:, 0] for block in blocks])
+        log_totals = np.logaddexp.reduce(np.concatenate([self._log_sums(block)[0] for block in blocks]), axis=1)
         rows, asked = row_of[parents[1:]], words[1:]
         logits = (vectors[0, rows] * self._embeddings[asked]).sum(1) + self._biases[asked]
         return np.append(0, log_totals[rows] - logits)
+
+
+def _step_graph(model: StoredRnnlm) -> OnnxGraph:
+    """From embedded words and the hidden and cell states to the vectors that predict, and the next states."""
+    graph = OnnxGraph()
+    dim, width = model.projection.shape
+    embedded, state = graph.input(1, None, dim), (graph.input(1, None, width), graph.input(1, None, width))
+    _, hidden, cell = graph.lstm(graph("Mul", embedded, INPUT_GAIN), [model.lstm], state)
+    graph.outputs = [graph.linear(hidden, model.projection), hidden, cell]
+    return graph
+
+
+def _sum_graph(model: StoredRnnlm, quantizes: bool) -> OnnxGraph:
+    """From the vectors that predict to log sum exp(logit), with a column for each run of words."""
+    graph, cuts = OnnxGraph(), range(_WORDS_AT_ONCE, len(model.words), _WORDS_AT_ONCE)
+    vectors = graph.input(None, len(model.projection))
+    maps = list(zip(np.split(model.embeddings, cuts), np.split(model.biases, cuts), strict=True))
+    runs = quantized_linear(graph, vectors, *maps) if quantizes else [graph.linear(vectors, *one) for one in maps]
+
+    def log_sum(logits: str) -> str:
+        """Any logit minus its log-softmax. That operator is a fast one of ONNX Runtime's."""
+        return graph("Sub", *(graph("Slice", x, [0], [1], [1]) for x in (logits, graph("LogSoftmax", logits))))
+
+    graph.outputs = [graph("Concat", *map(log_sum, runs), axis=1)]
+    return graph
 
 
 def write_rnnlm(path: Path, words: Sequence[str], tensors: Mapping[str, np.ndarray]) -> None:

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor, nn
 
 from pyasr.errors import InputError
-from pyasr.neural.layout import BYPASS, Layer, Layout
+from pyasr.neural.layout import BYPASS, LayerFrames, Layout
 from pyasr.neural.network import StoredNetwork
 from pyasr.neural.options import CONVOLUTIONS, LSTM, Convolutional, Factorised, Shape
 from pyasr.neural.training.hardware import to_arrays, to_tensors
@@ -24,7 +24,7 @@ class _TdnnLayer(nn.Module):
     It is one matrix product, on just the frames that the layers above it need.
     """
 
-    def __init__(self, dim: int, width: int, layer: Layer) -> None:
+    def __init__(self, dim: int, width: int, layer: LayerFrames) -> None:
         super().__init__()
         context, self.taps, self.step = layer.context, layer.taps, layer.step
         self.bypass = context.index(0) if dim == width and 0 in context else None
@@ -47,7 +47,7 @@ class _FactorisedLayer(nn.Module):
     starts semi-orthogonal, but is not held to that. Time steps are joined between the factors, where rows are short.
     """
 
-    def __init__(self, width: int, rank: int, layer: Layer) -> None:
+    def __init__(self, width: int, rank: int, layer: LayerFrames) -> None:
         super().__init__()
         self.gap, self.step = layer.taps[1], layer.step
         self.linear = nn.Linear(width, 2 * rank, bias=False)
@@ -72,7 +72,7 @@ class _ConvolutionalLayer(nn.Module):
     Muon. As in the other layers, only the frames that are needed above are computed.
     """
 
-    def __init__(self, dim: int, width: int, bands: int, layer: Layer) -> None:
+    def __init__(self, dim: int, width: int, bands: int, layer: LayerFrames) -> None:
         super().__init__()
         if bands > dim:
             raise InputError(

@@ -18,6 +18,7 @@ from pyasr.neural.encoder.files import find_encoder, with_own_copy, write_copy
 from pyasr.neural.encoder.network import Encoder, windows
 from pyasr.neural.encoder.options import DEFAULT_ENCODER, EmbeddingOptions
 from pyasr.neural.encoder.pinned import PINNED
+from pyasr.neural.encoder.whisper import without_dead_units
 from pyasr.neural.session import Runtime
 from pyasr.neural.training.chain.tuning import load_layers
 from pyasr.system.features import FeatureChain
@@ -83,6 +84,14 @@ def test_weights_of_16_bits_are_read_and_copied(tmp_path, kind):
     write_copy(find_encoder(EmbeddingOptions(encoder=f"{tmp_path}/narrow")), tmp_path / "copy")
     for name in ("narrow", "copy"):
         np.testing.assert_array_equal(embed(tmp_path / name, 2), embed(tmp_path / "wide", 2))
+
+
+def test_only_units_that_are_both_faint_and_far_below_zero_are_left_out():
+    weight, bias, outer = np.ones((96, 4)), np.full(96, -10.0), np.ones((4, 96))
+    outer[:, :40], bias[:20] = 0.1, 0
+    inner, (kept, _) = without_dead_units((np.ones(4), np.zeros(4)), (weight, bias), (outer, np.zeros(4)))
+    assert inner[1].tolist() == [0] * 20 + [-10] * 60  # Of the 20 that are dead, a whole block goes.
+    assert kept[0].tolist() == [0.1] * 24 + [1] * 56
 
 
 @given(st.integers(0, 20_000), st.sampled_from([60, 1500]))

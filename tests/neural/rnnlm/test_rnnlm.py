@@ -65,9 +65,9 @@ def test_a_prefix_tree_gives_each_sentence_its_own_costs(model, weight):
         np.testing.assert_allclose(costs, plain_costs(model, labels, weight), atol=1e-5)
 
 
-def test_eight_bits_change_costs_little(tmp_path):
+def test_a_large_vocabulary_is_summed_whole_and_eight_bits_change_costs_little(tmp_path):
     torch.manual_seed(0)
-    model = Rnnlm([f"w{number}" for number in range(1000)], 32, 16).requires_grad_(False)
+    model = Rnnlm([f"w{number}" for number in range(5000)], 32, 16).requires_grad_(False)
     model.projection.weight *= 30
     model.write(tmp_path / "rescore.nnet")
     parents, words = np.maximum(np.arange(400) - 1, 0) // 2, np.arange(400)
@@ -75,6 +75,8 @@ def test_eight_bits_change_costs_little(tmp_path):
         RnnlmScorer(read_rnnlm(tmp_path / "rescore.nnet"), Runtime(precision=precision)).costs(parents, words)
         for precision in ("float32", "auto")
     )
+    first = model.output(model.advance(model.output.weight[None, [END]])[0][0, 0]).log_softmax(0)
+    np.testing.assert_allclose(exact[1:3], -first[1:3], atol=1e-4)
     assert exact.std() > 1 and 0 < np.abs(exact - rounded).max() < 0.02
 
 
