@@ -1,14 +1,13 @@
 """Measure forced alignment: boundaries against those that people marked, and the cost of an hour of speech.
 
-usage: .venv/bin/python benchmarks/alignment.py [--corpora DIR] [--model DIR] [CHECK...]
+usage: .venv/bin/python benchmarks/alignment.py [--corpora DIR] [--model MODEL] [CHECK...]
 
   timit        align on the TIMIT sample, with PocketSphinx beside it
   voxangeles   the recipe align on all of VoxAngeles's word lists as one corpus
   hour         align on an hour of LibriSpeech, as a folder of sentences and as one recording
   languages    the recipe on each language of VoxAngeles alone; this runs only if it is named
 
-The model is the recipe librispeech's sat. If DIR has none, it is trained first. Settings were chosen on the half of
-the speakers and languages that is called dev.
+The model is english by default. Settings were chosen on the half of the speakers and languages that is called dev.
 """
 
 import argparse
@@ -102,7 +101,7 @@ def timit(corpora, model, scratch):
     speech = corpora / "timit-sample/speech"
     references = {path.stem: read_grid(path) for path in sorted(corpora.glob("timit-sample/reference/*.TextGrid"))}
     dev = [key for key in references if key.startswith(TIMIT_DEV)]
-    print("  pyasr:", measured(ROOT / "bin/align", "--nj=1", model(), speech, scratch))
+    print("  pyasr:", measured(ROOT / "bin/align", "--nj=1", model, speech, scratch))
     show("pyasr", references, {key: read_grid(scratch / f"{key}.TextGrid") for key in references}, dev)
     start, decoder, found = time.process_time(), pocketsphinx.Decoder(lm=None, bestpath=False, loglevel="FATAL"), {}
     for audio in sorted(speech.glob("*/*.flac")):
@@ -171,7 +170,7 @@ def hour(corpora, model, scratch):
     words = [(word, sentence) for sentence, text in enumerate(texts) for word in text.split()]
     print(f"  {edges[-1] / 60:.1f} minutes, {len(words)} words")
     for form in ("folder", "recording"):
-        cost = measured(ROOT / "bin/align", model(), scratch / form, scratch / f"{form}-out")
+        cost = measured(ROOT / "bin/align", model, scratch / form, scratch / f"{form}-out")
         count = sum(len(read_grid(path)["words"]) for path in (scratch / f"{form}-out").glob("*.TextGrid"))
         print(f"  as a {form}: {cost}; {len(words) - count} words left out", flush=True)
     remaining, inside = iter(words), 0
@@ -188,7 +187,7 @@ def main():
     checks = {check.__name__: check for check in (timit, voxangeles, hour, languages)}
     parser = argparse.ArgumentParser(usage=__doc__.partition("usage: ")[2])
     parser.add_argument("--corpora", type=Path, default=ROOT.parent / "shared/corpora")
-    parser.add_argument("--model", type=Path, default=ROOT / "work/librispeech/model")
+    parser.add_argument("--model", default="english")
     parser.add_argument("checks", nargs="*")
     given = parser.parse_args()
     corpora = given.corpora.resolve()
@@ -198,16 +197,10 @@ def main():
         print(f"alignment: skipped, as there are no corpora in {corpora}")
         return
 
-    def model():
-        if not (given.model / "model.json").exists():
-            options = ("--corpus", corpora / "librispeech-mini", "--work", given.model.parent, "--stop-after", "sat")
-            print("  training the model:", measured(ROOT / "recipes/run.sh", "librispeech", *options), flush=True)
-        return given.model
-
     for name in given.checks or list(checks)[:3]:
         print(name, flush=True)
         with tempfile.TemporaryDirectory() as scratch:
-            checks[name](corpora, model, Path(scratch))
+            checks[name](corpora, given.model, Path(scratch))
 
 
 if __name__ == "__main__":

@@ -48,7 +48,8 @@ class AlignOptions:
 class _Timed:
     """A passage with times in its recording. `poor` has spans with no text.
 
-    Each of the `tokens` that were said has an entry in `words`, and one in `phones`.
+    Each of the `tokens` that were said has an entry in `words`, and one in `phones`. If the passage `is_excused`, the
+    words of its poor spans stay.
     """
 
     passage: Passage
@@ -175,7 +176,8 @@ def _spread_evenly(model: Model, passage: Passage) -> _Timed:
 def _gathered(whole: Passage, parts: list[_Timed], options: AlignOptions) -> Supervision:
     words: list[Interval] = []
     phones: list[Interval] = []
-    misfits, blanks = [], []
+    misfits: list[Misfit] = []
+    blanks: list[Misfit] = []  # Those whose words are left out.
     for part in parts:
         passage = part.passage
         if not passage.tokens:
@@ -198,7 +200,8 @@ def _gathered(whole: Passage, parts: list[_Timed], options: AlignOptions) -> Sup
             doubtful.update(within)
             edges = [span.start, span.end, *(time for word in within for time in (word.start, word.end))]
             misfits.append(Misfit(" ".join(word.text for word in within), min(edges), max(edges), span.fit))
-            blanks += [misfits[-1]] * bool(within and not keeps)
+            if within and not keeps:
+                blanks.append(misfits[-1])
         for word, own in spoken.items():
             if keeps or word not in doubtful:
                 words.append(word)

@@ -14,7 +14,9 @@ from pyasr.decode.model import Model
 
 # Penalties are those of a median phone, and were chosen with benchmarks/conditions.py.
 _DRY_BONUS = 0.005  # Of two searches that fit alike, the one without echoes times the words better.
-_LEAST_PASSAGES, _LOUD_PENALTIES, _DROWNED_PENALTY = 3, (0.08, 0.25), 0.35
+_LOUD_PENALTIES = 0.08, 0.25  # Of a speaker in loud noise. With more, the transcripts themselves are in doubt.
+_DROWNED_PENALTY = 0.35
+_LEAST_PASSAGES = 3
 
 
 class _Searched(NamedTuple):
@@ -58,6 +60,7 @@ def force_chunk(
             accepted[index] = [second.final(index_of[part]) if part.tokens else part for part in own]
         elif own and keep_misfits and not forced.is_excused and all(one.path for one in spoken):  # The best guess.
             accepted[index] = [_doubted(second.final(index_of[one]), forced.fit) if one.tokens else one for one in own]
+    # The second search is no better than the first if it left out speech that has words after all.
     return [
         accepted.get(index) or [second.final(index_of[whole]) if accepted and whole in index_of else first.final(index)]
         for index, whole in enumerate(passages)

@@ -32,7 +32,8 @@ _OOV_MARGIN_SECONDS = 0.1  # A wrong guess at a word also spoils the fit of this
 # These were chosen with benchmarks/conditions.py. The median phone of right words has a rank penalty of about 0.04 in
 # clean speech, and up to 0.25 in loud noise. That of wrong words has 0.3 or more.
 _NOISY_PENALTY = 0.06
-_MEDIAN_PENALTIES, _ALLOWANCES = (0.03, 0.09, 0.19, 0.3), (0, 0.2, 0.2, 0)  # How far noise may take a fit too low.
+# By that penalty, how far below `min_fit` a fit may be put down to noise.
+_MEDIAN_PENALTIES, _ALLOWANCES = (0.03, 0.09, 0.19, 0.3), (0, 0.2, 0.2, 0)
 _SCALED_CONTRAST = 1.2  # The acoustic scale of the expected boundaries, times the model's usual contrast.
 
 
@@ -112,7 +113,7 @@ class ForcedAligner:
         return judged
 
     def with_expected_edges(self, index: int, forced: ForcedResult) -> ForcedResult:
-        """In clean speech they are as good as the best path's, and are spared."""
+        """Clean speech keeps the edges of its best path, which are as good there."""
         if not (forced.path and forced.median_penalty > _NOISY_PENALTY and self._contrast and self._contrast.usual):
             return forced
         transitions, silences = self._model.acoustics.transitions, self._model.vocabulary.silence_phones

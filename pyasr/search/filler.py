@@ -62,7 +62,7 @@ class FillerDecoder:
         entering = np.where(_near_ends(graph, is_pause[labels] | (labels == 0))[pauses], costs.at_end, costs.between)
 
         # From each pause, a ring of new states leads through quiet frames, the filler and quiet frames again.
-        ring = graph.num_states + np.arange((2 * costs.quiet_frames + 1) * len(pauses)).reshape(-1, max(len(pauses), 1))
+        ring = graph.num_states + np.arange(2 * costs.quiet_frames + 1)[:, None] * len(pauses) + np.arange(len(pauses))
         quiet, fillers = self._label + 1 + np.arange(len(quiet_pdfs)), ring[costs.quiet_frames]
         steps = [quiet] * costs.quiet_frames + [[self._label]] + [quiet] * costs.quiet_frames + [[0]]
         rows = [(fillers, self._label, costs.frame, fillers)]
@@ -85,9 +85,8 @@ class FillerDecoder:
         last_other = path.alignment[np.maximum.accumulate(np.where(in_ring, 0, np.arange(len(in_ring))))]
         alignment = np.where(in_ring, self._transitions.self_loops[last_other], path.alignment)
         if (is_filler := path.alignment == self._label).any():  # It may also have taken plain silence.
-            is_filler &= (
-                count_better(extended, np.full(len(is_filler), scores.num_pdfs, np.int32), self._quiet_pdfs) == 0
-            )
+            filler_pdfs = np.full(len(is_filler), scores.num_pdfs, np.int32)
+            is_filler &= count_better(extended, filler_pdfs, self._quiet_pdfs) == 0
         return replace(path, alignment=alignment), is_filler
 
 
@@ -110,9 +109,8 @@ def align_with_filler(
         return None
     alignment, segments = found[0].alignment.copy(), phone_segments(transitions, found[0].alignment)
     is_noise = np.repeat(np.add.reduceat(found[1], segments.starts, dtype=int) >= _MIN_NOISE_FRAMES, segments.lengths)
-    alignment[is_noise] = (
-        transitions.first_ids[states[ids.hmm_state[alignment[is_noise]]]] + ids.index[alignment[is_noise]]
-    )
+    of_pauses = alignment[is_noise]
+    alignment[is_noise] = transitions.first_ids[states[ids.hmm_state[of_pauses]]] + ids.index[of_pauses]
     return replace(found[0], alignment=alignment)
 
 

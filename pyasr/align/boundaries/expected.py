@@ -12,11 +12,10 @@ from pyasr.io.fst import make_arcs, make_fst
 from pyasr.kernels.scores import FrameScores
 from pyasr.model.alignment import phone_segments
 from pyasr.model.transitions import TransitionModel
-from pyasr.search.forward import forward_backward
+from pyasr.search.forward import MAX_TOKENS, forward_backward
 
 _BEAM, _MIN_POSTERIOR = 30.0, 1e-4
 _SILENCE_STAY = 0.97
-_MAX_FRAMES = 6000
 
 
 def expected_edges(
@@ -24,18 +23,17 @@ def expected_edges(
 ) -> np.ndarray | None:
     """The frame at which each phone of `alignment` starts, and then its length. `scale` is the acoustic scale.
 
-    A phone among `silences` is one state, which reads the mean of its pdfs. None means that the search failed.
+    A phone among `silences` is one state, which reads the mean of its pdfs. None means that there are too many paths.
     """
-    if len(alignment) > _MAX_FRAMES:
-        return None
     ids, segments = transitions.ids, phone_segments(transitions, alignment)
     phone_at = np.repeat(np.arange(len(segments.phones)), segments.lengths)
     is_silent = np.isin(ids.phone[alignment], silences)
     starts = np.flatnonzero(np.where(is_silent, np.diff(phone_at, prepend=-1) > 0, ~ids.is_self_loop[alignment]))
+    if len(alignment) * len(starts) >= MAX_TOKENS:
+        return None
     first_ids, loops = alignment[starts], transitions.self_loops[alignment[starts]]
-    stay = np.where(is_silent[starts], _SILENCE_STAY, np.exp(transitions.log_probs[loops]) * (loops > 0)).clip(
-        0.05, 0.99
-    )
+    stay = np.where(loops > 0, np.exp(transitions.log_probs[loops]), 0).clip(0.05, 0.99)
+    stay[is_silent[starts]] = _SILENCE_STAY
 
     # Label i + 1 is state `states[i]` reading `pdfs[i]`. It leads to that state's node, from it or the one before.
     silent_pdfs = {phone: np.unique(transitions.pdfs_of([phone])) for phone in set(silences) & set(segments.phones)}
