@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pyasr.errors import InputError
 from pyasr.io.fst import Fst, make_arcs, make_fst
@@ -65,7 +66,7 @@ class FillerDecoder:
         ring = graph.num_states + np.arange(2 * costs.quiet_frames + 1)[:, None] * len(pauses) + np.arange(len(pauses))
         quiet, fillers = self._label + 1 + np.arange(len(quiet_pdfs)), ring[costs.quiet_frames]
         steps = [quiet] * costs.quiet_frames + [[self._label]] + [quiet] * costs.quiet_frames + [[0]]
-        rows = [(fillers, self._label, costs.frame, fillers)]
+        rows: list[tuple[np.ndarray, ArrayLike, ArrayLike, np.ndarray]] = [(fillers, self._label, costs.frame, fillers)]
         for step, (source, target) in enumerate(itertools.pairwise([pauses, *ring, pauses])):
             rows += [(source, label, 0 if step else entering, target) for label in steps[step]]
         arcs = np.concatenate([graph.arcs, *(make_arcs(label, 0, cost, target) for _, label, cost, target in rows)])
