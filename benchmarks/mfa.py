@@ -15,6 +15,7 @@ import argparse
 import os
 import re
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -125,6 +126,7 @@ def compare(commands, corpora, scratch):
         outs = [scratch / f"out{number}-{index}" for index in range(len(commands))]
         costs = [measured(*command(corpus, out)) for (command, _), out in zip(commands.values(), outs, strict=True)]
         rows.append([condition, *(errors(references, out) for out in outs)])
+        print(*rows[-1], sep="; ", file=sys.stderr, flush=True)
         if condition == "clean":
             (scratch / "one").mkdir()
             ones = [measured(*command(corpus / SENTENCE, scratch / "one")) for _, command in commands.values()]

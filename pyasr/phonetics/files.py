@@ -77,7 +77,7 @@ def _find_audio(ids: Mapping[Path, Sequence[str]], audio: Path, encoding: str | 
         if audio.is_file() and len(ids) == 1:
             return dict.fromkeys(ids, audio)
         files = [audio] if audio.is_file() else without_second_formats(list(filter(is_audio, list_files(audio))))
-        by_id = {path_id(path, audio): path for path in files} | name_files(files, audio)
+        by_id = {**{path_id(path, audio): path for path in files}, **name_files(files, audio)}
     found = {path: by_id[key] for path, own in ids.items() for key in reversed(own) if key in by_id}
     others = {Path(os.path.abspath(path)): path for path in ids if path not in found and path.suffix != ".ctm"}
     pairs = pair_files([Path(os.path.abspath(path)) for path in files], list(others), Problems(), encoding)

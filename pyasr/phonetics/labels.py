@@ -40,11 +40,11 @@ def parse_labels(labels: Iterable[str]) -> dict[str, PhoneLabel]:
 
 def _parse(name: str, broad_class: int, digits_are_tones: bool) -> PhoneLabel:
     """An accent is a tone only on a vowel, and is given by its name, since languages read one differently."""
-    is_vowel, phone, stress, tones = broad_class == VOWEL, "", "", []
+    is_vowel, phone, stress, letters = broad_class == VOWEL, "", "", ""
+    tones: list[str] = []
     if is_vowel and (digits := _DIGITS.search(name)):
         name = name[: digits.start()]
         stress, tones = ("", [digits[0]]) if digits_are_tones else (digits[0], [])
-    letters = ""
     for character in unicodedata.normalize("NFD", name):
         if character in _STRESS_MARKS:
             stress = _STRESS_MARKS[character]
