@@ -1,7 +1,7 @@
 """Run the Montreal Forced Aligner beside pyasr: boundaries in each condition, CPU time, and one sentence.
 
-usage: .venv/bin/python benchmarks/mfa.py [--mfa PROGRAM] [--minutes N] [--work DIR] [--corpora DIR] [--english MODEL]
-                                          [--published DICTIONARY MODEL.zip]
+usage: .venv/bin/python benchmarks/mfa.py [--mfa PROGRAM] [--minutes N] [--work DIR] [--corpora DIR]
+                                          [--published DICTIONARY MODEL.zip] [timit] [sentence]
 
 Both are trained with their defaults on the same minutes of librispeech-mini, and with the same dictionary. The models
 stay in the work folder for the next run. Each then aligns the TIMIT sample in one job, and so does the built-in model
@@ -32,7 +32,8 @@ from pyasr.io.text import write_lines
 
 OPTIONS = ("-j", "1", "--clean", "--no_use_postgres")
 BEAMS = ("--beam", "100", "--retry_beam", "400")
-SENTENCE = "dr1-fvmh0/dr1-fvmh0-sa1.wav"
+ALIGN = (ROOT / "bin/align", "--nj=1", "--keep-misfits")
+SENTENCE, REPEATS = "timit-sample/speech/dr1-fvmh0/dr1-fvmh0-sa1", 2
 
 
 def write_training_set(corpora, minutes, work):
@@ -71,41 +72,25 @@ def train(mfa, corpora, minutes, work):
 
 
 def aligners(given, work):
-    """For each, the command that aligns a corpus, and the one for a single recording."""
+    """For each, the command that aligns a corpus into a folder."""
 
     def ours(*model):
-        def command(source, out):
-            return ROOT / "bin/align", "--nj=1", "--keep-misfits", *model, source, out
-
-        return command, command
+        return lambda corpus, out: (*ALIGN, *model, corpus, out)
 
     def theirs(*files):
-        return (
-            lambda corpus, out: (given.mfa, "align", *OPTIONS, corpus, *files, out, *BEAMS),
-            lambda one, out: (
-                given.mfa,
-                "align_one",
-                *OPTIONS,
-                one,
-                one.with_suffix(".txt"),
-                *files,
-                out / "a.TextGrid",
-            ),
-        )
+        return lambda corpus, out: (given.mfa, "align", *OPTIONS, corpus, *files, out, *BEAMS)
 
     dictionary, model = work / "mfa/words.dict", work / "mfa/model.zip"
     found = {
         "MFA": theirs(dictionary, model),
         "pyasr": ours(work / "pyasr/model"),
         "pyasr, MFA's model": ours(f"--lexicon={dictionary}", model),
-        "pyasr, english": ours(given.english),
+        "pyasr, english": ours("english"),
     }
     if given.published:
         dictionary, model = given.published
-        found |= {
-            "MFA, published": theirs(dictionary, model),
-            "pyasr, published": ours(f"--lexicon={dictionary}", model),
-        }
+        found["MFA, published"] = theirs(dictionary, model)
+        found["pyasr, published"] = ours(f"--lexicon={dictionary}", model)
     return found
 
 
@@ -118,24 +103,38 @@ def errors(references, out):
     return f"{words.mean:.1f}, {phones.mean:.1f}" + (f" ({share:.0%})" if share < 0.97 else "")
 
 
-def compare(commands, corpora, scratch):
+def timit(given, work, scratch):
+    commands, corpora = aligners(given, work), given.corpora
     references = {path.stem: read_grid(path) for path in sorted(corpora.glob("timit-sample/reference/*.TextGrid"))}
-    rows = []
+    rows, seconds = [], {}
     for number, condition in enumerate(conditions(corpora / "noise")):
+        print(condition, file=sys.stderr)
         write_timit(corpora, condition, corpus := scratch / f"timit{number}")
         outs = [scratch / f"out{number}-{index}" for index in range(len(commands))]
-        costs = [measured(*command(corpus, out)) for (command, _), out in zip(commands.values(), outs, strict=True)]
+        costs = [measured(*command(corpus, out)) for command, out in zip(commands.values(), outs, strict=True)]
         rows.append([condition, *(errors(references, out) for out in outs)])
-        print(*rows[-1], sep="; ", file=sys.stderr, flush=True)
-        if condition == "clean":
-            (scratch / "one").mkdir()
-            ones = [measured(*command(corpus / SENTENCE, scratch / "one")) for _, command in commands.values()]
-            times = [
-                ["CPU seconds, clean", *(f"{cost.cpu_seconds:.1f}" for cost in costs)],
-                ["CPU seconds, one sentence", *(f"{cost.cpu_seconds:.2f}" for cost in ones)],
-                ["seconds, one sentence", *(f"{cost.seconds:.2f}" for cost in ones)],
-            ]
-    print_table(["ms for words, and for phones", *commands], rows + times)
+        seconds[condition] = [f"{cost.cpu_seconds:.1f}" for cost in costs]
+    print_table(["ms for words, and for phones", *commands], [*rows, ["CPU seconds, clean", *seconds["clean"]]])
+
+
+def sentence(given, work, scratch):
+    """From start to finish, the best of a few runs. english has all of cmudict, so MFA is also timed with that."""
+    audio = read_audio(given.corpora / f"{SENTENCE}.flac")
+    write_wav(wav := scratch / "in/a.wav", audio)
+    shutil.copy(given.corpora / f"{SENTENCE}.txt", text := wav.with_suffix(".txt"))
+    write_lines(scratch / "cmudict.dict", map("\t".join, pronunciations()))
+    models = {
+        "the small dictionary": (work / "mfa/words.dict", work / "mfa/model.zip"),
+        "cmudict": (scratch / "cmudict.dict", work / "mfa/model.zip"),
+        **({"published": given.published} if given.published else {}),
+    }
+    commands = {"pyasr, english": (*ALIGN, "english", wav, scratch / "out")}
+    for name, files in models.items():
+        commands[f"MFA, {name}"] = (given.mfa, "align_one", *OPTIONS, wav, text, *files, scratch / "a.TextGrid")
+    runs = {name: [measured(*command) for _ in range(REPEATS)] for name, command in commands.items()}
+    best = {name: [min(figures) for figures in zip(*costs, strict=True)] for name, costs in runs.items()}
+    rows = [[name, f"{seconds:.2f}", f"{cpu:.2f}", f"{peak:.0f}"] for name, (seconds, cpu, peak) in best.items()]
+    print_table(["one sentence", "seconds", "CPU seconds", "MB"], rows)
 
 
 def main():
@@ -144,9 +143,11 @@ def main():
     parser.add_argument("--minutes", type=int, default=15)
     parser.add_argument("--work", type=Path, default=ROOT / "work/mfa")
     parser.add_argument("--corpora", type=Path, default=ROOT.parent / "shared/corpora")
-    parser.add_argument("--english", default="english")
     parser.add_argument("--published", type=Path, nargs=2)
-    given = parser.parse_args()
+    parser.add_argument("checks", nargs="*")
+    given, checks = parser.parse_args(), {check.__name__: check for check in (timit, sentence)}
+    if unknown := set(given.checks) - checks.keys():
+        parser.error(f"there is no check '{min(unknown)}'")
     if not (program := shutil.which(given.mfa)) or not given.corpora.is_dir():
         print(f"mfa: skipped, as it needs the program {given.mfa} and the corpora in {given.corpora}")
         return
@@ -155,8 +156,9 @@ def main():
     os.environ["PATH"] += os.pathsep + os.path.dirname(os.path.abspath(program))
     os.environ.update(MFA_ROOT_DIR=str(work / "mfa/root"), HF_HUB_OFFLINE="1", HF_HUB_DISABLE_TELEMETRY="1")
     train(given.mfa, given.corpora, given.minutes, work)
-    with tempfile.TemporaryDirectory() as scratch:
-        compare(aligners(given, work), given.corpora, Path(scratch))
+    for name in given.checks or checks:
+        with tempfile.TemporaryDirectory() as scratch:
+            checks[name](given, work, Path(scratch))
 
 
 if __name__ == "__main__":
