@@ -9,7 +9,7 @@ import numpy as np
 
 from pyasr.align.forced import ForcedAligner, ForcedResult
 from pyasr.align.passages import Passage
-from pyasr.align.untranscribed import is_credible, split
+from pyasr.align.untranscribed import is_better, is_credible, split
 from pyasr.decode.model import Model
 
 # Penalties are those of a median phone, and were chosen with benchmarks/conditions.py.
@@ -58,7 +58,7 @@ def force_chunk(
         spoken = [second.results[index_of[part]] for part in own if part.tokens]
         if own and (forced.fits or is_credible(spoken, min_fit)):
             accepted[index] = [second.final(index_of[part]) if part.tokens else part for part in own]
-        elif own and keep_misfits and not forced.is_excused and all(one.path for one in spoken):  # The best guess.
+        elif own and keep_misfits and not forced.is_excused and is_better(spoken, forced):  # The best guess.
             accepted[index] = [_doubted(second.final(index_of[one]), forced.fit) if one.tokens else one for one in own]
     # The second search is no better than the first if it left out speech that has words after all.
     return [

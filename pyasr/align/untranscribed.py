@@ -11,6 +11,7 @@ from pyasr.decode.model import Model
 
 _MIN_PHONES = 10  # For each part of a split passage. Fewer may fit somewhere in any speech.
 _SPLIT_PENALTY_RATIO = 0.6  # The mean penalty that the words of a split passage may have, over what `min_fit` allows.
+_BETTER_RATIO = 0.8  # Setting real untranscribed speech aside mostly halves the penalty.
 # An unknown word may last at most _OOV_SECONDS + _OOV_SECONDS_PER_LETTER * letters.
 _OOV_SECONDS, _OOV_SECONDS_PER_LETTER = 1.0, 0.15
 
@@ -36,13 +37,24 @@ def is_credible(parts: Sequence[ForcedResult], min_fit: float) -> bool:
     paths = [one.path for one in parts if one.path]
     if len(paths) < len(parts) or sum(np.diff(path.spans).sum() for path in paths) < _MIN_PHONES * len(parts):
         return False
+    return _word_penalty(parts) < _SPLIT_PENALTY_RATIO * (1 - min_fit)
+
+
+def is_better(parts: Sequence[ForcedResult], whole: ForcedResult) -> bool:
+    """Whether the words fit clearly better in these parts of a split passage than they did in the `whole` of it."""
+    return _word_penalty(parts) < _BETTER_RATIO * _word_penalty([whole])
+
+
+def _word_penalty(results: Sequence[ForcedResult]) -> float:
+    """The mean over the frames of the words that are not said as noise."""
     penalties = [
         one.penalties[start:end]
-        for one, path in zip(parts, paths, strict=True)
-        for token, (start, end) in zip(path.tokens, path.token_frames, strict=True)
+        for one in results
+        if one.path
+        for token, (start, end) in zip(one.path.tokens, one.path.token_frames, strict=True)
         if not token.has_noise
     ]
-    return bool(penalties) and bool(np.concatenate(penalties).mean() < _SPLIT_PENALTY_RATIO * (1 - min_fit))
+    return float(np.concatenate(penalties).mean()) if penalties and all(one.path for one in results) else 1.0
 
 
 def _around_fillers(
