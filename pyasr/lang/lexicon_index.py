@@ -1,34 +1,55 @@
 """Looking words up in a large lexicon without parsing all of it."""
 
+import functools
 import itertools
 from collections.abc import Iterator, Mapping
+
+import numpy as np
 
 from pyasr.lang.lexicon import Pronunciation
 from pyasr.lang.weights import is_decimal
 
 
 class LexiconIndex(Mapping[str, list[Pronunciation]]):
-    """The entries of each word, for a text that is just as `write_lexicon` wrote it. Nothing is checked."""
+    """The entries of each word, in a file that is just as `write_lexicon` wrote it. Nothing is checked.
 
-    def __init__(self, text: str) -> None:
-        self._lines: dict[str, str] = {}
-        for line in text.split("\n")[:-1]:
-            word, _, rest = line.partition(" ")
-            self._lines[word] = f"{self._lines[word]}\n{rest}" if word in self._lines else rest
+    Looking a word up splits only the lines that start with the same two bytes.
+    """
+
+    def __init__(self, content: bytes) -> None:
+        self._content, values = content, np.frombuffer(content, np.uint8)
+        self._edges = np.append(0, np.flatnonzero(values == ord("\n")) + 1)
+        self._prefixes = values[self._edges[:-1]].astype(np.uint16) << 8 | values[self._edges[:-1] + 1]
+        self._by_prefix: dict[bytes, dict[str, list[str]]] = {}
 
     def __getitem__(self, word: str) -> list[Pronunciation]:
         entries = []
-        for line in self._lines[word].split("\n"):
+        for line in self._lines_like(word)[word]:
             fields = line.split(" ")
             numbers = list(map(float, itertools.takewhile(is_decimal, fields)))
             entries.append(Pronunciation(word, tuple(fields[len(numbers) :]), *numbers))
         return entries
 
     def __contains__(self, word: object) -> bool:
-        return word in self._lines
+        return isinstance(word, str) and word in self._lines_like(word)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._lines)
+        return iter(self._words)
 
     def __len__(self) -> int:
-        return len(self._lines)
+        return len(self._words)
+
+    @functools.cached_property
+    def _words(self) -> dict[str, None]:
+        return dict.fromkeys([line.partition(" ")[0] for line in self._content.decode().split("\n")[:-1]])
+
+    def _lines_like(self, word: str) -> dict[str, list[str]]:
+        """For each word with the same prefix, the rest of each of its lines."""
+        prefix = f"{word} ".encode(errors="replace")[:2]
+        if prefix not in self._by_prefix:
+            rows, lines = np.flatnonzero(self._prefixes == int.from_bytes(prefix)), dict[str, list[str]]()
+            for start, end in zip(self._edges[rows].tolist(), self._edges[rows + 1].tolist(), strict=True):
+                own, _, rest = self._content[start : end - 1].decode().partition(" ")
+                lines.setdefault(own, []).append(rest)
+            self._by_prefix[prefix] = lines
+        return self._by_prefix[prefix]

@@ -6,7 +6,7 @@ import itertools
 import threading
 import unicodedata
 from collections import ChainMap
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
@@ -43,6 +43,25 @@ class Transducer:
     boundaries: WordBoundaries
 
 
+@dataclass(frozen=True)
+class _WholeWords(Collection[str]):
+    """The words of a lexicon that are no pieces, without a pass over them all. It always has the unknown word."""
+
+    words: Collection[str]
+
+    def __contains__(self, word: object) -> bool:
+        return word in self.words and not is_piece(str(word))
+
+    def __iter__(self) -> Iterator[str]:
+        return (word for word in self.words if JOINER not in word or not is_piece(word))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __bool__(self) -> bool:
+        return True
+
+
 class Vocabulary:
     """The lexicon is only read when it is needed, which plain recognition seldom does.
 
@@ -69,7 +88,7 @@ class Vocabulary:
         """The model's own. One that a user has edited may have any layout, and so is parsed whole."""
         file = self._folder.path / LEXICON
         if self._folder.is_as_exported(LEXICON):
-            return LexiconIndex(file.read_bytes().decode())
+            return LexiconIndex(file.read_bytes())
         entries: dict[str, list[Pronunciation]] = {}
         for entry in read_lexicon(file):
             entries.setdefault(entry.word, []).append(entry)
@@ -85,8 +104,7 @@ class Vocabulary:
     @functools.cached_property
     def _finder(self) -> WordFinder:
         """Where phones are letters, a compound is spelled whole, as it would have been in training."""
-        words = dict.fromkeys(word for word in self._entries if JOINER not in word or not is_piece(word))
-        return WordFinder(self.spelling, words, splits_compounds=not self._phones_are_letters)
+        return WordFinder(self.spelling, _WholeWords(self._entries), splits_compounds=not self._phones_are_letters)
 
     @functools.cached_property
     def _inventory(self) -> Inventory:
@@ -260,7 +278,7 @@ class Vocabulary:
 
     def _cased(self, word: str) -> str:
         """A new word is written as the lexicon's are."""
-        return word.upper() if self._is_upper_case and word not in self._entries else word
+        return word.upper() if word not in self._entries and self._is_upper_case else word
 
 
 def word_table(words: Iterable[str]) -> Symbols:

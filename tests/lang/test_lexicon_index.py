@@ -12,7 +12,7 @@ def test_it_gives_what_was_written(tmp_path):
         Pronunciation("the", ("DH", "IY0"), 0.125),
     ]
     write_lexicon(tmp_path / "lexiconp.txt", entries)
-    index = LexiconIndex((tmp_path / "lexiconp.txt").read_text("utf-8"))
+    index = LexiconIndex((tmp_path / "lexiconp.txt").read_bytes())
     assert read_lexicon(tmp_path / "lexiconp.txt") == entries
     assert dict(index) == {"the": [entries[0], entries[3]], "ma3": [entries[1]], "1.5": [entries[2]]}
-    assert ("th" in index, len(index)) == (False, 3)
+    assert ("th" in index, "" in index, len(index)) == (False, False, 3)
