@@ -9,6 +9,7 @@ Example:
   printf '%s\\0' 7 . '' here 2 log/%JOB.log feat-to-dim feats.%JOB.ark | serve-jobs
 """
 
+import atexit
 import contextvars
 import importlib
 import os
@@ -137,3 +138,4 @@ def _end_with_parent() -> None:
     for number in (*numbers, signal.SIGALRM):
         signal.signal(number, stop)
     signal.setitimer(signal.ITIMER_REAL, 0.1, 0.1)
+    atexit.register(signal.setitimer, signal.ITIMER_REAL, 0)  # Python drops its handlers as it ends.
