@@ -22,6 +22,7 @@ from tests.support import ROOT, call
 COMMANDS = """
 compute-mfcc --config=data/test/mfcc.conf scp:data/train/wav.scp ark,scp:features/mfcc.ark,data/train/feats.scp
 compute-cmvn-stats --spk2utt=ark:data/train/spk2utt data/train/feats.scp ark,scp:features/cmvn.ark,data/train/cmvn.scp
+augment-data --telephone data/train data/copies
 apply-cmvn --utt2spk=ark:data/train/utt2spk features/cmvn.ark features/mfcc.ark normalised.ark
 compute-cmvn-stats features/mfcc.ark 'ark:| cat - features/cmvn.ark >cmvn.ark'
 add-deltas normalised.ark feats.ark

@@ -38,6 +38,7 @@ STEP_ARGUMENTS = {
     "RNNLM": "rescore.nnet",
     "WORDS": "data/lang/words.txt",
     "DIR": "exp/tri/out",
+    "COPIES": "data/copies",
 }
 QUICK = {"nj": 1, "iterations": 1, "growth_iterations": 1, "leaves": 60, "gaussians": 60, "warp_seconds": 1}
 STEP_OPTIONS = {
@@ -287,6 +288,7 @@ def test_files_are_written_and_removed_in_one_place():
     allowed |= {"cli/standard_streams.py", "io/cache.py", "io/pipe_facts.py", "decode/graph_cache.py"}
     allowed |= {"graph/openfst.py", "model_folder/mfa.py", "corpus/published/download.py", "neural/encoder/hub.py"}
     allowed |= {"cli/using/_output_folder.py"}  # Its own hidden journal.
+    allowed |= {"cli/using/review.py"}  # A temporary page that leads the browser on.
     allowed |= {"io/audio.py"}  # The wave module opens a buffer.
     found = {
         str(path.relative_to(ROOT / "pyasr"))
