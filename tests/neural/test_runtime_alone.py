@@ -36,7 +36,7 @@ def distributions():
     return found
 
 
-def test_it_takes_under_400_mb_without_pyav(distributions):
+def test_it_takes_under_400_mb_without_pyav_and_bytecode(distributions):
     files = {file.locate() for name, one in distributions.items() if name != "av" for file in one.files}
     files |= set((ROOT / "pyasr").rglob("*.*"))
     assert 200e6 < sum(file.stat().st_size for file in files if file.exists() and file.suffix != ".pyc") < 400e6
