@@ -14,14 +14,15 @@ _SHARPNESS = 6.0  # The kernel is exp(_SHARPNESS * cosine).
 _POOLED_FRAMES = 3  # A point is the mean of so many frames.
 _LAG_FRAMES = 10  # Frames this far apart mostly have one speaker and two phones.
 _NEAR_SECONDS = 0.4
-_WEIGHTS = np.append(np.arange(CEPSTRA) + 5, 15) ** -0.2  # Of the cepstra and the pitch. High cepstra are noisier.
+# Of the cepstra and the pitch. The highest cepstra follow the harmonics, and so the intonation, of a high voice.
+_WEIGHTS = np.append(1 / (1 + (np.arange(CEPSTRA) / 20) ** 3), 0.6).astype(np.float32)
 
 _ANCHOR_SECONDS, _RUN_SECONDS = 400, 2  # A longer recording is compared with this much of it, in runs of this length.
 _BLOCK_POINTS = 256
 
 
 class Affinities:
-    """Of a recording with a few seconds of loud frames.
+    """Of a few seconds or more of `whitened` frames, of which each syllable has its one of `counts`.
 
     seconds   of loud speech in each syllable
     middles   their times, on a clock that stands still in pauses
@@ -29,12 +30,13 @@ class Affinities:
     matrix    (syllables, anchors): a syllable's seconds, shared out among the anchors by the kernel
     """
 
-    def __init__(self, syllables: Syllables) -> None:
+    def __init__(self, frames: np.ndarray, counts: np.ndarray) -> None:
         from scipy.sparse import csr_array
 
-        points = _points(syllables)
-        owners = np.repeat(np.arange(len(syllables.counts)), syllables.counts)[1::_POOLED_FRAMES]
-        self.seconds = np.bincount(owners, minlength=len(syllables.counts)) * _POOLED_FRAMES / FRAMES_PER_SECOND
+        points = moving_average(frames, _POOLED_FRAMES)[1::_POOLED_FRAMES] * _WEIGHTS
+        points /= np.linalg.norm(points, axis=1, keepdims=True) + 1e-9
+        owners = np.repeat(np.arange(len(counts)), counts)[1::_POOLED_FRAMES]
+        self.seconds = np.bincount(owners, minlength=len(counts)) * _POOLED_FRAMES / FRAMES_PER_SECOND
         self.middles = np.cumsum(self.seconds) - self.seconds / 2
         is_anchor = self.middles[owners] // _RUN_SECONDS % np.ceil(self.seconds.sum() / _ANCHOR_SECONDS) == 0
         self.anchors, columns = np.unique(owners[is_anchor], return_inverse=True)
@@ -66,13 +68,11 @@ class Affinities:
         return self.matrix @ members.astype(np.float32), far[:, :-1] * (self.seconds / (far[:, -1] + 1e-9))[:, None]
 
 
-def _points(syllables: Syllables) -> np.ndarray:
-    """The cepstra and the pitch as unit vectors, whitened by how they vary within a speaker."""
+def whitened(syllables: Syllables) -> np.ndarray:
+    """The cepstra and the pitch of each loud frame, with a mean of 0 and, within a speaker, a variance of 1."""
     pitches = np.clip(syllables.pitches - np.average(syllables.pitches, weights=syllables.voicing), -0.7, 0.7)
     frames = np.column_stack([syllables.cepstra, 0.4 * syllables.voicing * pitches])
     changes = frames[_LAG_FRAMES:] - frames[:-_LAG_FRAMES]
-    covariance = changes.T @ changes / len(changes)
+    covariance = changes.T @ changes / (2 * len(changes))
     covariance += (1e-3 * covariance.diagonal().mean() + 1e-12) * np.eye(len(covariance))
-    whitening = np.linalg.inv(np.linalg.cholesky(covariance)).T * _WEIGHTS
-    points = moving_average(frames - frames.mean(axis=0), _POOLED_FRAMES)[1::_POOLED_FRAMES] @ whitening
-    return (points / (np.linalg.norm(points, axis=1, keepdims=True) + 1e-9)).astype(np.float32)
+    return ((frames - frames.mean(axis=0)) @ np.linalg.inv(np.linalg.cholesky(covariance)).T).astype(np.float32)

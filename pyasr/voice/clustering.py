@@ -9,14 +9,14 @@ All is learnt from the recording. A speaker is a kernel density of their frames,
 
 import numpy as np
 
-from pyasr.voice.affinity import Affinities
+from pyasr.voice.affinity import Affinities, whitened
 from pyasr.voice.syllables import FRAMES_PER_SECOND, Syllables
 
-APART_WEIGHTS = np.array([3.87, 1.12, 1.42, 5.71, 0.57])
+APART_WEIGHTS = np.array([4.16, 2.62, 1.95, 5.46, 2.76, 8.59])
 """From `pair_cues` to the log odds that two clusters are different people. benchmarks/fit_speakers.py fits them."""
 
 # These were chosen on development conversations.
-_APART_LOG_ODDS = 0.1  # Above even odds, as one refusal ends the merging.
+_APART_LOG_ODDS = 0.6  # Above even odds, as people vary more when they talk than when they read.
 _SHORT_SECONDS = 6  # A recording of about this much speech or less mostly has one speaker, and so needs higher odds.
 _SCALE, _FINAL_SCALE = 5.0, 15.0  # Of a second's log-likelihood. A low one keeps clusters from following the phones.
 _CHANGE_COST, _PAUSE_COST = 5.0, 1.0
@@ -24,6 +24,7 @@ _PAUSE_DB = 15  # A change at a dip of this depth costs the mean of those two.
 _PRIOR_SHARE = 0.03  # A cluster with less than this share of the speech has too few frames to judge a syllable by.
 _HOP_SECONDS, _MAX_WINDOWS = 1.0, 2500  # A window is two hops long.
 _ENOUGH_SECONDS = 20  # More of two clusters makes them no more distinct, or one speaker's moods would come apart.
+_DELTA_CEPSTRA, _DELTA_FRAMES = 14, 4
 
 
 class Clusters:
@@ -31,7 +32,8 @@ class Clusters:
 
     def __init__(self, syllables: Syllables, least: int = 1) -> None:
         """It starts with more clusters than `least`, and resegmenting leaves that many."""
-        self._affinities, self._least = Affinities(syllables), least
+        frames, self._counts, self._least = whitened(syllables), syllables.counts, least
+        self._affinities, self._products = Affinities(frames, syllables.counts), syllables.sums(_delta_products(frames))
         self.seconds = self._affinities.seconds
         self._voicing, self._pitches = map(syllables.sums, (syllables.voicing, syllables.voicing * syllables.pitches))
         self._costs = _PAUSE_COST + (_CHANGE_COST - _PAUSE_COST) / (1 + np.exp((syllables.depths - _PAUSE_DB) / 5))
@@ -58,14 +60,15 @@ class Clusters:
         self.resegment(_SCALE)
 
     def pair_cues(self) -> np.ndarray:
-        """(clusters, clusters, 5): what tells whether two clusters are different people.
+        """(clusters, clusters, 6): what tells whether two clusters are different people.
 
         1. The log of the log-likelihood that merging them loses, over the entropy of choosing between them. That ratio
            is 0 if they sound the same, and 1 if every frame tells which is which.
         2. The log of their reduced size, ab / (a + b), in seconds: a small cluster differs from others by chance.
         3. The mean cost of the changes between them. It takes a real difference to pay for a change outside a pause.
         4. The difference of their log pitches, which a speaker keeps when the microphone moves.
-        5. A constant.
+        5. The log distance of the covariances of their deltas, which a speaker keeps too.
+        6. A constant.
         """
         found, expected = (np.take_along_axis(one, self.labels[:, None], 1) for one in (self._found, self._expected))
         merged = self._log_ratios(found + self._found, expected + self._expected)
@@ -75,11 +78,13 @@ class Clusters:
         entropies = seconds * np.log(both / seconds)
         changes, costs = (self._members[:-1].T * weights @ self._members[1:] for weights in (1, self._costs[1:]))
         pitches = self._pitches @ self._members / (self._voicing @ self._members + 1e-9)
+        covariances = self._members.T @ self._products / (self._counts @ self._members + 10)[:, None]
         cues = (
             np.log(np.maximum((losses + losses.T) / (entropies + entropies.T), 0) + 0.05),
             np.log(np.minimum(np.outer(seconds, seconds) / both, _ENOUGH_SECONDS)),
             (costs + costs.T + _PAUSE_COST) / (changes + changes.T + 1),
             np.minimum(np.abs(pitches[:, None] - pitches), 0.4),
+            np.log(((covariances[:, None] - covariances) ** 2).mean(axis=2) + 0.005),
             1,
         )
         return np.dstack(np.broadcast_arrays(*cues))
@@ -123,6 +128,13 @@ def _first_labels(affinities: Affinities, least: int) -> np.ndarray:
     tree = linkage(windows / (np.linalg.norm(windows, axis=1, keepdims=True) + 1e-9), "ward")
     groups = fcluster(tree, int(max(min(total / 3, 12 + total / 100, 48), least)), "maxclust")
     return groups[np.minimum(middles // hop, len(groups) - 1).astype(int)]
+
+
+def _delta_products(frames: np.ndarray) -> np.ndarray:
+    """For each frame, the product of each two deltas of the first cepstra. Outliers count less."""
+    first = np.pad(frames[:, :_DELTA_CEPSTRA], ((_DELTA_FRAMES // 2,), (0,)), "edge")
+    deltas, (rows, columns) = first[_DELTA_FRAMES:] - first[:-_DELTA_FRAMES], np.triu_indices(_DELTA_CEPSTRA)
+    return deltas[:, rows] * deltas[:, columns] / (1 + (deltas**2).mean(axis=1, keepdims=True) / 2)
 
 
 def best_path(scores: np.ndarray, costs: np.ndarray) -> np.ndarray:

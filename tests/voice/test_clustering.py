@@ -32,8 +32,7 @@ def test_voices_that_differ_only_phone_by_phone_are_told_apart(monkeypatch, anch
 
 
 def test_affinities_are_those_of_chance_where_all_frames_are_alike():
-    syllables = talk(np.zeros(200, int))
-    affinities = affinity.Affinities(syllables._replace(cepstra=np.zeros_like(syllables.cepstra)))
+    affinities = affinity.Affinities(np.ones((2400, CEPSTRA + 1), np.float32), np.full(200, 12))
     groups = np.arange(200)[:, None] // 50 == np.arange(4)
     is_far = np.abs(np.subtract.outer(range(200), range(200))) > 1
     expected = 0.24 * (is_far / is_far.sum(axis=1, keepdims=True)) @ groups
