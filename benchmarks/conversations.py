@@ -1,6 +1,6 @@
 """Make conversations of one to four speakers from a set of a finished work folder, each in one simulated room.
 
-usage: .venv/bin/python benchmarks/conversations.py WORK SET OUT [COUNT]
+usage: .venv/bin/python benchmarks/conversations.py WORK SET OUT [COUNT [SPEAKER...]]
 
 Turns last from one to twelve seconds, and are cut between the words that the model aligns. A quarter of them follow
 the turn before at once. OUT gets audio/, reference.rttm, text, and turns/ with a folder for each speaker of each
@@ -18,6 +18,7 @@ import numpy as np
 import pyasr
 from pyasr.data.augment import Amount, Augmentation, augment
 from pyasr.data.directory import read_data_dir
+from pyasr.data.speakers import speaker_names
 from pyasr.io.audio import FULL_SCALE, Audio, read_audio, write_wav
 from pyasr.io.text import write_lines
 from pyasr.scoring.rttm import Turn, rttm_lines
@@ -72,10 +73,14 @@ def converse(speakers, seconds, rng):
     return np.concatenate(parts), turns
 
 
-def main(work, name, out, count=16):
+def main(work, name, out, count=16, *chosen):
     warnings.simplefilter("ignore", pyasr.InputWarning)
     recognizer, data = pyasr.Recognizer.load(Path(work, "model")), read_data_dir(Path(work, "data", name))
-    streams = {key: itertools.cycle(words_of(recognizer, data, own)) for key, own in data.speakers.items()}
+    streams, speaker_of = {}, speaker_names(data)
+    for speaker in chosen or dict.fromkeys(speaker_of.values()):
+        words = words_of(recognizer, data, [key for key in speaker_of if speaker_of[key] == speaker])
+        if first := next(words, None):
+            streams[speaker] = itertools.cycle(itertools.chain([first], words))
     rng, rttm, texts = np.random.default_rng(0), [], []
     for number in range(int(count)):
         key, size = f"talk{number:02}", number % min(len(streams), 4) + 1
@@ -93,4 +98,4 @@ def main(work, name, out, count=16):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:]) if len(sys.argv) in (4, 5) else sys.exit(__doc__)
+    main(*sys.argv[1:]) if len(sys.argv) > 3 else sys.exit(__doc__)
