@@ -113,7 +113,7 @@ class ForcedAligner:
         return judged
 
     def with_expected_edges(self, index: int, forced: ForcedResult) -> ForcedResult:
-        """Clean speech keeps the edges of its best path, which are as good there."""
+        """Clean speech keeps the edges of its best path, which are nearly as good there."""
         if not (forced.path and forced.median_penalty > _NOISY_PENALTY and self._contrast and self._contrast.usual):
             return forced
         transitions, silences = self._model.acoustics.transitions, self._model.vocabulary.silence_phones
