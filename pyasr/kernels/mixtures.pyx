@@ -7,6 +7,7 @@ is expanded once into its `terms` [x, x * x], and each Gaussian scores it with o
 import numpy as np
 
 cimport cython
+from libc.math cimport log
 
 from pyasr.kernels.scores cimport BLOCK, FrameScores
 
@@ -265,3 +266,22 @@ def add_rows(const double[:, ::1] values, const int[::1] rows, const int[::1] gr
             total, row = &sums[groups[entry], 0], &values[rows[entry], 0]
             for column in range(values.shape[1]):
                 total[column] += row[column]
+
+
+def own_log_likelihoods(const double[:, ::1] moments, double floor):
+    """For each row of [n, sum of x, sum of x^2]: -n/2 sum_d (log f_d + variance_d / f_d), where f = max(variance, floor)."""
+    result = np.empty(len(moments))
+    cdef double[::1] scores = result
+    cdef Py_ssize_t dim = moments.shape[1] // 2, row, d
+    cdef double share, mean, variance, product, total
+    for row in range(len(moments)):
+        share, product, total = 1 / max(moments[row, 0], 1e-10), 1, 0
+        for d in range(dim):
+            mean = moments[row, 1 + d] * share
+            variance = moments[row, 1 + dim + d] * share - mean * mean
+            total += 1 if variance >= floor else variance / floor
+            product *= max(variance, floor)
+            if not 1e-100 < product < 1e100:  # One logarithm does for many factors.
+                total, product = total + log(product), 1
+        scores[row] = -0.5 * moments[row, 0] * (total + log(product))
+    return result

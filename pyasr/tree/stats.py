@@ -11,7 +11,7 @@ from pyasr.errors import InputError
 from pyasr.io.arrays import read_array, write_array
 from pyasr.io.facts import OF_FEATURES, PHONES
 from pyasr.io.objects import Codec, Reader, Writer, format_reals
-from pyasr.kernels.mixtures import add_rows
+from pyasr.kernels.mixtures import add_rows, own_log_likelihoods
 from pyasr.tree.tree import MAX_CONTEXT_WIDTH, PDF_CLASS
 
 UNKNOWN = -1
@@ -42,11 +42,8 @@ class TreeStats:
 
 def log_likelihood(moments: np.ndarray, variance_floor: float) -> np.ndarray:
     """The log-likelihood of each row's frames under their own Gaussian, without the constant -n d log(2 pi) / 2."""
-    dim, frames = moments.shape[-1] // 2, moments[..., 0]
-    averages = moments[..., 1:] / np.maximum(frames, 1e-10)[..., None]
-    variances = averages[..., dim:] - averages[..., :dim] ** 2
-    floored = np.maximum(variances, variance_floor)
-    return -0.5 * frames * (np.log(floored) + variances / floored).sum(axis=-1)
+    rows = np.ascontiguousarray(moments, np.float64).reshape(-1, moments.shape[-1])
+    return own_log_likelihoods(rows, variance_floor).reshape(moments.shape[:-1])
 
 
 def sum_stats(parts: Sequence[TreeStats]) -> TreeStats:
