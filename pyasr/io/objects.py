@@ -21,7 +21,7 @@ BINARY_MARK = b"\0B"
 MAX_TOKEN_BYTES = 4096
 
 SIZED_INT = np.dtype([("size", "i1"), ("value", "<i4")])
-_WORD = re.compile(rb"\S*")
+_WORD, _WHOLE_WORD = re.compile(rb"\S*"), re.compile(rb"\S{1,%d}+(?=\s)" % MAX_TOKEN_BYTES)
 _CHUNK = 1 << 20
 
 
@@ -69,6 +69,8 @@ class Reader:
 
     def word(self) -> bytes:
         """The bytes up to the next white space, which is left unread. Empty at the end of the stream."""
+        if whole := _WHOLE_WORD.match(self.stream.peek(1)):  # Most lie within the buffer.
+            return self.stream.read(whole.end())
         self.skip_space()
         word = b""
         while (match := _WORD.match(self.stream.peek(1))) and match.end():
@@ -118,10 +120,10 @@ class Reader:
         """What `count` calls of `integer` would give."""
         if not self.binary:
             return self.parse([self.token() for _ in range(count)], np.int32)
-        records = self.array(SIZED_INT, count)
-        if (records["size"] != 4).any():
+        data = self.read(SIZED_INT.itemsize * count)
+        if data[:: SIZED_INT.itemsize].count(4) != count:
             self.fail("a list of integers is corrupt, or holds something else")
-        return np.ascontiguousarray(records["value"])
+        return np.frombuffer(data, SIZED_INT)["value"].copy()
 
     def integer_list(self) -> np.ndarray:
         """A list that knows its length: `[ 1 2 3 ]` in text."""
