@@ -52,7 +52,8 @@ prepare_for_network() {
   if [[ ${conf[augment.copies]} != 0 ]]; then
     sets+=("$1_augmented")
     section_options features.channel augment
-    task "$1_augmented" "$(data_with "$(features_of "$gmm")" "$data")" -- augment-data "${options[@]}" "$data" "$1_augmented" \
+    task "$1_augmented" "$(data_with "$(features_of "$gmm")" "$data")" -- \
+      augment-data --nj="$nj" "${options[@]}" "$data" "$1_augmented" \
       '&&' steps/copy_data.sh --nj="$nj" --config="$(data_with "$(features_of "$gmm")" "$data")/mfcc.conf" --channel=-1 "$1_augmented"{,}
     align_data "$1_augmented" "$lang" "$gmm" "${gmm}_augmented_ali" fmllr
   fi

@@ -12,6 +12,9 @@ from pyasr.errors import InputError
 
 binary_option = option("--binary", True, "Write the binary form, not text.")
 encoding_option = option("--encoding", None, "Code page of text files that are not Unicode, such as cp1252.")
+nj_option = option(
+    "--nj", 0, "Threads to use; 0 is one for each core. The result is the same for any number.", minimum=0, maximum=1024
+)
 channel_option = option("--channel", -1, "Channel to use, from 0; -1 is the mean of all.", minimum=-1)
 pipes_option = option(
     "--allow-pipes",

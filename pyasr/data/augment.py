@@ -93,10 +93,13 @@ class AugmentedData:
         self.files: dict[str, dict[str, str]] = collections.defaultdict(dict)
         self.seconds = 0.0
 
-    def add(self, key: str, audio: Audio, prefix: str, path: Path) -> None:
-        """Write a copy of utterance `key` to `path`. Its id and its speaker's get `prefix` in front."""
+    def make_copy(self, key: str, audio: Audio, prefix: str) -> Audio:
+        """Of utterance `key`. The copy's id and its speaker's have `prefix` in front. Threads may call this."""
+        return augment(audio, self._how, prefix + key, prefix + self._original.speaker_of[key])
+
+    def add(self, key: str, copy: Audio, prefix: str, path: Path) -> None:
+        """Write what `make_copy` gave to `path`."""
         speaker, entry = prefix + self._original.speaker_of[key], file_entry(path)
-        copy = augment(audio, self._how, prefix + key, speaker)
         write_wav(path, copy)
         lines = {"wav.scp": entry, "utt2spk": speaker, "utt2dur": f"{copy.duration:.3f}", "utt2uniq": key}
         for name in ("text", "utt2uniq"):

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import math
+import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -54,7 +55,8 @@ def read_utterances(
 ) -> Iterator[tuple[str, Callable[[], Audio]]]:
     """Each utterance's id and a function that gives its audio, or raises an InputError that concerns it alone.
 
-    Utterances come in the order of their recordings, so that each is decoded once and only one is in memory.
+    Utterances come in the order of their recordings, so that each is decoded once and leaves memory with the last of
+    its functions. Threads may call them.
     """
     parts: dict[str, list[tuple[str, Segment]]] = {}
     for key, text in read_keyed(segments, encoding).items() if segments else ():
@@ -64,7 +66,6 @@ def read_utterances(
         reader = _RecordingReader(source, channel, rate)
         for key, segment in parts.pop(recording, []) if segments else [(recording, Segment(recording))]:
             yield key, functools.partial(reader.read, segment)
-        reader.forget()
     for recording, orphans in parts.items():
         for key, _ in orphans:
             yield key, functools.partial(_refuse, f"its recording {recording} is not in {rspecifier}")
@@ -76,19 +77,18 @@ class _RecordingReader:
     def __init__(self, source: Source | bytes, channel: int, rate: int | None) -> None:
         self._source, self._channel, self._rate = source, channel, rate
         self._decoded: dict[int, Audio | str] = {}
+        self._lock = threading.Lock()
 
     def read(self, segment: Segment) -> Audio:
         channel = self._channel if segment.channel < 0 else segment.channel
-        if channel not in self._decoded:
-            try:
-                self._decoded[channel] = read_audio(self._source, channel, self._rate)
-            except InputError as error:
-                self._decoded[channel] = str(error)
+        with self._lock:
+            if channel not in self._decoded:
+                try:
+                    self._decoded[channel] = read_audio(self._source, channel, self._rate)
+                except InputError as error:
+                    self._decoded[channel] = str(error)
         decoded = self._decoded[channel]
         return _refuse(decoded) if isinstance(decoded, str) else cut(decoded, segment)
-
-    def forget(self) -> None:
-        self._decoded.clear()
 
 
 def _refuse(cause: str) -> Audio:

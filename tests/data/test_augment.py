@@ -111,3 +111,16 @@ def test_the_tool_makes_a_data_directory_of_copies(tmp_path):
     assert [made.files[name]["aug2-y"] for name in ("text", "utt2uniq", "utt2dur")] == ["two", "y", "1.000"]
     assert read_audio(made.files["wav.scp"]["aug1-../x"]).duration == 2
     assert "needs --snr" in refusal("augment-data", "--noise=pink", data, out)
+
+
+def test_the_copies_do_not_depend_on_the_threads(tmp_path):
+    write_wav(tmp_path / "data/a.wav", Audio(TONE, RATE))
+    (tmp_path / "data/wav.scp").write_text("a a.wav\n")
+    (tmp_path / "data/segments").write_text(
+        "".join(f"u{n} a {n / 10} {n / 10 + 0.3}\n" for n in range(8)) + "z a 5 6\n"
+    )
+    made = []
+    for nj in (1, 3):
+        run("augment-data", f"--nj={nj}", "--speed=0.9:1.1", "--snr=5:20", tmp_path / "data", tmp_path / f"out{nj}")
+        made.append({path.name: path.read_bytes() for path in (tmp_path / f"out{nj}").glob("wav/*.wav")})
+    assert len(made[0]) == 8 and made[0] == made[1]

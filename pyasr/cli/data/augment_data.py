@@ -8,18 +8,21 @@ Example:
   augment-data --copies=2 --speed=0.9:1.1 --snr=5:25 --noise=noises/ --reverb=0:0.5 data/train data/train_augmented
 """
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from pyasr.cli.command import option, tool
-from pyasr.cli.options import channel_option, encoding_option, max_skipped_option, pipes_option
+from pyasr.cli.options import channel_option, encoding_option, max_skipped_option, nj_option, pipes_option
 from pyasr.cli.tally import Tally, about
 from pyasr.corpus.folders import is_audio, list_files
 from pyasr.data.augment import Augmentation, AugmentedData, parse_amount
 from pyasr.data.directory import DataDir, read_data_dir, write_data_dir
 from pyasr.data.noises import NOISES
 from pyasr.errors import InputError
+from pyasr.io.audio import Audio
 from pyasr.io.segments import read_utterances
+from pyasr.workers import Workers
 
 _LIMITS = {
     "speed": (0.5, 2),
@@ -44,6 +47,7 @@ _LIMITS = {
 @option("--copies", 1, "How many versions of each utterance to make.", minimum=1, maximum=100)
 @option("--prefix", "aug", "Ids and speakers get this and the copy's number in front. With '', one copy keeps its ids.")
 @option("--seed", 0, "Another seed gives other amounts and other noise.", minimum=0)
+@nj_option
 @channel_option
 @pipes_option
 @max_skipped_option(0.25)
@@ -54,6 +58,7 @@ def main(
     *,
     copies: int,
     prefix: str,
+    nj: int,
     channel: int,
     max_skipped: float,
     encoding: str | None,
@@ -67,15 +72,25 @@ def main(
     original = read_data_dir(source, encoding)
     augmented = AugmentedData(original, how)
     segments = source / "segments" if "segments" in original.files else None
-    with Tally("augmented", max_skipped=max_skipped) as tally:
+    tags = [f"{prefix}{number}-" if prefix or copies > 1 else "" for number in range(1, copies + 1)]
+
+    def make_copies(entry: tuple[str, Callable[[], Audio]]) -> tuple[str, list[Audio] | InputError]:
+        key, read = entry
+        try:
+            return key, [augmented.make_copy(key, read(), tag) for tag in tags]
+        except InputError as error:
+            return key, error
+
+    with Tally("augmented", max_skipped=max_skipped) as tally, Workers(nj) as workers:
         utterances = read_utterances(f"scp:{source / 'wav.scp'}", segments, channel, encoding=encoding)
-        for key, read in tally.over(entry for entry in utterances if entry[0] in original.speaker_of):
-            with tally.skipping(key):
-                audio = read()
-                for copy in range(1, copies + 1):
-                    tag = f"{prefix}{copy}-" if prefix or copies > 1 else ""
-                    # Files are numbered, because an id may hold characters that a file name may not.
-                    augmented.add(key, audio, tag, folder / f"wav/{tally.seen}-{copy}.wav")
+        wanted = (entry for entry in utterances if entry[0] in original.speaker_of)
+        for key, made in tally.over(workers.map(make_copies, wanted)):
+            if isinstance(made, InputError):
+                tally.skip(key, made)
+                continue
+            for number, (tag, copy) in enumerate(zip(tags, made, strict=True), 1):
+                # Files are numbered, because an id may hold characters that a file name may not.
+                augmented.add(key, copy, tag, folder / f"wav/{tally.seen}-{number}.wav")
         tally.detail = f"{augmented.seconds / 60:.1f} minutes of new audio"
     write_data_dir(DataDir(augmented.files), folder)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from pyasr.cli.command import advisable, option, options, take
 from pyasr.cli.data._checking import transcript_options
-from pyasr.cli.options import pipes_option
+from pyasr.cli.options import nj_option, pipes_option
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._recordings import listening_options
 from pyasr.corpus.problems import Problems
@@ -26,7 +26,7 @@ aligning_options = options(
     listening_options,
     transcript_options,
     pipes_option,
-    option("--nj", 0, "Threads to use; 0 is one for each core.", minimum=0, maximum=1024),
+    nj_option,
 )
 
 

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from pyasr.cli.command import option, tool
+from pyasr.cli.options import nj_option
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._recordings import find_recordings, model_channel_option, read_speakers
 from pyasr.corpus.folders import AudioFile
@@ -27,7 +28,7 @@ from pyasr.workers import Workers
 
 @tool
 @option("--speakers", "auto", "How many speakers each recording has, or auto to find out.")
-@option("--nj", 0, "Threads to use; 0 is one for each core.", minimum=0, maximum=1024)
+@nj_option
 @model_channel_option
 def main(model: str, audio: tuple[str, ...], *, speakers: str, nj: int, channel: int | None) -> None:
     files = {key: AudioFile(file.path, key) for key, file in find_recordings(audio).items()}

@@ -11,7 +11,8 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from pyasr.cli.command import option, tool
+from pyasr.cli.command import tool
+from pyasr.cli.options import nj_option
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._recordings import find_recordings, model_channel_option, read_speakers
 from pyasr.corpus.folders import AudioFile
@@ -23,7 +24,7 @@ from pyasr.workers import Workers
 
 
 @tool
-@option("--nj", 0, "Threads to use; 0 is one for each core.", minimum=0, maximum=1024)
+@nj_option
 @model_channel_option
 def main(model: str, audio: tuple[str, ...], *, nj: int, channel: int | None) -> None:
     # Speakers play no part here, so each file is read by itself.

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from pyasr.cli.command import option, take, tool
+from pyasr.cli.options import nj_option
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._index_drafts import IndexDrafts
 from pyasr.cli.using._output_folder import Transcribed
@@ -39,7 +40,7 @@ from pyasr.workers import Workers
 @option("--write-drafts", None, "Also write a draft of each recording in this folder, as transcribe would.")
 @option("--format", "eaf", "Of those drafts.", choices=["eaf", "textgrid", "tsv"])
 @option("--job", None, "Do only share N of M, given as N/M. Run once without it after all the jobs.")
-@option("--nj", 0, "Threads to use; 0 is one for each core.", minimum=0, maximum=1024)
+@nj_option
 @listening_options
 def main(model: str, audio: tuple[str, ...], index: str, *, job: str | None, nj: int, **settings: Any) -> None:
     share, found, speakers = _job_numbers(job), find_recordings(audio), settings["speakers"]

@@ -24,6 +24,7 @@ from pathlib import Path
 from typing import Any
 
 from pyasr.cli.command import option, say, take, tool
+from pyasr.cli.options import nj_option
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._output_folder import SUFFIXES, OutputFolder, Transcribed
 from pyasr.cli.using._progress import Progress
@@ -54,9 +55,7 @@ from pyasr.workers import Workers
 @option("--rate", None, "Of a stream with no WAV header, in Hz.  [default: the model's, or the microphone's]", type=int)
 @option("--min-fit", 0.0, f"Reject speech that fits worse than this; try {MIN_GRAMMAR_FIT}.", minimum=0, maximum=1)
 @option("--find-speech", True, "Leave out music, noise and long silences; if false, recognise everything.")
-@option(
-    "--nj", 0, "Threads to use; 0 is one for each core. The words are the same for any number.", minimum=0, maximum=1024
-)
+@nj_option
 @listening_options
 def main(
     model: str,
