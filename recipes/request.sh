@@ -25,7 +25,7 @@ read_request() {
   for name in "${DATA_OPTIONS[@]}"; do local "$name="; done
   parse_options 0 1 "$@"
   for name in "${DATA_OPTIONS[@]}"; do data_options[$name]=${!name}; done
-  recipe=${arguments[0]:-prompts} known=$(cd "$root/recipes" && printf '%s ' */)
+  recipe=${arguments[0]:-prompts} known=$(cd "$root/recipes" && printf '%s ' */ | sed 's|labs/ ||')
 
   [[ -f $root/recipes/$recipe/prepare.sh || -f $root/recipes/$recipe/finish.sh ]] ||
     die "there is no recipe '$recipe'; there are: ${known//\//}"

@@ -1,4 +1,4 @@
-"""The `pyasr` command: list the tools, or run one, or run a recipe."""
+"""The `pyasr` command: list the tools, or run one, or run a recipe or a lab."""
 
 import gc
 import importlib
@@ -10,6 +10,7 @@ from pyasr.cli.standard_streams import standard_streams
 _FOLDER = os.path.dirname(__file__)
 
 _MACHINERY = ("serve-jobs", "guard-outputs")  # Only scripts run these.
+_SCRIPTS = {"run": "recipes/run.sh", "lab": "recipes/labs/lab.sh"}
 _WELCOME = """\
 Usage: pyasr TOOL [ARGUMENTS]...   Each tool is also a command of its own, and has --help.
 
@@ -20,7 +21,8 @@ To begin with
   transcribe MODEL AUDIO...        Recognise new recordings with a trained model.
   review MODEL FOLDER              Correct their drafts, and search them, in a browser.
   align MODEL CORPUS OUT           Align more recordings with a model.
-  inspect FILE                     See what any of pyasr's or Kaldi's files holds."""
+  inspect FILE                     See what any of pyasr's or Kaldi's files holds.
+  pyasr lab N                      Learn how it works, in four lessons with pictures."""
 
 
 def find_tools() -> dict[str, str]:
@@ -50,8 +52,8 @@ def _list_tools() -> None:
         print(f"  {name:26}{importlib.import_module(path).main.help.splitlines()[0]}")
 
 
-def _run_recipe(arguments: list[str]) -> None:
-    """Replace this process by recipes/run.sh, which is in pyasr/share, or beside a checkout's package."""
+def _run_script(script: str, arguments: list[str]) -> None:
+    """Replace this process by a script that is in pyasr/share, or beside a checkout's package."""
     import signal
 
     package = os.path.dirname(_FOLDER)
@@ -61,7 +63,7 @@ def _run_recipe(arguments: list[str]) -> None:
     os.environ.update(PATH=os.pathsep.join(path), PYTHONUTF8="1")
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and the scripts' pipes would inherit that.
     try:
-        os.execvp("bash", ["bash", os.path.join(root, "recipes", "run.sh"), *arguments])
+        os.execvp("bash", ["bash", os.path.join(root, script), *arguments])
     except OSError as error:
         sys.exit(f"pyasr: recipes need bash, which cannot be started: {error.strerror}")
 
@@ -74,8 +76,8 @@ def main() -> None:
             _list_tools()
     elif name == "--version":
         print("pyasr", importlib.import_module("pyasr").__version__)
-    elif name == "run":
-        _run_recipe(arguments)
+    elif name in _SCRIPTS:
+        _run_script(_SCRIPTS[name], arguments)
     elif name in tools:
         gc.disable()  # Modules are never garbage, and looking through them again and again is slow.
         command = importlib.import_module(tools[name]).main

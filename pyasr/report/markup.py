@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from pyasr.report.labels import showable
 
-_VOID = {"meta"}
+_VOID = {"meta", "img"}
 
 
 class Markup(str):

@@ -5,9 +5,11 @@ import shlex
 from collections.abc import Iterable
 from pathlib import Path
 
+from pyasr.extras import need_extra
 from pyasr.io.guard import ACTIONS
 from pyasr.io.ownership import read_record, update_record
 from pyasr.io.privacy import umask_for
+from pyasr.io.text import write_lines
 from pyasr.model_folder.built_in import find_model
 from pyasr.recipe import choices, commands, config, decodes
 from pyasr.recipe.jobs import numbered
@@ -152,3 +154,14 @@ class Questions:
         from pyasr.report.summary import summarize
 
         return [line.rstrip() for line in summarize(Path(decode), command)]
+
+    # What the labs ask.
+
+    def need_extra(self, extra: str) -> None:
+        need_extra(extra)
+
+    def lesson(self, script: str, transcript: str, remark: str, page: str) -> None:
+        from pyasr.report.lesson import lesson_page
+
+        source, printed = (Path(name).read_text("utf-8", "replace").split("\n") for name in (script, transcript))
+        write_lines(page, [lesson_page(source, printed, remark, Path())])
