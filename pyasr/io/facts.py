@@ -20,6 +20,8 @@ WEIGHTS = "weights"
 """The language-model weight and the insertion penalty of a decode."""
 LETTER_BONUS = "letter_bonus"
 """What a G takes off the cost of a word for each of its letters."""
+QUESTIONS = "questions"
+"""The phone ids of a tree's questions, by the names that the user gave them."""
 
 OF_FEATURES = (FEATURES, FRAME_SHIFT)
 OF_ALIGNMENTS = (TREE, PHONES, FRAME_SHIFT)

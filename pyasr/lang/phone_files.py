@@ -1,5 +1,8 @@
 """The files about phones that tree building reads: roots, and named phonetic classes."""
 
+import itertools
+from collections.abc import Iterable
+
 from pyasr.errors import InputError, note
 from pyasr.hmm.topology import Topology
 from pyasr.io.streams import Source
@@ -29,30 +32,33 @@ def check_partition(name: Source, phone_sets: list[list[int]], topology: Topolog
         raise InputError(f"{name} must list each phone of the topology exactly once")
 
 
-def read_phonetic_classes(name: Source, phones: Symbols, encoding: str | None = None) -> dict[str, list[int]]:
-    """Lines of `[NAME] PHONE...`, with `#` for comments. A phone stands for all its positions and stresses.
+def phonetic_classes(name: Source, lines: Iterable[tuple[int, str]], phones: Symbols) -> list[tuple[str, list[int]]]:
+    """The name, which may be empty, and the phone ids of each of a file's lines of `[NAME] PHONE...`.
 
-    A first field that is a phone is one of the class, unless a colon follows it.
+    A phone stands for all its positions and stresses. A name of several words, or one that is a phone, ends in a colon.
+    `#` starts a comment.
     """
     variants: dict[str, list[int]] = {}
     for phone, number in phones.ids.items():
         for spelling in {phone, base_phone(phone), base_phone(phone).rstrip("012")}:
             variants.setdefault(spelling, []).append(number)
-    classes: dict[str, list[int]] = {}
+    classes: list[tuple[str, list[int]]] = []
     unknown: set[str] = set()
-    for number, line in read_lines(name, encoding):
+    for number, line in lines:
         if fields := line.partition("#")[0].split():
-            is_named = fields[0] not in variants
-            label, members = (fields[0].removesuffix(":"), fields[1:]) if is_named else (f"line {number}", fields)
-            if not members or label in classes:
+            words = list(itertools.takewhile(lambda field: field not in variants, fields))
+            ends = (count for count, word in enumerate(words[: len(fields) - 1], 1) if word.endswith(":"))
+            length = next(ends, min(len(words), 1))
+            label, members = " ".join(fields[:length]).removesuffix(":").strip(), fields[length:]
+            if not members or (label and any(label == other for other, _ in classes)):
                 raise InputError(f"{name}, line {number}: expected a new name for a class, and then its phones")
-            classes[label] = sorted({id for member in members for id in variants.get(member, [])})
+            classes.append((label, sorted({id for member in members for id in variants.get(member, [])})))
             unknown.update(member for member in members if member not in variants)
-    if not any(classes.values()):
+    if not any(members for _, members in classes):
         raise InputError(f"{name}: none of its phones is in {phones.source}")
     if unknown:
         note(f"{name}: ignored phones that are not in {phones.source}: {' '.join(sorted(unknown))}")
-    return {label: members for label, members in classes.items() if members}
+    return [(label, members) for label, members in classes if members]
 
 
 def read_word_edges(name: Source) -> WordEdges:

@@ -1,6 +1,5 @@
 """Decision trees and lattices in Graphviz's DOT language."""
 
-import collections
 import itertools
 import textwrap
 from collections.abc import Iterator, Mapping
@@ -13,6 +12,7 @@ from pyasr.lang.directory import base_phone
 from pyasr.lattice.compact import Lattice
 from pyasr.lattice.posteriors import arc_posteriors
 from pyasr.report.labels import shortened, showable
+from pyasr.report.questions import Possible, any_event, key_name, value_names
 from pyasr.tree.tree import PDF_CLASS, Node, Split, Table, Tree
 
 _BLUE, _PALE, _GREY, _RED = "#1f5fa8", "#e8f0fa", "#7a8594", "#c2410c"
@@ -20,23 +20,24 @@ _LONGEST_LABEL = 1000  # Graphviz refuses a string of over 16 kB.
 _ROUNDING = 1e-3
 _MAX_PDF_CLASSES = 100  # A tree does not say how many there are.
 
-_Possible = dict[int, frozenset[int]]
-"""The values that each key can still have at a node. A key that is missing can have any."""
-
 
 def tree_dot(
-    tree: Tree, phones: Symbols, only: _Possible, query: Mapping[int, int] | None = None, tooltips: bool = False
+    tree: Tree,
+    phones: Symbols,
+    only: Possible,
+    query: Mapping[int, int] | None = None,
+    tooltips: bool = False,
+    question_names: Mapping[frozenset[int], str] | None = None,
 ) -> Iterator[str]:
     """The part of a tree that `only` can reach, with the path of the event `query` marked.
 
     A question lists just the phones that can still come to it, and is left out if they all answer alike.
     """
-    real = frozenset(phone for phone, name in phones.names.items() if not name.startswith("#"))
-    start = dict.fromkeys(range(tree.context_width), real) | {tree.central_position: real - {0}} | only
-    if not real | {0} >= set(_phones_asked(tree.root)):
+    possible = any_event(tree, phones)
+    if not possible[tree.central_position] | {0} >= set(_phones_asked(tree.root)):
         raise InputError(f"the tree asks about phones that {phones.source} lacks; it belongs to another model")
     numbers = itertools.count(1)
-    pending = [(0, tree.root, start, query is not None)]
+    pending = [(0, tree.root, possible | only, query is not None)]
     yield from _opening("tree", 'shape=box, style="rounded,filled", fillcolor=white, margin="0.12,0.06", height=0.3')
     while pending:
         number, node, possible, is_marked = pending.pop()
@@ -48,15 +49,19 @@ def tree_dot(
             yield _statement(number, label=label, fillcolor=_PALE, color=colour, penwidth=1 + is_marked)
             continue
         assert isinstance(node, Split | Table)
-        label, names = _key_name(tree, node.key), ""
+        label, names = key_name(tree, node.key), ""
         if isinstance(node, Split):
-            names = _value_names(node.key, branches[0][2][node.key], possible, phones)
-            label += "?" if tooltips else f" in\n{textwrap.fill(names, 32, break_long_words=False)}?"
+            names = value_names(node.key, branches[0][2][node.key], possible, phones)
+            listed = textwrap.fill(names, 32, break_long_words=False)
+            if node.key != PDF_CLASS and (name := (question_names or {}).get(node.values)):
+                label += f" is {name}?" if tooltips else f" is {name}?\n({listed})"
+            else:
+                label += "?" if tooltips else f" in\n{listed}?"
         tooltip = (names or label).replace("\\", "\\\\")  # Graphviz takes the backslashes out of a tooltip twice.
         yield _statement(number, label=label, tooltip=tooltip, color=colour, penwidth=1 + is_marked)
         for answer, child, left in branches:
             is_taken = is_marked and query is not None and _is_taken(node, answer, query[node.key])
-            label = answer if isinstance(answer, str) else _value_names(node.key, left[node.key], possible, phones)
+            label = answer if isinstance(answer, str) else value_names(node.key, left[node.key], possible, phones)
             pending.append((next(numbers), child, left, is_taken))
             colour = _RED if is_taken else _GREY
             yield _statement(number, pending[-1][0], label=label, color=colour, penwidth=1 + is_taken)
@@ -109,7 +114,7 @@ def _phones_asked(root: Node) -> Iterator[int]:
             pending += node.children
 
 
-def _branches(node: Node, possible: _Possible) -> list[tuple[str | int, Node, _Possible]]:
+def _branches(node: Node, possible: Possible) -> list[tuple[str | int, Node, Possible]]:
     """Each answer that can be given at a node: `yes`, `no` or a table's index, its child, and what is left possible."""
     answers: list[tuple[str | int, Node, frozenset[int]]] = []
     if isinstance(node, Split):
@@ -125,33 +130,6 @@ def _branches(node: Node, possible: _Possible) -> list[tuple[str | int, Node, _P
 
 def _is_taken(node: Split | Table, answer: str | int, value: int) -> bool:
     return answer == (value if isinstance(node, Table) else "yes" if value in node.values else "no")
-
-
-def _key_name(tree: Tree, key: int) -> str:
-    offset = key - tree.central_position
-    if key == PDF_CLASS or offset == 0:
-        return "state" if key == PDF_CLASS else "phone"
-    return ("left" if offset < 0 else "right") + (f" {abs(offset)}" if abs(offset) > 1 else "")
-
-
-def _value_names(key: int, values: frozenset[int], possible: _Possible, phones: Symbols) -> str:
-    """AA stands for that phone in all positions that are possible here, and *_B for all phones in that position."""
-    if key == PDF_CLASS:
-        return " ".join(map(str, sorted(values)))
-    groups: dict[str, set[int]] = collections.defaultdict(set)
-    positions: dict[str, set[int]] = collections.defaultdict(set)
-    for phone in sorted(possible[key]):
-        name = phones.names[phone]
-        groups[base_phone(name) if phone else "(edge)"].add(phone)
-        positions[name.removeprefix(base_phone(name))].add(phone)
-    whole = {label: group for label, group in groups.items() if group <= values}
-    spellings = [[*whole, *phones.spell(sorted(values.difference(*whole.values())))]]
-    for mark, group in positions.items():
-        if mark and values <= group:
-            others = phones.spell(sorted(group - values))
-            spellings.append([f"*{mark}", *["except"] * bool(others), *others])
-    shortest = min(spellings, key=len)
-    return " ".join(shortest)
 
 
 def _opening(name: str, node_style: str) -> Iterator[str]:

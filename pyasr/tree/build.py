@@ -40,6 +40,16 @@ class TreeOptions:
     central_position: int = 1
 
 
+@dataclass(frozen=True)
+class MadeSplit:
+    """One step of growing: the leaf with these `rows` of the statistics was asked whether `key` is among `values`."""
+
+    rows: np.ndarray
+    key: int
+    values: frozenset[int]
+    gain: float
+
+
 @dataclass
 class _GrowingNode:
     """A node of the growing tree, with the rows of the statistics that reach it."""
@@ -95,8 +105,8 @@ class _Questions:
 
 def build_tree(
     stats: TreeStats, roots: Sequence[Root], phone_sets: Sequence[Sequence[int]], options: TreeOptions
-) -> tuple[Tree, float]:
-    """Repeatedly split the leaf that gains most. Returns the tree and the total gain of its splits.
+) -> tuple[Tree, list[MadeSplit]]:
+    """Repeatedly split the leaf that gains most. Returns the tree, and its splits in the order that they were made.
 
     `phone_sets` are the questions. Every context leads to a leaf, whether or not it was seen.
     """
@@ -104,7 +114,8 @@ def build_tree(
     questions = _Questions(stats, phone_sets, max(root.num_pdf_classes for root in roots))
     growing = [node for root, subtrees in zip(roots, initial_leaves, strict=True) if root.split for node in subtrees]
     max_splits = options.max_leaves - sum(map(len, initial_leaves)) if options.max_leaves else np.inf
-    gains = _grow(stats, growing, questions, max_splits, options)
+    splits = _grow(stats, growing, questions, max_splits, options)
+    gains = [split.gain for split in splits]
 
     max_loss = options.cluster_thresh if options.cluster_thresh >= 0 else min(gains, default=0)
     num_pdfs = 0
@@ -126,7 +137,7 @@ def build_tree(
         for root, subtrees in zip(roots, initial_leaves, strict=True)
     ]
     top = choose(options.central_position, [root.phones for root in roots], nodes)
-    return Tree(stats.context_width, options.central_position, top), sum(gains)
+    return Tree(stats.context_width, options.central_position, top), splits
 
 
 def _note_shortfall(num_pdfs: int, num_grown: int, options: TreeOptions) -> None:
@@ -148,12 +159,12 @@ def _initial_leaves(stats: TreeStats, root: Root, central_position: int) -> list
 
 def _grow(
     stats: TreeStats, subtrees: list[_GrowingNode], questions: _Questions, max_splits: float, options: TreeOptions
-) -> list[float]:
-    """Split the leaves `subtrees` in place, best gain first, and then their children. Return each split's gain."""
+) -> list[MadeSplit]:
+    """Split the leaves `subtrees` in place, best gain first, and then their children."""
     candidates: list[tuple[float, int, _GrowingNode]] = []
     order = itertools.count()
-    gains: list[float] = []
-    while len(gains) < max_splits:
+    splits: list[MadeSplit] = []
+    while len(splits) < max_splits:
         for node in subtrees:
             gain, node.question = questions.best(node.rows, options.min_count)
             if gain > options.thresh:
@@ -165,5 +176,5 @@ def _grow(
         key, values = node.question
         yes = np.isin(stats.events[node.rows, key], list(values))
         subtrees = node.children = [_GrowingNode(node.rows[yes]), _GrowingNode(node.rows[~yes])]
-        gains.append(-loss)
-    return gains
+        splits.append(MadeSplit(node.rows, key, values, -loss))
+    return splits

@@ -50,11 +50,17 @@ def cluster(moments: np.ndarray, variance_floor: float, max_loss: float) -> np.n
 def find_questions(
     stats: TreeStats, phone_sets: Sequence[Sequence[int]], pdf_classes: Sequence[int], central_position: int
 ) -> list[list[int]]:
-    """Cluster the phone sets by their states `pdf_classes`. Each cluster that forms is a question, largest first."""
+    """Cluster the phone sets by their states `pdf_classes`. Each cluster that forms is a question, largest first.
+
+    A phone with fewer states, such as one of a single state, is compared by its last.
+    """
     groups_of_rows = np.full(len(stats.events), len(phone_sets))
     for index, members in enumerate(phone_sets):
         groups_of_rows[np.isin(stats.events[:, central_position], members)] = index
-    rows = np.flatnonzero(np.isin(stats.events[:, PDF_CLASS], pdf_classes))
+    classes, last_classes = stats.events[:, PDF_CLASS], np.zeros(len(phone_sets) + 1, int)
+    np.maximum.at(last_classes, groups_of_rows, classes)
+    wanted = np.minimum(pdf_classes, last_classes[groups_of_rows, None])
+    rows = np.flatnonzero((classes[:, None] == wanted).any(axis=1))
     moments = sum_rows(stats.moments, groups_of_rows[rows], len(phone_sets) + 1, rows)[:-1]
     seen = moments[:, 0] > 0
     questions = [sorted(members) for members in phone_sets]

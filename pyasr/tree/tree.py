@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pyasr.io.facts import PHONES
+from pyasr.io.facts import PHONES, QUESTIONS
 from pyasr.io.objects import Codec, Reader, Writer
 
 PDF_CLASS = -1
@@ -184,4 +184,4 @@ def _write(writer: Writer, tree: Tree) -> None:
     writer.token("EndContextDependency")
 
 
-TREE = Codec(_read, _write, carries=(PHONES,))
+TREE = Codec(_read, _write, carries=(PHONES, QUESTIONS))

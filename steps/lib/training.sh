@@ -63,6 +63,7 @@ tie_states() {
   local questions=("$dir/questions.int") limits=(--max-leaves="$leaves") roots=$lang/phones/roots.int
   [[ $word_internal == false ]] || limits+=(--word-internal="$lang/phones/word_boundary.int")
   if [[ $sharing != tree ]]; then
+    remove_stale "$dir/splits.tsv"
     run_here "$dir/log/tree.log" cluster-states --unit="$sharing" "${limits[@]}" "$dir/tree.acc" "$roots" "$lang/topo" "$dir/tree"
     return
   elif [[ -n $phonetic_classes ]]; then
@@ -73,7 +74,7 @@ tie_states() {
   fi
   run_here "$dir/log/tree.log" \
     build-tree "${limits[@]}" --min-count="$min_leaf_count" --extra-questions="$lang/phones/extra_questions.int" \
-    "$dir/tree.acc" "$roots" "${questions[@]}" "$lang/topo" "$dir/tree"
+    --write-splits="$dir/splits.tsv" "$dir/tree.acc" "$roots" "${questions[@]}" "$lang/topo" "$dir/tree"
 }
 
 # usage: accumulate ITERATION    The first always counts along the alignments that the stage began with.

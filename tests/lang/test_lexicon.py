@@ -7,7 +7,7 @@ from pyasr.io.symbols import numbered
 from pyasr.lang.dictionary import imply_dictionary, read_dictionary, write_dictionary
 from pyasr.lang.directory import make_lang
 from pyasr.lang.lexicon import Pronunciation, read_lexicon
-from pyasr.lang.phone_files import read_phonetic_classes
+from pyasr.lang.phone_files import phonetic_classes
 from pyasr.lang.transducer import disambiguation_numbers
 from tests.toys import all_paths
 
@@ -61,14 +61,14 @@ def test_l_charges_for_pronunciations_and_pauses(tmp_path):
     assert found == pytest.approx(expected)
 
 
-def test_named_classes_cover_positions_and_stresses(tmp_path):
-    (tmp_path / "classes").write_text("# broad classes\nvowel: AH EY1\nnasal M NG\n")
+def test_named_classes_cover_positions_and_stresses():
+    lines = enumerate(["# broad classes", "vowel: AH EY1", "nasal M NG"])
     phones = numbered(["<eps>", "AH0_B", "AH1_E", "EY1_S", "EY2_S", "M_I"])
     with pytest.warns(UserWarning, match="NG"):
-        assert read_phonetic_classes(tmp_path / "classes", phones) == {"vowel": [1, 2, 3], "nasal": [5]}
+        assert phonetic_classes("classes", lines, phones) == [("vowel", [1, 2, 3]), ("nasal", [5])]
 
 
-def test_a_class_needs_no_name_and_a_colon_marks_one_that_is_a_phone(tmp_path):
-    (tmp_path / "classes").write_text("M N\nN: M AH\nN\n")
-    classes = read_phonetic_classes(tmp_path / "classes", numbered(["<eps>", "AH", "M", "N"]))
-    assert list(classes.values()) == [[2, 3], [1, 2], [3]]
+def test_a_class_needs_no_name_and_a_colon_marks_one_that_is_a_phone():
+    lines = enumerate(["M N", "N: M AH", "N", "low vowel: AH"])
+    classes = phonetic_classes("classes", lines, numbered(["<eps>", "AH", "M", "N"]))
+    assert classes == [("", [2, 3]), ("N", [1, 2]), ("", [3]), ("low vowel", [1])]

@@ -1,10 +1,12 @@
+import csv
 import itertools
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 from pyasr.hmm.shapes import left_to_right
-from pyasr.hmm.topology import Topology
+from pyasr.hmm.topology import TOPOLOGY, Topology
 from pyasr.io.objects import read_object, write_object
 from pyasr.train.initial import model_from_tree
 from pyasr.tree.bottom_up import cluster_contexts
@@ -12,7 +14,9 @@ from pyasr.tree.build import Root, TreeOptions, build_tree
 from pyasr.tree.cluster import find_questions
 from pyasr.tree.lookup import TreeLookup
 from pyasr.tree.stats import TREE_STATS, UNKNOWN, TreeStats, sum_stats
+from pyasr.tree.tree import TREE
 from pyasr.tree.word_internal import WordEdges
+from tests.support import call
 
 PHONES = [1, 2, 3, 4]
 QUESTIONS = [[1], [2], [3], [4], [1, 2], [1, 3], [1, 4]]
@@ -32,11 +36,12 @@ def planted(left, phone, right, state):
 
 def test_the_tree_finds_the_planted_distinctions_and_no_others():
     stats = make_stats(planted)
-    tree, gain = build_tree(stats, ROOTS, QUESTIONS, TreeOptions(thresh=1))
+    tree, splits = build_tree(stats, ROOTS, QUESTIONS, TreeOptions(thresh=1))
     pairs = set(zip(map(planted, *stats.events.T), TreeLookup(tree).pdfs(stats.events), strict=True))
     assert len(pairs) == len({mean for mean, _ in pairs}) == len({pdf for _, pdf in pairs}) == 9
     # Each leaf ends with unit variance, so the gain is n/2 log(variance) of each root.
     roots = [[planted(*event) for event in stats.events if event[1] == phone] for phone in PHONES]
+    gain = sum(split.gain for split in splits)
     assert gain == pytest.approx(sum(3200 / 2 * np.log(np.var(means) + 1) for means in roots))
 
 
@@ -68,6 +73,70 @@ def test_phones_that_sound_alike_form_questions():
     stats = make_stats(lambda left, phone, right, state: {1: 0, 2: 9, 3: 0.5, 4: 9.2}[phone])
     questions = find_questions(stats, [[1], [2], [3], [4], [5]], [1], 1)
     assert sorted(questions) == sorted([[1], [2], [3], [4], [5], [1, 3], [2, 4], PHONES])
+
+
+@pytest.mark.parametrize("with_more_states", [[], [1]])
+def test_phones_of_one_state_form_questions_too(with_more_states):
+    stats = make_stats(lambda left, phone, right, state: {1: 0, 2: 9, 3: 0.5, 4: 9.2}[phone])
+    kept = (stats.events[:, -1] == 0) | np.isin(stats.events[:, 1], with_more_states)
+    questions = find_questions(TreeStats(stats.events[kept], stats.moments[kept], 0.01), QUESTIONS[:4], [1], 1)
+    assert sorted(questions) == sorted([*QUESTIONS[:4], [1, 3], [2, 4], PHONES])
+
+
+@pytest.fixture
+def splits_of(tmp_path, monkeypatch):
+    """Runs build-tree on the phones a, b, ʃ and d, and returns the rows of --write-splits."""
+    monkeypatch.chdir(tmp_path)
+    write_object("topo", TOPOLOGY, Topology((left_to_right(2),), dict.fromkeys(PHONES, 0)))
+    (tmp_path / "phones.txt").write_text("<eps> 0\na 1\nb 2\nʃ 3\nd 4\n", "utf-8")
+    (tmp_path / "roots").write_text("".join(f"shared split {phone}\n" for phone in PHONES))
+
+    def build(stats, questions, *options):
+        write_object("stats", TREE_STATS, stats)
+        (tmp_path / "questions").write_text(questions, "utf-8")
+        assert (
+            call("build-tree", "--write-splits=splits.tsv", *options, "stats", "roots", "questions", "topo", "tree")
+            == 0
+        )
+        return list(csv.DictReader((tmp_path / "splits.tsv").read_text("utf-8").splitlines(), delimiter="\t"))
+
+    return build
+
+
+@pytest.mark.parametrize("num_splits", [1, 2, 25])
+def test_the_gains_of_the_splits_add_up_to_the_rise_in_likelihood(splits_of, num_splits):
+    random, events = np.random.default_rng(0), make_stats(planted).events
+    frames = random.normal(random.normal(0, 2, (len(events), 1, 3)), 1, (len(events), 20, 3))
+    moments = np.column_stack([np.full(len(events), 20), frames.sum(axis=1), (frames**2).sum(axis=1)])
+    options = f"--max-leaves={4 + num_splits}", "--thresh=0", "--cluster-thresh=0"
+    rows = splits_of(TreeStats(events, moments, 0.01), "1\n2\n3\n1 2\n1 3\n", *options)
+
+    def log_likelihood(labels):
+        groups = (frames[labels == label].reshape(-1, 3) for label in set(labels))
+        return sum(norm.logpdf(group, group.mean(axis=0), group.std(axis=0)).sum() for group in groups)
+
+    rise = log_likelihood(TreeLookup(read_object("tree", TREE)).pdfs(events)) - log_likelihood(events[:, 1])
+    assert len(rows) == num_splits
+    assert sum(float(row["gain"]) for row in rows) == pytest.approx(rise, abs=0.005 * num_splits)
+
+
+@pytest.mark.parametrize(
+    ("questions", "options", "name"),
+    [
+        ("stop: b\n=шумный звук: a ʃ\n", [], "=шумный звук"),
+        ("b\nʃ a\n", [], None),
+        ("1 3\n", [], None),
+        ("1 3\n", ["--phone-symbol-table=phones.txt"], None),
+    ],
+)
+def test_questions_keep_their_names_in_the_splits_and_the_picture(splits_of, capsys, questions, options, name):
+    rows = splits_of(make_stats(planted), questions, "--thresh=1", *options)
+    assert list(rows[0]) == ["phone", "state", "side", "question", "gain", "frames"]
+    asked = [[row[column] for column in row if column != "gain"] for row in rows if row["phone"] == "b"]
+    assert asked[0] == ["b", "0 1", "state", "0", "3200"]
+    assert asked[1:] == [["b", "0", "left", f"'{name}" if name else "a ʃ", "1600"]]
+    assert call("copy-tree", "tree", "copy") == call("draw-tree", "--phone=b", "phones.txt", "copy") == 0
+    assert (f"left is {name}?\\n(a ʃ)" if name else "left in\\na ʃ?") in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("binary", [True, False])

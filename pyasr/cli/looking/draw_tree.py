@@ -1,6 +1,7 @@
 """Write a decision tree for Graphviz, with its questions by phone name.
 
-A whole tree of triphones makes a huge picture, so choose a part with --phone.
+A whole tree of triphones makes a huge picture, so choose a part with --phone. A question that had a name in
+build-tree keeps it.
 
 Example:
   draw-tree --phone=AY data/lang/phones.txt exp/tri/tree | dot -Tsvg > tree.svg
@@ -8,6 +9,8 @@ Example:
 
 from pyasr.cli.command import option, tool
 from pyasr.errors import InputError
+from pyasr.io import provenance
+from pyasr.io.facts import QUESTIONS
 from pyasr.io.objects import read_object
 from pyasr.io.symbols import Symbols, parse_ints, read_phones
 from pyasr.io.text import write_lines
@@ -28,7 +31,8 @@ def main(
     if state is not None:
         only[PDF_CLASS] = frozenset([state])
     event = _parse_query(query, whole.context_width, symbols) if query else None
-    write_lines("-", list(tree_dot(whole, symbols, only, event, use_tooltips)))
+    names = {frozenset(ids): name for name, ids in provenance.input_facts(tree).get(QUESTIONS, {}).items()}
+    write_lines("-", list(tree_dot(whole, symbols, only, event, use_tooltips, names)))
 
 
 def _parse_query(query: str, context_width: int, phones: Symbols) -> dict[int, int]:

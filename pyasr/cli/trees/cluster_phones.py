@@ -1,6 +1,7 @@
 """Find questions for a tree by clustering phones that sound alike.
 
 The phones on a line of PHONE-SETS always stay together. Each line written is one question: a set of phone ids.
+A phone that lacks a state of --pdf-class-list is compared by its last.
 
 Example:
   cluster-phones tree.acc data/lang/phones/sets.int questions.int
