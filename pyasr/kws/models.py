@@ -51,7 +51,7 @@ class IndexedModel:
 
     def can_write(self, words: Sequence[str]) -> bool:
         """Whether the recogniser's lattices may have these words of a query."""
-        return bool(words) and (has_open_vocabulary(self._folder) or all(map(self.vocabulary.has, words)))
+        return bool(words) and (self._folder.system.has_open_vocabulary or all(map(self.vocabulary.has, words)))
 
     @property
     def origin(self) -> Path:
@@ -61,10 +61,6 @@ class IndexedModel:
 
 def alphabet_of(folder: ModelFolder) -> Alphabet:
     return Alphabet.of(folder.phones, folder.lexicon.pause_phone)
-
-
-def has_open_vocabulary(folder: ModelFolder) -> bool:
-    return folder.system.units.kind == "pieces"
 
 
 def model_id(folder: ModelFolder, vocabulary: Vocabulary) -> str:

@@ -80,6 +80,11 @@ class System:
     calibration: Calibration | None = None
 
     @property
+    def has_open_vocabulary(self) -> bool:
+        """Whether the search spells the words that it lacks from pieces."""
+        return self.units.kind == "pieces"
+
+    @property
     def shifts_means(self) -> bool:
         """Whether the last search has Gaussians that are shifted to the speaker."""
         return self.adaptation.adapt_means and self.adapts_by == "fmllr" and self.scorer.kind == "gmm"

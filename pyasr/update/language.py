@@ -114,7 +114,7 @@ class LanguageLearner:
         def spell(letters: str) -> tuple[str, ...]:
             return next((entry.phones for entry in vocabulary.pronunciations(letters)), ())
 
-        if not (self.ngram and self._model.system.units.kind == "pieces"):
+        if not (self.ngram and self._model.system.has_open_vocabulary):
             return {}
         counts = Counter(itertools.chain(*text.sentences))
         rare = (word for word in sayable.difference(self.ngram.words, text.listed) if counts[word] < WHOLE_COUNT)

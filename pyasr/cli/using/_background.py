@@ -18,7 +18,7 @@ from pyasr.io.symbols import Symbols, read_symbols
 from pyasr.io.tables import read_table
 from pyasr.io.text import read_keyed
 from pyasr.kws.confusions import write_confusions
-from pyasr.kws.models import alphabet_of, has_open_vocabulary
+from pyasr.kws.models import alphabet_of
 from pyasr.kws.sausages import Alphabet, heard_slots
 from pyasr.kws.training import SearchExample, train_confusions
 from pyasr.lang.spelling.lookup import WordFinder
@@ -101,7 +101,7 @@ def add_confusions(model: Path, dev: DevDecode) -> None:
         return SearchExample(one.said, heard_slots(one.lattice, dev.scales, transitions, alphabet, float), posteriors)
 
     examples = map(example, dev.utterances)
-    if confusions := train_confusions(examples, Vocabulary(folder), alphabet, has_open_vocabulary(folder)):
+    if confusions := train_confusions(examples, Vocabulary(folder), alphabet, folder.system.has_open_vocabulary):
         write_confusions(model / CONFUSIONS, confusions, alphabet)
 
 
