@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -12,8 +12,8 @@ import numpy as np
 from pyasr.align.aligning import AlignOptions
 from pyasr.align.batches import align_batch, read_batches
 from pyasr.corpus.annotation.transcript import TranscriptFile
-from pyasr.corpus.folders import AudioFile, file_stem
-from pyasr.corpus.pairs import TRANSCRIPT_SUFFIXES, choose_transcript, recording_stem
+from pyasr.corpus.folders import AudioFile, file_stem, is_audio
+from pyasr.corpus.pairs import TRANSCRIPT_SUFFIXES, choose_transcript, pair_files
 from pyasr.corpus.problems import Problems
 from pyasr.corpus.records import Recording, Supervision
 from pyasr.corpus.sources import Reading
@@ -21,7 +21,6 @@ from pyasr.data.directory import file_entry
 from pyasr.decode.model import Model
 from pyasr.errors import InputError, note
 from pyasr.io.outputs import mark_input
-from pyasr.io.text import as_id
 from pyasr.kws.layers import IndexLayer, are_within
 from pyasr.kws.sausages import Alphabet, written_slots
 
@@ -39,14 +38,10 @@ class Written(NamedTuple):
 
 def read_written(files: Mapping[str, AudioFile], reading: Reading, corrected: Mapping[str, Path]) -> dict[str, Written]:
     """From the files beside each recording. Its `corrected` draft comes first, unless one of those is newer."""
-    beside: dict[str, list[Path]] = {}
-    for folder in {file.path.parent for file in files.values()}:
-        found = [path for path in folder.glob("[!.]*") if path.suffix.lower() in TRANSCRIPT_SUFFIXES and path.is_file()]
-        for path in sorted(found, key=lambda path: (TRANSCRIPT_SUFFIXES.index(path.suffix.lower()), path)):
-            beside.setdefault(recording_stem(path), []).append(path)
+    beside = _transcripts_beside({file.path.absolute() for file in files.values()}, reading.encoding)
 
     def written(key: str, audio: Path, speaker: str) -> Written:
-        own_files = beside.get(file_stem(audio)) or beside.get(file_stem(audio.with_name(as_id(audio.name))))
+        own_files = beside.get(file_stem(audio.absolute()))
         choices, count = filter(None, ([corrected[key]] if key in corrected else [], own_files)), 0
         for paths in sorted(choices, key=lambda paths: -max(map(os.path.getmtime, paths))):
             try:
@@ -62,6 +57,18 @@ def read_written(files: Mapping[str, AudioFile], reading: Reading, corrected: Ma
         return Written(None, count)
 
     return {key: written(key, *file) for key, file in files.items()}
+
+
+def _transcripts_beside(audio: Set[Path], encoding: str | None) -> dict[str, list[Path]]:
+    """By each recording's `file_stem`. A folder's other recordings are paired too, so that they keep their own."""
+    found: dict[str, list[Path]] = {}
+    for folder in {path.parent for path in audio}:
+        there = sorted(folder.glob("[!.]*"))
+        recordings = [path for path in there if path in audio or is_audio(path)]
+        transcripts = [path for path in there if path.suffix.lower() in TRANSCRIPT_SUFFIXES and path.is_file()]
+        pairs = pair_files(recordings, transcripts, Problems(), encoding)
+        found |= {file_stem(path): own for path, own in pairs.items() if path.parent == folder}
+    return found
 
 
 def _by_people(transcript: TranscriptFile, key: str, speaker: str) -> tuple[Supervision, ...]:

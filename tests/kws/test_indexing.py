@@ -2,14 +2,16 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
 from pyasr.corpus.annotation.transcript import read_transcript
 from pyasr.corpus.drafts import open_editor, put_utterances, read_utterances
-from pyasr.corpus.folders import scan_audio
+from pyasr.corpus.folders import AudioFile, scan_audio
 from pyasr.corpus.published.synthesis import RATE
 from pyasr.corpus.records import Supervision
+from pyasr.corpus.sources import Reading
 from pyasr.decode.model import Model
 from pyasr.errors import InputError
 from pyasr.io.audio import Audio, write_wav
@@ -18,6 +20,8 @@ from pyasr.io.text import write_lines
 from pyasr.kws import hearing, indexing
 from pyasr.kws.finding import find
 from pyasr.kws.index import Index, compact
+from pyasr.kws.transcripts import read_written
+from tests.corpus.annotation.test_accounting import eaf
 from tests.recognizer.helpers import joined, save, text_of
 from tests.support import call
 
@@ -144,6 +148,18 @@ def test_a_transcript_is_aligned_and_not_decoded(kept, said, decoded, tmp_path):
     (tmp_path / "audio/a.txt").unlink()
     assert call("index-speech", "--nj=1", kept, tmp_path / "audio", tmp_path / "index") == 0
     assert decoded == ["b", "a"] and find(Index(tmp_path / "index"), word)[0].score < 1
+
+
+def test_transcripts_are_paired_as_for_training_whichever_recordings_are_given(said, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("ZOOM01.wav", "b.wav", "b.flac", "c.wav"):
+        save(tmp_path / name, said["take3"])
+    header = '<HEADER><MEDIA_DESCRIPTOR MEDIA_URL="file:///C:/field/{}"/></HEADER><TIME_ORDER>'
+    (tmp_path / "story.eaf").write_text(eaf(["ka ta"]).replace("<TIME_ORDER>", header.format("ZOOM01.wav")))
+    (tmp_path / "b.eaf").write_text(eaf(["mi lo"]).replace("<TIME_ORDER>", header.format("c.wav")))
+    for name, texts in {"ZOOM01.wav": ["ka ta"], "b.wav": ["mi lo"], "b.flac": ["mi lo"], "c.wav": None}.items():
+        recording = read_written({"one": AudioFile(Path(name), "")}, Reading(), {})["one"].recording
+        assert (recording and [one.text for one in recording.supervisions]) == texts
 
 
 def test_drafts_are_those_of_transcribe_and_their_corrections_are_indexed(kept, audio, said, decoded, tmp_path):
