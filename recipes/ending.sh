@@ -41,7 +41,7 @@ write_commands() {
 write_report() {
   local label=${1#exp/}
   [[ -f report.html ]] || remove_outputs .report
-  task .report RESULTS "$1" -- make-report --title="$recipe" --decode="${label/decode_/}" .
+  task .report RESULTS 'sweep.tsv?' "$1" -- make-report --title="$recipe" --decode="${label/decode_/}" .
 }
 
 # usage: show_results DECODE-DIR    Of the test set, by the stage that became the model.
@@ -56,12 +56,12 @@ show_results() {
   printf 'To teach it corrected drafts, more text or a list of words: %q %q CORRECTED NEW-MODEL\n' "${tools}update-model" "$PWD/model"
 }
 
-# Prints the user's own command, without --stop-after.
+# Prints the user's own command, without --stop-after and --sweep.
 command_for_advice() {
   local command=("$0") word earlier=""
   [[ -z $INSTALLED ]] || command=(pyasr run)
   for word in "${REQUEST[@]}"; do
-    [[ $word == --stop[-_]after* || $earlier == --stop[-_]after ]] || command+=("$word")
+    [[ $word == --@(stop[-_]after|sweep)* || $earlier == --@(stop[-_]after|sweep) ]] || command+=("$word")
     earlier=$word
   done
   printf -v word '%q ' "${command[@]}"

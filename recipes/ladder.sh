@@ -10,6 +10,7 @@ source "$root/recipes/gmm.sh"
 source "$root/recipes/neural.sh"
 source "$root/recipes/decoding.sh"
 source "$root/recipes/choices.sh"
+source "$root/recipes/sweep.sh"
 source "$root/recipes/ending.sh"
 
 # Each stage comes after its parents, and is trained from the last of them. Of A|B, dev chooses; see try_pitch.

@@ -15,15 +15,16 @@ OTHER_PATHS=(tree.phonetic_classes augment.{noise,impulse_responses})
 
 recipe="" corpus="" work="" config="" stop_after="" nj="" allow_pipes="" train_on_all=false
 declare -A data_options
-STARTED_IN=$PWD REQUEST=("$@")
+STARTED_IN=$PWD REQUEST=("$@") SWEPT=()
 # An installed pyasr has nothing to set up, and keeps its work folders where the user is.
 INSTALLED=""
 [[ -f $root/utils/setup.sh ]] || INSTALLED=true
 
 read_request() {
-  local name known descriptor
+  local name known descriptor sweep=""
   for name in "${DATA_OPTIONS[@]}"; do local "$name="; done
   parse_options 0 1 "$@"
+  read_sweeps "$@"
   for name in "${DATA_OPTIONS[@]}"; do data_options[$name]=${!name}; done
   recipe=${arguments[0]:-prompts} known=$(cd "$root/recipes" && printf '%s ' */ | sed 's|labs/ ||')
 
@@ -35,6 +36,7 @@ read_request() {
   need_choice cmd local slurm
   need_choice train_on_all true false
   [[ $train_on_all == false || $recipe == custom ]] || die "only the recipe custom takes --train-on-all"
+  [[ ${#SWEPT[@]} == 0 || ! -f $root/recipes/$recipe/finish.sh ]] || die "the recipe $recipe has no error rates to --sweep"
   [[ -z $corpus || -e $corpus ]] || die "--corpus $corpus does not exist"
   [[ -z $corpus ]] || corpus=$(absolute_path "$corpus")
   if [[ -p $config ]]; then # Such as <(...), which has no path. The job server inherits it, and reads it once.
@@ -48,6 +50,17 @@ read_request() {
   PYASR_OPTIONS=$(usage | awk '$1 ~ /^--/ { printf "%s ", $1 }')
   export PYASR_OPTIONS
   install_extras
+}
+
+# Of the options, only --sweep can be given twice.
+read_sweeps() {
+  while (($#)); do
+    case $1 in
+      --sweep) SWEPT+=("$2") ;;
+      --sweep=*) SWEPT+=("${1#*=}") ;;
+    esac
+    shift
+  done
 }
 
 # usage: install_extras [EXTRA...]    An installed pyasr has no environment to add to; its tools say what is missing.
@@ -132,8 +145,8 @@ keep_earlier_settings() {
 }
 
 # usage: configure [FILE...]
-# Fills `conf`. Each FILE that exists has what follows from the data. The user's settings override those, and in the
-# folder of --train-on-all, what dev has chosen overrides them all.
+# Fills `conf`. Each FILE that exists has what follows from the data. The user's settings override those, and in a
+# folder of --train-on-all or --sweep, conf/chosen.yaml overrides them all.
 configure() {
   local name key file files=() answers
   for file in conf/earlier.yaml "$@"; do [[ ! -f $file ]] || files+=("$file"); done

@@ -8,6 +8,7 @@
 #   --work DIR          where everything is written (work/RECIPE)
 #   --config FILE       YAML that overrides single keys of conf/default.yaml and the recipe's own file
 #   --stop-after STAGE  climb to this stage, and no further
+#   --sweep KEY=A,B,... then try each value of a setting, such as tri.leaves=120,250,500; give it twice for two
 #   --nj N              parallel jobs (the number of cores, but at most 8); the result is the same for any
 #   --cmd local|slurm   where the jobs run
 #
@@ -58,6 +59,7 @@ read -ra stages <<<"${stop_after:-${conf[stages]}}"
 check_stages "${stages[@]:-}"
 last=${stages[-1]}
 check_vocabulary "$last"
+check_sweep "$last"
 climb "${stages[@]}"
 [[ -d exp/$last ]] || { write_commands && exit; }
 
@@ -79,5 +81,7 @@ else
   export_stage "$best" "$vocabulary"
 fi
 write_commands
+sweep_stage "$best"
 write_report "$(final_decode "$best" test "$vocabulary")"
 show_results "exp/$best/decode_test$vocabulary"
+show_sweep

@@ -15,6 +15,7 @@ from pyasr.system.settings import PRECISIONS, recipe_defaults
 from pyasr.workers import count_cores
 
 _MOST_JOBS = 8
+STORED_VALUE = re.compile(r"[\w., +-]*")
 
 # Each recipe prepares its corpus with options of its own, so its file is the one that declares them.
 _OPEN_SECTION = "data."
@@ -86,7 +87,7 @@ def read_stored_config(name: str) -> list[Setting]:
     """The settings that a run left in its work folder. That may come from anyone, so they name no files or programs."""
     entries = read_config(name)
     for entry in entries:
-        if entry.key.startswith("slurm.") or not re.fullmatch(r"[\w., +-]*", entry.text):
+        if entry.key.startswith("slurm.") or not STORED_VALUE.fullmatch(entry.text):
             raise InputError(f"{entry.place}: '{entry.key}' cannot be set here; move it to a file for --config")
     return entries
 

@@ -4,11 +4,13 @@ import itertools
 import os
 import re
 import shlex
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 NUMBER, PIPE = "%JOB", "|"
 FINISHED, FAILED = "# finished in", "# failed:"
+_CPU = re.compile(rf"^{FINISHED} .*; ([0-9.]+) s of CPU.*\n\Z".encode(), re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,12 @@ class Job:
         """Add a line to the log."""
         with open(self.log, "a", encoding="utf-8", errors="surrogateescape") as file:
             print(line, file=file)
+
+
+def cpu_seconds(folders: Iterable[Path]) -> float | None:
+    """What the jobs with logs in these folders' log/ took. It is not known if any of them ran on a cluster."""
+    found = [_CPU.search(log.read_bytes()) for folder in folders for log in folder.glob("log/*.log")]
+    return sum(float(one[1]) for one in found if one) if all(found) else None
 
 
 def numbered(word: str, number: int) -> str:

@@ -16,6 +16,7 @@ from pyasr.io.text import write_lines
 from pyasr.recipe import upgrade
 from pyasr.recipe.commands import Command, shell_lines
 from pyasr.recipe.places import Places, read_places, update_lists, write_places
+from pyasr.recipe.sharing import share_task
 from pyasr.recipe.stamps import (
     FORMAT,
     SECONDS,
@@ -55,6 +56,7 @@ class WorkFolder:
     def __init__(self, defaults: Collection[str] = ()) -> None:
         self.settings: Mapping[str, Collection[str]] = {}
         self.lines: list[str] = []  # For commands.sh.
+        self.lenders: Sequence[Path] = ()  # Other work folders of the same run, whose exp/ may have a task done.
         self._defaults = defaults
         self._stamper = Stamper(Places({}))
         self._inputs: list[str] = []
@@ -103,6 +105,9 @@ class WorkFolder:
             for marker in (STAMP, STARTED):  # First, so that a half-emptied folder never passes for a finished one.
                 outputs.remove(folder / marker)
             outputs.clear_folder(folder)
+        if self._borrow(folder, wanted):
+            del self._began[name]
+            return CURRENT
         begin_guard(folder)
         write_stamp(folder / STARTED, wanted)
         return NEW
@@ -163,6 +168,14 @@ class WorkFolder:
         if holds:
             write_stamp(folder / STAMP, replace(wanted, identity=stamp.identity, earlier=stamp.earlier))
         return holds
+
+    def _borrow(self, folder: Path, wanted: Stamp) -> bool:
+        """Only a task of exp/ can be taken over, as the others also write outside their own folders."""
+        for source in (lender / folder for lender in self.lenders if folder.is_relative_to("exp")):
+            if (stamp := read_stamp(source / STAMP)) and stamp.holds_for(wanted, self._defaults):
+                share_task(source, folder)
+                return True
+        return False
 
     @contextlib.contextmanager
     def _removing(self, paths: list[str]) -> Iterator[None]:

@@ -12,6 +12,8 @@ from pyasr.report.speech import Span, Tiers, within
 _STRIP_WIDTH, _STRIP_LEFT, _IMAGE_HEIGHT, _TIER_HEIGHT = 1000, 52, 150, 24
 _LEAST_SCALE = 170.0  # Units of width for each second, so that a short word has room for its label.
 _LEAST_ZOOM = 0.9
+# A circle, a square, a triangle and a diamond, as paths around the current point.
+_MARKS = ("m-4,0a4,4 0 1 0 8,0a4,4 0 1 0 -8,0", "m-3.5,-3.5h7v7h-7z", "m0,-5l5,9h-10z", "m0,-5l5,5l-5,5l-5,-5z")
 
 
 def stacked_bar(parts: dict[str, float], longest: float, unit: str) -> Markup:
@@ -54,6 +56,44 @@ def line_chart(title: str, curve: dict[int, float], style: str) -> Markup:
     for step, value in curve.items():
         parts.append(tag("circle", tag("title", f"iteration {step}: {value:g}"), cx=x(step), cy=y(value), r=2.5))
     return tag(f"svg.chart.{style}", *parts, viewBox=f"0 0 {width} {height}", role="img", aria_label=title)
+
+
+def interval_chart(title: str, axis: str, lines: dict[str, dict[str, tuple[float, float, float]]]) -> Markup:
+    """Each line has a low, a middle and a high value at some places of the axis, which are evenly spaced.
+
+    Lines differ in their dashes and marks too, for print.
+    """
+    width, left, right, top, bottom = 440, 40, 12, 28, 220
+    places = list(dict.fromkeys(place for line in lines.values() for place in line))
+    values = [value for line in lines.values() for three in line.values() for value in three]
+    levels, step = _ticks(min(values), max(values), 5), (width - left - right) / len(places)
+
+    def y(value: float) -> float:
+        return top + (bottom - top) * (levels[-1] - value) / (levels[-1] - levels[0])
+
+    parts = [tag("text.heading", title, x=0, y=12), tag("text.middle", axis, x=(left + width) / 2, y=bottom + 34)]
+    for level in levels:
+        parts.append(tag("line.grid", x1=left, x2=width - right, y1=y(level), y2=y(level)))
+        parts.append(tag("text.end", f"{level:g}", x=left - 6, y=y(level) + 4))
+    centres = {place: left + step * (index + 0.5) for index, place in enumerate(places)}
+    parts += (tag("text.middle", shortened(place, 12), x=x, y=bottom + 17) for place, x in centres.items())
+    height = bottom + 42
+    for index, (label, line) in enumerate(lines.items()):
+        shift, mark = min(8, step / 2 / len(lines)) * (index - (len(lines) - 1) / 2), _MARKS[index % len(_MARKS)]
+        points = [(centres[place] + shift, *map(y, three)) for place, three in line.items()]
+        drawn = [tag("polyline", points=" ".join(f"{x:.1f},{middle:.1f}" for x, _, middle, _ in points))]
+        for x, low, middle, high in points:
+            drawn.append(tag("path.interval", d=f"M{x - 3:.1f},{low:.1f}h6m-3,0V{high:.1f}m-3,0h6"))
+            drawn.append(tag("path.mark", d=f"M{x:.1f},{middle:.1f}{mark}"))
+        if label:
+            drawn.append(tag("polyline", points=f"{left},{height + 6} {left + 44},{height + 6}"))
+            drawn += (
+                tag("path.mark", d=f"M{left + 22},{height + 6}{mark}"),
+                tag("text", label, x=left + 52, y=height + 10),
+            )
+            height += 18
+        parts.append(tag(f"g.line-{index % len(_MARKS)}", *drawn))
+    return tag("svg.chart", *parts, viewBox=f"0 0 {width} {height}", role="img", aria_label=title)
 
 
 def speech_strip(audio: Audio, tiers: Tiers) -> Markup:

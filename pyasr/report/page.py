@@ -12,6 +12,7 @@ from pyasr.errors import InputError, InputWarning
 from pyasr.io.arrays import INT_VECTOR
 from pyasr.io.audio import Audio
 from pyasr.io.tables import read_table
+from pyasr.report import sweep
 from pyasr.report.charts import legend, line_chart, speech_strip, stacked_bar
 from pyasr.report.document import aside, document, figure_cards
 from pyasr.report.labels import Names, shortened
@@ -39,6 +40,7 @@ def report_page(run: Run, title: str, decode: Decode, with_audio: bool = True) -
         warnings.simplefilter("ignore", InputWarning)  # Resampling was noted when the features were made.
         sections = {
             "Word error rate": report.results,
+            **({"Sweep": lambda: sweep.sweep_section(run.work)} if (run.work / sweep.FILE).is_file() else {}),
             "Time": report.times,
             "Training": report.training,
             "Speakers": report.speakers,

@@ -11,7 +11,7 @@ from pyasr.io.ownership import read_record, update_record
 from pyasr.io.privacy import umask_for
 from pyasr.io.text import write_lines
 from pyasr.model_folder.built_in import find_model
-from pyasr.recipe import choices, commands, config, decodes
+from pyasr.recipe import choices, commands, config, decodes, sweep
 from pyasr.recipe.jobs import numbered
 from pyasr.recipe.slurm import Slurm
 from pyasr.recipe.work import WorkFolder, lock
@@ -154,6 +154,28 @@ class Questions:
         from pyasr.report.summary import summarize
 
         return [line.rstrip() for line in summarize(Path(decode), command)]
+
+    # A sweep.
+
+    def sweep_points(self, defaults: str, recipe: str, *requests: str) -> Iterable[str]:
+        return map(str, sweep.list_points(defaults, recipe, requests))
+
+    def prepare_point(self, point: str) -> None:
+        sweep.prepare_point(Path(point))
+
+    def borrow_from(self, *folders: str) -> None:
+        self._work.lenders = list(map(Path, folders))
+
+    def write_sweep(self, *folders: str) -> None:
+        from pyasr.cli.recipes._sweep import measure_points
+        from pyasr.report.sweep import FILE, write_sweep
+
+        write_sweep(Path(FILE), measure_points(list(map(Path, folders))))
+
+    def sweep_table(self) -> Iterable[str]:
+        from pyasr.report.sweep import FILE, read_sweep, sweep_lines
+
+        return sweep_lines(read_sweep(Path(FILE)))
 
     # What the labs ask.
 
