@@ -18,6 +18,11 @@ class InputWarning(UserWarning):
     kind = ""
 
 
+def counted(number: int, noun: str) -> str:
+    """For a message: `1 file`, or `1,200 files`."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
 def note(message: str, kind: str = "") -> None:
     """Issue an InputWarning. A tool prints it, or one line for many that are worded alike or name the same `kind`."""
     if (record := _record.get()) is not None:

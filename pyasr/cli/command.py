@@ -99,7 +99,7 @@ def tool(function: Callable[..., None]) -> click.Command:
     for name, parameter in inspect.signature(function).parameters.items():
         if parameter.kind is parameter.POSITIONAL_OR_KEYWORD:
             required, repeated = parameter.default is parameter.empty, typing.get_origin(parameter.annotation) is tuple
-            label = name.upper().replace("_", "-") + "..." * repeated
+            label = name.upper().replace("_", "-") + ("..." if repeated else "")
             settings: dict[str, Any] = {"nargs": -1} if repeated else {} if required else {"default": parameter.default}
             if parameter.annotation in (int, float):
                 settings["type"] = parameter.annotation

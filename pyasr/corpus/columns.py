@@ -88,7 +88,7 @@ def are_cut_already(rows: Sequence[tuple[Path | None, tuple[float, float] | None
 def sample(body: _Body, column: int) -> str:
     """The start of a column's first cell that is not empty, in quotation marks."""
     text = next(filter(None, _cells(body, column)), "")
-    return f"'{text[:_SAMPLE_LENGTH]}{'...' * (len(text) > _SAMPLE_LENGTH)}'"
+    return f"'{text[:_SAMPLE_LENGTH]}...'" if len(text) > _SAMPLE_LENGTH else f"'{text}'"
 
 
 def _cells(body: _Body, column: int) -> list[str]:

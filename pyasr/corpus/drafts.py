@@ -143,7 +143,9 @@ def _companion(tiers: Iterable[Tier], name: str, kind: str) -> Tier:
 
 
 def _word_annotations(utterance: Supervision) -> Iterator[Annotation]:
-    words = (Annotation(one.start, one.end, one.text + "?" * (one.confidence < DOUBTFUL)) for one in utterance.words)
+    words = (
+        Annotation(one.start, one.end, one.text + ("?" if one.confidence < DOUBTFUL else "")) for one in utterance.words
+    )
     inside = (one._replace(end=min(one.end, utterance.end)) for one in without_overlaps(words, utterance.start, 3))
     return (one for one in inside if one.end - one.start > 0.001)
 

@@ -147,7 +147,7 @@ def name_utterances(
         for one in supervisions[path]:
             speaker, utterance = as_id(one.label) or speakers[key], key
             if len(supervisions[path]) > 1:
-                wanted = f"{speaker}-" * (speaker != key) + f"{key}-{round(1000 * one.start):08}"
+                wanted = (f"{speaker}-" if speaker != key else "") + f"{key}-{round(1000 * one.start):08}"
                 utterance, copy = wanted, len(taken)
                 while utterance in taken or utterance in audio:
                     utterance, copy = f"{wanted}-{copy}", copy + 1

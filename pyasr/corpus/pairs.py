@@ -20,7 +20,7 @@ from pyasr.corpus.annotation.unread import how_to_export, may_be_transcript
 from pyasr.corpus.annotation.whisper import RECOGNISED
 from pyasr.corpus.folders import file_stem, folded_name, is_audio, is_common_audio
 from pyasr.corpus.problems import Problems
-from pyasr.errors import InputError
+from pyasr.errors import InputError, counted
 from pyasr.io.text import as_id
 
 # Of a recording's files with times, the first in this order is taken.
@@ -143,7 +143,9 @@ def choose_transcript(
     for file in files:
         if file != chosen.path:
             kind = f"a second transcript, where the {chosen.path.suffix} is taken"
-            problems.remark(kind + " unless --tier names a tier" * (file.suffix.lower() in TIER_SUFFIXES), file)
+            if file.suffix.lower() in TIER_SUFFIXES:
+                kind += " unless --tier names a tier"
+            problems.remark(kind, file)
     return chosen
 
 
@@ -166,7 +168,7 @@ def note_choices(transcripts: Iterable[TranscriptFile], problems: Problems) -> N
         ("speaker labels, which are not words unless --speaker-labels=false", labels, {}),
     ):
         for name, count in counts.most_common():
-            problems.remark(kind, f"'{name}' in {count} file{'s' * (count > 1)}{details.get(name, '')}")
+            problems.remark(kind, f"'{name}' in {counted(count, 'file')}{details.get(name, '')}")
 
 
 def _note_file(transcript: TranscriptFile, problems: Problems) -> None:

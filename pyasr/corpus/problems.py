@@ -84,4 +84,4 @@ def _summary(cases: list[str], most: int | None) -> str:
         if shown and length > _SUMMARY_LENGTH:
             break
         shown.append(case)
-    return ": " + "; ".join(shown) + "; ..." * (len(shown) < len(cases)) if shown else ""
+    return ": " + "; ".join(shown) + ("; ..." if len(shown) < len(cases) else "") if shown else ""

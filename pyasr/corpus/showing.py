@@ -42,12 +42,14 @@ def _recording_lines(recording: Recording, omissions: Sequence[Omission]) -> Ite
 
 
 def _speaker(one: Supervision) -> str:
-    channel = f" (channel {one.channel})" * (one.channel >= 0)
-    return _printable(one.label or one.speaker) + channel + " (recognised)" * one.by_machine
+    channel = f" (channel {one.channel})" if one.channel >= 0 else ""
+    return _printable(one.label or one.speaker) + channel + (" (recognised)" if one.by_machine else "")
 
 
 def _listed(texts: Counter[str]) -> str:
-    return ", ".join(f"'{_printable(text)}'" + f" ({count} times)" * (count > 1) for text, count in texts.items())
+    return ", ".join(
+        f"'{_printable(text)}'" + (f" ({count} times)" if count > 1 else "") for text, count in texts.items()
+    )
 
 
 def _printable(text: str) -> str:

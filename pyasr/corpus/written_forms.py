@@ -99,7 +99,7 @@ def learn_forms(transcripts: Iterable[str], finder: WordFinder) -> WrittenForms:
     words = [word for sentence in sentences for word in sentence]
     is_upper = 2 * sum(word.form.isupper() for word in words) > len(words)
     changes_case = 2 * sum(word.word.isupper() for word in words) > len(words) and not is_upper
-    plain = WrittenForms("upper" if is_upper else "lower" * changes_case)
+    plain = WrittenForms("upper" if is_upper else "lower" if changes_case else "")
     # The capital of a sentence says nothing of its first word.
     unsure = capital and not is_upper
     forms = _commonest((word.word, _uncapitalised(word)) for word in words if unsure and word.starts_sentence)

@@ -25,7 +25,7 @@ def segment_line(segment: Segment) -> str:
     times = (
         f"{time:.6f}".rstrip("0").rstrip(".") if time < math.inf else "-1" for time in (segment.start, segment.end)
     )
-    return " ".join([segment.recording, *times, *[str(segment.channel)] * (segment.channel >= 0)])
+    return " ".join([segment.recording, *times, *([str(segment.channel)] if segment.channel >= 0 else [])])
 
 
 def length(segment: Segment, recording: AudioInfo) -> float:

@@ -101,7 +101,7 @@ def likeliest_words(model: NgramModel, words: Container[str]) -> list[str]:
 def listing(guesses: Mapping[str, Phones]) -> str:
     """What was guessed, for a note."""
     shown = ", ".join(f"{word} ({' '.join(phones)})" for word, phones in list(guesses.items())[:_SHOWN])
-    return shown + f" and {len(guesses) - _SHOWN} more" * (len(guesses) > _SHOWN)
+    return shown + (f" and {len(guesses) - _SHOWN} more" if len(guesses) > _SHOWN else "")
 
 
 def _first_readable(paths: list[Path]) -> G2pModel | None:

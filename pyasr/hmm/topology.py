@@ -182,7 +182,7 @@ def write_topology(writer: Writer, topology: Topology) -> None:
     if writer.binary:
         writer.integer_list(topology.phones)
         writer.integer_list([topology.hmm_index.get(phone, -1) for phone in range(topology.phones[-1] + 1)])
-        writer.integers([_SELF_LOOP_PDFS_MARK] * has_self_loop_pdfs + [len(topology.hmms)])
+        writer.integers(([_SELF_LOOP_PDFS_MARK] if has_self_loop_pdfs else []) + [len(topology.hmms)])
     for index, hmm in enumerate(topology.hmms):
         phones = "".join(f"{phone} " for phone in topology.phones if topology.hmm_index[phone] == index)
         writer.layout(f"<TopologyEntry> \n<ForPhones> \n{phones}\n</ForPhones> \n")

@@ -159,7 +159,7 @@ class Changes:
         for folder in self._new_folders:  # A folder may have been made before a private file was read.
             self._sources.restrict(folder)
         if count := len(self._saved):
-            shown = ", ".join(map(_short, self._saved[:3])) + f" and {count - 3} more" * (count > 3)
+            shown = ", ".join(map(_short, self._saved[:3])) + (f" and {count - 3} more" if count > 3 else "")
             subject = f"{count} files were in the way, and are" if count > 1 else "a file was in the way, and is"
             note(f"{subject} kept as {shown}")
 

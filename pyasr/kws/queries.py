@@ -75,8 +75,8 @@ def text_query(text: str, vocabulary: Vocabulary, alphabet: Alphabet) -> Query:
     choices = itertools.product(*(_word_weights(word, vocabulary, alphabet, rows) for word in words))
     whole = (np.vstack([rows[BOUNDARY], *choice]) for choice in itertools.islice(choices, _MAX_PATTERNS))
     opens, goes_on = text.startswith("*"), text.endswith("*")
-    words[0] = "*" * opens + words[0]
-    words[-1] += "*" * goes_on
+    words[0] = ("*" if opens else "") + words[0]
+    words[-1] += "*" if goes_on else ""
     return Query([_checked(one[opens : len(one) - goes_on]) for one in whole], words, is_toneless)
 
 

@@ -33,7 +33,11 @@ def with_tabs(name: Source, lines: Sequence[Line]) -> list[Line]:
     if separator := _find_separator(lines):
         rows = [(number, _split(name, number, line, separator)) for number, line in lines]
         # A line that lacks the separator keeps a tab, so that its spaces are not taken for one.
-        return [(number, "\t".join(cells).rstrip() + "\t" * (len(cells) == 1)) for number, cells in rows if any(cells)]
+        return [
+            (number, "\t".join(cells).rstrip() + ("\t" if len(cells) == 1 else ""))
+            for number, cells in rows
+            if any(cells)
+        ]
     if not any('"' in line or line[0] == "'" for _, line in lines):
         return list(lines)
     if all(_TWO_QUOTED.fullmatch(line) for _, line in lines):

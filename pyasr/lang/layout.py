@@ -142,7 +142,8 @@ def _tabbed_rows(name: Source, lines: Sequence[Line]) -> list[Row]:
         numbers: list[str] = []
         while len(cells) > 1 and _is_aside(cells[0]):
             field = cells.pop(0)[0]
-            numbers += [field + ".0" * (in_one_cell and field.isdigit())] * is_number(field)
+            if is_number(field):
+                numbers.append(f"{field}.0" if in_one_cell and field.isdigit() else field)
         if len(head) > 1:
             head[1:] = [field for field in head[1:] if not _is_annotation(field)]
             are_numbers = all(is_decimal(field) or field in ("0", "1") for field in head[1:])

@@ -54,7 +54,7 @@ def lexicon_fst(
     state = _IN_WORD if any(is_piece(entry.word) for entry in lexicon) else _AFTER_PAUSE
     between_units = range(_AFTER_WORD, state + 1)
     for entry, number in sorted(zip(lexicon, numbers, strict=True), key=lambda pair: words.ids[pair[0].word]):
-        first, *rest = (phones.ids[phone] for phone in entry.phones + (f"#{number}",) * bool(number))
+        first, *rest = (phones.ids[phone] for phone in entry.phones + ((f"#{number}",) if number else ()))
         state += 1
         factors = {_AFTER_WORD: entry.nonsilence_before_factor, _AFTER_PAUSE: entry.silence_before_factor}
         for source, factor in [(_IN_WORD, 1.0)] if joins_left(entry.word) else factors.items():

@@ -42,7 +42,8 @@ class Consensus:
         rivals: list[list[tuple[int, float]]] = [[] for _ in words]
         columns = (column[kept].tolist() for column in (sausage.frames // 2, sausage.ids, sausage.weights))
         for place, word, posterior in zip(*columns, strict=True):
-            rivals[place] += [(word, posterior)] * (word != words[place])
+            if word != words[place]:
+                rivals[place].append((word, posterior))
         return rivals
 
 

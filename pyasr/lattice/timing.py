@@ -73,7 +73,8 @@ def lattice_words(
         span = next(best_spans) if best_word else [spans[-1][1] if spans else 0] * 2
         if word and word != best_word and (arc := int(chosen.arcs[len(spans)])) >= 0:
             span = spans_on(best_path_through(lattice, costs, arc))[arc]
-        spans += [span] * bool(word)
+        if word:
+            spans.append(span)
     columns = (chosen.words.tolist(), disjoint(spans), chosen.confidences.tolist(), chosen.rivals())
     return [TimedWord(word, *span, confidence, rivals) for word, span, confidence, rivals in zip(*columns, strict=True)]
 

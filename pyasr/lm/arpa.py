@@ -6,7 +6,7 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from pyasr.errors import InputError, note
+from pyasr.errors import InputError, counted, note
 from pyasr.io.streams import Source, open_output
 from pyasr.io.text import read_lines
 from pyasr.kernels.arpatext import EntryReader, format_entries
@@ -91,7 +91,7 @@ def _read_sections(name: Source, lines: Iterator[tuple[int, str]], reader: Entry
             raise InputError(f"{name}: the file is cut off; it ends before \\end\\")
         number, line = stop
         if not line.lstrip().startswith("\\"):
-            refuse(f"a log probability, {order} word{'s' * (order > 1)} and perhaps a back-off weight")
+            refuse(f"a log probability, {counted(order, 'word')} and perhaps a back-off weight")
         line = line.strip()
         if found != count:
             note(f"{name}: the header promises {count} {order}-grams, but there are {found}")

@@ -147,4 +147,4 @@ class _Expander:
 
     def _refusal(self, cause: str) -> InputError:
         line = self._open[-1].line if self._open else 0
-        return InputError(self._grammar.source + f", line {line}" * bool(line) + f": {cause}")
+        return InputError(self._grammar.source + (f", line {line}" if line else "") + f": {cause}")

@@ -183,9 +183,9 @@ def _check_kind(meta: Mapping[str, Any], features: Mapping[str, Any], files: Map
     if (architecture := _text(meta, "architecture", "gmm-hmm")) != "gmm-hmm":
         raise InputError(f"it is a model of the kind '{architecture}'; name one of MFA's acoustic models, a gmm-hmm")
     kind = _text(features, "feature_type", _text(features, "type", "mfcc"))
-    lacking = [what for name, what in _UNSUPPORTED.items() if features.get(name)] + [f"{kind} features"] * (
-        kind != "mfcc"
-    )
+    lacking = [what for name, what in _UNSUPPORTED.items() if features.get(name)]
+    if kind != "mfcc":
+        lacking.append(f"{kind} features")
     if isinstance(meta.get("features"), str) and meta["features"] != "mfcc+deltas":
         lacking.append(f"the features {meta['features'][:40]}")
     if lacking:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pyasr import __version__
+from pyasr.errors import counted
 from pyasr.io.symbols import Symbols
 from pyasr.lang.pieces import is_piece
 from pyasr.lm.corpus import is_reserved
@@ -43,12 +44,13 @@ def readme_lines(system: System, words: Symbols, background: Background) -> Iter
     whole = sum(not (is_reserved(word) or is_piece(word) or is_unknown(word)) for word in words.ids)
     yield from ("# A speech recognition model", "", f"Made with pyasr {__version__}.", "")
     yield f"- It has {kind}, for audio at {system.features.options.rate} Hz."
-    yield from [f"- It adapts to each speaker by {adaptation}."] * bool(adaptation)
+    if adaptation:
+        yield f"- It adapts to each speaker by {adaptation}."
     yield f"- It knows {whole:,} words" + (", and builds others of pieces." if any(map(is_piece, words.ids)) else ".")
     yield from ("", "## What it was trained on", "")
     if background.utterances:
-        length = f", {background.seconds / 60:,.0f} minutes in all" * (background.seconds >= 60)
-        speakers = f", by {background.speakers} speaker{'s' * (background.speakers > 1)}" * (background.speakers > 0)
+        length = f", {background.seconds / 60:,.0f} minutes in all" if background.seconds >= 60 else ""
+        speakers = f", by {counted(background.speakers, 'speaker')}" if background.speakers else ""
         yield f"{background.utterances:,} utterances{length}{speakers}."
     else:
         yield "That is not known."

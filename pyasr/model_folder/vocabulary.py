@@ -167,7 +167,7 @@ class Vocabulary:
         if word in self._entries:
             return self._entries[word]
         phones = () if is_reserved(word) else self._spell(word) or self.guessed.get(word, ())
-        return [Pronunciation(word, phones)] * (0 < len(phones) <= MAX_PHONES_IN_WORD)
+        return [Pronunciation(word, phones)] if 0 < len(phones) <= MAX_PHONES_IN_WORD else []
 
     def _spell(self, word: str) -> tuple[str, ...]:
         """The model's phones for the letters of `word`, or none."""

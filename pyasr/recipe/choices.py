@@ -36,7 +36,7 @@ class Decision:
         won = self.candidates[self.winner]
         others = {label: one for label, one in self.candidates.items() if label != self.winner}
         rates = "".join(f", and {one.percent:.2f} with {label}" for label, one in others.items())
-        chance = ", which may be chance" * any(one.errors < won.errors for one in others.values())
+        chance = ", which may be chance" if any(one.errors < won.errors for one in others.values()) else ""
         return f"{self.winner}, as the CER is {won.percent:.2f} with that{rates}{chance}"
 
 

@@ -75,7 +75,7 @@ class _Array:
     def __init__(self, name: str, jobs: list[Job], options: list[str]) -> None:
         self._name, self._jobs, self._options = name, jobs, options
         cluster = last_value(options, "--clusters", "-M")
-        self._selection = [_OWN_JOBS, f"--name={name}", *[f"--clusters={cluster}"] * bool(cluster)]
+        self._selection = [_OWN_JOBS, f"--name={name}", *([f"--clusters={cluster}"] if cluster else [])]
         self._array_of: dict[int, str] = {}
         self._ids: set[str] = set()
         self._submissions: Counter[int] = Counter()
@@ -205,7 +205,9 @@ def _states(listing: str) -> dict[tuple[str, str], str]:
 
 def _largest_node(options: list[str]) -> int | None:
     partition = last_value(options, "--partition", "-p") or os.environ.get("SBATCH_PARTITION")
-    listing = _call("sinfo", "--noheader", "--exact", "--format=%P %c", *[f"--partition={partition}"] * bool(partition))
+    listing = _call(
+        "sinfo", "--noheader", "--exact", "--format=%P %c", *([f"--partition={partition}"] if partition else [])
+    )
     # The default partition is marked with a star.
     return max(map(int, re.findall(r" (\d+)" if partition else r"\* (\d+)", listing.stdout)), default=None)
 

@@ -65,5 +65,7 @@ def alignment_page(folder: Path, title: str, with_names: bool = True) -> str:
 def _listing(columns: dict[str, str], rows: list[tuple[str, ...]], total: int, file: str) -> list[Markup]:
     if not rows:
         return [tag("p.aside", "There are none.")]
-    extent = [tag("p.aside", f"The first {_MOST_ROWS} of {total:,}; {file} has them all.")] * (total > _MOST_ROWS)
+    extent = (
+        [tag("p.aside", f"The first {_MOST_ROWS} of {total:,}; {file} has them all.")] if total > _MOST_ROWS else []
+    )
     return [*extent, table(columns, itertools.islice(rows, _MOST_ROWS))]

@@ -28,11 +28,12 @@ def _system_rows(folder: Path) -> Rows:
     if found := described(folder):
         system, features = found.system, found.system.features
         links = [features.source + (f" at {features.options.rate} Hz" if features.options else "")]
-        links += ["CMVN of means" + " and variances" * features.cmvn.norm_vars] * features.cmvn.norm_means
-        if isinstance(features.context, Deltas):
-            links += ["deltas"] * (features.context.delta_order > 0)
-        else:
+        if features.cmvn.norm_means:
+            links.append("CMVN of means and variances" if features.cmvn.norm_vars else "CMVN of means")
+        if not isinstance(features.context, Deltas):
             links += ["splicing", "a projection"]
+        elif features.context.delta_order > 0:
+            links.append("deltas")
         yield "features", ", ".join(links)
         yield "scorer", system.scorer.kind
         yield "adaptation", system.adapts_by

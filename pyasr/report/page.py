@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from pyasr.errors import InputError, InputWarning
+from pyasr.errors import InputError, InputWarning, counted
 from pyasr.io.arrays import INT_VECTOR
 from pyasr.io.audio import Audio
 from pyasr.io.tables import read_table
@@ -149,7 +149,7 @@ class _Report:
         heard: dict[str, list[Span]] = {}
         try:
             heard.update(heard_spans(self.run.work / self.decode.folder, keys))
-            meaning += f" The times are those of the words that were heard.{_CLICKING}" * bool(heard)
+            meaning += f" The times are those of the words that were heard.{_CLICKING}" if heard else ""
         except InputError as error:
             meaning += f" Their times cannot be shown: {error}"
         with ThreadPoolExecutor() as pool:  # Most of the time goes to coding the sound.
@@ -194,10 +194,10 @@ class _Report:
             return [aside("None: no stage ended with a training utterance that it could not align.")]
         rows = []
         for key, reasons in sorted(failures.items())[:_MOST_ROWS]:
-            why = [reasons.get("features") or [*reasons.values()][-1]] * self.with_audio
+            why = [reasons.get("features") or [*reasons.values()][-1]] if self.with_audio else []
             rows.append((self.utterance_name(key), ", ".join(reasons), *why, self._transcript(key)))
-        columns = dict.fromkeys(["in", *["why"] * self.with_audio, "transcript"], "words")
-        extent = f" These are the first {len(rows)} of {len(failures):,}." * (len(rows) < len(failures))
+        columns = dict.fromkeys(["in", *(["why"] if self.with_audio else []), "transcript"], "words")
+        extent = f" These are the first {len(rows)} of {len(failures):,}." if len(rows) < len(failures) else ""
         return [
             aside(f"Check that their transcripts match their audio, and cut very long ones into parts.{extent}"),
             table({"utterance": "name", **columns}, rows),
@@ -255,20 +255,16 @@ def _heading(key: str, detail: str, *more: Markup) -> Markup:
 
 def _playing_heading(key: str, detail: str, audio: Audio, whole: Audio) -> Markup:
     """The heading of a card that shows `audio`, the start of `whole`."""
-    extent = f"the first {audio.duration:.0f} of " * (whole.duration > audio.duration + 0.01)
+    extent = f"the first {audio.duration:.0f} of " if whole.duration > audio.duration + 0.01 else ""
     return _heading(key, f"{detail}{extent}{whole.duration:.1f}\xa0s", player(audio))
 
 
 def _error_count(errors: Errors) -> str:
-    return f"{_count(errors.total, 'error')} in {_count(errors.length, 'word')}"
+    return f"{counted(errors.total, 'error')} in {counted(errors.length, 'word')}"
 
 
 def _percent(errors: Errors) -> str:
     return f"{100 * errors.rate:.2f}%" if errors.length else "no words"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _duration(seconds: int) -> str:

@@ -74,6 +74,6 @@ def value_names(key: int, values: frozenset[int], possible: Possible, phones: Sy
     for mark, group in positions.items():
         if mark and values <= group:
             others = phones.spell(sorted(group - values))
-            spellings.append([f"*{mark}", *["except"] * bool(others), *others])
+            spellings.append([f"*{mark}", *(["except"] if others else []), *others])
     shortest = min(spellings, key=len)
     return " ".join(shortest)

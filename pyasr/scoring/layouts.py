@@ -49,7 +49,7 @@ def read_by_line(rspecifiers: Sequence[Source], encoding: str | None, mode: str)
     lengths = [max(lines, default=0) for lines in files]
     for name, length in zip(rspecifiers, lengths, strict=True):
         if length > lengths[0] or (length < lengths[0] and mode == "strict"):
-            cure = "; if its last sentences are empty, give --mode=all" * (length < lengths[0])
+            cure = "; if its last sentences are empty, give --mode=all" if length < lengths[0] else ""
             raise InputError(f"{name} ends at line {length} and {rspecifiers[0]} at line {lengths[0]}{cure}")
     used = sorted(set().union(*files))
     return [

@@ -25,7 +25,9 @@ def with_retry(search: Callable[[float, int], T | None], beam: float, retry_beam
     if found is None and retry_beam > beam:
         found = search(retry_beam, max(_RETRY_TOKENS // num_frames, _FEWEST_ACTIVE) if is_long else UNLIMITED)
     if found is None:
-        advice = f"; past {_LONG_FRAMES} frames the search easily loses its way, so cut it into segments" * is_long
+        advice = (
+            f"; past {_LONG_FRAMES} frames the search easily loses its way, so cut it into segments" if is_long else ""
+        )
         raise NoAlignmentError(
             f"its {num_frames} frames do not fit its transcript within beam {max(beam, retry_beam):g}{advice}"
         )

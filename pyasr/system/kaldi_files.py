@@ -26,7 +26,9 @@ OPTION_FILES = ("cmvn_opts", "delta_opts", "splice_opts")
 def option_files(features: Features) -> dict[str, str]:
     """The content of each file of options that `features` call for."""
     cmvn, context = features.cmvn, features.context
-    files = {"cmvn_opts": f"--norm-vars={str(cmvn.norm_vars).lower()}" + " --norm-means=false" * (not cmvn.norm_means)}
+    files = {"cmvn_opts": f"--norm-vars={str(cmvn.norm_vars).lower()}"}
+    if not cmvn.norm_means:
+        files["cmvn_opts"] += " --norm-means=false"
     if isinstance(context, Splicing):
         files["splice_opts"] = " ".join(spelled(context))
     elif context != Deltas():

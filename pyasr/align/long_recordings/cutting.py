@@ -60,7 +60,7 @@ def cut_at_pauses(hmm: BandedHmm, alignment: BandAlignment) -> list[Cut]:
     runs = _word_runs(hmm, alignment.states)
     middles = [0, *(runs.ends[:-1] + runs.starts[1:]) // 2, len(alignment.states)]
     margin = int(_MARGIN * FRAMES_PER_SECOND)
-    cuts, pending = [], [(0, len(runs.words))] * bool(len(runs.words))
+    cuts, pending = [], [(0, len(runs.words))] if len(runs.words) else []
     while pending:
         first, end = pending.pop()
         start, stop = runs.starts[first], runs.ends[end - 1]

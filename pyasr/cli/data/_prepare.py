@@ -8,7 +8,7 @@ from pyasr.corpus.prepare.prepared import SETS, Corpus, write_corpus
 from pyasr.data.directory import DataDir
 from pyasr.data.durations import describe, measured_seconds, with_durations
 from pyasr.data.speakers import speaker_names
-from pyasr.errors import InputError
+from pyasr.errors import InputError, counted
 
 
 def save(corpus: Corpus, source: str, out: str) -> None:
@@ -35,4 +35,4 @@ def check_outside(out: str, source: str) -> None:
 
 def summary(data: DataDir) -> str:
     minutes, speakers = sum(measured_seconds(data).values()) / 60, len(set(speaker_names(data).values()))
-    return f"{len(data.speaker_of)} utterances, {speakers} speaker{'s' * (speakers != 1)}, {minutes:.1f} min"
+    return f"{len(data.speaker_of)} utterances, {counted(speakers, 'speaker')}, {minutes:.1f} min"

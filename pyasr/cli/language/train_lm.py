@@ -44,4 +44,4 @@ def main(
     model = train_ngram(sentences, order, words, unknown_word, prune, private, joins_left)
     write_arpa(arpa_out, model)
     sizes = ", ".join(f"{size} {n}-grams" for n, size in enumerate(model.sizes, 1))
-    say(f"wrote {sizes}" + ", without those that give a sentence away" * (private and order > 1))
+    say(f"wrote {sizes}" + (", without those that give a sentence away" if private and order > 1 else ""))

@@ -61,7 +61,7 @@ def main(model: str, in_dir: str, out_dir: str, *, format: str | None, nj: int, 
         guessed = {word: phones for word, phones in opened.vocabulary.guessed.items() if word in unknown}
         writer.finish(guessed, Path(settings["lexicon"]) if settings["lexicon"] else None)
         if noises := [word for word, _ in unknown.most_common() if word not in guessed]:
-            shown = " ".join(noises[:_WORDS_SHOWN]) + " ..." * (len(noises) > _WORDS_SHOWN)
+            shown = " ".join(noises[:_WORDS_SHOWN]) + (" ..." if len(noises) > _WORDS_SHOWN else "")
             note(f"unknown words, which --lexicon can add: {shown}")
         if writer.decisions:
             note(f"the audio decided {len(writer.decisions)} brackets and numerals, as decisions.tsv shows")

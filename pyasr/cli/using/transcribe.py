@@ -144,4 +144,6 @@ def _reported(results: Iterable[Transcribed], options: TranscribeOptions, tally:
             note(f"{one.key} gave no words; if it has speech, try --find-speech=false", kind="no words")
         yield result
         words, seconds, rejected = words + len(one.words), seconds + one.duration, rejected + len(one.misfits)
-    tally.detail = f"{words} words in {seconds:.1f} s" + f", rejected {rejected} passages" * (options.min_fit > 0)
+    tally.detail = f"{words} words in {seconds:.1f} s"
+    if options.min_fit > 0:
+        tally.detail += f", rejected {rejected} passages"

@@ -61,4 +61,4 @@ def _text(element: Element, omissions: Omissions) -> str:
         return " ".join(text.split()) + "\t"
     if name == "tr":
         return text.strip("\t") + "\n"
-    return text + "\n\n" * (name == "p")
+    return text + ("\n\n" if name == "p" else "")

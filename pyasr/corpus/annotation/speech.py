@@ -189,7 +189,8 @@ def _keep_one_for_each_person(choice: TierChoice, signs: dict[int, list[str]]) -
         person = speaker_of(tier)
         if person.casefold() not in ("", "unknown") and (own := best.setdefault(person, tier)) is not tier:
             choice.pass_over(tier, reason := f"the speech of {person} is in '{own.name}'")
-            choice.doubts += [f"{_named(tier)} is passed over, as {reason}"] * (not signs[id(tier)])
+            if not signs[id(tier)]:
+                choice.doubts.append(f"{_named(tier)} is passed over, as {reason}")
 
 
 def _named(tier: Tier) -> str:

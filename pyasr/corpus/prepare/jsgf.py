@@ -19,7 +19,7 @@ def as_jsgf(grammar: Grammar, respell: Callable[[str], str]) -> list[str]:
                 return " ".join(map(spell, parts)) or "<NULL>"
             case Choice(options):
                 weighted = any(weight != 1 for weight, _ in options)
-                choices = " | ".join(f"/{weight}/ " * weighted + spell(option) for weight, option in options)
+                choices = " | ".join((f"/{weight}/ " if weighted else "") + spell(option) for weight, option in options)
                 return f"({choices})" if choices else "<VOID>"
             case Repeat(part):
                 return f"({spell(part)})+"

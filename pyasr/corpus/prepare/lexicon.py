@@ -34,7 +34,7 @@ def note_untrained_phones(lexicon: Sequence[Pronunciation], trained: Collection[
             for phone in set(entry.phones) - heard:
                 words.setdefault(phone, []).append(entry.word)
     for phone, users in sorted(words.items()):
-        others = f" and {len(users) - 1} more" * (len(users) > 1)
+        others = f" and {len(users) - 1} more" if len(users) > 1 else ""
         problems.remark(
             "phones that no training word has, so that they are not learned", f"{phone}: {users[0]}{others}"
         )

@@ -44,7 +44,8 @@ def note_respellings(finder: WordFinder, transcripts: Sequence[str], problems: P
             continue
         if not finder.find(token) and any(map(str.isdecimal, token)) and (readings := spelling.readings(token)):
             problems.remark(
-                "numerals that are read aloud", f"{bare}: {readings[0]}" + ", or otherwise" * (len(readings) > 1)
+                "numerals that are read aloud",
+                f"{bare}: {readings[0]}" + (", or otherwise" if len(readings) > 1 else ""),
             )
             continue
         if not finder.find(token) and words != normal and not spelling.unspaced:

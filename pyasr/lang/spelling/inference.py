@@ -73,7 +73,9 @@ class _Evidence:
 
     def punctuation_letters(self) -> str:
         """Those of the apostrophe and the colon that are letters."""
-        return "'" * self._has_apostrophe() + ":" * self._is_rule(self._matching(_INNER_COLON), _REGULAR_SHARE)
+        apostrophe = "'" if self._has_apostrophe() else ""
+        colon = ":" if self._is_rule(self._matching(_INNER_COLON), _REGULAR_SHARE) else ""
+        return apostrophe + colon
 
     def has_tone_digits(self) -> bool:
         return self._is_rule(self._matching(_TONE_DIGITS), _TONE_SHARE)

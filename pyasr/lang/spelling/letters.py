@@ -60,7 +60,7 @@ class Speller:
         start = 0
         while start < len(word):
             for end in range(min(start + self._longest, len(word)), start, -1):
-                piece, first, last = word[start:end], "^" * (start == 0), "$" * (end == len(word))
+                piece, first, last = word[start:end], "^" if start == 0 else "", "$" if end == len(word) else ""
                 forms = (first + piece + last, first + piece, piece + last, piece)
                 if found := next((form for form in forms if form in self._table), None):
                     yield piece, self._table[found]

@@ -114,7 +114,7 @@ class _Reader:
         choices = [self._part(part, may_be_day=len(parts) == 1 or "/" in parts) for part in parts]
         if len(parts) > 1 and parts[0] == "-":
             minus = in_words(-2, self._language).removesuffix(self._cardinal(2))
-            choices[0] = [minus, *["negative"] * self._is_english, ""]
+            choices[0] = [minus, *(["negative"] if self._is_english else []), ""]
         # A telephone number or a code is read in one way throughout.
         found = self._by_digits(re.sub(r"\D", "", token)) if re.fullmatch(r"\d+([-./]\d+)+", token) else []
         rows = _joined(*choices)
@@ -167,7 +167,7 @@ class _Reader:
             wholes.append(f"{self._cardinal(value // 100)} hundred and {self._cardinal(value % 100)}")
         wholes = [one.removesuffix(" and zero") for one in wholes]
         wholes += [one.replace(" and ", " ") for one in wholes]
-        wholes += [re.sub(r"^one (?=\w)", "a ", one) for one in wholes] + ["oh", ""] * bool(fraction and not value)
+        wholes += [re.sub(r"^one (?=\w)", "a ", one) for one in wholes] + (["oh", ""] if fraction and not value else [])
         found += _joined(wholes, ["point"], self._by_digits(fraction)) if fraction else wholes
         return list(dict.fromkeys(filter(str.strip, found)))
 

@@ -42,7 +42,9 @@ class Totals:
     def __str__(self) -> str:
         frames, share = max(self.frames, 1), self.skipped / max(self.frames + self.skipped, 1)
         line = f"objective {self.objective / frames:.3f} and cross-entropy {self.cross_entropy / frames:.3f}"
-        return line + f"; {share:.0%} of the frames have no path, so raise --tolerance" * (share > _MANY_SKIPPED)
+        if share > _MANY_SKIPPED:
+            line += f"; {share:.0%} of the frames have no path, so raise --tolerance"
+        return line
 
 
 class Objective:
