@@ -11,6 +11,7 @@
 #   --adapt-means true   after fMLLR, also shift the means to each speaker, by DIR/residuals.N
 #   --transforms DIR     take the transforms of another folder in place of finding them.
 #                        If DIR has residuals.N for this model's tree, the means are adapted too.
+#   --model-dir DIR      the system, if it is not the folder above DIR
 #   --model FILE         another model than final.mdl, such as final.alimdl, which is not adapted to
 #   --device NAME, --precision NAME    where and how a network runs
 #   --skip-scoring true  write only the lattices; otherwise the options of steps/score.sh apply
@@ -25,12 +26,12 @@ beam="" max_active="" lattice_beam="" acoustic_scale="" precision=""
 # shellcheck disable=SC2034 # They are passed on by name.
 first_beam="" first_max_active="" first_acoustic_scale="" searches="" fmllr_passes=""
 adapt="" adapt_means="" transforms=""
-model=""
+model_dir="" model=""
 device=cpu
 skip_scoring=false
 parse_options 3 3 "$@"
 graph=${arguments[0]} data=${arguments[1]} dir=${arguments[2]}
-model_dir=$(dirname -- "$dir")
+model_dir=${model_dir:-$(dirname -- "$dir")}
 model=${model:-$model_dir/final.mdl}
 
 # usage: first_pass METHOD OUT-WSPEC OPTION...
@@ -82,7 +83,7 @@ read_system "$model_dir"
 search_ins_penalty=$word_ins_penalty
 search_settings beam max_active lattice_beam acoustic_scale search_ins_penalty precision
 split_data "$data"
-describe_decode "$graph" "$data" "$dir"
+describe_decode "$graph" "$data" "$dir" "$model_dir"
 
 if [[ -z $adapt && -z $transforms && $model -ef $model_dir/final.mdl ]] && ! grep -qs -- --vtln-map "$data/mfcc.conf"; then
   adapt=${system[adaptation.method]/ivector/none} # apply-system adds i-vectors.
@@ -98,7 +99,8 @@ feature_pipeline "$data" "$model_dir"
 loglikes=false shifts=()
 if [[ $model -ef $model_dir/final.mdl && ${system[scorer.kind]} != gmm ]]; then
   loglikes=true pipeline+=(--scores --device="$device" --precision="$precision")
-elif [[ $model -ef $model_dir/final.mdl && -n $transforms && -f $transforms/residuals.1 ]] && cmp -s -- "$model_dir/tree" "$transforms/../tree"; then
+elif [[ $model -ef $model_dir/final.mdl && -n $transforms && -f $transforms/residuals.1 ]] &&
+  { [[ $transforms == "$dir" ]] || cmp -s -- "$model_dir/tree" "$transforms/../tree"; }; then
   job_tables "$transforms" residuals.%JOB
   shifts=(--residuals="ark:$tables" --utt2spk="ark:$data/utt2spk")
 fi

@@ -21,4 +21,4 @@ show_skipped "$dir"/log/decode.*.log
 each_job parts "$nj" "$dir/hyp.%JOB.txt"
 ask guard merge "$dir/hyp.txt" "${parts[@]}"
 ask describe_decode "$dir" "$model_dir" "$data"
-count_errors "$data" "$dir"
+count_errors "$data/text" "$dir"

@@ -8,8 +8,9 @@ from pyasr.hmm.topology import TOPOLOGY, Hmm, Topology
 from pyasr.io.fst import FST, Fst
 from pyasr.io.objects import write_object
 from pyasr.io.outputs import remove
+from pyasr.io.spaces import split_fields
 from pyasr.io.symbols import EPSILON, Symbols, numbered, write_symbols
-from pyasr.io.text import write_lines
+from pyasr.io.text import read_lines, write_lines
 from pyasr.lang.dictionary import Dictionary, EdgeSilence
 from pyasr.lang.lexicon import Pronunciation
 from pyasr.lang.pieces import joins_left, joins_right
@@ -90,6 +91,12 @@ def write_lang(folder: Path, lang: Lang, speech_hmm: Hmm, silence_hmm: Hmm) -> N
     write_sets("roots", dictionary.silence_sets + dictionary.speech_sets, "shared split {}")
     write_sets("extra_questions", dictionary.extra_questions)
     _write_word_files(folder / "phones", lang, silence + speech)
+
+
+def read_aligning_lexicon(lang: Path) -> list[Pronunciation]:
+    """Without position marks. The file has lines of `WORD WORD PHONE...`, in which the word <eps> is the pause."""
+    rows = [split_fields(line) for _, line in read_lines(lang / "phones/align_lexicon.txt", symbols=True)]
+    return [Pronunciation(row[0], tuple(map(base_phone, row[2:]))) for row in rows if row[0] != EPSILON and row[2:]]
 
 
 def _write_word_files(folder: Path, lang: Lang, phones: list[str]) -> None:

@@ -14,13 +14,12 @@ from pyasr.io.arrays import DOUBLE_MATRIX, MATRIX
 from pyasr.io.fst import FST, SEARCH_FST, Fst, packed
 from pyasr.io.identity_lists import read_facts
 from pyasr.io.objects import read_object
-from pyasr.io.spaces import split_fields
 from pyasr.io.streams import Source
-from pyasr.io.symbols import EPSILON, read_ints, read_phones, read_symbols, read_words
+from pyasr.io.symbols import read_ints, read_phones, read_symbols, read_words
 from pyasr.io.tables import read_table
 from pyasr.io.text import read_lines
 from pyasr.lang.dictionary import read_dictionary
-from pyasr.lang.directory import base_phone
+from pyasr.lang.directory import base_phone, read_aligning_lexicon
 from pyasr.lang.lexicon import Pronunciation, write_lexicon
 from pyasr.lang.spelling.rules import read_spelling
 from pyasr.lm.compiled import read_compiled, write_compiled
@@ -232,7 +231,7 @@ def _lexicon(language: LanguageFiles) -> tuple[list[Pronunciation], LexiconSetti
     lang, phones = language.lang, read_symbols(language.lang / "phones.txt")
     unknown_word = "".join(line for _, line in read_lines(lang / "oov.txt"))
     dictionary = read_dictionary(language.lexicon, unknown_word) if language.lexicon else None
-    entries = dictionary.lexicon if dictionary else _aligning_lexicon(lang)
+    entries = dictionary.lexicon if dictionary else read_aligning_lexicon(lang)
     if strays := {phone for entry in entries for phone in entry.phones} - set(map(base_phone, phones.ids)):
         raise InputError(f"{language.lexicon or lang} has phones that the model lacks: {' '.join(sorted(strays))}")
     edges, spelling = dictionary and dictionary.edge_silence, read_spelling(lang)
@@ -244,12 +243,6 @@ def _lexicon(language: LanguageFiles) -> tuple[list[Pronunciation], LexiconSetti
         silence_phones=phones.spell(read_ints(lang / "phones/silence.csl")),
         pauses=Pauses(**vars(edges)) if edges else Pauses(after_start=language.sil_prob, overall=language.sil_prob),
     )
-
-
-def _aligning_lexicon(lang: Path) -> list[Pronunciation]:
-    """Lines of `WORD WORD PHONE...`, in which the word <eps> is the pause."""
-    rows = [split_fields(line) for _, line in read_lines(lang / "phones/align_lexicon.txt", symbols=True)]
-    return [Pronunciation(row[0], tuple(map(base_phone, row[2:]))) for row in rows if row[0] != EPSILON and row[2:]]
 
 
 def _summed(rspecifier: Source, dim: int) -> np.ndarray:

@@ -27,6 +27,7 @@ STEP_ARGUMENTS = {
     "LANG": "data/lang",
     "ALI-DIR": "exp/tri",
     "MODEL-DIR": "exp/tri",
+    "EXP-DIR": "exp/tri",
     "NNET-DIR": "exp/dnn",
     "GRAPH-DIR": "exp/tri/graph",
     "LATTICE-DIR": "exp/tri/decode_dev",
@@ -38,6 +39,7 @@ STEP_ARGUMENTS = {
     "RNNLM": "rescore.nnet",
     "WORDS": "data/lang/words.txt",
     "DIR": "exp/tri/out",
+    "OUT-DIR": "exp/tri/out",
     "COPIES": "data/copies",
 }
 QUICK = {"nj": 1, "iterations": 1, "growth_iterations": 1, "leaves": 60, "gaussians": 60, "warp_seconds": 1}
