@@ -3,6 +3,7 @@
 import importlib
 import subprocess
 from pathlib import Path
+from xml.etree import ElementTree
 
 from pyasr.cli.launcher import find_tools
 
@@ -32,6 +33,11 @@ def refusal(tool, *arguments, **settings):
     assert done.returncode in (1, 2), done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done.stderr
+
+
+def svg_texts(svg):
+    """The labels of a picture, a line each."""
+    return ["".join(text.itertext()) for text in ElementTree.fromstring(svg).findall(".//{*}text")]
 
 
 def transcripts(path):

@@ -41,7 +41,7 @@ def compute_fbank(samples: np.ndarray, options: FbankOptions, key: str = "", vtl
 def compute_mfcc(samples: np.ndarray, options: MfccOptions, key: str = "", vtln_warp: float = 1.0) -> np.ndarray:
     """The liftered cosine transform of the log outputs of the mel filters."""
     bands, log_energy = _analyse(samples, options, key, mel_bands(options, vtln_warp))
-    feats = _take_log(bands) @ _cepstral_basis(options)
+    feats = _take_log(bands) @ cepstral_basis(options)
     if options.use_energy:
         feats[:, 0] = log_energy
     elif options.htk_compat:
@@ -99,7 +99,7 @@ def _roots_of_unity(count: int) -> np.ndarray:
 
 
 @functools.lru_cache
-def _cepstral_basis(options: MfccOptions) -> np.ndarray:
+def cepstral_basis(options: MfccOptions) -> np.ndarray:
     """(num_mel_bins, num_ceps): the orthonormal DCT-II, with the lifter folded in."""
     size, order, lifter = options.num_mel_bins, np.arange(options.num_ceps), options.cepstral_lifter
     basis = np.cos(np.pi / size * np.outer(np.arange(size) + 0.5, order)) * np.sqrt(np.where(order, 2, 1) / size)

@@ -23,6 +23,7 @@ STEPS = ("symmetric", "asymmetric")
 # Between frames of length 1, half the squared distance is 1 - cosine.
 DISTANCES = {"euclidean": kernel.EUCLIDEAN, "manhattan": kernel.MANHATTAN, "cosine": kernel.HALF_SQUARED}
 MAX_CELLS = 10**9
+MAX_TABLE_CELLS = 25_000_000
 
 _MAX_VALUE = 1e15  # Squares of differences must fit in single precision.
 
@@ -54,6 +55,31 @@ def warp(features: np.ndarray, template: np.ndarray, options: DtwOptions) -> War
     if not len(found.path):
         raise InputError(f"asymmetric steps cannot cover a template of {len(template)} frames in {len(features)}")
     return found
+
+
+def warp_tables(features: np.ndarray, template: np.ndarray, options: DtwOptions) -> tuple[np.ndarray, np.ndarray]:
+    """All of d and D, each (N, M), to be looked at. Outside the band both are infinite."""
+    rows, columns = len(features), len(template)
+    if rows * columns > MAX_TABLE_CELLS:
+        raise InputError(f"{rows} frames against {columns} are more than the limit of {MAX_TABLE_CELLS:,} pairs")
+    frames, others = (_prepared(matrix, template.shape[1], options) for matrix in (features, template))
+    distances, totals = np.full((2, rows, columns), np.inf)
+    reach = options.band * (max(rows, columns) - 1) or np.inf
+    for i, frame in enumerate(frames):
+        j = np.flatnonzero(abs(np.arange(columns) * (rows - 1) - i * (columns - 1)) <= reach)
+        gaps = (others[j] - frame).astype(np.float64)
+        squares = (gaps**2).sum(axis=1)
+        d = {"euclidean": np.sqrt(squares), "cosine": squares / 2}.get(options.distance, abs(gaps).sum(axis=1))
+        before = np.append([np.inf, np.inf if i else 0], totals[i - 1] if i else np.full(columns, np.inf))
+        straight, diagonal, skipping = before[j + 2], before[j + 1], before[j]
+        if options.steps == "symmetric":
+            # A run of steps (i, j-1) from k to j adds the distances between them, which is a difference of two sums.
+            sums = np.cumsum(d)
+            totals[i, j] = sums + np.minimum.accumulate(np.minimum(straight + d, diagonal + 2 * d) - sums)
+        else:
+            totals[i, j] = np.minimum(np.minimum(straight, diagonal), skipping if i else np.inf) + d
+        distances[i, j] = d
+    return distances, totals
 
 
 class TemplateSearch:

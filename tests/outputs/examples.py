@@ -121,6 +121,7 @@ NOISES = [
 # Words of the examples that suit only a real corpus.
 WORDS = {
     "--key=fash-an251-b": "--key=train01-1",
+    "--template-key=fash-an251-b": "--template-key=train01-2",
     "--phone=AY": "--phone=a",
     "--codebook-size=1024": "--codebook-size=8",
 }

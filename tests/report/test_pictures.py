@@ -9,6 +9,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
 from PIL import Image
 
 from pyasr.errors import InputError
@@ -25,16 +27,12 @@ from pyasr.report.spectrogram import loudness, png_bytes
 from pyasr.report.speech import read_ctm_spans
 from pyasr.tree.lookup import TreeLookup
 from pyasr.tree.tree import PDF_CLASS, TREE, Split, Tree
-from tests.support import refusal, run
+from tests.support import call, refusal, run, svg_texts
 
 HOSTILE = ['"];x->y[a="', "\\N\\", "&amp;<b>", "$\\frac{$", "$x$"]
 TONE = Audio((8000 * np.sin(2 * np.pi * 1000 * np.arange(8000) / 8000)).astype(np.float32), 8000)
 
 needs_dot = pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
-
-
-def svg_texts(svg):
-    return ["".join(text.itertext()) for text in ElementTree.fromstring(svg).findall(".//{*}text")]
 
 
 def rendered(dot):
@@ -97,6 +95,32 @@ def test_plot_draws_a_training_utterance_with_its_words(trained, tmp_path):
     run("plot", f"--ali-dir={trained}/exp/tri", trained / "data/train", tmp_path / "out.svg")
     key, *words = (trained / "data/train/text").read_text().splitlines()[0].split()
     assert [text for text in svg_texts((tmp_path / "out.svg").read_bytes()) if text in (key, *words)] == [*words, key]
+
+
+def write_font(path, letter):
+    """A font whose one letter is a triangle."""
+    pen, font = TTGlyphPen(None), FontBuilder(1000)
+    pen.moveTo((0, 0)), pen.lineTo((500, 900)), pen.lineTo((1000, 0)), pen.closePath()
+    font.setupGlyphOrder([".notdef", "letter"])
+    font.setupCharacterMap({ord(letter): "letter"})
+    font.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "letter": pen.glyph()})
+    font.setupHorizontalMetrics(dict.fromkeys([".notdef", "letter"], (1000, 0)))
+    font.setupHorizontalHeader(ascent=900, descent=-100)
+    font.setupNameTable({"familyName": "Triangle", "styleName": "Regular"})
+    font.setupOS2(), font.setupPost(), font.save(path)
+
+
+def test_an_installed_font_is_used_for_its_script_and_a_letter_that_none_has_is_named(tmp_path, monkeypatch, capsys):
+    write_wav(tmp_path / "a.wav", TONE)
+    (tmp_path / "ctm").write_text("a 1 0 0.5 ʃиس水\na 1 0.5 0.5 क\n", "utf-8")
+    write_font(tmp_path / "triangle.ttf", "水")
+    (tmp_path / "damaged.ttf").write_text("no font")
+    arguments = f"--words-ctm={tmp_path}/ctm", "--width=3", "--dpi=50", tmp_path / "a.wav"
+    for fonts, missing in (([], "क 水"), (tmp_path.glob("*.ttf"), "क")):
+        monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", lambda fonts=fonts: list(map(str, fonts)))
+        assert call("plot", *arguments, tmp_path / f"{len(missing)}.png") == 0
+        assert f"no installed font has the letters {missing}, so" in capsys.readouterr().err
+    assert (tmp_path / "1.png").read_bytes() != (tmp_path / "3.png").read_bytes()
 
 
 def test_the_same_plot_is_the_same_png():

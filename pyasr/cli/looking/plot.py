@@ -4,31 +4,42 @@ SOURCE is an audio file, or a data directory, whose mfcc.conf is then used. PICT
 This tool needs matplotlib, which is the extra 'plot'.
 
 Example:
-  plot --ali-dir=exp/tri --key=fash-an251-b data/train picture.png
+  plot --ali=exp/tri --key=fash-an251-b data/train picture.png
+  plot --ali=ark:ali.ark --model=5.mdl data/train picture.png
   plot --words-ctm=talk.ctm --start=60 --duration=4 talk.flac picture.pdf
 """
 
-import unicodedata
 from pathlib import Path
 
+import click
+
 from pyasr.cli.command import option, say, tool
+from pyasr.cli.looking import _inputs
+from pyasr.cli.matching import ModelFile
 from pyasr.cli.options import encoding_option, pipes_option
 from pyasr.cli.tally import about
-from pyasr.errors import InputError
+from pyasr.errors import InputError, note
 from pyasr.feat.options import MfccOptions
+from pyasr.io import provenance
 from pyasr.io.audio import Audio, read_audio
+from pyasr.io.facts import FRAME_SHIFT
 from pyasr.io.streams import open_output
+from pyasr.io.tables import parse_specifier
 from pyasr.io.text import as_id
+from pyasr.model.alignment import phone_segments
 from pyasr.report.figure import draw_speech, format_of
-from pyasr.report.speech import AlignmentFolder, SpeechFolder, Tiers, read_ctm_spans
+from pyasr.report.speech import SpeechFolder, Tiers, aligned_tiers, check_duration, frame_offset, read_ctm_spans
 
 _MOST_SECONDS = 60
 
 
 @tool
 @option("--key", None, "The utterance: by default a data directory's first, or the audio file's stem.")
-@option("--ali-dir", None, "An experiment folder, whose ali.N.gz give the words and the phones.")
-@option("--lang", None, "The lang directory of --ali-dir; by default the one beside the data directory.")
+@click.option(
+    "--ali", "--ali-dir", help="Alignments that give the phones and words: a table, or a folder with ali.N.gz."
+)
+@option("--model", None, "The model of --ali.  [default: the final.mdl beside them]")
+@_inputs.lang_option
 @option("--words-ctm", None, "A CTM file that gives the words.")
 @option("--phones-ctm", None, "A CTM file that gives the phones.")
 @option("--start", 0.0, "The second to start at.", minimum=0, maximum=1e9)
@@ -42,7 +53,8 @@ def main(
     picture: str,
     *,
     key: str | None,
-    ali_dir: str | None,
+    ali: str | None,
+    model: str | None,
     lang: str | None,
     words_ctm: str | None,
     phones_ctm: str | None,
@@ -53,18 +65,17 @@ def main(
     encoding: str | None,
 ) -> None:
     path, form, tiers = Path(source), format_of(Path(picture)), Tiers()
-    key = key and unicodedata.normalize("NFC", key)
-    if path.is_dir():
-        speech = SpeechFolder(path)
+    key = _inputs.composed(key)
+    if speech := SpeechFolder(path) if path.is_dir() else None:
         key = key or min(speech.data.speaker_of, default="")
-        audio, options = speech.audio(key), speech.options
-        if ali_dir:
-            tiers = _aligned(speech, key, Path(ali_dir), Path(lang) if lang else path.absolute().parent / "lang")
-    elif ali_dir:
-        raise InputError("--ali-dir needs a data directory as SOURCE; for an audio file, give --words-ctm")
+        audio = speech.audio(key)
     else:
         key, audio = key or as_id(path.stem), read_audio(path)
-        options = MfccOptions(sample_frequency=audio.rate)
+    options = speech.options if speech and speech.has_options else MfccOptions(sample_frequency=audio.rate)
+    if ali:
+        tiers = _aligned(ali, model, lang, speech, key, audio, options)
+    elif model:
+        raise InputError("--model is for reading alignments; name them with --ali")
     for name, ctm in (("words", words_ctm), ("phones", phones_ctm)):
         if ctm:
             tiers[name] = read_ctm_spans(ctm, key, encoding)
@@ -79,10 +90,37 @@ def main(
     say(f"drew {shown.duration:.2f} of the {audio.duration:.2f} s of {key} in {picture}")
 
 
-def _aligned(speech: SpeechFolder, key: str, alignments: Path, lang: Path) -> Tiers:
-    folder = AlignmentFolder(alignments, lang)
-    for found, alignment in folder:
-        if found == key:
-            with about(key):
-                return folder.tiers(alignment, speech.words(key), speech.options)
-    raise InputError(f"{alignments} has no alignment of '{key}'; steps/align.sh aligns a data directory")
+def _aligned(
+    ali: str,
+    model: str | None,
+    lang: str | None,
+    speech: SpeechFolder | None,
+    key: str,
+    audio: Audio,
+    options: MfccOptions,
+) -> Tiers:
+    owner = ModelFile.read(model or _model_beside(ali))
+    alignment = next((found for name, found in _inputs.read_alignments(ali, owner) if name == key), None)
+    if alignment is None:
+        raise InputError(f"{ali} has no alignment of '{key}'; --key names the utterance")
+    lang_dir = _inputs.find_lang(lang, owner)
+    if not lang_dir and speech and (beside := speech.folder.absolute().parent / "lang").is_dir():
+        lang_dir = beside
+    words = speech.words(key) if speech else []
+    if words and not lang_dir:
+        note("no lang directory was found; --lang gives the words their times")
+    shift = provenance.output_facts([FRAME_SHIFT]).get(FRAME_SHIFT) or owner.frame_shift or options.frame_shift / 1000
+    check_duration(audio, len(alignment) * shift, key, "SOURCE")
+    phones = _inputs.phone_names(lang_dir, owner)
+    with about(key):
+        return aligned_tiers(
+            phone_segments(owner.transitions, alignment), phones, lang_dir, words, frame_offset(options), shift
+        )
+
+
+def _model_beside(ali: str) -> Path:
+    files = provenance.files_behind(parse_specifier(ali)[1])
+    models = [(file if file.is_dir() else file.parent) / "final.mdl" for file in files]
+    if not (models and models[0].is_file()):
+        raise InputError(f"there is no final.mdl beside {ali}; --model names the model that made the alignments")
+    return models[0]
