@@ -75,15 +75,13 @@ class AlignmentWriter:
 
     def _write_tiers(self, recording: Recording) -> None:
         original = Path(recording.transcript_file) if recording.transcript_file else None
-        tiers, audio, folder = (
-            writers.timed_tiers(recording),
-            Path(recording.audio),
-            self._path(recording.key, "").parent,
-        )
+        has_tiers = original is not None and original.suffix.lower() in TIER_SUFFIXES
+        tiers = writers.timed_tiers(recording, with_sentences=not has_tiers)
+        audio, folder = Path(recording.audio), self._path(recording.key, "").parent
         as_textgrid = self._format == "textgrid"
         suffix, lines = with_tiers(original, tiers, recording.duration, self._encoding, audio, folder, as_textgrid)
         write_lines(path := self._path(recording.key, suffix), lines)
-        if original and original.suffix.lower() in TIER_SUFFIXES:
+        if has_tiers:
             mark_mixed(path)
 
     def finish(self, guessed: Mapping[str, Sequence[str]], lexicon: Path | None) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Container, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from pyasr.corpus.results import Alignment, Interval, Misfit, SpanDecision, Transcript
 from pyasr.io.audio import ALL_CHANNELS
@@ -28,6 +28,8 @@ class Supervision:
     speaker: str = ""
     by_machine: bool = False
     """Whether a recogniser wrote the text. Such text is never trained on or tested on."""
+    lines: tuple[str, ...] = field(default=(), compare=False)
+    """`text` in the lines that it was written in, where it is running text."""
 
     # What aligning or recognising adds, with times in the recording. The public results describe each field.
     words: tuple[Interval, ...] = ()

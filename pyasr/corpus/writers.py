@@ -13,6 +13,7 @@ from pyasr.corpus.annotation.names import tier_name
 from pyasr.corpus.annotation.tiers import Annotation, Tier
 from pyasr.corpus.records import Recording, Supervision
 from pyasr.corpus.results import DOUBTFUL, Interval
+from pyasr.corpus.sentences import timed_sentences
 from pyasr.io.tsv import csv_line, tsv_line
 
 # A subtitle ends at a pause, or before it outgrows two lines or a few seconds.
@@ -94,10 +95,10 @@ FORMATS: dict[str, Callable[[Recording], Iterable[str]]] = {
 """The lines of one recording in each format, whether it was aligned or recognised."""
 
 
-def timed_tiers(recording: Recording) -> Iterator[Tier]:
-    """Each speaker's `words` and `phones`, and `misfits` if there are any. A lone speaker's tiers bear no name.
+def timed_tiers(recording: Recording, with_sentences: bool = False) -> Iterator[Tier]:
+    """Each speaker's `words` and `phones`, perhaps `sentences`, and `misfits` if there are any.
 
-    Their parent is the tier that has the speaker's text.
+    A lone speaker's tiers bear no name. Their parent is the tier that has the speaker's text.
     """
     names = list(dict.fromkeys(one.label for one in recording.supervisions)) or [""]
     for name in names:
@@ -107,6 +108,9 @@ def timed_tiers(recording: Recording) -> Iterator[Tier]:
         for kind, intervals in (("words", own.words), ("phones", own.phones)):
             annotations = [Annotation(one.start, one.end, one.text) for one in intervals]
             yield Tier(tier_name(label, kind), annotations, label, parent)
+        if with_sentences:
+            sentences = [sentence for one in own.supervisions for sentence in timed_sentences(one)]
+            yield Tier(tier_name(label, "sentences"), sentences, label, parent)
         if marks := [
             Annotation(one.start, one.end, f"poor fit ({one.fit:.2f})" if one.text else "untranscribed")
             for one in own.misfits

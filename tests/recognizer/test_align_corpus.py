@@ -94,6 +94,7 @@ def test_folders_names_and_tables_as_mfa_has_them(kept, sentences, tmp_path, cap
         assert call("align", *options, kept, tmp_path / "in", tmp_path / format) == 0
     for name in names:
         tiers = {kind: list(map(list, own)) for kind, own in tiers_of(tmp_path / f"textgrid/{name}.TextGrid").items()}
+        del tiers["sentences"]
         written = json.loads((tmp_path / f"json/{name}.json").read_text())["tiers"]
         assert written == {kind: {"type": "interval", "entries": entries} for kind, entries in tiers.items()}
         heading, *rows = csv.reader((tmp_path / f"csv/{name}.csv").read_text().splitlines())

@@ -44,7 +44,7 @@ def test_a_corpus_called_english_is_aligned_with_no_wait_and_nothing_kept(senten
     save(tmp_path / "english/a.wav", sentences[0]).with_suffix(".txt").write_text("She records: blorfs.")
     before = sorted(ENGLISH_FOLDER.iterdir())
     run("align", "--min-fit=0", "english", "english", "out", cwd=tmp_path)
-    words, phones = ([one.text for one in tier.annotations] for tier in read_tiers(tmp_path / "out/a.TextGrid"))
+    words, phones, _ = ([one.text for one in tier.annotations] for tier in read_tiers(tmp_path / "out/a.TextGrid"))
     assert words == ["She", "records:", "blorfs."]
     assert " ".join(phones[:2] + phones[-6:]) == "SH IY1 B L AO1 R F S"
     assert sorted(ENGLISH_FOLDER.iterdir()) == before

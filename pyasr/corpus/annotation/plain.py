@@ -29,7 +29,7 @@ class _Turn:
 
 
 def parse_plain(text: str, omissions: Omissions, speaker_labels: bool = True) -> list[Tier] | str:
-    """A tier for each speaker, if there are several and each turn has a time. Otherwise all the words."""
+    """A tier for each speaker, if there are several and each turn has a time. Otherwise the lines of words."""
     written = tidy(text).strip().split("\n")
     # A transcription service may sign its work with a link.
     written[-1] = optional(written[-1]) if len(written) > 2 and _CREDIT.fullmatch(written[-1]) else written[-1]
@@ -50,7 +50,7 @@ def parse_plain(text: str, omissions: Omissions, speaker_labels: bool = True) ->
     texts[:titles] = (
         optional(as_written(one)) if 0 < len(one.split()) <= _TITLE_WORDS else one for one in texts[:titles]
     )
-    return " ".join(filter(None, texts))
+    return "\n".join(filter(None, texts))
 
 
 def _heads_table(line: str, omissions: Omissions) -> bool:

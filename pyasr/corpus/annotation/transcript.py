@@ -1,6 +1,7 @@
 """The one reader of a recording's transcript, whatever its format, and the writer that adds tiers to it."""
 
 import contextlib
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -36,8 +37,9 @@ class TranscriptFile:
     """What a file says was said, in order of time. Text with no times gives one supervision, which may be empty.
 
     `tiers` names the tiers that were taken for speech, and `passed_over` has the reason for each of the others.
-    `from_words` says that the utterances were joined from a tier of words. All other text of the file is in
-    `omissions`, or in `faults`, which are about the annotations of speech that cannot be used.
+    `from_words` says that the utterances were joined from a tier of words, or are the sentences that aligning put
+    below one. All other text of the file is in `omissions`, or in `faults`, which are about
+    the annotations of speech that cannot be used.
     """
 
     path: Path
@@ -87,7 +89,8 @@ def read_transcript(
     else:
         content = parse_plain(text, omissions, speaker_labels)
     if isinstance(content, str):
-        return TranscriptFile(path, [Supervision(content)], omissions)
+        lines = tuple(content.split("\n"))
+        return TranscriptFile(path, [Supervision(" ".join(lines), lines=lines)], omissions)
     transcript = _speech_of(path, content, omissions, tier, duration, Channels(audio if by_channel else None))
     if suffix == ".json" and not (tier and matches(RECOGNISED, tier)):
         return replace(transcript, supervisions=[replace(one, by_machine=True) for one in transcript.supervisions])
@@ -135,9 +138,15 @@ def _speech_of(
         taken,
         {tier.name: reason for tier, reason in choice.passed_over if tier.annotations and tier.name not in taken},
         choice.doubts,
-        any(map(is_word_tier, choice.taken)),
+        any(is_word_tier(tier) or _follows_phones(tier, tiers) for tier in choice.taken),
         faults,
     )
+
+
+def _follows_phones(tier: Tier, tiers: Sequence[Tier]) -> bool:
+    """Whether it is a tier of sentences where `align` writes one."""
+    pair = tier.name.removesuffix("sentences") + "phones", tier.name
+    return pair in itertools.pairwise(one.name for one in tiers)
 
 
 def read_tiers(path: Path, encoding: str | None = None, audio: Path | None = None) -> list[Tier]:
