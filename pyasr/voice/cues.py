@@ -16,6 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pyasr.feat.options import FbankOptions
 from pyasr.feat.spectral import compute_fbank
 from pyasr.kernels.spectrum import band_energies
+from pyasr.kernels.windows import window_means
 
 RATE = 8000
 STEP = 160
@@ -168,11 +169,8 @@ def shifted(values: np.ndarray, lag: int) -> np.ndarray:
 
 def moving_average(values: np.ndarray, width: int) -> np.ndarray:
     """The mean of the `width` rows around each row, or near the ends of those that exist."""
-    sums = np.zeros((len(values) + 1, *values.shape[1:]))
-    np.cumsum(values, axis=0, dtype=np.float64, out=sums[1:])
-    first = np.arange(len(values)) - width // 2
-    first, stop = np.maximum(first, 0), np.minimum(first + width, len(values))
-    return ((sums[stop] - sums[first]).T / (stop - first)).T.astype(np.float32)
+    rows = np.ascontiguousarray(values if values.ndim > 1 else values[:, None], np.float32)
+    return window_means(rows, width).reshape(values.shape)
 
 
 def moving_maximum(values: np.ndarray, width: int) -> np.ndarray:

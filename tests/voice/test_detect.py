@@ -10,6 +10,7 @@ import soxr
 from pyasr.corpus.published.synthesis import RATE, random_voice, speak
 from pyasr.corpus.published.synthetic import generate
 from pyasr.voice import detect
+from pyasr.voice.cues import moving_average
 from pyasr.voice.detect import find_speech
 from tests.voice.sounds import SOUNDS, at_level
 
@@ -118,3 +119,12 @@ def test_the_search_finds_the_best_labelling():
         for first, stop in detect._best_stretches(scores):
             found[first:stop] = 1
         assert total(found, scores) == max(total(labels, scores) for labels in itertools.product((0, 1), repeat=7))
+
+
+@pytest.mark.parametrize("shape", [(0, 3), (1,), (9,), (9, 3)])
+@pytest.mark.parametrize("width", [1, 4, 5, 30])
+def test_a_moving_average_is_of_the_rows_that_exist(shape, width):
+    values = np.random.default_rng(0).normal(size=shape)
+    firsts = np.arange(len(values)) - width // 2
+    expected = np.reshape([values[max(first, 0) : first + width].mean(axis=0) for first in firsts], shape)
+    assert moving_average(values, width) == pytest.approx(expected, abs=1e-6)

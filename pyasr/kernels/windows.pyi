@@ -1,0 +1,3 @@
+import numpy as np
+
+def window_means(values: np.ndarray, width: int) -> np.ndarray: ...
