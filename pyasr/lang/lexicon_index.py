@@ -9,6 +9,8 @@ import numpy as np
 from pyasr.lang.lexicon import Pronunciation
 from pyasr.lang.weights import is_decimal
 
+_CACHED_WORDS = 10_000
+
 
 class LexiconIndex(Mapping[str, list[Pronunciation]]):
     """The entries of each word, in a file that is just as `write_lexicon` wrote it. Nothing is checked.
@@ -21,8 +23,12 @@ class LexiconIndex(Mapping[str, list[Pronunciation]]):
         self._edges = np.append(0, np.flatnonzero(values == ord("\n")) + 1)
         self._prefixes = values[self._edges[:-1]].astype(np.uint16) << 8 | values[self._edges[:-1] + 1]
         self._by_prefix: dict[bytes, dict[str, list[str]]] = {}
+        self._entries_of = functools.lru_cache(_CACHED_WORDS)(self._parse)
 
     def __getitem__(self, word: str) -> list[Pronunciation]:
+        return list(self._entries_of(word))
+
+    def _parse(self, word: str) -> list[Pronunciation]:
         entries = []
         for line in self._lines_like(word)[word]:
             fields = line.split(" ")

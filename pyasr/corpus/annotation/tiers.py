@@ -118,14 +118,14 @@ def without_overlaps(annotations: Iterable[Annotation], start: float, digits: in
 
 def new_tiers(tiers: Iterable[Tier], existing: Iterable[Tier]) -> Iterator[Tier]:
     """`tiers` under names that are free, such as `words (2)`. One that is there already, unchanged, is left out."""
-    taken = {tier.name: _outline(tier) for tier in existing}
+    taken = {tier.name: tier for tier in existing}
     for tier in tiers:
-        name, number, outline = tier.name, 1, _outline(tier)
-        while taken.get(name, outline) != outline:
+        name, number = tier.name, 1
+        while name in taken and _outline(taken[name]) != _outline(tier):
             number += 1
             name = f"{tier.name} ({number})"
         if name not in taken:
-            taken[name] = outline
+            taken[name] = tier
             yield replace(tier, name=name)
 
 

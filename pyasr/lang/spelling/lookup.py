@@ -15,6 +15,7 @@ from pyasr.lang.spelling.spans import TextSpan, bracketed_tokens
 _HYPHENS = "-._\u200c"
 _SEAM = re.compile(f"([{_HYPHENS}'\u02bc])")
 _MAX_PIECES = 41
+_PLAIN_WORD = re.compile("[a-z]+(?:'[a-z]+)?")
 # A small kana or a length mark belongs to the character before it.
 _CHARACTER = re.compile(f"({UNSPACED}[ぁぃぅぇぉゃゅょァィゥェォャュョー]*)")
 _MAX_CHARACTERS = 10
@@ -77,7 +78,8 @@ class WordFinder:
         """The word that differs from `bare` only in case and a sentence's punctuation, or ""."""
         if bare in self._words:
             return bare
-        return self._by_bare_form.get(bare) or self._by_bare_form.get(bare.replace("\u02bc", "'"), "")
+        plain = bare.replace("\u02bc", "'")
+        return self._by_bare_form.get(bare) or (plain if plain in self._words else self._by_bare_form.get(plain, ""))
 
     def one_word(self, token: str) -> str:
         """The word that `token` is, found or not; or "" if it is several or none."""
@@ -140,14 +142,16 @@ class WordFinder:
     def _by_bare_form(self) -> dict[str, str]:
         """Where several words have one bare form, it stands for the shortest of them, or the first of those."""
         forms: dict[str, str] = {}
-        for word in self._words:
-            if word.islower() and word.isalpha() and word.isascii():  # It is its own bare form, as most words are.
-                continue
+        for word in self._odd_words:
             if (bare := self.spelling.bare(word)) and len(word) < len(forms.setdefault(bare, word)):
                 forms[bare] = word
         return {bare.replace("\u02bc", "'"): word for bare, word in forms.items() if "\u02bc" in bare} | forms
 
     @functools.cached_property
     def _by_normal_form(self) -> dict[str, str]:
-        odd = [word for word in self._words if not word.isalpha()]
-        return {normal: word for word in reversed(odd) if (normal := self._normal(word))}
+        return {normal: word for word in self._odd_words[::-1] if not word.isalpha() and (normal := self._normal(word))}
+
+    @functools.cached_property
+    def _odd_words(self) -> list[str]:
+        """Most words of a large lexicon are their own bare and normal forms. These are the others."""
+        return list(itertools.filterfalse(_PLAIN_WORD.fullmatch, self._words))
