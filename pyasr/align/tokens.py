@@ -1,6 +1,6 @@
 """A user's transcript in the words that a model knows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pyasr.errors import InputError
@@ -58,9 +58,19 @@ def read_tokens(text: str, vocabulary: Vocabulary) -> list[TextToken]:
         raise InputError(
             f"the transcript has {count:,} words, and the limit is {MAX_WORDS:,}; cut the recording in parts"
         )
-    vocabulary.guess(word for token in tokens if not token.is_open for word in token.readings[0])
+    vocabulary.guess(_sure_words(tokens))
     vocabulary.guess((word for one in tokens if one.is_open for words in one.readings for word in words), quietly=True)
     return [_as_known(token, place, vocabulary) for place, token in enumerate(tokens)]
+
+
+def guess_ahead(texts: Iterable[str], vocabulary: Vocabulary) -> None:
+    """Guess the missing words of many transcripts together, which is quicker than as `read_tokens` meets them."""
+    transcripts = (vocabulary.tokens_of(text) for text in texts if len(text.split()) <= MAX_WORDS)
+    vocabulary.guess(word for tokens in transcripts for word in _sure_words(tokens))
+
+
+def _sure_words(tokens: Sequence[ReadToken]) -> Iterator[str]:
+    return (word for token in tokens if not token.is_open for word in token.readings[0])
 
 
 def _as_known(token: ReadToken, place: int, vocabulary: Vocabulary) -> TextToken:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from pyasr.align.tokens import guess_ahead
 from pyasr.cli.command import advisable, option, options, take
 from pyasr.cli.data._checking import transcript_options
 from pyasr.cli.options import nj_option, pipes_option
@@ -33,7 +34,9 @@ aligning_options = options(
 def open_inputs(model: str, corpus: str, settings: Mapping[str, Any], tally: Tally) -> tuple[Model, list[Recording]]:
     """The model, and the recordings. What cannot be used is named, and counted as skipped."""
     recordings = read_transcribed(Path(corpus), settings, tally)
-    return open_model(model, settings), recordings
+    opened = open_model(model, settings)
+    guess_ahead((one.text for recording in recordings for one in recording.supervisions), opened.vocabulary)
+    return opened, recordings
 
 
 def open_model(model: str, settings: Mapping[str, Any]) -> Model:
