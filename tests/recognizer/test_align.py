@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pyasr import InputError
+from pyasr.align import anchors
 from pyasr.corpus.published.synthesis import RATE
 from tests.recognizer.helpers import joined, samples_of, text_of, times_of
 
@@ -40,6 +41,18 @@ def test_a_long_recording(recognizer, sentences):
     result = recognizer.align(samples, text_of(*sentences), RATE)
     assert result.text == text_of(*sentences)
     assert np.abs(times_of(result.words) - times).max() < 0.2
+
+
+def test_only_the_clips_that_leave_the_transcript_are_recognised_twice(recognizer, sentences, monkeypatch):
+    verdicts, follows = [], anchors._follows
+    monkeypatch.setattr(anchors, "_follows", lambda *given: verdicts.append(follows(*given)) or verdicts[-1])
+    samples, text = joined(sentences)[0], text_of(*sentences[:10], *sentences[13:])
+    result = recognizer.align(samples, text, RATE)
+    assert 1 <= verdicts.count(False) < verdicts.count(True)
+    monkeypatch.setattr(anchors, "_follows", lambda *_: False)
+    widely = recognizer.align(samples, text, RATE)
+    assert result.text == widely.text
+    assert np.abs(times_of(result.words) - times_of(widely.words)).max() < 0.02
 
 
 def test_speech_with_no_transcript_spoils_only_the_words_near_it(recognizer, sentences):
