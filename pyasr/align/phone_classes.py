@@ -29,3 +29,8 @@ def broad_classes(names: Iterable[str]) -> list[int]:
         VOWEL if first not in numbers and is_vowel(first) else numbers.setdefault(first, len(numbers))
         for first in firsts
     ]
+
+
+def is_stop(name: str) -> bool:
+    """Affricates count too."""
+    return broad_classes([name])[0] in (_CLASS_OF["p"], _CLASS_OF["b"])

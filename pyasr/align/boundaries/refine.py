@@ -6,6 +6,7 @@ docs/aligning.md has the measurements behind the constants.
 """
 
 import functools
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,16 +14,18 @@ import numpy as np
 
 from pyasr.align.boundaries.boundary_hmm import PAUSE, STATES, BoundaryHmm, States, find_boundaries, sums_between
 from pyasr.align.boundaries.estimate import frame_costs, groups, squared_errors
+from pyasr.align.boundaries.releases import with_releases
 from pyasr.feat.options import FbankOptions
 from pyasr.feat.spectral import compute_fbank
 from pyasr.transform.map import shrunk_means
+from pyasr.voice.cues import cosines
 
 _STEP_MS, _WINDOW_MS = 5, 12
 _BANDS, _CEPSTRA = 23, 13
 _COMPRESSION = 0.1  # Band energies are raised to this power. A logarithm makes too much of faint echoes.
 _PASSES = 2
 _ACOUSTIC_SCALE = 0.1
-_CHANGE_WEIGHT = 2.0
+_CHANGE_WEIGHT, _MIN_CHANGE = 2.0, 6e-5
 _SKIPS = (-np.inf, -1.0, -1.0, -np.inf)  # Log weights of passing over each state, so that a phone may last two frames.
 
 # In frames.
@@ -51,7 +54,8 @@ def refine_boundaries(utterances: Sequence[PhoneEdges], rate: int) -> list[np.nd
     ]
     if not usable:
         return result
-    frames = [_cepstra(utterances[index].samples, options) for index in usable]
+    bands = [compute_fbank(utterances[index].samples, options) for index in usable]
+    frames = list(map(_cepstra, bands))
     changes = list(map(_log_change, frames))
     states = States.of([utterances[index].phones for index in usable])
     edges = [
@@ -71,6 +75,9 @@ def refine_boundaries(utterances: Sequence[PhoneEdges], rate: int) -> list[np.nd
             if found := find_boundaries(hmm, frames[number] * scales, edges[number], reach, (changes[number], weights)):
                 edges[number] = found.means()
                 result[index] = _in_seconds(edges[number][between_tokens], utterances[index], step)
+    for index, own in zip(usable, bands, strict=True):
+        phones = utterances[index].phones
+        result[index] = with_releases(_with_repeats_shared(result[index], phones), phones, own, step)
     return result
 
 
@@ -105,6 +112,15 @@ def _in_seconds(edges: np.ndarray, utterance: PhoneEdges, step: float) -> np.nda
     return seconds
 
 
+def _with_repeats_shared(edges: np.ndarray, phones: Sequence[str]) -> np.ndarray:
+    """A repeated phone, as in "this staff", is one sound with no change inside it, so each gets an even share.
+
+    The search would put their boundary near an end of that sound, where the spectrum is already changing.
+    """
+    changes = np.flatnonzero([True, *(one != following for one, following in itertools.pairwise(phones)), True])
+    return np.interp(np.arange(len(edges)), changes, edges[changes])
+
+
 @functools.lru_cache
 def _options(rate: int) -> FbankOptions:
     """Frame t is centred on the middle of the step from t to t + 1, so a boundary needs no offset."""
@@ -113,12 +129,9 @@ def _options(rate: int) -> FbankOptions:
     )
 
 
-def _cepstra(samples: np.ndarray, options: FbankOptions) -> np.ndarray:
-    bands = compute_fbank(samples, options)
+def _cepstra(bands: np.ndarray) -> np.ndarray:
     compressed = np.exp(_COMPRESSION * (bands - np.percentile(bands[::4], 95)))
-    basis = np.cos(np.pi / _BANDS * np.outer(np.arange(_BANDS) + 0.5, np.arange(_CEPSTRA)))
-    basis[:, 0] /= np.sqrt(2)
-    return compressed @ basis.astype(np.float32)
+    return compressed @ cosines(_BANDS, _CEPSTRA)
 
 
 def _log_change(frames: np.ndarray) -> np.ndarray:
@@ -128,4 +141,4 @@ def _log_change(frames: np.ndarray) -> np.ndarray:
     slope = (lags * np.exp(-0.5 * (lags / _CHANGE_WIDTH) ** 2)).astype(np.float32)
     padded = np.pad(frames, ((half, half), (0, 0)), "edge")
     slopes = sum(weight * padded[lag : lag + len(frames) + 1] for lag, weight in enumerate(slope))
-    return np.log(np.linalg.norm(slopes, axis=1) + 1e-3, dtype=np.float64)
+    return np.log(np.linalg.norm(slopes, axis=1) + _MIN_CHANGE, dtype=np.float64)

@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytest
 
 from pyasr.align.boundaries.boundary_hmm import PAUSE
 from pyasr.align.boundaries.flat_start import FlatStartInput, flat_start
@@ -50,6 +51,24 @@ def test_a_phone_may_be_shorter_than_20_ms():
     rough = short._replace(edges=short.edges + np.array([0, 0, 0, -0.01, 0.01, 0, 0, 0]))
     found = refine_boundaries([rough, *chords(rng, 8)], RATE)[0]
     assert 0.01 <= found[4] - found[3] < 0.018
+
+
+def test_a_repeated_phone_is_shared_evenly():
+    true, *others = chords(np.random.default_rng(4), 8, lengths=[0.1, 0.1, 0.2, 0.1, 0.1])
+    phones, edges = [*true.phones[:4], *true.phones[3:]], np.insert(true.edges, 4, true.edges[3] + 0.03)
+    found = refine_boundaries([PhoneEdges(true.samples, phones, edges), *others], RATE)[0]
+    assert np.abs(found[3:6] - true.edges[3] - [0, 0.1, 0.2]).max() < 0.005
+
+
+@pytest.mark.parametrize(("last", "delay", "gain"), [("t", 0.1, 0.14), ("t", 0.4, 0), ("s", 0.1, 0)])
+def test_only_a_stop_takes_a_burst_that_comes_soon_after_it(last, delay, gain):
+    rng = np.random.default_rng(5)
+    true = next(chords(rng, 1))
+    samples, end = np.append(true.samples, rng.normal(0, 30, RATE // 2)).astype(np.float32), true.edges[-2]
+    samples[round((end + delay) * RATE) :][: RATE // 50] += rng.normal(0, 150, RATE // 50)
+    edges = np.append(true.edges[:-1], len(samples) / RATE)
+    (found,) = refine_boundaries([PhoneEdges(samples, [*true.phones[:-2], last, PAUSE], edges)], RATE)
+    assert found[-2] - end == pytest.approx(gain, abs=0.01)
 
 
 def test_silence_and_scraps_keep_their_order():
