@@ -11,6 +11,7 @@ from pyasr.align.forced import ForcedAligner, ForcedResult
 from pyasr.align.passages import Passage
 from pyasr.align.untranscribed import is_better, is_credible, split
 from pyasr.decode.model import Model
+from pyasr.workers import parallel_map
 
 # Penalties are those of a median phone, and were chosen with benchmarks/conditions.py.
 _DRY_BONUS = 0.005  # Of two searches that fit alike, the one without echoes times the words better.
@@ -42,7 +43,8 @@ def force_chunk(
 
     def search(passages: Sequence[Passage], dry: bool) -> _Searched:
         aligner = ForcedAligner(model, passages, adapt, dry)
-        return _Searched(aligner, _excused([aligner.force(index, min_fit) for index in range(len(passages))]), dry)
+        results = parallel_map(lambda index: aligner.force(index, min_fit), range(len(passages)))
+        return _Searched(aligner, _excused(results), dry)
 
     first = search(passages, dry=False)
     if any(passage.echo_share for passage in passages):  # A model that has learned this room does better with them.

@@ -1,13 +1,14 @@
 """The forced search of one speaker's passages, and judging how well each fits, for the conditions that it has."""
 
 import functools
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pyasr.align.boundaries.expected import expected_edges
-from pyasr.align.clarity import Contrast
+from pyasr.align.clarity import contrast_of
 from pyasr.align.passages import Passage
 from pyasr.align.tokens import TextToken, words_of
 from pyasr.align.word_graph import WordGraph
@@ -21,19 +22,22 @@ from pyasr.lattice.boundaries import word_phones
 from pyasr.model.alignment import phone_segments
 from pyasr.search.filler import FillerDecoder
 from pyasr.search.viterbi import BestPath, SearchOptions
+from pyasr.workers import parallel_map
 
 # The wide search prunes almost nothing. It is for the few passages where the narrow one finds no path that fits.
 _NARROW = SearchOptions(acoustic_scale=0.1, beam=20.0, max_active=4000)
 _WIDE = replace(_NARROW, beam=200.0)
-_RANKED_PDFS = 350  # Scoring them takes longer than the search.
+_FIRST = replace(_NARROW, beam=12.0)  # Its paths are only adapted to.
+_RANKED_PDFS = 350
+_RANKING_STEP = 2  # Scoring that many takes longer than the search, and neighbouring frames rank alike.
 _MIN_KNOWN_SHARE = 1 / 3  # The share of a passage's tokens that must be expected to fit for its fit to mean anything.
 _OOV_MARGIN_SECONDS = 0.1  # A wrong guess at a word also spoils the fit of this much on either side.
 
 # These were chosen with benchmarks/conditions.py. The median phone of right words has a rank penalty of about 0.04 in
-# clean speech, and up to 0.25 in loud noise. That of wrong words has 0.3 or more.
-_NOISY_PENALTY = 0.06
-# By that penalty, how far below `min_fit` a fit may be put down to noise.
+# clean speech, and up to 0.25 in loud noise. That of wrong words has 0.3 or more. By that penalty, they say how far
+# below `min_fit` a fit may be put down to noise.
 _MEDIAN_PENALTIES, _ALLOWANCES = (0.03, 0.09, 0.19, 0.3), (0, 0.2, 0.2, 0)
+
 _SCALED_CONTRAST = 1.2  # The acoustic scale of the expected boundaries, times the model's usual contrast.
 
 
@@ -96,25 +100,28 @@ class ForcedAligner:
         self._model, self.passages = model, passages
         self.clips = [passage.clip(model, dry) for passage in passages]
         self._words = [WordGraph(passage.tokens, model.vocabulary.unknown_word) for passage in passages]
-        self._graphs = list(map(self._graph, passages, self._words))
+        self._graphs = self._build_graphs()
         self.unadapted, first_pass = model.acoustics.chain.from_audio(self.clips), self._first_pass if adapt else None
         self.features, self._scorer, _ = model.acoustics.adapt(self.clips, self.unadapted, first_pass)
+        self._contrast = contrast_of(self._scorer) if isinstance(self._scorer, DiagonalGmms) else None
 
     def force(self, index: int, min_fit: float) -> ForcedResult:
         """A passage that fits poorly is searched again, and judged again for how clear its sound is."""
         # An arc's own cost must not put it outside the beam.
         highest = max(arc.cost for arc in self._words[index].arcs)
-        forced = self._search(index, replace(_NARROW, beam=min(_NARROW.beam + highest, _WIDE.beam)))
+        narrow = replace(_NARROW, beam=min(_NARROW.beam + highest, _WIDE.beam))
+        is_large = isinstance(self._scorer, DiagonalGmms) and self._scorer.num_pdfs > _RANKED_PDFS
+        forced = self._search(index, narrow, _RANKING_STEP if is_large else 1)
         shift = self._model.acoustics.frame_shift
         if (judged := _judged(forced, 1.0, min_fit, shift)).fit < max(min_fit, MIN_FIT):
-            forced = self._search(index, _WIDE, forced)
+            forced = self._search(index, _WIDE)
             clarity = self._contrast.clarity(self.features[index]) if forced.path and self._contrast else 1.0
             judged = _judged(forced, clarity, min_fit, shift)
         return judged
 
     def with_expected_edges(self, index: int, forced: ForcedResult) -> ForcedResult:
-        """Clean speech keeps the edges of its best path, which are nearly as good there."""
-        if not (forced.path and forced.median_penalty > _NOISY_PENALTY and self._contrast and self._contrast.usual):
+        """A network has no contrast to scale its scores by, and so keeps the edges of its best path."""
+        if not (forced.path and self._contrast and self._contrast.usual):
             return forced
         transitions, silences = self._model.acoustics.transitions, self._model.vocabulary.silence_phones
         scores, scale = self._scorer.scores(self.features[index]), _SCALED_CONTRAST / self._contrast.usual
@@ -129,35 +136,37 @@ class ForcedAligner:
         found = decoder.decode(self._scorer.scores(self.features[index]), _WIDE)
         return (_phone_path(graph, self._words[index], found[0]), found[1]) if found and found[0].complete else None
 
-    @functools.cached_property
-    def _contrast(self) -> Contrast | None:
-        return Contrast(self._scorer) if isinstance(self._scorer, DiagonalGmms) else None
-
-    def _search(self, index: int, options: SearchOptions, earlier: ForcedResult | None = None) -> ForcedResult:
+    def _search(self, index: int, options: SearchOptions, step: int = 1) -> ForcedResult:
+        """Every `step`-th frame is ranked, and the penalties of the others are interpolated."""
         passage, clip, graph = self.passages[index], self.clips[index], self._graphs[index]
         scores = self._scorer.scores(self.features[index]) if len(self.features[index]) else None
         if not (graph and scores and (best := _best_path(graph, scores, options))):
             return ForcedResult(passage, clip, None, np.zeros(0))
-        if earlier and earlier.path and np.array_equal(earlier.path.alignment, best.alignment):
-            return earlier
         path = _phone_path(graph, self._words[index], best)
-        penalties = rank_penalties(scores, graph.timer.transitions.ids.pdf[best.alignment], _RANKED_PDFS)
+        frames, pdfs = np.arange(len(best.alignment)), graph.timer.transitions.ids.pdf[best.alignment]
+        if step > 1:
+            scores = self._scorer.scores(self.features[index][::step])
+        penalties = np.interp(frames, frames[::step], rank_penalties(scores, pdfs[::step], _RANKED_PDFS))
         for token, (start, end) in zip(path.tokens, path.token_frames, strict=True):
             if token.has_noise:
                 penalties[start:end] = 1
         return ForcedResult(passage, clip, path, penalties)
 
-    def _graph(self, passage: Passage, words: WordGraph) -> DecodingGraph | None:
+    def _build_graphs(self) -> list[DecodingGraph | None]:
         """More words than frames cannot be aligned, and their graph might not fit in memory."""
-        has_room = len(words_of(passage.tokens)) * self._model.acoustics.frame_shift < passage.end - passage.start
-        return self._model.graphs.of_transcript(words.arcs, words.final) if has_room else None
+        shift = self._model.acoustics.frame_shift
+        has_room = [len(words_of(one.tokens)) * shift < one.end - one.start for one in self.passages]
+        transcripts = [words.arcs for words in itertools.compress(self._words, has_room)]
+        graphs = iter(self._model.graphs.of_transcripts(transcripts) if transcripts else ())
+        return [next(graphs) if room else None for room in has_room]
 
     def _first_pass(self, utterances: Sequence[FrameScores]) -> list[np.ndarray | None]:
-        paths = (
-            graph and (_best_path(graph, scores, _NARROW) or _best_path(graph, scores, _WIDE))
-            for graph, scores in zip(self._graphs, utterances, strict=False)
-        )
-        return [path.alignment if path else None for path in paths]
+        def alignment(index: int) -> np.ndarray | None:
+            graph, scores = self._graphs[index], utterances[index]
+            path = graph and (_best_path(graph, scores, _FIRST) or _best_path(graph, scores, _WIDE))
+            return path.alignment if path else None
+
+        return parallel_map(alignment, range(len(utterances)))
 
 
 def _judged(forced: ForcedResult, clarity: np.ndarray | float, min_fit: float, shift: float) -> ForcedResult:

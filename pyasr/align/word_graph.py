@@ -29,11 +29,11 @@ COSTS = Costs()
 
 
 class WordGraph:
-    """State i comes before token i, and state `final` after the last. Those inside a reading have higher numbers."""
+    """State i comes before token i, and one more after the last. Those inside a reading have higher numbers."""
 
     def __init__(self, tokens: Sequence[TextToken], unknown_word: str) -> None:
         self.arcs: list[WordArc] = []
-        self.final = self._last_state = len(tokens)
+        self._last_state = len(tokens)
         self._begun: dict[int, TextToken] = {}
         ranges = _ranges(tokens)
         for state, token in enumerate(tokens):

@@ -103,19 +103,17 @@ class GraphBuilder:
         words = word_table(filter(self._vocabulary.pronunciations, grammar_words(grammar, respell)))
         return replace(self.compiled(grammar_to_fst(grammar, words, respell), words), is_grammar=True)
 
-    def of_transcript(self, arcs: Sequence[WordArc], final: int) -> DecodingGraph:
-        """Every way to say the words from state 0 to `final`. A path puts out 1 + the index of each arc with a word."""
-        words = word_table(arc.word for arc in arcs if arc.word)
-        rows = [
-            (source, target, words.ids[word], number, cost) if word else (source, target, 0, 0, cost)
-            for number, (source, target, word, cost) in enumerate(arcs, 1)
-        ]
+    def of_transcripts(self, transcripts: Sequence[Sequence[WordArc]]) -> list[DecodingGraph]:
+        """For each, every way to say its words from state 0 to the state that no arc leaves.
+
+        A path puts out 1 + the index of each arc with a word. Many small graphs together take half the time.
+        """
+        words = word_table(arc.word for arcs in transcripts for arc in arcs if arc.word)
         lexicon = self._vocabulary.transducer(words, disambiguate=False)
         compiler = TrainingGraphs(self.hmms, lexicon.fst, transition_scale=1.0, self_loop_scale=0.1)
-        fst = compiler.compile(fst_from_rows(rows, {final: 0.0}))
-        return searchable(
-            fst, self._transitions, lambda: WordDecoder(words, WordTimer(self._transitions, lexicon.boundaries))
-        )
+        halves = [compiler.phones_in_context(_numbered_arcs(arcs, words)) for arcs in transcripts]
+        word_decoder = WordDecoder(words, WordTimer(self._transitions, lexicon.boundaries))
+        return [searchable(fst, self._transitions, lambda: word_decoder) for fst in compiler.finish(halves)]
 
     def biased_to(self, transcript: Sequence[str]) -> DecodingGraph:
         """A bigram of `transcript`, to recognise any passage of it. State w follows word w, and state 0 anything."""
@@ -155,6 +153,14 @@ class GraphBuilder:
     def _searchable(self, fst: Fst | PackedFst, words: Symbols, rescorers: Sequence[Rescorer] = ()) -> DecodingGraph:
         word_decoder = WordDecoder(words, WordTimer(self._transitions, self._vocabulary.boundaries(words)), rescorers)
         return searchable(fst, self._transitions, lambda: word_decoder, self._folder.system.search.search_ins_penalty)
+
+
+def _numbered_arcs(arcs: Sequence[WordArc], words: Symbols) -> Fst:
+    rows = [
+        (source, target, words.ids[word], number, cost) if word else (source, target, 0, 0, cost)
+        for number, (source, target, word, cost) in enumerate(arcs, 1)
+    ]
+    return fst_from_rows(rows, dict.fromkeys({0, *(arc.target for arc in arcs)} - {arc.source for arc in arcs}, 0.0))
 
 
 def _unigram_state(grammar: Fst, backoff_label: int) -> int | None:

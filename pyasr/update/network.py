@@ -110,7 +110,7 @@ class NetworkLearner:
     def _numerator(self, speech: AlignedSpeech) -> Numerator:
         path, words = speech.path, [word for token in speech.path.tokens for word in token.words]
         arcs = [WordArc(state, state + 1, word, 0.0) for state, word in enumerate(words)]
-        graph = unpacked(self._model.graphs.of_transcript(arcs, len(arcs)).decoder.graph)
+        graph = unpacked(self._model.graphs.of_transcripts([arcs])[0].decoder.graph)
         phones = certain(np.repeat(path.phones, np.diff(path.edges)))
         return make_numerator(graph, self._model.acoustics.transitions, phones)
 

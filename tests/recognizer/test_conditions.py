@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
+from pyasr.align.forced import ForcedAligner
+from pyasr.align.passages import Passage
 from pyasr.align.word_graph import WordArc
 from pyasr.corpus.published.synthesis import RATE
+from pyasr.corpus.records import Supervision
 from pyasr.data.augment import Amount, Augmentation, augment
 from pyasr.data.clips import as_clip
 from pyasr.decode.model import Model
@@ -40,10 +43,31 @@ def test_in_noise_right_transcripts_are_kept_and_wrong_ones_flagged(recognizer, 
     assert all(one.misfits for one in recognizer.align_speaker(noisy, map(text_of, sentences[5:10]), RATE))
 
 
+def test_clean_speech_gets_expected_boundaries_too(kept, sentences):
+    model, (samples, _) = Model.open(kept), joined(sentences[:1])
+    passage = Passage.whole(model, Supervision(text_of(sentences[0])), as_clip(samples, RATE, model.acoustics.rate))
+    aligner = ForcedAligner(model, [passage], adapt=False)
+    forced = aligner.with_expected_edges(0, aligner.force(0, min_fit=0))
+    assert forced.median_penalty < 0.06
+    assert 0 < np.abs(forced.edges - forced.path.edges).mean() < 1
+
+
+def test_transcripts_that_are_compiled_together_align_as_each_does_alone(kept, sentences):
+    model = Model.open(kept)
+    transcripts = [[WordArc(at, at + 1, word, 0) for at, word in enumerate(text_of(one).split())] for one in sentences]
+    clips = [as_clip(joined([one])[0], RATE, model.acoustics.rate) for one in sentences[:3]]
+    together = model.graphs.of_transcripts(transcripts)
+    for arcs, graph, scores in zip(transcripts, together, model.acoustics.scores(clips, None), strict=False):
+        graphs = graph, *model.graphs.of_transcripts([arcs])
+        found, expected = (one.decoder.decode(scores, SearchOptions(0.1, 100)) for one in graphs)
+        assert found.words.tolist() == list(range(1, len(arcs) + 1))
+        assert np.array_equal(found.alignment, expected.alignment)
+
+
 def test_training_takes_untranscribed_speech_for_spoken_noise(kept, sentences):
     model, (samples, times) = Model.open(kept), joined(sentences[:3])
     words, before = text_of(sentences[0], sentences[2]).split(), len(sentences[0].speech.words)
-    graph = model.graphs.of_transcript([WordArc(at, at + 1, word, 0) for at, word in enumerate(words)], len(words))
+    (graph,) = model.graphs.of_transcripts([[WordArc(at, at + 1, word, 0) for at, word in enumerate(words)]])
     (scores,) = model.acoustics.scores([as_clip(samples, RATE, model.acoustics.rate)], None)
     transitions, phones = model.acoustics.transitions, model.vocabulary.phones.ids
     arguments = graph.first_decoder.graph, transitions, scores, SearchOptions(0.1, 100), [phones["SIL"]]

@@ -1,7 +1,8 @@
 """The expected boundaries of a path's phones, over all the ways of timing its HMM states.
 
 Where noise hides some phones, the best path squeezes them to their shortest, or moves them to whatever sounds most like
-them. Most of the probability lies with paths that give them their usual lengths, and forward-backward finds that.
+them. It does so in clean speech too, where two neighbours sound alike. Most of the probability lies with paths that
+give them their usual lengths, and forward-backward finds that.
 """
 
 from collections.abc import Sequence
@@ -14,7 +15,7 @@ from pyasr.model.alignment import phone_segments
 from pyasr.model.transitions import TransitionModel
 from pyasr.search.forward import MAX_TOKENS, forward_backward
 
-_BEAM, _MIN_POSTERIOR = 30.0, 1e-4
+_BEAM, _MIN_POSTERIOR = 15.0, 1e-4
 _SILENCE_STAY = 0.97
 
 
