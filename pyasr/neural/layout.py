@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from pyasr.neural.options import CONVOLUTIONS, LSTM, parse_layers
+from pyasr.neural.options import LSTM, Convolutional, parse_layers
 
 BYPASS = 0.75
 """The share of a layer's input that is added to its output."""
@@ -35,9 +35,10 @@ class LayerFrames(NamedTuple):
     @property
     def convolution_steps(self) -> list[int]:
         """For a convolutional layer, the frames from row to row of its input, and then of each stage's output."""
+        assert isinstance(self.context, Convolutional)
         steps = [self.step_out]
-        for _, frames, _, _ in CONVOLUTIONS[:0:-1]:
-            steps.insert(0, math.gcd(steps[0], frames.step))
+        for stage in self.context.stages[:0:-1]:
+            steps.insert(0, math.gcd(steps[0], stage.frames.step))
         return [1, *steps]
 
 

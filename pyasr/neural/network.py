@@ -12,7 +12,7 @@ import numpy as np
 from pyasr.errors import InputError
 from pyasr.neural.graph import OnnxGraph
 from pyasr.neural.layout import BYPASS, LayerFrames, Layout
-from pyasr.neural.options import CONVOLUTIONS, LSTM, MAX_STRIDE, Convolutional, Factorised, Shape
+from pyasr.neural.options import LSTM, MAX_STRIDE, Convolutional, Factorised, Shape
 from pyasr.neural.storage import Parameters, check_values, read_tensors, write_tensors
 
 _TIME = 1  # The axis of frames, in (phases, frames, dim).
@@ -103,7 +103,7 @@ def _convolutional(graph: OnnxGraph, x: str, own: Parameters, layer: LayerFrames
     if (others := dim - bands) < 0:
         raise InputError("it has more bands than features")
     y = graph("Unsqueeze", graph.trim(x, 2, 0, others), [1])
-    stages = zip(CONVOLUTIONS, itertools.pairwise(layer.convolution_steps), strict=True)
+    stages = zip(layer.context.stages, itertools.pairwise(layer.convolution_steps), strict=True)
     for index, ((count, frames, height, band_step), (step_in, step_out)) in enumerate(stages):
         filters, bias = (own / "filters" / index).affine(count, len(frames) * height * channels)
         filters = filters.reshape(count, len(frames), height, channels).transpose(0, 3, 1, 2)

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from pyasr.errors import InputError
 from pyasr.io.settings import setting
@@ -13,7 +14,7 @@ LSTM = ()
 _OFFSET = r"\s*([-+]?[0-9]{1,2})\s*"
 _RANGE, _SET = re.compile(rf"\[{_OFFSET},{_OFFSET}\]"), re.compile(rf"\{{{_OFFSET}(,{_OFFSET})*\}}")
 _FACTORISED, _REPEATED = re.compile(r"tdnnf([1-9][0-9]?):([1-9][0-9]{0,3})"), re.compile(r"(.+)\*([1-9][0-9]?)")
-_CONVOLUTIONAL = re.compile(r"conv:([1-9][0-9]{0,2})")
+_CONVOLUTIONAL = re.compile(r"conv:([1-9][0-9]{0,2})(?:/([1-4]))?")
 _MAX_LAYERS = 100
 MAX_STRIDE = 10
 
@@ -29,19 +30,27 @@ class Factorised(tuple[int, ...]):
         return context
 
 
-CONVOLUTIONS = ((32, range(-2, 3), 5, 1), (48, range(-3, 4, 3), 3, 2), (64, range(-3, 4, 3), 3, 2))
-"""For each of a convolutional layer's stages: its filters, their frames, their bands, and the step between bands."""
+class Convolution(NamedTuple):
+    """Each of the `filters` looks at some `frames` and at `height` bands, around every `band_step`-th band."""
+
+    filters: int
+    frames: range
+    height: int
+    band_step: int
 
 
 class Convolutional(tuple[int, ...]):
     """In a list of layers' contexts, that of the convolutions over time and the first `bands` features."""
 
     bands: int
+    stages: tuple[Convolution, ...]
 
-    def __new__(cls, bands: int) -> "Convolutional":
-        reach = sum(frames[-1] for _, frames, _, _ in CONVOLUTIONS)
+    def __new__(cls, bands: int, first_band_step: int) -> "Convolutional":
+        near, far = range(-2, 3), range(-3, 4, 3)
+        stages = Convolution(32, near, 5, first_band_step), Convolution(48, far, 3, 2), Convolution(64, far, 3, 2)
+        reach = sum(stage.frames[-1] for stage in stages)
         context = super().__new__(cls, range(-reach, reach + 1))
-        context.bands = bands
+        context.bands, context.stages = bands, stages
         return context
 
 
@@ -86,8 +95,8 @@ class TrainOptions:
 def parse_layers(layers: str) -> list[tuple[int, ...]]:
     """The frames that each layer looks at: `[-2,2]` is a range, `{-7,2}` is those two, and `lstm` gives LSTM.
 
-    `tdnnf3:96` is {-3,0,3} factorised through 96 units. `conv:40` convolves 40 filter banks. `*4` after a layer
-    makes four of it.
+    `tdnnf3:96` is {-3,0,3} factorised through 96 units. `conv:40` convolves 40 filter banks, and `conv:40/2`
+    does so at every second one, for half the work. `*4` after a layer makes four of it.
     """
     contexts: list[tuple[int, ...]] = []
     for word in re.findall(r"(?:\[[^]]*\]|\{[^}]*\})(?:\*[0-9]+)?|[^\s,]+", layers):
@@ -110,5 +119,5 @@ def _parse_layer(word: str) -> tuple[int, ...]:
     if numbers := _FACTORISED.fullmatch(word):
         return Factorised(int(numbers[1]), int(numbers[2]))
     if bands := _CONVOLUTIONAL.fullmatch(word):
-        return Convolutional(int(bands[1]))
+        return Convolutional(int(bands[1]), int(bands[2] or 1))
     raise InputError(f"{word[:30]!r} is not a layer; write a range [-2,2], a set {{-7,2}}, tdnnf3:96, conv:40 or lstm")

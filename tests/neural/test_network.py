@@ -9,7 +9,7 @@ import torch
 
 from pyasr.errors import InputError
 from pyasr.neural.network import read_network, write_network
-from pyasr.neural.options import CONVOLUTIONS, Shape, parse_layers
+from pyasr.neural.options import Shape, parse_layers
 from pyasr.neural.scorer import NeuralScorer
 from pyasr.neural.session import Runtime
 from pyasr.neural.storage import read_tensors, write_tensors
@@ -161,14 +161,15 @@ def test_a_chain_network_gives_the_mean_of_the_three_frames_around_every_third(f
 
 
 @pytest.mark.parametrize("stride", [1, 2, 3])
-@pytest.mark.parametrize("bands", [4, 5])
+@pytest.mark.parametrize(("layers", "bands", "first_step"), [("conv:4", 4, 1), ("conv:5", 5, 1), ("conv:5/2", 5, 2)])
 @torch.no_grad()
-def test_a_convolutional_layer_is_its_definition(bands, stride):
-    network = random_network(f"conv:{bands}", stride)
+def test_a_convolutional_layer_is_its_definition(layers, bands, first_step, stride):
+    network = random_network(layers, stride)
     layer, reach = network.hidden[0], network.layout.left
     x = (torch.from_numpy(np.pad(FEATS, ((reach, reach), (0, 0)), "edge")) - network.mean) / network.deviation
     y = x[:, :bands, None]  # Frames, bands, channels.
-    for (_, frames, height, step), filters in zip(CONVOLUTIONS, layer.filters, strict=True):
+    stages = [((-2, -1, 0, 1, 2), 5, first_step), ((-3, 0, 3), 3, 2), ((-3, 0, 3), 3, 2)]
+    for (frames, height, step), filters in zip(stages, layer.filters, strict=True):
         padded, times = (
             torch.nn.functional.pad(y, (0, 0, height // 2, height // 2)),
             range(frames[-1], len(y) - frames[-1]),

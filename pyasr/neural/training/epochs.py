@@ -14,9 +14,10 @@ from torch import Tensor, nn
 from pyasr.neural.network import describe
 from pyasr.neural.options import Shape, TrainOptions
 from pyasr.neural.training.frames import NO_LABEL, Frames, Window, cut_chunks, log_priors, moments, perturb, plan_chunks
-from pyasr.neural.training.hardware import Hardware
-from pyasr.neural.training.network import Network
+from pyasr.neural.training.hardware import Hardware, in_two_teams
+from pyasr.neural.training.network import PLAIN, Network, Pass
 from pyasr.neural.training.optimizers import Optimizers, diverged, rate_factor
+from pyasr.workers import parallel_map
 
 
 @dataclass(frozen=True)
@@ -97,16 +98,28 @@ class BaseTrainer(EpochTrainer):
     def trained_network(self) -> Network:
         return self.network
 
+    def train_epoch(self) -> float:
+        return in_two_teams(super().train_epoch) if self._hardware.is_cpu else super().train_epoch()
+
     def _begin_epoch(self, rng: np.random.Generator) -> list[np.ndarray]:
         self.network.train()
         return self._batches(self._frames, rng)
 
     def _train_batch(self, batch: np.ndarray, rng: np.random.Generator) -> float:
-        tempos = (1 + self._options.tempo) ** rng.uniform(-1, 1, len(batch))
-        feats, labels = self._cut(self._frames, batch, tempos)
+        """On a CPU its halves go side by side. Their gradients have the same sum whichever is ready first."""
+        parts = np.array_split(batch, 2) if self._hardware.is_cpu and len(batch) > 1 else [batch]
+        seeds = rng.integers(1 << 62, size=len(parts)).tolist()
+        losses = parallel_map(lambda n: self._train_chunks(parts[n], seeds[n], n == 0), range(len(parts)))
+        return sum(losses) / len(losses)
+
+    def _train_chunks(self, chunks: np.ndarray, seed: int, tracks_moments: bool) -> float:
+        rng = np.random.default_rng(seed)
+        tempos = (1 + self._options.tempo) ** rng.uniform(-1, 1, len(chunks))
+        feats, labels = self._cut(self._frames, chunks, tempos)
         own = feats[:, :, : feats.shape[2] - self._frames.ivector_dim]
         own[:] = self._perturb(own, rng)
-        return self._backpropagate(self._outputs(feats, self._options.dropout), batch, tempos, labels)
+        how = Pass(self._options.dropout, torch.Generator().manual_seed(seed), tracks_moments)
+        return self._backpropagate(self._outputs(feats, how), chunks, tempos, labels)
 
     def _description(self) -> dict[str, Any]:
         summary = (self._frames.lengths, self._mean, self.network.log_priors.cpu().numpy())
@@ -124,9 +137,9 @@ class BaseTrainer(EpochTrainer):
     def _perturb(self, feats: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return perturb(feats, self._options, rng)
 
-    def _outputs(self, feats: np.ndarray, dropout: float) -> Tensor:
+    def _outputs(self, feats: np.ndarray, how: Pass = PLAIN) -> Tensor:
         with self._hardware.autocast():
-            return self.network(torch.from_numpy(feats).to(self._hardware.device), dropout)
+            return self.network(torch.from_numpy(feats).to(self._hardware.device), how)
 
     @abc.abstractmethod
     def _backpropagate(self, outputs: Tensor, chunks: np.ndarray, tempos: np.ndarray, labels: np.ndarray) -> float:
@@ -149,7 +162,7 @@ class Trainer(BaseTrainer):
         loss, right, count = 0.0, 0, 0
         for chunks in self._batches(frames, np.random.default_rng(0)):
             feats, pdfs = self._cut(frames, chunks, np.ones(len(chunks)))
-            logits, labels = self._outputs(feats, 0.0).flatten(0, 1).float(), self._flat(pdfs)
+            logits, labels = self._outputs(feats).flatten(0, 1).float(), self._flat(pdfs)
             loss += nn.functional.cross_entropy(logits, labels, ignore_index=NO_LABEL, reduction="sum").item()
             right += int((logits.argmax(1) == labels).sum())
             count += int((labels != NO_LABEL).sum())

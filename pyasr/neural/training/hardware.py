@@ -2,7 +2,7 @@
 
 import contextlib
 import ctypes
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,15 +10,19 @@ import numpy as np
 import torch
 
 from pyasr.errors import InputError
-from pyasr.workers import count_cores
+from pyasr.workers import Workers, count_cores
 
-_M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4
+_M_TRIM_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -4, -8
 
 
 @dataclass(frozen=True)
 class Hardware:
     device: torch.device
     bfloat16: bool
+
+    @property
+    def is_cpu(self) -> bool:
+        return self.device.type == "cpu"
 
     def autocast(self) -> torch.autocast:
         return torch.autocast(self.device.type, torch.bfloat16, enabled=self.bfloat16)
@@ -58,10 +62,26 @@ def to_tensors(arrays: Mapping[str, np.ndarray]) -> dict[str, torch.Tensor]:
     return {name: torch.tensor(values) for name, values in arrays.items()}
 
 
+def in_two_teams(work: Callable[[], float]) -> float:
+    """Run `work` so that a `parallel_map` in it has two items going at once, each on half of PyTorch's threads.
+
+    Our matrices are too small for threads to share well: two take two thirds of one's time over them.
+    """
+    threads = torch.get_num_threads()
+    torch.set_num_threads(max(threads // 2, 1))
+    try:
+        with Workers(min(threads, 2)) as workers:
+            (result,) = workers.map(lambda _: work(), [None])
+            return result
+    finally:
+        torch.set_num_threads(threads)
+
+
 def configure_process(threads: int) -> None:
     """Settings for a process that does nothing but train a network."""
     torch.set_num_threads(min(threads, count_cores()))
     # glibc would give each large tensor back to the system, and then fault its pages in again for the next batch.
     with contextlib.suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
         ctypes.CDLL(None).mallopt(_M_MMAP_MAX, 0)
         ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 1 << 30)

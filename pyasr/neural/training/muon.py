@@ -15,6 +15,7 @@ import torch
 from torch import Tensor
 
 from pyasr.neural.training.hardware import has_bfloat16
+from pyasr.workers import parallel_map
 
 MOMENTUM = 0.9
 ITERATIONS = 4
@@ -41,13 +42,16 @@ class Muon(torch.optim.Optimizer):
         super().__init__(matrices, {"lr": 0.0, "weight_decay": weight_decay})
         self._precision = torch.bfloat16 if has_bfloat16(self.param_groups[0]["params"][0].device) else torch.float32
 
-    @torch.no_grad()
     def step(self, closure: Any = None) -> Any:
         (group,) = self.param_groups
-        for matrix in group["params"]:
-            if matrix.grad is not None:
-                velocity = self.state[matrix].setdefault("momentum_buffer", torch.zeros_like(matrix))
-                velocity.lerp_(matrix.grad, 1 - MOMENTUM)
-                update = orthogonalise(matrix.grad.lerp(velocity, MOMENTUM).to(self._precision))
-                matrix.mul_(1 - group["lr"] * group["weight_decay"])
-                matrix.sub_(update, alpha=group["lr"] * _ADAM_UPDATE_SIZE * math.sqrt(max(matrix.shape)))
+        parallel_map(self._update, [matrix for matrix in group["params"] if matrix.grad is not None])
+
+    @torch.no_grad()
+    def _update(self, matrix: Tensor) -> None:
+        (group,), gradient = self.param_groups, matrix.grad
+        assert gradient is not None
+        velocity = self.state[matrix].setdefault("momentum_buffer", torch.zeros_like(matrix))
+        velocity.lerp_(gradient, 1 - MOMENTUM)
+        update = orthogonalise(gradient.lerp(velocity, MOMENTUM).to(self._precision))
+        matrix.mul_(1 - group["lr"] * group["weight_decay"])
+        matrix.sub_(update, alpha=group["lr"] * _ADAM_UPDATE_SIZE * math.sqrt(max(matrix.shape)))

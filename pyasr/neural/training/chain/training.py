@@ -57,7 +57,7 @@ class ChainTrainer(BaseTrainer):
         for chunks in self._batches(frames, np.random.default_rng(0)):
             tempos = np.ones(len(chunks))
             feats, labels = self._cut(frames, chunks, tempos)
-            total += self._measure(frames, chunks, tempos, labels, self._outputs(feats, 0.0))[0]
+            total += self._measure(frames, chunks, tempos, labels, self._outputs(feats))[0]
         return total
 
     def trained_network(self) -> Network:

@@ -15,6 +15,7 @@ from pyasr.extras import need_extra
 from pyasr.neural.encoder.files import EncoderFiles, write_copy
 from pyasr.neural.training.chain.training import ChainTrainer
 from pyasr.neural.training.hardware import to_arrays, to_tensors
+from pyasr.neural.training.network import PLAIN, Pass
 
 _BATCHES_FOR_MOMENTS = 4
 
@@ -56,10 +57,10 @@ class TuningTrainer(ChainTrainer):
                 x = layer(x, attention_mask=None)
         return x.float()
 
-    def _outputs(self, feats: np.ndarray, dropout: float) -> Tensor:
+    def _outputs(self, feats: np.ndarray, how: Pass = PLAIN) -> Tensor:
         x = (self._encoded(feats) - self.network.mean) / self.network.deviation
         with self._hardware.autocast():
-            return self.network(x, dropout)
+            return self.network(x, how)
 
     def _description(self) -> dict[str, Any]:
         return {**super()._description(), "tuned_layers": len(self._layers), "encoder_learning_rate": self._rate}

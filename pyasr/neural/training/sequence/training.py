@@ -15,7 +15,7 @@ from pyasr.model.transitions import TransitionModel
 from pyasr.neural.training.epochs import EpochTrainer
 from pyasr.neural.training.frames import Frames
 from pyasr.neural.training.hardware import Hardware
-from pyasr.neural.training.network import Network
+from pyasr.neural.training.network import Network, Pass
 from pyasr.neural.training.optimizers import Optimizers, diverged
 from pyasr.neural.training.sequence.options import SequenceOptions
 
@@ -99,7 +99,8 @@ class SequenceTrainer(EpochTrainer):
         phases = network.layout.phases(feats, 0, length + -length % _FRAMES_MULTIPLE)
         x = torch.as_tensor(phases, dtype=torch.float32, device=self._hardware.device)
         with self._hardware.autocast():
-            return network((x - network.mean) / network.deviation, dropout).transpose(0, 1).flatten(0, 1)[:length]
+            logits = network((x - network.mean) / network.deviation, Pass(dropout))
+        return logits.transpose(0, 1).flatten(0, 1)[:length]
 
     def _criterion(self, pairs: Pairs, scores: np.ndarray) -> tuple[float, np.ndarray]:
         options = self._options
