@@ -93,3 +93,19 @@ def test_a_resumed_run_ends_with_the_same_bytes(frames, tmp_path, optimizer):
         start(replace(options, epochs=4)).resume(tmp_path / "1")
     with pytest.raises(InputError, match="differs in data"):
         start(frames=frames.subset(np.arange(1, 5))).resume(tmp_path / "1")
+
+
+def test_one_thread_and_two_train_the_same_network(frames):
+    def trained(threads):
+        torch.set_num_threads(threads)
+        options = TrainOptions(epochs=2, chunk_outputs=8, batch_chunks=8, dropout=0.3)
+        trainer = Trainer(Shape(2, 9, "[-1,1] tdnnf3:2", 8, 4, 3), frames, options, find_hardware())
+        losses = [trainer.train_epoch() for _ in range(2)]
+        assert torch.get_num_threads() == threads
+        return losses, {name: values.tobytes() for name, values in trainer.network.stored().tensors.items()}
+
+    before = torch.get_num_threads()
+    try:
+        assert trained(2) == trained(1)
+    finally:
+        torch.set_num_threads(before)
