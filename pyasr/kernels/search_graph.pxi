@@ -17,11 +17,16 @@ cdef struct Arrays:  # The states and arcs of a side graph are numbered on from 
 
 
 cdef inline const Arc* arc_at(const Arrays* graph, unsigned arc) noexcept nogil:
-    return graph.arcs + arc if arc < graph.num_arcs else graph.side_arcs + (arc - graph.num_arcs)
+    return graph.side_arcs + (arc - graph.num_arcs) if unlikely(arc >= graph.num_arcs) else graph.arcs + arc
+
+
+cdef inline unsigned number_of(const Arrays* graph, const Arc* arc) noexcept nogil:
+    cdef size_t number = (<size_t>arc - <size_t>graph.arcs) // sizeof(Arc)
+    return graph.num_arcs + (arc - graph.side_arcs) if unlikely(number >= graph.num_arcs) else number
 
 
 cdef inline const State* state_at(const Arrays* graph, int state) noexcept nogil:
-    return graph.states + state if state < graph.num_states else graph.side_states + (state - graph.num_states)
+    return graph.side_states + (state - graph.num_states) if unlikely(state >= graph.num_states) else graph.states + state
 
 
 cdef inline float final_at(const Arrays* graph, int state) noexcept nogil:

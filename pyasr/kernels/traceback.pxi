@@ -4,14 +4,16 @@
 cdef struct Token:  # The best path found into a state, in one frame.
     float cost
     int state, back, arc  # `back` is the previous token, and `arc` the arc that was taken from it.
-    float step  # What `arc` added to the cost of the token `back`.
 
-cdef struct Link:  # A worse path into a token, kept for the lattice.
+cdef struct Link:  # A worse path into a token, kept for the lattice. It is laid out as a Token is.
+    float cost
     int token, back, arc
-    float step
+
+cdef struct Place:  # In the arrays of tokens and of links.
+    int token, link
 
 cdef struct Frame:
-    int first_token, first_link
+    Place start, epsilons  # Where its tokens and links start, and where those that epsilon arcs made do.
     float offset  # Subtracted from every cost in this frame, so that costs stay small and precise.
 
 LATTICE_ARC = np.dtype([("source", "i4"), ("target", "i4"), ("arc", "i4"), ("acoustic_cost", "f4")])
@@ -21,14 +23,18 @@ cdef struct LatticeArc:
     float acoustic_cost
 
 
+cdef inline int count_below(int* ascending, int size, int limit) noexcept nogil:
+    return lower_bound(ascending, ascending + size, limit) - ascending
+
+
 cdef class Traceback:
     cdef Arrays arrays
     cdef float acoustic_scale, lattice_beam
-    cdef vector[Token] tokens
-    cdef vector[Link] links
+    cdef Buffer[Token] tokens
+    cdef Buffer[Link] links
     cdef vector[Frame] frames
     cdef vector[float] work  # Scratch space, with a number for each token.
-    cdef vector[int] renumbered  # The place of each token among those that survive.
+    cdef Buffer[int] survivors, renumbered  # The tokens that survive, and for each of those its place among them.
     cdef unsigned frame_start  # The first token of the frame being built.
     cdef readonly bint reached_final
 
@@ -74,10 +80,10 @@ cdef class Traceback:
                 if self.survives(token):
                     finals[self.renumbered[token]] = self.final_cost(token)
             for frame in range(self.frames.size()):
-                for token in range(max(self.frames[frame].first_token, 1), self.end_of(frame).first_token):
+                for token in range(max(self.frames[frame].start.token, 1), self.end_of(frame).token):
                     if self.survives(token):
                         arcs.push_back(self.lattice_arc(self.best_link(token), frame))
-                for link in range(self.frames[frame].first_link, self.end_of(frame).first_link):
+                for link in range(self.frames[frame].start.link, self.end_of(frame).link):
                     if self.link_survives(self.links[link]):
                         arcs.push_back(self.lattice_arc(self.links[link], frame))
         return (
@@ -86,14 +92,16 @@ cdef class Traceback:
         )
 
     @cython.final
-    cdef inline Frame end_of(self, size_t frame) noexcept nogil:
-        if frame + 1 < self.frames.size():
-            return self.frames[frame + 1]
-        return Frame(self.tokens.size(), self.links.size(), 0)
+    cdef inline Place end(self) noexcept nogil:
+        return Place(self.tokens.size(), self.links.size())
+
+    @cython.final
+    cdef inline Place end_of(self, size_t frame) noexcept nogil:
+        return self.frames[frame + 1].start if frame + 1 < self.frames.size() else self.end()
 
     @cython.final
     cdef inline Link best_link(self, int token) noexcept nogil:
-        return Link(token, self.tokens[token].back, self.tokens[token].arc, self.tokens[token].step)
+        return Link(self.tokens[token].cost, token, self.tokens[token].back, self.tokens[token].arc)
 
     @cython.final
     cdef inline float final_cost(self, int token) noexcept nogil:
@@ -112,8 +120,7 @@ cdef class Traceback:
     @cython.final
     cdef inline float extra_cost(self, Link link) noexcept nogil:
         """How much more the best path through `link` costs than the best path of all."""
-        cdef float lost = self.tokens[link.back].cost + link.step - self.tokens[link.token].cost
-        return self.work[link.token] + max(lost, <float>0)
+        return self.work[link.token] + (link.cost - self.tokens[link.token].cost)
 
     @cython.final
     cdef inline bint survives(self, int token) noexcept nogil:
@@ -125,60 +132,87 @@ cdef class Traceback:
 
     cdef int find_survivors(self) noexcept nogil:
         """From the extra costs of the current tokens in `work`, find those of the others. Count those that survive."""
-        cdef int token, back, link, frame, count = 0
-        cdef float* extra = self.work.data()
-        cdef float through
+        cdef Py_ssize_t token, index, count = 0
+        cdef Frame frame
         cdef bint again
-        for frame in range(<int>self.frames.size() - 1, -1, -1):
-            again = True
+        for index in range(<int>self.frames.size() - 1, -1, -1):
+            frame, again = self.frames[index], True
             while again:  # Epsilon arcs join tokens of one frame, in no particular order.
-                again = False
-                for token in range(self.end_of(frame).first_token - 1, self.frames[frame].first_token - 1, -1):
-                    if extra[token] <= self.lattice_beam:
-                        back = self.tokens[token].back
-                        if back >= 0 and extra[token] < extra[back]:
-                            extra[back] = extra[token]
-                            again |= back > token
-                for link in range(self.frames[frame].first_link, self.end_of(frame).first_link):
-                    if extra[self.links[link].token] <= self.lattice_beam:
-                        through, back = self.extra_cost(self.links[link]), self.links[link].back
-                        if through <= self.lattice_beam and through < extra[back]:
-                            extra[back] = through
-                            again |= back >= self.frames[frame].first_token
-        self.renumbered.resize(self.tokens.size())
-        for token in range(<int>self.tokens.size()):
-            self.renumbered[token] = count
-            count += self.survives(token)
+                while self.pass_back(frame.epsilons, self.end_of(index), frame.start.token):
+                    pass
+                again = self.pass_back(frame.start, frame.epsilons, frame.start.token)
+        cdef int* survivors = self.survivors.at_least(self.tokens.size())
+        cdef int* renumbered = self.renumbered.at_least(self.tokens.size())
+        cdef const float* extra = self.work.data()
+        cdef float beam = self.lattice_beam
+        for token in range(<Py_ssize_t>self.tokens.size()):
+            survivors[count] = token
+            count += extra[token] <= beam
+        for index in range(count):
+            renumbered[survivors[index]] = index
         return count
+
+    @cython.final
+    cdef bint pass_back(self, Place first, Place end, int frame_start) noexcept nogil:
+        """Pass the extra costs of some tokens and links on. Return whether that lowered any in their own frame."""
+        cdef const Token* tokens = self.tokens.data()
+        cdef const Link* links = self.links.data()
+        cdef float* extra = self.work.data()
+        cdef float through, beam = self.lattice_beam
+        cdef Py_ssize_t token, link, back
+        cdef bint lowered = False
+        for link in range(end.link - 1, first.link - 1, -1):
+            if extra[links[link].token] <= beam:
+                through, back = self.extra_cost(links[link]), links[link].back
+                lowered |= (back >= frame_start) & (through <= beam) & (through < extra[back])
+                extra[back] = min(extra[back], through)
+        for token in range(end.token - 1, first.token - 1, -1):
+            if extra[token] <= beam and tokens[token].back >= 0:
+                back = tokens[token].back
+                lowered |= (back >= frame_start) & (extra[token] < extra[back])
+                extra[back] = min(extra[back], extra[token])
+        return lowered
 
     cdef void drop_dead_tokens(self) noexcept nogil:
         """Drop the tokens and links that can no longer be within the lattice beam. Any current token may yet win."""
         self.work.assign(self.frame_start, INFINITY)
         self.work.resize(self.tokens.size(), 0)
-        cdef int token, link, first_link, num_links = 0, num_tokens = self.find_survivors()
-        cdef const int* renumbered = self.renumbered.data()
-        cdef size_t frame
-        cdef Link kept
-        for frame in range(self.frames.size()):
-            first_link, self.frames[frame].first_link = self.frames[frame].first_link, num_links
-            self.frames[frame].first_token = renumbered[self.frames[frame].first_token]
-            for link in range(first_link, self.end_of(frame).first_link):
-                kept = self.links[link]
-                if self.link_survives(kept):
-                    self.links[num_links] = Link(renumbered[kept.token], renumbered[kept.back], kept.arc, kept.step)
-                    num_links += 1
-        for token in range(<int>self.tokens.size()):
-            if self.survives(token):
-                if self.tokens[token].back >= 0:
-                    self.tokens[token].back = renumbered[self.tokens[token].back]
-                self.tokens[renumbered[token]] = self.tokens[token]
+        cdef int num_links = 0, num_tokens = self.find_survivors()
+        cdef int* survivors = self.survivors.data()
+        cdef Py_ssize_t index
+        cdef Frame old
+        for index in range(<Py_ssize_t>self.frames.size()):
+            old = self.frames[index]
+            self.frames[index].start = Place(count_below(survivors, num_tokens, old.start.token), num_links)
+            num_links = self.move_links(old.start.link, old.epsilons.link, num_links)
+            self.frames[index].epsilons = Place(count_below(survivors, num_tokens, old.epsilons.token), num_links)
+            num_links = self.move_links(old.epsilons.link, self.end_of(index).link, num_links)
+        for index in range(num_tokens):
+            self.tokens[index] = self.tokens[survivors[index]]
+            if self.tokens[index].back >= 0:
+                self.tokens[index].back = self.renumbered[self.tokens[index].back]
         self.tokens.resize(num_tokens)
         self.links.resize(num_links)
-        self.frame_start = self.frames.back().first_token
+        self.frame_start = self.frames.back().start.token
+
+    @cython.final
+    cdef int move_links(self, int first, int end, int place) noexcept nogil:
+        """Move those of some links that survive to `place`, renumbered. Return the place after them."""
+        cdef const int* renumbered = self.renumbered.data()
+        cdef Link* links = self.links.data()
+        cdef Link link
+        cdef int index
+        for index in range(first, end):
+            link = links[index]
+            if self.survives(link.token):
+                links[place] = Link(link.cost, renumbered[link.token], renumbered[link.back], link.arc)
+                place += self.link_survives(link)
+        return place
 
     cdef LatticeArc lattice_arc(self, Link link, size_t frame) noexcept nogil:
         cdef const Arc* arc = arc_at(&self.arrays, link.arc)
         cdef double acoustic_cost = 0
         if arc.ilabel:
-            acoustic_cost = (<double>link.step - arc.weight + self.frames[frame].offset) / self.acoustic_scale
+            acoustic_cost = <double>link.cost - self.tokens[link.back].cost - arc.weight + self.frames[frame].offset
+            acoustic_cost /= self.acoustic_scale
         return LatticeArc(self.renumbered[link.back], self.renumbered[link.token], link.arc, acoustic_cost)

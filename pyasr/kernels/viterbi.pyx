@@ -4,51 +4,64 @@ Read `viterbi` and `token_passing` in search/textbook.py first: they find the sa
 `token_passing` as follows.
 
 - Tokens live in one array, and hold a back-pointer in place of their words. Dead ones are dropped now and then.
-- A hash table finds the token of a state. So the memory of a search depends on its beam, and not on the graph.
+- A hash table finds the token of a state, so the memory of a search depends on its beam; see recombination.pxi.
 - Frames may come a few at a time, and the best path can be read between them.
 - Besides the beam, `max_active` and `min_active` bound the number of tokens (histogram pruning).
-- The best token is passed first. That gives a tight cutoff at once, so most bad tokens are never made.
-- Arcs are followed in two passes: one lists the candidates within the beam, and one recombines them in their target
-  states. Each can then prefetch what it will need, since the search of a large graph mostly waits for memory.
+- Arcs are followed in short passes over arrays: list them, cost them, keep those within the beam, and recombine.
+  Whether a path survives cannot be predicted, so no pass branches on it: an item is always written, and counted only
+  if it is kept. Each pass can also prefetch what a later one will need.
 - A pdf is scored only when an arc needs it, and then for BLOCK frames at once.
 - Each frame's best cost is subtracted, so that single precision is enough for any length.
 - A path that loses by less than the lattice beam is kept as a link, from which traceback.pxi makes a lattice.
 - A packed graph is unpacked as the search reaches its states.
 - A small side graph, such as one of a user's phrases, can be searched along with the graph; see search_graph.pxi.
 
-Pruning by the scores of coming frames spares only a tenth of the tokens, as most differ in their language model costs.
+Nothing prunes much better than the plain beam. The scores of coming frames spare a tenth of the tokens, as most differ
+in their language model costs. Beams by pdf, phone, fan-out or distance from a word's end spare none at equal errors.
 """
 
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, NAN
-from libc.string cimport memset
-from libcpp.algorithm cimport nth_element, reverse
+from libc.float cimport FLT_MAX
+from libc.math cimport INFINITY, NAN, fabsf
+from libc.string cimport memcpy, memset
+from libcpp.algorithm cimport lower_bound, nth_element, reverse
 from libcpp.vector cimport vector
 
 from pyasr.kernels.packed cimport BLOCK_SLOTS, Arc, State, Unpacker, load_state
 from pyasr.kernels.scores cimport BLOCK, FrameScores
 
-include "search_graph.pxi"
-include "traceback.pxi"
+cdef extern from "buffer.h" nogil:
+    cdef cppclass Buffer[T]:
+        T& operator[](size_t)
+        T* data()
+        T* at_least(size_t count)
+        size_t size()
+        void clear()
+        void push_back(const T&)
+        void reserve(size_t)
+        void resize(size_t)
+
+    void write_eight[T](T* place, T first, T step)
 
 cdef extern from * nogil:
+    bint unlikely(bint)
     void __builtin_prefetch(const void*)
 
+include "search_graph.pxi"
+include "traceback.pxi"
+include "recombination.pxi"
+
 cdef enum:
-    SLOTS_PER_TOKEN = 6  # Or half as many. In a fuller hash table, collisions take much of the time.
     NUM_BINS = 128  # Of the histogram of costs.
-    PREFETCH_AHEAD = 12  # How many items ahead to prefetch.
+    ARCS_AHEAD = 48  # How many arcs ahead to prefetch.
     MANY_PDFS = 500  # A model with fewer pdfs fits in the cache, so the order of scoring them does not matter.
     MAX_VISITS = 1000  # More visits per token than this in one frame mean a cycle of epsilons with negative cost.
 
+ctypedef const Arc* ArcPointer
+
 cdef float BEAM_DELTA = 0.5, WORST_COST = 1e20
-
-
-cdef inline unsigned first_slot(int state, int bits) noexcept nogil:
-    """Fibonacci hashing, which spreads a run of states evenly."""
-    return <unsigned>state * 2654435769U >> (32 - bits)
 
 
 cdef inline int bin_of(float place) noexcept nogil:
@@ -57,24 +70,25 @@ cdef inline int bin_of(float place) noexcept nogil:
 
 
 @cython.final
-cdef class Search(Traceback):
+cdef class Search(Recombination):
     """One search of a graph, for one utterance at a time: `begin`, `advance`, and then `best_path` or `lattice`."""
 
-    cdef SearchGraph graph
     cdef int num_pdfs, max_active, min_active
     cdef float beam
+    cdef float best_cost  # Of the current tokens.
     cdef size_t room, collect_at
-
-    cdef vector[unsigned] slots  # The hash table. A slot holds a token plus 1, and is free if that is of a past frame.
-    cdef int slot_bits  # Each frame uses only as much of the table as it needs, so that it stays in the cache.
 
     cdef FrameScores scores
     cdef vector[float] block_costs  # Acoustic costs, a row for each frame. NaN means not yet computed.
-    cdef vector[int] filled  # The pdfs that have been scored for this block.
-    cdef vector[ArcRange] arc_ranges  # One for each token of the newest frame.
-    cdef vector[Token] candidates  # Tokens extended along arcs, before recombination.
-    cdef vector[int] queue  # The tokens whose epsilon arcs are still to be followed.
-    cdef vector[int] active  # The tokens that survived pruning.
+    cdef Buffer[int] filled  # The pdfs that have been scored for this block.
+    cdef vector[float] epsilon_costs  # A row in which only epsilon arcs can be taken.
+    cdef Buffer[int] active  # The tokens that survived pruning.
+
+    # The arcs to follow, the tokens that they leave, the costs of their paths, and which of them are within the beam.
+    cdef Buffer[ArcPointer] listed_arcs
+    cdef Buffer[int] listed_tokens
+    cdef Buffer[float] listed_costs
+    cdef Buffer[unsigned] kept
 
     def __init__(self, SearchGraph graph not None, size_t room=1 << 19):
         """Dead tokens and links are first dropped when there are `room` in all. Less saves memory, and takes time."""
@@ -82,6 +96,8 @@ cdef class Search(Traceback):
         self.block_costs.assign(BLOCK * (self.num_pdfs + 1), NAN)
         for lane in range(BLOCK):
             self.costs_of(lane)[self.num_pdfs] = INFINITY  # What an epsilon reads, so that it passes no frame.
+        self.epsilon_costs.assign(self.num_pdfs, INFINITY)
+        self.epsilon_costs.push_back(0)
         if graph.unpacker is not None:
             self.tokens.reserve(2 * room)  # Growing by steps would touch twice the memory.
 
@@ -94,10 +110,11 @@ cdef class Search(Traceback):
         self.links.clear()
         self.frames.clear()
         with nogil:
-            self.slots.assign(self.slots.size(), 0)
+            self.slots.clear()
             self.open_frame(0, 1)
-            self.candidates.assign(1, Token(0, self.graph.start, -1, -1, 0))
-            self.recombine(1, beam)
+            self.candidates.at_least(1 + SLOTS_AHEAD)[0] = Token(0, self.graph.start, -1, -1)
+            self.best_cost = 0
+            self.recombine(1)
             self.close_frame(beam)
 
     def advance(self, FrameScores scores not None):
@@ -112,143 +129,69 @@ cdef class Search(Traceback):
                     break
                 if self.tokens.size() + self.links.size() > self.collect_at:
                     self.drop_dead_tokens()
-                    self.slots.assign(self.slots.size(), 0)
+                    self.slots.clear()
                     self.collect_at = self.room + 3 * (self.tokens.size() + self.links.size())
                 self.close_frame(self.follow_emitting(frame))
         self.scores = None
 
-    cdef void open_frame(self, float offset, size_t num_tokens) noexcept nogil:
-        """For about that many tokens."""
-        self.frame_start = self.tokens.size()
-        self.frames.push_back(Frame(self.frame_start, self.links.size(), offset))
-        self.queue.clear()
-        self.arc_ranges.clear()
-        self.size_slots(num_tokens)
-
     cdef int close_frame(self, float cutoff) except -1 nogil:
+        self.frames.back().epsilons = self.end()
         self.follow_epsilons(cutoff)
         if self.arrays.side_arcs:
             self.enter_side_graph(cutoff)
             self.follow_epsilons(cutoff)
         return 0
 
-    cdef inline unsigned* slot_of(self, int state) noexcept nogil:
-        """The slot of the current token in `state`, or else a free one for it."""
-        cdef unsigned* slots = self.slots.data()
-        cdef unsigned slot = first_slot(state, self.slot_bits)
-        while slots[slot] > self.frame_start and self.tokens[slots[slot] - 1].state != state:
-            slot = (slot + 1) & ((1U << self.slot_bits) - 1)
-        return slots + slot
-
-    cdef void size_slots(self, size_t num_tokens) noexcept nogil:
-        self.slot_bits = 8
-        while SLOTS_PER_TOKEN * num_tokens >> self.slot_bits:
-            self.slot_bits += 1
-        if self.slots.size() < <size_t>1 << self.slot_bits:
-            self.slots.resize(<size_t>1 << self.slot_bits)
-
-    cdef void grow_slots(self) noexcept nogil:
-        cdef unsigned token
-        self.size_slots(self.tokens.size() - self.frame_start)
-        memset(self.slots.data(), 0, sizeof(unsigned) << self.slot_bits)
-        for token in range(self.frame_start, self.tokens.size()):
-            self.slot_of(self.tokens[token].state)[0] = token + 1
-
-    cdef void recombine(self, size_t count, float cutoff) noexcept nogil:
-        """Each of the first candidates, if within `cutoff`, becomes the token of its state or competes with it."""
-        cdef const Token* candidates = self.candidates.data()
-        cdef unsigned* slot
-        cdef size_t index
-        cdef int state
-        for index in range(min(count, <size_t>PREFETCH_AHEAD)):
-            __builtin_prefetch(self.arrays.states + candidates[index].state)
-        for index in range(count):
-            state = candidates[min(index + PREFETCH_AHEAD, count - 1)].state
-            __builtin_prefetch(self.arrays.states + state)
-            __builtin_prefetch(self.slots.data() + first_slot(state, self.slot_bits))
-            if candidates[index].cost > cutoff:
-                continue
-            slot = self.slot_of(candidates[index].state)
-            if slot[0] <= self.frame_start:
-                self.add_token(slot, candidates + index)
-            else:
-                self.compete(slot[0] - 1, candidates + index)
-
-    cdef inline void add_token(self, unsigned* slot, const Token* new) noexcept nogil:
-        cdef const State* entered = self.graph.reach(new.state)
-        cdef unsigned token = self.tokens.size()
-        slot[0] = token + 1
-        self.tokens.push_back(new[0])
-        self.arc_ranges.push_back(ArcRange(entered[0] >> 1, entered[1] >> 1))
-        if entered[0] & 1:
-            self.queue.push_back(token)
-            __builtin_prefetch(self.arrays.arcs + (entered[0] >> 1))
-        if SLOTS_PER_TOKEN * (token - self.frame_start) >> (self.slot_bits + 1):
-            self.grow_slots()
-
-    cdef inline void compete(self, int token, const Token* new) noexcept nogil:
-        """Within the lattice beam, the worse of the two becomes a link."""
-        cdef Token* old = &self.tokens[token]
-        if not new.cost < old.cost:
-            if new.cost - old.cost < self.lattice_beam:
-                self.add_link(token, new)
-            return
-        if old.cost - new.cost < self.lattice_beam and old.back >= 0:
-            self.add_link(token, old)
-        old[0] = new[0]
-        # After an emitting arc, the token is in the queue already, as epsilons are followed later.
-        if new.back >= <int>self.frame_start and state_at(&self.arrays, new.state)[0] & 1:
-            self.queue.push_back(token)
-
-    cdef inline void add_link(self, int token, const Token* path) noexcept nogil:
-        """Field by field. To copy a record that has just been written stalls the processor."""
-        self.links.emplace_back()
-        cdef Link* link = &self.links.back()
-        link.token, link.back, link.arc, link.step = token, path.back, path.arc, path.step
-
     cdef inline float* costs_of(self, Py_ssize_t frame) noexcept nogil:
         return &self.block_costs[frame % BLOCK * (self.num_pdfs + 1)]
 
     cdef void fill(self, int pdf, Py_ssize_t frame) noexcept nogil:
         cdef float scores[BLOCK]
-        cdef float cost
-        cdef int lane
+        cdef float* costs = self.block_costs.data() + pdf
+        cdef float cost, scale = -self.acoustic_scale
+        cdef size_t lane, row = self.num_pdfs + 1
         self.scores.fill(pdf, frame - frame % BLOCK, scores)
-        self.filled.push_back(pdf)
         for lane in range(BLOCK):
-            cost = -self.acoustic_scale * scores[lane]
-            self.costs_of(lane)[pdf] = cost if -WORST_COST < cost < WORST_COST else WORST_COST
+            cost = scale * scores[lane]
+            costs[lane * row] = cost if fabsf(cost) < WORST_COST else WORST_COST
+        self.filled.push_back(pdf)
 
     cdef void open_block(self, Py_ssize_t frame) noexcept nogil:
         """Forget the last block's scores. A wide search will want most pdfs, and scoring them in order is quicker."""
         cdef int pdf, lane
+        cdef size_t index
+        cdef float* costs
         if 2 * self.active.size() > <size_t>self.num_pdfs >= MANY_PDFS:
             self.filled.clear()
             for pdf in range(self.num_pdfs):
                 self.fill(pdf, frame)
             return
         for lane in range(BLOCK):
-            for pdf in self.filled:
-                self.costs_of(lane)[pdf] = NAN
+            costs = self.costs_of(lane)
+            for index in range(self.filled.size()):
+                costs[self.filled[index]] = NAN
         self.filled.clear()
 
     cdef float prune(self, float best, float beam, int max_active, int min_active) noexcept nogil:
         """List the surviving tokens in `active`. Return the beam, as max_active or min_active changed it."""
-        cdef int first = self.frame_start, count = self.tokens.size() - first, token, kept = 0, rank
-        cdef float cutoff = best + beam
-        for token in range(first, first + count):
-            kept += self.tokens[token].cost < cutoff
+        cdef int count = self.tokens.size() - self.frame_start, kept = self.list_active(best + beam), rank
+        cdef float cutoff
         if kept > max_active or kept < min_active:
             rank = max_active if kept > max_active else min_active
             cutoff = self.cost_of_rank(rank, best, beam) if rank < count else INFINITY
             beam = cutoff - best + BEAM_DELTA
-        self.active.resize(count + 1)
-        kept = 0
-        for token in range(first, first + count):
-            self.active[kept] = token
-            kept += self.tokens[token].cost <= cutoff
-        self.active.resize(kept)
+            self.list_active(cutoff)
         return beam
+
+    cdef int list_active(self, float cutoff) noexcept nogil:
+        cdef const Token* tokens = self.tokens.data()
+        cdef int* active = self.active.at_least(self.tokens.size() - self.frame_start)
+        cdef size_t token, count = 0
+        for token in range(self.frame_start, self.tokens.size()):
+            active[count] = token
+            count += tokens[token].cost <= cutoff
+        self.active.resize(count)
+        return count
 
     cdef float cost_of_rank(self, int rank, float best, float beam) noexcept nogil:
         """Of the current tokens, counted from 1. Sorting is slow, so a histogram leaves only a few to sort."""
@@ -271,98 +214,34 @@ cdef class Search(Traceback):
 
     cdef float follow_emitting(self, Py_ssize_t frame) noexcept nogil:
         """Pass the last frame's tokens over the arcs that read `frame`. Return the cutoff of the new tokens."""
-        cdef int best = self.frame_start, token
-        cdef size_t index, count
-        cdef float offset = self.tokens[best].cost, beam, cutoff
-        for token in range(self.frame_start, self.tokens.size()):
-            if self.tokens[token].cost < offset:
-                best, offset = token, self.tokens[token].cost
-        beam = self.prune(offset, self.beam, self.max_active, self.min_active)
-        for index in range(self.active.size()):
-            if self.active[index] == best:  # The best token goes first, to make the cutoff tight from the start.
-                self.active[index], self.active[0] = self.active[0], best
-                break
+        cdef float offset = self.best_cost, beam = self.prune(offset, self.beam, self.max_active, self.min_active)
         if frame % BLOCK == 0:
             self.open_block(frame)
-
-        count = self.expand(frame, offset, beam, &cutoff)
+        cdef size_t count = self.list_arcs(self.active)
+        self.best_cost = self.cost_arcs(count, self.costs_of(frame), offset, frame)
+        count = self.make_candidates(count, self.best_cost + beam)
         self.open_frame(offset, count)
-        self.recombine(count, cutoff)
-        return cutoff
-
-    cdef inline Token* room_for(self, size_t count) noexcept nogil:
-        if count > self.candidates.size():
-            self.candidates.resize(2 * count)
-        return self.candidates.data()
-
-    cdef size_t expand(self, Py_ssize_t frame, float offset, float beam, float* final_cutoff) noexcept nogil:
-        """Extend the active tokens along emitting arcs. Return the number of candidates that may be in the beam."""
-        cdef const float* costs = self.costs_of(frame)
-        cdef const int* pdf_of = &self.graph.pdf_of[0]
-        cdef const int* active = self.active.data()
-        cdef Arrays graph = self.arrays
-        cdef const Arc* arc
-        cdef const ArcRange* arc_ranges = self.arc_ranges.data() - self.frame_start
-        cdef Token* candidates = self.candidates.data()
-        cdef size_t index, count = 0, num_active = self.active.size()
-        cdef float cutoff = INFINITY, start, step, cost
-        cdef unsigned number, first, end
-        cdef int token, pdf
-        for index in range(num_active):
-            token = active[min(index + PREFETCH_AHEAD, num_active - 1)]
-            __builtin_prefetch(graph.arcs + arc_ranges[token].first)
-            __builtin_prefetch(graph.arcs + arc_ranges[token].end - 1)
-            token = active[index]
-            start, first, end = self.tokens[token].cost, arc_ranges[token].first, arc_ranges[token].end
-            candidates = self.room_for(count + (end - first))
-            arc = arc_at(&graph, first)
-            for number in range(first, end):
-                pdf = pdf_of[arc.ilabel]
-                if costs[pdf] != costs[pdf]:  # NaN
-                    self.fill(pdf, frame)
-                step = arc.weight + (costs[pdf] - offset)
-                cost = start + step
-                # Always written, and counted only if within the beam: the processor could not predict a branch.
-                candidates[count] = Token(cost, arc.target, token, number, step)
-                count += cost < cutoff
-                cutoff = min(cutoff, cost + beam)
-                arc += 1
-        final_cutoff[0] = cutoff
-        return count
+        self.recombine(count)
+        return self.best_cost + beam
 
     cdef int follow_epsilons(self, float cutoff) except -1 nogil:
         """Empty the queue. The tokens that it has are extended together, and may put others in it."""
-        cdef size_t visits = 0, count
-        cdef int token
+        cdef size_t visits = 0
         while self.queue.size():
-            visits, count = visits + self.queue.size(), 0
+            visits += self.queue.size()
             if visits > MAX_VISITS * (self.tokens.size() - self.frame_start):
                 with gil:
                     raise ValueError("the graph has a cycle of epsilons with a negative cost")
-            for token in self.queue:
-                if self.tokens[token].cost < cutoff:
-                    count = self.list_epsilons(token, self.arc_ranges[token - self.frame_start], cutoff, count)
-            self.queue.clear()
-            self.recombine(count, cutoff)
+            self.follow_listed_epsilons(self.list_arcs(self.queue), cutoff)
         return 0
 
-    cdef inline size_t list_epsilons(self, int token, ArcRange arcs, float cutoff, size_t count) noexcept nogil:
-        """Extend a token along the epsilons among `arcs`, after `count` other candidates. Return the new count."""
-        cdef Token* candidates = self.room_for(count + (arcs.end - arcs.first))
-        cdef const Arc* arc = arc_at(&self.arrays, arcs.first)
-        cdef float start = self.tokens[token].cost
-        cdef unsigned number
-        for number in range(arcs.first, arcs.end):
-            if arc.ilabel == 0:
-                candidates[count] = Token(start + arc.weight, arc.target, token, number, arc.weight)
-                count += start + arc.weight < cutoff
-            arc += 1
-        return count
+    cdef void follow_listed_epsilons(self, size_t count, float cutoff) noexcept nogil:
+        self.best_cost = min(self.best_cost, self.cost_arcs(count, self.epsilon_costs.data(), 0, 0))
+        self.recombine(self.make_candidates(count, cutoff))
 
     cdef void enter_side_graph(self, float cutoff) noexcept nogil:
         """From each current token at a gate of the main graph."""
         cdef unsigned token, arc
-        cdef size_t count = 0
         cdef float least = INFINITY
         cdef ArcRange arc_range
         for arc in range(self.graph.entries.first, self.graph.entries.end):
@@ -372,6 +251,68 @@ cdef class Search(Traceback):
                 arc_range = self.arc_ranges[token - self.frame_start]
                 for arc in range(arc_range.first, arc_range.end):
                     if self.graph.is_gate[self.arrays.arcs[arc].ilabel]:
-                        count = self.list_epsilons(token, self.graph.entries, cutoff, count)
+                        self.queue.push_back(token)
                         break
-        self.recombine(count, cutoff)
+        self.follow_listed_epsilons(self.list_arcs(self.queue, &self.graph.entries), cutoff)
+
+    cdef size_t list_arcs(self, Buffer[int]& chosen, const ArcRange* instead=NULL) noexcept nogil:
+        """For each of some current tokens, list the arcs of its state, or the arcs `instead`. Return their number."""
+        cdef const ArcRange* arc_ranges = self.arc_ranges.data() - self.frame_start
+        cdef ArcPointer* arcs = self.listed_arcs.data()
+        cdef int* sources = self.listed_tokens.data()
+        cdef size_t index, arc, size, count = 0, room = self.listed_arcs.size()
+        cdef const Arc* first
+        cdef ArcRange own
+        cdef int token
+        for index in range(chosen.size()):
+            token = chosen[index]
+            own = instead[0] if unlikely(instead != NULL) else arc_ranges[token]
+            size = own.end - own.first
+            if unlikely(count + size + ARCS_AHEAD > room):
+                room = 2 * (count + size + ARCS_AHEAD)
+                arcs, sources = self.listed_arcs.at_least(room), self.listed_tokens.at_least(room)
+            first, arc = arc_at(&self.arrays, own.first), 0
+            while True:  # Nearly always once. To write too many is quicker than a loop whose end cannot be predicted.
+                write_eight[size_t](<size_t*>arcs + count + arc, <size_t>(first + arc), sizeof(Arc))
+                write_eight[int](sources + count + arc, token, 0)
+                arc += 8
+                if not unlikely(arc < size):
+                    break
+            count += size
+        return count
+
+    cdef float cost_arcs(self, size_t count, const float* pdf_costs, float offset, Py_ssize_t frame) noexcept nogil:
+        """Find the cost of the path over each listed arc, less `offset`. Return the least."""
+        cdef const int* pdf_of = &self.graph.pdf_of[0]
+        cdef const ArcPointer* arcs = self.listed_arcs.data()
+        cdef const int* sources = self.listed_tokens.data()
+        cdef const Token* tokens = self.tokens.data()
+        cdef float* costs = self.listed_costs.at_least(count)
+        cdef float cost, least = INFINITY
+        cdef size_t index, pdf
+        for index in range(count):
+            __builtin_prefetch(arcs[index + ARCS_AHEAD])
+            pdf = pdf_of[arcs[index].ilabel]
+            if unlikely(pdf_costs[pdf] != pdf_costs[pdf]):  # NaN
+                self.fill(pdf, frame)
+            costs[index] = cost = tokens[sources[index]].cost + (arcs[index].weight + (pdf_costs[pdf] - offset))
+            least = min(least, cost)
+        return least
+
+    cdef size_t make_candidates(self, size_t num_listed, float cutoff) noexcept nogil:
+        """Of the listed arcs within `cutoff`. Return their number."""
+        cdef Arrays graph = self.arrays
+        cdef const ArcPointer* arcs = self.listed_arcs.data()
+        cdef const int* sources = self.listed_tokens.data()
+        cdef const float* costs = self.listed_costs.data()
+        cdef unsigned* kept = self.kept.at_least(num_listed)
+        cdef size_t index, place, count = 0
+        cutoff = min(cutoff, FLT_MAX)
+        for index in range(num_listed):
+            kept[count] = index
+            count += costs[index] <= cutoff
+        cdef Token* candidates = self.candidates.at_least(count + SLOTS_AHEAD)
+        for place in range(count):
+            index = kept[place]
+            candidates[place] = Token(costs[index], arcs[index].target, sources[index], number_of(&graph, arcs[index]))
+        return count

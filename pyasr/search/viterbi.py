@@ -23,7 +23,7 @@ from pyasr.kernels.viterbi import Search, SearchGraph
 from pyasr.model.transitions import TransitionModel
 from pyasr.search.retry import UNLIMITED, with_retry
 
-_STREAM_ROOM = 1 << 16
+_STREAM_ROOM = 1 << 17
 
 
 @dataclass(frozen=True)
