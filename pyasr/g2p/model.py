@@ -17,8 +17,9 @@ import numpy as np
 
 from pyasr.g2p.alignment import Graphone, Phones
 from pyasr.g2p.letters import MAX_LETTERS, in_alphabet, spell
-from pyasr.g2p.network import GraphoneNetwork, chunk_log_probs, contexts
+from pyasr.g2p.network import GraphoneNetwork, chunk_log_probs, contexts, distinct_rows
 from pyasr.g2p.search import best_of_rows, best_paths, path_log_probs
+from pyasr.kernels.graphones import NgramTree
 from pyasr.lm.ngram import NgramModel
 
 DIRECTIONS = (1, -1)
@@ -81,6 +82,10 @@ class G2pModel:
     ngrams: list[NgramModel]
     networks: list[GraphoneNetwork]
 
+    @functools.cached_property
+    def trees(self) -> list[NgramTree]:
+        return list(map(NgramTree, self.ngrams))
+
     def letters(self, word: str) -> tuple[str, str]:
         """The letters that a guess goes by, and those of the word that the lexicon never had."""
         return in_alphabet(spell(word, self.keeps_case), self.inventory.letter_ids)
@@ -132,12 +137,12 @@ def _scored_paths(model: G2pModel, spellings: list[str], width: int) -> tuple[np
     letters = np.array([[inventory.letter_ids[letter] for letter in spelling] for spelling in spellings])
     firsts = np.searchsorted(inventory.letter_of, np.arange(len(inventory.letter_ids) + 1))
     proposals = []
-    for step, ngrams in zip(DIRECTIONS, model.ngrams, strict=True):
+    for step, ngrams in zip(DIRECTIONS, model.trees, strict=True):
         rows, paths = best_paths(ngrams, firsts, letters[:, ::step], width)
         proposals.append(np.column_stack([rows, paths[:, ::step]]))
-    distinct = np.unique(np.concatenate(proposals), axis=0)
+    distinct = distinct_rows(np.concatenate(proposals))[0]
     rows, paths = distinct[:, 0], distinct[:, 1:]
-    scores = path_log_probs(model.ngrams[0], paths) + path_log_probs(model.ngrams[1], paths[:, ::-1])
+    scores = path_log_probs(model.trees[0], paths) + path_log_probs(model.trees[1], paths[:, ::-1])
     kept = best_of_rows(rows, scores, width, _BEAM * width / _PATHS)
     rows, paths, scores = rows[kept], paths[kept], scores[kept]
     weight = np.interp(math.log(inventory.counts.sum()), np.log(_LEXICON_LETTERS), _NETWORK_WEIGHTS)

@@ -37,12 +37,16 @@ def contexts(letters: np.ndarray, chunks: np.ndarray, num_letters: int) -> np.nd
 
 def chunk_log_probs(network: GraphoneNetwork, inputs: np.ndarray, chunks: np.ndarray) -> np.ndarray:
     """The natural log of the probability of each of `chunks`, in its row of `inputs`."""
-    log_probs = np.empty(len(chunks))
-    for start in range(0, len(chunks), 1024):
-        part = slice(start, start + 1024)
-        probs = _forward(network, inputs[part])[-1]
-        log_probs[part] = np.log(probs[np.arange(len(probs)), chunks[part]] + 1e-30)
-    return log_probs
+    distinct, row_of = distinct_rows(inputs)  # The paths of a word share most of their contexts.
+    probs = np.vstack([_forward(network, part)[-1] for part in np.split(distinct, range(1024, len(distinct), 1024))])
+    return np.log(probs[row_of, chunks] + 1e-30, dtype=np.float64)
+
+
+def distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The sorted distinct rows of whole numbers from 0, and the place of each row among them."""
+    keys = rows.astype(">u4", order="C").view(f"S{4 * rows.shape[1]}")[:, 0]  # Bytes sort far quicker than rows do.
+    _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+    return rows[firsts], places
 
 
 def train_network(inputs: np.ndarray, chunks: np.ndarray, num_letters: int, num_chunks: int) -> GraphoneNetwork:

@@ -6,7 +6,8 @@ of the n-gram model, after <s> and </s>.
 
 import numpy as np
 
-from pyasr.lm.ngram import BOS_ID, COST_PER_LOG10, EOS_ID, NgramModel
+from pyasr.kernels.graphones import NgramTree
+from pyasr.lm.ngram import COST_PER_LOG10
 
 FIRST_GRAPHONE = 2
 
@@ -14,23 +15,12 @@ FIRST_GRAPHONE = 2
 _BEAM = 6.0
 
 
-def best_paths(model: NgramModel, firsts: np.ndarray, letters: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
+def best_paths(model: NgramTree, firsts: np.ndarray, letters: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
     """Up to `width` graphone sequences for each row of `letters`: the row of each, and the sequences."""
-    rows = np.arange(len(letters))
-    nodes, scores = np.full(len(rows), BOS_ID + 1), np.zeros(len(rows))
-    paths = np.zeros((len(rows), 0), np.int32)
-    for position, column in enumerate(letters.T, 1):
-        starts, sizes = firsts[column[rows]], np.diff(firsts)[column[rows]]
-        parents = np.repeat(np.arange(len(rows)), sizes)
-        graphones = np.arange(len(parents)) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
-        nodes, log_probs = model.lookup(nodes[parents], graphones + FIRST_GRAPHONE)
-        rows, scores = rows[parents], scores[parents] + log_probs
-        if position == letters.shape[1]:
-            scores += model.lookup(nodes, np.full(len(nodes), EOS_ID))[1]
-        kept = best_of_rows(rows, scores, width, _BEAM + np.log10(width))
-        rows, nodes, scores = rows[kept], nodes[kept], scores[kept]
-        paths = np.column_stack([paths[parents[kept]], graphones[kept]])
-    return rows, paths
+    words = (firsts + FIRST_GRAPHONE).astype(np.int32)
+    starts, ends = (np.ascontiguousarray(words[letters + step]) for step in (0, 1))
+    rows, paths = model.best_paths(starts, ends, width, _BEAM + np.log10(width))
+    return rows, paths - FIRST_GRAPHONE
 
 
 def best_of_rows(rows: np.ndarray, scores: np.ndarray, count: int, beam: float) -> np.ndarray:
@@ -41,10 +31,6 @@ def best_of_rows(rows: np.ndarray, scores: np.ndarray, count: int, beam: float) 
     return near[np.arange(len(near)) - np.searchsorted(rows[near], rows[near]) < count]
 
 
-def path_log_probs(model: NgramModel, paths: np.ndarray) -> np.ndarray:
+def path_log_probs(model: NgramTree, paths: np.ndarray) -> np.ndarray:
     """The natural log of the probability of each row of graphones, as a whole word."""
-    nodes, total = np.full(len(paths), BOS_ID + 1), np.zeros(len(paths))
-    for column in (*(paths.T + FIRST_GRAPHONE), np.full(len(paths), EOS_ID)):
-        nodes, log_probs = model.lookup(nodes, column)
-        total += log_probs
-    return -COST_PER_LOG10 * total
+    return -COST_PER_LOG10 * model.scores(np.ascontiguousarray(paths + FIRST_GRAPHONE, np.int32))

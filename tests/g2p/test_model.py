@@ -11,10 +11,11 @@ from pyasr.g2p.alignment import align_lexicon
 from pyasr.g2p.letters import case_is_spelling, in_alphabet
 from pyasr.g2p.model import guess
 from pyasr.g2p.network import NUM_INPUTS, GraphoneNetwork, chunk_log_probs, gradients
-from pyasr.g2p.search import best_paths, path_log_probs
+from pyasr.g2p.search import FIRST_GRAPHONE, best_paths, path_log_probs
 from pyasr.g2p.storage import read_g2p, write_g2p
 from pyasr.g2p.training import train_g2p
 from pyasr.lang.lexicon import Pronunciation
+from pyasr.lm.ngram import BOS_ID, EOS_ID
 from tests.g2p.languages import hangul, latin, tonal
 from tests.support import call
 
@@ -47,8 +48,13 @@ def test_a_wide_search_ranks_as_brute_force_does(model):
     firsts = np.searchsorted(inventory.letter_of, np.arange(len(inventory.letter_ids) + 1))
     every = np.array(list(itertools.product(*(range(firsts[letter], firsts[letter + 1]) for letter in letters[0]))))
     assert len(every) > 3
-    found = best_paths(ngrams, firsts, letters, 1000)[1]
-    assert np.allclose(path_log_probs(ngrams, found)[:3], np.sort(path_log_probs(ngrams, every))[::-1][:3])
+    nodes, log10s = np.full(len(every), BOS_ID + 1), 0
+    for words in [*(every.T + FIRST_GRAPHONE), np.full(len(every), EOS_ID)]:
+        nodes, log_probs = ngrams.lookup(nodes, words)
+        log10s += log_probs
+    assert np.allclose(path_log_probs(model.trees[0], every), np.log(10) * log10s)
+    found = best_paths(model.trees[0], firsts, letters, 1000)[1]
+    assert np.allclose(path_log_probs(model.trees[0], found)[:3], np.log(10) * np.sort(log10s)[::-1][:3])
 
 
 def test_gradients_match_differences():
