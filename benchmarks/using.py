@@ -7,6 +7,7 @@ usage: .venv/bin/python benchmarks/using.py WORK SET CHECK...
   alone      WER of the files one by one, unadapted
   joined     WER of the files joined into one recording
   align      that recording aligned to the joined transcript
+  hours      memory for the files, joined again and again into one recording of ten hours
   misfits    how many transcripts align flags: right ones, another utterance's, and halves
   rejects    how many utterances --min-fit rejects, with a grammar of every other one's sentence
 """
@@ -19,6 +20,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import soundfile
 
 import pyasr
 from pyasr.decode.fit import MIN_GRAMMAR_FIT
@@ -93,6 +95,13 @@ class Bench:
 
     def joined_check(self):
         return f"WER {pyasr.wer(' '.join(self.text.values()), self.transcribe(self.join())['all']):.2%}"
+
+    def hours_check(self):
+        (samples, rate), path = soundfile.read(self.join(), dtype="int16"), self.scratch / "hours.wav"
+        with soundfile.SoundFile(path, "w", rate, 1, format="RF64") as file:
+            while file.frames < 10 * 3600 * rate:
+                file.write(samples)
+        return f"{len(self.transcribe(path)['hours'].split())} words"
 
     def align_check(self):
         self.tool("align", self.join().parent, self.scratch / "aligned", "--format=ctm")

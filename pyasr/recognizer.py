@@ -13,9 +13,11 @@ from pyasr.corpus.results import Alignment, Interval, Transcript
 from pyasr.data.clips import Clip, Sound, as_clip
 from pyasr.decode.fit import MIN_FIT
 from pyasr.decode.graphs import DecodingGraph
+from pyasr.decode.long_clips import open_clip
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions, transcribe
 from pyasr.errors import InputError
+from pyasr.io.text import as_id
 from pyasr.model_folder.built_in import find_model
 from pyasr.system.folder import MANIFEST
 from pyasr.workers import Lazy, one_blas_thread
@@ -97,13 +99,16 @@ class Recognizer:
         model for this call; each is some words, or `WORD = PHONE...`. With `speakers`, their number or "auto", each
         word gets its speaker, and each speaker is adapted to.
         """
+        options, channel = TranscribeOptions(adapt, min_fit, find_speech), self._model.channel()
         if speakers is None:
-            return self.transcribe_speaker(
-                [audio], rate, adapt=adapt, min_fit=min_fit, find_speech=find_speech, phrases=phrases
-            )[0]
+            if isinstance(audio, str | os.PathLike):
+                clip = open_clip(as_id(Path(audio).stem), Path(audio), channel, self.rate)
+            else:
+                clip = as_clip(audio, rate, self.rate, channel)
+            return transcribe(self._model, self._graph_with(phrases), [clip], options)[0].as_transcript()
         from pyasr.decode.diarizing import channel_to_read, speaker_count, transcribe_turns
 
-        count, options = speaker_count(speakers), TranscribeOptions(adapt, min_fit, find_speech)
+        count = speaker_count(speakers)
         clip = as_clip(audio, rate, self.rate, channel_to_read(self._model))
         return transcribe_turns(self._model, self._graph_with(phrases), [clip], count, options)[0].as_transcript()
 

@@ -3,12 +3,17 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import TypeVar
 
 from pyasr.corpus.folders import AudioFile
 from pyasr.data.clips import Clip
+from pyasr.decode.long_clips import AnyClip
 from pyasr.decode.transcribing import SPEAKER_SECONDS
 from pyasr.errors import InputError
 from pyasr.io.audio import read_audio
+
+C = TypeVar("C", bound=AnyClip)
 
 _GROUP_BYTES = 30_000_000  # A quarter of an hour at 16 kHz, if it is not compressed.
 
@@ -17,17 +22,29 @@ def speaker_batches(
     files: Iterable[tuple[str, AudioFile]], rate: int, channel: int, skip: Callable[[str, InputError], object]
 ) -> Iterator[list[Clip]]:
     """Runs of one speaker's recordings, to adapt to. `skip` is told of each that cannot be read."""
-    batch: list[Clip] = []
+    return batches_of(files, lambda key, path: Clip(key, read_audio(path, channel, rate)), skip)
+
+
+def batches_of(
+    files: Iterable[tuple[str, AudioFile]], read: Callable[[str, Path], C], skip: Callable[[str, InputError], object]
+) -> Iterator[list[C]]:
+    """The same, with any reader. A long recording is a run by itself."""
+    batch: list[C] = []
     last_speaker, seconds = "", 0.0
     for key, (path, speaker) in files:
         if batch and (speaker != last_speaker or seconds > SPEAKER_SECONDS):
             yield batch
             batch, seconds = [], 0.0
         try:
-            batch.append(Clip(key, read_audio(path, channel, rate)))
-            last_speaker, seconds = speaker, seconds + batch[-1].duration
+            clip = read(key, path)
         except InputError as error:
             skip(key, error)
+            continue
+        if batch and clip.duration > SPEAKER_SECONDS:
+            yield batch
+            batch, seconds = [], 0.0
+        batch.append(clip)
+        last_speaker, seconds = speaker, seconds + clip.duration
     if batch:
         yield batch
 

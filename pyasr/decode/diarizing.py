@@ -9,6 +9,7 @@ import numpy as np
 from pyasr.corpus.records import Recording, Supervision
 from pyasr.data.clips import Clip
 from pyasr.decode.graphs import DecodingGraph
+from pyasr.decode.long_clips import AnyClip, whole
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions, transcribe_stretches
 from pyasr.errors import InputError, note
@@ -46,7 +47,7 @@ def diarize(model: Model, clip: Clip, speakers: int | None) -> Recording:
 
 
 def transcribe_turns(
-    model: Model, graph: DecodingGraph, clips: Sequence[Clip], speakers: int | None, options: TranscribeOptions
+    model: Model, graph: DecodingGraph, clips: Sequence[AnyClip], speakers: int | None, options: TranscribeOptions
 ) -> list[Recording]:
     """Each recording by itself, with a supervision for each turn and its words. Each speaker is adapted to."""
 
@@ -61,7 +62,7 @@ def transcribe_turns(
         own = [turn for turn in turns if turn.channel == track.channel]
         return transcribe_stretches(model, graph, track.clip, own, options)
 
-    return list(map(recording, clips))
+    return list(map(recording, map(whole, clips)))
 
 
 def syllables_in(model: Model, stretches: Sequence[Clip], find_speech: bool = True) -> Syllables:

@@ -11,6 +11,7 @@ from pyasr.corpus.results import Interval, Misfit
 from pyasr.data.clips import Clip
 from pyasr.decode.fit import fit_of, rank_penalties
 from pyasr.decode.graphs import DecodingGraph
+from pyasr.decode.long_clips import AnyClip
 from pyasr.decode.model import LONE_CHUNK_SECONDS, Model, adaptation_chunks
 from pyasr.kernels.scores import FrameScores
 from pyasr.search.lattices import word_lattice
@@ -38,23 +39,26 @@ class TranscribeOptions:
 
 
 def transcribe(
-    model: Model, graph: DecodingGraph, clips: Sequence[Clip], options: TranscribeOptions
+    model: Model, graph: DecodingGraph, clips: Sequence[AnyClip], options: TranscribeOptions
 ) -> list[Recording]:
     """One speaker's recordings, at the model's rate, each with a supervision for each segment of its speech.
 
     A lone recording may have several speakers, so it is adapted to in chunks.
     """
-    speech = parallel_map(lambda clip: model.speech_in(clip, options.find_speech), clips)
-    segments = list(itertools.chain(*speech))
-    chunk_seconds = LONE_CHUNK_SECONDS if len(clips) == 1 else math.inf
-    chunks = adaptation_chunks(segments, [one.duration for one in segments], chunk_seconds)
-    found = itertools.chain(*parallel_map(lambda chunk: _recognise(model, graph, chunk, options), chunks))
+    held = iter(_recognise_clips(model, graph, [clip for clip in clips if isinstance(clip, Clip)], options))
     recordings = []
-    for clip, own in zip(clips, speech, strict=True):
-        heard = _without_noise(list(itertools.islice(found, len(own))), clip.duration, model.vocabulary.unknown_word)
-        nothing = Supervision(end=clip.duration, by_machine=True, fit=0.0 if options.min_fit > 0 else None)
+    for clip in clips:
+        if isinstance(clip, Clip):
+            heard, duration = next(held), clip.duration
+        else:
+            heard = []
+            for part in clip.parts():
+                heard += _recognise_clips(model, graph, [part], options)[0]
+            duration = part.end
+        heard = _without_noise(heard, duration, model.vocabulary.unknown_word)
+        nothing = Supervision(end=duration, by_machine=True, fit=0.0 if options.min_fit > 0 else None)
         supervisions = tuple(_with_text(one, options.min_fit) for one in heard) or (nothing,)
-        recordings.append(Recording(clip.key, supervisions=supervisions, duration=clip.duration))
+        recordings.append(Recording(clip.key, supervisions=supervisions, duration=duration))
     return recordings
 
 
@@ -84,6 +88,18 @@ def transcribe_stretches(
         return replace(stretch, text=text, by_machine=True, words=own.words, misfits=own.misfits, fit=own.fit)
 
     return list(map(filled, stretches, speech))
+
+
+def _recognise_clips(
+    model: Model, graph: DecodingGraph, clips: Sequence[Clip], options: TranscribeOptions
+) -> list[list[Supervision]]:
+    """For each clip, what is heard in each segment of its speech."""
+    speech = parallel_map(lambda clip: model.speech_in(clip, options.find_speech), clips)
+    segments = list(itertools.chain(*speech))
+    chunk_seconds = LONE_CHUNK_SECONDS if len(clips) == 1 else math.inf
+    chunks = adaptation_chunks(segments, [one.duration for one in segments], chunk_seconds)
+    found = itertools.chain(*parallel_map(lambda chunk: _recognise(model, graph, chunk, options), chunks))
+    return [list(itertools.islice(found, len(own))) for own in speech]
 
 
 def _recognise(

@@ -38,6 +38,10 @@ class PreferredChannel(int):
     """As `channel`: this one where audio has several, and otherwise the only one."""
 
 
+class TooLongError(InputError):
+    """A recording is longer than its reader allows."""
+
+
 MIN_RATE, MAX_RATE = 1000, 768_000
 
 FULL_SCALE = 32768
@@ -124,7 +128,7 @@ def read_audio(
         for block in blocks:
             yield block
             if len(outputs[0]) / 4 > max_seconds * new_rate:
-                raise InputError(f"{_name(source)} is longer than the {max_seconds:g} seconds that are allowed")
+                raise TooLongError(f"{_name(source)} is longer than the {max_seconds:g} seconds that are allowed")
 
     with _open_streams(source) as streams:
         for stream in streams:
@@ -138,6 +142,15 @@ def read_audio(
             _append(outputs, blocks, stream.rate, rate)
     assert rate
     return _audio(outputs, rate)
+
+
+def read_samples(source: Source, channel: int, rate: int) -> Iterator[np.ndarray]:
+    """The samples of `read_audio`, a block at a time. It leaves the notes to that."""
+    with _open_streams(source) as streams:
+        for stream in streams:
+            own = _own_channel(stream, channel, source)
+            blocks = ([_mono(block, own, source)] for block in stream.blocks)
+            yield from (signals[0] for signals in _resampled(blocks, 1, stream.rate, rate))
 
 
 def note_mean(channels: int) -> None:
@@ -252,21 +265,26 @@ def _is_opposite(one: np.ndarray, other: np.ndarray) -> bool:
 
 def _append(outputs: Sequence[bytearray], blocks: Iterable[Sequence[np.ndarray]], rate: int, new_rate: int) -> None:
     """Add blocks of a signal to each output, resampled. A bytearray grows in place; concatenating doubles the peak."""
-    if rate == new_rate:
-        for block in blocks:
-            for data, signal in zip(outputs, block, strict=True):
-                data += signal.data
-    else:
-        import soxr
-
+    if rate != new_rate:
         lack = f", but has no sound above {rate // 2} Hz" if rate < new_rate else ""
         note(f"audio at {rate} Hz is resampled to {new_rate} Hz{lack}")
-        resamplers = [soxr.ResampleStream(rate, new_rate, 1) for _ in outputs]
-        for block in blocks:
-            for data, resampler, signal in zip(outputs, resamplers, block, strict=True):
-                data += resampler.resample_chunk(signal).tobytes()
-        for data, resampler in zip(outputs, resamplers, strict=True):
-            data += resampler.resample_chunk(np.zeros(0, np.float32), last=True).tobytes()
+    for block in _resampled(blocks, len(outputs), rate, new_rate):
+        for data, signal in zip(outputs, block, strict=True):
+            data += signal.data
+
+
+def _resampled(
+    blocks: Iterable[Sequence[np.ndarray]], num_signals: int, rate: int, new_rate: int
+) -> Iterator[Sequence[np.ndarray]]:
+    if rate == new_rate:
+        yield from blocks
+        return
+    import soxr
+
+    resamplers = [soxr.ResampleStream(rate, new_rate, 1) for _ in range(num_signals)]
+    for block in blocks:
+        yield [resampler.resample_chunk(signal) for resampler, signal in zip(resamplers, block, strict=True)]
+    yield [resampler.resample_chunk(np.zeros(0, np.float32), last=True) for resampler in resamplers]
 
 
 def _audio(outputs: Sequence[bytearray], rate: int) -> Audio:

@@ -14,9 +14,9 @@ from pyasr.corpus.drafts import add_drafts, new_editor, open_editor
 from pyasr.corpus.folders import AudioFile, file_stem
 from pyasr.corpus.records import Recording
 from pyasr.corpus.utterances import as_drafted
-from pyasr.data.clips import Clip
 from pyasr.decode.drafting import fill_blanks
 from pyasr.decode.graphs import DecodingGraph
+from pyasr.decode.long_clips import AnyClip, whole
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions
 from pyasr.errors import InputError, note
@@ -35,11 +35,11 @@ class Drafter:
     model: Model
     graph: DecodingGraph
     options: TranscribeOptions
-    recognise: Callable[[Sequence[Clip]], list[Recording]]
+    recognise: Callable[[Sequence[AnyClip]], list[Recording]]
     tier: str | None
     encoding: str | None
 
-    def __call__(self, batch: Sequence[Clip]) -> list[Transcribed]:
+    def __call__(self, batch: Sequence[AnyClip]) -> list[Transcribed]:
         if self.format not in _TIER_FORMATS:
             return [Transcribed(one, self._lines(one)) for one in self.recognise(batch)]
         done: dict[str, Transcribed] = {}
@@ -70,13 +70,13 @@ class Drafter:
             return [writers.json_line(recording, drafted.supervisions)]
         return list(writers.FORMATS[self.format](drafted))
 
-    def _filled(self, clip: Clip, source: Path, editor: Editor) -> Transcribed | None:
+    def _filled(self, clip: AnyClip, source: Path, editor: Editor) -> Transcribed | None:
         """None if nobody has divided the recording into utterances."""
         if not (names := [tier.name for tier in tiers_to_fill(editor, self.tier, source)]):
             if self.tier:
                 raise InputError(f"{source} has no annotations in a tier that --tier names")
             return None
-        recording = fill_blanks(self.model, self.graph, clip, editor, names, self.options)
+        recording = fill_blanks(self.model, self.graph, whole(clip), editor, names, self.options)
         filled = ", ".join(f"'{name}'" for name in dict.fromkeys(one.tier for one in recording.supervisions))
         if filled:
             note(f"{source}: drafted in {filled}; --tier can name others", kind="files whose blanks were filled")

@@ -6,9 +6,10 @@ import threading
 from collections.abc import Iterable, Iterator
 from typing import Any, Self, TypeVar
 
-from pyasr.data.clips import Clip
+from pyasr.decode.long_clips import AnyClip
 
 T = TypeVar("T")
+C = TypeVar("C", bound=AnyClip)
 
 _LAYOUT = "{percentage:3.0f}%|{bar}| {n:.0f} of {total:.0f} s of audio [{elapsed}<{remaining}]"
 
@@ -32,7 +33,7 @@ class Progress:
         if self._bar is not None:
             self._bar.close()
 
-    def over(self, batches: Iterable[list[Clip]]) -> Iterator[list[Clip]]:
+    def over(self, batches: Iterable[list[C]]) -> Iterator[list[C]]:
         """Add the batches to the total as they pass."""
         for batch in batches:
             if self._bar is not None:

@@ -11,7 +11,8 @@ from pyasr.cli.tally import Tally
 from pyasr.corpus.folders import AudioFile, name_files, scan_audio
 from pyasr.corpus.results import Misfit
 from pyasr.data.clips import Clip
-from pyasr.decode.batches import speaker_batches
+from pyasr.decode.batches import batches_of, speaker_batches
+from pyasr.decode.long_clips import AnyClip, open_clip
 from pyasr.errors import InputError, InputWarning
 
 model_channel_option = option(
@@ -44,6 +45,12 @@ def read_speakers(files: dict[str, AudioFile], rate: int, channel: int, tally: T
     """Batches of one speaker's recordings. Unreadable ones are skipped."""
     warnings.simplefilter("default", InputWarning)  # One note for a folder at another rate.
     return speaker_batches(tally.over(files.items()), rate, channel, tally.skip)
+
+
+def open_speakers(files: dict[str, AudioFile], rate: int, channel: int, tally: Tally) -> Iterator[list[AnyClip]]:
+    """The same, but a long recording is left to be read later."""
+    warnings.simplefilter("default", InputWarning)
+    return batches_of(tally.over(files.items()), lambda key, path: open_clip(key, path, channel, rate), tally.skip)
 
 
 def describe(misfit: Misfit) -> str:

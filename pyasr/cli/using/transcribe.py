@@ -28,18 +28,21 @@ from pyasr.cli.options import nj_option
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._output_folder import SUFFIXES, OutputFolder, Transcribed
 from pyasr.cli.using._progress import Progress
-from pyasr.cli.using._recordings import describe, find_recordings, listening_options, read_speakers
+from pyasr.cli.using._recordings import describe, find_recordings, listening_options, open_speakers
 from pyasr.corpus import writers
 from pyasr.corpus.records import Recording
-from pyasr.data.clips import Clip
 from pyasr.decode.fit import MIN_GRAMMAR_FIT
 from pyasr.decode.graphs import DecodingGraph
+from pyasr.decode.long_clips import AnyClip, LongClip
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions, transcribe
 from pyasr.errors import InputError, note
 from pyasr.io.text import read_lines, write_lines
 from pyasr.system.folder import MANIFEST
 from pyasr.workers import Workers
+
+Recognise = Callable[[Sequence[AnyClip]], list[Recording]]
+Work = Callable[[Sequence[AnyClip]], list[Transcribed]]
 
 
 @tool
@@ -88,7 +91,7 @@ def main(
         if folder:
             output = OutputFolder(folder, format, files, settings | paths | {"model": opened.folder.path / MANIFEST})
             files = output.unfinished(tally)
-        recognise = functools.partial(transcribe, opened, graph, options=options)
+        recognise: Recognise = functools.partial(transcribe, opened, graph, options=options)
         channel = opened.channel(settings["channel"])
         if settings["speakers"] is not None:
             from pyasr.decode.diarizing import channel_to_read, speaker_count, transcribe_turns
@@ -97,13 +100,14 @@ def main(
             channel, speakers = channel_to_read(opened, settings["channel"]), speaker_count(settings["speakers"])
             recognise = functools.partial(transcribe_turns, opened, graph, speakers=speakers, options=options)
         if format in ("text", "ctm"):
-            work: Callable[[Sequence[Clip]], list[Transcribed]] = functools.partial(_as_lines, recognise, format)
+            work: Work = functools.partial(_as_lines, recognise, format)
         else:
             from pyasr.cli.using._drafts import Drafter
 
             work = Drafter(format, files, folder, opened, graph, options, recognise, settings["tier"], encoding)
-        batches = progress.over(read_speakers(files, opened.acoustics.rate, channel, tally))
-        results = _reported(itertools.chain.from_iterable(progress.until(workers.map(work, batches))), options, tally)
+        batches = progress.over(open_speakers(files, opened.acoustics.rate, channel, tally))
+        done = progress.until(workers.map(functools.partial(_attempt, work), batches))
+        results = _reported(itertools.chain.from_iterable(done), options, tally)
         if folder:
             output.write(one._replace(lines=list(frame(one.lines))) for one in results)
         else:
@@ -124,9 +128,17 @@ def _open(model: Path, paths: Mapping[str, Path | None], encoding: str | None) -
     return opened, graph
 
 
-def _as_lines(
-    recognise: Callable[[Sequence[Clip]], list[Recording]], format: str, batch: Sequence[Clip]
-) -> list[Transcribed]:
+def _attempt(work: Work, batch: Sequence[AnyClip]) -> list[Transcribed]:
+    """A long recording is read during the work. Damage in it then costs only itself."""
+    try:
+        return work(batch)
+    except InputError as error:
+        if isinstance(batch[0], LongClip):
+            return [Transcribed(Recording(batch[0].key), error=error)]
+        raise
+
+
+def _as_lines(recognise: Recognise, format: str, batch: Sequence[AnyClip]) -> list[Transcribed]:
     return [Transcribed(one, list(writers.FORMATS[format](one))) for one in recognise(batch)]
 
 

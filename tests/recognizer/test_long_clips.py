@@ -1,0 +1,72 @@
+"""Recordings that are read a part at a time."""
+
+import itertools
+import tracemalloc
+
+import numpy as np
+import pytest
+import soundfile
+
+from pyasr import wer
+from pyasr.corpus.published.synthesis import RATE
+from pyasr.decode import long_clips
+from pyasr.io import audio
+from tests.recognizer.helpers import joined, save, text_of, times_of
+from tests.support import call
+
+
+@pytest.fixture(autouse=True)
+def short_parts(monkeypatch):
+    monkeypatch.setattr(long_clips, "PART_SECONDS", 90)
+    monkeypatch.setattr(long_clips, "_LEAST_SECONDS", 36)
+    monkeypatch.setattr(audio, "_BLOCK_VALUES", 1 << 15)
+
+
+@pytest.fixture(scope="module")
+def long(sentences, tmp_path_factory):
+    """A file of over two minutes, its text, and the times of its words."""
+    own = sentences[10:15] * 10
+    (samples, times), path = joined(own), tmp_path_factory.mktemp("long") / "long.wav"
+    soundfile.write(path, samples, RATE, "FLOAT")
+    return path, text_of(*own), times
+
+
+@pytest.mark.parametrize("rate", [RATE, 11025])
+@pytest.mark.filterwarnings("ignore:audio at 8000 Hz is resampled")
+def test_the_parts_are_the_whole_recording_and_no_word_is_cut(long, rate):
+    path, _, times = long
+    clip = long_clips.open_clip("long", path, 0, rate)
+    parts, whole = list(clip.parts()), long_clips.whole(clip)
+    assert len(parts) > 1 and all(36 <= part.duration < 95 for part in parts[-1:])
+    np.testing.assert_array_equal(np.concatenate([part.samples for part in parts]), whole.samples)
+    assert clip.duration == pytest.approx(whole.duration, abs=1e-3)
+    for before, after in itertools.pairwise(parts):
+        assert before.end == after.start
+        assert not ((times[:, 0] < after.start) & (after.start < times[:, 1])).any()
+
+
+def test_memory_does_not_grow_with_the_length(tmp_path):
+    soundfile.write(tmp_path / "hum.wav", np.ones(1800 * RATE, np.int16), RATE)
+    tracemalloc.start()
+    seconds = sum(part.duration for part in long_clips.open_clip("hum", tmp_path / "hum.wav", 0, RATE).parts())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert seconds == pytest.approx(1800) and peak < 4 * RATE * 400
+
+
+def test_words_have_their_times_in_the_whole_recording(recognizer, long):
+    path, text, times = long
+    result = recognizer.transcribe(path)
+    assert wer(text, result.text) < 0.03
+    assert np.abs(times_of(result.words[-3:]) - times[-3:]).max() < 0.1
+    assert result.duration == soundfile.info(path).duration
+
+
+def test_damage_late_in_a_long_recording_costs_only_that_one(kept, long, sentences, tmp_path, capsys):
+    samples = soundfile.read(long[0])[0]
+    samples[100 * RATE] = np.nan
+    soundfile.write(tmp_path / "a.wav", samples, RATE, "FLOAT")
+    save(tmp_path / "b.wav", sentences[10])
+    call("transcribe", kept, tmp_path)
+    result = capsys.readouterr()
+    assert result.out == f"b {text_of(sentences[10])}\n" and "a.wav: some samples are NaN" in result.err
