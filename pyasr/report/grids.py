@@ -25,7 +25,7 @@ HATCHED: dict[str, Any] = {"facecolor": "white", "edgecolor": "#b9c0ca", "hatch"
 
 # They differ in their dashes, so that they can be told apart in grey.
 BEST_LINE: dict[str, Any] = {"color": INK, "linestyle": "-"}
-ORANGE_LINE: dict[str, Any] = {"color": "#e06a12", "linestyle": (0, (4, 1.5))}
+ORANGE_LINE: dict[str, Any] = {"color": "#cc5506", "linestyle": (0, (4, 1.5))}
 PURPLE_LINE: dict[str, Any] = {"color": "#b0309a", "linestyle": (0, (1, 1))}
 RED_LINE: dict[str, Any] = {"color": "#c22f3c", "linestyle": (0, (6, 1.2, 1, 1.2))}
 
@@ -89,8 +89,11 @@ def draw_sound(panel: "Axes", sound: Sound, upright: bool = False) -> None:
 
 def draw_path(panel: "Axes", path: DrawnPath, width: float) -> None:
     """The best path is thinner than the others and lies on top, so that both show where they agree."""
-    is_best = path.style is BEST_LINE
-    panel.plot(path.frames, path.rows, linewidth=width if is_best else 2 * width, zorder=3 + is_best, **path.style)
+    if path.style is BEST_LINE:
+        panel.plot(path.frames, path.rows, linewidth=width, zorder=4, **path.style)
+    else:
+        panel.plot(path.frames, path.rows, linewidth=2.6 * width, zorder=2, color="white")
+        panel.plot(path.frames, path.rows, linewidth=1.8 * width, zorder=3, **path.style)
 
 
 def add_heading(figure: "Figure", title: str, explanation: str) -> None:

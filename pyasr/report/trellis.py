@@ -155,6 +155,6 @@ def _draw_boundaries(panel: "Axes", above: "Axes", view: TrellisView, is_small: 
         word_of_row[int(word.start) : int(word.end)] = number
     rows = view.rows.of_state[view.paths[0].rows]
     changes = np.flatnonzero(np.diff(word_of_row[rows]))
-    line: dict[str, Any] = {"color": "#d9600f", "linewidth": 0.5 if is_small else 0.8}
+    line: dict[str, Any] = {"color": "#d9600f", "linewidth": 0.5 if is_small else 1.1}
     panel.vlines(changes + 0.5, rows[changes] + 1, len(word_of_row), alpha=0.45, **line)
     above.vlines(changes + 0.5, 0, 1, **line)

@@ -20,12 +20,13 @@ from pyasr.io.symbols import read_symbols
 from pyasr.io.tables import TableWriter
 from pyasr.kernels.scores import MatrixScores
 from pyasr.lang.directory import base_phone
+from pyasr.model.alignment import phone_segments
 from pyasr.model.context import ContextHmms
 from pyasr.model.transitions import TRANSITIONS
 from pyasr.report.trellis import panel_grid
 from pyasr.report.trellis_rows import trellis_rows
 from pyasr.search.dtw import DtwOptions, warp, warp_tables
-from pyasr.search.forward import forward_backward, occupancies
+from pyasr.search.forward import forward, forward_backward, occupancies
 from pyasr.search.graph_hmm import graph_hmm
 from pyasr.search.trellis import StateTrellis
 from pyasr.search.viterbi import Decoder, SearchOptions, with_costs
@@ -84,6 +85,26 @@ def test_the_numbers_are_sums_over_all_paths(tiny, capsys):
         assert before.max() == -np.inf or f"\N{GREEK SMALL LETTER ALPHA} \N{MINUS SIGN}{-found[0]:.2f}" in labels
     best = (steps.sum(axis=1) + ending).max()
     assert f"over all paths is {total:.2f}, and the best path alone has {best:.2f}" in printed.err
+
+
+@pytest.mark.parametrize("shape", ["--max-skip=1", "--num-entry-states=2", "--num-nonsil-states=1"])
+def test_other_topologies_and_like_pronunciations_keep_the_sum(tmp_path, monkeypatch, shape):
+    monkeypatch.chdir(tmp_path)
+    Path("lexicon.txt").write_text("x a a b\nx a b\nx b\ny a\n")
+    assert call("prepare-lang", shape, "--position-dependent-phones=false", "lexicon.txt", "<UNK>", "lang") == 0
+    assert call("gmm-init-mono", "lang/topo", 1, "0.mdl", "tree") == 0
+    transitions, words = read_object("0.mdl", TRANSITIONS), read_symbols("lang/words.txt").ids
+    graphs = TrainingGraphs(ContextHmms(read_object("tree", TREE), transitions), read_object("lang/L.fst", FST))
+    graph, costs = graphs.compile([words[word] for word in ("y", "x", "<UNK>", "x")]), transitions.costs(1, 1)
+    scores = np.random.default_rng(0).normal(0, 1, (30, transitions.num_pdfs)).astype(np.float32)
+    trellis, weighted = StateTrellis.of_scores(graph_hmm(graph, transitions, costs), scores), with_costs(graph, costs)
+    assert trellis.log_likelihood == pytest.approx(
+        forward(weighted, transitions.ids.pdf, MatrixScores(scores)), abs=1e-3
+    )
+    best = Decoder(weighted, transitions).decode(MatrixScores(scores), SearchOptions(1, np.inf))
+    (states, score), rows = trellis.best_path(trellis.delta), trellis_rows(trellis.hmm)
+    assert score == pytest.approx(-best.cost, abs=1e-3)
+    assert rows.phones[rows.places(states)].tolist() == phone_segments(transitions, best.alignment).phones.tolist()
 
 
 def test_a_beam_keeps_or_loses_the_best_path(tiny, capsys):
