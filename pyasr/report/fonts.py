@@ -1,6 +1,7 @@
 """Finding installed fonts for the letters that matplotlib's own font lacks."""
 
 import contextlib
+import logging
 import unicodedata
 from collections.abc import Iterable
 
@@ -13,6 +14,7 @@ def fonts_for(texts: Iterable[str]) -> tuple[list[str], list[str]]:
     from matplotlib import font_manager
     from matplotlib.ft2font import FT2Font
 
+    logging.getLogger(font_manager.__name__).setLevel(logging.ERROR)  # Or it tells of each font that has no bold face.
     families = [USUAL_FONT]
     missing = {ord(letter) for text in texts for letter in text if not unicodedata.category(letter).startswith("C")}
     missing.difference_update(FT2Font(font_manager.findfont(USUAL_FONT)).get_charmap())

@@ -161,7 +161,7 @@ def _fitting_size(panel: "Axes", texts: Sequence[Sequence[str]], width: float, h
     across, up = np.array(panel.bbox.size) / panel.figure.dpi * 72
     cells = [text.split("\n") for column in texts for text in column]
     letters = max(len(line) for lines in cells for line in lines)
-    return min(width * across / len(texts) / (0.66 * letters), height * up / len(texts[0]) / (1.3 * len(cells[0])), 16)
+    return min(width * across / len(texts) / (0.69 * letters), height * up / len(texts[0]) / (1.3 * len(cells[0])), 16)
 
 
 def number(value: float, decimals: int = 2) -> str:

@@ -56,11 +56,11 @@ def draw_mixtures(
     """A panel for each mixture, all with the same frames and axes."""
     points = frames[:, dimensions]
     reach = [
-        mixture.means[:, dimensions] + sign * np.sqrt(mixture.covariances[:, dimensions, dimensions])
+        mixture.means[:, dimensions] + deviations * np.sqrt(mixture.covariances[:, dimensions, dimensions])
         for mixture in mixtures
-        for sign in (-1, 1)
+        for deviations in (-1.2, 1.2)
     ]
-    corners = np.vstack([np.percentile(points, [0.2, 99.8], axis=0), *reach])
+    corners = np.vstack([np.percentile(points, [1.5, 98.5], axis=0), *reach])
     low, high = (
         corners.min(axis=0) - 0.06 * np.ptp(corners, axis=0),
         corners.max(axis=0) + 0.06 * np.ptp(corners, axis=0),

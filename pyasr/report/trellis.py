@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.image import AxesImage
 
 _PANEL_SECONDS = 5.5
-_SMALLEST_TYPE, _NARROWEST_LETTER = 4.5, 4.2  # In points.
+_SMALLEST_TYPE, _SMALLEST_USUAL_TYPE, _NARROWEST_LETTER = 4.5, 6, 4.2  # In points.
 _PALEST, _DARKEST = 0.17, 0.62  # Shades that show on white, and on which a path shows.
 _SCALES = {
     "posterior": "posterior \N{GREEK SMALL LETTER GAMMA} of the state",
@@ -74,9 +74,9 @@ def _draw_panel(
     bottom, height = bottom + 0.28, height - 0.32 - sound_height
     rows = _rows_shown(view, frames, len(table))
     limits = (frames[0] - 0.5, frames[-1] + 0.5, rows.start, rows.stop)
-    for spans, most_inches, face in ((view.words, 0.22 * width, "#fdebdc"), (view.phones, 0.1 * width, "#eef2f7")):
-        left += _draw_labels(figure, (left, bottom, most_inches, height), rows, spans, size, face)
-    numbers_fit = 72 * height / len(rows) >= 8
+    left += _draw_labels(figure, (left, bottom, 0.22 * width, height), rows, view.words, size, "#fdebdc", 1)
+    left += _draw_labels(figure, (left, bottom, 0.12 * width, height), rows, view.phones, size, "#eef2f7", 2)
+    numbers_fit = 72 * height / len(rows) >= 6
     left += 0.22 if numbers_fit else 0.03
     width -= left - box[0]
 
@@ -97,7 +97,7 @@ def _draw_panel(
         on_rows = DrawnPath(path.label, path.frames, view.rows.of_state[path.rows] + 0.5, path.style)
         grids.draw_path(panel, on_rows, 0.8 if is_small else 1.3)
     if numbers_fit:
-        panel.set_yticks(np.add(rows, 0.5), map(str, view.rows.hmm_states[rows]), size=min(60 * height / len(rows), 11))
+        panel.set_yticks(np.add(rows, 0.5), map(str, view.rows.hmm_states[rows]), size=min(72 * height / len(rows), 11))
     panel.set(xlim=limits[:2], ylim=limits[2:])
     panel.xaxis.set_major_locator(whole_numbers())
     panel.tick_params("x", labelsize=size - 1)
@@ -116,33 +116,39 @@ def _rows_shown(view: TrellisView, frames: range, num_frames: int) -> range:
 
 
 def _draw_labels(
-    figure: "Figure", box: tuple[float, float, float, float], rows: range, spans: list[Span], size: float, face: str
+    figure: "Figure",
+    box: tuple[float, float, float, float],
+    rows: range,
+    spans: list[Span],
+    size: float,
+    face: str,
+    most_lanes: int,
 ) -> float:
     """A column of boxes, as wide as its labels need, up to the width of `box`. Returns that width in inches.
 
-    A span of the kind `unused` is off the best path. A label with no room to be read is left out.
+    Crowded labels take turns in up to `most_lanes`. One with no room to be read is left out.
     """
     left, bottom, most_inches, height = box
     if not (spans := within(spans, rows.start, rows.stop)):
         return 0.0
-    most_letters = max(round(72 * most_inches / _NARROWEST_LETTER), 4)
-    labels = [shortened(showable(span.label), most_letters) for span in spans]
-    heights = np.array([span.end - span.start for span in spans]) * 72 * height / len(rows)
+    starts, lengths = np.array([(span.start, span.end - span.start) for span in spans]).T
+    heights = lengths * 72 * height / len(rows)
+    lanes = most_lanes if np.median(heights) < 0.8 * size else 1
+    lane_points = 72 * most_inches / lanes
+    labels = [shortened(showable(span.label), max(round(lane_points / _NARROWEST_LETTER), 4)) for span in spans]
     widths = np.maximum([label_width(label) for label in labels], 0.75)
-    sizes = np.minimum(1.2 * np.minimum(heights, np.median(heights)), np.minimum(size, 72 * most_inches / widths))
-    if np.median(sizes) < _SMALLEST_TYPE:
+    tallest = (0.95 * lanes if lanes > 1 else 1.1) * np.minimum(heights, np.median(heights))
+    sizes = np.minimum(tallest, np.minimum(size, lane_points / widths))
+    if np.median(sizes) < _SMALLEST_USUAL_TYPE:
         return 0.0
-    width = (sizes * widths).max() / 72 + 0.06
-    panel = add_panel(figure, left, bottom, width, height, xlim=(0, 1), ylim=(rows.start, rows.stop))
+    width = lanes * (sizes * widths).max() / 72 + 0.06
+    panel = add_panel(figure, left, bottom, width, height, xlim=(0, lanes), ylim=(rows.start, rows.stop))
     panel.set_axis_off()
-    boxes = [(span.start, span.end - span.start) for span in spans]
-    panel.bar(0, [up for _, up in boxes], 1, [start for start, _ in boxes], align="edge", color=face, edgecolor="white")
-    for span, label, points in zip(spans, labels, sizes, strict=True):
-        if points >= _SMALLEST_TYPE:
-            colour = "#7a8594" if span.kind == "unused" else INK
-            panel.text(
-                0.5, (span.start + span.end) / 2, label, size=points, color=colour, ha="center", va="center_baseline"
-            )
+    panel.bar(0, lengths, lanes, starts, align="edge", color=face, edgecolor="white")
+    for number in np.flatnonzero(sizes >= _SMALLEST_TYPE):
+        place = number % lanes + 0.5, starts[number] + lengths[number] / 2
+        colour = "#7a8594" if spans[number].kind == "unused" else INK
+        panel.text(*place, labels[number], size=sizes[number], color=colour, ha="center", va="center_baseline")
     return width
 
 

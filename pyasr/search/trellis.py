@@ -4,10 +4,12 @@ The numbers are those of the equations in search/textbook.py, for an HMM that is
 """
 
 import functools
+from typing import Self
 
 import numpy as np
 
 from pyasr.errors import InputError
+from pyasr.kernels.scores import FrameScores
 from pyasr.model.transitions import TransitionModel
 from pyasr.search.graph_hmm import GraphHmm
 
@@ -22,16 +24,16 @@ class StateTrellis:
         self.hmm, self.log_b = hmm, log_b
 
     @classmethod
-    def of_scores(cls, hmm: GraphHmm, scores: np.ndarray, acoustic_scale: float = 1.0) -> "StateTrellis":
-        """`scores` are log-likelihoods, frames by pdfs."""
-        if len(scores) * hmm.num_states > MAX_CELLS:
+    def of_scores(cls, hmm: GraphHmm, scores: FrameScores, acoustic_scale: float = 1.0) -> Self:
+        """It is an InputError if the trellis is too large, or has no complete path."""
+        if scores.num_frames * hmm.num_states > MAX_CELLS:
             raise InputError(
-                f"{len(scores):,} frames by {hmm.num_states:,} states are more than the limit of {MAX_CELLS:,} cells; "
-                "choose an utterance of under a minute"
+                f"{scores.num_frames:,} frames by {hmm.num_states:,} states are more than the limit of {MAX_CELLS:,} "
+                "cells; choose an utterance of under a minute"
             )
-        trellis = cls(hmm, acoustic_scale * scores[:, hmm.triples[:, 2]].astype(np.float64))
-        if not len(scores) or (trellis.delta[-1] + hmm.log_end).max() == -np.inf:
-            raise InputError(f"its {len(scores)} frames are too few for its transcript")
+        trellis = cls(hmm, acoustic_scale * scores.matrix()[:, hmm.triples[:, 2]].astype(np.float64))
+        if not scores.num_frames or (trellis.delta[-1] + hmm.log_end).max() == -np.inf:
+            raise InputError(f"its {scores.num_frames} frames are too few for its transcript")
         return trellis
 
     @functools.cached_property

@@ -17,8 +17,8 @@ subset-data data/train 200 small
 subset-data --shortest small 1 example
 apply-cmvn --utt2spk=ark:small/utt2spk small/cmvn.scp small/feats.scp ark:- | add-deltas ark:- feats.ark
 cat example/text
-# At first nothing is known, so every state gets the same Gaussian: that of all the frames. An utterance's training graph
-# is the HMMs of its phones in a row, with an optional silence around each word.
+# At first nothing is known, so every state gets the same Gaussian: that of all the frames. An utterance's training
+# graph is the HMMs of its phones in a row, with an optional silence around each word.
 gmm-init-mono --shared-phones=data/lang/phones/sets.int --train-feats=feats.ark data/lang/topo 0 flat/1.mdl flat/tree
 compile-train-graphs --word-symbol-table=data/lang/words.txt --unknown-word="$(cat data/lang/oov.txt)" \
   flat/tree flat/1.mdl data/lang/L.fst small/text graphs.ark
@@ -29,8 +29,8 @@ compile-train-graphs --word-symbol-table=data/lang/words.txt --unknown-word="$(c
 plot-trellis --key="$(cut -d' ' -f1 example/text)" --audio=small --equal flat/1.mdl graphs.ark feats.ark flat.png
 
 ## Viterbi training
-# That guess is wrong in detail, but right more often than chance. So estimate each state's Gaussian from the frames that
-# it was given, find the best path under the new model, and repeat.
+# That guess is wrong in detail, but right more often than chance. So estimate each state's Gaussian from the frames
+# that it was given, find the best path under the new model, and repeat.
 align-equal graphs.ark feats.ark ali.ark
 gmm-copy flat/1.mdl viterbi/1.mdl
 for i in 1 2 3 4 5; do
@@ -53,8 +53,8 @@ plot-trellis --key="$(cut -d' ' -f1 example/text)" --audio=small --equal viterbi
 plot-trellis --key="$(cut -d' ' -f1 example/text)" --scores=forward --frames=0:5 \
   viterbi/6.mdl graphs.ark feats.ark forward.png >cells.tsv
 # The same sum from the other end gives β, the probability of the frames that are still to come. The posterior of a cell
-# is α × β / P(O). The Viterbi algorithm takes the greatest term in place of the sum. Its δ is the probability of the best
-# path into a cell, and it finds that path by walking back from the end. `cells.tsv` has all of these numbers.
+# is α × β / P(O). The Viterbi algorithm takes the greatest term in place of the sum. Its δ is the probability of the
+# best path into a cell, and it finds that path by walking back from the end. `cells.tsv` has all of these numbers.
 head -n 7 cells.tsv
 
 ## Baum-Welch training
@@ -66,8 +66,8 @@ for i in 1 2 3 4 5; do
     gmm-acc-stats baum-welch/$i.mdl feats.ark ark:- baum-welch/$i.acc
   gmm-est baum-welch/$i.mdl baum-welch/$i.acc baum-welch/$((i + 1)).mdl
 done
-# `forward-backward` prints log P(O) per frame, which no iteration of Baum-Welch can lower. The curves show something a little
-# different: how well each frame fits the states that it was given to.
+# `forward-backward` prints log P(O) per frame, which no iteration of Baum-Welch can lower. The curves show something a
+# little different: how well each frame fits the states that it was given to.
 plot-training viterbi baum-welch curves.png
 # To compare the two last models fairly, sum over all paths under each.
 forward-backward viterbi/6.mdl graphs.ark feats.ark ""
@@ -77,14 +77,14 @@ forward-backward baum-welch/6.mdl graphs.ark feats.ark ""
 # Viterbi training, which is quicker.
 
 ## Exercises
-# 1. In `forward.png`, work out an α of frame 2 from the column before it and the transitions on the right. Then work out
-#    the same cell's δ, and check it in `cells.tsv`.
+# 1. In `forward.png`, work out an α of frame 2 from the column before it and the transitions on the right. Then work
+#    out the same cell's δ, and check it in `cells.tsv`.
 # 2. Draw six frames around the end of a word, with `--frames` and no `--scores`. Add up the posteriors in a column. In
 #    how many frames is the boundary in doubt? Try again with `--acoustic-scale=0.1`.
 # 3. Draw `viterbi/6.mdl` with `--other-model=viterbi/2.mdl`, and then with `--other-model=baum-welch/6.mdl`. Which
 #    boundaries were found first? On which do the two methods disagree?
 # 4. The best path has much less probability than all paths together, though its cells have posteriors near 1. Explain
 #    that from the two figures at the top of `trained.png`.
-# 5. Draw `--scores=viterbi --beam=100`, and narrow the beam until it loses the best path. Where does that happen, and why
-#    there?
+# 5. Draw `--scores=viterbi --beam=100`, and narrow the beam until it loses the best path. Where does that happen, and
+#    why there?
 end_lab

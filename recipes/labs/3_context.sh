@@ -5,11 +5,12 @@ begin_lab mono "$@"
 
 # The last lab had one HMM for each phone, a monophone. But a phone begins where the one before it left the mouth, and
 # ends on its way to the next. A triphone is a phone with a given neighbour on each side. This lab finds out which
-# neighbours matter, and then gives each state more than one Gaussian. It starts from the trained monophones in `exp/mono`.
+# neighbours matter, and then gives each state more than one Gaussian. It starts from the trained monophones in
+# `exp/mono`.
 
 ## Triphones
-# The monophones' alignment gives each frame a state, a phone and two neighbours. Gather the count, the sum and the sum of
-# squares of the frames for each such combination. That is all that a Gaussian needs. Silence gets no context.
+# The monophones' alignment gives each frame a state, a phone and two neighbours. Gather the count, the sum and the sum
+# of squares of the frames for each such combination. That is all that a Gaussian needs. Silence gets no context.
 apply-system exp/mono data/train feats.ark
 acc-tree-stats --ci-phones="$(cat data/lang/phones/silence.csl)" exp/mono/final.mdl feats.ark exp/mono/ali.1.gz tree.acc
 # With P phones of three states there are 3 × P × P × P combinations. Most were never seen, and many others only for a
@@ -18,7 +19,7 @@ acc-tree-stats --ci-phones="$(cat data/lang/phones/silence.csl)" exp/mono/final.
 ## Questions
 # A question asks whether a neighbour is in some set of phones. The sets can be found from the data, by merging the two
 # that sound most alike again and again. See whether a phonetician would know them.
-cluster-phones tree.acc data/lang/phones/sets.int clusters.int
+cluster-phones --pdf-class-list=0:1:2 tree.acc data/lang/phones/sets.int clusters.int
 cat -n clusters.int | int2sym data/lang/phones.txt ark:- clusters.txt
 head -n 12 clusters.txt
 # They can also be written by hand, with names. These have both the synthetic phones and AN4's, and the tool will list
@@ -44,8 +45,8 @@ head -n 12 clusters.txt
 build-tree --max-leaves=250 --extra-questions=clusters.int --write-splits=splits.tsv \
   tree.acc data/lang/phones/roots.int classes.txt data/lang/topo tri/tree
 head -n 6 splits.tsv
-# The first splits part a phone's states from each other. These are the first that ask about a neighbour. A state 0 tends
-# to ask about the left one, and a state 2 about the right.
+# The first splits part a phone's states from each other. These are the first that ask about a neighbour. A state 0
+# tends to ask about the left one, and a state 2 about the right.
 grep -E '\s(left|right)\s' splits.tsv | tee context.tsv | sed -n 1,12p
 # Here is the tree of the phone in the first of those lines. Any triphone comes to a leaf, even one that was never seen.
 draw-tree --phone="$(sed -n "1s/^'\{0,1\}\([^[:space:]]*\).*/\1/p" context.tsv)" data/lang/phones.txt tri/tree |

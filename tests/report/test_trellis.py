@@ -97,7 +97,10 @@ def test_other_topologies_and_like_pronunciations_keep_the_sum(tmp_path, monkeyp
     graphs = TrainingGraphs(ContextHmms(read_object("tree", TREE), transitions), read_object("lang/L.fst", FST))
     graph, costs = graphs.compile([words[word] for word in ("y", "x", "<UNK>", "x")]), transitions.costs(1, 1)
     scores = np.random.default_rng(0).normal(0, 1, (30, transitions.num_pdfs)).astype(np.float32)
-    trellis, weighted = StateTrellis.of_scores(graph_hmm(graph, transitions, costs), scores), with_costs(graph, costs)
+    trellis, weighted = (
+        StateTrellis.of_scores(graph_hmm(graph, transitions, costs), MatrixScores(scores)),
+        with_costs(graph, costs),
+    )
     assert trellis.log_likelihood == pytest.approx(
         forward(weighted, transitions.ids.pdf, MatrixScores(scores)), abs=1e-3
     )
@@ -167,7 +170,7 @@ def test_triphones_with_pauses_agree_with_the_compiled_searches(triphones):
     costs = transitions.costs(0.7, 0.3)
     scores = np.random.default_rng(0).normal(0, 3, (70, transitions.num_pdfs)).astype(np.float32)
     trellis, weighted = (
-        StateTrellis.of_scores(graph_hmm(graph, transitions, costs), scores, 0.5),
+        StateTrellis.of_scores(graph_hmm(graph, transitions, costs), MatrixScores(scores), 0.5),
         with_costs(graph, costs),
     )
     posteriors, total = forward_backward(weighted, transitions.ids.pdf, MatrixScores(scores), 0.5)
@@ -179,7 +182,7 @@ def test_triphones_with_pauses_agree_with_the_compiled_searches(triphones):
     assert score == pytest.approx(-best.cost, abs=1e-3)
     assert states.tolist() == trellis.path_of(best.alignment, transitions).tolist()
     with pytest.raises(InputError, match="limit of 30,000,000 cells"):
-        StateTrellis.of_scores(trellis.hmm, np.broadcast_to(scores[0], (10**6, scores.shape[1])))
+        StateTrellis.of_scores(trellis.hmm, MatrixScores(np.zeros((10**6, 1))))
 
 
 def test_a_phone_has_its_rows_once_whatever_its_contexts(triphones):

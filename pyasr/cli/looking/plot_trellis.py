@@ -28,7 +28,9 @@ from pyasr.io import provenance
 from pyasr.io.audio import read_audio
 from pyasr.io.facts import FEATURES, FRAME_SHIFT, TREE
 from pyasr.io.fst import Fst
+from pyasr.io.segments import read_utterances
 from pyasr.io.symbols import read_words
+from pyasr.io.tables import names_table
 from pyasr.io.text import write_lines
 from pyasr.kernels.scores import FrameScores
 from pyasr.lattice.boundaries import read_word_boundaries
@@ -50,10 +52,10 @@ from pyasr.search.viterbi import BestPath, Decoder, SearchOptions, align, with_c
 @_inputs.key_option
 @option("--scores", "posterior", "What the shades show.", choices=SCORES)
 @option("--equal", False, "Also draw the equal alignment of a flat start.")
-@option("--other-model", None, "Also draw this model's Viterbi path. If it has another tree, that lies beside it.")
+@option("--other-model", None, "Also draw this model's Viterbi path. Its own tree, if it has one, must be beside it.")
 @option("--beam", None, "Hatch the states that a Viterbi search with this beam drops.", type=float, above=0)
 @_inputs.frames_option
-@option("--audio", None, "The audio file or its data directory. Without it, the spectrum is that of the features.")
+@option("--audio", None, "An audio file, wav.scp or data directory. Without it, the features give the spectrum.")
 @_inputs.lang_option
 @option("--acoustic-scale", 1.0, "Weight of the acoustic log-likelihoods.", above=0, maximum=1000)
 @transition_options(1.0, 1.0)
@@ -97,10 +99,11 @@ def main(
     with about(key):
         frame_scores = scorer.scores(features)
         hmm = graph_hmm(graph, transitions, transitions.costs(transition_scale, self_loop_scale))
-        trellis = StateTrellis.of_scores(hmm, frame_scores.matrix(), acoustic_scale)
+        trellis = StateTrellis.of_scores(hmm, frame_scores, acoustic_scale)
         words = align_with(transitions, graph, frame_scores).words.tolist()
         equal_path = trellis.path_of(align_equally(graph, len(features), key), transitions) if equal else None
-    view = trellis_view(f"{key} under {_inputs.short_name(model)}", trellis, scores)
+    scaled = f", at an acoustic scale of {acoustic_scale:g}" if acoustic_scale != 1 else ""
+    view = trellis_view(f"{key} under {_inputs.short_name(model)}{scaled}", trellis, scores)
     if equal_path is not None:
         view = view.with_path("equal alignment", equal_path, grids.ORANGE_LINE)
     if other_model:
@@ -143,6 +146,11 @@ def _read_features(feats: str, key: str, model: ModelFile, scorer: Scorer) -> np
 
 
 def _recorded_sound(name: str, speech: SpeechFolder | None, key: str, num_frames: int, frame_shift: float) -> Sound:
-    audio = speech.audio(key) if speech else read_audio(Path(name))
+    if speech:
+        audio = speech.audio(key)
+    elif names_table(name):
+        audio = _inputs.needed(dict(read_utterances(name)).get(key), name, key)()
+    else:
+        audio = read_audio(Path(name))
     check_duration(audio, num_frames * frame_shift, key, name)
     return grids.sound_of_audio(audio, frame_shift, frame_offset(speech.options if speech else MfccOptions()))
