@@ -9,7 +9,7 @@ import numpy as np
 
 from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.gmm.full import FullGmms
-from pyasr.report.figure import INK, shades
+from pyasr.report.figure import shades
 from pyasr.report.labels import shortened, showable
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _MAX_DOTS = 1500
 _GRID = 120
+_ELLIPSE_COLOUR = "#862600"  # Dark enough to show on the dots in grey.
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,9 @@ def draw_mixtures(
     panels = figure.subplots(lines, math.ceil(len(mixtures) / lines), sharex=True, sharey=True, squeeze=False).ravel()
     for panel, mixture in zip(panels, mixtures, strict=False):
         _draw_mixture(panel, mixture, dimensions, low, high)
-        panel.plot(*points[:: math.ceil(len(points) / _MAX_DOTS)].T, ".", color=INK, markersize=4.5, alpha=0.5, mew=0)
+        panel.plot(
+            *points[:: math.ceil(len(points) / _MAX_DOTS)].T, ".", color="#4a5666", markersize=4.5, alpha=0.4, mew=0
+        )
         count = f"{len(mixture.weights)} Gaussian{'s' if len(mixture.weights) > 1 else ''}"
         panel.set_title(
             f"{shortened(showable(mixture.name), 32)}\n{count}, {mixture.log_likelihood:.2f} per frame", size=13
@@ -98,8 +101,8 @@ def _draw_mixture(panel: "Axes", mixture: PdfMixture, dimensions: list[int], low
         density += weight * np.exp(-distances / 2) / factor.diagonal().prod()
         outline = mean[:, None] + factor @ [np.cos(angles), np.sin(angles)]
         width = 0.3 + 3 * weight**0.7
-        panel.plot(*outline, color="#b8430a", linewidth=width, zorder=4)
-        panel.plot(*mean, "+", color="#b8430a", markersize=4 + 2 * width, mew=max(width, 1), zorder=4)
+        panel.plot(*outline, color=_ELLIPSE_COLOUR, linewidth=width, zorder=4)
+        panel.plot(*mean, "+", color=_ELLIPSE_COLOUR, markersize=4 + 2 * width, mew=max(width, 1), zorder=4)
     panel.contourf(
         grid[..., 0],
         grid[..., 1],
