@@ -38,6 +38,11 @@ def knows_cmvn(chain: Chain) -> bool:
     return _CMVN in chain
 
 
+def starts_with_mfccs(chain: Chain) -> bool:
+    """Whether a frame is known to begin with c0, c1 and so on, though they may have been normalised."""
+    return {"the kind": "mfcc", "htk-compat": "false", _SPLICING: _NONE, _TRANSFORM: _NONE}.items() <= chain.items()
+
+
 def without_cmvn(chain: Chain | None) -> Chain:
     return (chain or {}) | {_CMVN: _NONE}
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyasr.feat.identity import Chain
+from pyasr.feat.identity import Chain, starts_with_mfccs
 from pyasr.feat.options import MfccOptions
 from pyasr.feat.spectral import cepstral_basis
 from pyasr.io.audio import Audio
@@ -58,8 +58,7 @@ def sound_of_audio(audio: Audio, frame_shift: float, offset: float) -> Sound:
 
 def sound_of_features(features: np.ndarray, chain: Chain) -> Sound:
     """The mel spectrum that MFCCs keep, if `chain` says that the features start with them. Otherwise the features."""
-    plain = {"the kind": "mfcc", "htk-compat": "false", "splice-feats": "none", "transform": "none"}
-    if plain.items() <= chain.items() and "variances" not in chain["CMVN"]:
+    if starts_with_mfccs(chain) and "variances" not in chain["CMVN"]:
         options = MfccOptions(
             num_mel_bins=int(chain["num-mel-bins"]),
             num_ceps=int(chain["num-ceps"]),

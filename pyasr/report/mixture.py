@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pyasr.feat.identity import Chain, starts_with_mfccs
 from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.gmm.full import FullGmms
 from pyasr.report.figure import shades
@@ -51,17 +52,31 @@ def widest_dimensions(mixture: PdfMixture) -> list[int]:
     return sorted(np.argsort(-(spread / within).round(6), kind="stable")[:2].tolist())
 
 
+def dimension_name(dimension: int, chain: Chain) -> str:
+    """Such as `Δc0 (dimension 13)`, where `chain` says that the features are MFCCs and their differences."""
+    if not (starts_with_mfccs(chain) and chain.get("add-pitch") == "false"):
+        return f"dimension {dimension}"
+    order, cepstrum = divmod(dimension, int(chain["num-ceps"]))
+    name = "energy" if cepstrum == 0 and chain["use-energy"] == "true" else f"c{cepstrum}"
+    return f"{'Δ' * order}{name} (dimension {dimension})"
+
+
 def draw_mixtures(
-    figure: "Figure", title: str, mixtures: Sequence[PdfMixture], frames: np.ndarray, dimensions: list[int]
+    figure: "Figure",
+    title: str,
+    mixtures: Sequence[PdfMixture],
+    frames: np.ndarray,
+    dimensions: list[int],
+    chain: Chain,
 ) -> None:
-    """A panel for each mixture, all with the same frames and axes."""
+    """A panel for each mixture, all with the same frames and axes. The axes leave out the furthest few frames."""
     points = frames[:, dimensions]
     reach = [
         mixture.means[:, dimensions] + deviations * np.sqrt(mixture.covariances[:, dimensions, dimensions])
         for mixture in mixtures
         for deviations in (-1.2, 1.2)
     ]
-    corners = np.vstack([np.percentile(points, [1.5, 98.5], axis=0), *reach])
+    corners = np.vstack([np.percentile(points, [2.5, 97.5], axis=0), *reach])
     low, high = (
         corners.min(axis=0) - 0.06 * np.ptp(corners, axis=0),
         corners.max(axis=0) + 0.06 * np.ptp(corners, axis=0),
@@ -78,7 +93,7 @@ def draw_mixtures(
             f"{shortened(showable(mixture.name), 32)}\n{count}, {mixture.log_likelihood:.2f} per frame", size=13
         )
         panel.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-        panel.set(xlabel=f"dimension {dimensions[0]}", ylabel=f"dimension {dimensions[1]}")
+        panel.set(xlabel=dimension_name(dimensions[0], chain), ylabel=dimension_name(dimensions[1], chain))
         panel.label_outer()
     for panel in panels[len(mixtures) :]:
         panel.set_axis_off()

@@ -49,8 +49,12 @@ plot-trellis --key="$(cut -d' ' -f1 example/text)" --audio=small --equal viterbi
 #     α(t, j) = b(t, j) × sum over i of  α(t - 1, i) × a(i, j)
 #
 # P(O), the probability of the whole utterance, is the sum over the last column, with each state's chance of ending. The
-# numbers would soon be too small for a computer, so they are kept as logarithms. These are the first six frames.
-plot-trellis --key="$(cut -d' ' -f1 example/text)" --scores=forward --frames=0:5 \
+# numbers would soon be too small for a computer, so they are kept as logarithms. Look up where the example's second
+# phone of speech begins, and draw six frames around that. Each sum has two terms: staying, and coming from below.
+ali-to-phones --ctm-output --phone-symbol-table=data/lang/phones.txt viterbi/6.mdl ali.ark phones.ctm
+awk -v key="$(cut -d' ' -f1 example/text)" '$1 == key && $5 != "SIL" && ++n <= 2 { frame = int(100 * $3 + 0.5) }
+  END { print (frame > 2 ? frame - 2 : 0) ":" frame + 3 }' phones.ctm >frames.txt
+plot-trellis --key="$(cut -d' ' -f1 example/text)" --scores=forward --frames="$(cat frames.txt)" \
   viterbi/6.mdl graphs.ark feats.ark forward.png >cells.tsv
 # The same sum from the other end gives β, the probability of the frames that are still to come. The posterior of a cell
 # is α × β / P(O). The Viterbi algorithm takes the greatest term in place of the sum. Its δ is the probability of the
@@ -77,7 +81,7 @@ forward-backward baum-welch/6.mdl graphs.ark feats.ark ""
 # Viterbi training, which is quicker.
 
 ## Exercises
-# 1. In `forward.png`, work out an α of frame 2 from the column before it and the transitions on the right. Then work
+# 1. In `forward.png`, work out an α on the path from the column before it and the transitions on the right. Then work
 #    out the same cell's δ, and check it in `cells.tsv`.
 # 2. Draw six frames around the end of a word, with `--frames` and no `--scores`. Add up the posteriors in a column. In
 #    how many frames is the boundary in doubt? Try again with `--acoustic-scale=0.1`.

@@ -78,7 +78,7 @@ def test_plot_training_draws_a_recipes_stages_and_names_slips(trained, loop, tmp
 def test_a_mixture_is_scored_on_the_frames_of_its_pdf(loop, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(loop)
     inputs = "2.mdl", "final.mdl", "feats.ark", "ali.ark", tmp_path / "a.svg"
-    assert call("plot-mixture", "--phone=a", "--state=1", "--dims=3:1", *inputs) == 0
+    assert call("plot-mixture", "--phone=a", "--state=1", "--dims=29:1", *inputs) == 0
     labels, model = svg_texts((tmp_path / "a.svg").read_bytes()), read_object("final.mdl", MODEL)
     pdf, count = map(int, re.search(r"pdf (\d+), state 1 of a, with (\d+) frames", "\n".join(labels)).groups())
     features, gmms = dict(read_table("feats.ark", MATRIX)), model.gmms
@@ -90,7 +90,11 @@ def test_a_mixture_is_scored_on_the_frames_of_its_pdf(loop, tmp_path, monkeypatc
         norm.pdf(frames[:, None], gmms.means[own], np.sqrt(gmms.variances[own])).prod(axis=2) @ gmms.weights[own]
     )
     assert count == len(frames)
-    assert {f"{own.sum()} Gaussians, {np.log(densities).mean():.2f} per frame", "dimension 3"} <= set(labels)
+    assert {
+        f"{own.sum()} Gaussians, {np.log(densities).mean():.2f} per frame",
+        "ΔΔc3 (dimension 29)",
+        "c1 (dimension 1)",
+    } <= set(labels)
     for option, message in (("--phone=q", "no phone 'q'"), ("--pdf=999", "no frame for"), ("--dims=1:39", "0 to 38")):
         assert call("plot-mixture", option, *inputs) == 1
         assert message in capsys.readouterr().err

@@ -21,6 +21,8 @@ from pyasr.cli.tally import about
 from pyasr.errors import InputError
 from pyasr.gmm.diagonal import DiagonalGmms, check_length, checked_features, single_gaussians
 from pyasr.gmm.full import FullGmms
+from pyasr.io import provenance
+from pyasr.io.facts import FEATURES
 from pyasr.io.objects import read_object
 from pyasr.io.symbols import Symbols, parse_ints, read_ints
 from pyasr.lang.directory import base_phone
@@ -77,7 +79,9 @@ def main(
         raise InputError(f"--dims needs two different dimensions, and these features have 0 to {frames.shape[1] - 1}")
     subject = f"pdf {pdf}, {_users(ids, (ids.pdf == pdf) & (counts > 0), phones)}, with {len(frames)} frames"
     with slide(picture, layout="constrained") as figure:
-        draw_mixtures(figure, subject, mixtures, frames, dimensions)
+        draw_mixtures(
+            figure, subject, mixtures, frames, dimensions, provenance.output_facts([FEATURES]).get(FEATURES, {})
+        )
     scores = ", ".join(f"{mixture.log_likelihood:.2f} with {len(mixture.weights)}" for mixture in mixtures)
     say(f"drew {subject}, in {picture}; log-likelihood per frame {scores} Gaussians")
 
