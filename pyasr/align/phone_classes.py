@@ -8,6 +8,15 @@ from collections.abc import Iterable
 from pyasr.lang.spelling.characters import is_vowel
 
 VOWEL = 0
+CLASS_NAMES = (
+    "vowels",
+    "nasals",
+    "voiceless stops",
+    "voiced stops",
+    "voiceless fricatives",
+    "voiced fricatives",
+    "liquids, glides",
+)
 _CONSONANTS = (
     "mnŋɲɱɳɴμνмн",  # nasals
     "ptkcqʈʔπτκпткцч",  # voiceless stops, and the affricates that start with them

@@ -15,7 +15,7 @@ from pyasr.io.changes import files_in
 from pyasr.io.kinds import TEXT, kind_of
 
 _ROLES = ("in", "rspec", "rspecs", "out", "wspec")
-_OUTPUT_NOUNS = ("write", "output", "checkpoint", "picture", "plot", "record", "report")
+_OUTPUT_NOUNS = ("write", "output", "checkpoint", "confusion", "picture", "plot", "record", "report")
 
 # The kinds that each noun stands for. Those with TEXT have a text form that nothing sets apart.
 _KINDS = {
@@ -45,6 +45,7 @@ _KINDS = {
         "extractor": (kinds.EXTRACTOR,),
         "segmenter": (kinds.SEGMENTER,),
         "picture plot": (kinds.PICTURE,),
+        "confusion_matrix": (kinds.PICTURE, TEXT),
         "text txt table symbols lexicon grammar questions roots ctm hyp report": (TEXT,),
     }.items()
     for noun in nouns.split()

@@ -1,10 +1,14 @@
 """What the tools that score transcripts share."""
 
+import os
+import re
+import sys
 from collections.abc import Collection
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
-from pyasr.cli.command import option, options
+from pyasr.cli.command import advisable, option, options
 from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import about
 from pyasr.errors import InputError
@@ -12,6 +16,9 @@ from pyasr.scoring.layouts import read_by_id, read_by_line
 from pyasr.scoring.normalizing import common_spelling
 from pyasr.scoring.transcripts import MODES, Pairs, pair_transcripts, read_transcripts
 from pyasr.scoring.wer import tokenize
+
+_PROBLEMS_SHOWN = 10
+_FILE_IN_ROW = re.compile(rb"\.\w{3,4}[\t|]")
 
 transcript_options = options(
     option("--mode", "strict", "A missing hypothesis is an error, is left out, or counts as empty.", choices=MODES),
@@ -30,6 +37,8 @@ transcript_options = options(
         type=bool,
         metavar="true|false",
     ),
+    option("--tier", None, "Where REF is a corpus, the tiers that hold its speech."),
+    option("--text-column", None, "Where REF is a table, the column of its transcripts."),
     option("--utt2spk", None, "Each utterance's speaker, to show errors by speaker."),
     encoding_option,
 )
@@ -51,11 +60,16 @@ class Scoring:
     has_ids: bool | None
     normalize: bool | None
     encoding: str | None
+    tier: str | None = None
+    text_column: str | None = None
 
     def read(self, ref: str, *hyps: str) -> list[Scored]:
         names = [ref, *hyps]
         if self.has_ids is False:
             files = read_by_line(names, self.encoding, self.mode)
+        elif _may_be_corpus(ref):
+            files = [read_by_id([hyp], self.encoding, trust_ids=True)[0] for hyp in hyps]
+            files.insert(0, self._references(ref, files[0].keys()))
         else:
             files = read_by_id(names, self.encoding, trust_ids=bool(self.has_ids))
         respell = common_spelling(*(file.values() for file in files), normalize=self.normalize)
@@ -68,6 +82,30 @@ class Scoring:
                 pairs = pair_transcripts(references, hypotheses, self.mode)
             scored.append(Scored(pairs, len(references.keys() - hypotheses.keys())))
         return scored
+
+    def _references(self, ref: str, ids: Collection[str]) -> dict[str, str]:
+        from pyasr.corpus.problems import Problems
+        from pyasr.corpus.references import is_corpus, read_references
+        from pyasr.corpus.sources import Reading
+
+        if not is_corpus(Path(ref), ids, self.encoding):
+            return read_by_id([ref], self.encoding, bool(self.has_ids))[0]
+        problems, reading = Problems(), Reading(self.encoding, tier=self.tier, text_column=self.text_column)
+        try:
+            return read_references(Path(ref), ids, reading, problems)
+        finally:
+            for line in problems.lines(_PROBLEMS_SHOWN, brief=True):
+                print(advisable(line), file=sys.stderr)
+
+
+def _may_be_corpus(ref: str) -> bool:
+    """A quick look, as the readers of corpora take longer to import than most files take to score."""
+    if not os.path.isfile(ref):
+        return os.path.isdir(ref)
+    with open(ref, "rb") as file:
+        return Path(ref).suffix.lower() not in ("", ".txt", ".trn", ".gz") or bool(
+            _FILE_IN_ROW.search(file.readline(4096))
+        )
 
 
 def read_speakers(utt2spk: str, keys: Collection[str], encoding: str | None) -> dict[str, str]:

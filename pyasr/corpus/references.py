@@ -1,0 +1,57 @@
+"""A corpus, in any form that training reads, as the references of an error rate."""
+
+import re
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from pyasr.corpus.annotation.transcript import DOCUMENT_SUFFIXES, SUBTITLE_SUFFIXES, TABLE_SUFFIXES, TIER_SUFFIXES
+from pyasr.corpus.folders import is_audio
+from pyasr.corpus.problems import Problems
+from pyasr.corpus.records import Recording
+from pyasr.corpus.sources import Reading, is_data_dir, read_all_sets
+from pyasr.io.text import read_keyed, read_lines
+from pyasr.lang.spelling.remarks import BLANK, blank_remarks
+
+
+def is_corpus(source: Path, ids: Collection[str], encoding: str | None) -> bool:
+    """Whether it is one, and not just lines of `id words...` for the utterances `ids`."""
+    if (
+        source.is_dir()
+        or is_audio(source)
+        or source.suffix.lower() in (*TIER_SUFFIXES, *SUBTITLE_SUFFIXES, *DOCUMENT_SUFFIXES)
+    ):
+        return True
+    lines = [line for _, line in read_lines(source, encoding)]
+    firsts = [line.split()[0] for line in lines]
+    has_heading = bool(firsts) and firsts[0] not in ids and firsts[0].replace("_", "").isalpha()
+    if not lines or (any(first in ids for first in firsts) and not has_heading):
+        return False
+    return source.suffix.lower() in TABLE_SUFFIXES or any(is_audio(Path(cell)) for cell in re.split("[\t|]", lines[-1]))
+
+
+def read_references(source: Path, ids: Collection[str], reading: Reading, problems: Problems) -> dict[str, str]:
+    """What people wrote, by utterance if `ids` name utterances, and otherwise by recording."""
+    if is_data_dir(source) and not (source / "segments").exists():
+        return read_keyed(source / "text", reading.encoding)
+    recordings = read_all_sets(source, problems, reading)
+    utterances = {one.utterance: one for recording in recordings for one in recording.supervisions}
+    if any(key in ids for key in utterances.keys() - {recording.key for recording in recordings}):
+        texts = {key: one.text for key, one in utterances.items() if not one.by_machine}
+    else:
+        texts = _by_recording(recordings, problems)
+    return texts if is_data_dir(source) else {key: _without_remarks(text) for key, text in texts.items()}
+
+
+def _by_recording(recordings: Sequence[Recording], problems: Problems) -> dict[str, str]:
+    """The speech of a draft that nobody has confirmed would count as inserted, so its whole recording is left out."""
+    texts = {}
+    for recording in recordings:
+        if any(one.by_machine for one in recording.supervisions):
+            problems.remark("a recording that is not scored, as some of its text is a recogniser's", recording.key)
+        elif recording.supervisions:
+            texts[recording.key] = " ".join(one.text for one in recording.supervisions)
+    return texts
+
+
+def _without_remarks(text: str) -> str:
+    return " ".join(word for word in blank_remarks(text).split() if word.strip(BLANK))
