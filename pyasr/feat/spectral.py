@@ -55,7 +55,7 @@ def _analyse(
     """The output of each band in each frame, and each frame's log energy."""
     outputs, energy = band_energies(
         np.ascontiguousarray(samples, np.float32),
-        _window(options),
+        window_function(options),
         _roots_of_unity(options.fft_size),
         bands.starts,
         bands.offsets,
@@ -79,7 +79,7 @@ def _take_log(values: np.ndarray, floor: float = _LOG_FLOOR) -> np.ndarray:
 
 
 @functools.lru_cache
-def _window(options: FrameOptions) -> np.ndarray:
+def window_function(options: FrameOptions) -> np.ndarray:
     angle = np.linspace(0, 2 * np.pi, options.window_size)
     hanning = 0.5 - 0.5 * np.cos(angle)
     windows = {

@@ -1,12 +1,13 @@
-"""Decision trees and lattices in Graphviz's DOT language."""
+"""Decision trees, lattices and FSTs in Graphviz's DOT language."""
 
 import itertools
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from pyasr.errors import InputError
+from pyasr.io.fst import Fst
 from pyasr.io.symbols import Symbols
 from pyasr.lang.directory import base_phone
 from pyasr.lattice.compact import Lattice
@@ -100,6 +101,33 @@ def lattice_dot(lattice: Lattice, costs: np.ndarray, words: Symbols, title: str,
             penwidth=f"{0.6 + 2.4 * posteriors[index]:.2f}",
             weight=10 if is_best[index] else 1,
         )
+    yield "}"
+
+
+def fst_dot(fst: Fst, inputs: Sequence[str], outputs: Sequence[str]) -> Iterator[str]:
+    """What can be reached from the start state, which is bold. Arcs with the same ends share an arrow.
+
+    `inputs` and `outputs` name the labels of each arc, and are empty for epsilon.
+    """
+
+    def with_cost(label: str, cost: float) -> str:
+        return f"{label}/{cost:.2f}" if abs(cost) >= 0.005 else label
+
+    yield from _opening("fst", f'shape=circle, margin=0.02, width=0.3, style=filled, fillcolor="{_PALE}"')
+    yield _statement("graph", ordering="", nodesep=0.3)
+    reached = [fst.start] if fst.num_states else []
+    for state in reached:
+        cost = fst.finals[state]
+        ending = {"shape": "doublecircle", "label": with_cost(str(state), cost)} if cost < np.inf else {}
+        yield _statement(state, penwidth=2.5 if state == fst.start else 1, **ending)
+        by_target: dict[int, list[int]] = {}
+        for arc in range(*fst.offsets[state : state + 2]):
+            by_target.setdefault(int(fst.arcs["target"][arc]), []).append(arc)
+        for target, arcs in by_target.items():
+            labels = (with_cost(f"{inputs[arc] or 'ε'}:{outputs[arc] or 'ε'}", fst.arcs["weight"][arc]) for arc in arcs)
+            colour, width = (_BLUE, 1.8) if any(outputs[arc] for arc in arcs) else (_GREY, 1)
+            yield _statement(state, target, label="\n".join(labels), color=colour, penwidth=width)
+        reached += [target for target in by_target if target not in reached]
     yield "}"
 
 

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 FORMATS = ("png", "svg", "pdf")
 
-INK, GREY, _BLUE, _ORANGE = "#1c2430", "#9aa4b2", "#1f5fa8", "#d9600f"
+INK, GREY, BLUE, ORANGE = "#1c2430", "#9aa4b2", "#1f5fa8", "#d9600f"
 SLIDE_WIDTH, SLIDE_HEIGHT = 12.0, 6.75
 _LETTERS_NAMED = 8
 _WAVEFORM_COLUMNS = 3000
@@ -115,7 +115,7 @@ def draw_speech(
             edges = sorted({time for span in spans for time in (span.start, span.end)})
             line = {"linewidth": 0.9} if name == "words" else {"linewidth": 0.5, "linestyle": ":"}
             for below in axes[len(tiers) :]:
-                below.vlines(edges, 0, 1, transform=below.get_xaxis_transform(), color=_ORANGE, **line)
+                below.vlines(edges, 0, 1, transform=below.get_xaxis_transform(), color=ORANGE, **line)
         figure.align_ylabels()
         return saved_figure(figure, form)
 
@@ -124,7 +124,7 @@ def _draw_signal(axes: "list[Axes]", audio: Audio, start: float, options: MfccOp
     waveform, spectrogram, bank, cepstra = axes
     firsts = np.arange(0, len(audio.samples), max(1, len(audio.samples) // _WAVEFORM_COLUMNS))
     low, high = (extreme.reduceat(audio.samples, firsts) / FULL_SCALE for extreme in (np.minimum, np.maximum))
-    waveform.fill_between(start + firsts / audio.rate, low, high, color=_BLUE, linewidth=0.4)
+    waveform.fill_between(start + firsts / audio.rate, low, high, color=BLUE, linewidth=0.4)
     waveform.set_ylabel("waveform")
 
     def image(panel: "Axes", values: np.ndarray, extent: tuple[float, float, float, float], **colours: Any) -> None:

@@ -13,14 +13,18 @@ from pyasr.cli.command import option
 from pyasr.cli.matching import ModelFile
 from pyasr.cli.tally import Tally, about
 from pyasr.errors import InputError, note
+from pyasr.feat.options import MfccOptions
 from pyasr.io import provenance
 from pyasr.io.arrays import INT_VECTOR, MATRIX
+from pyasr.io.audio import Audio, read_audio
 from pyasr.io.facts import PHONES
 from pyasr.io.objects import Codec
 from pyasr.io.symbols import Symbols, numbering, read_phones, read_symbols
 from pyasr.io.tables import TableLookup, parse_specifier, read_table
+from pyasr.io.text import as_id
 from pyasr.report.grids import MAX_COLUMNS
 from pyasr.report.labels import shortened, showable
+from pyasr.report.speech import SpeechFolder
 
 T = TypeVar("T")
 
@@ -34,6 +38,18 @@ frames_option = option(
 def composed(key: str | None) -> str | None:
     """A key as tables spell it."""
     return key and unicodedata.normalize("NFC", key)
+
+
+def open_speech(source: str, key: str | None) -> tuple[SpeechFolder | None, str, Audio, MfccOptions]:
+    """A data directory if `source` is one, and an utterance: its key, its audio, and the options of its features."""
+    path, key = Path(source), composed(key)
+    if speech := SpeechFolder(path) if path.is_dir() else None:
+        key = key or min(speech.data.speaker_of, default="")
+        audio = speech.audio(key)
+    else:
+        key, audio = key or as_id(path.stem), read_audio(path)
+    options = speech.options if speech and speech.has_options else MfccOptions(sample_frequency=audio.rate)
+    return speech, key, audio, options
 
 
 def read_entry(rspecifier: str, codec: Codec[T], key: str | None) -> tuple[str, T]:

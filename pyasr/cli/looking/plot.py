@@ -21,11 +21,10 @@ from pyasr.cli.tally import about
 from pyasr.errors import InputError, note
 from pyasr.feat.options import MfccOptions
 from pyasr.io import provenance
-from pyasr.io.audio import Audio, read_audio
+from pyasr.io.audio import Audio
 from pyasr.io.facts import FRAME_SHIFT
 from pyasr.io.streams import open_output
 from pyasr.io.tables import parse_specifier
-from pyasr.io.text import as_id
 from pyasr.model.alignment import phone_segments
 from pyasr.report.figure import draw_speech, format_of
 from pyasr.report.speech import SpeechFolder, Tiers, aligned_tiers, check_duration, frame_offset, read_ctm_spans
@@ -64,14 +63,8 @@ def main(
     dpi: int,
     encoding: str | None,
 ) -> None:
-    path, form, tiers = Path(source), format_of(Path(picture)), Tiers()
-    key = _inputs.composed(key)
-    if speech := SpeechFolder(path) if path.is_dir() else None:
-        key = key or min(speech.data.speaker_of, default="")
-        audio = speech.audio(key)
-    else:
-        key, audio = key or as_id(path.stem), read_audio(path)
-    options = speech.options if speech and speech.has_options else MfccOptions(sample_frequency=audio.rate)
+    form, tiers = format_of(Path(picture)), Tiers()
+    speech, key, audio, options = _inputs.open_speech(source, key)
     if ali:
         tiers = _aligned(ali, model, lang, speech, key, audio, options)
     elif model:
