@@ -42,6 +42,7 @@ def test_the_wheel_trains_and_transcribes(tmp_path):
     listed = run(tools / "pyasr", **clean).stdout.split()
     assert all(name in listed and (tools / name).exists() for name in listed_tools())
 
+    assert "Runs the lesson in ./lab4" in run(tools / "pyasr", "lab", 4, "--help", **clean).stdout
     assert "a model folder" in run(tools / "inspect", "english", **clean).stdout
     installed = tools.parent.glob("lib/*/site-packages/pyasr/models/english/*")
     assert {file.name for file in installed} == {file.name for file in ROOT.glob("pyasr/models/english/*")}

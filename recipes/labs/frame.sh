@@ -23,12 +23,13 @@ Runs the lesson in ./${LAB##*/}, and leaves its pictures there, with the page in
 synthetic speech. CORPUS is AN4, or your own recordings in any form that the recipe custom takes, with its options:
 
   --lexicon FILE, --language CODE, --tier NAMES and the others of pyasr run --help
-  --recipe NAME       for the corpus of another recipe, such as digits
   --work DIR          for the data and the models that all the labs share (work/labs-RECIPE)
 END
 }
 
-# usage: begin_lab STAGE "$@"    Climbs to STAGE, which is lang, mono or tri, and starts the lesson in its own folder.
+# usage: begin_lab STAGE "$@"
+# Climbs to STAGE, which is lang, mono or tri, and starts the lesson in its own folder. The stage words is mono with
+# data/words/train and data/words/dev, which have single words.
 begin_lab() {
   local part
   read_lab_request "${@:2}"
@@ -37,7 +38,8 @@ begin_lab() {
   enter_work_folder
   ask need_extra plot
   prepare_lab_data
-  climb features "$1"
+  climb features "${1/words/mono}"
+  [[ $1 != words ]] || make_single_words
 
   mkdir -p -- "$LAB"
   guard_outputs "$LAB"
@@ -75,7 +77,7 @@ remove_transcript() {
 read_lab_request() {
   parse_own_options 0 1 "$@"
   corpus=${arguments[0]:-$corpus}
-  recipe=${recipe:-$(recipe_for "$corpus")}
+  recipe=$(recipe_for "$corpus")
   work=${work:-work/labs-$recipe}
   read_request "$recipe" --nj=1 "${passed_on[@]}" # One job, so that a stage's alignments are one file.
 }
@@ -98,6 +100,15 @@ prepare_lab_data() {
   mkdir -p exp
 }
 
+make_single_words() {
+  align_data data/dev data/lang exp/mono exp/mono_ali_dev
+  task data/words -- cut_words data/lang data/words data/train exp/mono data/dev exp/mono_ali_dev
+}
+
+cut_words() {
+  ask cut_words "$@"
+}
+
 describe_speech() {
   if [[ $recipe == synthetic ]]; then
     echo "The speech is synthetic, so these figures say nothing about real voices. Name a corpus to run the lab on it."
@@ -106,8 +117,13 @@ describe_speech() {
   fi
 }
 
-# A lesson goes on without Graphviz, and lacks only the pictures of trees and graphs.
-command -v dot >/dev/null || dot() {
-  cat >/dev/null
-  say "dot: Graphviz is not installed, so this picture is left out"
+# usage: dot OPTION... -o PICTURE    Without Graphviz a lesson goes on, and lacks only the pictures of trees and graphs.
+dot() {
+  if type -P dot >/dev/null; then
+    command dot "$@"
+    ask guard record "${!#}"
+  else
+    cat >/dev/null
+    say "dot: Graphviz is not installed, so this picture is left out"
+  fi
 }

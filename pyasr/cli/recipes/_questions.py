@@ -182,6 +182,13 @@ class Questions:
     def need_extra(self, extra: str) -> None:
         need_extra(extra)
 
+    def cut_words(self, lang: str, out: str, *folders: str) -> None:
+        """`folders` are a data directory and its alignments for each set."""
+        from pyasr.cli.recipes._words import cut_words
+
+        paths = list(map(Path, folders))
+        cut_words(Path(lang), dict(zip(paths[::2], paths[1::2], strict=True)), Path(out))
+
     def lesson(self, script: str, transcript: str, remark: str, page: str) -> None:
         from pyasr.report.lesson import lesson_page
 
