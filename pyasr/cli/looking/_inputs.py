@@ -147,8 +147,9 @@ def model_features(feats: str, model: ModelFile, scorer: object) -> Iterator[Cal
     transforms = {speaker: matrix for file in files for speaker, matrix in read_table(file, MATRIX)}
 
     def features_of(key: str) -> np.ndarray | None:
-        frames = table.get(key)
-        _, features = next(chained(chain, data, [(key, frames)] * (frames is not None), Tally("")), (key, None))
+        if (frames := table.get(key)) is None:
+            return None
+        features = dict(chained(chain, data, [(key, frames)], Tally("read"))).get(key)
         if features is None or not is_adapted:
             return features
         if speaker_of[key] not in transforms:
