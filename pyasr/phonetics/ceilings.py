@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pyasr.io.audio import Audio
-from pyasr.phonetics.formants import Analysis, FormantMeter
+from pyasr.phonetics.formants import Analysis, FormantMeter, filled_rate
 
 CEILINGS = np.arange(4250, 7001, 250)
 DEFAULT_CEILING = 5500
@@ -31,7 +31,8 @@ def try_ceilings(audio: Audio, spans: np.ndarray) -> np.ndarray:
     around = np.rint(times.reshape(-1, 1) * audio.rate).astype(int) + np.arange(-half, half)
     meter = FormantMeter(Audio(audio.samples.take(around.ravel(), mode="clip"), audio.rate))
     middles = (2 * np.arange(times.size) + 1) * half / audio.rate
-    analyses = [Analysis(ceiling).at_rate(audio.rate) for ceiling in CEILINGS.tolist()]
+    rate = filled_rate(audio)
+    analyses = [Analysis(ceiling).at_rate(rate) for ceiling in CEILINGS.tolist()]
     found = {analysis: meter.measure(middles, analysis) for analysis in set(analyses)}
     return np.stack([found[analysis].reshape(*times.shape, 2, -1) for analysis in analyses], axis=1)
 

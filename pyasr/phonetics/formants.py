@@ -14,6 +14,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from pyasr.corpus.prepare.bandwidth import TELEPHONE_RATE, high_band_drop
 from pyasr.io.audio import FULL_SCALE, Audio
 
 NUM_MEASURED = 3
@@ -23,6 +24,7 @@ _PADDING = 1000  # The zeros that Praat puts on each side of a sound to filter i
 # An excerpt holds two windows and a fade at each end. It has a whole number of samples at all the usual rates.
 _EXCERPT_SECONDS, _FADE_SECONDS = 0.08, 0.008
 _TIMES_AT_ONCE = 256
+_EMPTY_DB = 55  # More than it takes in running speech, since a recording may hold nothing but vowels.
 
 
 class Analysis(NamedTuple):
@@ -36,6 +38,11 @@ class Analysis(NamedTuple):
         if self.ceiling <= rate / 2:
             return self
         return type(self)(rate / 2, max(round(self.num_formants * rate / self.ceiling) / 2, 1))
+
+
+def filled_rate(audio: Audio) -> int:
+    """Its rate, or a telephone's if it is such speech that was saved at a higher one."""
+    return TELEPHONE_RATE if high_band_drop(audio.samples, audio.rate) > _EMPTY_DB else audio.rate
 
 
 class _Grid(NamedTuple):

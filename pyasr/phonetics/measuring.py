@@ -14,7 +14,7 @@ from pyasr.errors import InputError, note
 from pyasr.io.audio import ALL_CHANNELS, FULL_SCALE, Audio, read_audio
 from pyasr.phonetics.ceilings import DEFAULT_CEILING, choose_ceilings, try_ceilings
 from pyasr.phonetics.files import AlignedFile
-from pyasr.phonetics.formants import NUM_MEASURED, Analysis, FormantMeter
+from pyasr.phonetics.formants import NUM_MEASURED, Analysis, FormantMeter, filled_rate
 from pyasr.phonetics.labels import PhoneLabel, parse_labels
 from pyasr.phonetics.table import PhoneTable
 from pyasr.phonetics.tokens import PhoneToken
@@ -57,7 +57,8 @@ def measure_study(study: Study, options: MeasureOptions, progress: Progress = it
     for file, tokens in progress(study):
         values = np.full((len(tokens), len(options.columns)), np.nan)
         try:
-            values = meter.measure(file, tokens) if options.measures else values
+            if options.measures:
+                values = meter.measure(file, tokens)
         except InputError as error:
             note(f"{file.name} has no measurements: {error}", kind="files with no measurements")
         files.append((file.name, tokens, values))
@@ -126,12 +127,13 @@ class _PhoneMeter:
 
     def _formants(self, audio: Audio, times: np.ndarray, tokens: Sequence[PhoneToken]) -> np.ndarray:
         """Each formant at each point, and then the settings of the analysis. Obstruents have none."""
+        rate = audio.rate if self._options.ceiling else filled_rate(audio)
         groups: dict[Analysis, list[int]] = {}
         for row, token in enumerate(tokens):
             if not (label := self._labels[token.label]).is_obstruent:
                 overall, of_vowels = self._ceilings.get(token.speaker, (DEFAULT_CEILING, {}))
                 ceiling = self._options.ceiling or of_vowels.get(label.phone, overall)
-                groups.setdefault(Analysis(ceiling).at_rate(audio.rate), []).append(row)
+                groups.setdefault(Analysis(ceiling).at_rate(rate), []).append(row)
         meter, values = FormantMeter(audio), np.full((len(tokens), NUM_MEASURED * times.shape[1] + 2), np.nan)
         for analysis, rows in groups.items():
             found = meter.measure(times[rows].ravel(), analysis)[:, 0].reshape(len(rows), -1, NUM_MEASURED)

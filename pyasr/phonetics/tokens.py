@@ -36,7 +36,7 @@ class PhoneToken(NamedTuple):
     confidence: float | None
 
 
-def read_tokens(
+def read_phones(
     file: AlignedFile, tiers: Sequence[Tier], wanted: str | None = None, speaker_characters: str | None = None
 ) -> list[PhoneToken]:
     """In order of time. `wanted` names the tiers of phones. If nothing tells the speaker, it is the file's name."""
@@ -115,5 +115,6 @@ def _tokens(file: AlignedFile, speaker: str, words: list[Annotation], phones: li
                 before.text if before and one.start - before.end < _SHORTEST_PAUSE else PAUSE,
                 after.text if after and after.start - one.end < _SHORTEST_PAUSE else PAUSE,
             )
-            position, (confidence, _) = positions[word] if word else None, file.listed("phone", one)
+            position = positions[word] if word else None
+            confidence, _ = file.listed("phone", one)
             yield PhoneToken(speaker, one.text, one.start, one.end, word, position, *neighbours, confidence)

@@ -11,7 +11,7 @@ import soundfile
 from pyasr.corpus.annotation.textgrid import TextGrid, add_tiers, textgrid_lines
 from pyasr.corpus.annotation.tiers import Tier, shifted
 from pyasr.corpus.annotation.transcript import with_tiers
-from pyasr.io.audio import Audio, write_wav
+from pyasr.io.audio import Audio, resample, write_wav
 from pyasr.io.text import write_lines
 from tests.phonetics.vowels import VOICES, say_vowels
 from tests.support import SHARED, call
@@ -94,6 +94,16 @@ def test_the_chosen_ceilings_find_the_formants_of_every_voice(tmp_path):
     assert max(errors("--ceiling=5500")) > 0.1
     picture = (tmp_path / "vowels.svg").read_text("utf-8")
     assert all(f">{name}<" in picture for name in VOICES) and picture.count(">u<") == len(VOICES)
+
+
+def test_telephone_speech_that_was_saved_at_a_higher_rate_has_the_same_formants(tmp_path):
+    audio, phones, _ = say_vowels(VOICES["woman"], 2, noise=0.03)
+    save(tmp_path / "in/a/narrow", narrow := resample(audio, 8000), phones)
+    save(tmp_path / "in/b/wide", resample(narrow, 44_100), phones)
+    rows = measure(tmp_path, "--measure=formants", tmp_path / "in")
+    assert {row["ceiling"] for row in rows} == {"4000"}
+    expected, found = np.split(numbers(rows, "f1_50", "f2_50", "f3_50"), 2)
+    assert np.nanmedian(np.abs(found / expected - 1), axis=0).max() < 0.01
 
 
 def test_each_speaker_is_measured_on_their_own_channel_and_on_the_grids_clock(tmp_path):

@@ -28,7 +28,7 @@ from pyasr.io.streams import open_output
 from pyasr.io.text import write_lines
 from pyasr.phonetics.files import AlignedFile, find_aligned
 from pyasr.phonetics.measuring import MEASURES, MeasureOptions, measure_study
-from pyasr.phonetics.tokens import PhoneToken, read_tokens
+from pyasr.phonetics.tokens import PhoneToken, read_phones
 
 _MAX_POINTS = 101
 
@@ -91,7 +91,7 @@ def _read(
     for file in tally.over(files):
         with tally.skipping(file.name):
             tiers = file.tiers(settings["encoding"])
-            yield file, read_tokens(file, tiers, settings["tier"], settings["speaker_characters"])
+            yield file, read_phones(file, tiers, settings["tier"], settings["speaker_characters"])
 
 
 def _picture_format(picture: Path, options: MeasureOptions) -> str:

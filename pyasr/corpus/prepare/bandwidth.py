@@ -16,7 +16,8 @@ TELEPHONE_RATE = 8000
 _PROBES = 40
 # What is heard of a recording's start. In less than the least, there may be no fricative to show the high band.
 _LEAST_SECONDS, _MOST_SECONDS = 5, 15
-_FRAME_SECONDS = 0.016
+_FRAME_SECONDS, _MOST_FRAMES = 0.016, 2000
+_NO_POWER = 1e-20
 _LOW_BAND, _HIGH_BAND = (1000, 3500), (4500, 7000)
 _EMPTY_DB = 35  # Microphone speech has its high band 5 to 30 dB below the low one, and a telephone's 40 or more.
 
@@ -48,18 +49,24 @@ def _rate_if_narrow(data: DataDir, recording: str) -> int | None:
             parts.append(block)
             if sum(map(len, parts)) >= _MOST_SECONDS * rate:
                 break
-    if rate < 2 * _HIGH_BAND[1] or sum(map(len, parts)) < _LEAST_SECONDS * rate:
+    if sum(map(len, parts)) < _LEAST_SECONDS * rate:
         return None
-    return rate if _is_narrow(np.concatenate(parts), rate) else None
+    return rate if high_band_drop(np.concatenate(parts), rate) > _EMPTY_DB else None
 
 
-def _is_narrow(samples: np.ndarray, rate: int) -> bool:
-    """`samples` are (time, channels). Each band's level is that of its loudest frames."""
+def high_band_drop(samples: np.ndarray, rate: int) -> float:
+    """By how many dB the sound above a telephone's band lies under that within it, or 0 if there is no room for any.
+
+    `samples` are (time,) or (time, channels). Each band's level is that of its loudest frames.
+    """
     size = round(_FRAME_SECONDS * rate)
+    if rate < 2 * _HIGH_BAND[1] or len(samples) < size:
+        return 0.0
     frames = samples[: len(samples) // size * size].T.reshape(-1, size)
+    frames = frames[:: len(frames) // _MOST_FRAMES + 1]
     power, hertz = np.abs(np.fft.rfft(frames * np.hanning(size))) ** 2, np.fft.rfftfreq(size, 1 / rate)
     low, high = (
         np.percentile(power[:, (first <= hertz) & (hertz < stop)].mean(axis=1), 95)
         for first, stop in (_LOW_BAND, _HIGH_BAND)
     )
-    return bool(high * 10 ** (_EMPTY_DB / 10) < low)
+    return float(10 * np.log10((low + _NO_POWER) / (high + _NO_POWER)))
