@@ -5,7 +5,7 @@ A supervision is cut into passages (anchors.py). A few minutes of a speaker at a
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -28,7 +28,7 @@ from pyasr.lang.directory import base_phone
 from pyasr.voice.pauses import WHOLE
 from pyasr.workers import parallel_map
 
-_MAX_POOR_SHARE = 1 / 3  # The share of a passage of a long recording that may fit poorly.
+_MAX_POOR_SHARE = 1 / 3  # If more of a long recording's passage fits poorly, none of it is trusted.
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,17 @@ class _Timed:
     phones: Sequence[Sequence[Interval]] = ()
     poor: list[Misfit] = field(default_factory=list)
     is_excused: bool = False
+
+    @property
+    def spoken(self) -> dict[Interval, Sequence[Interval]]:
+        """The phones of each word that is more than some other sound."""
+        parts = zip(self.tokens, self.words, self.phones, strict=True)
+        return {word: phones for token, word, phones in parts if token.reading}
+
+    @property
+    def poor_share(self) -> float:
+        seconds = self.passage.end - self.passage.start
+        return sum(span.end - span.start for span in self.poor) / seconds if seconds else 1.0
 
 
 def align(model: Model, wholes: Sequence[Passage], options: AlignOptions) -> list[Supervision]:
@@ -174,47 +185,47 @@ def _spread_evenly(model: Model, passage: Passage) -> _Timed:
 
 
 def _gathered(whole: Passage, parts: list[_Timed], options: AlignOptions) -> Supervision:
-    words: list[Interval] = []
-    phones: list[Interval] = []
+    timed: dict[Interval, Sequence[Interval]] = {}
     misfits: list[Misfit] = []
     blanks: list[Misfit] = []  # Those whose words are left out.
     for part in parts:
-        passage = part.passage
+        passage, spoken = part.passage, part.spoken
         if not passage.tokens:
-            misfits += [Misfit("", round(passage.start, 4), round(passage.end, 4), 0.0)] * (options.min_fit > 0)
-            continue
-        # A cough should not cost a long recording a whole passage. If more than that is poor, none of it is trusted.
-        allowed = _MAX_POOR_SHARE * (passage.end - passage.start) if len(parts) > 1 else 0
-        doubtful: set[Interval] = set()
-        keeps = options.keep_misfits or part.is_excused
-        if part.poor and not keeps and sum(span.end - span.start for span in part.poor) >= allowed:
+            if options.min_fit > 0:
+                misfits.append(Misfit("", round(passage.start, 4), round(passage.end, 4), 0.0))
+        elif options.keep_misfits or part.is_excused:
+            misfits += _with_their_words(part.poor, spoken)
+            timed |= spoken
+        elif part.poor and (len(parts) == 1 or part.poor_share >= _MAX_POOR_SHARE):
             misfits.append(Misfit(text_of(passage.tokens), passage.start, passage.end, part.fit))
             blanks.append(misfits[-1])
-            continue
-        spoken = {
-            word: own for token, word, own in zip(part.tokens, part.words, part.phones, strict=True) if token.reading
-        }
-        for span in part.poor:
-            within = [word for word in spoken if word.start < span.end and span.start < word.end]
-            within = [word for word in within if word not in doubtful]
-            doubtful.update(within)
-            edges = [span.start, span.end, *(time for word in within for time in (word.start, word.end))]
-            misfits.append(Misfit(" ".join(word.text for word in within), min(edges), max(edges), span.fit))
-            if within and not keeps:
-                blanks.append(misfits[-1])
-        for word, own in spoken.items():
-            if keeps or word not in doubtful:
-                words.append(word)
-                phones += own
+        else:  # A cough should not cost a long recording a whole passage.
+            found = list(_with_their_words(part.poor, spoken))
+            misfits += found
+            blanks += [misfit for misfit in found if misfit.text]
+            timed |= {word: own for word, own in spoken.items() if not any(_overlap(word, one) for one in part.poor)}
     heard = [pair for part in parts for pair in zip(part.tokens, part.words, strict=True)]
     decisions = decisions_of(whole.tokens, heard, whole.start)
     return replace(
         whole.supervision,
-        words=tuple(words),
-        phones=tuple(phones),
+        words=tuple(timed),
+        phones=tuple(itertools.chain(*timed.values())),
         misfits=tuple(misfits),
         unknown_words=tuple(word for token, _ in heard if token.reading for word in token.unknown),
         decisions=tuple(one for one in decisions if not any(gap.start <= one.start < gap.end for gap in blanks)),
         said=tuple(word for token, _ in heard for word in token.reading or [OTHER_SOUND]),
         fit=min(part.fit for part in parts),
     )
+
+
+def _with_their_words(poor: Sequence[Misfit], words: Collection[Interval]) -> Iterator[Misfit]:
+    """Each span with the text of the words that it touches, and widened to hold them. A word goes to only one."""
+    for span in poor:
+        within = [word for word in words if _overlap(word, span)]
+        words = [word for word in words if word not in within]
+        edges = [time for one in (span, *within) for time in (one.start, one.end)]
+        yield Misfit(" ".join(word.text for word in within), min(edges), max(edges), span.fit)
+
+
+def _overlap(word: Interval, span: Misfit) -> bool:
+    return word.start < span.end and span.start < word.end

@@ -5,36 +5,27 @@ stretch where the two disagree ends up in a passage of its own, with a few trust
 """
 
 import itertools
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pyasr.align.forced import ForcedAligner
-from pyasr.align.passages import MARGIN, MIN_UNTRANSCRIBED, Passage, in_chunks
+from pyasr.align.passages import MARGIN, MIN_UNTRANSCRIBED, Passage
+from pyasr.align.recognising import LONG_PAUSE, MIN_RUN, recognise
 from pyasr.align.tokens import words_of
 from pyasr.corpus.results import Interval
 from pyasr.data.clips import Clip
 from pyasr.decode.model import Model
 from pyasr.io.audio import Audio
-from pyasr.kernels.scores import FrameScores
-from pyasr.lattice.timing import aligned_words
 from pyasr.scoring.wer import align
-from pyasr.search.filler import RECOGNISING_COSTS, FillerDecoder
-from pyasr.search.viterbi import BestPath, SearchOptions
 from pyasr.voice.cues import true_runs
-from pyasr.workers import Lazy, parallel_map
+from pyasr.workers import parallel_map
 
-_QUICK = SearchOptions(acoustic_scale=0.1, beam=9.0, max_active=200)
-_WIDE = SearchOptions(acoustic_scale=0.1, beam=11.0, max_active=400)
-_MIN_RUN = 3  # Words. Fewer may match by chance.
 _CONTEXT = 2  # The words at either end of a run that are not trusted to be cut beside.
 _MAX_UNMATCHED = 6  # Words between two runs. More get a passage of their own.
 
-# In seconds.
-_SHORTEST, _LONGEST = 5, 20
-_LONG_PAUSE = 1.5
-_MAX_STRAY = 3  # How long the quick search may lose the transcript.
+_SHORTEST, _LONGEST = 5, 20  # In seconds.
 
 
 class _Cut(NamedTuple):
@@ -49,7 +40,7 @@ class _Cut(NamedTuple):
 def cut_at_anchors(model: Model, whole: Passage, speech: Sequence[Clip]) -> list[Passage]:
     """Passages in order, which hold all the tokens. `speech` are the parts of the audio that hold speech."""
     tokens = whole.tokens
-    found = _recognise(model, whole, speech)
+    found = recognise(model, whole, speech)
     heard = [one for one in found if one.text]
     fillers = np.array([(one.start, one.end) for one in found if not one.text]).reshape(-1, 2)
     token_at = {
@@ -58,7 +49,7 @@ def cut_at_anchors(model: Model, whole: Passage, speech: Sequence[Clip]) -> list
     cuts = [cut for cut in _possible_cuts(words_of(tokens), heard) if cut.word in token_at]
     passages, start, first = [], speech[0].start, 0
     for cut in _chosen(cuts, speech[0].start, speech[-1].end):
-        margin = MARGIN if cut.end - cut.start > _LONG_PAUSE else (cut.end - cut.start) / 2
+        margin = MARGIN if cut.end - cut.start > LONG_PAUSE else (cut.end - cut.start) / 2
         passages.append(whole.part(start, cut.start + margin, tokens[first : token_at[cut.word]]))
         start, first = cut.end - margin, token_at[cut.word]
         inside = np.clip(fillers, passages[-1].end, start)
@@ -96,54 +87,6 @@ def _within_speech(model: Model, passage: Passage, stretches: np.ndarray) -> lis
     return [one for one in cut if one.tokens or one.end - one.start > 2 * MARGIN]
 
 
-def _recognise(model: Model, whole: Passage, speech: Sequence[Clip]) -> list[Interval]:
-    """The words that are heard, and with no text each stretch that sounds like none of them.
-
-    A quick search serves a clip in which it follows the transcript. Any other gets a wider one, with the filler.
-    """
-    said = words_of(whole.tokens)
-    graph, runs = model.graphs.biased_to(said), set(_runs_of(said))
-    transitions, pause = model.acoustics.transitions, model.vocabulary.silence_phones[:1]
-    with_filler = Lazy(lambda: FillerDecoder(graph.first_decoder.graph, transitions, pause, RECOGNISING_COSTS))
-
-    def words_on(path: BestPath, clip: Clip) -> list[Interval]:
-        timed = aligned_words(graph.timer, path.alignment, path.words)
-        words = (model.interval(clip, graph.words.spell([one.word])[0], one.start, one.end) for one in timed)
-        return [word for word in words if word.start < word.end]
-
-    def search(clip: Clip, scores: FrameScores) -> list[Interval]:
-        path = graph.first_decoder.decode(scores, _QUICK) if scores.num_frames else None
-        if path and _follows(heard := words_on(path, clip), runs, clip):
-            return heard
-        if not (found := with_filler.get().decode(scores, _WIDE)):
-            return []
-        return words_on(found[0], clip) + [model.interval(clip, "", *run) for run in true_runs(found[1])]
-
-    def search_chunk(chunk: list[Passage]) -> list[Interval]:
-        clips = [one.clip(model) for one in chunk]
-        return list(itertools.chain(*map(search, clips, model.acoustics.scores(clips, None))))
-
-    chunks = in_chunks([whole.part(one.start, one.end) for one in speech], is_lone=True)
-    return list(itertools.chain(*parallel_map(search_chunk, chunks)))
-
-
-def _runs_of(words: Sequence[str]) -> Iterator[tuple[str, ...]]:
-    """The _MIN_RUN words that begin at each place."""
-    return zip(*(words[first:] for first in range(_MIN_RUN)), strict=False)
-
-
-def _follows(heard: Sequence[Interval], runs: Container[tuple[str, ...]], clip: Clip) -> bool:
-    """Whether the words of a clip keep to the transcript's `runs`, with no pause that could hide other speech."""
-    matches = [first for first, run in enumerate(_runs_of([word.text for word in heard])) if run in runs]
-    matched = [heard[index] for index in sorted({first + step for first in matches for step in range(_MIN_RUN)})]
-    return bool(matched) and _longest_gap(matched, clip) <= _MAX_STRAY and _longest_gap(heard, clip) <= _LONG_PAUSE
-
-
-def _longest_gap(words: Sequence[Interval], clip: Clip) -> float:
-    starts, ends = [*(word.start for word in words), clip.end], [clip.start, *(word.end for word in words)]
-    return max(start - end for start, end in zip(starts, ends, strict=True))
-
-
 def _possible_cuts(said: list[str], heard: list[Interval]) -> Iterator[_Cut]:
     runs = _matching_runs(said, [word.text for word in heard])
     ends = [(0, 0), *((word + length, index + length) for word, index, length in runs)]
@@ -155,7 +98,7 @@ def _possible_cuts(said: list[str], heard: list[Interval]) -> Iterator[_Cut]:
         inner = range(_CONTEXT, length - _CONTEXT + 1)
         for step in range(1, length):
             start, end = heard[index + step - 1].end, heard[index + step].start
-            if end - start > _LONG_PAUSE and (step in inner or not any(is_wide[number : number + 2])):
+            if end - start > LONG_PAUSE and (step in inner or not any(is_wide[number : number + 2])):
                 yield _Cut(word + step, start, end, True)
             elif step in inner:
                 is_needed = (step == inner[0] and is_wide[number]) or (step == inner[-1] and is_wide[number + 1])
@@ -167,7 +110,7 @@ def _matching_runs(said: list[str], heard: list[str]) -> list[tuple[int, int, in
     pairs = align(said, heard)
     in_said, in_heard = (np.cumsum([0, *(pair[side] is not None for pair in pairs)]).tolist() for side in (0, 1))
     runs = true_runs(np.array([one == other for one, other in pairs]))
-    return [(in_said[start], in_heard[start], end - start) for start, end in runs if end - start >= _MIN_RUN]
+    return [(in_said[start], in_heard[start], end - start) for start, end in runs if end - start >= MIN_RUN]
 
 
 def _chosen(cuts: list[_Cut], start: float, end: float) -> Iterator[_Cut]:

@@ -1,5 +1,6 @@
-"""Searching a chunk of one speaker: with or without its echoes, and again once untranscribed speech is set aside."""
+"""Searching a chunk of one speaker in the way that fits best, and again once untranscribed speech is set aside."""
 
+import functools
 import itertools
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyasr.align.forced import ForcedAligner, ForcedResult
+from pyasr.align.forced import PLAIN, ForcedAligner, ForcedResult, Hearing
+from pyasr.align.normalising import normalised_by_sounds
 from pyasr.align.passages import Passage
-from pyasr.align.untranscribed import is_better, is_credible, split
+from pyasr.align.untranscribed import is_better, is_credible, only_pauses_misfit, split
+from pyasr.decode.fit import MIN_FIT
 from pyasr.decode.model import Model
 from pyasr.workers import parallel_map
 
@@ -23,14 +26,16 @@ _LEAST_PASSAGES = 3
 class _Searched(NamedTuple):
     aligner: ForcedAligner
     results: list[ForcedResult]
-    is_dry: bool
+    hearing: Hearing
 
     @property
-    def penalty(self) -> float:
-        return sum(one.median_penalty for one in self.results) / len(self.results) - _DRY_BONUS * self.is_dry
+    def phone_penalty(self) -> float:
+        return sum(one.median_penalty for one in self.results) / len(self.results) - _DRY_BONUS * self.hearing.dry
 
-    def final(self, index: int) -> ForcedResult:
-        return self.aligner.with_expected_edges(index, self.results[index])
+    @property
+    def frame_penalty(self) -> float:
+        """This counts the pauses too."""
+        return float(np.mean([one.penalties.mean() if one.path else 1 for one in self.results]))
 
 
 def force_chunk(
@@ -41,32 +46,46 @@ def force_chunk(
     If some are split, all are searched again, since what was set aside has spoilt the normalisation and adaptation.
     """
 
-    def search(passages: Sequence[Passage], dry: bool) -> _Searched:
-        aligner = ForcedAligner(model, passages, adapt, dry)
-        results = parallel_map(lambda index: aligner.force(index, min_fit), range(len(passages)))
-        return _Searched(aligner, _excused(results), dry)
+    def final(searched: _Searched, passage: Passage) -> ForcedResult:
+        index = searched.aligner.passages.index(passage)
+        forced = searched.aligner.with_expected_edges(index, searched.results[index])
+        is_excused = forced.is_excused or only_pauses_misfit(forced, min_fit, model.acoustics.frame_shift)
+        return replace(forced, is_excused=is_excused)
 
-    first = search(passages, dry=False)
-    if any(passage.echo_share for passage in passages):  # A model that has learned this room does better with them.
-        first = min(first, search(passages, dry=True), key=lambda searched: searched.penalty)
+    first = _best_search(model, passages, adapt, min_fit)
     splits = [split(model, first.aligner, *numbered) if min_fit > 0 else [] for numbered in enumerate(first.results)]
     if not any(splits):
-        return [[first.final(index)] for index in range(len(passages))]
+        return [[final(first, passage)] for passage in passages]
     parts = [own or [passage] for own, passage in zip(splits, passages, strict=True)]
-    second = search([part for part in itertools.chain(*parts) if part.tokens], first.is_dry)
-    index_of = {part: index for index, part in enumerate(second.aligner.passages)}
-    accepted: dict[int, list[ForcedResult | Passage]] = {}
-    for index, (forced, own) in enumerate(zip(first.results, splits, strict=True)):
-        spoken = [second.results[index_of[part]] for part in own if part.tokens]
+    second = _search(model, [part for part in itertools.chain(*parts) if part.tokens], adapt, min_fit, first.hearing)
+    again = {forced.passage: forced for forced in second.results}
+    accepted: dict[Passage, list[ForcedResult | Passage]] = {}
+    for whole, forced, own in zip(passages, first.results, splits, strict=True):
+        spoken = [again[part] for part in own if part.tokens]
         if own and (forced.fits or is_credible(spoken, min_fit)):
-            accepted[index] = [second.final(index_of[part]) if part.tokens else part for part in own]
+            accepted[whole] = [final(second, part) if part.tokens else part for part in own]
         elif own and keep_misfits and not forced.is_excused and is_better(spoken, forced):  # The best guess.
-            accepted[index] = [_doubted(second.final(index_of[one]), forced.fit) if one.tokens else one for one in own]
+            accepted[whole] = [_doubted(final(second, part), forced.fit) if part.tokens else part for part in own]
     # The second search is no better than the first if it left out speech that has words after all.
-    return [
-        accepted.get(index) or [second.final(index_of[whole]) if accepted and whole in index_of else first.final(index)]
-        for index, whole in enumerate(passages)
-    ]
+    return [accepted.get(one) or [final(second if accepted and one in again else first, one)] for one in passages]
+
+
+def _best_search(model: Model, passages: Sequence[Passage], adapt: bool, min_fit: float) -> _Searched:
+    """Each way of hearing must prove itself: a model that has learned this room, or word lists, does better without."""
+    search = functools.partial(_search, model, passages, adapt, min_fit)
+    best = search(PLAIN)
+    if any(passage.echo_share for passage in passages):
+        best = min(best, search(Hearing(dry=True)), key=lambda one: one.phone_penalty)
+    is_doubtful = any(one.fit < MIN_FIT for one in best.results)
+    if is_doubtful and normalised_by_sounds(model.acoustics.chain, best.aligner.clips):
+        best = min(best, search(best.hearing._replace(by_sounds=True)), key=lambda one: one.frame_penalty)
+    return best
+
+
+def _search(model: Model, passages: Sequence[Passage], adapt: bool, min_fit: float, hearing: Hearing) -> _Searched:
+    aligner = ForcedAligner(model, passages, adapt, hearing)
+    results = parallel_map(lambda index: aligner.force(index, min_fit), range(len(passages)))
+    return _Searched(aligner, _excused(results), hearing)
 
 
 def _excused(results: list[ForcedResult]) -> list[ForcedResult]:

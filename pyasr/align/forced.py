@@ -4,11 +4,13 @@ import functools
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from pyasr.align.boundaries.expected import expected_edges
 from pyasr.align.clarity import contrast_of
+from pyasr.align.normalising import levelled, normalised_by_sounds
 from pyasr.align.passages import Passage
 from pyasr.align.tokens import TextToken, words_of
 from pyasr.align.word_graph import WordGraph
@@ -64,7 +66,8 @@ class ForcedResult:
     """The search's result for a passage. `path` is None if there is none. `penalties` has each frame's rank penalty.
 
     `poor` are the spans that fit badly: a first frame, the frame after the last, and their fit. The passage
-    `is_excused` for them if noise can explain them. `edges` are a better estimate of the path's, in parts of frames.
+    `is_excused` for them if noise, or a sound in its pauses, can explain them. `edges` are a better estimate of the
+    path's, in parts of frames.
     """
 
     passage: Passage
@@ -90,18 +93,27 @@ class ForcedResult:
         return float(np.median(np.concatenate(said))) if said else 1.0
 
 
+class Hearing(NamedTuple):
+    """With `dry`, echoes are suppressed. With `by_sounds`, audio that is mostly pause is normalised without those."""
+
+    dry: bool = False
+    by_sounds: bool = False
+
+
+PLAIN = Hearing()
+
+
 class ForcedAligner:
-    """The passages of one chunk of a speaker, with their graphs, and with features that are adapted to them.
+    """The passages of one chunk of a speaker, with their graphs, and with features that are adapted to them."""
 
-    With `dry`, it hears them with their echoes suppressed.
-    """
-
-    def __init__(self, model: Model, passages: Sequence[Passage], adapt: bool, dry: bool = False) -> None:
+    def __init__(self, model: Model, passages: Sequence[Passage], adapt: bool, hearing: Hearing = PLAIN) -> None:
         self._model, self.passages = model, passages
-        self.clips = [passage.clip(model, dry) for passage in passages]
+        self.clips = levelled([passage.clip(model, hearing.dry) for passage in passages])
         self._words = [WordGraph(passage.tokens, model.vocabulary.unknown_word) for passage in passages]
         self._graphs = self._build_graphs()
-        self.unadapted, first_pass = model.acoustics.chain.from_audio(self.clips), self._first_pass if adapt else None
+        chain, first_pass = model.acoustics.chain, self._first_pass if adapt else None
+        by_sounds = normalised_by_sounds(chain, self.clips) if hearing.by_sounds else None
+        self.unadapted = by_sounds or chain.from_audio(self.clips)
         self.features, self._scorer, _ = model.acoustics.adapt(self.clips, self.unadapted, first_pass)
         self._contrast = contrast_of(self._scorer) if isinstance(self._scorer, DiagonalGmms) else None
 

@@ -7,6 +7,7 @@ import numpy as np
 from pyasr.align.forced import ForcedAligner, ForcedResult
 from pyasr.align.passages import MARGIN, MIN_UNTRANSCRIBED, Passage
 from pyasr.align.tokens import TextToken
+from pyasr.decode.fit import fit_of
 from pyasr.decode.model import Model
 
 _MIN_PHONES = 10  # For each part of a split passage. Fewer may fit somewhere in any speech.
@@ -38,6 +39,16 @@ def is_credible(parts: Sequence[ForcedResult], min_fit: float) -> bool:
     if len(paths) < len(parts) or sum(np.diff(path.spans).sum() for path in paths) < _MIN_PHONES * len(parts):
         return False
     return _word_penalty(parts) < _SPLIT_PENALTY_RATIO * (1 - min_fit)
+
+
+def only_pauses_misfit(forced: ForcedResult, min_fit: float, frame_shift: float) -> bool:
+    """Whether the words fit, and the trouble is a sound beside them, such as the end of another speaker's turn."""
+    if not (forced.path and forced.poor and is_credible([forced], min_fit)):
+        return False
+    in_words = np.zeros(len(forced.penalties), bool)
+    for token, (start, end) in zip(forced.path.tokens, forced.path.token_frames, strict=True):
+        in_words[start:end] = token.should_fit
+    return fit_of(forced.penalties[in_words], frame_shift) >= min_fit if in_words.any() else False
 
 
 def is_better(parts: Sequence[ForcedResult], whole: ForcedResult) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pyasr import InputError
-from pyasr.align import anchors
+from pyasr.align import recognising
 from pyasr.corpus.published.synthesis import RATE
 from tests.recognizer.helpers import joined, samples_of, text_of, times_of
 
@@ -44,12 +44,14 @@ def test_a_long_recording(recognizer, sentences):
 
 
 def test_only_the_clips_that_leave_the_transcript_are_recognised_twice(recognizer, sentences, monkeypatch):
-    verdicts, follows = [], anchors._follows
-    monkeypatch.setattr(anchors, "_follows", lambda *given: verdicts.append(follows(*given)) or verdicts[-1])
+    verdicts, follows = [], recognising._Recogniser._follows
+    monkeypatch.setattr(
+        recognising._Recogniser, "_follows", lambda *given: verdicts.append(follows(*given)) or verdicts[-1]
+    )
     samples, text = joined(sentences)[0], text_of(*sentences[:10], *sentences[13:])
     result = recognizer.align(samples, text, RATE)
     assert 1 <= verdicts.count(False) < verdicts.count(True)
-    monkeypatch.setattr(anchors, "_follows", lambda *_: False)
+    monkeypatch.setattr(recognising._Recogniser, "_follows", lambda *_: False)
     widely = recognizer.align(samples, text, RATE)
     assert result.text == widely.text
     assert np.abs(times_of(result.words) - times_of(widely.words)).max() < 0.02

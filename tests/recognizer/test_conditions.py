@@ -16,7 +16,7 @@ from pyasr.io.audio import FULL_SCALE, Audio
 from pyasr.model.alignment import phone_segments
 from pyasr.search.filler import align_with_filler
 from pyasr.search.viterbi import SearchOptions
-from tests.recognizer.helpers import joined, text_of, times_of
+from tests.recognizer.helpers import joined, samples_of, text_of, times_of
 
 
 def degraded(sentence, **amounts):
@@ -41,6 +41,34 @@ def test_in_noise_right_transcripts_are_kept_and_wrong_ones_flagged(recognizer, 
     assert [one.text for one in results] == list(map(text_of, own))
     assert np.abs(errors(results, own)).mean() < 0.06
     assert all(one.misfits for one in recognizer.align_speaker(noisy, map(text_of, sentences[5:10]), RATE))
+
+
+def test_a_file_that_is_far_quieter_than_its_speakers_others_is_aligned(recognizer, sentences):
+    own = sentences[:4]
+    sounds = [samples_of(one) * gain for one, gain in zip(own, [1, 1, 1, 0.02], strict=True)]
+    results = recognizer.align_speaker(sounds, map(text_of, own), RATE)
+    assert not any(one.misfits for one in results)
+    assert np.abs(errors(results, own)).mean() < 0.02
+
+
+def test_a_word_between_long_noisy_pauses_is_aligned_and_another_flagged(recognizer, sentences):
+    word, start, end = max(sentences[0].speech.words, key=lambda one: len(one[0]))
+    said = samples_of(sentences[0])[round(start * RATE) : round(end * RATE)]
+    samples = np.pad(said, round(0.9 * RATE))
+    samples += np.random.default_rng(0).normal(0, said.std() / 10, len(samples))
+    result = recognizer.align(samples, word, RATE)
+    assert not result.misfits
+    assert times_of(result.words)[0] == pytest.approx([0.9, 0.9 + end - start], abs=0.04)
+    assert recognizer.align(samples, "ume", RATE).misfits
+
+
+def test_the_end_of_anothers_turn_is_marked_and_costs_no_word(recognizer, sentences):
+    _, start, _ = sentences[5].speech.words[1]
+    before = samples_of(sentences[5])[round(start * RATE) :][: round(0.28 * RATE)]
+    own = samples_of(sentences[0])[round((sentences[0].speech.words[0][1] - 0.05) * RATE) :]
+    result = recognizer.align(np.append(before, own), text_of(sentences[0]), RATE, min_fit=0.85)
+    assert result.text == text_of(sentences[0])
+    assert [misfit.start < 0.28 and misfit.end < 1.5 for misfit in result.misfits] == [True]
 
 
 def test_clean_speech_gets_expected_boundaries_too(kept, sentences):

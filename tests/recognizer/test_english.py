@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from pyasr import InputError, Recognizer, vosk
+from pyasr.align import forced
 from pyasr.corpus.annotation.transcript import read_tiers
 from pyasr.data.augment import Amount, Augmentation, augment
 from pyasr.decode.model import Model
@@ -83,6 +84,19 @@ def test_words_stay_where_they_are_in_bad_conditions(english, read_aloud, how):
     clean, found = (np.vstack([times_of(one.words) for one in own]) for own in results)
     assert len(found) == len(" ".join(texts).split())
     assert np.abs(found - clean).mean() < 0.025
+
+
+def test_ranking_every_second_frame_changes_no_word_and_no_doubtful_fit(english, read_aloud, monkeypatch):
+    files, texts = zip(*read_aloud, strict=True)
+    texts = [*texts[:-1], texts[0]]
+    *right, wrong = english.align_speaker(files, texts)
+    monkeypatch.setattr(forced, "_RANKING_STEP", 1)
+    *fully_right, fully_wrong = english.align_speaker(files, texts)
+    assert wrong.misfits
+    assert wrong == fully_wrong
+    for one, fully in zip(right, fully_right, strict=True):
+        assert np.array_equal(times_of(one.words), times_of(fully.words))
+        assert 0 < max(abs(a.confidence - b.confidence) for a, b in zip(one.words, fully.words, strict=True)) < 0.05
 
 
 def test_it_recognises_by_a_grammar(read_aloud, tmp_path, capsys):

@@ -15,7 +15,7 @@ from pyasr.model.alignment import phone_segments
 from pyasr.model.transitions import TransitionModel
 from pyasr.search.forward import MAX_TOKENS, forward_backward
 
-_BEAM, _MIN_POSTERIOR = 15.0, 1e-4
+_BEAM, _MIN_POSTERIOR = 30.0, 1e-4
 _SILENCE_STAY = 0.97
 
 

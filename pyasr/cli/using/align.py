@@ -75,8 +75,8 @@ def _report_gaps(recording: Recording) -> None:
         raise InputError(f"{recording.transcript_file or 'its transcript'} has no words")
     if not recording.words:
         raise InputError(f"its transcript does not fit its audio (fit {recording.fit:.2f}, under --min-fit)")
-    for misfit in recording.misfits:
-        if misfit.text and any(misfit.start <= word.start < misfit.end for word in recording.words):
+    for words, misfit in ((one.words, misfit) for one in recording.supervisions for misfit in one.misfits):
+        if misfit.text and any(misfit.start <= word.start < misfit.end for word in words):
             note(f"{key}: the words are in doubt from {describe(misfit)}, where the sound is poor", kind="doubts")
         elif misfit.text:
             note(f"{key}: the transcript does not fit from {describe(misfit)}, which is left blank", kind="misfits")
