@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pyasr.align.boundaries.expected import expected_edges
-from pyasr.align.clarity import contrast_of
 from pyasr.align.normalising import levelled, normalised_by_sounds
 from pyasr.align.passages import Passage
 from pyasr.align.tokens import TextToken, words_of
@@ -115,7 +114,7 @@ class ForcedAligner:
         by_sounds = normalised_by_sounds(chain, self.clips) if hearing.by_sounds else None
         self.unadapted = by_sounds or chain.from_audio(self.clips)
         self.features, self._scorer, _ = model.acoustics.adapt(self.clips, self.unadapted, first_pass)
-        self._contrast = contrast_of(self._scorer) if isinstance(self._scorer, DiagonalGmms) else None
+        self._contrast = model.acoustics.contrast(is_adapted=self.features is not self.unadapted)
 
     def force(self, index: int, min_fit: float) -> ForcedResult:
         """A passage that fits poorly is searched again, and judged again for how clear its sound is."""

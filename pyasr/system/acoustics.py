@@ -7,11 +7,13 @@ import numpy as np
 
 from pyasr.data.clips import Clip
 from pyasr.errors import InputError
+from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.kernels.scores import FrameScores, MatrixScores
 from pyasr.model.identity import identity
 from pyasr.model.transitions import TRANSITIONS
 from pyasr.search.scorer import Scorer
 from pyasr.system.adaptation import Adapter, Alignments, FirstPass, method_of
+from pyasr.system.clarity import Contrast
 from pyasr.system.features import FeatureChain
 from pyasr.system.folder import SystemFolder
 from pyasr.system.scorers import NetworkScorer, scorer_kind
@@ -30,6 +32,7 @@ class Acoustics:
         if system.identity not in ("", identity(self.transitions)):
             raise folder.damaged("final.mdl has another tree or phone set than its description says")
 
+        self._contrasts: dict[bool, Contrast] = {}
         self._adapted: Scorer
         self._unadapted: Scorer
         if self.adapter and system.scorer.kind == "gmm":
@@ -82,6 +85,13 @@ class Acoustics:
             reach = context.delta_order * context.delta_window
             return own[0] + reach, own[1] + reach
         return own[0] + context.left_context, own[1] + context.right_context
+
+    def contrast(self, is_adapted: bool) -> Contrast | None:
+        """Of the scorer for such features, if it has diagonal Gaussians."""
+        scorer = self._adapted if is_adapted else self._unadapted
+        if is_adapted not in self._contrasts and isinstance(scorer, DiagonalGmms):
+            self._contrasts[is_adapted] = Contrast(scorer)
+        return self._contrasts.get(is_adapted)
 
     def scores_of_part(self, features: np.ndarray, part: slice, is_adapted: bool) -> FrameScores:
         """Of some frames, where the others are their `context`."""

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 
 from pyasr.align.boundaries.expected import expected_edges
-from pyasr.align.clarity import Contrast
 from pyasr.gmm.diagonal import single_gaussians
 from pyasr.hmm.shapes import left_to_right
 from pyasr.hmm.topology import Topology
 from pyasr.kernels.scores import MatrixScores
 from pyasr.model.transitions import TransitionModel
+from pyasr.system.clarity import Contrast
 
 
 def test_they_are_the_mean_over_all_timings():

@@ -5,8 +5,6 @@ pdfs apart, and so lower it. The usual contrast is that of frames which are draw
 more has to be known of a model's training.
 """
 
-import weakref
-
 import numpy as np
 
 from pyasr.gmm.diagonal import DiagonalGmms
@@ -40,14 +38,3 @@ class Contrast:
     def _of(self, features: np.ndarray) -> np.ndarray:
         scores = np.sort(self._sample.scores(features).matrix(), axis=1)
         return scores[:, -1] - scores[:, (scores.shape[1] - 1) // 2]
-
-
-_by_id: dict[int, Contrast] = {}
-
-
-def contrast_of(gmms: DiagonalGmms) -> Contrast:
-    """It is kept for as long as `gmms` are, since it takes longer to make than a sentence takes to search."""
-    if id(gmms) not in _by_id:
-        _by_id[id(gmms)] = Contrast(gmms)
-        weakref.finalize(gmms, _by_id.pop, id(gmms), None)
-    return _by_id[id(gmms)]
