@@ -14,9 +14,6 @@ from pyasr.lattice.timing import TimedWord, WordTimer, lattice_words
 
 _BEAM = 8.0
 _MAX_SEQUENCES = 3000  # Of each length. Without a limit, their number is exponential in that length.
-# A new word's probability is spread over many spellings, so "no word" often beats each of them. Leaving the word out
-# would save no word error to speak of, and lose all its letters.
-_MIN_EMPTY = 0.7
 NEW_WORD_COST = 2.0
 """Added for a word that the symbol table lacks. An n-gram of letters is too ready to vary a known word."""
 
@@ -31,6 +28,11 @@ class WordLattice:
     lattice: Lattice
     words: Symbols
     units: list[tuple[np.ndarray, np.ndarray]] | None = None
+
+    @property
+    def letters(self) -> np.ndarray | None:
+        """If the words were joined, the length of each by its id."""
+        return None if self.units is None else np.array([len(word) for word in self.words.ids])
 
     def timer(self, of_units: WordTimer) -> WordTimer:
         """What times these words, given what times their units."""
@@ -58,7 +60,6 @@ class PieceJoiner:
         self._continuing = [number for number, name in pieces.items() if joins_left(name)]
         self._unfinished = [number for number, name in pieces.items() if joins_right(name)]
         self.has_pieces = bool(self._continuing and self._unfinished)
-        self.min_empty = _MIN_EMPTY * self.has_pieces
 
     def join(self, lattice: Lattice, scales: Scales) -> WordLattice:
         """The lattice with one arc for each run of arcs through a word, as far as that is on a likely path at `scales`.
@@ -93,7 +94,7 @@ class PieceJoiner:
         """What `lattice_words` gives for the joined lattice, and the names of those words."""
         joined = self.join(lattice, scales)
         costs = joined.lattice.costs(scales)
-        return lattice_words(joined.timer(timer), joined.lattice, costs, mbr, self.min_empty), joined.words
+        return lattice_words(joined.timer(timer), joined.lattice, costs, mbr, joined.letters), joined.words
 
     def _piece_sequences(self, lattice: Lattice, costs: np.ndarray) -> Iterator[np.ndarray]:
         """The runs of arcs that make one word or none, as a matrix of arc indices for each length of run.

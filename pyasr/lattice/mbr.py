@@ -19,6 +19,8 @@ from pyasr.lattice.paths import edit_table
 _MAX_ROUNDS = 20
 _NEGLIGIBLE = 1e-6
 _LEAST_RIVAL = 0.002
+MARGIN_PER_LETTER = 0.06
+"""See `consensus`. benchmarks/letter_margin.py chose it."""
 
 
 @dataclass(frozen=True)
@@ -47,28 +49,47 @@ class Consensus:
         return rivals
 
 
-def consensus(lattice: Lattice, costs: np.ndarray, improve: bool = True, min_empty: float = 0.0) -> Consensus:
+def consensus(
+    lattice: Lattice, costs: np.ndarray, improve: bool = True, letters: np.ndarray | None = None
+) -> Consensus:
     """Start from the best path. Unless `improve`, keep its words and only find their confidences.
 
-    A word is dropped only if none is the likeliest in its slot, and has the probability `min_empty` too.
+    `letters` has the length of each word id, for an open vocabulary. There the probability of a long new word is spread
+    over many spellings, and a short known word, or none, often beats each of them. That would hardly save a word error,
+    and lose most of the letters. So a rival must lead by `MARGIN_PER_LETTER` for each letter that it drops or adds.
     """
     forward = lattice.paths.forward_backward(costs, True)[0]
     shares = np.exp(np.minimum(forward[lattice.arcs["target"]] - forward[lattice.arcs["source"]] - costs, 0))
     shares /= np.bincount(lattice.arcs["target"], shares)[lattice.arcs["target"]]
     current = _align_to(lattice, shares, lattice.words(lattice.paths.best(costs)))
     for _ in range(_MAX_ROUNDS * improve):
-        sausage = current.sausage
-        eligible = (sausage.ids > 0) | (sausage.weights >= min_empty) | (sausage.frames % 2 == 0)
-        winners = sausage.ids[eligible][np.unique(sausage.frames[eligible], return_index=True)[1]]
-        if np.array_equal(winners[winners > 0], current.words):
+        winners = _winners(current, letters)
+        if np.array_equal(winners, current.words):
             break
-        current = _align_to(lattice, shares, winners[winners > 0])
+        current = _align_to(lattice, shares, winners)
     return current
 
 
-def _align_to(lattice: Lattice, shares: np.ndarray, words: np.ndarray) -> Consensus:
+def _winners(current: Consensus, letters: np.ndarray | None) -> np.ndarray:
+    """The best word of each slot, where that is not "no word"."""
+    sausage, scores = current.sausage, current.sausage.weights
+    if letters is not None:
+        held = _slots(current.words)[sausage.frames]
+        scores = scores - MARGIN_PER_LETTER * np.abs(letters[sausage.ids] - letters[held])
+    ranked = sausage.ids[np.lexsort((-scores, sausage.frames))]
+    winners = ranked[np.unique(sausage.frames, return_index=True)[1]]
+    return winners[winners > 0]
+
+
+def _slots(words: np.ndarray) -> np.ndarray:
+    """The words with an empty slot around each."""
     slots = np.zeros(2 * len(words) + 1, np.int64)
     slots[1::2] = words
+    return slots
+
+
+def _align_to(lattice: Lattice, shares: np.ndarray, words: np.ndarray) -> Consensus:
+    slots = _slots(words)
     with edit_table(lattice):
         risk, places, arcs, weights = expected_edits(lattice.paths, shares, slots.tolist())
     arc_words = lattice.arcs["word"][arcs]

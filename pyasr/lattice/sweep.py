@@ -1,7 +1,7 @@
 """The language-model weight and the insertion penalty: choosing them on a development set, and their file."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -41,7 +41,7 @@ def decode_lattice(lattice: Lattice, joiner: PieceJoiner, weights: Weights, mbr:
     joined = joiner.join(lattice, weights.scales)
     lattice, costs = joined.lattice, joined.lattice.costs(weights.scales)
     if mbr:
-        return joined.words.spell(consensus(lattice, costs, min_empty=joiner.min_empty).words.tolist())
+        return joined.words.spell(consensus(lattice, costs, letters=joined.letters).words.tolist())
     return joined.words.spell(lattice.words(lattice.paths.best(costs)).tolist())
 
 
@@ -63,23 +63,23 @@ class Axis:
 
 @dataclass(frozen=True)
 class Sweep:
-    """`errors[i, j]` is the number of word errors at `lm_weights[i]` and `penalties[j]`, out of `num_words`."""
+    """`rates[i, j]` is the error rate in % at `lm_weights[i]` and `penalties[j]`. `measure` says which rate."""
 
     lm_weights: Sequence[float]
     penalties: Sequence[float]
-    errors: np.ndarray
-    num_words: int
+    rates: np.ndarray
+    measure: str
 
     @property
     def best(self) -> Weights:
-        row, column = smoothed_argmin(self.errors)
+        row, column = smoothed_argmin(self.rates)
         return Weights(self.lm_weights[row], self.penalties[column])
 
     def lines(self) -> Iterator[str]:
-        """The table of word error rates, as the file `sweep` has it."""
-        yield "# WER % by language-model weight (rows) and insertion penalty (columns)"
+        """The table of error rates, as the file `sweep` has it."""
+        yield f"# {self.measure} % by language-model weight (rows) and insertion penalty (columns)"
         yield "weight" + "".join(f" {penalty:7g}" for penalty in self.penalties)
-        for lm_weight, rates in zip(self.lm_weights, 100 * self.errors / self.num_words, strict=True):
+        for lm_weight, rates in zip(self.lm_weights, self.rates, strict=True):
             yield f"{lm_weight:6g}" + "".join(f" {rate:7.2f}" for rate in rates)
 
 
@@ -93,27 +93,32 @@ def sweep_weights(
     """Count the errors of the best paths at every weight and penalty. An utterance with no lattice has no words.
 
     While the best pair is at an edge, the sweep grows on that side, as far as the limits allow.
+    With an open vocabulary, characters count too. A high weight puts short, common words in place of new ones. The WER
+    does not mind, as those were wrong either way, but someone who corrects the text does.
     """
     middle = Weights(float(np.median(lm_weights.values)), 0.0)
     joined = {key: joiner.join(lattice, middle.scales) for key, lattice in lattices.items()}
-    counted: dict[Weights, int] = {}
+    measure = "mean of WER and CER" if joiner.has_pieces else "WER"
+    counted: dict[Weights, float] = {}
     while True:
         grid = [Weights(lm_weight, penalty) for lm_weight in lm_weights.values for penalty in penalties.values]
         new = [weights for weights in grid if weights not in counted]
-        errors, num_words = _count_errors(joined, references, new)
-        counted.update(zip(new, errors.tolist(), strict=True))
+        counted.update(zip(new, _error_rates(joined, references, new, joiner.has_pieces).tolist(), strict=True))
         table = np.array([counted[weights] for weights in grid]).reshape(len(lm_weights.values), -1)
-        sweep = Sweep(lm_weights.values, penalties.values, table, num_words)
+        sweep = Sweep(lm_weights.values, penalties.values, table, measure)
         wider = lm_weights.around(sweep.best.lm_weight), penalties.around(sweep.best.word_ins_penalty)
         if wider == (lm_weights, penalties):
             return sweep
         lm_weights, penalties = wider
 
 
-def _count_errors(
-    lattices: Mapping[str, WordLattice], references: Mapping[str, Sequence[str]], grid: Sequence[Weights]
-) -> tuple[np.ndarray, int]:
-    """The errors at each entry of `grid`, and the number of words in the references."""
+def _error_rates(
+    lattices: Mapping[str, WordLattice],
+    references: Mapping[str, Sequence[str]],
+    grid: Sequence[Weights],
+    with_characters: bool,
+) -> np.ndarray:
+    """For each entry of `grid`, the WER in %, or its mean with the CER."""
     found = {}
     for key, joined in lattices.items():
         sequences, choices = best_words(joined.lattice, grid)
@@ -127,11 +132,16 @@ def _count_errors(
 
     said, heard = ({key: spelled(words) for key, words in side.items()} for side in (references, first))
     pairs = pair_transcripts(said, heard, "all")
-    errors = np.zeros(len(grid), int)
-    for key, (reference, _) in pairs.items():
-        hypotheses, choices = found.get(key, ([[]], [0]))
-        errors += np.array([count_errors(reference, spelled(words)).total for words in hypotheses])[choices]
-    return errors, sum(len(reference) for reference, _ in pairs.values())
+
+    def rates(tokens: Callable[[list[str]], Sequence[str]]) -> np.ndarray:
+        errors, length = np.zeros(len(grid), int), 0
+        for key, (words, _) in pairs.items():
+            reference, (hypotheses, choices) = tokens(list(words)), found.get(key, ([[]], [0]))
+            errors += np.array([count_errors(reference, tokens(spelled(one))).total for one in hypotheses])[choices]
+            length += len(reference)
+        return 100 * errors / length
+
+    return (rates(list) + rates(" ".join)) / 2 if with_characters else rates(list)
 
 
 def best_words(lattice: Lattice, grid: Sequence[Weights]) -> tuple[list[list[int]], list[int]]:
@@ -149,6 +159,6 @@ def smoothed_argmin(errors: np.ndarray) -> tuple[int, int]:
     padded = np.pad(errors, 1, mode="edge")
     rows = padded[:-2] + 2 * padded[1:-1] + padded[2:]
     smooth = rows[:, :-2] + 2 * rows[:, 1:-1] + rows[:, 2:]
-    ties = np.argwhere(smooth == smooth.min())
+    ties = np.argwhere(np.isclose(smooth, smooth.min(), rtol=1e-9, atol=0))
     row, column = ties[np.square(ties - ties.mean(axis=0)).sum(axis=1).argmin()]
     return int(row), int(column)

@@ -49,7 +49,7 @@ def aligned_words(timer: WordTimer, alignment: np.ndarray, words: np.ndarray) ->
 
 
 def lattice_words(
-    timer: WordTimer | None, lattice: Lattice, costs: np.ndarray, mbr: bool = False, min_empty: float = 0.0
+    timer: WordTimer | None, lattice: Lattice, costs: np.ndarray, mbr: bool = False, letters: np.ndarray | None = None
 ) -> list[TimedWord]:
     """The words of the best path or, with `mbr`, those with the fewest expected errors; see `consensus`.
 
@@ -66,7 +66,7 @@ def lattice_words(
             spans = np.column_stack([np.cumsum(lengths) - lengths, np.cumsum(lengths)])[has_word]
         return dict(zip(path[has_word].tolist(), spans.tolist(), strict=True))
 
-    chosen, best = consensus(lattice, costs, mbr, min_empty), lattice.paths.best(costs)
+    chosen, best = consensus(lattice, costs, mbr, letters), lattice.paths.best(costs)
     best_spans = iter(spans_on(best).values())
     spans: list[list[int]] = []
     for best_word, word in align(lattice.words(best).tolist(), chosen.words.tolist()):

@@ -52,19 +52,28 @@ def test_a_word_has_the_probability_of_all_its_spellings_and_pays_one_penalty():
     assert decode_lattice(lattice, joiner, Weights(1, 5), mbr=True) == ["ab"]
 
 
-def test_a_word_of_doubtful_spelling_is_not_dropped_for_that():
-    rows = [(0, 1, 1, 0, 0, [1]), (1, 3, 0, 1.15, 0, [1, 1]), (3, 4, 0, 0, 0, [])]
-    rows += [
-        (1, 2, 3, 0, 0, [1]),
-        (2, 3, 7, 1.1 - NEW_WORD_COST, 0, [1]),
-        (2, 3, 8, 1.2, 0, [1]),
-        (1, 3, 2, 1.2, 0, [1, 1]),
-    ]
-    rows += [(0, 3, 1, 1.5, 0, [1, 1, 1])]
-    lattice, joiner = lattice_of(rows, 4), PieceJoiner(UNITS)
-    assert len(decode_lattice(lattice, joiner, Weights(1, 0), mbr=True)) == 2
-    joiner.min_empty = 0
-    assert decode_lattice(lattice, joiner, Weights(1, 0), mbr=True) == ["ab"]
+@pytest.mark.parametrize(("rival", "heard"), [(2, "abbbba"), (0, "abbbba"), (7, "aaaaaa")])
+def test_a_long_word_gives_way_to_a_slightly_likelier_one_only_if_that_is_as_long(rival, heard):
+    """The best path has 40%. Two paths of 30% have the same rival: a short word, none, or a long one."""
+
+    def path(units, share, first_state):
+        states, cost = [0, *range(first_state, first_state + len(units) - 1), 20], -np.log(share)
+        cost -= NEW_WORD_COST * (len(units) > 1)
+        return [(*states[n : n + 2], unit, cost / len(units), 0, []) for n, unit in enumerate(units)]
+
+    units = [3, 5, 5, 5, 5, 7] if rival == 7 else [rival]
+    rows = [*path([3, 6, 6, 6, 6, 7], 0.4, 1), *path(units, 0.3, 6), *path(units, 0.3, 11), (20, 21, 0, 0, 0, [])]
+    assert decode_lattice(lattice_of(rows, 21), PieceJoiner(UNITS), Weights(1, 0), mbr=True) == [heard]
+
+
+@pytest.mark.filterwarnings("ignore:references and hypotheses have no word in common")
+def test_a_sweep_over_pieces_prefers_the_wrong_word_that_has_more_letters_right():
+    """From the weight 6 on, the language model puts "a" in place of "aba". Neither is what was said."""
+    rows = [(0, 1, 3, 1 - NEW_WORD_COST, 0, [1]), (1, 2, 6, 0, 0, [1]), (2, 3, 7, 0, 0, [1])]
+    lattice = lattice_of([*rows, (0, 3, 2, 0, 5.5, [1, 1, 1]), (3, 4, 0, 0, 0, [])], 4)
+    sweep = sweep_weights({"u": lattice}, PieceJoiner(UNITS), {"u": ["abab"]}, Axis(range(2, 20)), Axis([0]))
+    assert sweep.rates[:, 0].tolist() == [(100 + 25) / 2] * 4 + [(100 + 75) / 2] * 14
+    assert sweep.best.lm_weight < 6
 
 
 def test_a_word_with_countless_spellings_keeps_its_best():
@@ -81,4 +90,5 @@ def test_a_sweep_grows_past_its_edge_up_to_its_limit(limit, least):
     references = {key: ["ab"] for key in lattices}
     sweep = sweep_weights(lattices, PieceJoiner(UNITS), references, Axis(range(4, 9), (1, limit), 1), Axis([0]))
     assert least <= sweep.best.lm_weight <= sweep.lm_weights[-1] <= min(limit, 40)
-    assert sweep.errors[:, 0].tolist() == [max(31 - weight, 0) for weight in sweep.lm_weights]
+    wrong = np.maximum(31 - np.array(sweep.lm_weights), 0)
+    assert sweep.rates[:, 0] == pytest.approx((100 + 50) / 2 * wrong / 31)  # A wrong word has one of its two letters.

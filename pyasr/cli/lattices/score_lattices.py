@@ -3,7 +3,7 @@
 OUT-DIR gets hyp.txt, and the file `weights` with the weight and penalty that it was made at. With --tune-on they
 are chosen from the middle of the best region, and the file `sweep` has the word error rate at each pair. The sweep
 starts with weights from 4 to 26 and penalties from -1 to 2. It grows past an edge that has the best pair, unless an
-option set that edge. Pieces of words are joined.
+option set that edge. Pieces of words are joined, and the sweep then goes by the mean of WER and CER.
 
 Example:
   score-lattices --tune-on=data/dev/text graph/words.txt decode_dev/lat.*.gz decode_dev

@@ -72,7 +72,7 @@ def read_dev_decode(folder: Path, mbr: bool) -> DevDecode:
     for key, lattice in (entry for file in folder.glob("lat.*.gz") for entry in read_table(f"ark:{file}", LATTICE)):
         if len(lattice.arcs) and key in said:
             joined = joiner.join(lattice.without_alignments(), scales)
-            chosen = consensus(joined.lattice, joined.lattice.costs(scales), mbr, joiner.min_empty)
+            chosen = consensus(joined.lattice, joined.lattice.costs(scales), mbr, joined.letters)
             found[key] = DevUtterance(list(said[key]), lattice, joined, chosen)
     return DevDecode(folder, decoding.system, decoding.graph, table, scales, [found[key] for key in sorted(found)])
 
