@@ -11,6 +11,8 @@ usage: .venv/bin/python benchmarks/streaming.py WORK SET CHECK...
   phrase-costs  the same with several bonuses for a seam and costs of shortness
   other-costs   Vosk's grammars: words kept and words made up, at several costs of [unk]
   noise=FOLDER  words in each recording of FOLDER, and in all of them as one stream
+  evidence=FOLDER  at several settings of the evidence for speech: how many of every other recording of FOLDER give
+                words, and how many right words are lost from short files in a room, or with those noises added
 
 A delay runs from the moment at which audio would have been spoken to the moment at which its result is ready.
 """
@@ -25,13 +27,15 @@ import time
 import warnings
 from collections import Counter
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import pyasr
 from pyasr import vosk
+from pyasr.data.augment import reverberate, room_response
 from pyasr.decode import phrases
-from pyasr.decode.streaming import word_loop
+from pyasr.decode.streaming import evidence, word_loop
 from pyasr.io.audio import read_audio
 from pyasr.io.symbols import read_symbols
 from pyasr.io.text import read_keyed
@@ -263,6 +267,45 @@ class Bench:
                 total += wanted.total()
             lines.append(f"cost {word_loop.OTHER_COST}: {kept} of {total} words are kept, and {made_up} made up")
         return "\n  ".join(lines)
+
+    def unchecked(self, samples):
+        """For each utterance, its words if all evidence is enough, and what `is_said` would decide by."""
+        stream, found = self.recognizer.stream(self.rate), []
+        samples = samples.clip(-32768, 32767).astype(np.int16)
+        with mock.patch("pyasr.decode.streaming.stream.is_said", return_value=True) as is_said:
+            for piece in [*np.split(samples, range(self.size, len(samples), self.size)), None]:
+                results = [stream.finish()] if piece is None else stream.feed(piece)
+                found += [(one.text.split(), is_said.call_args.args) for one in results if one.words]
+        return found
+
+    def evidence_check(self, folder):
+        noises, random = list(map(self.read, sorted(Path(folder).glob("*/*.*"))[::2])), np.random.default_rng(0)
+        keys = [key for key, samples in self.audio.items() if len(samples) < 5 * self.rate][::4]
+
+        def over(speech, noise, decibels):
+            return speech + np.resize(noise, len(speech)) * speech.std() / noise.std() * 10 ** (-decibels / 20)
+
+        conditions = {
+            "a room of 1 s": lambda speech: reverberate(speech, room_response(1.0, self.rate, random)),
+            "white noise at 5 dB": lambda speech: over(speech, random.normal(size=len(speech)), 5),
+            "noises at 5 dB": lambda speech: over(speech, noises[random.integers(len(noises))], 5),
+            "at 0 dB": lambda speech: over(speech, noises[random.integers(len(noises))], 0),
+        }
+        heard = {
+            name: [
+                ((Counter(words) & Counter(self.text[key].split())).total(), facts)
+                for key in keys
+                for words, facts in self.unchecked(degrade(self.audio[key].astype(np.float32)))
+            ]
+            for name, degrade in conditions.items()
+        }
+        alone, lines = list(map(self.unchecked, noises)), []
+        for limits in ((-100, 0), (4, 7), (5, 6), (5, 7), (5, 8), (6, 7)):
+            evidence.MIN_SCORE, evidence.MIN_PHONE_RATE = limits
+            passed = sum(any(evidence.is_said(*facts) for _, facts in clip) for clip in alone)
+            lost = {name: sum(n for n, facts in own if not evidence.is_said(*facts)) for name, own in heard.items()}
+            lines.append(f"{limits}: {passed} of {len(alone)} noises give words; lost {lost}")
+        return "\n  ".join([f"right words { ({name: sum(n for n, _ in own) for name, own in heard.items()}) }", *lines])
 
     def noise_check(self, folder):
         clips = [self.read(path) for path in sorted(Path(folder).glob("**/*.*"))]

@@ -24,7 +24,7 @@ from pyasr.system.description import System
 from pyasr.system.features import FeatureChain
 from pyasr.system.folder import MANIFEST
 from pyasr.system.scorers import GMM_FOLDER, scorer_kind
-from pyasr.voice.detect import find_speech
+from pyasr.voice.detect import Detection, detect
 from pyasr.voice.likelihood import SpeechModel, phone_states
 from pyasr.voice.pauses import split_at_pauses, with_background
 from pyasr.workers import Lazy, parallel_map
@@ -126,10 +126,12 @@ class Model:
         trained = self.system.features.channel
         return PreferredChannel(trained) if trained >= 0 else ALL_CHANNELS
 
+    def detection(self, clip: Clip) -> Detection:
+        return detect(clip.samples, clip.rate, self._speech_model, parallel_map)
+
     def speech_in(self, clip: Clip, detect: bool = True) -> list[Clip]:
         """The segments of speech in a clip at the model's rate, or without `detect` all of it, cut at pauses."""
-        whole = [(0, len(clip.samples))]
-        ranges = find_speech(clip.samples, clip.rate, self._speech_model, parallel_map) if detect else whole
+        ranges = self.detection(clip).ranges if detect else [(0, len(clip.samples))]
         segments = [one for first, stop in ranges for one in split_at_pauses(clip.part(first, stop))]
         return segments if self.system.features.knows_digital_silence else list(map(with_background, segments))
 
@@ -150,14 +152,18 @@ class Model:
         )
 
     def time(self, segment: Clip, frame: float) -> float:
-        """When a frame of scores starts, in seconds of the segment's recording.
+        """When a frame of scores starts, in seconds of the segment's recording."""
+        return self.times(segment, [frame])[0]
 
-        A frame stands for one frame shift around the middle of its window.
-        """
+    def times(self, segment: Clip, frames: Sequence[float]) -> list[float]:
+        """A frame stands for one frame shift around the middle of its window."""
+        start, end, middle, shift = segment.start, segment.end, self._first_middle, self.acoustics.frame_shift
+        return [round(min(start + max(middle + (frame - 0.5) * shift, 0), end), 4) for frame in frames]
+
+    @functools.cached_property
+    def _first_middle(self) -> float:
         options = self.system.features.options
-        first_middle = (options.window_size if options.snip_edges else options.window_shift) / 2 / self.acoustics.rate
-        seconds = first_middle + (frame - 0.5) * self.acoustics.frame_shift
-        return round(min(segment.start + max(seconds, 0), segment.end), 4)
+        return (options.window_size if options.snip_edges else options.window_shift) / 2 / self.acoustics.rate
 
     def interval(self, segment: Clip, text: str, start: int, end: int, confidence: float = 1.0) -> Interval:
         """From a frame of scores to the frame after the last."""

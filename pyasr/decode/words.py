@@ -112,5 +112,6 @@ def path_words(model: Model, graph: DecodingGraph, segment: Clip, path: BestPath
 
 
 def _intervals(model: Model, segment: Clip, words: Sequence[TimedWord], table: Symbols) -> Words:
-    named = zip(table.spell([word.word for word in words]), words, strict=True)
-    return tuple(model.interval(segment, name, word.start, word.end, word.confidence) for name, word in named)
+    starts, ends = (model.times(segment, frames) for frames in ([w.start for w in words], [w.end for w in words]))
+    confidences = [round(word.confidence, 4) for word in words]
+    return tuple(map(Interval, table.spell([word.word for word in words]), starts, ends, confidences))

@@ -8,7 +8,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,13 @@ _BACKGROUND_DB = 10  # Most of a long pause is within this of the quietest of th
 _BREATH_DB = 15  # And its loudest moments may come this close to the loudest.
 
 
+class Detection(NamedTuple):
+    """The ranges of samples that hold speech, and the score for running speech at each step."""
+
+    ranges: list[Range]
+    running: np.ndarray
+
+
 def find_speech(
     samples: np.ndarray, rate: int, model: SpeechModel | None = None, map_over: Callable[..., Iterable[Any]] = map
 ) -> list[Range]:
@@ -49,26 +56,34 @@ def find_speech(
     `samples` are on the 16-bit scale. With a `model`, `rate` must be that of its features. `map_over` may be the `map`
     of a pool of threads.
     """
+    return detect(samples, rate, model, map_over).ranges
+
+
+def detect(
+    samples: np.ndarray, rate: int, model: SpeechModel | None = None, map_over: Callable[..., Iterable[Any]] = map
+) -> Detection:
+    """As `find_speech`, with the scores. There is at least one."""
     if len(samples) * STEPS_PER_SECOND < 2 * rate:
-        return [(0, len(samples))] if len(samples) else []
+        return Detection([(0, len(samples))] if len(samples) else [], np.zeros(1))
     seconds = range(0, max(len(samples) // rate, 1), _BLOCK_SECONDS)
     blocks = list(map_over(lambda second: _analyse(samples, rate, model, second, second == seconds[-1]), seconds))
-    scores, bands = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
+    scores, running, bands = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
     rough = [(first * _FRAMES_PER_STEP, stop * _FRAMES_PER_STEP) for first, stop in _rough_stretches(scores)]
     if rough == [(0, len(bands))] or (len(samples) <= _ONE_WORD * rate and scores.max() > MIN_SCORE + 1):
-        return [(0, len(samples))]
+        return Detection([(0, len(samples))], running)
     edges = EdgeFinder(bands)
     stretches = _with_pauses(_with_exact_edges(rough, edges), edges.levels)
-    return [
+    ranges = [
         (first * rate // _FRAMES_PER_SECOND, len(samples) if stop == len(bands) else stop * rate // _FRAMES_PER_SECOND)
         for first, stop in stretches
     ]
+    return Detection(ranges, running)
 
 
 def _analyse(
     samples: np.ndarray, rate: int, model: SpeechModel | None, second: int, is_last: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """The scores and the band powers of the block that starts at `second`."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The two scores and the band powers of the block that starts at `second`."""
     import soxr
 
     context = CONTEXT // STEPS_PER_SECOND + 1
@@ -76,10 +91,10 @@ def _analyse(
     block = samples[first * rate : (second + _BLOCK_SECONDS + context) * rate].astype(np.float32, copy=False)
     narrow = block if rate == RATE else soxr.resample(block, rate, RATE, "LQ")
     bands = band_powers(narrow)[: len(narrow) // STEP * _FRAMES_PER_STEP]
-    scores = speech_scores(measure_cues(narrow, bands), model.log_ratios(block) if model else None)
+    scores, running = speech_scores(measure_cues(narrow, bands), model.log_ratios(block) if model else None)
     skipped = (second - first) * STEPS_PER_SECOND
     stop = len(scores) if is_last else skipped + _BLOCK_SECONDS * STEPS_PER_SECOND
-    return scores[skipped:stop], bands[skipped * _FRAMES_PER_STEP : stop * _FRAMES_PER_STEP]
+    return scores[skipped:stop], running[skipped:stop], bands[skipped * _FRAMES_PER_STEP : stop * _FRAMES_PER_STEP]
 
 
 def _rough_stretches(scores: np.ndarray) -> list[Range]:

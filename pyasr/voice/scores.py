@@ -18,11 +18,12 @@ _WORD_STEPS = 16
 _NEUTRAL_RATIO = -6.0  # At this log ratio from the acoustic model, speech and other sounds are about equally common.
 
 
-def speech_scores(cues: Cues, log_ratios: np.ndarray | None) -> np.ndarray:
-    """`log_ratios` are those of likelihood.py for the same audio, if there is a model."""
+def speech_scores(cues: Cues, log_ratios: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """The score, and that of running speech alone. `log_ratios` are those of likelihood.py, if there is a model."""
     words, running = WORD_WEIGHTS @ word_terms(cues, log_ratios), RUNNING_WEIGHTS @ running_terms(cues, log_ratios)
     # A word gets the highest score for long enough to pay for splitting a gap.
-    return np.where(moving_maximum(words, 20) > 0, MAX_SCORE, np.clip(np.maximum(words, running), MIN_SCORE, MAX_SCORE))
+    either = np.clip(np.maximum(words, running), MIN_SCORE, MAX_SCORE)
+    return np.where(moving_maximum(words, 20) > 0, MAX_SCORE, either), running
 
 
 def running_terms(cues: Cues, log_ratios: np.ndarray | None) -> np.ndarray:

@@ -31,6 +31,11 @@ class OnlineSpeaker:
         self.seconds = 0.0
         """How much speech the normalisation goes by."""
 
+    @property
+    def has_news(self) -> bool:
+        """Whether `learn` has left work for `update`."""
+        return bool(self._aligned)
+
     def update(self, recent: RecentAudio) -> None:
         """Normalise by all the speech so far, with the training data as a prior. Adapt to what `learn` was given."""
         own, chain = self._earlier + cmvn_stats(recent.frames[recent.is_spoken]), self._chain

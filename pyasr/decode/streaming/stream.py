@@ -2,11 +2,11 @@
 
 Each block of audio is one step: its frames are made and normalised, and the search reads them. Where the best path
 has ended in enough silence, the utterance's lattice is rescored as a file's is, and the search starts again. Words
-count only where speech detection agrees that there is speech.
+count only where speech detection agrees that there is speech, and evidence.py that they were spoken.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from pyasr.corpus.results import Transcript
 from pyasr.decode.graphs import DecodingGraph
 from pyasr.decode.model import Model
 from pyasr.decode.streaming.endpoints import is_endpoint
+from pyasr.decode.streaming.evidence import is_said
 from pyasr.decode.streaming.pieces import BlockCutter, Piece
 from pyasr.decode.streaming.recent import RecentAudio, pace_of
 from pyasr.decode.streaming.speaker import OnlineSpeaker
@@ -31,9 +32,10 @@ _MISHEARD = 0.2  # Words in less noise than this do their neighbours no harm.
 _UNPACKING = 480.0  # By this much audio a packed graph is whole in memory, which then stays flat.
 _KEPT = 8.0  # Before an utterance, as context for speech detection and the features.
 _MAX_OVERLAP = 1.0  # The next utterance starts in the pause that ended the last, in case a word has just begun.
-# The first words are normalised by next to nothing. So until there is this much speech, the utterance is searched
-# again whenever that has doubled or halved, and at its end.
-_SETTLED = 5.0
+# The first words are normalised by next to nothing. So until there is this much speech, a narrow search gives the
+# partial results, and starts again whenever the amount has changed by a factor. The full search follows.
+_SETTLED, _RESTART_FACTOR = 5.0, 4.0
+_STEPS_PER_UPDATE = 4  # After that, the normalisation changes slowly.
 
 _PAUSE_COST = 2.0  # For each frame of a known pause that a path spends in a word.
 
@@ -61,6 +63,9 @@ class Stream:
         ids = acoustics.transitions.ids
         self._is_silent = np.isin(ids.phone, model.folder.silence_phones)
         self._pause_pdfs = np.unique(ids.pdf[ids.phone == model.folder.phones.ids[model.folder.lexicon.pause_phone]])
+        self._ends_phone = ids.is_exit & ~ids.is_self_loop
+        self._num_steps = 0
+        self._was_said = False  # Of the last utterance in which the search heard words.
 
         self.max_alternatives = 0
         self.final_until = 0.0
@@ -81,7 +86,7 @@ class Stream:
 
         Their confidences take a lattice, and so much more time. Unless they are asked for, they are all 1.
         """
-        if self._path and confidences not in self._partials:
+        if confidences not in self._partials and self._path and self._is_said():
             model, graph, segment = self._model, self._graph, self._recent.from_frame(self._first)
             if confidences:
                 words = best_words(model, graph, segment, *rescored(model, graph, self._lattice(ended=False)))
@@ -120,8 +125,10 @@ class Stream:
         self._partials.clear()
         self._graph.decoder.unpack_ahead(len(block) / recent.clip.rate / _UNPACKING)
         recent.extend(block)
-        speaker.update(recent)
-        if speaker.seconds <= _SETTLED and not self._known_at_start / 2 <= speaker.seconds <= 2 * self._known_at_start:
+        self._num_steps += 1
+        if speaker.seconds <= _SETTLED or speaker.has_news or self._num_steps % _STEPS_PER_UPDATE == 0:
+            speaker.update(recent)
+        if self._is_outdated():
             self._begin(self._first)
         self._advance((len(recent.frames) - self._lookahead) // self._stride * self._stride)
         if self._needs_detection() or self._has_ended():
@@ -129,6 +136,13 @@ class Stream:
             if self._has_ended():
                 return self._restart()
         return None
+
+    def _is_outdated(self) -> bool:
+        """Whether the search began when too little was known of the speaker."""
+        now, then = self._speaker.seconds, self._known_at_start
+        if now > _SETTLED:
+            return then <= _SETTLED
+        return not then / _RESTART_FACTOR <= now <= then * _RESTART_FACTOR
 
     def _detect_speech(self) -> None:
         """Where the search turns out to have heard words in noise beside speech, it reads the utterance again."""
@@ -138,16 +152,19 @@ class Stream:
             if misheard >= recent.frames_in(_MISHEARD):
                 self._search_again()
 
-    def _search_again(self) -> None:
+    def _search_again(self, is_final: bool = False) -> None:
         stop = self._stop
         self._speaker.update(self._recent)
-        self._begin(self._first)
+        self._begin(self._first, is_final)
         self._advance(stop)
 
-    def _begin(self, first: int) -> None:
+    def _begin(self, first: int, is_final: bool = False) -> None:
         """Start at a recent frame. The search is a new one, so that no stream keeps the memory of its hardest words."""
         search, self._search = self._model.system.search, self._graph.decoder.new_search()
-        self._search.begin(search.final_pass, search.lattice_beam)
+        options = search.final_pass
+        if self._speaker.seconds <= _SETTLED and not is_final:
+            options = replace(options, beam=search.first_beam, max_active=search.first_max_active)
+        self._search.begin(options, search.lattice_beam)
         self._first = self._stop = first
         self._path: BestPath | None = None
         self._partials: dict[bool, Words] = {}
@@ -174,10 +191,22 @@ class Stream:
     def _needs_detection(self) -> bool:
         recent = self._recent
         waited = len(recent.frames) - recent.num_judged
-        if recent.ends_in_speech and recent.num_judged > recent.frames_in(_LENIENT):
+        if waited < recent.frames_in(_DETECT_IN_DOUBT):
+            return False
+        is_heard = recent.is_heard[recent.num_judged :].any()
+        is_past_start = recent.num_judged > recent.frames_in(_LENIENT)
+        if recent.ends_in_speech and (self._is_said() or (not is_heard and is_past_start)):
             return waited >= recent.frames_in(_DETECT_IN_SPEECH)
-        is_in_doubt = recent.ends_in_speech or recent.is_heard[recent.num_judged :].any()
-        return waited >= recent.frames_in(_DETECT_IN_DOUBT if is_in_doubt else _DETECT_IN_SILENCE)
+        return recent.ends_in_speech or is_heard or waited >= recent.frames_in(_DETECT_IN_SILENCE)
+
+    def _is_said(self) -> bool:
+        """Whether the utterance's words are speech. Until any are judged, they are taken to be as the last were."""
+        recent, judged = self._recent, slice(self._first, min(self._stop, self._recent.num_judged))
+        frames = np.flatnonzero(recent.is_heard[judged] & recent.is_speech[judged])
+        if not (self._path and len(frames)):
+            return self._was_said
+        ends_phone = self._ends_phone[self._path.alignment[frames // self._stride]] & (frames % self._stride == 0)
+        return is_said(recent.running[judged][frames], ends_phone, self._model.acoustics.chain.frame_shift)
 
     def _pause(self) -> int:
         """For how many frames nothing has been said."""
@@ -212,10 +241,14 @@ class Stream:
         nothing = FinalResult((), segment.end, None, ())
         if not recent.is_speech[first:stop].any():
             return nothing
-        if self._speaker.seconds <= _SETTLED:
-            self._search_again()
+        if min(self._speaker.seconds, self._known_at_start) <= _SETTLED:
+            self._search_again(is_final=True)
         # A grammar would put its shortest sentence even into silence, to reach a final state.
         if self._pause() == stop - first or not (path := self._search.best_path()):
+            return nothing
+        self._was_said = self._is_said()
+        if not self._was_said:
+            recent.is_speech[first:stop] = False
             return nothing
         self._speaker.learn(recent, first, path.alignment)
         lattice, scales = rescored(model, graph, self._lattice(ended=True))
@@ -230,11 +263,11 @@ class Stream:
     def _spoken(self, words: Words) -> Words:
         """The words that lie in speech, without the unknown word at either end, where it most likely is a noise."""
         recent, unknown = self._recent, self._model.folder.lexicon.unknown_word
-        last = len(recent.frames) - 1
+        last, origin = len(recent.frames) - 1, recent.clip.start
         kept = [
             word
             for word in words
-            if recent.is_speech[min(recent.frames_in((word.start + word.end) / 2 - recent.clip.start), last)]
+            if recent.is_speech[min(recent.frames_in((word.start + word.end) / 2 - origin), last)]
         ]
         known = [index for index, word in enumerate(kept) if word.text != unknown]
         return tuple(kept[known[0] : known[-1] + 1]) if known else ()
