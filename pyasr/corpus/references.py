@@ -12,25 +12,21 @@ from pyasr.corpus.sources import Reading, is_data_dir, read_all_sets
 from pyasr.io.text import read_keyed, read_lines
 from pyasr.lang.spelling.remarks import BLANK, blank_remarks
 
+_TRANSCRIPT_SUFFIXES = (*TIER_SUFFIXES, *SUBTITLE_SUFFIXES, *DOCUMENT_SUFFIXES)
 
-def is_corpus(source: Path, ids: Collection[str], encoding: str | None) -> bool:
-    """Whether it is one, and not just lines of `id words...` for the utterances `ids`."""
-    if (
-        source.is_dir()
-        or is_audio(source)
-        or source.suffix.lower() in (*TIER_SUFFIXES, *SUBTITLE_SUFFIXES, *DOCUMENT_SUFFIXES)
-    ):
+
+def is_corpus(source: Path, encoding: str | None) -> bool:
+    """Whether it is a folder, a recording, one's transcript, or a table."""
+    if source.is_dir() or is_audio(source) or source.suffix.lower() in (*_TRANSCRIPT_SUFFIXES, *TABLE_SUFFIXES):
         return True
-    lines = [line for _, line in read_lines(source, encoding)]
-    firsts = [line.split()[0] for line in lines]
-    has_heading = bool(firsts) and firsts[0] not in ids and firsts[0].replace("_", "").isalpha()
-    if not lines or (any(first in ids for first in firsts) and not has_heading):
-        return False
-    return source.suffix.lower() in TABLE_SUFFIXES or any(is_audio(Path(cell)) for cell in re.split("[\t|]", lines[-1]))
+    _, first = next(read_lines(source, encoding), (0, ""))
+    return any(is_audio(Path(cell)) for cell in re.split("[\t|]", first)[:-1])
 
 
 def read_references(source: Path, ids: Collection[str], reading: Reading, problems: Problems) -> dict[str, str]:
     """What people wrote, by utterance if `ids` name utterances, and otherwise by recording."""
+    if _has_ids_and_words(source, ids, reading.encoding):
+        return read_keyed(source, reading.encoding)
     if is_data_dir(source) and not (source / "segments").exists():
         return read_keyed(source / "text", reading.encoding)
     recordings = read_all_sets(source, problems, reading)
@@ -40,6 +36,14 @@ def read_references(source: Path, ids: Collection[str], reading: Reading, proble
     else:
         texts = _by_recording(recordings, problems)
     return texts if is_data_dir(source) else {key: _without_remarks(text) for key, text in texts.items()}
+
+
+def _has_ids_and_words(source: Path, ids: Collection[str], encoding: str | None) -> bool:
+    """Whether it is a table with no heading, whose lines start with the ids. That needs no audio."""
+    if source.is_dir() or is_audio(source) or source.suffix.lower() in _TRANSCRIPT_SUFFIXES:
+        return False
+    firsts = [line.split()[0] for _, line in read_lines(source, encoding)]
+    return any(first in ids for first in firsts) and (firsts[0] in ids or not firsts[0].replace("_", "").isalpha())
 
 
 def _by_recording(recordings: Sequence[Recording], problems: Problems) -> dict[str, str]:

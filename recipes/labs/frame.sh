@@ -22,7 +22,7 @@ usage: recipes/labs/${LESSON##*/} [CORPUS] [OPTION...]    or, installed:    pyas
 Runs the lesson in ./${LAB##*/}, and leaves its pictures there, with the page index.html. Without CORPUS it uses
 synthetic speech. CORPUS is AN4, or your own recordings in any form that the recipe custom takes, with its options:
 
-  --lexicon FILE, --language CODE, --tier NAMES and the others of pyasr run --help
+  --lexicon FILE, --language CODE, --tier NAMES and the others that pyasr run --help lists for custom
   --work DIR          for the data and the models that all the labs share (work/labs-RECIPE)
 END
 }
@@ -31,7 +31,7 @@ END
 # Climbs to STAGE, which is lang, mono or tri, and starts the lesson in its own folder. The stage words is mono with
 # data/words/train and data/words/dev, which have single words.
 begin_lab() {
-  local part
+  local part link
   read_lab_request "${@:2}"
   install_extras plot
   find_corpus
@@ -43,7 +43,11 @@ begin_lab() {
 
   mkdir -p -- "$LAB"
   guard_outputs "$LAB"
-  for part in "$work/data" "$work/exp" "$root/steps"; do relative_link "$part" "$LAB/${part##*/}"; done
+  for part in "$work/data" "$work/exp" "$root/steps"; do
+    link=$LAB/${part##*/}
+    [[ -L $link || ! -e $link ]] || die "$link was not made by a lab; run this one in another folder"
+    relative_link "$part" "$link"
+  done
   cd -- "$LAB" || exit
   unset PYASR_OPTIONS # The lesson's tools may advise all of their own.
   at_exit remove_transcript

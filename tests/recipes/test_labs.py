@@ -54,5 +54,5 @@ def test_a_page_keeps_output_with_its_command_and_as_text(tmp_path):
 
 
 def test_pyasr_lab_lists_the_lessons_and_refuses_others():
-    assert len(re.findall(r"^  Lab \d: ", run("pyasr", "lab").stdout, re.MULTILINE)) == len(LESSONS)
+    assert re.findall(r"^  Lab (\d): ", run("pyasr", "lab").stdout, re.MULTILINE) == ["1", "2", "3", "4"]
     assert "there is no lab '9'" in refusal("pyasr", "lab", "9")

@@ -67,7 +67,7 @@ class Scoring:
         names = [ref, *hyps]
         if self.has_ids is False:
             files = read_by_line(names, self.encoding, self.mode)
-        elif _may_be_corpus(ref):
+        elif _is_corpus(ref, self.encoding):
             files = [read_by_id([hyp], self.encoding, trust_ids=True)[0] for hyp in hyps]
             files.insert(0, self._references(ref, files[0].keys()))
         else:
@@ -85,11 +85,9 @@ class Scoring:
 
     def _references(self, ref: str, ids: Collection[str]) -> dict[str, str]:
         from pyasr.corpus.problems import Problems
-        from pyasr.corpus.references import is_corpus, read_references
+        from pyasr.corpus.references import read_references
         from pyasr.corpus.sources import Reading
 
-        if not is_corpus(Path(ref), ids, self.encoding):
-            return read_by_id([ref], self.encoding, bool(self.has_ids))[0]
         problems, reading = Problems(), Reading(self.encoding, tier=self.tier, text_column=self.text_column)
         try:
             return read_references(Path(ref), ids, reading, problems)
@@ -98,14 +96,16 @@ class Scoring:
                 print(advisable(line), file=sys.stderr)
 
 
-def _may_be_corpus(ref: str) -> bool:
-    """A quick look, as the readers of corpora take longer to import than most files take to score."""
+def _is_corpus(ref: str, encoding: str | None) -> bool:
+    """The usual files are known at a glance, as the readers of corpora take longer to import than those to score."""
     if not os.path.isfile(ref):
         return os.path.isdir(ref)
     with open(ref, "rb") as file:
-        return Path(ref).suffix.lower() not in ("", ".txt", ".trn", ".gz") or bool(
-            _FILE_IN_ROW.search(file.readline(4096))
-        )
+        if Path(ref).suffix in ("", ".txt", ".trn") and not _FILE_IN_ROW.search(file.readline(4096)):
+            return False
+    from pyasr.corpus.references import is_corpus
+
+    return is_corpus(Path(ref), encoding)
 
 
 def read_speakers(utt2spk: str, keys: Collection[str], encoding: str | None) -> dict[str, str]:
