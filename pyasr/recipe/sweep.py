@@ -18,6 +18,7 @@ from pyasr.recipe.config import STORED_VALUE, Setting, load_config
 from pyasr.recipe.sharing import share_file
 
 _FOLDER, _MOST_SETTINGS = "sweep", 2
+_BEFORE_TRAINING = re.compile(r"(data|features|lang|lm)\.|pitch=")
 _NO_PART_OF_A_MODEL = re.compile(r"stages|decoded_stages|slurm\..*")
 
 
@@ -38,10 +39,11 @@ def settings_of(point: Path) -> dict[str, str]:
 def prepare_point(point: Path) -> None:
     """From the current work folder. The point keeps what dev has chosen here, unless that is what it varies."""
     if not (point / places.FILE).exists():
+        source = _with_its_data(point)
         for part in ("conf", "data", "features"):
             remove(point / part)  # What a stopped run left half copied.
-            shutil.copytree(part, point / part, True, shutil.ignore_patterns(BACKUP), share_file)
-        shutil.copy(places.FILE, point)
+            shutil.copytree(source / part, point / part, True, shutil.ignore_patterns(BACKUP), share_file)
+        shutil.copy(source / places.FILE, point)
     settings = settings_of(point)
     chosen = {key: one for key, one in choices.read_choices(Path(choices.FILE)).items() if key not in settings}
     remove(point / choices.FILE)
@@ -50,6 +52,13 @@ def prepare_point(point: Path) -> None:
     # These two would have the point decode more than its last stage, to choose for itself.
     unasked = {"decoded_stages": "", **({"pitch": "false"} if "pitch" in chosen else {})}
     write_lines(point / "conf/chosen.yaml", (f'{key}: "{value}"' for key, value in (unasked | settings).items()))
+
+
+def _with_its_data(point: Path) -> Path:
+    """Another point, if the sweep varies what data/ and features/ hold, and one has the same. Otherwise the run."""
+    wanted = {setting for setting in point.name.split(",") if _BEFORE_TRAINING.match(setting)}
+    others = (file.parent for file in sorted(point.parent.glob(f"*/{places.FILE}")))
+    return next((other for other in others if wanted and wanted <= set(other.name.split(","))), Path())
 
 
 def _parsed(request: str) -> tuple[str, list[str]]:

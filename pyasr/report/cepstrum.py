@@ -33,7 +33,7 @@ class FrameAnalysis:
 def analyse_frame(samples: np.ndarray, options: MfccOptions) -> FrameAnalysis:
     """Of exactly one window of samples, without dither."""
     shared = {field.name: getattr(options, field.name) for field in dataclasses.fields(MelOptions)}
-    bank = FbankOptions(**shared | {"dither": 0.0, "snip_edges": True, "add_pitch": False})
+    bank = dataclasses.replace(FbankOptions(**shared), dither=0.0, snip_edges=True, add_pitch=False)
     centred = samples - samples.mean() if options.remove_dc_offset else samples
     emphasised = centred - options.preemphasis_coefficient * np.append(centred[0], centred[:-1])
     bands, filters = mel_bands(bank), np.zeros((options.num_mel_bins, options.fft_size // 2 + 1))

@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -73,11 +73,9 @@ def draw_matrix(figure: "Figure", matrix: ConfusionMatrix, title: str) -> None:
     panel.pcolormesh(*[np.arange(size + 1) - 0.5] * 2, errors, cmap="Blues", norm=shade, edgecolor="#e6eaef", lw=0.3)
     for row, column in np.argwhere(counts).tolist():
         count = counts[row, column]
-        style = (
-            {"style": "italic", "color": "#6b4a21"}
-            if row == column
-            else {"color": "white" if shade(count) > 0.6 else "black"}
-        )
+        style: dict[str, Any] = {"color": "white" if shade(count) > 0.6 else "black"}
+        if row == column:
+            style = {"style": "italic", "color": "#6b4a21"}
         fitted = min(0.9 * points, 1000 / size / len(str(count)))
         panel.text(column, row, count, size=fitted, ha="center", va="center_baseline", in_layout=False, **style)
     labels = [shortened(showable(token), 14) for token in matrix.tokens]

@@ -47,7 +47,7 @@ inspect dev.ark
 printf '%s\n' 'quick [' 1 4 6 2 ']' | copy-feats ark:- quick.ark
 printf '%s\n' 'slow [' 1 1 3 6 7 3 ']' | copy-feats ark:- slow.ark
 plot-dtw quick.ark slow.ark by_hand.png >/dev/null
-# And here on one word, as it was said twice. Where the path leaves the diagonal, one speaker lingered.
+# And here on one word, as it was said twice. A dark block is a sound that both have, and the path runs from one to the next.
 read -r template word <data/words/pair
 plot-dtw --template-key="$template" --key="$word" train.ark dev.ark warping.png
 

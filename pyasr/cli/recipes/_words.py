@@ -1,5 +1,6 @@
 """Single words for the lab on templates, cut out of aligned sentences."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,7 +9,6 @@ from pyasr.corpus.data_dirs import as_data_dir
 from pyasr.corpus.records import Recording, Supervision
 from pyasr.data.directory import write_data_dir
 from pyasr.data.durations import segment_of
-from pyasr.data.select import spread
 from pyasr.errors import InputError
 from pyasr.io.arrays import INT_VECTOR
 from pyasr.io.tables import read_table
@@ -31,7 +31,7 @@ def cut_words(lang: Path, alignments: Mapping[Path, Path], out: Path) -> None:
     words = sorted(shared, key=lambda word: (-min(len(own[word]) for own in found.values()), word))[:_WORDS]
     pair = []
     for data, own in found.items():
-        kept = {word: spread(own[word], _EXAMPLES) for word in words}
+        kept = {word: own[word][:: math.ceil(len(own[word]) / _EXAMPLES)] for word in words}
         write_data_dir(as_data_dir(one for word in words for one in kept[word]), out / data.name)
         longest = [one.supervisions[0] for one in kept[max(words, key=len)]]
         longest.sort(key=lambda one: one.end - one.start)
