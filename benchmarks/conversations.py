@@ -1,6 +1,9 @@
-"""Make conversations of one to four speakers from a set of a finished work folder, each in one simulated room.
+"""Make conversations of one to four speakers from the sets of a finished work folder, each in one simulated room.
 
-usage: .venv/bin/python benchmarks/conversations.py WORK SET OUT [COUNT [SPEAKER...]]
+usage: .venv/bin/python benchmarks/conversations.py WORK SET[,SET...] OUT [COUNT [VOICES]]
+
+VOICES is a file like quechua_voices.txt: each line has a name, and then the speakers or utterances of that person.
+Without it, the corpus's speakers are taken as they are. At least one must have three minutes of speech.
 
 Turns last from one to twelve seconds, and are cut between the words that the model aligns. A quarter of them follow
 the turn before at once. OUT gets audio/, reference.rttm, text, and turns/ with a folder for each speaker of each
@@ -18,14 +21,16 @@ import numpy as np
 import pyasr
 from pyasr.data.augment import Amount, Augmentation, augment
 from pyasr.data.directory import read_data_dir
+from pyasr.data.durations import measured_seconds
 from pyasr.data.speakers import speaker_names
 from pyasr.io.audio import FULL_SCALE, Audio, read_audio, write_wav
-from pyasr.io.text import write_lines
+from pyasr.io.text import read_keyed, write_lines
 from pyasr.scoring.rttm import Turn, rttm_lines
 
 RATE = 16000
 LENGTHS = (40, 120)  # Seconds of a conversation.
 ROOM = Augmentation(reverb=Amount((0.2, 0.5), is_range=True), snr=Amount((15, 30), is_range=True))
+SPARE = 1.5  # A speaker needs this many times their share of a conversation.
 MARGIN = 0.1  # Seconds of a turn's own silence that it keeps on each side, if it has them.
 
 
@@ -38,10 +43,35 @@ class Word(NamedTuple):
     after: float
 
 
-def words_of(recognizer, data, utterances):
+class Utterance(NamedTuple):
+    speaker: str
+    path: Path
+    text: str
+    seconds: float
+
+
+def utterances_in(folders):
+    found = {}
+    for data in map(read_data_dir, folders):
+        paths, texts, seconds = data.files["wav.scp"], data.files["text"], measured_seconds(data)
+        for key, speaker in speaker_names(data).items():
+            found[key] = Utterance(speaker, Path(paths[key]), texts[key], seconds[key])
+    return found
+
+
+def voices_of(utterances, file):
+    """Each person's utterances."""
+    listed = read_keyed(file) if file else {one.speaker: one.speaker for one in utterances.values()}
+    return {
+        name: [one for key, one in utterances.items() if {key, one.speaker}.intersection(own.split())]
+        for name, own in listed.items()
+    }
+
+
+def words_of(recognizer, utterances):
     """A speaker's words, with each utterance at the same power."""
-    for key in utterances:
-        samples, text = read_audio(Path(data.files["wav.scp"][key]), rate=RATE).samples, data.files["text"][key]
+    for _, path, text, _ in utterances:
+        samples = read_audio(path, rate=RATE).samples
         words = recognizer.align(samples / FULL_SCALE, text, RATE, min_fit=0).words
         if len(words) == len(text.split()):
             middles = [(one.end + other.start) / 2 for one, other in itertools.pairwise(words)]
@@ -73,19 +103,18 @@ def converse(speakers, seconds, rng):
     return np.concatenate(parts), turns
 
 
-def main(work, name, out, count=16, *chosen):
+def main(work, sets, out, count=16, file=None):
     warnings.simplefilter("ignore", pyasr.InputWarning)
-    recognizer, data = pyasr.Recognizer.load(Path(work, "model")), read_data_dir(Path(work, "data", name))
-    streams, speaker_of = {}, speaker_names(data)
-    for speaker in chosen or dict.fromkeys(speaker_of.values()):
-        words = words_of(recognizer, data, [key for key in speaker_of if speaker_of[key] == speaker])
-        if first := next(words, None):
-            streams[speaker] = itertools.cycle(itertools.chain([first], words))
+    recognizer = pyasr.Recognizer.load(Path(work, "model"))
+    voices = voices_of(utterances_in(Path(work, "data", name) for name in sets.split(",")), file)
+    streams = {name: itertools.cycle(words_of(recognizer, own)) for name, own in voices.items()}
     rng, rttm, texts = np.random.default_rng(0), [], []
     for number in range(int(count)):
-        key, size = f"talk{number:02}", number % min(len(streams), 4) + 1
-        speakers = {str(one): streams[one] for one in rng.choice(list(streams), size, replace=False)}
-        samples, turns = converse(speakers, LENGTHS[number // 4 % 2], rng)
+        key, size, seconds = f"talk{number:02}", number % min(len(voices), 4) + 1, LENGTHS[number // 4 % 2]
+        # Speech that is used twice in a conversation is too like itself, and would be taken for a speaker of its own.
+        enough = [name for name, own in voices.items() if sum(one.seconds for one in own) > SPARE * seconds / size]
+        speakers = {str(one): streams[one] for one in rng.choice(enough, size, replace=False)}
+        samples, turns = converse(speakers, seconds, rng)
         audio = augment(Audio(samples, RATE), ROOM, key, key)
         write_wav(Path(out, "audio", f"{key}.wav"), audio)
         for index, (turn, _, span) in enumerate(turns):
