@@ -28,7 +28,7 @@ from pyasr.voice.syllables import find_syllables, joined
 # The seconds that each speaker has in a conversation, and how many conversations there are. AN4 has no more seconds.
 SETS = {
     "librispeech-mini/dev": ((8, 15, 30, 80), 48),
-    "librispeech-mini/train": ((8, 15, 30, 60), 96),
+    "librispeech-mini/train": ((8, 15, 30, 60), 176),
     "an4/wav/an4test_clstk": ((8, 12, 18, 25), 32),
 }
 PLACES = 3  # A speaker's files are taken from so many places among them, so that the session changes now and then.

@@ -10,7 +10,7 @@ from pyasr.voice.cues import moving_average
 from pyasr.voice.syllables import CEPSTRA, FRAMES_PER_SECOND, Syllables
 
 # These were chosen on development conversations.
-_SHARPNESS = 6.0  # The kernel is exp(_SHARPNESS * cosine).
+_SHARPNESS = 9.0  # The kernel is exp(_SHARPNESS * cosine).
 _POOLED_FRAMES = 3  # A point is the mean of so many frames.
 _LAG_FRAMES = 10  # Frames this far apart mostly have one speaker and two phones.
 _NEAR_SECONDS = 0.4

@@ -12,18 +12,20 @@ import numpy as np
 from pyasr.voice.affinity import Affinities, whitened
 from pyasr.voice.syllables import FRAMES_PER_SECOND, Syllables
 
-APART_WEIGHTS = np.array([4.16, 2.62, 1.95, 5.46, 2.76, 8.59])
+APART_WEIGHTS = np.array([4.0, -0.44, 2.79, 0.89, 2.26, 4.58, 7.03, 3.46, 8.33])
 """From `pair_cues` to the log odds that two clusters are different people. benchmarks/fit_speakers.py fits them."""
 
 # These were chosen on development conversations.
-_APART_LOG_ODDS = 0.6  # Above even odds, as people vary more when they talk than when they read.
+_APART_LOG_ODDS = 1.2  # Above even odds, as people vary more when they talk than when they read.
 _SHORT_SECONDS = 6  # A recording of about this much speech or less mostly has one speaker, and so needs higher odds.
-_SCALE, _FINAL_SCALE = 5.0, 15.0  # Of a second's log-likelihood. A low one keeps clusters from following the phones.
+_SCALE, _FINAL_SCALE = 4.0, 15.0  # Of a second's log-likelihood. A low one keeps clusters from following the phones.
 _CHANGE_COST, _PAUSE_COST = 5.0, 1.0
 _PAUSE_DB = 15  # A change at a dip of this depth costs the mean of those two.
-_PRIOR_SHARE = 0.03  # A cluster with less than this share of the speech has too few frames to judge a syllable by.
+# A cluster with less than this share of the speech, and under these seconds, has too few frames to judge a syllable by.
+_PRIOR_SHARE, _PRIOR_SECONDS = 0.08, 9
 _HOP_SECONDS, _MAX_WINDOWS = 1.0, 2500  # A window is two hops long.
-_ENOUGH_SECONDS = 20  # More of two clusters makes them no more distinct, or one speaker's moods would come apart.
+# More of these make two clusters no more distinct, or one speaker's moods would come apart in a long recording.
+_ENOUGH_SECONDS, _ENOUGH_ALTERNATIONS = 12, 12
 _DELTA_CEPSTRA, _DELTA_FRAMES = 14, 4
 
 
@@ -35,6 +37,7 @@ class Clusters:
         frames, self._counts, self._least = whitened(syllables), syllables.counts, least
         self._affinities, self._products = Affinities(frames, syllables.counts), syllables.sums(_delta_products(frames))
         self.seconds = self._affinities.seconds
+        self._prior = min(_PRIOR_SHARE, _PRIOR_SECONDS / self.seconds[self._affinities.anchors].sum())
         self._voicing, self._pitches = map(syllables.sums, (syllables.voicing, syllables.voicing * syllables.pitches))
         self._costs = _PAUSE_COST + (_CHANGE_COST - _PAUSE_COST) / (1 + np.exp((syllables.depths - _PAUSE_DB) / 5))
         self._costs[1:][syllables.follow_gaps] = _PAUSE_COST
@@ -60,38 +63,51 @@ class Clusters:
         self.resegment(_SCALE)
 
     def pair_cues(self) -> np.ndarray:
-        """(clusters, clusters, 6): what tells whether two clusters are different people.
+        """(clusters, clusters, 9): what tells whether two clusters are different people.
 
         1. The log of the log-likelihood that merging them loses, over the entropy of choosing between them. That ratio
            is 0 if they sound the same, and 1 if every frame tells which is which.
-        2. The log of their reduced size, ab / (a + b), in seconds: a small cluster differs from others by chance.
-        3. The mean cost of the changes between them. It takes a real difference to pay for a change outside a pause.
-        4. The difference of their log pitches, which a speaker keeps when the microphone moves.
-        5. The log distance of the covariances of their deltas, which a speaker keeps too.
-        6. A constant.
+        2. The log of its standard deviation over the syllables. Two people differ in all their sounds, not in a few.
+        3. The log of their reduced size, ab / (a + b), in seconds: a small cluster differs from others by chance.
+        4. The log of how often they alternate. Two people take turns, and two sessions of one person do not.
+        5. The mean cost of the changes between them. It takes a real difference to pay for a change outside a pause.
+        6. The difference of their log pitches, which a speaker keeps when the microphone moves.
+        7. The difference of their mean voicing, which a speaker keeps too.
+        8. The log distance of the covariances of their deltas, for the same reason.
+        9. A constant.
         """
-        found, expected = (np.take_along_axis(one, self.labels[:, None], 1) for one in (self._found, self._expected))
-        merged = self._log_ratios(found + self._found, expected + self._expected)
-        losses = self._members.T @ (self._log_ratios(found, expected) - merged)
-        seconds = self.seconds @ self._members + 1e-6
-        both = np.add.outer(seconds, seconds)
-        entropies = seconds * np.log(both / seconds)
-        changes, costs = (self._members[:-1].T * weights @ self._members[1:] for weights in (1, self._costs[1:]))
-        pitches = self._pitches @ self._members / (self._voicing @ self._members + 1e-9)
-        covariances = self._members.T @ self._products / (self._counts @ self._members + 10)[:, None]
+        members, seconds = self._members, self.seconds @ self._members + 1e-6
+        loss, deviation = self._merging_losses(seconds)
+        changes, costs = (_symmetric(members[:-1].T * weights @ members[1:]) for weights in (1, self._costs[1:]))
+        frames, voiced = self._counts @ members, self._voicing @ members
+        pitches, voicing = self._pitches @ members / (voiced + 1e-9), voiced / (frames + 1)
+        covariances = members.T @ self._products / (frames + 10)[:, None]
         cues = (
-            np.log(np.maximum((losses + losses.T) / (entropies + entropies.T), 0) + 0.05),
-            np.log(np.minimum(np.outer(seconds, seconds) / both, _ENOUGH_SECONDS)),
-            (costs + costs.T + _PAUSE_COST) / (changes + changes.T + 1),
+            np.log(np.maximum(loss, 0) + 0.05),
+            np.log(deviation + 0.01),
+            np.log(np.minimum(np.outer(seconds, seconds) / np.add.outer(seconds, seconds), _ENOUGH_SECONDS)),
+            np.log(np.minimum(alternations(members), _ENOUGH_ALTERNATIONS) + 1),
+            (costs + _PAUSE_COST) / (changes + 1),
             np.minimum(np.abs(pitches[:, None] - pitches), 0.4),
+            np.abs(voicing[:, None] - voicing),
             np.log(((covariances[:, None] - covariances) ** 2).mean(axis=2) + 0.005),
             1,
         )
         return np.dstack(np.broadcast_arrays(*cues))
 
+    def _merging_losses(self, seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(clusters, clusters) twice: the mean and the deviation of the first cue's ratio. Clusters last `seconds`."""
+        found, expected = (np.take_along_axis(one, self.labels[:, None], 1) for one in (self._found, self._expected))
+        losses = self._log_ratios(found, expected) - self._log_ratios(found + self._found, expected + self._expected)
+        both = np.add.outer(seconds, seconds)
+        mean = _symmetric(self._members.T @ losses) / both
+        square = _symmetric(self._members.T @ (losses**2 / (self.seconds[:, None] + 1e-9))) / both
+        entropy = _symmetric(seconds * np.log(both / seconds)) / both
+        return mean / entropy, np.sqrt(np.maximum(square - mean**2, 0)) / entropy
+
     def _log_ratios(self, found: np.ndarray, expected: np.ndarray) -> np.ndarray:
         """The log-likelihoods of syllables in clusters over those in the whole recording, times their seconds."""
-        prior = _PRIOR_SHARE * self.seconds[:, None] + 1e-9
+        prior = self._prior * self.seconds[:, None] + 1e-9
         return self.seconds[:, None] * np.log((found + prior) / (expected + prior))
 
     def _relabel(self, labels: np.ndarray) -> None:
@@ -128,6 +144,20 @@ def _first_labels(affinities: Affinities, least: int) -> np.ndarray:
     tree = linkage(windows / (np.linalg.norm(windows, axis=1, keepdims=True) + 1e-9), "ward")
     groups = fcluster(tree, int(max(min(total / 3, 12 + total / 100, 48), least)), "maxclust")
     return groups[np.minimum(middles // hop, len(groups) - 1).astype(int)]
+
+
+def alternations(members: np.ndarray) -> np.ndarray:
+    """(clusters, clusters): how often two take over from each other, whoever else speaks between them.
+
+    `members` is (syllables, clusters), and is 1 where a syllable is in a cluster.
+    """
+    # For each syllable but the first, the place of each cluster's latest syllable before it.
+    latest = np.maximum.accumulate(members * np.arange(1, len(members) + 1)[:, None])[:-1]
+    return _symmetric(members[1:].T @ (latest > (latest * members[1:]).sum(axis=1, keepdims=True)))
+
+
+def _symmetric(matrix: np.ndarray) -> np.ndarray:
+    return matrix + matrix.T
 
 
 def _delta_products(frames: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pyasr.voice import affinity
-from pyasr.voice.clustering import best_path, cluster
+from pyasr.voice.clustering import alternations, best_path, cluster
 from pyasr.voice.syllables import CEPSTRA, Syllables
 
 
@@ -39,6 +39,12 @@ def test_affinities_are_those_of_chance_where_all_frames_are_alike():
     found, by_chance = affinities.to_groups(groups)
     assert by_chance == pytest.approx(expected) and found == pytest.approx(expected, abs=1e-4)
     assert not affinities.matrix[~is_far].any()
+
+
+def test_two_clusters_alternate_as_they_would_without_the_others():
+    labels = np.random.default_rng(0).integers(4, size=40)
+    counts = [[np.count_nonzero(np.diff(labels[np.isin(labels, (a, b))])) for a in range(4)] for b in range(4)]
+    assert alternations(np.eye(4)[labels]).tolist() == counts
 
 
 def test_the_best_path_is_that_of_brute_force():
