@@ -48,6 +48,13 @@ class Workers:
         while running:
             yield running.popleft().result()
 
+    def start(self, function: Callable[[], U]) -> Callable[[], U]:
+        """Begin a task. What is returned waits for its result."""
+        if self._pool:
+            return self._pool.submit(function).result
+        result = function()
+        return lambda: result
+
     def _join(self) -> None:
         _of_thread.pool = self._pool
 
@@ -109,12 +116,13 @@ def parallel_map(function: Callable[[T], U], items: Iterable[T]) -> list[U]:
     items, pool = list(items), getattr(_of_thread, "pool", None)
     if not pool or len(items) < 2:
         return list(map(function, items))
-    futures = [pool.submit(function, item) for item in items]
+    # A cancelled task stays in the pool's queue until its turn, so it must not keep the function's data alive.
+    calls = {index: functools.partial(function, item) for index, item in enumerate(items)}
+    futures = [pool.submit(lambda index: calls[index](), index) for index in calls]
     try:
-        own = {
-            index: function(items[index]) for index, one in enumerate(futures) if not one.cancelled() and one.cancel()
-        }
+        own = {index: calls[index]() for index, one in enumerate(futures) if not one.cancelled() and one.cancel()}
         return [own[index] if index in own else future.result() for index, future in enumerate(futures)]
     finally:
         for future in futures:
             future.cancel()
+        calls.clear()

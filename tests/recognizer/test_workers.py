@@ -1,7 +1,9 @@
 """Threads: tasks share their work with idle ones, and the words do not depend on how many there are."""
 
+import functools
 import json
 import threading
+import weakref
 
 import numpy as np
 import pytest
@@ -68,3 +70,21 @@ def test_recognition_takes_one_blas_thread_and_gives_the_others_back(trained, mo
         pyasr.Recognizer.load(trained / "model").transcribe(np.zeros(RATE), RATE)
         count_threads()
     assert counts == [{1}, {2}]
+
+
+def test_the_tasks_that_a_caller_did_itself_keep_nothing_alive():
+    is_done = threading.Event()
+
+    def is_freed():
+        data = functools.partial(pow, 2)
+        reference = weakref.ref(data)
+        assert parallel_map(data, [1, 2, 3]) == [2, 4, 8]
+        del data
+        return reference() is None
+
+    with Workers(2) as workers:
+        workers.start(is_done.wait)  # The other thread is busy, so the queue is not emptied.
+        try:
+            assert workers.start(is_freed)()
+        finally:
+            is_done.set()
