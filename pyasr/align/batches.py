@@ -1,5 +1,6 @@
 """Aligning a whole corpus, as much of it at a time as keeps all the threads busy and the memory small."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -14,6 +15,7 @@ from pyasr.decode.model import Model
 from pyasr.errors import InputError, note
 from pyasr.io.audio import locate_audio, read_audio
 from pyasr.io.segments import MAX_OVERSHOOT
+from pyasr.workers import Workers
 
 Batch = list[tuple[Recording, list[Passage]]]
 """Recordings with their audio read, and a passage for each of their supervisions that has words."""
@@ -53,6 +55,20 @@ def passages_of(batch: Batch) -> list[Passage]:
 def align_batch(model: Model, batch: Batch, options: AlignOptions) -> list[Recording]:
     timed = iter(align(model, passages_of(batch), options))
     return [replace(recording, supervisions=tuple(itertools.islice(timed, len(own)))) for recording, own in batch]
+
+
+def align_batches(
+    model: Model, batches: Iterable[Batch], options: AlignOptions, workers: Workers
+) -> Iterator[Recording]:
+    """While a short batch is aligned, the next is read and begun, so that no thread waits for the last of either."""
+    running: list[Callable[[], list[Recording]]] = []
+    for batch in batches:
+        running.append(workers.start(functools.partial(align_batch, model, list(batch), options)))
+        is_short = sum(recording.duration for recording, _ in batch) < 2 * _BATCH_SECONDS
+        while len(running) > (1 if is_short else 0):
+            yield from running.pop(0)()
+    for result in running:
+        yield from result()
 
 
 def _load(model: Model, recording: Recording, channel: int) -> tuple[Recording, list[Passage]]:

@@ -10,6 +10,7 @@ import soundfile
 from praatio import textgrid
 
 from pyasr import Recognizer
+from pyasr.align import batches
 from pyasr.corpus.annotation.tiers import Annotation, Tier
 from pyasr.corpus.annotation.transcript import read_tiers, with_tiers
 from pyasr.corpus.problems import Problems
@@ -147,9 +148,10 @@ def test_the_speakers_of_a_divided_corpus_are_those_of_its_sets(sentences, tmp_p
     assert [(one.key, one.supervisions[0].speaker) for one in found] == expected
 
 
-def test_threads_change_nothing(kept, sentences, tmp_path):
+def test_threads_and_batches_change_nothing(kept, sentences, tmp_path, monkeypatch):
     corpus = write_corpus(tmp_path / "in", sentences[3:12])
-    for count in (1, 3):
+    for count, seconds in ((1, 600), (3, 5)):
+        monkeypatch.setattr(batches, "_BATCH_SECONDS", seconds)
         assert call("align", f"--nj={count}", kept, corpus, tmp_path / str(count)) == 0
     assert (tmp_path / "1/confidences.tsv").read_text() == (tmp_path / "3/confidences.tsv").read_text()
     errors = word_errors(tmp_path / "1", sentences[3:12])

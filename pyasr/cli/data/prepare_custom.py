@@ -70,11 +70,10 @@ def main(corpus: str, out: str, *, aligner: str | None, nj: int, max_shown: int,
 def _aligned(folder: Path, channel: int, nj: int, recordings: list[Recording]) -> Iterator[Recording]:
     """A first model is too weak to judge whether a transcript fits, so all are aligned."""
     from pyasr.align.aligning import AlignOptions
-    from pyasr.align.batches import align_batch, read_batches
+    from pyasr.align.batches import align_batches, read_batches
     from pyasr.decode.model import Model
 
     model, options = Model.open(folder), AlignOptions(min_fit=0, keep_misfits=True)
     with Workers(nj) as workers:
-        for batch in read_batches(model, recordings, channel, lambda key, error: note(f"{key} is guessed at: {error}")):
-            (results,) = workers.map(lambda one: align_batch(model, one, options), [batch])
-            yield from results
+        batches = read_batches(model, recordings, channel, lambda key, error: note(f"{key} is guessed at: {error}"))
+        yield from align_batches(model, batches, options, workers)

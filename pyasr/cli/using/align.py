@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from pyasr.align.aligning import AlignOptions
-from pyasr.align.batches import align_batch, read_batches
+from pyasr.align.batches import align_batches, read_batches
 from pyasr.align.output_folder import FORMATS, AlignmentWriter
 from pyasr.cli.command import option, screened_by, take, tool
 from pyasr.cli.tally import Tally
@@ -49,14 +49,13 @@ def main(model: str, in_dir: str, out_dir: str, *, format: str | None, nj: int, 
         mirrored = Path(in_dir) if settings["keep_folders"] else None
         writer = AlignmentWriter(Path(out_dir), recordings, format, settings["encoding"], mirrored)
         transcribed = tally.over([one for one in recordings if one.supervisions])
-        for batch in read_batches(opened, transcribed, opened.channel(settings["channel"]), tally.skip):
-            (results,) = workers.map(lambda one: align_batch(opened, one, options), [batch])
-            for result in results:
-                writer.count(result)
-                with tally.skipping(result.key):
-                    if not options.keep_misfits:
-                        _report_gaps(result)
-                    writer.write(result)
+        batches = read_batches(opened, transcribed, opened.channel(settings["channel"]), tally.skip)
+        for result in align_batches(opened, batches, options, workers):
+            writer.count(result)
+            with tally.skipping(result.key):
+                if not options.keep_misfits:
+                    _report_gaps(result)
+                writer.write(result)
         unknown = writer.unknown_words
         guessed = {word: phones for word, phones in opened.vocabulary.guessed.items() if word in unknown}
         writer.finish(guessed, Path(settings["lexicon"]) if settings["lexicon"] else None)
