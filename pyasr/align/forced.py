@@ -40,6 +40,7 @@ _OOV_MARGIN_SECONDS = 0.1  # A wrong guess at a word also spoils the fit of this
 _MEDIAN_PENALTIES, _ALLOWANCES = (0.03, 0.09, 0.19, 0.3), (0, 0.2, 0.2, 0)
 
 _SCALED_CONTRAST = 1.2  # The acoustic scale of the expected boundaries, times the model's usual contrast.
+_EXPECTING_BEAM = 15.0
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,8 @@ class ForcedAligner:
             return forced
         transitions, silences = self._model.acoustics.transitions, self._model.vocabulary.silence_phones
         scores, scale = self._scorer.scores(self.features[index]), _SCALED_CONTRAST / self._contrast.usual
-        return replace(forced, edges=expected_edges(transitions, scores, forced.path.alignment, silences, scale))
+        beam = _EXPECTING_BEAM if forced.fits else 2 * _EXPECTING_BEAM
+        return replace(forced, edges=expected_edges(transitions, scores, forced.path.alignment, silences, scale, beam))
 
     def with_filler(self, index: int) -> tuple[PhonePath, np.ndarray] | None:
         """The best path where any pause may hold untranscribed speech, and the frames that do."""

@@ -11,9 +11,10 @@ from pyasr.align.tokens import words_of
 from pyasr.corpus.results import Interval
 from pyasr.data.clips import Clip
 from pyasr.decode.model import Model
-from pyasr.kernels.scores import FrameScores
+from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.lattice.timing import aligned_words
 from pyasr.search.filler import RECOGNISING_COSTS, FillerDecoder
+from pyasr.search.scorer import Scorer
 from pyasr.search.viterbi import BestPath, SearchOptions
 from pyasr.voice.cues import true_runs
 from pyasr.workers import Lazy, parallel_map
@@ -23,7 +24,8 @@ MIN_RUN = 3
 LONG_PAUSE = 1.5
 """A pause of more seconds is cut out of the passages, and may hold untranscribed speech."""
 
-_QUICK = SearchOptions(acoustic_scale=0.1, beam=9.0, max_active=200)
+_QUICK = SearchOptions(acoustic_scale=0.13, beam=9.0, max_active=200)
+_QUICK_STEP = 1.5  # It reads two frames of every three. With fewer, short phones have no room.
 _WIDE = SearchOptions(acoustic_scale=0.1, beam=11.0, max_active=400)
 _CLEAR_SHARE = 0.9  # Where this much of what is heard matches, the normalisation is not in doubt.
 _MAX_STRAY = 3  # The seconds for which the quick search may lose the transcript.
@@ -53,21 +55,25 @@ class _Recogniser:
     def _search_all(self, clips: Sequence[Clip], features: list[np.ndarray]) -> list[Interval]:
         _, scorer, _ = self._model.acoustics.adapt(clips, features, None)
         pairs = zip(clips, features, strict=True)
-        return [one for clip, own in pairs if len(own) for one in self._search(clip, scorer.scores(own))]
+        return [one for clip, own in pairs if len(own) for one in self._search(clip, own, scorer)]
 
-    def _search(self, clip: Clip, scores: FrameScores) -> list[Interval]:
+    def _search(self, clip: Clip, features: np.ndarray, scorer: Scorer) -> list[Interval]:
         """A quick search serves where it follows the transcript. Any other clip gets a wider one, with the filler."""
-        path = self._graph.first_decoder.decode(scores, _QUICK)
-        if path and self._follows(heard := self._words_on(path, clip), clip):
+        step = _QUICK_STEP if isinstance(scorer, DiagonalGmms) else 1  # A network reads each frame's neighbours.
+        frames = np.arange(0, len(features), step).astype(int)
+        path = self._graph.first_decoder.decode(scorer.scores(features[frames]), _QUICK)
+        if path and self._follows(heard := self._words_on(path, clip, step), clip):
             return heard
-        if not (found := self._with_filler.get().decode(scores, _WIDE)):
+        if not (found := self._with_filler.get().decode(scorer.scores(features), _WIDE)):
             return []
         return self._words_on(found[0], clip) + [self._model.interval(clip, "", *run) for run in true_runs(found[1])]
 
-    def _words_on(self, path: BestPath, clip: Clip) -> list[Interval]:
+    def _words_on(self, path: BestPath, clip: Clip, step: float = 1) -> list[Interval]:
+        """Each frame of the path stands for `step` of the clip's."""
         timed = aligned_words(self._graph.timer, path.alignment, path.words)
         texts = self._graph.words.spell([one.word for one in timed])
-        words = (self._model.interval(clip, text, one.start, one.end) for text, one in zip(texts, timed, strict=True))
+        spans = ((int(one.start * step), int(one.end * step)) for one in timed)
+        words = (self._model.interval(clip, text, *span) for text, span in zip(texts, spans, strict=True))
         return [word for word in words if word.start < word.end]
 
     def _follows(self, heard: Sequence[Interval], clip: Clip) -> bool:

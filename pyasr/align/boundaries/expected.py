@@ -15,12 +15,17 @@ from pyasr.model.alignment import phone_segments
 from pyasr.model.transitions import TransitionModel
 from pyasr.search.forward import MAX_TOKENS, forward_backward
 
-_BEAM, _MIN_POSTERIOR = 30.0, 1e-4
+_MIN_POSTERIOR = 1e-4
 _SILENCE_STAY = 0.97
 
 
 def expected_edges(
-    transitions: TransitionModel, scores: FrameScores, alignment: np.ndarray, silences: Sequence[int], scale: float
+    transitions: TransitionModel,
+    scores: FrameScores,
+    alignment: np.ndarray,
+    silences: Sequence[int],
+    scale: float,
+    beam: float = np.inf,
 ) -> np.ndarray | None:
     """The frame at which each phone of `alignment` starts, and then its length. `scale` is the acoustic scale.
 
@@ -45,7 +50,7 @@ def expected_edges(
     arcs = np.concatenate([make_arcs(labels, 0, costs[states], states + 1) for costs in (entering, staying)])
     graph = make_fst(0, np.append(np.full(len(sizes), np.inf), 0), np.append(states, states + 1), arcs)
 
-    found = forward_backward(graph, np.append(0, pdfs).astype(np.int32), scores, scale, _BEAM, _MIN_POSTERIOR)
+    found = forward_backward(graph, np.append(0, pdfs).astype(np.int32), scores, scale, beam, _MIN_POSTERIOR)
     if found is None:
         return None
     lengths = np.bincount(phone_at[starts][states][found[0].ids - 1], found[0].weights)
