@@ -8,9 +8,11 @@ from pyasr.errors import InputError
 from pyasr.io.fst import Fst
 from pyasr.kernels.scores import MatrixScores
 from pyasr.model.transitions import TransitionModel
-from pyasr.search.viterbi import Decoder, SearchOptions
+from pyasr.search.retry import NoAlignmentError
+from pyasr.search.viterbi import Decoder, SearchOptions, align
 
 _OTHER_STATE, _OTHER_PHONE = -1.0, -4.0  # The scores of a frame that does not get the state that was meant for it.
+_SEARCH, _RETRY_BEAM = SearchOptions(acoustic_scale=1.0, beam=80.0), 400.0
 
 
 def nearest_alignment(graph: Fst, transitions: TransitionModel, phones: Sequence[int], edges: np.ndarray) -> np.ndarray:
@@ -24,7 +26,7 @@ def nearest_alignment(graph: Fst, transitions: TransitionModel, phones: Sequence
         pdfs = pdfs_of[phone]
         scores[start:end, pdfs] = _OTHER_STATE
         scores[np.arange(start, end), pdfs[np.arange(end - start) * len(pdfs) // max(end - start, 1)]] = 0
-    path = Decoder(graph, transitions).decode(MatrixScores(scores), SearchOptions(acoustic_scale=1.0, beam=400.0))
-    if not (path and path.complete):
-        raise InputError(f"its {edges[-1]} frames are too few for its transcript")
-    return path.alignment
+    try:
+        return align(Decoder(graph, transitions), MatrixScores(scores), _SEARCH, _RETRY_BEAM).alignment
+    except NoAlignmentError:
+        raise InputError(f"its {edges[-1]} frames are too few for its transcript") from None

@@ -49,14 +49,10 @@ def shrunk_means(
     """
     means = np.zeros(sums.shape) if start is None else start
     for group, prior in levels:
-        residuals = group_sums(sums - lengths[:, None] * means, group)
-        means = means + residuals / (np.bincount(group, lengths)[group, None] + prior)
+        frames = np.bincount(group, lengths)
+        residuals = sum_rows(sums - lengths[:, None] * means, group, len(frames))
+        means = means + (residuals / (frames[:, None] + prior)).take(group, axis=0)
     return means
-
-
-def group_sums(values: np.ndarray, group: np.ndarray) -> np.ndarray:
-    """For each row of `values`, the sum of the rows of its group."""
-    return sum_rows(values, group, group.max() + 1)[group]
 
 
 def likelihood_gain(before: DiagonalGmms, after: DiagonalGmms, moments: np.ndarray) -> float:
