@@ -141,6 +141,7 @@ lda:
   codebook_size: 512
   mllt_iterations: "2,4,8"
   rand_prune: 4.0             # MLLT looks at one frame in this many
+  new_tree: true              # false keeps tri's tree, whatever `leaves` is, and its Gaussians; few iterations then do
 
 sat:
   leaves: 2500

@@ -9,7 +9,9 @@ context=4       # frames spliced on each side
 dim=40
 mllt_iterations=2,4,8
 rand_prune=4    # MLLT looks at one frame in this many
+new_tree=true   # false goes on from the tree and the Gaussians of ALI-DIR, and so needs few iterations
 parse_options 4 4 "$@"
+need_choice new_tree true false
 data=${arguments[0]} lang=${arguments[1]} source=${arguments[2]} dir=${arguments[3]}
 
 update_mllt() {
@@ -41,7 +43,12 @@ run_here "$dir/log/lda.log" est-lda --dim="$dim" --allow-large-dim --write-full-
 say "  $(closing_line "$dir/log/lda.log")"
 
 write_features "$data" "$dir" "$dir" --projection="$matrix"
-grow_tree "$source"
-train_loop "$leaves" update_mllt
+if [[ $new_tree == true ]]; then
+  grow_tree "$source"
+  train_loop "$leaves" update_mllt
+else
+  reuse_tree "$source"
+  train_loop "$gaussians" update_mllt
+fi
 run_here "$dir/log/keep.log" guard-outputs join -- "$dir/final.mat" "$matrix"
 end_stage

@@ -55,13 +55,19 @@ def pdf_totals(gmms: KernelGmms, values: np.ndarray) -> np.ndarray:
 
 
 def update_gmms(gmms: DiagonalGmms, moments: np.ndarray, options: UpdateOptions) -> DiagonalGmms:
-    """One EM step. A Gaussian with too little data keeps its mean and variance, or is removed."""
+    """One EM step. A Gaussian with too little data keeps its mean and variance, or is removed.
+
+    If `moments` are of features with another dimension, it gets the mean and variance of all the frames.
+    """
     occupancy = moments[:, 0]
     shares = weight_shares(gmms, occupancy)
     trained = (occupancy > options.min_gaussian_occupancy) & (shares > options.min_gaussian_weight)
 
     means, variances = gmms.means, gmms.variances
     data_means, scatter = mean_and_variance(moments)
+    if data_means.shape != means.shape:
+        means, variances = mean_and_variance(np.tile(moments.sum(axis=0), (len(moments), 1)))
+        variances = np.maximum(variances, options.min_variance)
     if options.means:
         means[trained] = data_means[trained]
     else:

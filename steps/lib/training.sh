@@ -6,7 +6,8 @@ source "$root/steps/lib/alignment.sh"
 
 iterations=20
 growth_iterations=14    # the iterations over which the Gaussians grow to their number
-realign_every=5         # 0 keeps the alignments that the stage began with, to its end
+realign_every=5         # 0 keeps the alignments that the stage began with, to its end; as many as the iterations
+                        # aligns only once, before the last update
 gaussians=10000
 power=0.25              # a pdf's share of Gaussians follows this power of its occupancy
 min_count=20            # frames that a pdf needs for each Gaussian
@@ -58,6 +59,22 @@ grow_tree() {
   ((realign_every == 0)) || compile_graphs "$dir/1.mdl"
 }
 
+# usage: reuse_tree ALI-DIR
+# In place of grow_tree: takes the tree and the alignments of ALI-DIR. 1.mdl gets its Gaussians, each estimated on the
+# same frames in the new features, which is called single-pass retraining.
+reuse_tree() {
+  local accs
+  each_job accs "$nj" "$dir/0.%JOB.acc"
+  remove_stale "$dir"/{splits.tsv,questions.int}
+  copy_present "$1" "$dir" tree splits.tsv questions.int
+  feature_pipeline "$data" "$1"
+  run_jobs "$nj" "$dir/log/acc.0.%JOB.log" "${pipeline[@]}" ark:- '|' \
+    gmm-acc-stats-twofeats --alignments "$1/final.mdl" ark:- "ark:$feats" "ark:$source_ali" "$dir/0.%JOB.acc"
+  run_here "$dir/log/init.log" gmm-est --variance-smoothing="$variance_smoothing" "$1/final.mdl" "${accs[@]}" "$dir/1.mdl"
+  run_jobs "$nj" "$dir/log/share.%JOB.log" guard-outputs join -- "${ali#ark:}" "$source_ali"
+  ((realign_every == 0)) || compile_graphs "$dir/1.mdl"
+}
+
 # From tree.acc to the tree.
 tie_states() {
   local questions=("$dir/questions.int") limits=(--max-leaves="$leaves") roots=$lang/phones/roots.int
@@ -99,9 +116,9 @@ gaussians_after() {
 # Training, from 1.mdl and its alignments to final.mdl and its. HOOK ITERATION runs before each accumulation,
 # and may point `model` and `feats` to new files.
 train_loop() {
-  local first=$1 hook=${2:-true} iteration next accs target
+  local first=$1 hook=${2:-true} iteration next accs target alignment
   for ((iteration = 1; iteration <= iterations; iteration++)); do
-    model=$dir/$iteration.mdl next=$dir/$((iteration + 1)).mdl
+    model=$dir/$iteration.mdl next=$dir/$((iteration + 1)).mdl alignment=$iteration
     target=$(gaussians_after $((iteration + (first > 0))) "$first") # grow_tree has done one round.
     ((iteration < iterations)) || next=$dir/final.mdl target=0
     if [[ $mixtures != diagonal ]] && ((iteration > growth_iterations)); then
@@ -109,7 +126,8 @@ train_loop() {
       ((iteration > growth_iterations + 1)) || convert_model
     fi
     if [[ $method == viterbi || $hook != true ]] && ((realign_every && iteration > 1 && iteration % realign_every == 0)); then
-      realign "$model" "$iteration"
+      ((realign_every < iterations)) || alignment=final
+      realign "$model" "$alignment"
     fi
     "$hook" "$iteration"
 
@@ -122,7 +140,7 @@ train_loop() {
     show_progress "$iteration"
   done
   ((realign_every)) || return 0
-  realign "$dir/final.mdl" final
+  [[ $alignment == final ]] || realign "$dir/final.mdl" final
   show_unaligned
 }
 

@@ -20,11 +20,16 @@ mixup_options = options(
 )
 
 
-def sum_for_model(names: Sequence[str], model_name: str, model: AcousticModel) -> Accumulators:
-    """The sum of files of accumulators, which must have been gathered with `model`."""
+def sum_for_model(names: Sequence[str], model_name: str, model: AcousticModel, any_dim: bool = False) -> Accumulators:
+    """The sum of files of accumulators, which must have been gathered with `model`.
+
+    With `any_dim`, they may be the sums of other features than the model's.
+    """
     total, owner = Accumulators.empty(model), ModelFile(model_name, model.transitions)
-    for name in names:
+    for index, name in enumerate(names):
         part = read_object(name, ACCUMULATORS)
+        if any_dim and index == 0:
+            total = Accumulators.empty(model, part.moments.shape[1] // 2)
         try:
             total.add(part)
         except InputError as error:

@@ -46,7 +46,8 @@ def main(
     flags = parse_update_flags(update_flags)
     # The new model is for the features of the statistics, which gmm-acc-stats-twofeats may have exchanged.
     model = read_object(model_in, ANY_MODEL.carrying(PHONES))
-    total = sum_for_model(accs, model_in, model)
+    any_dim = isinstance(model.gmms, DiagonalGmms) and "m" in flags and "v" in flags
+    total = sum_for_model(accs, model_in, model, any_dim)
     transitions, occupancies = model.transitions, model.gmms.pdf_occupancies(total.moments)
     if "t" in flags:
         transitions = update_transitions(transitions, total.transition_counts, transition_floor, transition_min_count)
