@@ -33,6 +33,15 @@ make_graph_lang() {
   [[ $1 != data/lang_guessed ]] || make_lang_with_guesses "$lang" data/local/lm.arpa "$1"
 }
 
+# usage: start_language STAGE
+# Climbs as far as is needed to start the stage's lexicon and rescoring model, which are then made beside the later stages.
+start_language() {
+  [[ $(lang_of "$1" "") == data/lang_probs ]] || return 0
+  climb tri
+  ahead data/lang_probs make_graph_lang data/lang_probs
+  [[ -z $(rescorings_of "$1") ]] || ahead data/lm_rescore make_rescoring_lm data/lang/words.txt data/lm_rescore
+}
+
 # usage: make_lang_with_probs DATA LANG ALI-DIR DIR    With probabilities of pronunciations and pauses.
 make_lang_with_probs() {
   local options

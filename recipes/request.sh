@@ -106,11 +106,16 @@ enter_work_folder() {
   [[ ${conf[nnet.device]} != cuda* ]] || export PYASR_GPU=true # For utils/setup.sh, as this machine may have none.
 }
 
-# Reads the settings, and tells the job server of the user's files, for a run in the current folder.
+# For a run in the current folder.
 begin_run() {
-  local key input inputs=("corpus=$corpus" ${config:+"config=$config"}) sources answers
   keep_earlier_settings
   configure
+  open_folder
+}
+
+# Tells the job server of the current folder, and of the user's files.
+open_folder() {
+  local key input inputs=("corpus=$corpus" ${config:+"config=$config"}) sources answers
   [[ -n $allow_pipes || ${conf[data.allow_pipes]:-} != false ]] || ask refuse_pipes
   for key in "${DATA_PATHS[@]}" "${OTHER_PATHS[@]}"; do [[ ${conf[$key]:-} != /* ]] || inputs+=("$key=${conf[$key]}"); done
   mapfile -d '' -t sources < <(data_sources)
@@ -135,13 +140,18 @@ need_outside_work() {
   done
 }
 
-# A folder that the first release began keeps those of the recipe's settings that have changed since.
+# A folder that an earlier release began keeps those of the recipe's settings that have changed since.
 keep_earlier_settings() {
-  local file=$root/recipes/$recipe/0.1.0.yaml lines
-  [[ -f $file && -f exp/mono/.stamp && ! -e .pyasr-places && ! -e conf/earlier.yaml ]] || return 0
-  mapfile -t lines <"$file"
-  write_output conf/earlier.yaml "${lines[@]}"
-  say "note: this folder keeps the settings that it was trained with, in conf/earlier.yaml"
+  [[ -f exp/mono/.stamp && -f data/local/.stamp && $(<data/local/.stamp) == "#"* ]] || return 0 # Today's is JSON.
+  keep_settings 0.2.0 conf/earlier-0.2.yaml
+  [[ -e .pyasr-places ]] || keep_settings 0.1.0 conf/earlier.yaml
+}
+
+# usage: keep_settings RELEASE FILE
+keep_settings() {
+  [[ -f $root/recipes/$recipe/$1.yaml && ! -e $2 ]] || return 0
+  copy_output "$root/recipes/$recipe/$1.yaml" "$2"
+  say "note: this folder keeps the settings that it was trained with, in $2"
 }
 
 # usage: configure [FILE...]
@@ -149,7 +159,7 @@ keep_earlier_settings() {
 # folder of --train-on-all or --sweep, conf/chosen.yaml overrides them all.
 configure() {
   local name key file files=() answers
-  for file in conf/earlier.yaml "$@"; do [[ ! -f $file ]] || files+=("$file"); done
+  for file in conf/earlier{-0.2,}.yaml "$@"; do [[ ! -f $file ]] || files+=("$file"); done
   [[ -z $config ]] || files+=("$config")
   [[ $PWD == "$work" ]] || files+=(conf/chosen.yaml)
   load_config "$root/conf/default.yaml" "$root/conf/$recipe.yaml" "${files[@]}"

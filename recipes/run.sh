@@ -60,6 +60,7 @@ check_stages "${stages[@]:-}"
 last=${stages[-1]}
 check_vocabulary "$last"
 check_sweep "$last"
+start_language "$last"
 climb "${stages[@]}"
 [[ -d exp/$last ]] || { write_commands && exit; }
 

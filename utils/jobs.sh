@@ -22,9 +22,10 @@ run_here() {
   request_jobs here 1 "$@"
 }
 
-# One serve-jobs does for this script and all that it starts.
+# usage: start_job_server [WRAPPER...]    One serve-jobs does for this script and all that it starts.
+# shellcheck disable=SC2120
 start_job_server() {
-  coproc server { GLIBC_TUNABLES=${GLIBC_TUNABLES-$MALLOC_TUNING} exec serve-jobs --cmd="$cmd"; }
+  coproc server { GLIBC_TUNABLES=${GLIBC_TUNABLES-$MALLOC_TUNING} exec "$@" serve-jobs --cmd="$cmd" --script=$$; }
   # Opened anew, because a coprocess's own descriptors are not inherited.
   exec {PYASR_REQUESTS}>"/dev/fd/${server[1]}" {PYASR_ANSWERS}<"/dev/fd/${server[0]}"
   export PYASR_REQUESTS PYASR_ANSWERS

@@ -5,11 +5,15 @@
 LONG_TOOLS=" adapt-model align augment-data compile-lm guess-words make-graph nnet-train-lm train-lm "
 TALKING_TOOLS=" adapt-model align augment-data export-model guess-words make-report prepare.sh "
 
+declare -A started_ahead # The process that is making each folder.
+
 # usage: task FOLDER [NEEDED...] -- COMMAND... ['&&' COMMAND...]...
 # Fills FOLDER by the commands, unless its .stamp says that they have done so from the same inputs. The inputs are the
 # paths that the commands name. NEEDED adds others, or narrows a folder to some of its files; ? makes one optional.
 task() {
   local folder=$1 resume="" answers
+  [[ -z ${started_ahead[$folder]:-} ]] || wait "${started_ahead[$folder]}" || true
+  unset 'started_ahead[$folder]'
   ask begin "$@"
   case ${answers[0]} in
     current) return ;;
@@ -21,6 +25,17 @@ task() {
   PYASR_RESUME=$resume PYASR_GUARDED=${PYASR_GUARDED:-}${answers[1]}/$'\n' execute "$folder" "${@:2}" &
   wait $!
   ask end "$folder"
+}
+
+# usage: ahead FOLDER FUNCTION ARGUMENT...
+# Starts a function whose first task is FOLDER in the background, to use a core that the recipe leaves idle. The recipe
+# must still call the function where it needs the result. That waits for this one, and does or reports what it left undone.
+ahead() {
+  [[ ! -e $1 && $cmd == local ]] && ((nj > 1)) || return 0
+  say "$1, in the background"
+  # Yielding a little saves the work for the idle moments. With more, a busy machine would starve it.
+  (start_job_server nice -n 5; open_folder; "${@:2}") &>/dev/null &
+  started_ahead[$1]=$!
 }
 
 # usage: run FOLDER COMMAND...    For a command that is no task's, or that a function runs within one.

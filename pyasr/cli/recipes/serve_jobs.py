@@ -37,8 +37,9 @@ _DID_NOTHING = re.compile(r"[a-z0-9-]+: [a-z ]+ 0 [a-z-]+, skipped [0-9]")
 
 @tool
 @option("--cmd", "local", "Where jobs run.", choices=["local", "slurm"])
-def main(*, cmd: str) -> None:
-    _end_with_parent()
+@option("--script", 0, "The process id of a script to end with, besides the parent.", minimum=0)
+def main(*, cmd: str, script: int) -> None:
+    _end_with_parent(script)
     for module in _PRELOADED:
         importlib.import_module(module)
     # In a context of its own, or every job would count as a part of this command.
@@ -110,7 +111,15 @@ def _show_failure(unfinished: list[Job]) -> None:
     print(f"\n{lines}error: a job failed; its log is {job.log.absolute()}", file=sys.stderr, flush=True)
 
 
-def _end_with_parent() -> None:
+def _is_running(process: int) -> bool:
+    try:
+        os.kill(process, 0)
+    except OSError:
+        return False
+    return True
+
+
+def _end_with_parent(script: int = 0) -> None:
     """Exit, which stops the jobs, on a signal or when the script that started this is gone, however it went."""
     parent, cause, is_leaving = os.getppid(), 0, False
     numbers = [signal.SIGINT, signal.SIGTERM]
@@ -119,7 +128,7 @@ def _end_with_parent() -> None:
 
     def stop(number: int, _: Any) -> None:
         nonlocal cause, is_leaving
-        if number != signal.SIGALRM or os.getppid() != parent:
+        if number != signal.SIGALRM or os.getppid() != parent or (script and not _is_running(script)):
             cause = cause or number
         if cause and not is_leaving:
             is_leaving = True
