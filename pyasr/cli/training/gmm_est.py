@@ -1,6 +1,7 @@
 """Re-estimate a model from the sum of its statistics, and perhaps mix up.
 
-The likelihood shown is that of MODEL-IN, with which the statistics were gathered.
+The likelihood shown is that of MODEL-IN, with which the statistics were gathered. Those of gmm-acc-stats-twofeats give
+a model of its second features, which may have another dimension.
 
 Example:
   gmm-est --mix-up=1000 1.mdl 1.1.acc 1.2.acc 2.mdl
