@@ -1,5 +1,6 @@
 # LibriSpeech, or the five-hour subset of it. The settings were chosen on that subset's dev set.
 # The stages before sat train briefly, as they only have to give it alignments and a projection.
+# recipes/librispeech/0.2.0.yaml has a longer schedule, for a better tri or lda.
 stages: [mono, tri, lda, sat]
 decoded_stages: []
 pron_probs: true
@@ -12,44 +13,46 @@ data:
   lm: ""
 lm: {private: false}
 train:
+  beam: 8.0
   variance_smoothing: 0.0
 mono:
-  utterances: 250
+  utterances: 180
   flat_start: learned         # from an even start on so few, later stages need many alignments to mend the pauses
-  iterations: 9
-  growth_iterations: 7
+  iterations: 6
+  growth_iterations: 5
   boost_silence: 1.25
   norm_vars: true
 tri:
   leaves: 2500
   gaussians: 15000
-  iterations: 11
-  growth_iterations: 9
-  realign_every: 6
+  iterations: 8
+  growth_iterations: 6
+  realign_every: 5
 decode_tri:
   beam: 14
   max_active: 10000
 lda:
-  iterations: 11
-  growth_iterations: 9
-  realign_every: 7
+  new_tree: false
+  iterations: 3
+  realign_every: 0
   context: 3
-  mllt_iterations: "1,3,6"
-  rand_prune: 6.0
+  mllt_iterations: "1,2,3"
+  rand_prune: 12.0
 sat:
-  iterations: 13
-  realign_every: 5
-  fmllr_iterations: "1,5,10"
-  rand_prune: 3.0
+  iterations: 10
+  growth_iterations: 7
+  realign_every: 10           # so only once
+  fmllr_iterations: "3,10"
+  rand_prune: 4.0
 fmllr:                        # on less, a transform gains nothing over the normalised variances
   fmllr_min_count: 800
   fmllr_min_diag_count: 800
 first_pass:
-  first_beam: 8.0
-  first_max_active: 700
+  first_beam: 7.0
+  first_max_active: 400
 decode_sat:
-  beam: 11.5
-  max_active: 4000
+  beam: 11.0
+  max_active: 2500
 decode_fmllr:
   fmllr_passes: 2
   adapt_means: true

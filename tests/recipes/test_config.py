@@ -158,7 +158,8 @@ def test_a_step_on_its_own_has_the_defaults_of_a_recipe(script, sections):
 
 @pytest.mark.parametrize("earlier", sorted(ROOT.glob("recipes/*/0.1.0.yaml")), ids=lambda path: path.parent.name)
 def test_the_settings_for_an_earlier_work_folder_load(earlier):
-    loaded = load_config(FILES[0], ROOT / f"conf/{earlier.parent.name}.yaml", [read_config(earlier)])
+    files = [file for file in (earlier.with_name("0.2.0.yaml"), earlier) if file.exists()]
+    loaded = load_config(FILES[0], ROOT / f"conf/{earlier.parent.name}.yaml", map(read_config, files))
     assert (loaded["decode_sat.beam"], loaded["decode_fmllr.adapt_means"]) == ("", "false")
 
 
@@ -168,6 +169,6 @@ def test_a_users_beam_counts_for_sat_too(tmp_path):
         loaded = load_config(FILES[0], ROOT / "conf/librispeech.yaml", [read_config(tmp_path / "mine.yaml")])
         return loaded["decode_sat.beam"], loaded["decode_sat.max_active"]
 
-    assert beams("") == ("11.5", "4000")
-    assert beams("decode: {beam: 16}") == ("", "4000")
-    assert beams("decode_sat: {beam: 12}\ndecode: {beam: 16}") == ("12", "4000")
+    assert beams("") == ("11.0", "2500")
+    assert beams("decode: {beam: 16}") == ("", "2500")
+    assert beams("decode_sat: {beam: 12}\ndecode: {beam: 16}") == ("12", "2500")

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.recipes.runs import RUN
-from tests.support import run
+from tests.support import refusal, run
 
 # How the first release summed the sizes and times of a corpus, and of a data directory's recordings.
 OF_CORPUS = r"""find -L "$0" -type f -printf '%p %s %T@\n' | LC_ALL=C sort"""
@@ -48,3 +48,22 @@ def test_its_stamps_hold_until_a_setting_changes(trained, tmp_path, release):
     assert redone("decode_mono: {lm_weight: 9}") == ["exp/mono/decode_dev", "exp/mono/decode_test"]
     assert "tri/test" in (work / "RESULTS").read_text()
     assert (work / "model/final.mdl").read_bytes() == (trained / "model/final.mdl").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("stamp", "places", "kept"),
+    [
+        ("# prepare\n", False, ["earlier-0.2.yaml", "earlier.yaml"]),
+        ("# prepare\n", True, ["earlier-0.2.yaml"]),
+        ("{}\n", True, []),
+    ],
+    ids=["0.1", "0.2", "today"],
+)
+def test_it_keeps_the_settings_that_have_changed_since(tmp_path, stamp, places, kept):
+    work = tmp_path / "work"
+    for name in ("data/local/.stamp", "exp/mono/.stamp", ".lock", *([".pyasr-places"] if places else [])):
+        (work / name).parent.mkdir(parents=True, exist_ok=True)
+        (work / name).write_text(stamp if name.endswith(".stamp") else "{}")
+    (tmp_path / "empty").mkdir()
+    refusal(RUN, "librispeech", "--work", work, "--corpus", tmp_path / "empty")
+    assert sorted(path.name for path in work.glob("conf/earlier*")) == kept
