@@ -9,6 +9,7 @@ from pyasr.cli.using._output_folder import SUFFIXES, Transcribed
 from pyasr.corpus.folders import AudioFile
 from pyasr.corpus.records import Recording
 from pyasr.data.clips import Clip
+from pyasr.decode.long_clips import AnyClip
 from pyasr.errors import note
 from pyasr.io.outputs import is_users, save_record
 from pyasr.kws.indexing import Indexed, Indexer
@@ -54,5 +55,5 @@ class IndexDrafts:
                 written.append(path)
         save_record(*written)
 
-    def _recognise(self, clips: Sequence[Clip]) -> list[Recording]:
+    def _recognise(self, clips: Sequence[AnyClip]) -> list[Recording]:
         return [self._heard[clip.key] for clip in clips]

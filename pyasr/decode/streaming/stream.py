@@ -193,7 +193,7 @@ class Stream:
         waited = len(recent.frames) - recent.num_judged
         if waited < recent.frames_in(_DETECT_IN_DOUBT):
             return False
-        is_heard = recent.is_heard[recent.num_judged :].any()
+        is_heard = bool(recent.is_heard[recent.num_judged :].any())
         is_past_start = recent.num_judged > recent.frames_in(_LENIENT)
         if recent.ends_in_speech and (self._is_said() or (not is_heard and is_past_start)):
             return waited >= recent.frames_in(_DETECT_IN_SPEECH)
