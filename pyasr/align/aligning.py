@@ -223,7 +223,7 @@ def _with_their_words(poor: Sequence[Misfit], words: Collection[Interval]) -> It
     for span in poor:
         within = [word for word in words if _overlap(word, span)]
         words = [word for word in words if word not in within]
-        edges = [time for one in (span, *within) for time in (one.start, one.end)]
+        edges = [span.start, span.end, *(time for word in within for time in (word.start, word.end))]
         yield Misfit(" ".join(word.text for word in within), min(edges), max(edges), span.fit)
 
 
