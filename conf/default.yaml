@@ -296,19 +296,22 @@ encoder:                      # the same step and tool, on a pretrained encoder'
   layers: "[0,1] tdnnf2:64*3"
   width: 256
   bottleneck: 128
-  epochs: 8
+  epochs: 10
   chunk_outputs: 50
   batch_chunks: 16
   num_extra_lm_states: 500
   time_mask: 0.1
   distortion: 0.0
+  jitter: 0.4
+  blend: 0.4
   tuned_layers: 0             # of the encoder's top ones; which is for a GPU, or much time
   encoder_learning_rate: 0.0001
 
 embeddings:                   # compute-embeddings, for the stage encoder
   encoder: openai/whisper-small   # a Hugging Face name or a folder, of the Whisper or wav2vec2 family
   revision: ""                # empty is the commit that the default was tested with, or any other's main
-  layer: 0                    # from 1; 0 is the middle one
+  layer: 0                    # from 1; 0 is three quarters up, or without mix the middle one
+  mix: true                   # average it with the layer two thirds as high; tuned_layers turns this off
   copy: false                 # keep a copy in model/, which then needs no network
 
 fbank:                        # compute-fbank, for nnet.features: fbank; the rest is as in `features`

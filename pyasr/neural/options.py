@@ -89,6 +89,8 @@ class TrainOptions:
     frequency_mask: float = setting(0.1, "The mean share of features to mask.", (0, 0.5))
     tempo: float = setting(0.15, "Stretch or squeeze a chunk in time by up to this share.", (0, 1))
     distortion: float = setting(0.2, "The size of a chunk's random affine error.", (0, 10))
+    jitter: float = setting(0.0, "The size of a chunk's random gain and offset for each feature.", (0, 10))
+    blend: float = setting(0.0, "Blend up to this share of another chunk into each.", (0, 0.5))
     seed: int = 0
 
 

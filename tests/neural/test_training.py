@@ -50,6 +50,25 @@ def test_masks_cover_the_shares_asked_for():
     assert masked.all(1).mean() == pytest.approx(0.05, abs=0.01)
 
 
+UNPERTURBED = {"time_mask": 0, "frequency_mask": 0, "distortion": 0}
+
+
+def test_jitter_gives_each_feature_of_a_chunk_one_gain_and_one_offset():
+    feats = np.tile(np.arange(3, dtype=np.float32)[:, None], (200, 1, 50))
+    moved = perturb(feats, TrainOptions(jitter=0.3, **UNPERTURBED), np.random.default_rng(0))
+    offsets, gains = moved[:, 0], moved[:, 1] - moved[:, 0]
+    np.testing.assert_allclose(moved[:, 2], 2 * gains + offsets, atol=1e-5)
+    for errors in (offsets, gains - 1):
+        assert [errors.mean(), errors.std(0).mean(), errors.std(1).mean()] == pytest.approx([0, 0.3, 0.3], abs=0.02)
+
+
+def test_a_blended_chunk_is_mostly_itself_and_partly_one_other():
+    blended = perturb(np.eye(400)[:, None], TrainOptions(blend=0.4, **UNPERTURBED), np.random.default_rng(0))[:, 0]
+    np.testing.assert_allclose(blended.sum(1), 1)
+    assert (np.count_nonzero(blended, axis=1) == 2).all()
+    assert np.quantile(blended.diagonal(), [0, 0.5, 1]) == pytest.approx([0.6, 0.8, 1], abs=0.03)
+
+
 def test_copies_are_held_out_with_their_originals(frames):
     training, held = hold_out(frames, 0.5, {"u2": "u0", "u3": "u1", "u4": "u1"})
     assert sorted([training.keys.tolist(), held.keys.tolist()]) == [["u0", "u2"], ["u1", "u3", "u4"]]

@@ -135,11 +135,19 @@ def cut_chunks(frames: Frames, chunks: np.ndarray, window: Window, tempos: np.nd
 
 
 def perturb(feats: np.ndarray, options: TrainOptions, rng: np.random.Generator) -> np.ndarray:
-    """Distort and mask chunks (chunks, frames, dim) of features that have mean 0 and variance 1.
+    """Blend, distort and mask chunks (chunks, frames, dim) of features that have mean 0 and variance 1.
 
     Each chunk x becomes (I + E) x + e for its own random E and e, as if from a speaker that fMLLR fits less well.
+    Jitter is the same with a diagonal E, which costs little even for an encoder's wide features. A blended chunk keeps
+    its own labels, so the other is like a voice in the background.
     """
     chunks, length, dim = feats.shape
+    if options.blend:
+        shares = options.blend * rng.random((chunks, 1, 1), np.float32)
+        feats = feats + shares * (np.roll(feats, 1, axis=0) - feats)
+    if options.jitter:
+        gains, offsets = options.jitter * rng.standard_normal((2, chunks, 1, dim), np.float32)
+        feats = feats * (1 + gains) + offsets
     if options.distortion:
         errors = rng.standard_normal((chunks, dim + 1, dim), np.float32) * (options.distortion / (dim + 1) ** 0.5)
         feats = feats + feats @ errors[:, :dim] + errors[:, dim:]

@@ -59,9 +59,9 @@ class Optimizers:
         write_tensors(path, to_arrays(tensors), {"run": run, "epoch": epoch})
 
     def resume(self, path: Path, run: dict[str, Any]) -> int:
-        """Load a checkpoint of the same `run`, and return how many epochs it has done."""
+        """Load a checkpoint of the same `run`, and return how many epochs it has done. A setting that it lacks is 0."""
         arrays, saved = read_tensors(path)
-        if changed := [name for name, value in run.items() if saved.get("run", {}).get(name) != value]:
+        if changed := [name for name, value in run.items() if saved.get("run", {}).get(name, 0) != value]:
             raise InputError(f"{path} is from a run that differs in {', '.join(changed)}; remove it to start afresh")
         tensors = to_tensors(arrays)
         self._network.load_state_dict({name: tensors.pop(name) for name in self._network.state_dict()})

@@ -27,7 +27,8 @@ def work(trained, tmp_path_factory):
     write_whisper(folder / "tiny whisper")
     (folder / "config.yaml").write_text(
         "decoded_stages: []\nnnet: {gmm: tri, threads: 1}\nembeddings: {encoder: tiny whisper, layer: 2}\n"
-        "encoder: {tuned_layers: 1, encoder_learning_rate: 0.003}\n"
+        "encoder: {tuned_layers: 1, encoder_learning_rate: 0.003,\n"
+        "  jitter: 0, blend: 0}\n"  # A few random features have no redundancy to spare.
     )
     options = ["--work", "work", "--config", "config.yaml", "--stop-after", "encoder", "--nj", 1]
     run(ROOT / "recipes/run.sh", "synthetic", *options, cwd=folder)
@@ -99,7 +100,7 @@ def test_an_encoder_from_the_hub_is_pinned_and_may_be_copied(work, cache, tmp_pa
     for name, copies in (("pinned", False), ("whole", True)):
         assert call("export-model", f"--copy-encoder={copies}", work / "data/lang", exp, tmp_path / name) == 0
         options = json.loads((tmp_path / name / "model.json").read_text())["features"]["options"]
-        assert options == {"encoder": "some/whisper", "revision": COMMIT, "layer": 2}
+        assert options == {"encoder": "some/whisper", "revision": COMMIT, "layer": 2, "mix": False}
     audio = min(read_keyed(work / "data/test/wav.scp").values())
     heard = Recognizer.load(tmp_path / "pinned").transcribe(audio)
     shutil.rmtree(cache)
@@ -131,3 +132,5 @@ def test_tuning_resumes_with_the_same_bytes(work, tmp_path, monkeypatch):
     assert call(*resuming) == 0
     for name in ("final.nnet", "encoder/model.safetensors"):
         assert (tmp_path / "resumed" / name).read_bytes() == (tmp_path / "straight" / name).read_bytes()
+    (tmp_path / "conf").write_text(f"--encoder={work.parent}/original\n--layer=1\n--mix=true\n")
+    assert call(*training, tmp_path / "mixed/final.nnet") == 1
