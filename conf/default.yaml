@@ -289,6 +289,8 @@ chain:                        # steps/train_chain.sh and nnet-train-chain; these
   batch_chunks: 48
   frequency_mask: 0.2
   warp: 0.1
+  learning_rate:              # where these two are empty, those of `nnet` hold
+  dropout:
 
 encoder:                      # the same step and tool, on a pretrained encoder's features
   leaves: 200

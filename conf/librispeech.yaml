@@ -62,4 +62,12 @@ augment:                      # For networks only: two more voices for each read
 dnn: {epochs: 4}
 lstm: {epochs: 4}
 tdnn: {width: 384, bottleneck: 192, epochs: 6}
-chain: {layers: "conv:40 tdnnf3:96*6", width: 512, bottleneck: 192, epochs: 11, chunk_outputs: 64, batch_chunks: 64}
+chain:
+  layers: "conv:40/2 tdnnf3:80*6"
+  width: 384
+  bottleneck: 128
+  epochs: 11
+  chunk_outputs: 96
+  batch_chunks: 32
+  learning_rate: 0.005
+  dropout: 0.0

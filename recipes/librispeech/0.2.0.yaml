@@ -7,3 +7,11 @@ lda: {new_tree: true, iterations: 11, growth_iterations: 9, realign_every: 7, ml
 sat: {iterations: 13, growth_iterations: 10, realign_every: 5, fmllr_iterations: "1,5,10", rand_prune: 3.0}
 first_pass: {first_beam: 8.0, first_max_active: 700}
 decode_sat: {beam: 11.5, max_active: 4000}
+chain:
+  layers: "conv:40 tdnnf3:96*6"
+  width: 512
+  bottleneck: 192
+  chunk_outputs: 64
+  batch_chunks: 64
+  learning_rate:
+  dropout:

@@ -5,7 +5,7 @@ import re
 from tests.support import ROOT
 
 # What request.sh and utils/ set before the ladder starts.
-GIVEN = {"conf", "root", "recipe", "corpus", "nj", "stop_after", "train_on_all"}
+GIVEN = {"conf", "root", "recipe", "corpus", "work", "nj", "stop_after", "train_on_all"}
 FUNCTION = re.compile(r"^(\w+)\(\) \{\n(.*?)^\}", re.DOTALL | re.MULTILINE)
 # The functions that answer by filling an array of their caller's.
 FILLS = {"ask": "answers", "section_options": "options", "search_options": "options", "reading_options": "options"}
@@ -16,7 +16,7 @@ def foreign_variables(name, body):
     body = re.sub(r"\s# .*|'[^'\"]*'|'\n.*?'(?=\s)", "", body)
     declarations = re.sub(r"=\(.*?\)", "", " ".join(re.findall(r"\blocal (.*)", body)))
     own = set(re.findall(r"(?<![^ ])([a-z_]+)(?![^= ])", declarations)) | {FILLS.get(name)}
-    used = re.findall(r"\$\{?#?([a-z_]+)|(?:^|\|\||&&|;) *([a-z_]+)\+?=|\bfor ([a-z_]+)[ ;]", body, re.MULTILINE)
+    used = re.findall(r"\$\{?#?([a-z_]+)|(?:^|\|\||&&|;) *([a-z_]+)\+?=|\bfor ([a-z_]+)(?: in|;)", body, re.MULTILINE)
     filled = {array for helper, array in FILLS.items() if helper != "ask" and re.search(rf"\b{helper}\b", body)}
     return ({"".join(groups) for groups in used} | filled) - own - GIVEN
 
@@ -27,7 +27,8 @@ def test_the_check_finds_a_variable_that_is_shared():
 
 
 def test_the_functions_of_the_ladder_share_no_variable():
-    files = [path for path in (ROOT / "recipes").rglob("*.sh") if path.name not in ("request.sh", "fetch.sh")]
+    others = "request.sh", "frame.sh", "fetch.sh"  # The first two read the request, of a recipe and of a lab.
+    files = [path for path in (ROOT / "recipes").rglob("*.sh") if path.name not in others]
     functions = dict(found for path in files for found in FUNCTION.findall(path.read_text()))
     assert {"climb", "decode_set", "train_on_all", "align_corpus"} <= functions.keys()
     assert {name: found for name, body in functions.items() if (found := foreign_variables(name, body))} == {}
