@@ -15,3 +15,4 @@ chain:
   batch_chunks: 64
   learning_rate:
   dropout:
+encoder: {epochs: 8}
