@@ -18,7 +18,7 @@ def work(trained, tmp_path_factory):
     shutil.copytree(trained, folder / "work", symlinks=True)
     shutil.rmtree(folder / "work/data/dev")  # It would only make the test longer.
     (folder / "config.yaml").write_text(
-        "decoded_stages: []\nnnet: {gmm: tri, threads: 1}\ndnn: {epochs: 3}\n"
+        "decoded_stages: []\nnnet: {gmm: tri, threads: 1}\ndnn: {epochs: 6}\n"
         "sequence: {network: dnn, epochs: 1, criterion: mmi}\n"
     )
     options = ["--work", folder / "work", "--config", folder / "config.yaml", "--stop-after", "sequence", "--nj", 1]
