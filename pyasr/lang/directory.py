@@ -127,7 +127,7 @@ def _with_positions(dictionary: Dictionary) -> Dictionary:
     silence, speech = _flat(dictionary.silence_sets), _flat(dictionary.speech_sets)
 
     def variants(sets: list[list[str]]) -> list[list[str]]:
-        return [[p + mark for p in phones for mark in [""] * (p in silence) + list(POSITIONS)] for phones in sets]
+        return [[p + mark for p in own for mark in (("", *POSITIONS) if p in silence else POSITIONS)] for own in sets]
 
     questions = [[phone + mark for phone in speech] for mark in POSITIONS]
     questions += [[phone + mark for phone in silence] for mark in ("", *POSITIONS)]

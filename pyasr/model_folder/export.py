@@ -166,7 +166,9 @@ def _system_files(exp: SystemFolder, lang: Path, training: TrainingData) -> _Sys
         features = replace(features, options=pinned)
     _check_phones(lang, exp.path, transitions)
     own = ["tree", "final.mdl", method_of(system).first_model]
-    own += [PROJECTION] * (chain.projection is not None) + list(scorer_kind(system).files)
+    if chain.projection is not None:
+        own.append(PROJECTION)
+    own += scorer_kind(system).files
     files: dict[str, Content] = {name: exp.path / name for name in own}
     if stats is not None:
         files[TRAINING_STATS] = object_content(DOUBLE_MATRIX, stats)

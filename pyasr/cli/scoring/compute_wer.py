@@ -57,7 +57,7 @@ def main(
     if show_alignments:
         for key, alignment in aligned.items():
             print(f"{key} {errors[key].line(name)}", *alignment_lines(alignment, gap), sep="\n")
-    print(total.line(name) + " [PARTIAL]" * bool(absent))
+    print(total.line(name) + (" [PARTIAL]" if absent else ""))
     print(f"%SER {100 * total.wrong_sentences / total.sentences:.2f} [ {total.wrong_sentences} / {total.sentences} ]")
     print(f"Scored {total.sentences} sentences, {absent} not present in hyp.")
     if bootstrap:
