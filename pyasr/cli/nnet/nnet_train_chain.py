@@ -108,7 +108,7 @@ def _encoder_to_tune(settings: dict[str, Any], out: Path) -> EncoderFiles | None
         return None
     frozen = find_encoder(SOURCES["embeddings"].parse_options(read_options(conf), conf))
     if frozen.options.mix:
-        raise InputError(f"{conf} has --mix, but tuned layers read one layer's output; make the features without it")
+        raise InputError(f"the features of {conf} mix two layers, and tuned layers read one; make them with no mix")
     if frozen.folder.resolve() == out.resolve():
         raise InputError(f"the tuned encoder would replace {out}; write the network to another folder")
     return find_encoder(replace(frozen.options, layer=frozen.options.layer + count))
