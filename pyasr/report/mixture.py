@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pyasr.errors import counted
 from pyasr.feat.identity import Chain, starts_with_mfccs
 from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.gmm.full import FullGmms
@@ -88,7 +89,7 @@ def draw_mixtures(
         panel.plot(
             *points[:: math.ceil(len(points) / _MAX_DOTS)].T, ".", color="#4a5666", markersize=4.5, alpha=0.4, mew=0
         )
-        count = f"{len(mixture.weights)} Gaussian{'s' if len(mixture.weights) > 1 else ''}"
+        count = counted(len(mixture.weights), "Gaussian")
         panel.set_title(
             f"{shortened(showable(mixture.name), 32)}\n{count}, {mixture.log_likelihood:.2f} per frame", size=13
         )

@@ -105,5 +105,4 @@ def _state_numbers(view: TrellisView) -> np.ndarray:
 
 
 def _phone_labels(view: TrellisView, states: np.ndarray) -> list[str]:
-    places = np.searchsorted(view.rows.offsets, view.rows.of_state[states], side="right") - 1
-    return [view.phones[place].label for place in places]
+    return [view.phones[place].label for place in view.rows.place_of(states)]

@@ -23,10 +23,13 @@ class TrellisRows:
     phones: np.ndarray
     offsets: np.ndarray
 
+    def place_of(self, states: np.ndarray) -> np.ndarray:
+        """The index in `phones` of each state's phone."""
+        return np.searchsorted(self.offsets, self.of_state[states], side="right") - 1
+
     def places(self, path: np.ndarray) -> np.ndarray:
         """The index in `phones` of each phone that a path of states goes through."""
-        firsts = path[np.diff(self.copies[path], prepend=-1) != 0]
-        return np.searchsorted(self.offsets, self.of_state[firsts], side="right") - 1
+        return self.place_of(path[np.diff(self.copies[path], prepend=-1) != 0])
 
     def combined(self, table: np.ndarray, combine: np.ufunc) -> np.ndarray:
         """(frames, rows) from (frames, states)."""
