@@ -16,7 +16,7 @@ test-slow:
 
 test-corpus:
 	@utils/setup.sh test encoder
-	$(VENV)/python -m pytest -q -m corpus
+	$(VENV)/python -m pytest -q -m corpus -o faulthandler_timeout=0
 
 lint:
 	@utils/setup.sh test encoder lint

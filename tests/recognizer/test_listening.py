@@ -1,5 +1,6 @@
 """transcribe --stream and --microphone."""
 
+import _thread
 import contextlib
 import io
 import json
@@ -8,6 +9,7 @@ import pty
 import signal
 import subprocess
 import sys
+import threading
 import types
 
 import pytest
@@ -46,6 +48,26 @@ def test_each_utterance_is_printed_while_the_pipe_is_open_and_ctrl_c_loses_none(
         assert process.stdout.read().decode().strip() == text_of(sentences[11])
     os.close(screen)
     assert process.returncode == 0 and b"\n" not in shown
+
+
+def test_a_ctrl_c_that_interrupts_no_read_still_ends_a_silent_pipe(kept, monkeypatch):
+    """interrupt_main leaves things as a Ctrl-C does that comes just before the read."""
+    reading, writing = os.pipe()
+    with open(reading) as pipe, open(writing, "wb", buffering=0) as sender:
+        sender.write(bytes(100))
+        ctrl_c, give_up = threading.Timer(0.1, _thread.interrupt_main), threading.Timer(30, sender.close)
+
+        def feed(_, audio):
+            if len(audio) > 4:
+                ctrl_c.start()
+                give_up.start()
+            return []
+
+        monkeypatch.setattr(Stream, "feed", feed)
+        monkeypatch.setattr(sys, "stdin", pipe)
+        assert call("transcribe", "--stream", kept, "-") == 0
+        give_up.cancel()
+        assert not sender.closed
 
 
 @pytest.mark.filterwarnings("ignore:audio at")

@@ -40,6 +40,7 @@ _OPTIONS = {
     *("lm", "grammar", "lexicon", "phrases", "encoding"),
 }
 _PIECE_BYTES = 1 << 14
+_WAKE_SECONDS = 0.2
 _OTHER_FILES = (b"fLaC", b"OggS", b"FORM", b"NIST", b"ID3", b"\x1aE\xdf\xa3")
 _CONVERT = "convert it, as with: ffmpeg -i FILE -ac 1 -f wav - | transcribe --stream MODEL -"
 _CLEAR_LINE = "\r\x1b[K"
@@ -121,13 +122,25 @@ def _listen(stream: Stream, pieces: Iterator[Piece], format: str) -> None:
             print(*_FORMATS[format](result), sep="\n", flush=True)
         return len(result.words)
 
-    with contextlib.suppress(KeyboardInterrupt):
+    with contextlib.suppress(KeyboardInterrupt), _waits_interrupted():
         for piece in pieces:
             with _interrupts_deferred():
                 count += sum(map(put_out, stream.feed(piece)))
                 show(stream.partial().text if is_terminal else "")
     count += put_out(last := stream.finish())
     say(f"recognised {count} words in {last.duration:.1f} s")
+
+
+@contextlib.contextmanager
+def _waits_interrupted() -> Iterator[None]:
+    """Wake the process now and then. Python sees a Ctrl-C that comes just before a read only when that read ends."""
+    before = signal.signal(signal.SIGALRM, lambda *_: None)
+    signal.setitimer(signal.ITIMER_REAL, _WAKE_SECONDS, _WAKE_SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
 
 
 @contextlib.contextmanager
