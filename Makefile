@@ -59,7 +59,7 @@ constraints:
 
 docs:
 	@utils/setup.sh
-	$(VENV)/python docs/make_tools.py >docs/tools.md
+	$(VENV)/python docs/make_tools.py >docs/reference/tools.md
 
 format:
 	@utils/setup.sh lint

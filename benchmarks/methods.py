@@ -1,4 +1,4 @@
-"""Trains each of the classical methods on the same data, and writes docs/methods.md.
+"""Trains each of the classical methods on the same data, and writes docs/results/methods.md.
 
 usage: methods.py [WORK-DIR]
 """
@@ -60,7 +60,7 @@ def table(work, recipe, corpus, rows):
 def main():
     work = Path(sys.argv[1]) if sys.argv[1:] else ROOT / "work/methods"
     tables = {"digits": table(work / "digits", "digits", "fsdd", DIGITS), "an4": table(work / "an4", "an4", "an4", AN4)}
-    (ROOT / "docs/methods.md").write_text(Path(__file__).with_suffix(".template").read_text().format(**tables))
+    (ROOT / "docs/results/methods.md").write_text(Path(__file__).with_suffix(".template").read_text().format(**tables))
 
 
 if __name__ == "__main__":

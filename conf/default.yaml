@@ -16,7 +16,7 @@ slurm:                        # for --cmd slurm; an empty value leaves the choic
   memory: 4G
   time: ""
   options: ""                 # any options of sbatch, as in "--account=speech --qos=normal"
-  features: ""                # and more of them for each kind of job; see docs/recipes.md
+  features: ""                # and more of them for each kind of job; see docs/reference/recipes.md
   train: ""
   graph: ""
   decode: ""
@@ -198,7 +198,7 @@ decode_fmllr:                 # steps/decode.sh, where it adapts by fMLLR
   searches:
   fmllr_passes:
   silence_weight:
-  adapt_means:                # then shift the Gaussians' means to the speaker too; see docs/adaptation.md
+  adapt_means:                # then shift the Gaussians' means to the speaker too; see docs/concepts/adaptation.md
 
 decode:                       # steps/decode.sh
   beam:

@@ -1,4 +1,4 @@
-"""Prints docs/tools.md: the --help of every tool."""
+"""Prints docs/reference/tools.md: the --help of every tool."""
 
 import importlib
 import itertools

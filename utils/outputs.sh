@@ -1,4 +1,4 @@
-# Writing in a folder without losing a user's files. docs/formats.md has the rule; pyasr/io/guard.py does the work.
+# Writing in a folder without losing a user's files. docs/reference/formats.md has the rule; pyasr/io/guard.py does the work.
 #
 # A file is pyasr's only if a tool or one of these functions wrote it. What `>` or `cp` makes counts as the user's.
 # shellcheck disable=SC2154

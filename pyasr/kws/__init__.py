@@ -1,1 +1,1 @@
-"""Keyword search: an index of what the recogniser may have heard, and queries of it. See docs/searching.md."""
+"""Keyword search: an index of what the recogniser may have heard, and queries of it. See docs/guides/searching.md."""

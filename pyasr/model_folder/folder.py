@@ -1,4 +1,4 @@
-"""The model folder and its model.json, which docs/models.md describes."""
+"""The model folder and its model.json, which docs/reference/models.md describes."""
 
 import codecs
 import functools

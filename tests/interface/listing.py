@@ -31,7 +31,8 @@ def shown(entries):
 
     The manual lists all the rest: tools in its reference, and config keys by pointing to the files in conf/.
     """
-    lines = [line for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")] for line in page.read_text().splitlines()]
+    pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]
+    lines = [line for page in pages for line in page.read_text().splitlines()]
     for entry, words in entries.items():
         kind, _, name = entry.partition(" ")
         if kind == "script":

@@ -186,7 +186,8 @@ def test_bad_input_is_refused_and_leaves_the_stream_whole(recognizer, sentences)
 def test_the_examples_in_the_docs(model, sentences, monkeypatch):
     monkeypatch.chdir(model.parent)
     save("first.wav", sentences[0])
-    exec("\n".join(re.findall("```python\n(.*?)```", (ROOT / "docs/streaming.md").read_text("utf-8"), re.DOTALL)), {})
+    page = (ROOT / "docs/guides/streaming.md").read_text("utf-8")
+    exec("\n".join(re.findall("```python\n(.*?)```", page, re.DOTALL)), {})
 
 
 def frames_of(*parts):

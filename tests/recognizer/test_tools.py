@@ -83,7 +83,7 @@ def test_the_examples_in_the_docs(model, sentences, monkeypatch):
     monkeypatch.chdir(model.parent)
     save("first.wav", sentences[0])
     save("second.wav", sentences[1])
-    page = (ROOT / "docs/python.md").read_text("utf-8")
+    page = (ROOT / "docs/guides/python.md").read_text("utf-8")
     exec("\n".join(re.findall("```python\n(.*?)```", page, re.DOTALL)), {})
     assert all(getattr(pyasr, name) and f"`{name}`" in page for name in pyasr.__all__)
 

@@ -1,4 +1,4 @@
-"""A new kind of features or scorer takes one entry in a table, as docs/architecture.md says."""
+"""A new kind of features or scorer takes one entry in a table, as docs/concepts/architecture.md says."""
 
 import json
 import shutil

@@ -2,7 +2,7 @@
 
 A recogniser's model sees 100 ms at a time and knows each phone's neighbours, so it has no reason to care where one
 phone ends. The model here sees 12 ms, knows no neighbours, and is estimated from the speaker's own first alignment.
-docs/aligning.md has the measurements behind the constants.
+docs/reference/aligning.md has the measurements behind the constants.
 """
 
 import functools
