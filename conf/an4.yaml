@@ -1,4 +1,5 @@
 # CMU's AN4: spelled names, numbers and dates. The sizes and weights were chosen with dev_speakers: 14.
+# The short schedules serve sat. For the best tri or lda, give that stage the iterations of conf/default.yaml.
 stages: [mono, tri, lda, sat]
 decoded_stages: [mono, tri, lda, sat]
 data:

@@ -1,4 +1,7 @@
 # Your own recordings. The sample rate and the model sizes follow from the data; see data/local/conf.yaml after a run.
+# On radio and telephone speech, none of these gains beyond chance: sliding means, a noise floor, HMMs that skip states,
+# a penalty on silence, a larger model, a wider search, longer splicing, copies with another tempo or channel, full
+# covariances, cutting out untranscribed speech, and MMI.
 stages: [sat]
 decoded_stages: [tri]
 pitch: auto

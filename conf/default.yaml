@@ -198,7 +198,7 @@ decode_fmllr:                 # steps/decode.sh, where it adapts by fMLLR
   searches:
   fmllr_passes:
   silence_weight:
-  adapt_means:                # then shift the Gaussians' means to the speaker too; see docs/concepts/adaptation.md
+  adapt_means:                # then shift the Gaussians' means to the speaker too; see docs/concepts/speakers.md
 
 decode:                       # steps/decode.sh
   beam:

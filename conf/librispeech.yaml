@@ -4,7 +4,7 @@
 stages: [mono, tri, lda, sat]
 decoded_stages: []
 pron_probs: true
-guess_lm_words: true
+guess_lm_words: true          # only for chain, so the GMMs keep the lexicon with which Kaldi's are measured
 data:
   train_subsets: ""           # folders, with commas between; see prepare-librispeech --help
   dev_subsets: ""
@@ -63,7 +63,7 @@ dnn: {epochs: 4}
 lstm: {epochs: 4}
 tdnn: {width: 384, bottleneck: 192, epochs: 6}
 chain:
-  layers: "conv:40/2 tdnnf3:80*6"
+  layers: "conv:40/2 tdnnf3:80*6"  # convolving every band takes a quarter longer, and gains almost nothing
   width: 384
   bottleneck: 128
   epochs: 11

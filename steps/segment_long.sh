@@ -2,6 +2,9 @@
 # usage: steps/segment_long.sh [OPTION...] LEXICON DATA DIR
 # Cuts the long utterances of DATA into segments, with no model to start from. DIR becomes a data directory of the
 # segments and the short utterances, and DIR/dropped.tsv lists what did not fit. DIR/work keeps the model.
+#
+#   --model FILE   the work/segmenter.mdl of an earlier run, in place of training one
+#   --drop false   keep all of the sound and the words, as a test set should
 source "$(dirname -- "$0")/../utils/common.sh"
 source "$root/steps/lib/system.sh"
 

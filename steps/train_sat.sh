@@ -3,6 +3,8 @@
 # Trains triphones on features that fMLLR adapts to each speaker. DIR also gets the transforms, trans.N, and
 # final.alimdl for features that have none. The options are the settings at the top of steps/lib/training.sh, of
 # steps/lib/adaptation.sh, and below.
+# It grows a tree of its own, since keeping that of the unadapted features makes more errors.
+# The method is from Anastasakos and others 1996, "A compact model for speaker-adaptive training".
 source "$(dirname -- "$0")/../utils/common.sh"
 source "$root/steps/lib/training.sh"
 source "$root/steps/lib/adaptation.sh"

@@ -1,4 +1,8 @@
-"""Searching a chunk of one speaker in the way that fits best, and again once untranscribed speech is set aside."""
+"""Searching a chunk of one speaker in the way that fits best, and again once untranscribed speech is set aside.
+
+Noise is not modelled here. A model of the recording's own pauses misplaces more words than it mends, and subtracting
+steady noise gains little.
+"""
 
 import functools
 import itertools

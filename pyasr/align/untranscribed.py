@@ -1,4 +1,7 @@
-"""Setting aside the speech in a passage that has no transcript."""
+"""Setting aside the speech in a passage that has no transcript.
+
+Where the search with the filler moves words, that is no sign of an error: flagging them finds no more gross ones.
+"""
 
 from collections.abc import Sequence
 

@@ -11,7 +11,7 @@ from pyasr.kernels.ranks import count_better
 from pyasr.kernels.scores import FrameScores, MatrixScores
 from pyasr.search.filler import sample_pdfs
 
-# Chosen on development sets; docs/reference/aligning.md has the measurements.
+# These were chosen on development sets.
 MIN_FIT = 0.75
 """Below this, a transcript is not of its audio."""
 

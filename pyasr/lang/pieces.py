@@ -2,6 +2,9 @@
 
 A piece is a letter with its marks. `JOINER` stands on each side of it where its word goes on, so the name of a symbol
 says how it joins its neighbours, and where its phones are in their word.
+
+Longer pieces, from byte-pair merges or SentencePiece, predict new text worse. Keeping rarer words whole gains nothing,
+and nor does adding a copy of the text in whole words.
 """
 
 import functools

@@ -5,6 +5,8 @@ All is learnt from the recording. A speaker is a kernel density of their frames,
 1. Windows of speech are grouped into more clusters than there can be speakers.
 2. A Viterbi search gives each syllable a cluster, at a cost for each change that is lower in a pause.
 3. Two clusters are merged, and it goes back to 2, until all that are left are likely to be different people.
+
+Variational Bayes HMM clustering is less accurate here, as its eigenvoices must be learnt from the recording alone.
 """
 
 import numpy as np

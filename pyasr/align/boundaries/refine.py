@@ -2,7 +2,11 @@
 
 A recogniser's model sees 100 ms at a time and knows each phone's neighbours, so it has no reason to care where one
 phone ends. The model here sees 12 ms, knows no neighbours, and is estimated from the speaker's own first alignment.
-docs/reference/aligning.md has the measurements behind the constants.
+
+The constants were chosen with benchmarks/alignment.py. Nothing is gained by shorter steps, other windows from 8 to 25
+ms, more cepstra or passes, classes of phones, final lengthening, posterior medians or the first model's scores.
+Optional pauses between all words, deltas, a full covariance and a reach of 50 ms or more make it worse. Giving words
+the faint sounds at the edges of pauses helps in quiet, and does as much harm in noise.
 """
 
 import functools

@@ -2,6 +2,9 @@
 
 The words are written as ids, which int2sym spells out. With lattices, WORDS-WSPEC may be "".
 
+A lattice is determinized on words in one pass, where Kaldi first does so on phones. A cycle of epsilons in HCLG is an
+error.
+
 Example:
   decode --beam=13 --acoustic-scale=0.0667 final.mdl graph/HCLG.fst ark:feats.ark ark:- | int2sym graph/words.txt
 """

@@ -3,6 +3,9 @@
 The encoder is downloaded the first time that it is needed. Audio of more than 30 s is encoded in windows that
 overlap. An hour of the default encoder's features takes 550 MB, or 150 MB with --compress.
 
+Memory grows by 0.8 GB for each hour of a recording. Whisper's input is not padded to 30 s, so its features differ from
+those of a padded input.
+
 Example:
     compute-embeddings --encoder=openai/whisper-tiny --layer=2 --compress scp:data/train/wav.scp ark:whisper.ark
 """

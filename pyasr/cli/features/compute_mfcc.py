@@ -3,6 +3,9 @@
 WAV-RSPEC is a wav.scp, an archive of WAV files, or one audio file. Audio at another rate is resampled. An
 utterance that is unreadable or shorter than a frame is named and skipped.
 
+The features are Kaldi's, except that the dither is seeded and is a sum of four uniform draws. Channels are averaged,
+where Kaldi takes the first.
+
 Example:
     compute-mfcc --use-energy=false scp:data/train/wav.scp ark,scp:mfcc.ark,data/train/feats.scp
 """

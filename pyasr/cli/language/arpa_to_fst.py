@@ -2,6 +2,9 @@
 
 The file may be compressed. Words that the symbol table lacks are dropped and counted.
 
+Sentences score as they do with Kaldi's arpa2fst. Unlike that, it adds a history that the file lacks, never writes <s>
+or </s> as labels, and stores no symbols in the FST.
+
 Example:
     arpa-to-fst --read-symbol-table=data/lang/words.txt lm.arpa.gz data/lang/G.fst
 """

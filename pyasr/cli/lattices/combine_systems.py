@@ -3,6 +3,8 @@
 A system is a decode folder, a table of lattices, or a file that ends in .ctm. Lattices are joined, and the words
 with the fewest expected errors are taken; a folder's are scaled by its own file of weights. CTMs vote on each word.
 
+The systems may have different trees and word lists. All their lattices are held in memory.
+
 Example:
   combine-systems exp/tdnn/decode_test exp/lstm/decode_test combined.txt
   combine-systems --system-weights=2,1,1 tdnn.ctm lstm.ctm sat.ctm combined.txt

@@ -3,6 +3,8 @@
 OLD-G-FST is the G that they were decoded with, and ARPA may be the output of compile-lm. Then come a table to read
 and a table to write, and any more such pairs: a large model takes longer to load than to apply.
 
+This does the work of Kaldi's lattice-lmrescore and lattice-lmrescore-const-arpa together.
+
 Example:
   lattice-rescore data/lang/words.txt data/lang/G.fst 4gram.arpa.gz ark:lat.1.gz ark:rescored.1.gz
 """

@@ -4,6 +4,8 @@ A line is `utterance 1 start duration word confidence`, in seconds from the star
 and --lang, words are ids. Their times are then found with the model and the graph of their decode folder. Only
 Kaldi's lattices may go by the times of their arcs, which are right after its lattice-align-words.
 
+A word has the times of one path, where Kaldi averages over the lattice.
+
 Example:
   lattice-to-ctm-conf --model=final.mdl --lang=graph ark:lat.1.gz 1.ctm
 """

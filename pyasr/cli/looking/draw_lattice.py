@@ -2,6 +2,8 @@
 
 The best path is blue, and is always whole.
 
+Dashed arcs have no word. The posteriors are those of the whole lattice, even where paths are left out.
+
 Example:
   draw-lattice --weights=decode/weights data/lang/words.txt ark:decode/lat.1.gz | dot -Tsvg > lattice.svg
 """

@@ -3,6 +3,9 @@
 A whole tree of triphones makes a huge picture, so choose a part with --phone. A question that had a name in
 build-tree keeps it.
 
+A question lists only the phones that can still reach it. AA stands for that phone in all such positions, *_E for all
+such phones at the end of a word, and (edge) for the start or the end of the utterance.
+
 Example:
   draw-tree --phone=AY data/lang/phones.txt exp/tri/tree | dot -Tsvg > tree.svg
 """

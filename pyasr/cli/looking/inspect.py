@@ -4,6 +4,9 @@ FILE may be an archive or a script file of any kind, a matrix, a vector, a model
 lattice or statistics: binary or text, compressed or not. Its content decides, and all of it is read and checked.
 It may also be a model folder, a stage of training, a data or lang directory, a graph folder or a decode folder.
 
+Text forms do not name their type, so rows of 1, 2, 4 or 5 numbers may be taken for an FST. Write ark:FILE if they are a
+table. Transcripts, lexicons and ARPA files are refused.
+
 Example:
   inspect exp/tri/ali.1.gz
   inspect --key=fash-an251-b data/train/feats.scp

@@ -3,6 +3,9 @@
 SOURCE is an audio file, or a data directory, whose mfcc.conf is then used. PICTURE ends in .png, .svg or .pdf.
 This tool needs matplotlib, which is the extra 'plot'.
 
+The spectrogram spans 55 dB, and each cepstrum is scaled to unit variance. Labels may be in any script that an installed
+font has.
+
 Example:
   plot --ali=exp/tri --key=fash-an251-b data/train picture.png
   plot --ali=ark:ali.ark --model=5.mdl data/train picture.png

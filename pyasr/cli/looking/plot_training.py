@@ -4,6 +4,9 @@ A SOURCE is a file of accumulators, a model, a log of gmm-est, or a folder with 
 is its iteration, and accumulators of the same iteration are summed. Each folder gets its own curve, and so does each
 series such as viterbi.N.acc. A model gives only its Gaussians. PICTURE ends in .png, .svg or .pdf.
 
+Iteration N shows the model that it starts from. The likelihood is that of the frames given their states, without
+transitions. Kaldi's logs are read too.
+
 Example:
   plot-training 1.acc 2.acc curves.png
   plot-training exp/mono exp/tri curves.png

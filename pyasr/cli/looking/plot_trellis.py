@@ -3,6 +3,11 @@
 GRAPHS and FEATS are the tables that gmm-align reads. A recipe keeps neither, so they may also be a lang directory and a
 data directory, with the tree beside the model. PICTURE ends in .png, .svg or .pdf.
 
+The rows are the transcript's states, with its optional pauses and other pronunciations. The numbers are those of the
+textbook algorithms; forward and Viterbi scores are shaded relative to the best of each frame. Unlike in gmm-align,
+--beam keeps no least number of states. The limit is about a minute of speech, and decoding graphs and chain models
+cannot be drawn.
+
 Example:
   plot-trellis --equal --audio=data/train final.mdl ark:graphs.ark ark:feats.ark trellis.png
   plot-trellis --key=fash-an251-b --other-model=exp/mono/final.mdl exp/tri/final.mdl data/lang data/train both.png

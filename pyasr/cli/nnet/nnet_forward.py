@@ -2,6 +2,8 @@
 
 decode and gmm-align take them with --loglikes.
 
+This tool shares only its name and its arguments with Kaldi's, and cannot read Kaldi's networks.
+
 Example:
   nnet-forward final.nnet ark:feats.ark ark:- | decode --loglikes final.mdl graph/HCLG.fst ark:- ark,t:words.txt
 """

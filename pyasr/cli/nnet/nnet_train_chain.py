@@ -6,6 +6,9 @@ may be of any kind; while the tool runs it keeps a copy of them beside NNET-OUT.
 
 With --tuned-layers, the network reads a tuned encoder, which is written to the folder encoder/ beside NNET-OUT.
 
+Unlike in Kaldi, there is no natural gradient and no archive of examples, and the two outputs share all their layers. On
+a CPU, --batch-chunks is best a multiple of 16.
+
 Example:
   nnet-train-chain chain/final.mdl ark:chain/graphs.ark ark:feats.ark exp/tri/final.mdl ark:post.ark final.nnet
 """

@@ -3,6 +3,9 @@
 Every speaker gets a matrix. With too little speech it is diagonal or the identity, and a note says so. With
 --initial, give the features as they were before any transform; the result replaces the earlier one.
 
+Kaldi gives no transform where there is too little speech, and composes a later estimate with the earlier one.
+--alignment-model stands in for its gmm-post-to-gpost. There is no basis or raw fMLLR.
+
 Example:
   gmm-est-fmllr --spk2utt=ark:data/test/spk2utt --alignments --silence-phones=1:2:3 \\
     --alignment-model=final.alimdl final.mdl ark:feats.ark ark:ali.ark ark:trans.ark

@@ -2,6 +2,8 @@
 
 ACCS come from gmm-acc-stats-ali on that speaker's speech. The more there is, the more classes get a transform.
 
+Kaldi stores the classes and applies their transforms while decoding; this writes an adapted model.
+
 Example:
   gmm-est-mllr --silence-phones=1:2:3 final.mdl speaker.acc adapted.mdl
 """

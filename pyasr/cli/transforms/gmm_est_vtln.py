@@ -3,6 +3,8 @@
 The features are made from the audio at each factor that is tried. The alignments may come from decoding. The result
 is for compute-mfcc --vtln-map.
 
+The filter bank itself is warped, where Kaldi's train_lvtln.sh approximates that by linear transforms.
+
 Example:
   gmm-est-vtln --utt2spk=data/test/utt2spk --silence-phones=1:2:3 \\
     exp/tri/final.mdl scp:data/test/wav.scp ark:ali.ark ark,t:spk2warp

@@ -1,5 +1,8 @@
 """Write each utterance's i-vector.
 
+An i-vector is of one whole utterance, and is not estimated online or across a speaker. Kaldi's extractors cannot be
+read.
+
 Example:
   ivector-extract final.ie ark:feats.ark ark,t:ivectors.txt
 """

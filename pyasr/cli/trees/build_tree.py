@@ -3,6 +3,9 @@
 QUESTIONS is a text file with a set of phones on each line: their ids, as cluster-phones writes them, or
 [NAME:] PHONE... The names are kept for --write-splits and draw-tree.
 
+In the list of splits, the side is left, right, phone or state. The gain is the rise in log-likelihood, of which merging
+leaves afterwards gives some back. A recipe leaves that list in splits.tsv.
+
 Example:
   build-tree --max-leaves=2000 tree.acc data/lang/phones/roots.int questions.int data/lang/topo tree
 """

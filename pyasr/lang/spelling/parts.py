@@ -1,4 +1,8 @@
-"""The parts of a phone that was made from letters, and what they give the tree: shared roots and questions."""
+"""The parts of a phone that was made from letters, and what they give the tree: shared roots and questions.
+
+Only rare forms share a root. A shared one loses the contrast of common forms: on Mboshi, one root for both tones of a
+vowel makes more errors.
+"""
 
 import re
 import unicodedata

@@ -1,4 +1,8 @@
-"""Which encoder, and which of its layers."""
+"""Which encoder, and which of its layers.
+
+On its own, Whisper small's middle layer does better than higher ones, unless those are standardised as in the mix.
+Adding pitch to the features gains nothing, and nor do more dropout or wider masks in the network that reads them.
+"""
 
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,4 +1,8 @@
-"""Training a network by lattice-free MMI."""
+"""Training a network by lattice-free MMI.
+
+The cross-entropy branch is worth its cost in training, but mixing it into the scores does harm. Normalising each
+speaker's variances gains nothing, and nor does a wider search.
+"""
 
 import zlib
 from collections.abc import Mapping
