@@ -1,12 +1,14 @@
 """An installed wheel trains and recognises, away from the checkout and with nothing activated."""
 
+import os
+import shlex
 import shutil
 import sys
-import sysconfig
 from pathlib import Path
 
-from pyasr import wer
+from pyasr import __version__, wer
 from pyasr.cli.launcher import listed_tools
+from tests.guides import follow
 from tests.support import ROOT, run, transcripts
 
 PYTHON = Path(sys.executable)
@@ -25,17 +27,27 @@ def build_wheel(folder):
     return next(folder.glob("*.whl"))
 
 
-def install(wheel, environment):
-    """The dependencies are borrowed from the tests' own environment, whose link to the checkout does not come along."""
-    run(PYTHON, "-m", "venv", "--without-pip", environment)
-    python = environment / "bin/python"
-    run(PYTHON, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", "--no-compile", wheel)
-    (next(environment.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    return environment / "bin"
+def install(wheel, home):
+    """By the guide, but offline: the dependencies are borrowed from the tests' own environment.
+
+    That environment's link to the checkout does not come along.
+    """
+    libraries = "\n".join(folder for folder in sys.path if folder.endswith("site-packages"))
+    pip = [PYTHON, "-m", "pip", "--python", home / "pyasr/bin/python", "install", "--no-deps", "--no-compile", wheel]
+    borrow = f"echo {shlex.quote(libraries)} >$(echo ~/pyasr/lib/*/site-packages)/borrowed.pth"
+    printed = follow(
+        "installing.md",
+        ROOT,
+        ("python3 -m venv", f"{shlex.quote(sys.executable)} -m venv --without-pip"),
+        ("pip install .", f"{shlex.join(map(str, pip))} && {borrow}"),
+        env=os.environ | {"HOME": str(home)},
+    )
+    assert printed.endswith(f"pyasr {__version__}\n")
+    return home / "pyasr/bin"
 
 
 def test_the_wheel_trains_and_transcribes(tmp_path):
-    tools = install(build_wheel(tmp_path), tmp_path / "environment")
+    tools = install(build_wheel(tmp_path), tmp_path)
     (home := tmp_path / "my home").mkdir()
     clean = {"cwd": home, "env": {"PATH": "/usr/bin:/bin"}}
     assert str(tmp_path) in run(tools / "python", "-c", "import pyasr; print(pyasr.__file__)", **clean).stdout

@@ -4,6 +4,7 @@ import gc
 import json
 import pickle
 import shlex
+import shutil
 import tempfile
 import unicodedata
 import zipfile
@@ -13,6 +14,7 @@ import numpy as np
 import pytest
 
 from pyasr import InputError, Recognizer, read_table
+from pyasr.corpus.annotation.transcript import read_tiers
 from pyasr.decode.model import Model
 from pyasr.feat.options import PitchOptions
 from pyasr.feat.pitch import compute_pitch
@@ -25,6 +27,7 @@ from pyasr.model_folder.mfa import open_mfa
 from pyasr.system.features import FeatureChain
 from pyasr.system.settings import Deltas
 from tests.data.helpers import write
+from tests.guides import follow
 from tests.recognizer.helpers import joined, samples_of, save, text_of, times_of
 from tests.support import SHARED, call
 
@@ -66,6 +69,16 @@ def test_an_archive_finds_the_true_times(pack, kept, sentences, has_mapping):
     recognizer = pickle.loads(pickle.dumps(Recognizer.load(archive, lexicon=kept / "lexiconp.txt")))
     samples, times = joined(sentences[:3])
     assert np.abs(times_of(recognizer.align(samples, text_of(*sentences[:3]), 8000).words) - times).mean() < 0.025
+
+
+def test_the_commands_of_the_guide(pack, kept, sentences, tmp_path):
+    pack().rename(tmp_path / "spanish_mfa.zip")
+    shutil.copy(kept / "lexiconp.txt", tmp_path / "spanish_mfa.dict")
+    (speaker := tmp_path / "recordings/ana").mkdir(parents=True)
+    write(save(speaker / "one.wav", sentences[0]).with_suffix(".lab"), text_of(sentences[0]))
+    follow("from-mfa.md", tmp_path)
+    words = read_tiers(tmp_path / "textgrids/ana/one.TextGrid")[0].annotations
+    assert " ".join(word.text for word in words if word.text) == text_of(sentences[0])
 
 
 def test_a_model_with_pitch_gets_it_after_normalisation(pack, kept, sentences, tmp_path):

@@ -1,7 +1,6 @@
 """Streams, with a model of the first release."""
 
 import json
-import re
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -15,9 +14,9 @@ from pyasr.decode.streaming.endpoints import is_endpoint
 from pyasr.decode.streaming.evidence import is_said
 from pyasr.decode.streaming.recent import RecentAudio
 from pyasr.io.audio import read_audio
+from tests.guides import run_examples
 from tests.recognizer.helpers import save, text_of, times_of
 from tests.recognizer.streams import heard, pcm, results_of, with_pauses
-from tests.support import ROOT
 from tests.voice import sounds
 
 
@@ -186,8 +185,7 @@ def test_bad_input_is_refused_and_leaves_the_stream_whole(recognizer, sentences)
 def test_the_examples_in_the_docs(model, sentences, monkeypatch):
     monkeypatch.chdir(model.parent)
     save("first.wav", sentences[0])
-    page = (ROOT / "docs/guides/streaming.md").read_text("utf-8")
-    exec("\n".join(re.findall("```python\n(.*?)```", page, re.DOTALL)), {})
+    run_examples("streaming.md")
 
 
 def frames_of(*parts):

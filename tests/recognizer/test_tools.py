@@ -11,8 +11,9 @@ import pytest
 from praatio import textgrid
 
 import pyasr
+from tests.guides import GUIDES, run_examples
 from tests.recognizer.helpers import save, text_of
-from tests.support import ROOT, call, refusal, run
+from tests.support import call, refusal, run
 
 
 @pytest.fixture
@@ -83,8 +84,8 @@ def test_the_examples_in_the_docs(model, sentences, monkeypatch):
     monkeypatch.chdir(model.parent)
     save("first.wav", sentences[0])
     save("second.wav", sentences[1])
-    page = (ROOT / "docs/guides/python.md").read_text("utf-8")
-    exec("\n".join(re.findall("```python\n(.*?)```", page, re.DOTALL)), {})
+    run_examples("python.md")
+    page = (GUIDES / "python.md").read_text("utf-8")
     assert all(getattr(pyasr, name) and f"`{name}`" in page for name in pyasr.__all__)
 
 
