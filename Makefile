@@ -1,10 +1,10 @@
 VENV := .venv/bin
-SCRIPTS = .ci/run .ci/newest .ci/wheel utils/launch $(shell find recipes steps utils benchmarks -name '*.sh')
+SCRIPTS = .ci/run .ci/jobs .ci/newest .ci/wheel utils/launch $(shell find recipes steps utils benchmarks -name '*.sh')
 
 # Packages are installed without compiling them, so Python has to be free to do that as they are used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench docs english test test-slow test-corpus lint format links wheel constraints
+.PHONY: bench docs site english test test-slow test-corpus lint format links wheel constraints
 
 test:
 	@utils/setup.sh test encoder
@@ -53,13 +53,18 @@ endif
 
 # Pins what is installed, for CI. To move to newer versions, remove .venv first.
 constraints:
-	@utils/setup.sh test encoder lint wheel
+	@utils/setup.sh test encoder lint site wheel
 	{ echo '# The versions that CI installs, for Python 3.11 on Linux. `make constraints` writes this file.'; \
 	  $(VENV)/python -m pip freeze --all --exclude pip | sed 's/+cpu$$//'; } >constraints.txt
 
 docs:
 	@utils/setup.sh
 	$(VENV)/python docs/make_tools.py >docs/reference/tools.md
+
+# Fails on a broken link or anchor.
+site:
+	@utils/setup.sh site
+	$(VENV)/python -m mkdocs build
 
 format:
 	@utils/setup.sh lint
