@@ -60,6 +60,7 @@ constraints:
 docs:
 	@utils/setup.sh
 	$(VENV)/python docs/make_tools.py >docs/reference/tools.md
+	$(VENV)/python docs/make_tables.py
 
 # Fails on a broken link or anchor.
 site:

@@ -1,6 +1,6 @@
 """What each kind of adaptation gains from 15 and from 60 transcribed seconds of a speaker, on other speech of theirs.
 
-usage: .venv/bin/python benchmarks/adaptation.py WORK-DIR STAGE SET
+usage: .venv/bin/python benchmarks/adaptation.py WORK STAGE SET
 STAGE is a decoded model that is not speaker-adapted, such as tri or lda, with the default features at 16 kHz.
 """
 
@@ -15,13 +15,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from corpora import by_speaker, set_sentences
+from figures import percent, record
 
-from pyasr.data.directory import read_data_dir
 from pyasr.feat.affine import apply_transform
 from pyasr.feat.options import MfccOptions
 from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.graph.training import TrainingGraphs
-from pyasr.io.audio import Audio, read_audio
+from pyasr.io.audio import Audio
 from pyasr.io.fst import FST
 from pyasr.io.objects import read_object
 from pyasr.io.posteriors import certain
@@ -122,29 +123,27 @@ def opening(
 
 
 def main(work: Path, stage: str, name: str) -> None:
-    system, data = System(work / "exp" / stage, work / "data/lang"), read_data_dir(work / "data" / name)
-    said, results = [], defaultdict(list)
-    for keys in data.speakers.values():
-        own = [
-            Utterance(key, read_audio(Path(data.files["wav.scp"][key])).samples, data.files["text"][key].split())
-            for key in keys
-        ]
+    system, said, results = System(work / "exp" / stage, work / "data/lang"), [], defaultdict(list)
+    for sentences in by_speaker(set_sentences(work, name)):
+        own = [Utterance(one.key, one.read().samples, one.text.split()) for one in sentences]
         count = reaching(own, max(AMOUNTS))
         heard, scored = own[:count], own[count:][: reaching(own[count:], SCORED_SECONDS)]
         if not scored:
             continue
         alignments = list(system.alignments(heard))
         said += [each.words for each in scored]
-        results["none", 0] += system.recognise(system.model.gmms, system.features(scored))
+        unadapted = system.recognise(system.model.gmms, system.features(scored))
         for seconds in AMOUNTS:
+            results["none", seconds] += unadapted
             for method, gmms, features in system.adapted(*opening(heard, alignments, seconds), scored):
                 results[method, seconds] += system.recognise(gmms, features)
 
-    baseline = list(map(align_words, said, results["none", 0]))
+    baseline, rows = list(map(align_words, said, results["none", AMOUNTS[0]])), defaultdict(dict)
     for (method, seconds), hypotheses in results.items():
         test = matched_pairs_test(zip(baseline, map(align_words, said, hypotheses), strict=True))
-        errors = total_errors(zip(said, hypotheses, strict=True))
-        print(f"{method:15} {seconds:2} s  {errors.line()}  p {test.p_value:.3f}")
+        rows[method][f"{seconds} seconds"] = percent(total_errors(zip(said, hypotheses, strict=True)).rate)
+        rows[method][f"p at {seconds}"] = f"{test.p_value:.3f}"
+    record("adaptation", rows)
 
 
 if __name__ == "__main__":

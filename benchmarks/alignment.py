@@ -2,83 +2,44 @@
 
 usage: .venv/bin/python benchmarks/alignment.py [--corpora DIR] [--model MODEL] [CHECK...]
 
-  timit        align on the TIMIT sample, with PocketSphinx beside it
-  voxangeles   the recipe align on all of VoxAngeles's word lists as one corpus
-  hour         align on an hour of LibriSpeech, as a folder of sentences and as one recording
-  languages    the recipe on each language of VoxAngeles alone; this runs only if it is named
+  timit         align on the TIMIT sample
+  pocketsphinx  PocketSphinx on the same
+  voxangeles    the recipe align on all of VoxAngeles's word lists as one corpus
+  hour          align on an hour of LibriSpeech, as a folder of sentences and as one recording
+  languages     the recipe on each language of VoxAngeles alone; this runs only if it is named
 
 The model is english by default. Settings were chosen on the half of the speakers and languages that is called dev.
 """
 
 import argparse
-import os
 import re
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
+from boundaries import boundary_cells, halves, is_timit_dev, read_grid, read_grids, timit_references
+from corpora import CORPORA, timit_sentences, write_hour
+from figures import percent, record
+from runs import parse_with_checks, run_recipe, run_tool
 
-from pyasr.align.boundary_errors import compare_boundaries, phone_labeller, word_label
 from pyasr.corpus.annotation.tiers import Annotation
-from pyasr.corpus.annotation.transcript import read_tiers
-from pyasr.io.audio import read_audio, write_wav
 from pyasr.io.text import write_lines
 
-ROOT = Path(__file__).resolve().parents[1]
-LABELLERS = {"words": word_label, "phones": phone_labeller({"ao": "aa", "zh": "sh"})}  # As the sample folds them.
-TIMIT_DEV = ("dr1-fvmh0", "dr3-madc0", "dr5-ftlg0", "dr7-madd0")
-RATE = 16000
+
+def record_timit(name, corpora, found):
+    references = halves(timit_references(corpora), is_timit_dev)
+    record(name, {half: boundary_cells(own, found) for half, own in references.items()})
 
 
-class Cost(NamedTuple):
-    seconds: float
-    cpu_seconds: float
-    peak_mb: float
-
-    def __str__(self):
-        return f"{self.seconds:.0f} s, {self.cpu_seconds:.0f} CPU s, {self.peak_mb:.0f} MB"
+def timit(corpora, model, scratch):
+    run_tool("align", model, corpora / "timit-sample/speech", scratch)
+    record_timit("alignment-timit", corpora, read_grids(scratch))
 
 
-def measured(*command):
-    """Run a command, and return what it cost."""
-    start = time.perf_counter()
-    with tempfile.TemporaryFile("w+") as log:
-        _, status, usage = os.wait4(subprocess.Popen(list(map(str, command)), stdout=log, stderr=log).pid, 0)
-        if status:
-            log.seek(0)
-            sys.exit(log.read())
-    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
-
-
-def read_grid(path):
-    """The first two tiers, which are words and phones. A missing file has no intervals."""
-    tiers = [tier.annotations for tier in read_tiers(path)] if path.exists() else [[], []]
-    return dict(zip(LABELLERS, tiers, strict=False))
-
-
-def show(name, references, hypotheses, dev, kinds=tuple(LABELLERS)):
-    halves = {"all": list(references), "dev": dev, "other": [key for key in references if key not in dev]}
-    for kind in kinds:
-        errors = {
-            half: compare_boundaries(((references[key][kind], hypotheses[key][kind]) for key in keys), LABELLERS[kind])
-            for half, keys in halves.items()
-        }
-        whole = errors["all"]
-        print(
-            f"  {name:12} {kind:6} mean {whole.mean:.1f} ms (dev {errors['dev'].mean:.1f}, other "
-            f"{errors['other'].mean:.1f}), median {whole.median:.1f}, signed {whole.signed:+.1f}, "
-            f"{whole.share_within(20):.1%} within 20 ms, {len(whole.labels) / whole.total:.1%} matched",
-            flush=True,
-        )
-
-
-def pocketsphinx_alignment(decoder, audio, text):
+def pocketsphinx_alignment(decoder, sentence):
     """Its two passes, for words and then for phones. A sentence that it cannot align has no intervals."""
-    data, tiers = read_audio(audio).samples.astype(np.int16).tobytes(), {"words": [], "phones": []}
+    data, tiers = sentence.read().samples.astype(np.int16).tobytes(), {"words": [], "phones": []}
+    text = " ".join(re.findall(r"[a-z']+", sentence.text.lower()))
     try:
         for prepare in (lambda: decoder.set_align_text(text), decoder.set_alignment):
             prepare()
@@ -95,112 +56,79 @@ def pocketsphinx_alignment(decoder, audio, text):
     return tiers
 
 
-def timit(corpora, model, scratch):
-    import pocketsphinx
+def pocketsphinx(corpora, *_):
+    from pocketsphinx import Decoder
 
-    speech = corpora / "timit-sample/speech"
-    references = {path.stem: read_grid(path) for path in sorted(corpora.glob("timit-sample/reference/*.TextGrid"))}
-    dev = [key for key in references if key.startswith(TIMIT_DEV)]
-    print("  pyasr:", measured(ROOT / "bin/align", "--nj=1", model, speech, scratch))
-    show("pyasr", references, {key: read_grid(scratch / f"{key}.TextGrid") for key in references}, dev)
-    start, decoder, found = time.process_time(), pocketsphinx.Decoder(lm=None, bestpath=False, loglevel="FATAL"), {}
-    for audio in sorted(speech.glob("*/*.flac")):
-        words = re.findall(r"[a-z']+", audio.with_suffix(".txt").read_text("utf-8").lower())
-        found[audio.stem] = pocketsphinx_alignment(decoder, audio, " ".join(words))
-    print(f"  PocketSphinx: {time.process_time() - start:.0f} CPU s")
-    show("PocketSphinx", references, found, dev)
+    decoder = Decoder(lm=None, bestpath=False, loglevel="FATAL")
+    found = {one.key: pocketsphinx_alignment(decoder, one) for one in timit_sentences(corpora)}
+    record_timit("alignment-pocketsphinx", corpora, found)
 
 
-def align_word_lists(languages, scratch):
+def align_word_lists(folders, scratch):
     """Each clip gets a made-up word, whose pronunciation is the labels of its phones. No time is passed on."""
-    clips, lexicon = [clip for language in languages for clip in sorted(language.glob("*.flac"))], []
+    clips, lexicon = [clip for folder in folders for clip in sorted(folder.glob("*.flac"))], []
     for number, clip in enumerate(clips):
         word, link = "".join(chr(ord("a") + int(digit)) for digit in f"{number:05}"), Path(*clip.parts[-2:])
         write_lines(scratch / "corpus" / link.with_suffix(".txt"), [word])
         (scratch / "corpus" / link).symlink_to(clip)
         lexicon.append(" ".join([word, *(one.text for one in read_grid(clip.with_suffix(".TextGrid"))["phones"])]))
     write_lines(scratch / "lexicon.txt", lexicon)
-    options = ("--corpus", scratch / "corpus", "--lexicon", scratch / "lexicon.txt", "--work", scratch / "work")
-    cost = measured(ROOT / "recipes/run.sh", "align", *options)
-    return {clip.stem: read_grid(scratch / f"work/textgrids/{clip.stem}.TextGrid") for clip in clips}, cost
+    run_recipe("align", scratch / "corpus", scratch / "work", "--lexicon", scratch / "lexicon.txt")
+    return read_grids(scratch / "work/textgrids")
 
 
-def voxangeles(corpora, _, scratch, alone=False):
-    folders = sorted(path for path in (corpora / "voxangeles").iterdir() if path.is_dir())
+def language_folders(corpora):
+    return sorted(path for path in (corpora / "voxangeles").iterdir() if path.is_dir())
+
+
+def record_voxangeles(name, corpora, found):
+    dev = {clip.stem for folder in language_folders(corpora)[::2] for clip in folder.glob("*.flac")}
+    references = halves(read_grids(corpora / "voxangeles"), lambda key: key in dev)
+    record(name, {half: boundary_cells(own, found, ["phones"]) for half, own in references.items()})
+
+
+def voxangeles(corpora, _, scratch):
+    record_voxangeles("alignment-voxangeles", corpora, align_word_lists(language_folders(corpora), scratch))
+
+
+def languages(corpora, _, scratch):
     found = {}
-    for group in [[folder] for folder in folders] if alone else [folders]:
-        grids, cost = align_word_lists(group, scratch / group[0].name)
-        found |= grids
-    references = {path.stem: read_grid(path) for folder in folders for path in folder.glob("*.TextGrid")}
-    print(f"  {sum(bool(grid['phones']) for grid in found.values())} of {len(references)} grids; the last run: {cost}")
-    show(
-        "pyasr", references, found, [clip.stem for folder in folders[::2] for clip in folder.glob("*.flac")], ["phones"]
-    )
+    for folder in language_folders(corpora):
+        found |= align_word_lists([folder], scratch / folder.name)
+    record_voxangeles("alignment-languages", corpora, found)
 
 
-def languages(corpora, model, scratch):
-    voxangeles(corpora, model, scratch, alone=True)
-
-
-def write_hour(corpora, scratch):
-    """Both forms of LibriSpeech's dev and test sets. Returns each sentence, and the times between them."""
-    import soundfile
-
-    texts, edges = [], [0.0]
-    (scratch / "recording").mkdir()
-    # It is never whole in memory, because the peak of this process would count as that of the next one.
-    with soundfile.SoundFile(scratch / "recording/all.wav", "w", RATE, 1, "PCM_16") as joined:
-        for listing in sorted(
-            path for part in ("dev", "test") for path in corpora.glob(f"librispeech-mini/{part}/**/*.txt")
-        ):
-            for key, text in (line.split(maxsplit=1) for line in listing.read_text("utf-8").splitlines()):
-                path = scratch / "folder" / key.partition("-")[0] / f"{key}.wav"
-                audio = read_audio(next(listing.parent.glob(f"{key}.*")), rate=RATE)
-                write_wav(path, audio)
-                write_lines(path.with_suffix(".txt"), [text])
-                joined.write(audio.samples / 32768)
-                texts.append(text)
-                edges.append(edges[-1] + audio.duration)
-    write_lines(scratch / "recording/all.txt", texts)
-    return texts, edges
+def share_inside(found, texts, edges):
+    """Of the words that were `found` in the whole recording, those that lie within their own sentence."""
+    remaining, inside = ((word, at) for at, text in enumerate(texts) for word in text.split()), 0
+    for one in found:
+        at = next(at for word, at in remaining if word == one.text and one.start < edges[at + 1] + 5)
+        inside += edges[at] - 0.01 <= one.start and one.end <= edges[at + 1] + 0.01
+    return inside / len(found)
 
 
 def hour(corpora, model, scratch):
-    texts, edges = write_hour(corpora, scratch)
-    words = [(word, sentence) for sentence, text in enumerate(texts) for word in text.split()]
-    print(f"  {edges[-1] / 60:.1f} minutes, {len(words)} words")
+    (texts, edges), rows = write_hour(corpora, scratch), {}
     for form in ("folder", "recording"):
-        cost = measured(ROOT / "bin/align", model, scratch / form, scratch / f"{form}-out")
-        count = sum(len(read_grid(path)["words"]) for path in (scratch / f"{form}-out").glob("*.TextGrid"))
-        print(f"  as a {form}: {cost}; {len(words) - count} words left out", flush=True)
-    remaining, inside = iter(words), 0
-    found = read_grid(scratch / "recording-out/all.TextGrid")["words"]
-    for one in found:
-        sentence = next(
-            sentence for word, sentence in remaining if word == one.text and one.start < edges[sentence + 1] + 5
-        )
-        inside += edges[sentence] - 0.01 <= one.start and one.end <= edges[sentence + 1] + 0.01
-    print(f"  {inside / len(found):.1%} of the recording's words lie inside their own sentence")
+        _, cost = run_tool("align", model, scratch / form, scratch / f"{form}-out")
+        found = [word for grid in read_grids(scratch / f"{form}-out").values() for word in grid["words"]]
+        rows[form] = cost.cells | {"words left out": len(" ".join(texts).split()) - len(found)}
+    rows["recording"]["inside their sentence %"] = percent(share_inside(found, texts, edges))
+    record("alignment-hour", rows)
 
 
 def main():
-    checks = {check.__name__: check for check in (timit, voxangeles, hour, languages)}
+    checks = {check.__name__: check for check in (timit, pocketsphinx, voxangeles, hour, languages)}
     parser = argparse.ArgumentParser(usage=__doc__.partition("usage: ")[2])
-    parser.add_argument("--corpora", type=Path, default=ROOT.parent / "shared/corpora")
+    parser.add_argument("--corpora", type=Path, default=CORPORA)
     parser.add_argument("--model", default="english")
-    parser.add_argument("checks", nargs="*")
-    given = parser.parse_args()
-    corpora = given.corpora.resolve()
-    if unknown := set(given.checks) - checks.keys():
-        parser.error(f"there is no check '{min(unknown)}'")
-    if not corpora.is_dir():
-        print(f"alignment: skipped, as there are no corpora in {corpora}")
+    given = parse_with_checks(parser, checks, default=[name for name in checks if name != "languages"])
+    if not given.corpora.is_dir():
+        print(f"alignment: skipped, as there are no corpora in {given.corpora}")
         return
-
-    for name in given.checks or list(checks)[:3]:
-        print(name, flush=True)
+    for name in given.checks:
         with tempfile.TemporaryDirectory() as scratch:
-            checks[name](corpora, given.model, Path(scratch))
+            checks[name](given.corpora.resolve(), given.model, Path(scratch))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Times our tools beside Kaldi's own programs, in turn and on the same files. Run it on a quiet machine.
+"""Time our tools beside Kaldi's own programs, in turn and on the same files. Run it on a quiet machine.
 
 usage: KALDI_BIN=DIR .venv/bin/python benchmarks/beside_kaldi.py WORK [EVERY]
 
@@ -8,13 +8,13 @@ set (4), and a fifth as many are decoded. Times are CPU seconds, start-up includ
 
 import os
 import shlex
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import soundfile
-from runs import ROOT, print_table
+from figures import ROOT, record
+from runs import cost_of
 
 from pyasr.io.symbols import read_symbols
 from pyasr.io.text import read_keyed, write_lines
@@ -48,11 +48,7 @@ COMMANDS = [
 
 def cpu_seconds(programs, command, folder):
     program, *arguments = shlex.split(command)
-    before = sum(os.times()[2:4])
-    ended = subprocess.run([programs / program, *arguments], cwd=folder, capture_output=True, text=True)
-    if ended.returncode:
-        sys.exit(f"{command} failed:\n{ended.stderr[-2000:]}")
-    return sum(os.times()[2:4]) - before
+    return cost_of(programs / program, *arguments, cwd=folder).cpu_seconds
 
 
 def prepare(folder, work, kaldi, every):
@@ -81,15 +77,14 @@ def race(folder, kaldi, theirs, ours):
             Path(other, file.name).symlink_to(file)
         peer = cpu_seconds(kaldi, theirs, other)
     own = cpu_seconds(ROOT / "bin", ours, folder)
-    return [f"`{ours.split()[0]}`", f"{own:.2f}", f"{peer:.2f}", f"{own / peer:.2f}"]
+    return ours.split()[0], {"ours": f"{own:.2f}", "Kaldi's": f"{peer:.2f}", "ratio": f"{own / peer:.2f}"}
 
 
 def main(work, every="4"):
     kaldi = Path(os.environ["KALDI_BIN"]).resolve()
     with tempfile.TemporaryDirectory() as name:
         prepare(folder := Path(name), Path(work).resolve(), kaldi, int(every))
-        rows = [race(folder, kaldi, theirs, ours or theirs) for theirs, ours in COMMANDS]
-    print_table(["tool", "our CPU seconds", "Kaldi's", "ratio"], rows)
+        record("beside-kaldi", dict(race(folder, kaldi, theirs, ours or theirs) for theirs, ours in COMMANDS))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Measure `measure-phones`: how near its ceilings bring the formants to the truth, and its time beside Praat's.
 
-usage: .venv/bin/python benchmarks/formants.py [--corpora DIR] [--model MODEL] [weights] [frames] [speed]
+usage: .venv/bin/python benchmarks/formants.py [--corpora DIR] [--model MODEL] [CHECK...]
 
   weights   the mean error of F1 to F3 on synthetic vowels, for several weights of pyasr/phonetics/ceilings.py
   frames    pyasr/phonetics/formants.py, beside parselmouth on each whole recording for each ceiling in use
@@ -19,10 +19,12 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
-from alignment import RATE, ROOT, measured, read_grid, write_hour
-from runs import print_table
+from boundaries import timit_references
+from corpora import CORPORA, RATE, timit_sentences, write_hour
+from figures import ROOT, percent, record
+from runs import cost_of, parse_with_checks, run_tool
 
-from pyasr.io.audio import FULL_SCALE, Audio, read_audio
+from pyasr.io.audio import FULL_SCALE, Audio
 from pyasr.io.text import write_lines
 from pyasr.phonetics.ceilings import CEILINGS, DEFAULT_CEILING, choose_ceilings, try_ceilings
 from pyasr.phonetics.formants import Analysis, FormantMeter
@@ -51,13 +53,14 @@ def weights(*_):
             for part in np.split(trials, REPEATS // count)
             for number, ceiling in enumerate(choose(dict(zip(VOWELS, part.swapaxes(0, 1), strict=True))).values())
         ]
-        return f"{np.mean(found):.1%}"
+        return percent(np.mean(found))
 
     ways = {f"always {DEFAULT_CEILING} Hz": lambda trials: dict.fromkeys(trials, DEFAULT_CEILING)}
+    ways["present weights"] = lambda trials: choose_ceilings(trials)[1]
     for pair in itertools.product((0, 0.01, 0.03, 0.1), (0, 3, 30)):
         ways[f"bandwidth {pair[0]}, prior {pair[1]}"] = lambda trials, pair=pair: choose_ceilings(trials, *pair)[1]
-    rows = [[name, *(error(count, choose) for count in TOKENS)] for name, choose in ways.items()]
-    print_table(["weights", *(f"{count} of each vowel" for count in TOKENS)], rows)
+    rows = {name: {f"{count} of each": error(count, choose) for count in TOKENS} for name, choose in ways.items()}
+    record("formants-weights", rows)
 
 
 def frames(corpora, *_):
@@ -73,11 +76,10 @@ def frames(corpora, *_):
         tracks = ((sound.to_formant_burg(maximum_formant=ceiling), own) for ceiling, own in times.items())
         return [[[track.get_value_at_time(number, at) for number in (1, 2, 3)] for at in own] for track, own in tracks]
 
-    sentences, joined, elapsed = [], [], 0.0
-    for path in sorted(corpora.glob("timit-sample/speech/*/*.flac")):
-        phones = read_grid(corpora / f"timit-sample/reference/{path.stem}.TextGrid")["phones"]
-        spans = np.array([phone[:2] for phone in phones if phone.text[0] in "aeioulrmnwy"])
-        sentences.append((read_audio(path), spans[:, :1] + np.diff(spans) * [0.25, 0.5, 0.75]))
+    references, sentences, joined, elapsed, rows = timit_references(corpora), [], [], 0.0, {}
+    for one in timit_sentences(corpora):
+        spans = np.array([phone[:2] for phone in references[one.key]["phones"] if phone.text[0] in "aeioulrmnwy"])
+        sentences.append((one.read(), spans[:, :1] + np.diff(spans) * [0.25, 0.5, 0.75]))
         joined.append(sentences[-1][1] + elapsed)
         elapsed += sentences[-1][0].duration
     whole = Audio(np.concatenate([audio.samples for audio, _ in sentences]), RATE), np.concatenate(joined)
@@ -90,38 +92,33 @@ def frames(corpora, *_):
             values.append(np.concatenate([part for job in jobs for part in way(*job)]))
             seconds.append(time.process_time() - start)
         typical, worst = np.nanpercentile(np.abs(values[0] - values[1]), [99.9, 100])
-        print(
-            f"  {name}: {seconds[0]:.1f} CPU s against {seconds[1]:.1f}; 99.9% of the values are within "
-            f"{typical:.2f} Hz, and all within {worst:.2f}"
-        )
+        rows[name] = {"CPU seconds": f"{seconds[0]:.1f}", "parselmouth's": f"{seconds[1]:.1f}"}
+        rows[name] |= {"99.9% within Hz": f"{typical:.2f}", "all within Hz": f"{worst:.2f}"}
+    record("formants-frames", rows)
 
 
 def speed(corpora, model, scratch):
     write_hour(corpora, scratch)
+    rows = {}
     for form in ("folder", "recording"):
         audio, aligned, script = scratch / form, scratch / f"{form}-out", scratch / "analyse.praat"
-        measured(ROOT / "bin/align", model, audio, aligned)
-        command = (ROOT / "bin/measure-phones", aligned, scratch / "phones.csv")
-        print(f"  as a {form}: the table alone: {measured(*command)}")
-        print(f"  with all the measurements: {measured(*command, f'--audio={audio}')}", flush=True)
+        run_tool("align", model, audio, aligned)
+        rows[form] = run_tool("measure-phones", f"--audio={audio}", aligned, scratch / "phones.csv")[1].cells
         if shutil.which("praat"):
             steps = [line for analysis in ANALYSES for line in (analysis, "Remove", "selectObject: sound")]
             reads = (f'sound = Read from file: "{path}"' for path in audio.rglob("*.wav"))
             write_lines(script, [line for read in reads for line in (read, *steps, "Remove")])
-            print(f"  Praat: {measured('praat', '--run', '--no-pref-files', script)}", flush=True)
+            rows[f"{form}, Praat"] = cost_of("praat", "--run", "--no-pref-files", script).cells
+    record("formants-speed", rows)
 
 
 def main():
     checks = {check.__name__: check for check in (weights, frames, speed)}
     parser = argparse.ArgumentParser(usage=__doc__.partition("usage: ")[2])
-    parser.add_argument("--corpora", type=Path, default=ROOT.parent / "shared/corpora")
+    parser.add_argument("--corpora", type=Path, default=CORPORA)
     parser.add_argument("--model", default="english")
-    parser.add_argument("checks", nargs="*")
-    given = parser.parse_args()
-    if unknown := set(given.checks) - checks.keys():
-        parser.error(f"there is no check '{min(unknown)}'")
-    for name in given.checks or checks:
-        print(name, flush=True)
+    given = parse_with_checks(parser, checks)
+    for name in given.checks:
         with tempfile.TemporaryDirectory() as scratch:
             checks[name](given.corpora, given.model, Path(scratch))
 

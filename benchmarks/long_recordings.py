@@ -1,10 +1,11 @@
-"""Joins a corpus of sentences into long recordings, with their transcripts in each form that linguists keep.
+"""Join a corpus of sentences into long recordings, with their transcripts in each form that linguists keep.
 
 usage: .venv/bin/python benchmarks/long_recordings.py CORPUS OUT [MINUTES]
 CORPUS is in any form that prepare-custom takes. Its training set is joined, a speaker at a time and with nothing
 between the sentences, into recordings of MINUTES (10) in OUT/audio. OUT/textgrid, OUT/eaf, OUT/srt and OUT/plain are
 then each a corpus for the recipe custom, with the original dev and test sets.
 SRT has no speakers, and plain text has no times. OUT/reference is the data directory of the true segments.
+error_rates.py records the result of a run on each.
 """
 
 import os
@@ -14,6 +15,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
+from corpora import RATE
 
 from pyasr.corpus.annotation import eaf
 from pyasr.corpus.annotation.tiers import Annotation, Tier
@@ -24,7 +26,6 @@ from pyasr.data.directory import DataDir, write_data_dir
 from pyasr.io.audio import Audio, read_audio, wav_bytes
 from pyasr.io.text import write_lines
 
-RATE = 16000
 FORMS = ("textgrid", "eaf", "srt", "plain")
 
 

@@ -1,66 +1,83 @@
-"""Trains each of the classical methods on the same data, and writes docs/results/methods.md.
+"""Train each of the classical methods on the same data.
 
-usage: methods.py [WORK-DIR]
+usage: .venv/bin/python benchmarks/methods.py [--corpora DIR] [--work DIR] [CHECK...]
+
+  an4       ways to tie, shape and train Gaussian mixtures
+  networks  the networks that are trained on frames, on AN4 too
+  digits    templates, whole words and monophones, on speakers that are in training and on each that is left out
 """
 
-import re
-import subprocess
-import sys
+import argparse
 from pathlib import Path
 
-from pyasr.io.arrays import MATRIX
+from corpora import CORPORA
+from figures import ROOT, percent, record
+from runs import parse_with_checks, run_recipe, wer_of
+
 from pyasr.io.objects import read_object
-from pyasr.io.tables import read_table
 from pyasr.model.acoustic import ANY_MODEL
+from pyasr.report.run import read_run
+from pyasr.scoring.wer import Errors
 
-ROOT = Path(__file__).resolve().parents[1]
-CORPORA = ROOT.parent / "shared/corpora"
-
-# A name, a stage and its config. Each run redoes only what its config changes, so the order saves time.
-AN4 = [
-    ("monophones", "mono", ""),
-    ("cross-word triphones, tied by a tree", "tri", ""),
-    ("... word-internal", "tri", "tree: {word_internal: true}"),
-    ("... tied by bottom-up state clustering", "tri", "tree: {sharing: states}\ntri: {leaves: 500}"),
-    ("... tied as generalised triphones", "tri", "tree: {sharing: triphones}\ntri: {leaves: 500}"),
-    ("... with tied mixtures", "tri", "tri: {mixtures: tied, codebook_size: 1024, growth_iterations: 5}"),
-    ("... with full covariances", "tri", "tri: {mixtures: full, gaussians: 1200, growth_iterations: 5}"),
-    ("speaker-adaptive training", "sat", ""),
-    ("... then MMI", "mmi", "mmi: {boost: 0}"),
-    ("... then boosted MMI", "mmi", ""),
-    ("monophones by Baum-Welch", "mono", "train: {method: baum-welch}"),
-    ("triphones by Baum-Welch", "tri", "train: {method: baum-welch}"),
-]
-DIGITS = [("nearest template by DTW", "dtw", ""), ("whole-word HMMs", "word", ""), ("monophones", "mono", "")]
-
-
-def count_parameters(folder):
-    if (folder / "final.mdl").exists():
-        return read_object(folder / "final.mdl", ANY_MODEL).gmms.num_parameters
-    return sum(matrix.size for _, matrix in read_table(folder / "templates.ark", MATRIX))
+# Each method's stage and config. A run redoes only what its config changes, so the order saves time.
+AN4 = {
+    "monophones": ("mono", ""),
+    "triphones": ("tri", ""),
+    "word-internal": ("tri", "tree: {word_internal: true}"),
+    "clustered states": ("tri", "tree: {sharing: states}\ntri: {leaves: 500}"),
+    "generalised triphones": ("tri", "tree: {sharing: triphones}\ntri: {leaves: 500}"),
+    "tied mixtures": ("tri", "tri: {mixtures: tied, codebook_size: 1024, growth_iterations: 5}"),
+    "full covariances": ("tri", "tri: {mixtures: full, gaussians: 1200, growth_iterations: 5}"),
+    "sat": ("sat", ""),
+    "MMI": ("mmi", "mmi: {boost: 0}"),
+    "boosted MMI": ("mmi", ""),
+    "Baum-Welch monophones": ("mono", "train: {method: baum-welch}"),
+    "Baum-Welch triphones": ("tri", "train: {method: baum-welch}"),
+}
+NETWORKS = ("dnn", "tdnn", "lstm")
+DIGIT_SPEAKERS = ("george", "jackson", "lucas", "nicolas", "theo", "yweweler")
 
 
-def table(work, recipe, corpus, rows):
-    lines = ["| method | config | WER % | parameters | training s | decoding s |", "| --- | --- |" + " ---: |" * 4]
-    work.mkdir(parents=True, exist_ok=True)
-    for name, stage, config in rows:
-        (work / "config.yaml").write_text(f"decoded_stages: []\n{config}\n")
-        options = ["--corpus", CORPORA / corpus, "--work", work, "--config", work / "config.yaml", "--nj", "2"]
-        subprocess.run(
-            [ROOT / "recipes/run.sh", recipe, *options, "--stop-after", stage], check=True, stdout=sys.stderr
-        )
-        folder = work / "exp" / stage
-        wer = re.match(r"%WER (\S+)", (folder / "decode_test/wer").read_text())[1]
-        seconds = " | ".join((part / ".seconds").read_text().strip() for part in (folder, folder / "decode_test"))
-        shown = " ".join(f"`{line}`" for line in config.splitlines())
-        lines.append(f"| {name} | {shown} | {wer} | {count_parameters(folder):,} | {seconds} |")
-    return "\n".join(lines)
+def train_an4(corpora, work, stage, config=""):
+    """The stage's folder."""
+    run_recipe("an4", corpora / "an4", work / "an4", "--stop-after", stage, config=f"decoded_stages: []\n{config}")
+    return work / "an4/exp" / stage
+
+
+def an4(corpora, work):
+    rows = {}
+    for name, (stage, config) in AN4.items():
+        folder = train_an4(corpora, work, stage, config)
+        parameters = read_object(folder / "final.mdl", ANY_MODEL).gmms.num_parameters
+        rows[name] = {"WER": wer_of(folder / "decode_test"), "parameters": f"{parameters:,}"}
+    record("methods-an4", rows)
+
+
+def networks(corpora, work):
+    rates = {stage: wer_of(train_an4(corpora, work, stage) / "decode_test") for stage in NETWORKS}
+    record("methods-networks", {stage: {"WER": rate} for stage, rate in rates.items()})
+
+
+def digits(corpora, work):
+    def errors(name, config):
+        run_recipe("digits", corpora / "fsdd", work / name, config=config)
+        return {decode.stage: decode.errors for decode in read_run(work / name).decodes}
+
+    seen = errors("digits", "{}")
+    unseen = [errors(f"digits-{speaker}", f"data: {{test_speaker: {speaker}}}") for speaker in DIGIT_SPEAKERS]
+    totals = {stage: sum((one[stage] for one in unseen), Errors()) for stage in seen}
+    rows = {stage: {"seen": percent(seen[stage].rate, 2), "left out": percent(totals[stage].rate, 2)} for stage in seen}
+    record("methods-digits", rows)
 
 
 def main():
-    work = Path(sys.argv[1]) if sys.argv[1:] else ROOT / "work/methods"
-    tables = {"digits": table(work / "digits", "digits", "fsdd", DIGITS), "an4": table(work / "an4", "an4", "an4", AN4)}
-    (ROOT / "docs/results/methods.md").write_text(Path(__file__).with_suffix(".template").read_text().format(**tables))
+    checks = {check.__name__: check for check in (an4, networks, digits)}
+    parser = argparse.ArgumentParser(usage=__doc__.partition("usage: ")[2])
+    parser.add_argument("--corpora", type=Path, default=CORPORA)
+    parser.add_argument("--work", type=Path, default=ROOT / "work/methods")
+    given = parse_with_checks(parser, checks)
+    for name in given.checks:
+        checks[name](given.corpora, given.work)
 
 
 if __name__ == "__main__":

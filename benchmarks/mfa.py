@@ -1,58 +1,55 @@
 """Run the Montreal Forced Aligner beside pyasr: boundaries in each condition, CPU time, and one sentence.
 
 usage: .venv/bin/python benchmarks/mfa.py [--mfa PROGRAM] [--minutes N] [--work DIR] [--corpora DIR]
-                                          [--published DICTIONARY MODEL.zip] [timit] [sentence]
+                                          [--published DICTIONARY MODEL.zip] [CHECK...]
+
+  timit      boundaries on the whole TIMIT sample, in each condition of conditions.py
+  sentence   the time of one sentence, from start to finish
 
 Both are trained with their defaults on the same minutes of librispeech-mini, and with the same dictionary. The models
-stay in the work folder for the next run. Each then aligns the TIMIT sample in one job, and so does the built-in model
-english. With --published, both also use one of MFA's ARPAbet models, such as english_us_arpa.
+stay in the work folder for the next run. Each then aligns in one job, and so does the built-in model english.
+With --published, both also use one of MFA's ARPAbet models, such as english_us_arpa.
 
 MFA gets a folder of its own, and SQLite in place of a database server. It is given wider beams than its default, with
 which it would leave out noisy files. The benchmark is skipped where MFA is not installed.
 """
 
 import argparse
+import itertools
 import os
 import re
 import shutil
-import sys
 import tempfile
 from pathlib import Path
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
-from alignment import LABELLERS, RATE, ROOT, measured, read_grid
-from conditions import conditions, write_timit
-from runs import print_table
+from boundaries import boundary_cells, read_grids, timit_references
+from conditions import conditions, degraded
+from corpora import CORPORA, by_speaker, librispeech_sentences, timit_sentences, write_sentence
+from figures import ROOT, record
+from runs import Cost, cost_of, parse_with_checks
 
-from pyasr.align.boundary_errors import compare_boundaries
 from pyasr.corpus.published.english import pronunciations
-from pyasr.io.audio import read_audio, write_wav
 from pyasr.io.text import write_lines
 
 OPTIONS = ("-j", "1", "--clean", "--no_use_postgres")
 BEAMS = ("--beam", "100", "--retry_beam", "400")
 ALIGN = (ROOT / "bin/align", "--nj=1", "--keep-misfits")
-SENTENCE, REPEATS = "timit-sample/speech/dr1-fvmh0/dr1-fvmh0-sa1", 2
+REPEATS = 2
 
 
 def write_training_set(corpora, minutes, work):
     """Sentences of all the speakers in turn, and a dictionary of their words and those of the TIMIT sample."""
-    by_speaker = {}
-    for listing in sorted(corpora.glob("librispeech-mini/train/**/*.txt")):
-        for key, text in (line.split(maxsplit=1) for line in listing.read_text("utf-8").splitlines()):
-            by_speaker.setdefault(key.partition("-")[0], []).append((listing.parent, key, text.lower()))
-    in_turn = sorted((turn, name, *one) for name, own in by_speaker.items() for turn, one in enumerate(own))
-    seconds, texts = 0.0, [path.read_text("utf-8").lower() for path in corpora.glob("timit-sample/speech/*/*.txt")]
-    for _, speaker, folder, key, text in in_turn:
+    turns = itertools.zip_longest(*by_speaker(librispeech_sentences(corpora, "train")))
+    seconds, texts = 0.0, [one.text for one in timit_sentences(corpora)]
+    for one in filter(None, itertools.chain(*turns)):
         if seconds >= 60 * minutes:
             break
-        audio = read_audio(next(folder.glob(f"{key}.*")), rate=RATE)
-        write_wav(work / "train" / speaker / f"{key}.wav", audio)
-        write_lines(work / "train" / speaker / f"{key}.txt", [text])
+        write_sentence(work / "train" / one.speaker / f"{one.key}.wav", audio := one.read(), one.text.lower())
         seconds += audio.duration
-        texts.append(text)
-    words = set(re.findall(r"[a-z']+", " ".join(texts)))
+        texts.append(one.text)
+    words = set(re.findall(r"[a-z']+", " ".join(texts).lower()))
     write_lines(work / "words.dict", map("\t".join, sorted(pronunciations(words))))
 
 
@@ -68,7 +65,7 @@ def train(mfa, corpora, minutes, work):
     }
     for model, command in commands.items():
         if not (work / model).exists():
-            print(f"training {model}: {measured(*command)}", flush=True)
+            print(f"{model} took {cost_of(*command).cpu_seconds:.0f} CPU seconds to train", flush=True)
 
 
 def aligners(given, work):
@@ -94,34 +91,23 @@ def aligners(given, work):
     return found
 
 
-def errors(references, out):
-    """The mean for words and for phones, and the share of the words that were timed if some were not."""
-    paths = {path.stem: path for path in out.rglob("*.TextGrid")}
-    pairs = [(grid, read_grid(paths.get(key, out / "missing"))) for key, grid in references.items()]
-    words, phones = (compare_boundaries(((a[kind], b[kind]) for a, b in pairs), LABELLERS[kind]) for kind in LABELLERS)
-    share = len(words.labels) / words.total
-    return f"{words.mean:.1f}, {phones.mean:.1f}" + (f" ({share:.0%})" if share < 0.97 else "")
-
-
 def timit(given, work, scratch):
-    commands, corpora = aligners(given, work), given.corpora
-    references = {path.stem: read_grid(path) for path in sorted(corpora.glob("timit-sample/reference/*.TextGrid"))}
-    rows, seconds = [], {}
-    for number, condition in enumerate(conditions(corpora / "noise")):
-        print(condition, file=sys.stderr)
-        write_timit(corpora, condition, corpus := scratch / f"timit{number}")
-        outs = [scratch / f"out{number}-{index}" for index in range(len(commands))]
-        costs = [measured(*command(corpus, out)) for command, out in zip(commands.values(), outs, strict=True)]
-        rows.append([condition, *(errors(references, out) for out in outs)])
-        seconds[condition] = [f"{cost.cpu_seconds:.1f}" for cost in costs]
-    print_table(["ms for words, and for phones", *commands], [*rows, ["CPU seconds, clean", *seconds["clean"]]])
+    """A row for each aligner and condition."""
+    references, rows = timit_references(given.corpora), {}
+    for number, (condition, how) in enumerate(conditions(given.corpora / "noise").items()):
+        corpus = scratch / f"timit{number}"
+        for one in timit_sentences(given.corpora):
+            write_sentence(corpus / one.speaker / f"{one.key}.wav", degraded(one, how), one.text)
+        for index, (name, command) in enumerate(aligners(given, work).items()):
+            cost = cost_of(*command(corpus, out := scratch / f"out{number}-{index}"))
+            rows[f"{name}/{condition}"] = boundary_cells(references, read_grids(out)) | cost.cells
+    record("mfa-timit", rows)
 
 
 def sentence(given, work, scratch):
-    """From start to finish, the best of a few runs. english has all of cmudict, so MFA is also timed with that."""
-    audio = read_audio(given.corpora / f"{SENTENCE}.flac")
-    write_wav(wav := scratch / "in/a.wav", audio)
-    shutil.copy(given.corpora / f"{SENTENCE}.txt", text := wav.with_suffix(".txt"))
+    """The best of a few runs. english has all of cmudict, so MFA is also timed with that."""
+    first, wav, text = timit_sentences(given.corpora)[0], scratch / "in/a.wav", scratch / "in/a.txt"
+    write_sentence(wav, first.read(), first.text)
     write_lines(scratch / "cmudict.dict", map("\t".join, pronunciations()))
     models = {
         "the small dictionary": (work / "mfa/words.dict", work / "mfa/model.zip"),
@@ -131,10 +117,8 @@ def sentence(given, work, scratch):
     commands = {"pyasr, english": (*ALIGN, "english", wav, scratch / "out")}
     for name, files in models.items():
         commands[f"MFA, {name}"] = (given.mfa, "align_one", *OPTIONS, wav, text, *files, scratch / "a.TextGrid")
-    runs = {name: [measured(*command) for _ in range(REPEATS)] for name, command in commands.items()}
-    best = {name: [min(figures) for figures in zip(*costs, strict=True)] for name, costs in runs.items()}
-    rows = [[name, f"{seconds:.2f}", f"{cpu:.2f}", f"{peak:.0f}"] for name, (seconds, cpu, peak) in best.items()]
-    print_table(["one sentence", "seconds", "CPU seconds", "MB"], rows)
+    runs = {name: [cost_of(*command) for _ in range(REPEATS)] for name, command in commands.items()}
+    record("mfa-sentence", {name: Cost(*map(min, zip(*costs, strict=True))).cells for name, costs in runs.items()})
 
 
 def main():
@@ -142,12 +126,10 @@ def main():
     parser.add_argument("--mfa", default="mfa")
     parser.add_argument("--minutes", type=int, default=15)
     parser.add_argument("--work", type=Path, default=ROOT / "work/mfa")
-    parser.add_argument("--corpora", type=Path, default=ROOT.parent / "shared/corpora")
+    parser.add_argument("--corpora", type=Path, default=CORPORA)
     parser.add_argument("--published", type=Path, nargs=2)
-    parser.add_argument("checks", nargs="*")
-    given, checks = parser.parse_args(), {check.__name__: check for check in (timit, sentence)}
-    if unknown := set(given.checks) - checks.keys():
-        parser.error(f"there is no check '{min(unknown)}'")
+    checks = {check.__name__: check for check in (timit, sentence)}
+    given = parse_with_checks(parser, checks)
     if not (program := shutil.which(given.mfa)) or not given.corpora.is_dir():
         print(f"mfa: skipped, as it needs the program {given.mfa} and the corpora in {given.corpora}")
         return
@@ -156,7 +138,7 @@ def main():
     os.environ["PATH"] += os.pathsep + os.path.dirname(os.path.abspath(program))
     os.environ.update(MFA_ROOT_DIR=str(work / "mfa/root"), HF_HUB_OFFLINE="1", HF_HUB_DISABLE_TELEMETRY="1")
     train(given.mfa, given.corpora, given.minutes, work)
-    for name in given.checks or checks:
+    for name in given.checks:
         with tempfile.TemporaryDirectory() as scratch:
             checks[name](given, work, Path(scratch))
 

@@ -19,22 +19,22 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
+from corpora import set_sentences
+from figures import ROOT, record
 from playwright.sync_api import sync_playwright
 
 from pyasr import Interval
 from pyasr.corpus.drafts import add_drafts, new_editor
 from pyasr.corpus.records import Recording, Supervision
 from pyasr.io.audio import Audio, read_audio, write_wav
-from pyasr.io.text import read_keyed, write_lines
+from pyasr.io.text import write_lines
 
-BIN = Path(__file__).resolve().parents[1] / "bin"
 CONFIRMATIONS = 20
 
 
-def write_hour(data, path):
+def write_drafted_hour(work, path):
     """The transcripts stand for drafts, with their words spread evenly."""
-    texts, files = read_keyed(data / "text"), read_keyed(data / "wav.scp")
-    sentences = itertools.cycle((read_audio(Path(files[key])), texts[key]) for key in texts)
+    sentences = itertools.cycle((read_audio(one.path), one.text) for one in set_sentences(work, "test"))
     parts, drafts, start = [], [], 0
     while start < 3600:
         audio, text = next(sentences)
@@ -46,7 +46,6 @@ def write_hour(data, path):
     write_wav(wav := path.with_suffix(".wav"), Audio(np.concatenate(parts), audio.rate))
     add_drafts(editor := new_editor(path.suffix, wav, start), Recording("", supervisions=tuple(drafts)))
     write_lines(path, editor.lines(path.parent))
-    return len(drafts)
 
 
 def seconds_until(page, act, selector):
@@ -67,23 +66,27 @@ def measure(page, address):
         seconds_until(page, lambda: page.keyboard.press("Enter"), f"li:nth-child({row + 1})[data-state=checked]")
         for row in range(CONFIRMATIONS)
     ]
-    return f"opens in {opening:.2f} s; a confirmation is on disk after a median of {statistics.median(saves):.2f} s"
+    return {"opening": f"{opening:.2f}", "saving": f"{statistics.median(saves):.2f}"}
 
 
 def main(work):
+    rows = {}
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for suffix in (".eaf", ".TextGrid"):
             with tempfile.TemporaryDirectory() as folder:
-                count = write_hour(work / "data/test", Path(folder, f"hour{suffix}"))
-                command = [BIN / "review", "--browser=false", work / "model", folder]
+                write_drafted_hour(work, Path(folder, f"hour{suffix}"))
+                command = [ROOT / "bin/review", "--browser=false", work / "model", folder]
                 with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
                     try:
                         address = re.search(r"http\S+", server.stderr.readline())[0]
-                        print(f"{suffix} of {count} utterances: {measure(browser.new_page(), address)}")
+                        rows[suffix[1:]] = measure(browser.new_page(), address)
                     finally:
                         server.kill()
+    record("review", rows)
 
 
 if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
     main(Path(sys.argv[1]))

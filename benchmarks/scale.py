@@ -1,4 +1,4 @@
-"""Runs librispeech through sat on more and more hours, and reports time, each kind of job's peak memory, and disk.
+"""Run librispeech through sat on more and more hours, and report time, each kind of job's peak memory, and disk.
 
 The hours are those of the corpus, and then copies of it at other speeds and with a little noise, each copy with
 speakers of its own. The transcripts repeat, so real speech of that length has more triphones, and larger statistics
@@ -9,11 +9,12 @@ import argparse
 import contextlib
 import math
 import shutil
-import subprocess
 import threading
 from pathlib import Path
 
-from runs import ROOT, SHARED, as_wav, print_table, read_jobs, run_recipe
+from corpora import CORPORA, as_wav
+from figures import ROOT, markdown_table, record
+from runs import read_jobs, run_tool, time_recipe, wer_of
 
 from pyasr.data.directory import read_data_dir
 from pyasr.data.durations import measured_seconds
@@ -31,14 +32,14 @@ def utterances_of(folder):
 def augmented(corpus, work, hours):
     """At least that many hours of utterances, the corpus's own first. Copies from an earlier run are used again."""
     if not (work / "data/train").is_dir():
-        subprocess.run([ROOT / "bin/prepare-librispeech", corpus, work / "data"], check=True)
+        run_tool("prepare-librispeech", corpus, work / "data")
     utterances, copy = utterances_of(work / "data/train"), 0
     while math.fsum(row[-1] for row in utterances) < hours:
         copy += 1
         folder = work / f"copies/{copy}"
         if not (folder / "wav.scp").exists():
             options = ["--speed=0.88:1.12", "--snr=25:45", f"--seed={copy}", f"--prefix=copy{copy}x"]
-            subprocess.run([ROOT / "bin/augment-data", *options, work / "data/train", folder], check=True)
+            run_tool("augment-data", *options, work / "data/train", folder)
         utterances += utterances_of(folder)
     return utterances
 
@@ -71,7 +72,7 @@ def gigabytes(folder):
 
 
 def measure(corpus, folder, nj):
-    """The run, and the size of its folder every two seconds and at the end."""
+    """The cost of a run, and the size of its folder, which is looked at every two seconds."""
     sizes, has_ended = [], threading.Event()
 
     def watch():
@@ -79,37 +80,33 @@ def measure(corpus, folder, nj):
             sizes.append(gigabytes(folder))
 
     threading.Thread(target=watch, daemon=True).start()
-    run = run_recipe(ROOT, "librispeech", corpus, folder, nj=nj)
+    cost = time_recipe("librispeech", corpus, folder, nj)
     has_ended.set()
-    return run, [*sizes, gigabytes(folder)]
+    sizes.append(gigabytes(folder))
+    disk = {"peak GB": f"{max(sizes):.1f}", "final GB": f"{sizes[-1]:.1f}"}
+    return cost.cells | disk | {"WER": wer_of(folder / "exp/sat/decode_test")}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("hours", nargs="*", type=float, default=[5, 20, 100])
-    parser.add_argument("--corpus", type=Path, default=SHARED / "corpora/librispeech-mini")
+    parser.add_argument("--corpus", type=Path, default=CORPORA / "librispeech-mini")
     parser.add_argument("--nj", type=int, default=2)
     parser.add_argument("--work", type=Path, default=ROOT / "work/bench")
     arguments = parser.parse_args()
     corpus = as_wav(arguments.corpus, arguments.work.resolve() / "wav" / arguments.corpus.name)
     work = arguments.work.resolve() / "scale" / corpus.name
     utterances = augmented(corpus, work, max(arguments.hours))
-    rows, peaks = [], {}
+    rows, peaks = {}, {}
     for hours in arguments.hours:
-        folder = work / f"run-{hours:g}"
-        run, sizes = measure(lay_out(corpus, utterances, hours, work / f"corpus-{hours:g}"), folder, arguments.nj)
-        costs = (run.seconds, run.seconds / hours, run.cpu_seconds, run.peak_mb)
-        rounded = [*map(round, costs), f"{max(sizes):.1f}", f"{sizes[-1]:.1f}"]
-        rows.append([f"{hours:g}", *rounded, run.results["sat/test"]])
-        print_table(["hours", "seconds", "per hour", "CPU seconds", "peak MB", "peak GB", "final GB", "WER %"], rows)
+        label, folder = f"{hours:g} hours", work / f"run-{hours:g}"
+        rows[label] = measure(lay_out(corpus, utterances, hours, work / f"corpus-{hours:g}"), folder, arguments.nj)
+        record("scale", rows)
         for job in read_jobs(folder):
             own = peaks.setdefault(job.kind, {})
-            own[hours] = max(own.get(hours, 0), round(job.peak_mb))
+            own[label] = max(own.get(label, 0), round(job.cost.peak_mb))
     largest = sorted(peaks, key=lambda kind: -max(peaks[kind].values()))[:KINDS_SHOWN]
-    print_table(
-        ["peak MB of the job", *(f"{hours:g} hours" for hours in arguments.hours)],
-        [[kind, *(peaks[kind].get(hours, "") for hours in arguments.hours)] for kind in largest],
-    )
+    print(markdown_table({kind: peaks[kind] for kind in largest}, "peak MB of the job"))
 
 
 if __name__ == "__main__":

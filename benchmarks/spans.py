@@ -1,15 +1,14 @@
 """Measure how well the audio decides optional spans and the readings of numerals.
 
-usage: .venv/bin/python benchmarks/spans.py CORPORA CHECK [--model DIR] [--set dev|test] [--work DIR]
+usage: .venv/bin/python benchmarks/spans.py [--corpora DIR] [--set dev|test] MODEL [CHECK...]
 
-  marks      remarks, overlap brackets, titles and labels in a fifth of librispeech-mini's transcripts
+  marks      remarks, overlap brackets, titles and labels in librispeech-mini's transcripts, one in each
   long       the same, with each speaker's sentences joined into one recording
   sounds     remarks that stand for a noise or for unclear words, and brackets with a second voice under them
   numerals   AN4's numbers, written in digits
-  costs      marks, sounds and numerals on dev, with every transcript marked, for other costs in align/word_graph.py
-  mboshi     the recipe custom up to tri, on Mboshi as it is and with marks in a fifth of its training transcripts
+  costs      marks, sounds and numerals on dev, for other costs in align/word_graph.py; this runs only if it is named
 
-The model is the recipe librispeech's. For numerals, dev is a part of AN4's training set.
+MODEL is the recipe librispeech's. For numerals, dev is a part of AN4's training set.
 """
 
 import argparse
@@ -17,39 +16,27 @@ import dataclasses
 import itertools
 import random
 import re
-import subprocess
 import warnings
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from corpora import CORPORA, RATE, by_speaker, librispeech_sentences
+from figures import markdown_table, record
 from num2words import num2words
-from runs import ROOT
+from runs import parse_with_checks
 
 from pyasr import InputWarning, Recognizer
 from pyasr.align import word_graph
-from pyasr.io.audio import read_audio
-from pyasr.io.text import read_keyed, write_lines
+from pyasr.io.audio import FULL_SCALE, read_audio
 from pyasr.lang.spelling.spans import as_written, optional
 
-RATE = 16000
 BRACKETS = ("()", "[]", "<>", "{}", ("((", "))"), "**", "\uff08\uff09")
 REMARKS = (
     *("laughs", "coughs", "clears throat", "sighs", "long pause", "door slams", "music", "noise", "phone rings"),
-    *(
-        "inaudible",
-        "sic",
-        "laughter",
-        "breath",
-        "um",
-        "speaking softly",
-        "end of tape",
-        "someone speaks in the background",
-        "rires",
-        "il tousse",
-        "lacht",
-    ),
+    *("inaudible", "sic", "laughter", "breath", "um", "speaking softly", "end of tape"),
+    *("someone speaks in the background", "rires", "il tousse", "lacht"),
     *("Geräusch", "risas", "se ríe", "ruido de fondo", "\u0441\u043c\u0435\u0445", "\u7b11"),
 )
 LABELS = ("Anna:", "Dr Lee:", "Interviewer:", "Q:", "A:", "Tom:", "Speaker 2:", "Mrs Okafor:", "JB:", "Narrator:")
@@ -88,14 +75,6 @@ def is_right(kind, verdict):
     return (verdict == "said") == (kind in ("overlap", "said title", "two voices"))
 
 
-def read_speakers(folder):
-    """The samples and the words of each sentence of each speaker."""
-    for speaker in sorted(folder.iterdir()):
-        texts = {key: text for file in sorted(speaker.glob("*/*.trans.txt")) for key, text in read_keyed(file).items()}
-        files = {file.stem: file for file in speaker.glob("*/*.opus")}
-        yield [(read_audio(files[key], rate=RATE).samples / 32768, text.lower().split()) for key, text in texts.items()]
-
-
 def joined(sentences):
     starts = itertools.accumulate((len(one.samples) / RATE for one in sentences), initial=0)
     return Sentence(
@@ -113,14 +92,14 @@ class Trial:
         self.recognizer, self.is_long = recognizer, is_long
         self.noises = sorted(corpora.glob("noise/*/*.opus"))
         self.speakers = []
-        for own in read_speakers(corpora / "librispeech-mini" / name):
-            plain = [Sentence(samples, words, [], []) for samples, words in own]
-            timed = iter(word for one in self.align(plain, min_fit=0) for word in one.words)
-            starts = itertools.accumulate((is_long * len(one.samples) / RATE for one in plain), initial=0)
-            for one, start in zip(plain, starts, strict=False):
-                one.times.extend(
-                    (w.text, w.start - start, w.end - start) for w in itertools.islice(timed, len(one.tokens))
-                )
+        for own in by_speaker(librispeech_sentences(corpora, name)):
+            plain = [Sentence(one.read().samples / FULL_SCALE, one.text.lower().split(), [], []) for one in own]
+            timed, start = (word for one in self.align(plain, min_fit=0) for word in one.words), 0
+            for one in plain:
+                words = itertools.islice(timed, len(one.tokens))
+                one.times.extend((word.text, word.start - start, word.end - start) for word in words)
+                if is_long:
+                    start += len(one.samples) / RATE
             self.speakers.append(plain)
 
     def align(self, sentences, **options):
@@ -146,12 +125,11 @@ class Trial:
             samples[start : start + length] += voice * samples.std() / other.samples.std() / 2
         return Sentence(samples, tokens, [(kind, text)], before + after)
 
-    def measure(self, kinds, share):
+    def measure(self, kinds):
         rng, turns = random.Random(0), itertools.cycle(kinds)
         right, total, moves, lost = Counter(), Counter(), [], 0
         for own in self.speakers:
-            chosen = rng.sample(range(len(own)), round(share * len(own)))
-            own = [self.marked(one, next(turns), rng) if at in chosen else one for at, one in enumerate(own)]
+            own = [self.marked(one, next(turns), rng) for one in own]
             for sentence, result in zip([joined(own)] if self.is_long else own, self.align(own), strict=True):
                 decisions = list(result.decisions)
                 for kind, text in sentence.marks:
@@ -160,17 +138,18 @@ class Trial:
                     if found:
                         decisions.remove(found)
                         right[kind] += is_right(kind, found.verdict)
-                for word, start, end in sentence.times if sentence.marks else ():
+                for word, start, end in sentence.times:
                     same = (abs(w.start - start) + abs(w.end - end) for w in result.words if w.text == word)
                     if (move := min(same, default=np.inf) / 2) < 2:
                         moves.append(move)
                     else:
                         lost += 1
-        counts = ", ".join(f"{kind} {right[kind]}/{total[kind]}" for kind in kinds)
-        return (
-            f"{right.total() / total.total():.1%} right ({counts}); in the marked recordings {len(moves)} other words "
-            f"moved by {1000 * np.mean(moves):.2f} ms, and {lost} were left out"
-        )
+        return {
+            "right": f"{right.total()} of {total.total()}",
+            **{kind: f"{right[kind]} of {total[kind]}" for kind in kinds},
+            "other words moved, ms": f"{1000 * np.mean(moves):.2f}",
+            "left out": lost,
+        }
 
 
 def in_digits(text):
@@ -178,9 +157,8 @@ def in_digits(text):
     values = {num2words(n, to=kind).replace("-", " "): str(n) for n in range(100) for kind in ("cardinal", "ordinal")}
     values["oh"] = "0"
     group = rf"\b(?:{'|'.join(sorted(values, key=len, reverse=True))})\b"
-    digit = (
-        rf"\b(?:{'|'.join(word for word in values if len(values[word]) == 1 and not re.search('(st|d|th)$', word))})\b"
-    )
+    digits = (word for word, value in values.items() if len(value) == 1 and not word.endswith(("st", "d", "th")))
+    digit = rf"\b(?:{'|'.join(digits)})\b"
     said = []
 
     def written(match):
@@ -202,65 +180,42 @@ def numerals(recognizer, corpora, name):
         audio, texts, truths = zip(*own, strict=True)
         for result, said in zip(recognizer.align_speaker(audio, texts, min_fit=0), truths, strict=True):
             right += (Counter(said) & Counter(one.words.lower() for one in result.decisions)).total()
-            total += sum(1 for one in result.decisions)
-    return f"{right} of {total} numerals with several readings got the words that were said"
+            total += len(result.decisions)
+    return {"right": f"{right} of {total}"}
 
 
 def costs(recognizer, corpora):
-    trial, chosen = Trial(recognizer, corpora, "dev", is_long=False), word_graph.COSTS
+    trial, chosen, rows = Trial(recognizer, corpora, "dev", is_long=False), word_graph.COSTS, {}
     for name, factor in [("said", 1), *itertools.product(("said", "sound", "reading"), (0.5, 1.5))]:
         word_graph.COSTS = dataclasses.replace(chosen, **{name: getattr(chosen, name) * factor})
-        print(word_graph.COSTS)
+        cells = rows[f"{name} times {factor}"] = {}
         if name != "reading":
-            print(f"  {trial.measure(MARKS, 1)}\n  {trial.measure(SOUNDS, 1)}", flush=True)
+            cells["marks"], cells["sounds"] = (trial.measure(kinds)["right"] for kinds in (MARKS, SOUNDS))
         if name == "reading" or factor == 1:
-            print(" ", numerals(recognizer, corpora, "dev"), flush=True)
-
-
-def mboshi(corpora, work):
-    rng, source, marks = random.Random(0), corpora / "mboshi", {}
-    heading, *rows = (line.split("\t") for line in (source / "train.tsv").read_text("utf-8").splitlines())
-    marked = [list(row) for row in rows]
-    for row, kind in zip(rng.sample(marked, len(rows) // 5), itertools.cycle(MARKS)):
-        tokens, text, *_ = with_mark(row[2].split(), kind, rng.choice(rows)[2].split(), rng)
-        row[2], marks[Path(row[0]).stem, text] = " ".join(tokens), kind
-    write_lines(work / "config.yaml", ["pitch: false", "open_vocabulary: false"])
-    for name, own in (("clean", rows), ("marked", marked)):
-        write_lines(work / name / "corpus/train.tsv", map("\t".join, [heading, *own]))
-        for file in ("audio", "dev.tsv", "test.tsv"):
-            if not (link := work / name / "corpus" / file).exists():
-                link.symlink_to(source / file)
-        folders = ["--corpus", work / name / "corpus", "--work", work / name / "work", "--config", work / "config.yaml"]
-        subprocess.run([ROOT / "recipes/run.sh", "custom", *folders, "--stop-after", "tri", "--nj", "1"], check=True)
-    listed = (
-        line.split("\t") for line in (work / "marked/work/data/local/decisions.tsv").read_text("utf-8").splitlines()
-    )
-    found = [(marks[key], row[4]) for row in listed if (key := (re.search(r"[a-z]+_\d+$", row[0])[0], row[3])) in marks]
-    right, total = Counter(kind for kind, verdict in found if is_right(kind, verdict)), Counter(marks.values())
-    print(", ".join(f"{kind} {right[kind]}/{total[kind]}" for kind in MARKS))
-    for name in ("clean", "marked"):
-        print(name, (work / name / "work/RESULTS").read_text("utf-8"), sep="\n")
+            cells["numerals"] = numerals(recognizer, corpora, "dev")["right"]
+    word_graph.COSTS = chosen
+    print(markdown_table(rows, str(chosen)))
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("corpora", type=lambda path: Path(path).resolve())
-    parser.add_argument("check", choices=["marks", "long", "sounds", "numerals", "costs", "mboshi"])
-    parser.add_argument("--model", default=ROOT / "work/librispeech/model")
-    parser.add_argument("--set", default="test")
-    parser.add_argument("--share", type=float, default=0.2, help="of the transcripts that get a mark")
-    parser.add_argument("--work", type=Path, default=ROOT / "work/spans")
-    given = parser.parse_args()
+    parser = argparse.ArgumentParser(usage=__doc__.partition("usage: ")[2])
+    parser.add_argument("--corpora", type=Path, default=CORPORA)
+    parser.add_argument("--set", default="test", choices=["dev", "test"])
+    parser.add_argument("model")
+    usual = ["marks", "long", "sounds", "numerals"]
+    given = parse_with_checks(parser, [*usual, "costs"], default=usual)
     warnings.simplefilter("ignore", InputWarning)
-    if given.check == "mboshi":
-        mboshi(given.corpora, given.work)
-    elif given.check == "numerals":
-        print(numerals(Recognizer.load(given.model), given.corpora, given.set))
-    elif given.check == "costs":
-        costs(Recognizer.load(given.model), given.corpora)
-    else:
-        trial = Trial(Recognizer.load(given.model), given.corpora, given.set, given.check == "long")
-        print(trial.measure(SOUNDS if given.check == "sounds" else MARKS, given.share))
+    recognizer, rows = Recognizer.load(given.model), {}
+    for check in given.checks:
+        if check == "costs":
+            costs(recognizer, given.corpora)
+        elif check == "numerals":
+            rows[check] = numerals(recognizer, given.corpora, given.set)
+        else:
+            trial = Trial(recognizer, given.corpora, given.set, is_long=check == "long")
+            rows[check] = trial.measure(SOUNDS if check == "sounds" else MARKS)
+    if rows:
+        record("spans", rows)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Measure speech detection with the model of a finished work folder, on one of its sets.
 
-usage: .venv/bin/python benchmarks/speech_detection.py WORK SET MUSIC CHECK...
+usage: .venv/bin/python benchmarks/speech_detection.py WORK SET MUSIC [CHECK...]
 
 MUSIC is a folder of instrumental music, such as that of Debian's asterisk-moh-opsound-wav.
 
@@ -11,6 +11,7 @@ MUSIC is a folder of instrumental music, such as that of Debian's asterisk-moh-o
   degraded   in poor conditions, how many words that are recognised rightly without detection lie outside its segments
 """
 
+import argparse
 import functools
 import itertools
 import sys
@@ -20,8 +21,11 @@ from pathlib import Path
 
 import numpy as np
 import soxr
+from corpora import by_speaker, set_sentences
+from figures import ROOT, percent, record
+from runs import parse_with_checks
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+sys.path.insert(0, str(ROOT))
 
 from pyasr import Recognizer, wer
 from pyasr.corpus.folders import is_audio, list_files
@@ -29,7 +33,6 @@ from pyasr.data.augment import reverberate, room_response
 from pyasr.data.clips import Clip
 from pyasr.decode.model import Model
 from pyasr.io.audio import Audio, read_audio
-from pyasr.io.text import read_keyed
 from pyasr.scoring.wer import align
 from tests.voice.sounds import SOUNDS, at_level
 
@@ -38,14 +41,19 @@ NOISES = ("white", "pink", "brown", "hum", "clicks")
 
 
 class Bench:
+    """Each check returns its rows."""
+
     def __init__(self, work, name, music):
         self.recognizer, self.model = Recognizer.load(work / "model"), Model.open(work / "model")
-        self.rate, self.random, data = self.recognizer.rate, np.random.default_rng(0), work / "data" / name
-        self.text, self.speakers, self.files = (read_keyed(data / file) for file in ("text", "utt2spk", "wav.scp"))
+        self.rate, self.random, self.sentences = (
+            self.recognizer.rate,
+            np.random.default_rng(0),
+            set_sentences(work, name),
+        )
         self.music_files, self.music = list(filter(is_audio, list_files(music))), {}
 
     def read(self, path):
-        return read_audio(Path(path), rate=self.rate).samples
+        return read_audio(path, rate=self.rate).samples
 
     def sound(self, kind, count):
         if kind != "music":
@@ -65,57 +73,52 @@ class Bench:
         return self.model.speech_in(self.recording(samples))
 
     def whole(self):
-        changed, seconds, cpu = [], 0.0, 0.0
-        for key, path in self.files.items():
-            samples, began = self.read(path), time.process_time()
+        kept, seconds, cpu = 0, 0.0, 0.0
+        for one in self.sentences:
+            samples, began = self.read(one.path), time.process_time()
             speech = self.segments(samples)
             seconds, cpu = seconds + len(samples) / self.rate, cpu + time.process_time() - began
-            if sum(len(segment.samples) for segment in speech) != len(samples):
-                changed.append(
-                    f"{key} ({sum(one.end - one.start for one in speech):.1f} of {len(samples) / self.rate:.1f} s)"
-                )
-        print(f"  {len(self.files) - len(changed)} of {len(self.files)} are whole", *changed[:10], sep="; ")
-        print(f"  {1000 * cpu / seconds:.1f} CPU ms for each second of audio")
+            kept += sum(len(segment.samples) for segment in speech) == len(samples)
+        return {"whole": {"count": f"{kept} of {len(self.sentences)}", "CPU for a second": f"{cpu / seconds:.4f}"}}
 
     def groups(self):
         """Each speaker's first sentences and their text, until there is enough speech."""
         seconds = 0
-        for speaker in sorted(set(self.speakers.values())):
-            keys = [key for key in self.files if self.speakers[key] == speaker][:SENTENCES]
-            sentences = [self.read(self.files[key]) for key in keys]
-            yield sentences, " ".join(self.text[key] for key in keys)
+        for own in by_speaker(self.sentences):
+            sentences = [self.read(one.path) for one in own[:SENTENCES]]
+            yield sentences, " ".join(one.text for one in own[:SENTENCES])
             if (seconds := seconds + sum(map(len, sentences)) / self.rate) > SPEECH_SECONDS:
                 return
 
     def interrupted(self, sentences, level):
         speech, parts = np.concatenate(sentences), []
         for index, sentence in enumerate([*sentences, speech[:0]]):
-            kind = (("music", "music", "chords")[index // 3 % 3], self.random.choice(NOISES), "zeros")[index % 3]
+            music = "chords" if index // 3 % 3 == 2 else "music"
+            kind = (music, self.random.choice(NOISES), "zeros")[index % 3]
             parts += [at_level(self.sound(kind, GAP_SECONDS * self.rate), speech, level), sentence]
         return np.concatenate(parts)
 
-    def score(self, name, join, find_speech):
+    def score(self, join, find_speech):
         pairs = [(text, self.transcribe(join(group), find_speech=find_speech).text) for group, text in self.groups()]
-        each = " ".join(f"{100 * wer(*pair):.1f}" for pair in pairs)
-        words = sum(len(text.split()) for text, _ in pairs)
-        print(f"  {name}: {100 * wer(*zip(*pairs, strict=True)):.2f}% WER of {words} words; by speaker {each}")
+        return {"WER": percent(wer(*zip(*pairs, strict=True))), "words": sum(len(text.split()) for text, _ in pairs)}
 
     def between(self):
-        self.score("the sentences alone", np.concatenate, False)
+        rows = {"sentences alone": self.score(np.concatenate, find_speech=False)}
         for level in (-20, 0, 10):
-            self.score(f"sounds at {level:+} dB", functools.partial(self.interrupted, level=level), True)
+            rows[f"{level} dB"] = self.score(functools.partial(self.interrupted, level=level), find_speech=True)
+        return rows
 
     def undetected(self):
-        self.score("sounds at +0 dB", functools.partial(self.interrupted, level=0), False)
+        return {"undetected": self.score(functools.partial(self.interrupted, level=0), find_speech=False)}
 
     def nothing(self):
-        speech = self.read(next(iter(self.files.values())))
+        speech, rows = self.read(self.sentences[0].path), {}
         for kind in ("music", *SOUNDS):
             cases = list(itertools.product((1, 3, 10, 30), (-20, 0, 10))) * (5 if kind == "music" else 1)
             sounds = (at_level(self.sound(kind, seconds * self.rate), speech, level) for seconds, level in cases)
             words = [len(self.transcribe(sound).words) for sound in sounds]
-            minutes = sum(seconds for seconds, _ in cases) / 60
-            print(f"  {kind}: {sum(words)} words in {np.count_nonzero(words)} of {len(cases)} files, {minutes:.1f} min")
+            rows[kind] = {"words": sum(words), "count": f"{np.count_nonzero(words)} of {len(cases)}"}
+        return rows
 
     def degraded(self):
         def over(kind, snr):
@@ -127,27 +130,36 @@ class Bench:
             "0.6 s of reverberation": lambda x: reverberate(x, room_response(0.6, self.rate, self.random)),
             **{f"over {kind} at {snr} dB": over(kind, snr) for kind in ("pink", "music") for snr in (15, 5)},
         }
-        keys = list(self.files)[:: max(len(self.files) // DEGRADED_UTTERANCES, 1)][:DEGRADED_UTTERANCES]
+        sentences = self.sentences[:: max(len(self.sentences) // DEGRADED_UTTERANCES, 1)][:DEGRADED_UTTERANCES]
+        rows = {}
         for name, degrade in conditions.items():
             right = lost = 0
-            for key in keys:
-                clean = self.read(self.files[key])
+            for sentence in sentences:
+                clean = self.read(sentence.path)
                 samples = degrade(clean)
                 margin, speech = (len(samples) - len(clean)) // 2, self.segments(samples)
                 words = self.transcribe(samples[margin:][: len(clean)], find_speech=False).words
-                pairs = [pair for pair in align(self.text[key].split(), [word.text for word in words]) if pair[1]]
+                pairs = [pair for pair in align(sentence.text.split(), [word.text for word in words]) if pair[1]]
                 for word, (said, heard) in zip(words, pairs, strict=True):
                     middle = max(margin, 0) / self.rate + (word.start + word.end) / 2
                     right += said == heard
                     lost += said == heard and not any(one.start <= middle <= one.end for one in speech)
-            print(f"  {name}: {lost} of {right} lost")
+            rows[name] = {"count": f"{lost} of {right}"}
+        return rows
+
+
+def main():
+    parser = argparse.ArgumentParser(usage=__doc__.partition("usage: ")[2])
+    parser.add_argument("work", type=Path)
+    parser.add_argument("set")
+    parser.add_argument("music", type=Path)
+    given = parse_with_checks(parser, ["whole", "between", "undetected", "nothing", "degraded"])
+    warnings.simplefilter("ignore")
+    bench, rows = Bench(given.work, given.set, given.music), {}
+    for check in given.checks:
+        rows |= getattr(bench, check)()
+    record("speech-detection", rows)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 5:
-        sys.exit(__doc__)
-    warnings.simplefilter("ignore")
-    bench = Bench(Path(sys.argv[1]), sys.argv[2], Path(sys.argv[3]))
-    for check in sys.argv[4:]:
-        print(check, flush=True)
-        getattr(bench, check)()
+    main()

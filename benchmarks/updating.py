@@ -1,21 +1,20 @@
 """What update-model gains beside training again on all of the speech, and what each costs.
 
-usage: .venv/bin/python benchmarks/updating.py CORPUS WORK [SET]
+usage: .venv/bin/python benchmarks/updating.py CORPUS WORK
 
 CORPUS has train.tsv, dev.tsv and test.tsv, as Mboshi does. A model of every fourth utterance of train is updated with
-another such quarter, and compared on SET (test) with a model of both. Models that WORK has already are used again.
+another such quarter, and compared with a model of both. Models that WORK has already are used again.
 """
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-from runs import ROOT, print_table
-from using import Bench
+import using
+from corpora import set_sentences
+from figures import ROOT, record
+from runs import cost_of
 
 QUARTERS = {"first": (2,), "second": (0,), "both": (0, 2)}
 
@@ -31,43 +30,33 @@ def write_corpus(corpus, folder, remainders):
     return folder
 
 
-def timed(record, *command):
-    """The CPU and wall seconds of a command, which is run only if `record` does not have them yet."""
-    if not record.exists():
-        began = time.perf_counter()
-        _, status, usage = os.wait4(subprocess.Popen(command, stdout=sys.stderr).pid, 0)
-        if status:
-            sys.exit(f"{command[0]} failed")
-        record.write_text(json.dumps([usage.ru_utime + usage.ru_stime, time.perf_counter() - began]))
-    return json.loads(record.read_text())
+def cpu_seconds(cache, *command):
+    """Those of a command, which is run only if the file `cache` does not have them yet."""
+    if not cache.exists():
+        cache.write_text(json.dumps(cost_of(*command)))
+    return json.loads(cache.read_text())[1]
 
 
-def main(corpus, work, name):
+def main(corpus, work):
     parts = {part: write_corpus(corpus, work / "corpora" / part, own) for part, own in QUARTERS.items()}
-    costs = {
-        part: timed(
-            work / f"{part}.json", ROOT / "recipes/run.sh", "custom", "--corpus", parts[part], "--work", work / part
-        )
-        for part in ("first", "both")
+    models = {name: work / name / "model" for name in ("first", "updated", "both")}
+    train = (ROOT / "recipes/run.sh", "custom", "--corpus")
+    commands = {
+        "first": (*train, parts["first"], "--work", work / "first"),
+        "updated": (ROOT / "bin/update-model", models["first"], parts["second"], models["updated"]),
+        "both": (*train, parts["both"], "--work", work / "both"),
     }
-    models = {part: work / part / "model" for part in ("first", "both", "updated")}
-    costs["updated"] = timed(
-        work / "updated.json", ROOT / "bin/update-model", models["first"], parts["second"], models["updated"]
-    )
-    rates, rows = {}, []
-    for part, model in models.items():
-        with tempfile.TemporaryDirectory() as scratch:
-            bench = Bench(work / "first", name, Path(scratch))
-            bench.model = model
-            rates[part] = bench.error_rate()
-            seconds = (f"{value:.0f}" for value in costs[part])
-            rows.append([part, f"{rates[part]:.1%}", *seconds, bench.calibration_check()])
-    print_table(["model", "WER", "CPU s", "wall s", "calibration"], rows)
-    gain = (rates["first"] - rates["updated"]) / (rates["first"] - rates["both"])
-    print(f"The update has {gain:.0%} of the gain, for {costs['updated'][0] / costs['both'][0]:.0%} of the CPU time.")
+    rows = {}
+    for name, command in commands.items():
+        rows[name] = {"CPU seconds": f"{cpu_seconds(work / f'{name}.cost', *command):.0f}"}
+        for data_set in ("dev", "test"):
+            with tempfile.TemporaryDirectory() as scratch:
+                cells = using.speakers(models[name], set_sentences(work / "first", data_set), Path(scratch))
+            rows[name] |= {f"{data_set} {heading}": cells[heading] for heading in ("WER", "calibration error")}
+    record("updating", rows)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (3, 4):
+    if len(sys.argv) != 3:
         sys.exit(__doc__)
-    main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), "".join(sys.argv[3:]) or "test")
+    main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve())

@@ -31,7 +31,7 @@ from pyasr.workers import Lazy, one_blas_thread
 
 MAX_PHRASES, MAX_WORDS = 10_000, 50
 
-# Chosen on librispeech-mini's dev set, by `benchmarks/streaming.py WORK dev phrase-costs`. The first two are in units
+# Chosen on librispeech-mini's dev set, by `benchmarks/fit_streaming.py WORK phrases`. The first two are in units
 # of the log of the number of the graph's words, as a phrase needs less help where it has fewer rivals.
 PHRASE_COST = 0.55
 SEAM_BONUS = 0.36

@@ -20,7 +20,7 @@ OTHER = "[unk]"
 """Stands for any other speech. The graph reads that as a run of phones, each a word whose name starts so."""
 
 _BACKOFF_COST = math.log(2)
-# By `benchmarks/streaming.py WORK dev other-costs` on librispeech-mini, 1 loses most listed words, and 3 makes many up.
+# By `benchmarks/fit_streaming.py WORK grammars` on librispeech-mini, 1 loses most listed words, and 3 makes many up.
 OTHER_COST = 2.0
 """Of each phone of other speech."""
 
