@@ -22,6 +22,12 @@ def test_a_guides_commands_are_run_by_a_test(guide):
         assert is_run or not blocks(guide, language), f"no test runs its {language} blocks; see tests/guides.py"
 
 
+def test_the_manual_can_be_read_in_an_evening():
+    """Words as `wc -w` counts them. The tools' reference is only for looking things up."""
+    pages = [ROOT / "README.md", *(page for page in PAGES if page.name != "tools.md")]
+    assert sum(len(page.read_text("utf-8").split()) for page in pages) < 36_000
+
+
 def test_the_index_leads_to_every_page():
     index = ROOT / "docs/index.md"
     linked = {index.parent / name for name in re.findall(r"\]\(([^)#]*)", index.read_text("utf-8"))}
