@@ -7,6 +7,7 @@ hooks: [docs/make_site.py]
 
 theme:
   name: mkdocs
+  navigation_depth: 3
   highlightjs: false # It would be loaded from another site.
 
 validation:
@@ -25,6 +26,7 @@ plugins:
           options:
             show_root_heading: true
             show_source: false
+            show_labels: false
             show_if_no_docstring: true
             show_signature_annotations: true
             separate_signature: true
