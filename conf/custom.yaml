@@ -2,7 +2,7 @@
 # On radio and telephone speech, none of these gains beyond chance: sliding means, a noise floor, HMMs that skip states,
 # a penalty on silence, a larger model, a wider search, longer splicing, copies with another tempo or channel, full
 # covariances, cutting out untranscribed speech, and MMI.
-stages: [sat]
+stages: [mlp]
 decoded_stages: [tri]
 pitch: auto
 data:                         # prepare-custom

@@ -153,6 +153,16 @@ sat:
   silence_weight: 0.0
   rand_prune: 0.0             # with minutes of each speaker, fMLLR may look at one frame in this many
 
+mlp:                          # train-mlp: a small perceptron that scores the frames beside sat's GMM
+  hidden_layers: 3
+  width: 256
+  epochs: 0.0                 # 0 is 2 for an hour and a half of speech, and 1 for six hours
+  learning_rate: 0.07
+  noise: 0.3
+  weight: 1.5                 # of its scores
+  gmm_weight: 0.45
+  seed: 0
+
 vtln:                         # triphones again, with a warp factor for each speaker
   leaves: 2000
   gaussians: 10000

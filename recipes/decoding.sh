@@ -34,7 +34,7 @@ search_options() {
   sections=(decode "$(stage_has "$1" search)")
   ask system "exp/$1"
   case ${answers[2]} in
-    gmm) sections+=(${2:+"decode$2"}) ;;
+    gmm*) sections+=(${2:+"decode$2"}) ;;
     *) sections+=(nnet.precision) ;;
   esac
   case ${answers[3]} in

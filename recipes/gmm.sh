@@ -1,4 +1,4 @@
-# The steps of the stages that need no network. Each takes DATA LANG PARENT-DIR DIR FEATURES OPTION...
+# The steps of the stages that need no extra. Each takes DATA LANG PARENT-DIR DIR FEATURES OPTION...
 # shellcheck disable=SC2154
 
 train_dtw() {
@@ -46,6 +46,10 @@ align_data() {
   local options
   section_options train.{beam,retry_beam,max_skipped,untranscribed,keep_intermediate} "${@:5}"
   task "$4" -- steps/align.sh --nj="$nj" "${options[@]}" "${@:1:4}"
+}
+
+train_mlp() {
+  task "$4" -- steps/train_mlp.sh --threads="$nj" "${@:6}" "$(data_with "$5" "$1")" "${@:2:3}"
 }
 
 # dev chooses among the iterations, on the lattices of the parent.

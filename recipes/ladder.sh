@@ -39,6 +39,7 @@ stage_table() {
   vtln       tri            train_vtln      mfcc        $probs     train,tree,warp,vtln   -            -
   lda        tri|tri_pitch  train_lda       mfcc        $probs     train,tree,lda         -            -
   sat        lda            train_sat       mfcc        $probs     train,tree,fmllr,sat   decode_sat   tri|tri_pitch
+  mlp        sat            train_mlp       mfcc        parent     mlp                    decode_sat   tri|tri_pitch
   mmi        sat            train_mmi       mfcc        parent     mmi                    -            -
   dnn        $gmm           train_nnet      $nnet       parent     nnet,dnn               decode_nnet  -
   tdnn       $gmm           train_nnet      $nnet       parent     nnet,tdnn              decode_nnet  -

@@ -22,6 +22,7 @@ from pyasr.kernels.scores import FrameScores
 from pyasr.lattice.boundaries import word_phones
 from pyasr.model.alignment import phone_segments
 from pyasr.search.filler import FillerDecoder
+from pyasr.search.scorer import Scorer
 from pyasr.search.viterbi import BestPath, SearchOptions
 from pyasr.workers import parallel_map
 
@@ -173,9 +174,9 @@ class ForcedAligner:
         graphs = iter(self._model.graphs.of_transcripts(transcripts) if transcripts else ())
         return [next(graphs) if room else None for room in has_room]
 
-    def _first_pass(self, utterances: Sequence[FrameScores]) -> list[np.ndarray | None]:
+    def _first_pass(self, gmms: Scorer, utterances: Sequence[np.ndarray]) -> list[np.ndarray | None]:
         def alignment(index: int) -> np.ndarray | None:
-            graph, scores = self._graphs[index], utterances[index]
+            graph, scores = self._graphs[index], gmms.scores(utterances[index])
             path = graph and (_best_path(graph, scores, _FIRST) or _best_path(graph, scores, _WIDE))
             return path.alignment if path else None
 

@@ -40,6 +40,7 @@ _KINDS = {
         "arpa": (kinds.ARPA,),
         "lm": (kinds.COMPILED_LM,),
         "nnet rnnlm checkpoint": (kinds.NETWORK,),
+        "mlp": (kinds.MLP,),
         "g2p": (kinds.G2P,),
         "ubm": (kinds.UBM,),
         "extractor": (kinds.EXTRACTOR,),

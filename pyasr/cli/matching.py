@@ -123,7 +123,7 @@ class ModelFile:
 
     def _described_features(self) -> Chain:
         """Beside a network, the description is of the network's features."""
-        if not (self.described and self.described.system.scorer.kind == "gmm"):
+        if not (self.described and self.described.system.has_gaussians):
             return {}
         from pyasr.system.features import FeatureChain
 

@@ -15,7 +15,7 @@ _LATTICE = _FST + rb".{4}[a-z]+.{4}(compact)?lattice"
 RECORDING, MODEL, TEXT = "a recording", "an acoustic model", "plain text"
 TOPOLOGY, TREE, TREE_STATS = "an HMM topology", "a decision tree", "tree statistics"
 GMM_STATS, LDA_STATS, MLLT_STATS = "GMM accumulators", "LDA statistics", "MLLT statistics"
-UBM, EXTRACTOR, SEGMENTER = "a background model", "an i-vector extractor", "a segmenter"
+UBM, EXTRACTOR, SEGMENTER, MLP = "a background model", "an i-vector extractor", "a segmenter", "a perceptron"
 NETWORK, G2P, ARPA, COMPILED_LM = "a neural network", "a G2P model", "an ARPA model", "a compiled language model"
 MATRIX, VECTOR, FST, PICTURE = "a matrix", "a vector", "an FST", "a picture or a PDF"
 MATRICES, VECTORS, NUMBERS = "features or other matrices", "vectors", "alignments, posteriors or other numbers"
@@ -34,6 +34,7 @@ _STARTS = {
     UBM: _OBJECT + rb"<BackgroundModel>",
     EXTRACTOR: _OBJECT + rb"<IvectorMatrices>",
     SEGMENTER: _OBJECT + rb"<Segmenter>",
+    MLP: _OBJECT + rb"<Mlp>",
     GMM_STATS: rb"(\0B[FD]V |\s*\[ ).*?<(NUMPDFS|MOMENTS)>",
     VECTOR: rb"\0B[FD]V ",
     MATRIX: _MATRIX,

@@ -149,7 +149,7 @@ def _system_files(exp: SystemFolder, lang: Path, training: TrainingData) -> _Sys
             f"{exp.path} does not say how its MFCCs were made, not even at which rate, and no conf/mfcc.conf lies "
             "beside its exp/; name that file by --mfcc-config"
         )
-    model = exp.read("final.mdl", ANY_MODEL) if exp.system.scorer.kind == "gmm" else None
+    model = exp.read("final.mdl", ANY_MODEL) if exp.system.has_gaussians else None
     transitions = model.transitions if model else exp.read("final.mdl", TRANSITIONS)
     system = with_spelling(as_trained(exp.system, exp.path, transitions), lang)
     chain = _checked_chain(replace(exp, system=system), model.gmms.dim if model else None)

@@ -12,7 +12,12 @@ from pyasr.lm.corpus import is_reserved
 from pyasr.lm.ngram import is_unknown
 from pyasr.system.description import System
 
-_KINDS = {"gmm": "Gaussian mixtures", "nnet": "a neural network", "chain": "a chain network"}
+_KINDS = {
+    "gmm": "Gaussian mixtures",
+    "gmm+mlp": "Gaussian mixtures and a small neural network",
+    "nnet": "a neural network",
+    "chain": "a chain network",
+}
 _ADAPTATIONS = {"fmllr": "fMLLR", "vtln": "VTLN", "ivector": "i-vectors"}
 _USE = """## How to use it
 

@@ -16,7 +16,7 @@ from pyasr.system.adaptation import Adapter, Alignments, FirstPass, method_of
 from pyasr.system.clarity import Contrast
 from pyasr.system.features import FeatureChain
 from pyasr.system.folder import SystemFolder
-from pyasr.system.scorers import NetworkScorer, scorer_kind
+from pyasr.system.scorers import NetworkScorer, scorer_kind, with_mlp
 from pyasr.system.settings import Deltas
 
 
@@ -35,7 +35,8 @@ class Acoustics:
         self._contrasts: dict[bool, Contrast] = {}
         self._adapted: Scorer
         self._unadapted: Scorer
-        if self.adapter and system.scorer.kind == "gmm":
+        self._mlp = self.adapter.mlp if self.adapter else None
+        if self.adapter and system.has_gaussians:
             self._adapted, self._unadapted = self.adapter.gmms, self.adapter.unadapted_gmms
         else:
             self._adapted = self._unadapted = scorer_kind(system).load(folder, "cpu")
@@ -59,8 +60,10 @@ class Acoustics:
 
         The speaker is adapted to first. The functions can run in any thread, and hold memory only as they run.
         """
+        if self.adapter and first_pass:
+            first_pass = self.adapter.using_mlp(first_pass)
         features, scorer, alignments = self.adapt(utterances, self.chain.from_audio(utterances), first_pass)
-        shifted_gmms = None
+        scorer, shifted_gmms = with_mlp(scorer, self._mlp), None
         if self.adapter and self._shifts_means and len(alignments) > 1:
             shifted_gmms = self.adapter.shifts.for_speaker(self.adapter.residuals(features, alignments))
 
@@ -74,7 +77,8 @@ class Acoustics:
     @functools.cached_property
     def context(self) -> tuple[int, int]:
         """How many of the source's frames before and after some frames their scores depend on."""
-        own = self._adapted.context if isinstance(self._adapted, NetworkScorer) else (0, 0)
+        scorer = with_mlp(self._adapted, self._mlp)
+        own = scorer.context if isinstance(scorer, NetworkScorer) else (0, 0)
         if own is None:
             raise InputError(
                 "this model cannot stream: its network needs a whole utterance, for its LSTM layers or its i-vector; "
@@ -95,13 +99,16 @@ class Acoustics:
 
     def scores_of_part(self, features: np.ndarray, part: slice, is_adapted: bool) -> FrameScores:
         """Of some frames, where the others are their `context`."""
-        scorer = self._adapted if is_adapted else self._unadapted
+        scorer = with_mlp(self._adapted if is_adapted else self._unadapted, self._mlp)
         return scorer.scores(features, part) if isinstance(scorer, NetworkScorer) else scorer.scores(features[part])
 
     def adapt(
         self, utterances: Sequence[Clip], features: list[np.ndarray], first_pass: FirstPass | None
     ) -> tuple[list[np.ndarray], Scorer, Alignments]:
-        """One speaker's `features`, adapted if there is a `first_pass` and enough speech, and the scorer for them."""
+        """One speaker's `features`, adapted if there is a `first_pass` and enough speech, and the scorer for them.
+
+        That leaves out any perceptron, as aligning and its measures of fit go by the Gaussians.
+        """
         if not (first_pass and self.adapter):
             return features, self._unadapted, []
         adapted, alignments = self.adapter.adapt(utterances, features, first_pass)

@@ -11,15 +11,16 @@ from pyasr.data.clips import Clip
 from pyasr.feat.affine import apply_transform
 from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.io.posteriors import certain
-from pyasr.kernels.scores import FrameScores
 from pyasr.model.acoustic import MODEL, AcousticModel
 from pyasr.model.identity import identity
+from pyasr.model.mlp import Mlp
 from pyasr.model.transitions import TransitionModel
+from pyasr.search.scorer import Scorer
 from pyasr.search.viterbi import Decoder
 from pyasr.system.description import System, known
 from pyasr.system.features import FeatureChain
 from pyasr.system.folder import SystemFolder
-from pyasr.system.scorers import IVECTOR_EXTRACTOR
+from pyasr.system.scorers import IVECTOR_EXTRACTOR, read_mlp, with_mlp
 from pyasr.system.settings import SearchSettings
 from pyasr.transform.fmllr import FmllrEstimator, SpeakerTransform
 from pyasr.transform.shifts import MeanShifts
@@ -50,8 +51,8 @@ def method_of(system: System) -> AdaptationMethod:
 Alignments = list[np.ndarray | None]
 """For each of a speaker's utterances, a transition id for each frame, or None where the search failed."""
 
-FirstPass = Callable[[Sequence[FrameScores]], Alignments]
-"""A quick search of a speaker's utterances, or of the first few of them."""
+FirstPass = Callable[[Scorer, Sequence[np.ndarray]], Alignments]
+"""A quick search with some GMMs of the features of a speaker's utterances, or of the first few of them."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,14 @@ class Adapter:
         if first.gmms.dim != self.gmms.dim or identity(first.transitions) != identity(self.transitions):
             raise self.folder.damaged(f"{name} and final.mdl were not trained together")
         return first.gmms
+
+    @functools.cached_property
+    def mlp(self) -> Mlp | None:
+        return read_mlp(self.folder, self.gmms)
+
+    def using_mlp(self, first_pass: FirstPass) -> FirstPass:
+        """`first_pass`, with any perceptron beside the GMMs. fMLLR then learns fewer of the GMMs' own mistakes."""
+        return lambda gmms, features: first_pass(with_mlp(gmms, self.mlp), features)
 
     @functools.cached_property
     def shifts(self) -> MeanShifts:
@@ -111,9 +120,9 @@ class Adapter:
         matrix = None
         for _ in range(settings.searches):
             if matrix is None:
-                alignments = first_pass([self.unadapted_gmms.scores(one) for one in features])
+                alignments = first_pass(self.unadapted_gmms, features)
             else:
-                alignments = first_pass([self.gmms.scores(apply_transform(one, matrix)) for one in features])
+                alignments = first_pass(self.gmms, [apply_transform(one, matrix) for one in features])
             pairs = zip(features, alignments, strict=True)
             aligned = [(one, silence.by_pdf(certain(ids))) for one, ids in pairs if ids is not None]
             transform = self.estimator.estimate(aligned, matrix)
@@ -128,7 +137,7 @@ class Adapter:
         silence = SilenceWeights(self.transitions, self.silence_phones, 0)
         seconds = np.cumsum(list(map(len, features))) * self.chain.frame_shift
         enough = 1 + int(np.searchsorted(seconds, settings.warp_seconds))
-        alignments = first_pass([self.unadapted_gmms.scores(one) for one in features[:enough]])
+        alignments = first_pass(self.unadapted_gmms, features[:enough])
         excerpts: list[Excerpt] = []
         room = int(settings.warp_seconds * self.chain.rate)
         for ids, utterance in zip(alignments, utterances, strict=False):
@@ -149,8 +158,8 @@ class Adapter:
 def quick_search(decoder: Decoder, search: SearchSettings, map_over: Callable[..., Iterable[Any]] = map) -> FirstPass:
     """The first pass over a decoding graph. `map_over` may be that of a pool of threads."""
 
-    def best_path(scores: FrameScores) -> np.ndarray | None:
-        path = decoder.decode(scores, search.first_pass) if scores.num_frames else None
+    def best_path(scorer: Scorer, features: np.ndarray) -> np.ndarray | None:
+        path = decoder.decode(scorer.scores(features), search.first_pass) if len(features) else None
         return path.alignment if path else None
 
-    return lambda utterances: list(map_over(best_path, utterances))
+    return lambda scorer, utterances: list(map_over(functools.partial(best_path, scorer), utterances))

@@ -85,6 +85,11 @@ class System:
         return self.units.kind == "pieces"
 
     @property
+    def has_gaussians(self) -> bool:
+        """Whether the GMMs of final.mdl score the frames, alone or with a perceptron."""
+        return self.scorer.kind in ("gmm", "gmm+mlp")
+
+    @property
     def shifts_means(self) -> bool:
         """Whether the last search has Gaussians that are shifted to the speaker."""
         return self.adaptation.adapt_means and self.adapts_by == "fmllr" and self.scorer.kind == "gmm"

@@ -8,11 +8,13 @@ import numpy as np
 
 from pyasr.kernels.scores import FrameScores, MatrixScores
 from pyasr.model.acoustic import ANY_MODEL
+from pyasr.model.mlp import MLP, Mlp
 from pyasr.search.scorer import Scorer
 from pyasr.system.description import System, known
 from pyasr.system.folder import SystemFolder
 
 NETWORK = "final.nnet"
+PERCEPTRON = "final.mlp"
 IVECTOR_EXTRACTOR = "final.ie"
 GMM_FOLDER = "gmm"
 
@@ -45,6 +47,35 @@ def _load_gmms(folder: SystemFolder, _device: str) -> Scorer:
     return folder.read("final.mdl", ANY_MODEL).gmms
 
 
+def read_mlp(folder: SystemFolder, gmms: Scorer) -> Mlp | None:
+    """The perceptron that scores beside the system's `gmms`, if it has one."""
+    if folder.system.scorer.kind != "gmm+mlp":
+        return None
+    mlp = folder.read(PERCEPTRON, MLP)
+    if (mlp.dim, mlp.num_pdfs) != (gmms.dim, gmms.num_pdfs):
+        raise folder.damaged(f"{PERCEPTRON} and final.mdl were not trained together")
+    return mlp
+
+
+def with_mlp(gmms: Scorer, mlp: Mlp | None) -> Scorer:
+    """The weighted sum of both scores. `gmms` may be adapted or not, as the perceptron has learned both features."""
+    if not mlp:
+        return gmms
+
+    def log_likelihoods(features: np.ndarray, part: slice) -> np.ndarray:
+        scores = gmms.scores(features[part]).matrix()
+        scores *= mlp.gmm_weight
+        scores += mlp.weight * mlp.log_likelihoods(features, part)
+        return scores
+
+    return NetworkScorer(gmms.dim, gmms.num_pdfs, log_likelihoods, mlp.context)
+
+
+def _load_gmms_with_mlp(folder: SystemFolder, device: str) -> Scorer:
+    gmms = _load_gmms(folder, device)
+    return with_mlp(gmms, read_mlp(folder, gmms))
+
+
 def _load_network(folder: SystemFolder, device: str) -> Scorer:
     from pyasr.neural.network import read_network
     from pyasr.neural.scorer import NeuralScorer
@@ -66,6 +97,7 @@ def _load_network(folder: SystemFolder, device: str) -> Scorer:
 
 SCORERS = {
     "gmm": ScorerKind(_load_gmms),
+    "gmm+mlp": ScorerKind(_load_gmms_with_mlp, (PERCEPTRON,)),
     "nnet": ScorerKind(_load_network, (NETWORK,)),
     "chain": ScorerKind(_load_network, (NETWORK,), aligns_with_gmm=True),
 }

@@ -101,7 +101,7 @@ class Updater:
         progress: Callable[[str], None],
     ) -> None:
         """Learn from batches of `new_recordings`."""
-        if self.model.system.scorer.kind == "gmm":
+        if self.model.system.has_gaussians:
             for batch in batches:
                 list(workers.map(lambda one: self._add_batch(one, options), [batch]))
             return
@@ -124,7 +124,7 @@ class Updater:
         files = self._files | language.files | self._changed_forms(language)
         if self.seconds and self._gaussians:
             files |= self._updated_gaussians(self._gaussians)
-        elif self.seconds and self.model.system.scorer.kind == "gmm":
+        elif self.seconds and self.model.system.has_gaussians:
             note("only diagonal Gaussians can be updated, so the model has learned the words and not the sounds")
         length = sum(map(len, self._sentences))
         learned.words, learned.seconds = learned.words + length, round(learned.seconds + self.seconds, 2)
@@ -210,8 +210,7 @@ def _summary(seconds: float, length: int, listed: int, language: LearnedLanguage
 
 
 def _has_diagonal_gmms(model: Model) -> bool:
-    is_gmm = model.system.scorer.kind == "gmm"
-    return is_gmm and isinstance(model.folder.read("final.mdl", ANY_MODEL).gmms, DiagonalGmms)
+    return model.system.has_gaussians and isinstance(model.folder.read("final.mdl", ANY_MODEL).gmms, DiagonalGmms)
 
 
 def _span(one: Supervision) -> LearnedSpan:

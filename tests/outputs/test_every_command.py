@@ -28,6 +28,7 @@ STEP_ARGUMENTS = {
     "ALI-DIR": "exp/tri",
     "MODEL-DIR": "exp/tri",
     "EXP-DIR": "exp/tri",
+    "SAT-DIR": "exp/sat",
     "NNET-DIR": "exp/dnn",
     "GRAPH-DIR": "exp/tri/graph",
     "LATTICE-DIR": "exp/tri/decode_dev",
@@ -48,11 +49,13 @@ STEP_OPTIONS = {
     "score.sh": ["--lattices=exp/tri/decode_dev"],
     "segment_long.sh": ["--sample-frequency=8000"],
     "train_chain.sh": ["--features=mfcc", "--epochs=1", "--width=8", "--bottleneck=4", "--layers=[-2,2]"],
+    "train_mlp.sh": ["--epochs=1", "--width=8"],
     "train_nnet.sh": ["--epochs=1", "--width=8", "--bottleneck=4"],
     "train_sequence.sh": ["--epochs=1"],
 }
 STEP_BEFORE = {
     "decode_dtw.sh": ["train_dtw.sh", "--per-word=1", "data/train", "exp/tri"],
+    "train_mlp.sh": ["train_sat.sh", "--iterations=1", "--leaves=60", "data/train", "data/lang", "exp/tri", "exp/sat"],
     "train_sequence.sh": ["train_nnet.sh", *STEP_OPTIONS["train_nnet.sh"], "data/train", "exp/tri", "exp/dnn"],
 }
 # A user's files, most with names like those that steps write or remove.

@@ -69,7 +69,7 @@ def test_an_earlier_decode_folder_is_known_by_its_name(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="module")
 def pitched(trained, tmp_path_factory):
-    """The work folder and the command of a plain run in which pitch won, and then tri_pitch won against sat."""
+    """The work folder and the command of a plain run in which pitch won, and then tri_pitch won against mlp."""
     folder, corpus = tmp_path_factory.mktemp("pitched"), trained / "corpus/synthetic"
     parts = {"train": ["train/train0[1-3]"], "dev": ["dev/*", "test/*"], "test": ["train/train04"]}
     for name, patterns in parts.items():
@@ -78,6 +78,7 @@ def pitched(trained, tmp_path_factory):
     quick = {"gaussians": 100, "leaves": 80, "iterations": 1, "growth_iterations": 1}
     mono = {"flat_start": "even", "gaussians": 60, "iterations": 4, "growth_iterations": 2}
     settings = {"mono": mono, "tri": quick, "lda": quick, "sat": quick, "mmi": {"iterations": 2}}
+    settings["mlp"] = {"width": 32, "epochs": 2}
     config = write(folder / "conf", yaml.dump(settings | {"open_vocabulary": False, "decode": {"beam": 9}}))
     work = folder / "work"
     command = [RUN, "custom", "--corpus", folder / "corpus", "--work", work, "--config", config, "--nj", 1]
@@ -94,8 +95,8 @@ def pitched(trained, tmp_path_factory):
 def test_the_stages_above_tri_have_the_pitch_that_won(pitched):
     work, _, printed = pitched
     assert "pitch: true, as" in printed
-    assert json.loads((work / "exp/sat/system.json").read_text())["features"]["options"]["add_pitch"]
-    assert read_decoding(work / "exp/sat/decode_test").data.name == "test_pitch"
+    assert json.loads((work / "exp/mlp/system.json").read_text())["features"]["options"]["add_pitch"]
+    assert read_decoding(work / "exp/mlp/decode_test").data.name == "test_pitch"
     assert "data/train_pitch data/lang exp/tri_pitch exp/lda\n" in (work / "commands.sh").read_text()
 
 
@@ -112,13 +113,13 @@ def test_an_earlier_stage_that_won_is_trained_on_all_and_keeps_its_own_weights(p
 
 
 @pytest.mark.slow
-def test_decoding_a_sat_system_by_hand_adapts_with_any_number_of_jobs(pitched, tmp_path):
+def test_decoding_a_system_by_hand_adapts_with_any_number_of_jobs(pitched, tmp_path):
     work = pitched[0]
-    sat = shutil.copytree(work / "exp/sat", tmp_path / "sat")
+    mlp = shutil.copytree(work / "exp/mlp", tmp_path / "mlp")
     data = shutil.copytree(work / "data/test_pitch", tmp_path / "data")
-    run(ROOT / "steps/decode.sh", "--nj", 2, sat / "graph", data, sat / "by_hand")
-    assert (sat / "by_hand/trans.1").read_bytes() == (sat / "decode_test/trans.1").read_bytes()
-    assert (sat / "by_hand/hyp.txt").read_text() == (sat / "decode_test/hyp.txt").read_text()
+    run(ROOT / "steps/decode.sh", "--nj", 2, mlp / "graph", data, mlp / "by_hand")
+    assert (mlp / "by_hand/trans.1").read_bytes() == (mlp / "decode_test/trans.1").read_bytes()
+    assert (mlp / "by_hand/hyp.txt").read_text() == (mlp / "decode_test/hyp.txt").read_text()
 
 
 @pytest.mark.slow

@@ -36,9 +36,9 @@ def adapter_of(path):
 def test_audio_that_is_too_short_for_any_transform_gets_no_first_pass(adapting, frames, searches):
     adapter, searched = adapter_of(adapting), []
 
-    def failing_search(scores):
-        searched.append(scores)
-        return [None] * len(scores)
+    def failing_search(_, features):
+        searched.append(features)
+        return [None] * len(features)
 
     assert adapter.adapt([], [np.zeros((frames, adapter.gmms.dim), np.float32)] * 2, failing_search)[0] is None
     assert len(searched) == searches

@@ -18,11 +18,12 @@ warp: {warp_seconds: 5}
 lda: {iterations: 2, growth_iterations: 1, mllt_iterations: "2"}
 sat: {iterations: 2, growth_iterations: 1, fmllr_iterations: "2"}
 vtln: {iterations: 2, growth_iterations: 1}
+mlp: {width: 32, epochs: 2}
 nnet: {threads: 1}
 tdnn: {epochs: 4}
 lstm: {epochs: 4}
 """
-STAGES = {"tri": "none", "sat": "fmllr", "vtln": "vtln", "tdnn": "fmllr", "lstm": "fmllr"}
+STAGES = {"tri": "none", "sat": "fmllr", "mlp": "fmllr", "vtln": "vtln", "tdnn": "fmllr", "lstm": "fmllr"}
 
 
 def recognised(model, data):

@@ -76,7 +76,7 @@ def main(
     fst = read_object(graph / "HCLG.fst", model.checking(graph / "HCLG.fst", FST))
     with ExitStack() as stack:
         map_over = stack.enter_context(ThreadPoolExecutor(threads)).map if threads > 1 else map
-        first_pass = quick_search(Decoder(fst, adapter.transitions), system.search, map_over)
+        first_pass = adapter.using_mlp(quick_search(Decoder(fst, adapter.transitions), system.search, map_over))
         out: TableWriter = TableWriter(as_text(out_wspec), REAL) if warps else TableWriter(out_wspec, MATRIX)
         stack.enter_context(out)
         frames, tally = stack.enter_context(TableLookup(data / "feats.scp", MATRIX)), Tally("adapted to")

@@ -35,7 +35,7 @@ def main(model: str, in_dir: str, model_dir: str, *, nj: int, **settings: Any) -
     check_destination(Path(model_dir), [find_model(Path(model))])
     with Tally("adapted to", "recordings") as tally, Workers(nj) as workers:
         opened, recordings = open_inputs(model, in_dir, settings, tally)
-        if opened.system.scorer.kind != "gmm":
+        if not opened.system.has_gaussians:
             raise InputError(f"{model} is a network, and only Gaussians can be adapted; use it with align as it is")
         stats, options, seconds = GaussianStats(opened), take(AlignOptions, settings), 0.0
 
