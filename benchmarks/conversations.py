@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from corpora import RATE
 
 import pyasr
 from pyasr.data.augment import Amount, Augmentation, augment
@@ -27,7 +28,6 @@ from pyasr.io.audio import FULL_SCALE, Audio, read_audio, write_wav
 from pyasr.io.text import read_keyed, write_lines
 from pyasr.scoring.rttm import Turn, rttm_lines
 
-RATE = 16000
 LENGTHS = (40, 120)  # Seconds of a conversation.
 ROOM = Augmentation(reverb=Amount((0.2, 0.5), is_range=True), snr=Amount((15, 30), is_range=True))
 SPARE = 1.5  # A speaker needs this many times their share of a conversation.
@@ -127,4 +127,6 @@ def main(work, sets, out, count=16, file=None):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:]) if len(sys.argv) > 3 else sys.exit(__doc__)
+    if len(sys.argv) not in (4, 5, 6):
+        sys.exit(__doc__)
+    main(*sys.argv[1:])

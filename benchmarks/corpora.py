@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import soundfile
 from figures import ROOT
 
@@ -64,6 +65,10 @@ def link_audio(sentences, folder, with_speakers=True):
         link.unlink(missing_ok=True)
         link.symlink_to(one.path)
     return folder
+
+
+def as_int16(samples):
+    return samples.clip(-32768, 32767).astype(np.int16)
 
 
 def write_sentence(path, audio, text):

@@ -87,7 +87,7 @@ def record(name, rows):
 
 
 def is_same_command(published, run):
-    patterns = (re.sub("[A-Z]{3,}", ".+", re.escape(word)) for word in shlex.split(published))
+    patterns = (re.sub("[A-Z][A-Z0-9]{2,}", ".+", re.escape(word)) for word in shlex.split(published))
     return bool(re.fullmatch("\n".join(patterns), "\n".join(shlex.split(run))))
 
 

@@ -13,7 +13,8 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from conversations import RATE, ROOM, Word, converse
+from conversations import ROOM, Word, converse
+from corpora import RATE
 from sklearn.linear_model import LogisticRegression
 
 from pyasr.corpus.folders import scan_audio
@@ -59,20 +60,28 @@ def speakers_in(folder, seconds, rng):
     return streams
 
 
-def conversations(corpora):
-    """The syllables of each, and their true speakers.
+def scenes_of(speakers, number):
+    """Who speaks in each part of a conversation.
 
-    One in five is on a telephone, and one in five is clean. In one in seven the speakers follow each other, and in one
-    in seven the first is a host whose guests do.
+    In one in seven the speakers follow each other, and in one in seven the first is a host whose guests do.
     """
+    host, *guests = speakers
+    if number % 7 == 0:
+        return [[one] for one in speakers]
+    if number % 7 == 1 and guests:
+        return [[host, guest] for guest in guests]
+    return [list(speakers)]
+
+
+def conversations(corpora):
+    """The syllables of each, and their true speakers. One in five is on a telephone, and one in five is clean."""
     rng = np.random.default_rng(0)
     for name, (lengths, count) in SETS.items():
         streams = speakers_in(corpora / name, 0.7 * max(lengths), rng)
         for number in range(count):
-            first, *others = rng.choice(list(streams), number % 4 + 1, replace=False)
-            scenes = {0: [[one] for one in (first, *others)], 1: [[first, one] for one in others]}.get(number % 7)
+            scenes = scenes_of(rng.choice(list(streams), number % 4 + 1, replace=False), number)
             samples, starts, speakers = np.zeros(0, np.float32), [], []
-            for scene in scenes or [[first, *others]]:
+            for scene in scenes:
                 more, turns = converse({one: streams[one] for one in scene}, len(scene) * lengths[number // 4 % 4], rng)
                 starts += [len(samples) / RATE + turn.start for turn, _, _ in turns]
                 samples, speakers = np.append(samples, more), speakers + [turn.speaker for turn, _, _ in turns]
@@ -106,4 +115,6 @@ def main(made):
 
 
 if __name__ == "__main__":
-    main(list(conversations(Path(sys.argv[1])))) if len(sys.argv) == 2 else sys.exit(__doc__)
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(list(conversations(Path(sys.argv[1]))))

@@ -14,17 +14,18 @@ from pathlib import Path
 
 import numpy as np
 import soxr
+from corpora import set_sentences
+from figures import ROOT
 from scipy.optimize import minimize
 from scipy.special import expit
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+sys.path.insert(0, str(ROOT))
 
 from pyasr import Recognizer
 from pyasr.corpus.folders import is_audio, list_files
 from pyasr.data.augment import reverberate, room_response
 from pyasr.decode.model import Model
-from pyasr.io.audio import read_audio
-from pyasr.io.text import read_keyed
+from pyasr.io.audio import FULL_SCALE, read_audio
 from pyasr.voice import scores
 from pyasr.voice.cues import RATE, STEP, STEPS_PER_SECOND, band_powers, measure_cues
 from pyasr.voice.detect import find_speech
@@ -40,9 +41,10 @@ class Examples:
     def __init__(self, work, music, half):
         self.recognizer, self.model = Recognizer.load(work / "model"), Model.open(work / "model")
         self.rate, self.random = self.recognizer.rate, np.random.default_rng(half)
-        self.text, speakers, self.files = (read_keyed(work / "data/train" / f) for f in ("text", "utt2spk", "wav.scp"))
-        own = sorted(set(speakers.values()))[half::2]
-        self.keys = self.random.choice([key for key in self.files if speakers[key] in own], UTTERANCES)
+        sentences = set_sentences(work, "train")
+        speakers = sorted({one.speaker for one in sentences})[half::2]
+        own = [one for one in sentences if one.speaker in speakers]
+        self.sentences = [own[index] for index in self.random.choice(len(own), UTTERANCES)]
         pieces = sorted(filter(is_audio, list_files(music)))[half::2]
         self.music = [read_audio(path, rate=self.rate).samples for path in pieces]
 
@@ -61,9 +63,9 @@ class Examples:
 
     def __iter__(self):
         """(kind, samples, the start and end of each word in seconds)"""
-        for key in self.keys:
-            speech = read_audio(Path(self.files[key]), rate=self.rate).samples
-            if words := self.recognizer.align(speech / 32768, self.text[key], rate=self.rate).words:
+        for sentence in self.sentences:
+            speech = sentence.read(self.rate).samples
+            if words := self.recognizer.align(speech / FULL_SCALE, sentence.text, rate=self.rate).words:
                 times = np.array([(word.start, word.end) for word in words])
                 start, end = times[np.diff(times).argmax()]
                 word = speech[int(start * self.rate) : int(end * self.rate)]
@@ -120,8 +122,10 @@ def errors(held_out):
             seconds += np.diff(found).sum(), len(samples) / source.rate
         else:
             lost[kind] += [not any(start <= middle <= end for start, end in found) for middle in times.mean(axis=1)]
-    counts = (f"{sum(lost[kind])} of {len(lost[kind])}" for kind in lost)
-    return "loses {} running and {} lone words; takes {:.0f} of {:.0f} s of other sounds".format(*counts, *seconds)
+    running, lone = (f"{sum(own)} of {len(own)}" for own in lost.values())
+    return (
+        f"loses {running} running and {lone} lone words; takes {seconds[0]:.0f} of {seconds[1]:.0f} s of other sounds"
+    )
 
 
 if __name__ == "__main__":

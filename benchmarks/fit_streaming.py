@@ -15,9 +15,10 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
+from corpora import as_int16
 from figures import markdown_table
 from runs import parse_with_checks
-from streaming import Bench, as_int16, text_of
+from streaming import Bench, text_of
 
 from pyasr import vosk
 from pyasr.data.augment import reverberate, room_response

@@ -1,8 +1,9 @@
 """WER and CER of minimum Bayes risk with an open vocabulary, for each margin that a rival needs for a letter.
 
-usage: benchmarks/letter_margin.py DECODE-DIR...    Each is a recipe's exp/STAGE/decode_dev_open.
+usage: .venv/bin/python benchmarks/letter_margin.py DECODE-DIR...
 
-The weights are chosen anew, as score-lattices does. A margin of 1 leaves only words of the same length to choose from.
+Each is a recipe's exp/STAGE/decode_dev_open. The weights are chosen anew, as score-lattices does. A margin of 1 leaves
+only words of the same length to choose from.
 """
 
 import sys
@@ -41,5 +42,7 @@ def measure(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
     for name in sys.argv[1:]:
         measure(Path(name))

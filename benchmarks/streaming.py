@@ -19,7 +19,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from corpora import CORPORA, by_speaker, set_sentences
+from corpora import CORPORA, as_int16, by_speaker, set_sentences
 from figures import percent, record
 from runs import parse_with_checks
 
@@ -63,10 +63,6 @@ def delay_cells(streams):
 
 def resident_mb(pid="self"):
     return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
-
-
-def as_int16(samples):
-    return samples.clip(-32768, 32767).astype(np.int16)
 
 
 def text_of(sentences):

@@ -16,13 +16,13 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from corpora import link_audio, set_sentences
+from corpora import as_int16, link_audio, set_sentences
 from figures import percent, record
 from runs import parse_with_checks, run_tool
 
 import pyasr
 from pyasr.decode.fit import MIN_GRAMMAR_FIT
-from pyasr.io.audio import FULL_SCALE, read_audio
+from pyasr.io.audio import read_audio
 from pyasr.io.text import write_lines
 from pyasr.scoring.wer import align
 
@@ -64,7 +64,7 @@ def alone(model, sentences, scratch):
 def write_joined(sentences, path, seconds=0):
     """The sentences in one file, once or until they last `seconds`."""
     rate = read_audio(sentences[0].path).rate
-    samples = np.concatenate([one.read(rate).samples for one in sentences]) / FULL_SCALE
+    samples = np.concatenate([as_int16(one.read(rate).samples) for one in sentences])
     with soundfile.SoundFile(path, "w", rate, 1, "PCM_16", format="RF64") as file:
         while file.frames <= seconds * rate:
             file.write(samples)

@@ -42,14 +42,14 @@ def test_publishing_keeps_the_digits_and_the_other_measurements(measure):
 
 
 def test_only_a_run_with_the_published_arguments_replaces_a_figure(measure):
-    figures.publish(measure("1", "/a/b", "test"), "trial", "benchmarks/trial.py WORK test")
+    figures.publish(measure("1", "/a/b", "test"), "trial", "benchmarks/trial.py AN4 test")
     for arguments in (["/a/b", "dev"], ["/a/b", "test", "--quick"], ["--model", "other", "/a/b", "test"]):
         with pytest.raises(SystemExit, match="to replace it"):
             figures.publish(measure("2", *arguments))
     assert figures.read_published()["measurements"]["trial"]["rows"]["sat, adapted"]["WER"] == "1"
     figures.publish(measure("3", "/my files/c", "test"))
     new = figures.read_published()["measurements"]["trial"]
-    assert new["rows"]["sat, adapted"]["WER"] == "3" and new["command"] == "benchmarks/trial.py WORK test"
+    assert new["rows"]["sat, adapted"]["WER"] == "3" and new["command"] == "benchmarks/trial.py AN4 test"
 
 
 def test_a_table_names_the_source_of_each_row():
