@@ -26,10 +26,10 @@ jobs:
           python-version: "3.11"
       - if: runner.os == 'macOS'
         run: brew install bash
-      - run: utils/setup.sh test encoder lint
+      - run: utils/setup.sh test encoder lint site
         env:
           PIP_CONSTRAINT: constraints.txt
-      - run: make lint test test-slow
+      - run: make lint site test test-slow
 
   newest:
     runs-on: ubuntu-24.04
