@@ -60,7 +60,7 @@ def transcribe_turns(
 
     def transcribed(track: Track, turns: Sequence[Supervision]) -> list[Supervision]:
         own = [turn for turn in turns if turn.channel == track.channel]
-        return transcribe_stretches(model, graph, track.clip, own, options)
+        return transcribe_stretches(model, graph, track.clip, own, options, may_be_noise=options.find_speech)
 
     return list(map(recording, map(whole, clips)))
 

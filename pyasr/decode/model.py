@@ -24,7 +24,7 @@ from pyasr.system.description import System
 from pyasr.system.features import FeatureChain
 from pyasr.system.folder import MANIFEST
 from pyasr.system.scorers import GMM_FOLDER, scorer_kind
-from pyasr.voice.detect import Detection, detect
+from pyasr.voice.detect import Detection, Range, detect
 from pyasr.voice.likelihood import SpeechModel, phone_states
 from pyasr.voice.pauses import split_at_pauses, with_background
 from pyasr.workers import Lazy, parallel_map
@@ -131,7 +131,10 @@ class Model:
 
     def speech_in(self, clip: Clip, detect: bool = True) -> list[Clip]:
         """The segments of speech in a clip at the model's rate, or without `detect` all of it, cut at pauses."""
-        ranges = self.detection(clip).ranges if detect else [(0, len(clip.samples))]
+        return self.segments(clip, self.detection(clip).ranges if detect else [(0, len(clip.samples))])
+
+    def segments(self, clip: Clip, ranges: Sequence[Range]) -> list[Clip]:
+        """Some ranges of a clip's samples, cut at pauses."""
         segments = [one for first, stop in ranges for one in split_at_pauses(clip.part(first, stop))]
         return segments if self.system.features.knows_digital_silence else list(map(with_background, segments))
 

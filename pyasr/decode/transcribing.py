@@ -6,9 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from pyasr.corpus.records import Recording, Supervision
 from pyasr.corpus.results import Interval, Misfit
 from pyasr.data.clips import Clip
+from pyasr.decode.evidence import evidence_terms, is_said
 from pyasr.decode.fit import fit_of, rank_penalties
 from pyasr.decode.graphs import DecodingGraph
 from pyasr.decode.long_clips import AnyClip
@@ -16,6 +19,7 @@ from pyasr.decode.model import LONE_CHUNK_SECONDS, Model, adaptation_chunks
 from pyasr.kernels.scores import FrameScores
 from pyasr.search.lattices import word_lattice
 from pyasr.system.adaptation import quick_search
+from pyasr.voice.detect import Detection
 from pyasr.workers import parallel_map, when_idle
 
 if TYPE_CHECKING:
@@ -23,6 +27,9 @@ if TYPE_CHECKING:
 
 SPEAKER_SECONDS = 900
 """More of a speaker than this adds nothing to adaptation, and would only take memory."""
+
+_SpeechScores = Callable[[Clip, np.ndarray], np.ndarray]
+"""Gives speech detection's SCORES at some seconds from the start of a segment."""
 
 
 @dataclass(frozen=True)
@@ -63,9 +70,17 @@ def transcribe(
 
 
 def transcribe_stretches(
-    model: Model, graph: DecodingGraph, clip: Clip, stretches: Sequence[Supervision], options: TranscribeOptions
+    model: Model,
+    graph: DecodingGraph,
+    clip: Clip,
+    stretches: Sequence[Supervision],
+    options: TranscribeOptions,
+    may_be_noise: bool = False,
 ) -> list[Supervision]:
-    """`stretches` of a recording, each with what is said in it. Those of one label are adapted to together."""
+    """`stretches` of a recording, each with what is said in it. Those of one label are adapted to together.
+
+    They `may_be_noise` if speech detection chose them, and not a person.
+    """
     parts = [clip.between(one.start, one.end) for one in stretches]
     speech = [model.speech_in(part, detect=False) if part.duration else [] for part in parts]
     voices: dict[str, list[Clip]] = {}
@@ -78,7 +93,8 @@ def transcribe_stretches(
             own, [one.duration for one in own], SPEAKER_SECONDS if label else LONE_CHUNK_SECONDS
         )
     ]
-    found = list(itertools.chain(*parallel_map(lambda chunk: _recognise(model, graph, chunk, options), chunks)))
+    scores = (lambda segment, seconds: model.detection(segment).scores_at(seconds)) if may_be_noise else None
+    found = list(itertools.chain(*parallel_map(lambda chunk: _recognise(model, graph, chunk, scores, options), chunks)))
     found = _without_noise(found, clip.duration, model.vocabulary.unknown_word)
     heard = dict(zip(itertools.chain(*chunks), (_with_text(one, options.min_fit) for one in found), strict=True))
 
@@ -94,24 +110,53 @@ def _recognise_clips(
     model: Model, graph: DecodingGraph, clips: Sequence[Clip], options: TranscribeOptions
 ) -> list[list[Supervision]]:
     """For each clip, what is heard in each segment of its speech."""
-    speech = parallel_map(lambda clip: model.speech_in(clip, options.find_speech), clips)
+    detected: dict[Clip, tuple[Detection, float]] = {}  # With the time in it at which the segment starts.
+
+    def segments_of(clip: Clip) -> list[Clip]:
+        if not options.find_speech:
+            return model.speech_in(clip, detect=False)
+        detection = model.detection(clip)
+        own = model.segments(clip, detection.ranges)
+        detected.update((one, (detection, one.start - clip.start)) for one in own)
+        return own
+
+    def scores_at(segment: Clip, seconds: np.ndarray) -> np.ndarray:
+        detection, start = detected[segment]
+        return detection.scores_at(start + seconds)
+
+    speech, scores = parallel_map(segments_of, clips), scores_at if options.find_speech else None
     segments = list(itertools.chain(*speech))
     chunk_seconds = LONE_CHUNK_SECONDS if len(clips) == 1 else math.inf
     chunks = adaptation_chunks(segments, [one.duration for one in segments], chunk_seconds)
-    found = itertools.chain(*parallel_map(lambda chunk: _recognise(model, graph, chunk, options), chunks))
+    found = itertools.chain(*parallel_map(lambda chunk: _recognise(model, graph, chunk, scores, options), chunks))
     return [list(itertools.islice(found, len(own))) for own in speech]
 
 
 def _recognise(
-    model: Model, graph: DecodingGraph, segments: Sequence[Clip], options: TranscribeOptions
+    model: Model,
+    graph: DecodingGraph,
+    segments: Sequence[Clip],
+    speech_scores: _SpeechScores | None,
+    options: TranscribeOptions,
 ) -> list[Supervision]:
-    """Adapt to the segments' speaker. Then search each for a lattice, rescore it, and take its best words."""
+    """Adapt to the segments' speaker. Then search each for a lattice, rescore it, and take its best words.
+
+    With `speech_scores`, a segment has no words unless the evidence says that they were spoken.
+    """
     search, acoustics, decoder = model.system.search, model.acoustics, graph.decoder
+
+    def is_speech(segment: Clip, alignment: np.ndarray) -> bool:
+        if not speech_scores:
+            return True
+        frames = np.flatnonzero(~np.isin(acoustics.transitions.ids.phone[alignment], model.folder.silence_phones))
+        scores = speech_scores(segment, frames * acoustics.frame_shift)
+        return is_said(evidence_terms(acoustics, alignment[frames], scores))
 
     def decode(segment: Clip, score: Callable[[], FrameScores]) -> Supervision:
         scores, fit = score(), 0.0 if options.min_fit > 0 else None
         words: tuple[Interval, ...] = ()
-        if scores.num_frames and (path := decoder.decode(scores, search.final_pass, search.lattice_beam)):
+        path = decoder.decode(scores, search.final_pass, search.lattice_beam) if scores.num_frames else None
+        if path and is_speech(segment, path.alignment):
             lattice, _ = word_lattice(decoder, search.acoustic_scale, search.lattice_beam, graph.word_penalty)
             from pyasr.decode.words import best_words, rescored  # An idle thread has loaded what it needs by now.
 

@@ -16,7 +16,7 @@ from pyasr.feat.loudness import loud_threshold
 from pyasr.voice.cues import CONTEXT, RATE, STEP, STEPS_PER_SECOND, band_powers, measure_cues, true_runs
 from pyasr.voice.edges import EdgeFinder
 from pyasr.voice.likelihood import SpeechModel
-from pyasr.voice.scores import MIN_SCORE, speech_scores
+from pyasr.voice.scores import MIN_SCORE, SCORES, speech_scores
 
 Range = tuple[int, int]
 
@@ -42,10 +42,13 @@ _BREATH_DB = 15  # And its loudest moments may come this close to the loudest.
 
 
 class Detection(NamedTuple):
-    """The ranges of samples that hold speech, and the score for running speech at each step."""
+    """The ranges of samples that hold speech, and the SCORES at each step."""
 
     ranges: list[Range]
-    running: np.ndarray
+    scores: np.ndarray
+
+    def scores_at(self, seconds: np.ndarray) -> np.ndarray:
+        return self.scores.take((seconds * STEPS_PER_SECOND).astype(int), mode="clip")
 
 
 def find_speech(
@@ -64,26 +67,26 @@ def detect(
 ) -> Detection:
     """As `find_speech`, with the scores. There is at least one."""
     if len(samples) * STEPS_PER_SECOND < 2 * rate:
-        return Detection([(0, len(samples))] if len(samples) else [], np.zeros(1))
+        return Detection([(0, len(samples))] if len(samples) else [], np.zeros(1, SCORES))
     seconds = range(0, max(len(samples) // rate, 1), _BLOCK_SECONDS)
     blocks = list(map_over(lambda second: _analyse(samples, rate, model, second, second == seconds[-1]), seconds))
-    scores, running, bands = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
+    scores, parts, bands = (np.concatenate(column) for column in zip(*blocks, strict=True))
     rough = [(first * _FRAMES_PER_STEP, stop * _FRAMES_PER_STEP) for first, stop in _rough_stretches(scores)]
     if rough == [(0, len(bands))] or (len(samples) <= _ONE_WORD * rate and scores.max() > MIN_SCORE + 1):
-        return Detection([(0, len(samples))], running)
+        return Detection([(0, len(samples))], parts)
     edges = EdgeFinder(bands)
     stretches = _with_pauses(_with_exact_edges(rough, edges), edges.levels)
     ranges = [
         (first * rate // _FRAMES_PER_SECOND, len(samples) if stop == len(bands) else stop * rate // _FRAMES_PER_SECOND)
         for first, stop in stretches
     ]
-    return Detection(ranges, running)
+    return Detection(ranges, parts)
 
 
 def _analyse(
     samples: np.ndarray, rate: int, model: SpeechModel | None, second: int, is_last: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The two scores and the band powers of the block that starts at `second`."""
+    """The scores, the SCORES and the band powers of the block that starts at `second`."""
     import soxr
 
     context = CONTEXT // STEPS_PER_SECOND + 1
@@ -91,10 +94,10 @@ def _analyse(
     block = samples[first * rate : (second + _BLOCK_SECONDS + context) * rate].astype(np.float32, copy=False)
     narrow = block if rate == RATE else soxr.resample(block, rate, RATE, "LQ")
     bands = band_powers(narrow)[: len(narrow) // STEP * _FRAMES_PER_STEP]
-    scores, running = speech_scores(measure_cues(narrow, bands), model.log_ratios(block) if model else None)
+    scores, parts = speech_scores(measure_cues(narrow, bands), model.log_ratios(block) if model else None)
     skipped = (second - first) * STEPS_PER_SECOND
     stop = len(scores) if is_last else skipped + _BLOCK_SECONDS * STEPS_PER_SECOND
-    return scores[skipped:stop], running[skipped:stop], bands[skipped * _FRAMES_PER_STEP : stop * _FRAMES_PER_STEP]
+    return scores[skipped:stop], parts[skipped:stop], bands[skipped * _FRAMES_PER_STEP : stop * _FRAMES_PER_STEP]
 
 
 def _rough_stretches(scores: np.ndarray) -> list[Range]:

@@ -14,16 +14,21 @@ MIN_SCORE, MAX_SCORE = -4.0, 8.0
 RUNNING_WEIGHTS = np.array([65, 0.9, 8.5, -1.8, -1, -8.2, 0.25, -7.5])
 WORD_WEIGHTS = np.array([35, 0.32, -4, 0.17, -5.6])
 
+SCORES = np.dtype([("running", np.float32), ("log_ratio", np.float32)])
+"""At a step: the score of running speech alone, and the log ratio of likelihood.py, which is NaN without a model."""
+
 _WORD_STEPS = 16
 _NEUTRAL_RATIO = -6.0  # At this log ratio from the acoustic model, speech and other sounds are about equally common.
 
 
 def speech_scores(cues: Cues, log_ratios: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
-    """The score, and that of running speech alone. `log_ratios` are those of likelihood.py, if there is a model."""
+    """The score and the SCORES of each step. `log_ratios` are those of likelihood.py, if there is a model."""
     words, running = WORD_WEIGHTS @ word_terms(cues, log_ratios), RUNNING_WEIGHTS @ running_terms(cues, log_ratios)
     # A word gets the highest score for long enough to pay for splitting a gap.
     either = np.clip(np.maximum(words, running), MIN_SCORE, MAX_SCORE)
-    return np.where(moving_maximum(words, 20) > 0, MAX_SCORE, either), running
+    parts = np.empty(len(running), SCORES)
+    parts["running"], parts["log_ratio"] = running, _by_step(log_ratios, len(running))
+    return np.where(moving_maximum(words, 20) > 0, MAX_SCORE, either), parts
 
 
 def running_terms(cues: Cues, log_ratios: np.ndarray | None) -> np.ndarray:
@@ -56,10 +61,13 @@ def word_terms(cues: Cues, log_ratios: np.ndarray | None) -> np.ndarray:
 
 def _model_evidence(cues: Cues, log_ratios: np.ndarray | None) -> np.ndarray:
     """The model's log ratio at each step, above the neutral one. It is 0 without a model."""
-    steps = len(cues.dips)
+    return np.nan_to_num(_by_step(log_ratios, len(cues.dips)) - _NEUTRAL_RATIO)
+
+
+def _by_step(log_ratios: np.ndarray | None, steps: int) -> np.ndarray:
     if log_ratios is None or not len(log_ratios):
-        return np.zeros(steps)
-    return log_ratios[np.arange(steps) * len(log_ratios) // steps] - _NEUTRAL_RATIO
+        return np.full(steps, np.nan)
+    return log_ratios[np.arange(steps) * len(log_ratios) // steps]
 
 
 def _where_loud(cue: np.ndarray, cues: Cues, width: int) -> np.ndarray:

@@ -9,8 +9,9 @@ from pyasr.data.clips import Clip
 from pyasr.decode.model import Model
 from pyasr.io.audio import Audio
 from pyasr.system.description import Features
-from pyasr.voice.cues import STEPS_PER_SECOND, moving_average
+from pyasr.voice.cues import moving_average
 from pyasr.voice.pauses import MUTE_SECONDS, power_levels
+from pyasr.voice.scores import SCORES
 
 # In seconds before the first new frame: where speech detection starts to read, and from where its verdicts count.
 _QUICK_LOOK, _LONG_LOOK = (3.0, 1.0), (8.0, 3.0)
@@ -37,9 +38,8 @@ def pace_of(features: Features) -> Pace:
 class RecentAudio:
     """Frame 0 starts with `clip`. Speech detection has judged the first `num_judged` frames.
 
-    Those have a score for `running` speech, and later ones are taken to be speech if the last of those is. A frame
-    `is_mute` if it is digital silence, to a model that has never heard any. It `is_heard` if the search's best path has
-    it in a word.
+    Those have its `scores`, and later ones are taken to be speech if the last of those is. A frame `is_mute` if it is
+    digital silence, to a model that has never heard any. It `is_heard` if the search's best path has it in a word.
     """
 
     def __init__(self, model: Model, offset: int = 0) -> None:
@@ -52,11 +52,11 @@ class RecentAudio:
         self.clip = Clip("", Audio(np.zeros(0, np.float32), self._chain.rate), offset)
         self.frames = np.zeros((0, self._chain.source_dim), np.float32)
         self.is_speech = self.is_mute = self.is_heard = np.zeros(0, bool)
-        self.running, self.ends_in_speech = np.zeros(0), False
+        self.scores, self.ends_in_speech = np.zeros(0, SCORES), False
 
     @property
     def num_judged(self) -> int:
-        return len(self.running)
+        return len(self.scores)
 
     def frames_in(self, seconds: float) -> int:
         return round(seconds / self._frame_shift)
@@ -84,21 +84,20 @@ class RecentAudio:
         """Judge the new frames, and those just before them again. Return whether that changed any verdict."""
         if self.num_judged == len(self.frames):
             return False
-        is_speech, running = self._verdicts(*_QUICK_LOOK)
+        is_speech, scores = self._verdicts(*_QUICK_LOOK)
         if has_changed := bool((is_speech != self.is_speech).any()):  # To place a change well takes more context.
-            is_speech, running = self._verdicts(*_LONG_LOOK)
-        self.is_speech, self.running, self.ends_in_speech = is_speech, running, bool(is_speech[-1])
+            is_speech, scores = self._verdicts(*_LONG_LOOK)
+        self.is_speech, self.scores, self.ends_in_speech = is_speech, scores, bool(is_speech[-1])
         return has_changed
 
     def _verdicts(self, read: float, judged: float) -> tuple[np.ndarray, np.ndarray]:
-        """`is_speech` and `running` after a new look."""
+        """`is_speech` and `scores` after a new look."""
         first_read, first = (max(self.num_judged - self.frames_in(seconds), 0) for seconds in (read, judged))
         found, is_speech = self._model.detection(self.from_frame(first_read)), np.zeros(len(self.frames), bool)
         for edges in found.ranges:
             is_speech[slice(*(first_read + self.frames_in(edge / self.clip.rate) for edge in edges))] = True
-        steps = (np.arange(first, len(self.frames)) - first_read) * (self._frame_shift * STEPS_PER_SECOND)
-        running = found.running.take(steps.astype(int), mode="clip")
-        return np.append(self.is_speech[:first], is_speech[first:]), np.append(self.running[:first], running)
+        scores = found.scores_at((np.arange(first, len(self.frames)) - first_read) * self._frame_shift)
+        return np.append(self.is_speech[:first], is_speech[first:]), np.append(self.scores[:first], scores)
 
     def audible(self, first: int, stop: int) -> np.ndarray:
         """Some frames, with the nearest other one in place of each that is mute. Zeros would spoil their neighbours."""
@@ -127,6 +126,6 @@ class RecentAudio:
 
     def forget(self, count: int) -> None:
         """Drop the first frames and their audio."""
-        self.clip, self.running = self.from_frame(count), self.running[count:]
+        self.clip, self.scores = self.from_frame(count), self.scores[count:]
         self.frames, self.is_mute = self.frames[count:], self.is_mute[count:]
         self.is_speech, self.is_heard = self.is_speech[count:], self.is_heard[count:]

@@ -2,7 +2,7 @@
 
 Each block of audio is one step: its frames are made and normalised, and the search reads them. Where the best path
 has ended in enough silence, the utterance's lattice is rescored as a file's is, and the search starts again. Words
-count only where speech detection agrees that there is speech, and evidence.py that they were spoken.
+count only where speech detection agrees that there is speech, and decode/evidence.py that they were spoken.
 """
 
 import math
@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyasr.corpus.results import Transcript
+from pyasr.decode.evidence import evidence_terms, is_said
 from pyasr.decode.graphs import DecodingGraph
 from pyasr.decode.model import Model
 from pyasr.decode.streaming.endpoints import is_endpoint
-from pyasr.decode.streaming.evidence import is_said
 from pyasr.decode.streaming.pieces import BlockCutter, Piece
 from pyasr.decode.streaming.recent import RecentAudio, pace_of
 from pyasr.decode.streaming.speaker import OnlineSpeaker
@@ -63,7 +63,6 @@ class Stream:
         ids = acoustics.transitions.ids
         self._is_silent = np.isin(ids.phone, model.folder.silence_phones)
         self._pause_pdfs = np.unique(ids.pdf[ids.phone == model.folder.phones.ids[model.folder.lexicon.pause_phone]])
-        self._ends_phone = ids.is_exit & ~ids.is_self_loop
         self._num_steps = 0
         self._was_said = False  # Of the last utterance in which the search heard words.
 
@@ -201,12 +200,12 @@ class Stream:
 
     def _is_said(self) -> bool:
         """Whether the utterance's words are speech. Until any are judged, they are taken to be as the last were."""
-        recent, judged = self._recent, slice(self._first, min(self._stop, self._recent.num_judged))
+        recent, judged = self._recent, slice(self._first, min(self._stop, self._recent.num_judged), self._stride)
         frames = np.flatnonzero(recent.is_heard[judged] & recent.is_speech[judged])
         if not (self._path and len(frames)):
             return self._was_said
-        ends_phone = self._ends_phone[self._path.alignment[frames // self._stride]] & (frames % self._stride == 0)
-        return is_said(recent.running[judged][frames], ends_phone, self._model.acoustics.chain.frame_shift)
+        terms = evidence_terms(self._model.acoustics, self._path.alignment[frames], recent.scores[judged][frames])
+        return is_said(terms)
 
     def _pause(self) -> int:
         """For how many frames nothing has been said."""
