@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from pyasr.corpus.folders import AudioFile
 from pyasr.data.clips import Clip
-from pyasr.decode.long_clips import AnyClip
+from pyasr.decode.long_clips import AnyClip, open_clip
 from pyasr.decode.transcribing import SPEAKER_SECONDS
 from pyasr.errors import InputError
 from pyasr.io.audio import read_audio
@@ -22,13 +22,20 @@ def speaker_batches(
     files: Iterable[tuple[str, AudioFile]], rate: int, channel: int, skip: Callable[[str, InputError], object]
 ) -> Iterator[list[Clip]]:
     """Runs of one speaker's recordings, to adapt to. `skip` is told of each that cannot be read."""
-    return batches_of(files, lambda key, path: Clip(key, read_audio(path, channel, rate)), skip)
+    return _batches(files, lambda key, path: Clip(key, read_audio(path, channel, rate)), skip)
 
 
-def batches_of(
+def lazy_speaker_batches(
+    files: Iterable[tuple[str, AudioFile]], rate: int, channel: int, skip: Callable[[str, InputError], object]
+) -> Iterator[list[AnyClip]]:
+    """The same, but a long recording is left to be read later."""
+    return _batches(files, lambda key, path: open_clip(key, path, channel, rate), skip)
+
+
+def _batches(
     files: Iterable[tuple[str, AudioFile]], read: Callable[[str, Path], C], skip: Callable[[str, InputError], object]
 ) -> Iterator[list[C]]:
-    """The same, with any reader. A long recording is a run by itself."""
+    """A long recording is a run by itself."""
     batch: list[C] = []
     last_speaker, seconds = "", 0.0
     for key, (path, speaker) in files:

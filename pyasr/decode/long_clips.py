@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from pyasr.data.clips import Clip
-from pyasr.io.audio import Audio, TooLongError, audio_info, read_audio, read_samples
+from pyasr.io.audio import Audio, TooLongError, read_audio, read_samples
 from pyasr.voice.pauses import split_at_pauses
 
 PART_SECONDS = 900
@@ -17,7 +17,7 @@ _LEAST_SECONDS = 60  # Of the last part, so that it has enough speech to adapt t
 
 @dataclass(frozen=True)
 class LongClip:
-    """A channel of a file, to be read at `rate`. Damage in the file may show only then."""
+    """A channel of a file, to be read at `rate`. Only then may damage show, and `duration` prove inexact."""
 
     key: str
     path: Path
@@ -47,10 +47,11 @@ AnyClip = Clip | LongClip
 
 def open_clip(key: str, path: Path, channel: int, rate: int) -> AnyClip:
     """A pipe is read whole, as it cannot be read again."""
+    max_seconds = PART_SECONDS if path.is_file() else math.inf
     try:
-        return Clip(key, read_audio(path, channel, rate, PART_SECONDS if path.is_file() else math.inf))
-    except TooLongError:
-        return LongClip(key, path, channel, rate, audio_info(path).duration)
+        return Clip(key, read_audio(path, channel, rate, max_seconds, trust_header=True))
+    except TooLongError as error:
+        return LongClip(key, path, channel, rate, error.seconds)
 
 
 def whole(clip: AnyClip) -> Clip:

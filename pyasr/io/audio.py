@@ -39,7 +39,9 @@ class PreferredChannel(int):
 
 
 class TooLongError(InputError):
-    """A recording is longer than its reader allows."""
+    """A recording is longer than its reader allows. It has about `seconds`, or more if its header does not say."""
+
+    seconds = 0.0
 
 
 MIN_RATE, MAX_RATE = 1000, 768_000
@@ -77,11 +79,15 @@ class AudioInfo:
 
 
 class _Stream(NamedTuple):
-    """A run of sound at one rate, in (frames, channels) blocks. `frames` is 0 where only decoding can tell."""
+    """A run of sound at one rate, in (frames, channels) blocks. `frames` is 0 where only decoding can tell.
+
+    `stated_seconds` is what the header claims, or 0. It may be an estimate, or wrong.
+    """
 
     rate: int
     channels: int
     blocks: Iterator[np.ndarray]
+    stated_seconds: float
     frames: int = 0
 
 
@@ -116,19 +122,27 @@ def _place_of(entry: str, script: Source) -> str:
 
 
 def read_audio(
-    source: Source | bytes, channel: int = ALL_CHANNELS, rate: int | None = None, max_seconds: float = math.inf
+    source: Source | bytes,
+    channel: int = ALL_CHANNELS,
+    rate: int | None = None,
+    max_seconds: float = math.inf,
+    trust_header: bool = False,
 ) -> Audio:
     """Read one channel (from 0) or the mean of all, resampled with a note if `rate` is not the recording's own.
 
-    `bytes` are the content of a file. Only the result is ever whole in memory.
+    `bytes` are the content of a file. Only the result is ever whole in memory. With `trust_header`, a recording that
+    claims over `max_seconds` is refused at its first block.
     """
     outputs = [bytearray()]
 
-    def limited(blocks: Iterator[np.ndarray], new_rate: int) -> Iterator[np.ndarray]:
-        for block in blocks:
+    def limited(stream: _Stream, new_rate: int) -> Iterator[np.ndarray]:
+        for block in stream.blocks:
             yield block
-            if len(outputs[0]) / 4 > max_seconds * new_rate:
-                raise TooLongError(f"{_name(source)} is longer than the {max_seconds:g} seconds that are allowed")
+            seconds = max(len(outputs[0]) / 4 / new_rate, stream.stated_seconds if trust_header else 0)
+            if seconds > max_seconds:
+                error = TooLongError(f"{_name(source)} is longer than the {max_seconds:g} seconds that are allowed")
+                error.seconds = seconds
+                raise error
 
     with _open_streams(source) as streams:
         for stream in streams:
@@ -138,7 +152,7 @@ def read_audio(
                 outputs = [bytearray() for _ in range(1 + stream.channels)]
             kept = [one % stream.channels for one in range(len(outputs) - 1)]  # A later stream may have fewer.
             chosen, rate = [_own_channel(stream, channel, source), *kept], rate or stream.rate
-            blocks = ([_mono(block, one, source) for one in chosen] for block in limited(stream.blocks, rate))
+            blocks = ([_mono(block, one, source) for one in chosen] for block in limited(stream, rate))
             _append(outputs, blocks, stream.rate, rate)
     assert rate
     return _audio(outputs, rate)
@@ -364,7 +378,7 @@ def _decode_parts(
                 if start:
                     _skip(sound, round(start * sound.samplerate), can_seek and frames > 0)
                     start = 0
-                yield _Stream(sound.samplerate, sound.channels, blocks, frames)
+                yield _Stream(sound.samplerate, sound.channels, blocks, frames / sound.samplerate, frames)
 
 
 def _skip(sound: Any, frames: int, can_seek: bool) -> None:

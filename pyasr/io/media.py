@@ -29,10 +29,10 @@ _PREROLL_SECONDS = 1  # After a seek, a codec needs some frames to settle.
 
 def decode_media(
     descriptor: int, name: str, start: float = 0
-) -> Generator[tuple[int, int, Iterator[np.ndarray]], None, None]:
+) -> Generator[tuple[int, int, Iterator[np.ndarray], float], None, None]:
     """The rate, the channels and the (frames, channels) blocks of the first sound track, anew wherever those change.
 
-    They begin at `start` seconds.
+    They begin at `start` seconds. With them comes the length in seconds that the file claims, or 0.
     """
     import av
 
@@ -57,7 +57,7 @@ def decode_media(
                 check_mp3_size(descriptor, name)
             blocks = _blocks_from(media, name, start)
             for (rate, channels), run in itertools.groupby(blocks, lambda one: (one[0], one[1].shape[1])):
-                yield rate, channels, _joined(block for _, block in run)
+                yield rate, channels, _joined(block for _, block in run), (media.duration or 0) / 1e6
 
 
 def unreadable(descriptor: int, name: str, complaint: str) -> InputError:

@@ -8,9 +8,9 @@ import numpy as np
 
 from pyasr.corpus.records import Recording
 from pyasr.corpus.results import Interval
-from pyasr.data.clips import Clip
 from pyasr.decode.diarizing import speaker_count, transcribe_turns
 from pyasr.decode.graphs import DecodingGraph
+from pyasr.decode.long_clips import AnyClip
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions, transcribe
 from pyasr.decode.words import DecodedSegment
@@ -20,7 +20,11 @@ from pyasr.kws.sausages import heard_slots
 
 
 def hear(
-    model: Model, graph: DecodingGraph, clips: Sequence[Clip], options: TranscribeOptions, speakers: str | None = None
+    model: Model,
+    graph: DecodingGraph,
+    clips: Sequence[AnyClip],
+    options: TranscribeOptions,
+    speakers: str | None = None,
 ) -> dict[str, tuple[IndexLayer, Recording]]:
     """For each of one speaker's recordings, its layer, and just what `transcribe` gives.
 

@@ -13,9 +13,9 @@ import numpy as np
 from pyasr.corpus.folders import AudioFile
 from pyasr.corpus.records import Recording
 from pyasr.corpus.sources import Reading
-from pyasr.data.clips import Clip
-from pyasr.decode.batches import speaker_batches
+from pyasr.decode.batches import lazy_speaker_batches
 from pyasr.decode.diarizing import MAX_SPEAKERS, channel_to_read
+from pyasr.decode.long_clips import AnyClip, LongClip
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions
 from pyasr.errors import InputError, note
@@ -108,31 +108,41 @@ class Indexer:
         old = self._catalogue.earlier(key)
         return bool(old and old.header.heard_from == self._header(key, None).heard_from)
 
-    def index(self, tasks: Mapping[str, IndexTask], clips: Sequence[Clip]) -> list[Indexed]:
-        """Do the tasks of a batch of one speaker's recordings."""
+    def index(
+        self, tasks: Mapping[str, IndexTask], clips: Sequence[AnyClip], skip: Callable[[str, InputError], object]
+    ) -> list[Indexed]:
+        """Do the tasks of a batch of one speaker's recordings. `skip` is told if a long one proves to be damaged."""
         transcripts = list(filter(None, (tasks[clip.key].written.recording for clip in clips)))
         channel = self.model.channel(self._reading.channel)
         aligned = align_written(self.model, transcripts, self._alphabet, channel, self.options.adapt)
         written = {clip.key: aligned.get(clip.key, (IndexLayer(), [])) for clip in clips}
 
-        def needs_decoding(clip: Clip) -> bool:
+        def needs_decoding(clip: AnyClip) -> bool:
             is_known = self.has_heard(clip.key) or _covers(written[clip.key][1], clip.duration)
             return tasks[clip.key].is_forced or not is_known
 
-        by_speakers: dict[str | None, list[Clip]] = {}
+        by_speakers: dict[str | None, list[AnyClip]] = {}
         for clip in filter(needs_decoding, clips):
             named = min(tasks[clip.key].written.num_speakers, MAX_SPEAKERS)
             by_speakers.setdefault(self._speakers or (str(named) if named > 1 else None), []).append(clip)
         decoded = {}
         for speakers, own in by_speakers.items():
-            decoded.update(hear(self.model, self.graph.get(), own, self.options, speakers))
+            graph = self.graph.get()
+            try:
+                decoded.update(hear(self.model, graph, own, self.options, speakers))
+            except InputError as error:
+                if not isinstance(clips[0], LongClip):
+                    raise
+                skip(clips[0].key, error)
+                return []
         results = []
         for clip in clips:
             header, old = replace(tasks[clip.key].header, duration=clip.duration), self._catalogue.earlier(clip.key)
             if clip.key in decoded:
                 heard, recording = decoded[clip.key]
+                header = replace(header, duration=recording.duration)
             elif old and self.has_heard(clip.key):
-                heard, recording = old.heard, None
+                header, heard, recording = replace(header, duration=old.header.duration), old.heard, None
             else:
                 header, heard, recording = replace(header, heard_from=""), IndexLayer(), None
             layer, spans = written[clip.key]
@@ -165,7 +175,7 @@ class Indexer:
 def in_shards(batches: Iterable[T], results_of: Callable[[T], Sequence[Indexed]]) -> Iterator[list[T]]:
     """Runs of whole batches, so that indexing which goes on after a kill forms the same batches as before."""
     done, seconds = list[T](), 0.0
-    for batch in batches:
+    for batch in filter(results_of, batches):
         done.append(batch)
         seconds += sum(one.entry.header.duration for one in results_of(batch))
         if seconds >= SHARD_SECONDS:
@@ -189,13 +199,13 @@ def update_index(
 
     Without `skip`, a note names each that cannot be read. See `read_written` for `corrected`.
     """
-    count, reading = 0, replace(reading or Reading(), channel=model.channel())
+    count, reading, skip = 0, replace(reading or Reading(), channel=model.channel()), skip or _note_skipped
     with tracking():
         indexer = Indexer(folder, model, files, TranscribeOptions(progress=progress), reading)
         tasks = indexer.plan(indexer.files, corrected or {})
         pending = ((key, indexer.files[key]) for key in tasks)
-        batches = speaker_batches(pending, model.acoustics.rate, indexer.channel, skip or _note_skipped)
-        for done in in_shards((indexer.index(tasks, clips) for clips in batches), list):
+        batches = lazy_speaker_batches(pending, model.acoustics.rate, indexer.channel, skip)
+        for done in in_shards((indexer.index(tasks, clips, skip) for clips in batches), list):
             indexer.add(list(itertools.chain(*done)))
             count += sum(map(len, done))
         indexer.finish()

@@ -9,8 +9,10 @@ import soundfile
 
 from pyasr import wer
 from pyasr.corpus.published.synthesis import RATE
-from pyasr.decode import long_clips
+from pyasr.decode import batches, long_clips
 from pyasr.io import audio
+from pyasr.kws.finding import find
+from pyasr.kws.index import Index
 from tests.recognizer.helpers import joined, save, text_of, times_of
 from tests.support import call
 
@@ -18,6 +20,7 @@ from tests.support import call
 @pytest.fixture(autouse=True)
 def short_parts(monkeypatch):
     monkeypatch.setattr(long_clips, "PART_SECONDS", 90)
+    monkeypatch.setattr(batches, "SPEAKER_SECONDS", 90)
     monkeypatch.setattr(long_clips, "_LEAST_SECONDS", 36)
     monkeypatch.setattr(audio, "_BLOCK_VALUES", 1 << 15)
 
@@ -54,6 +57,15 @@ def test_memory_does_not_grow_with_the_length(tmp_path):
     assert seconds == pytest.approx(1800) and peak < 4 * RATE * 400
 
 
+@pytest.mark.parametrize("suffix", ["wav", "mp3"])
+def test_a_long_file_is_known_by_its_header(tmp_path, monkeypatch, suffix):
+    soundfile.write(path := tmp_path / f"hum.{suffix}", np.ones(100 * RATE, np.int16), RATE)
+    decoded, mono = [], audio._mono
+    monkeypatch.setattr(audio, "_mono", lambda block, *rest: decoded.append(len(block)) or mono(block, *rest))
+    assert long_clips.open_clip("hum", path, 0, RATE).duration == pytest.approx(100, abs=0.3)
+    assert sum(decoded) < 10 * RATE
+
+
 def test_words_have_their_times_in_the_whole_recording(recognizer, long):
     path, text, times = long
     result = recognizer.transcribe(path)
@@ -62,11 +74,31 @@ def test_words_have_their_times_in_the_whole_recording(recognizer, long):
     assert result.duration == soundfile.info(path).duration
 
 
-def test_damage_late_in_a_long_recording_costs_only_that_one(kept, long, sentences, tmp_path, capsys):
+def test_a_long_recording_is_indexed_in_parts(kept, long, tmp_path, monkeypatch):
+    monkeypatch.delattr("pyasr.decode.batches.read_audio")
+    call("index-speech", kept, long[0], tmp_path / "index")
+    last = max(find(Index(tmp_path / "index"), long[1].split()[-1]), key=lambda hit: hit.start)
+    assert last.start == pytest.approx(long[2][-1, 0], abs=0.1)
+
+
+@pytest.fixture
+def damaged(long, sentences, tmp_path):
+    """A folder with a long recording that is damaged after a minute, and a short one."""
     samples = soundfile.read(long[0])[0]
-    samples[100 * RATE] = np.nan
-    soundfile.write(tmp_path / "a.wav", samples, RATE, "FLOAT")
-    save(tmp_path / "b.wav", sentences[10])
-    call("transcribe", kept, tmp_path)
+    samples[80 * RATE] = np.nan
+    (folder := tmp_path / "audio").mkdir()
+    soundfile.write(folder / "a.wav", samples, RATE, "FLOAT")
+    save(folder / "b.wav", sentences[10])
+    return folder
+
+
+def test_a_damaged_long_recording_is_left_out_of_an_index(kept, damaged, tmp_path, capsys):
+    call("index-speech", f"--write-drafts={tmp_path}/drafts", kept, damaged, tmp_path / "index")
+    assert "indexed 1 recordings, skipped 1" in capsys.readouterr().err
+    assert [path.name for path in (tmp_path / "drafts").glob("*.eaf")] == ["b.eaf"]
+
+
+def test_damage_late_in_a_long_recording_costs_only_that_one(kept, damaged, sentences, capsys):
+    call("transcribe", kept, damaged)
     result = capsys.readouterr()
     assert result.out == f"b {text_of(sentences[10])}\n" and "a.wav: some samples are NaN" in result.err

@@ -43,23 +43,24 @@ class Drafter:
         if self.format not in _TIER_FORMATS:
             return [Transcribed(one, self._lines(one)) for one in self.recognise(batch)]
         done: dict[str, Transcribed] = {}
-        undivided: dict[str, tuple[Editor, bool]] = {}
+        undivided: dict[str, Editor | None] = {}  # With the user's file, if there is one.
         for clip in batch:
             audio, source = self.files[clip.key].path, self._source(clip.key)
             try:
                 if not source:
-                    undivided[clip.key] = new_editor(SUFFIXES[self.format], audio, clip.duration), False
+                    undivided[clip.key] = None
                 elif filled := self._filled(clip, source, editor := open_editor(source, audio, self.encoding)):
                     done[clip.key] = filled
                 else:
-                    undivided[clip.key] = editor, True
+                    undivided[clip.key] = editor
             except InputError as error:
                 done[clip.key] = Transcribed(Recording(clip.key), error=error)
         for one in self.recognise([clip for clip in batch if clip.key in undivided]) if undivided else ():
-            editor, is_copy = undivided[one.key]
+            copy = undivided[one.key]
             try:
+                editor = copy or new_editor(SUFFIXES[self.format], self.files[one.key].path, one.duration)
                 add_drafts(editor, as_drafted(one, self.model.written_forms))
-                done[one.key] = Transcribed(one, editor.lines(self.folder or Path()), is_copy)
+                done[one.key] = Transcribed(one, editor.lines(self.folder or Path()), copy is not None)
             except InputError as error:
                 done[one.key] = Transcribed(one, error=error)
         return [done[clip.key] for clip in batch]

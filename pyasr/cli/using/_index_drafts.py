@@ -8,7 +8,6 @@ from pyasr.cli.using._drafts import Drafter
 from pyasr.cli.using._output_folder import SUFFIXES, Transcribed
 from pyasr.corpus.folders import AudioFile
 from pyasr.corpus.records import Recording
-from pyasr.data.clips import Clip
 from pyasr.decode.long_clips import AnyClip
 from pyasr.errors import note
 from pyasr.io.outputs import is_users, save_record
@@ -35,7 +34,7 @@ class IndexDrafts:
 
         self._drafter = Lazy(drafter)
 
-    def make(self, clips: Sequence[Clip], results: Sequence[Indexed]) -> list[Transcribed]:
+    def make(self, clips: Sequence[AnyClip], results: Sequence[Indexed]) -> list[Transcribed]:
         if not (wanted := [clip for clip in clips if clip.key in self.wanted]):
             return []
         self._heard.update((one.heard.key, one.heard) for one in results if one.heard)

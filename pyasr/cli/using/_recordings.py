@@ -11,8 +11,8 @@ from pyasr.cli.tally import Tally
 from pyasr.corpus.folders import AudioFile, name_files, scan_audio
 from pyasr.corpus.results import Misfit
 from pyasr.data.clips import Clip
-from pyasr.decode.batches import batches_of, speaker_batches
-from pyasr.decode.long_clips import AnyClip, open_clip
+from pyasr.decode.batches import lazy_speaker_batches, speaker_batches
+from pyasr.decode.long_clips import AnyClip
 from pyasr.errors import InputError, InputWarning
 
 model_channel_option = option(
@@ -50,7 +50,7 @@ def read_speakers(files: dict[str, AudioFile], rate: int, channel: int, tally: T
 def open_speakers(files: dict[str, AudioFile], rate: int, channel: int, tally: Tally) -> Iterator[list[AnyClip]]:
     """The same, but a long recording is left to be read later."""
     warnings.simplefilter("default", InputWarning)
-    return batches_of(tally.over(files.items()), lambda key, path: open_clip(key, path, channel, rate), tally.skip)
+    return lazy_speaker_batches(tally.over(files.items()), rate, channel, tally.skip)
 
 
 def describe(misfit: Misfit) -> str:

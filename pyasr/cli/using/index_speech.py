@@ -22,11 +22,11 @@ from pyasr.cli.tally import Tally
 from pyasr.cli.using._index_drafts import IndexDrafts
 from pyasr.cli.using._output_folder import Transcribed
 from pyasr.cli.using._progress import Progress
-from pyasr.cli.using._recordings import find_recordings, listening_options, read_speakers
+from pyasr.cli.using._recordings import find_recordings, listening_options, open_speakers
 from pyasr.corpus.sources import Reading
-from pyasr.data.clips import Clip
 from pyasr.decode.batches import share_of
 from pyasr.decode.diarizing import speaker_count
+from pyasr.decode.long_clips import AnyClip
 from pyasr.decode.model import Model
 from pyasr.decode.transcribing import TranscribeOptions
 from pyasr.errors import InputError
@@ -57,11 +57,11 @@ def main(model: str, audio: tuple[str, ...], index: str, *, job: str | None, nj:
         pending = {key: files[key] for key in tasks}
         tally.seen += len(files) - len(pending)
 
-        def work(clips: Sequence[Clip]) -> tuple[list[Indexed], list[Transcribed]]:
-            results = indexer.index(tasks, clips)
-            return results, drafts.make(clips, results)
+        def work(clips: Sequence[AnyClip]) -> tuple[list[Indexed], list[Transcribed]]:
+            results = indexer.index(tasks, clips, tally.skip)
+            return results, drafts.make(clips, results) if results else []
 
-        batches = progress.over(read_speakers(pending, opened.acoustics.rate, indexer.channel, tally))
+        batches = progress.over(open_speakers(pending, opened.acoustics.rate, indexer.channel, tally))
         for done in in_shards(progress.until(workers.map(work, batches)), lambda pair: pair[0]):
             drafts.write([one for _, drafted in done for one in drafted])
             indexer.add([one for results, _ in done for one in results])
