@@ -249,19 +249,6 @@ def _blocks(sound: Any) -> Iterator[np.ndarray]:
         yield block
 
 
-def _opus_blocks(sound: Any, descriptor: int, frames: int) -> Iterator[np.ndarray]:
-    """The same, but sooner. What is unusual or damaged is left to libsndfile."""
-    from pyasr.io.opus import opus_blocks
-
-    done = 0
-    for block in opus_blocks(descriptor, sound.samplerate, sound.channels, frames):
-        yield block
-        done += len(block)
-    if not 0 < done == frames:
-        _skip(sound, done, can_seek=False)
-        yield from _blocks(sound)
-
-
 def _first(blocks: Iterator[np.ndarray], frames: int) -> Iterator[np.ndarray]:
     while frames > 0 and (block := next(blocks, None)) is not None:
         yield block[:frames]
@@ -374,11 +361,10 @@ def _decode_parts(
                 if start and frames and start * sound.samplerate >= frames:
                     start -= frames / sound.samplerate
                     continue
-                blocks = _opus_blocks(sound, file, frames) if sound.subtype == "OPUS" and not start else _blocks(sound)
                 if start:
                     _skip(sound, round(start * sound.samplerate), can_seek and frames > 0)
                     start = 0
-                yield _Stream(sound.samplerate, sound.channels, blocks, frames / sound.samplerate, frames)
+                yield _Stream(sound.samplerate, sound.channels, _blocks(sound), frames / sound.samplerate, frames)
 
 
 def _skip(sound: Any, frames: int, can_seek: bool) -> None:
