@@ -1,10 +1,11 @@
 """Fit the weights of pyasr/decode/evidence.py by logistic regression, and compare them with the present ones.
 
-usage: .venv/bin/python benchmarks/fit_evidence.py CORPORA DATA MODEL...
+usage: .venv/bin/python benchmarks/fit_evidence.py WORK [MODEL...]
 
-The speech is from the short utterances of the data folder DATA, degraded in several ways, and from the digits and the
-meetings in CORPORA. It is set against every other clip of CORPORA/noise, also slowed down. The other clips are only
-counted, as files and as streams.
+The speech is from the short utterances of the work folder's dev set, degraded in several ways, and from the digits and
+the meetings among the corpora. It is set against every other clip of their noise, also slowed down. The other clips are
+only counted, as files and as streams. The work folder's model listens, and any others. The present weights are those
+for librispeech's sat and chain.
 """
 
 import sys
@@ -16,6 +17,7 @@ from unittest import mock
 
 import numpy as np
 import soxr
+from corpora import CORPORA, RATE, as_int16
 from scipy.optimize import minimize
 
 import pyasr
@@ -24,7 +26,7 @@ from pyasr.decode import evidence
 from pyasr.io.audio import read_audio
 from pyasr.io.text import read_keyed
 
-RATE, UTTERANCES, LONGEST_SECONDS = 16000, 18, 4.2
+UTTERANCES, LONGEST_SECONDS = 18, 4.2
 NOISE_COST = 3.0  # Of a segment of noise, against one of speech: there are fewer, and most of the speech is very hard.
 
 
@@ -40,15 +42,11 @@ def read(path):
     return read_audio(Path(path), rate=RATE).samples
 
 
-def pcm(samples):
-    return samples.clip(-32768, 32767).astype(np.int16)
-
-
 def at_speed(samples, factor):
     return soxr.resample(samples, RATE * factor, RATE)
 
 
-def speech_clips(corpora, data, noises):
+def speech_clips(data, noises):
     """Each with its kind and its transcript, if that is known."""
     random, text = np.random.default_rng(0), read_keyed(data / "text")
     keys = [key for key, seconds in read_keyed(data / "utt2dur").items() if float(seconds) < LONGEST_SECONDS]
@@ -67,15 +65,15 @@ def speech_clips(corpora, data, noises):
     }
     for kind, degrade in conditions.items():
         yield from ((kind, degrade(read(files[key])), text[key]) for key in random.choice(keys, UTTERANCES, False))
-    for path in sorted(corpora.glob("fsdd/recordings/*_1.flac")):
+    for path in sorted(CORPORA.glob("fsdd/recordings/*_1.flac")):
         yield from (("digits", read(path), ""), ("digits at 10 dB", over(read(path), 10), ""))
-    for path in sorted(corpora.glob("meetings/trn*.opus")):
+    for path in sorted(CORPORA.glob("meetings/trn*.opus")):
         yield from (("meetings", part, "") for part in np.array_split(read(path), 10)[::2])
 
 
 def unchecked(recognizer, kind, samples, text):
     with mock.patch("pyasr.decode.transcribing.is_said", return_value=True) as is_said:
-        words = recognizer.transcribe(pcm(samples), RATE).text.split()
+        words = recognizer.transcribe(as_int16(samples), RATE).text.split()
     segments = [terms for (terms,), _ in is_said.call_args_list if len(terms) and words]
     return Heard(kind, segments, (Counter(words) & Counter(text.split())).total())
 
@@ -99,25 +97,26 @@ def show(clips):
 
 def gives_words_as_stream(recognizer, samples):
     stream = recognizer.stream(RATE)
-    return any(result.words for result in [*stream.feed(pcm(samples)), stream.finish()])
+    return any(result.words for result in [*stream.feed(as_int16(samples)), stream.finish()])
 
 
 def main():
-    if len(sys.argv) < 4:
+    if len(sys.argv) < 2:
         sys.exit(__doc__)
     warnings.simplefilter("ignore", pyasr.InputWarning)
-    corpora, data, *models = map(Path, sys.argv[1:])
-    noises = list(map(read, sorted(corpora.glob("noise/*/*.*"))))
+    work = Path(sys.argv[1])
+    models = [work / "model", *sys.argv[2:]]
+    noises = list(map(read, sorted(CORPORA.glob("noise/*/*.*"))))
     tuning, others = noises[::2], noises[1::2]
     examples = [("noise", at_speed(noise, factor), "") for noise in tuning for factor in (1, 0.8)]
-    examples += speech_clips(corpora, data, tuning)
+    examples += speech_clips(work / "data/dev", tuning)
     recognizers = list(map(pyasr.Recognizer.load, models))
     clips = [unchecked(recognizer, *example) for recognizer in recognizers for example in examples]
     show(clips)
     with mock.patch.object(evidence, "WEIGHTS", fitted(clips)):
         show(clips)
     for model, recognizer in zip(models, recognizers, strict=True):
-        files = sum(bool(recognizer.transcribe(pcm(noise), RATE).words) for noise in others)
+        files = sum(bool(recognizer.transcribe(as_int16(noise), RATE).words) for noise in others)
         streams = sum(gives_words_as_stream(recognizer, noise) for noise in others)
         print(f"{model}: of the {len(others)} other noises, {files} give words as files, and {streams} as streams")
 

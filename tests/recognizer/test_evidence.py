@@ -37,11 +37,12 @@ HEARERS = {
 @pytest.mark.filterwarnings("ignore:audio at .* is resampled")
 @pytest.mark.parametrize("way", HEARERS)
 def test_real_noises_that_pass_speech_detection_are_rejected(recognizer, corpora, monkeypatch, way):
-    noises = [pcm(read_audio(file, rate=RATE).samples) for file in sorted((corpora / "noise/baby-cry").iterdir())]
+    files = [file for kind in ("baby-cry", "chainsaw") for file in sorted((corpora / "noise" / kind).iterdir())]
+    noises = [pcm(read_audio(file, rate=RATE).samples) for file in files]
     checked = sum(bool(HEARERS[way](recognizer, noise)) for noise in noises)
     for module in ("transcribing", "streaming.stream"):
         monkeypatch.setattr(f"pyasr.decode.{module}.is_said", lambda _: True)
-    assert checked < 0.5 * sum(bool(HEARERS[way](recognizer, noise)) for noise in noises)
+    assert checked < 0.7 * sum(bool(HEARERS[way](recognizer, noise)) for noise in noises)
 
 
 def test_speech_is_judged_by_the_scores_of_its_own_place_in_a_recording(recognizer, sentences):

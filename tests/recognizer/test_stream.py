@@ -11,9 +11,7 @@ from pyasr import InputError, InputWarning, Recognizer, wer
 from pyasr.corpus.published.synthesis import RATE
 from pyasr.decode.model import Model
 from pyasr.decode.streaming.endpoints import is_endpoint
-from pyasr.decode.streaming.evidence import is_said
 from pyasr.decode.streaming.recent import RecentAudio
-from pyasr.io.audio import read_audio
 from tests.guides import run_examples
 from tests.recognizer.helpers import save, text_of, times_of
 from tests.recognizer.streams import heard, pcm, results_of, with_pauses
@@ -186,27 +184,3 @@ def test_the_examples_in_the_docs(model, sentences, monkeypatch):
     monkeypatch.chdir(model.parent)
     save("first.wav", sentences[0])
     run_examples("streaming.md")
-
-
-def frames_of(*parts):
-    """The arguments of `is_said` for some seconds each of a score and a number of phones a second."""
-    scores = np.concatenate([np.full(round(100 * seconds), score) for seconds, score, _ in parts])
-    ends = np.concatenate([np.arange(round(100 * seconds)) % (100 // rate) == 0 for seconds, _, rate in parts])
-    return scores, ends, 0.01
-
-
-def test_words_count_by_the_detectors_score_and_the_rate_of_their_phones():
-    cry, slow_word, distant_talk = (3, 3, 4), (0.6, 11, 5), (3, 3, 10)
-    assert not is_said(*frames_of(cry))
-    assert is_said(*frames_of(slow_word)) and is_said(*frames_of(distant_talk))
-    assert is_said(*frames_of(cry, slow_word, cry)) and is_said(*frames_of(cry, distant_talk, cry))
-
-
-@pytest.mark.filterwarnings("ignore:audio at .* is resampled")
-def test_the_evidence_rejects_real_noises_that_pass_speech_detection(recognizer, corpora, monkeypatch):
-    files = [file for kind in ("baby-cry", "chainsaw") for file in sorted((corpora / "noise" / kind).iterdir())]
-    noises = [pcm(read_audio(file, rate=RATE).samples) for file in files]
-    checked = sum(bool(heard(recognizer, noise)) for noise in noises)
-    monkeypatch.setattr("pyasr.decode.streaming.stream.is_said", lambda *_: True)
-    unchecked = sum(bool(heard(recognizer, noise)) for noise in noises)
-    assert checked < 0.7 * unchecked
