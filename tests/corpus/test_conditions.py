@@ -30,6 +30,17 @@ def test_telephone_calls_in_wideband_files_lower_the_rate(tmp_path, calls, secon
     assert settings["features"]["sample_frequency"] == rate
 
 
+def test_a_recording_that_is_damaged_behind_its_header_has_no_say_in_the_rate(tmp_path):
+    for name in "ab":
+        write(tmp_path / f"corpus/{name}.txt", "allin punchaw")
+        soundfile.write(tmp_path / f"corpus/{name}.flac", np.random.default_rng(0).normal(0, 0.1, 6 * 16000), 16000)
+    with open(tmp_path / "corpus/a.flac", "r+b") as file:
+        file.seek(20_000)
+        file.write(bytes(4000))
+    settings = yaml.safe_load((prepare(tmp_path / "corpus", "--hold-out=false") / "local/conf.yaml").read_text())
+    assert settings["features"]["sample_frequency"] == 16000
+
+
 def test_a_long_recording_is_a_speaker_by_itself_and_its_person_is_still_known(tmp_path, capsys):
     clips = {
         "train": [("a", "ana", 21), ("b", "ana", 22), ("c", "ana", 2), ("d", "ana", 3), ("e", "eva", 23)],

@@ -14,8 +14,8 @@ from pyasr.io.audio import locate_audio, read_blocks
 TELEPHONE_RATE = 8000
 
 _PROBES = 40
-# What is heard of a recording's start. In less than the least, there may be no fricative to show the high band.
-_LEAST_SECONDS, _MOST_SECONDS = 5, 15
+_MOST_SECONDS = 15  # Only the start of a recording is read.
+_LEAST_SECONDS = 5  # A shorter one may have no fricative to show the high band.
 _FRAME_SECONDS, _MOST_FRAMES = 0.016, 2000
 _NO_POWER = 1e-20
 _LOW_BAND, _HIGH_BAND = (1000, 3500), (4500, 7000)
@@ -49,7 +49,7 @@ def _rate_if_narrow(data: DataDir, recording: str) -> int | None:
             parts.append(block)
             if sum(map(len, parts)) >= _MOST_SECONDS * rate:
                 break
-    if sum(map(len, parts)) < _LEAST_SECONDS * rate:
+    if not parts or sum(map(len, parts)) < _LEAST_SECONDS * rate:
         return None
     return rate if high_band_drop(np.concatenate(parts), rate) > _EMPTY_DB else None
 
