@@ -60,6 +60,9 @@ def test_only_long_parentheses_are_guessed_to_be_said():
     ("language", "written", "said"),
     [
         ("en", "$40,", ["forty dollars", "forty"]),
+        ("en", "$1", ["one dollar", "one"]),
+        ("en", "$1.50", ["one dollar fifty"]),
+        ("en", "$1m", ["one million dollars"]),
         ("en", "£2.50", ["two pounds fifty", "two fifty", "two pounds and fifty pence"]),
         ("en", "€3m", ["three million euros"]),
         ("en", "8:00", ["eight o'clock", "eight"]),

@@ -1,6 +1,6 @@
 """The usual ways to say a token that has numerals or signs in it, for the audio to choose among.
 
-A token is a clock time, a sum of money, or else a row of numbers, signs and letters that are each read by themselves.
+A token is a clock time, a sum of money, or else a sequence of numbers, signs and letters that are each read by themselves.
 A sign whose name is not known in the language is read as the unknown word.
 """
 
@@ -29,7 +29,8 @@ _ORDINAL_ENDING = r"(?:st|nd|rd|th|e|er|re|ère|ème|ter?|\.?[oa]|-[\u0430-\u044
 _PART = re.compile(rf"\d+(?:'?s|{_ORDINAL_ENDING})(?!\w)|{_NUMBER}|[^\W\d]+|\S")
 _SCALES = {"k": "thousand", "m": "million", "bn": "billion"}
 
-# The names of signs and units, with | between alternatives. `hours` follows the hour of a clock time.
+# Each entry is a sign or a unit and then its names, with | between them. An empty name means that it may go unsaid.
+# `hours` follows the hour of a clock time.
 _NAMES = {
     "en": "% percent|per cent; & and; + plus; = equals|is; ° degrees|degree; § section; # number|; - |to; : |to; "
     "/ |over|slash|out of; . point|dot|; $ dollars|dollar; € euros|euro; £ pounds|pound; ¥ yen; ₹ rupees; "
@@ -54,9 +55,9 @@ def readings(token: str, language: str) -> list[str]:
     elif len(token) == 1 and token in _SIGNS:
         found = ["", *reader.sign(token)]
     elif token.isdecimal():
-        found = [*reader.row(token), ""]  # It may only number a verse, a line or a note.
+        found = [*reader.sequence(token), ""]  # It may only number a verse, a line or a note.
     elif any(map(str.isdecimal, token := token.lower())):
-        found = reader.clock(token) or reader.money(token) or reader.fraction(token) + reader.row(token)
+        found = reader.clock(token) or reader.money(token) or reader.fraction(token) + reader.sequence(token)
     else:
         return []
     texts = dict.fromkeys(" ".join(text.replace("-", " ").split()) for text in found)
@@ -94,6 +95,8 @@ class _Reader:
         if not (match := _MONEY.fullmatch(token)) or len(sign := match[1] + match[4]) != 1:
             return []
         units, found = self.sign(sign), []
+        if re.fullmatch(r"1([.,]\d\d)?", match[2]) and not match[3]:
+            units = [*reversed(units[:-1]), ""]  # The singular is the last of the names.
         if cents := re.fullmatch(r"(.+)[.,](\d\d)", match[2]):
             whole, rest = self._amount(cents[1])[:2], self._cardinal(int(cents[2]))
             found = _joined(whole, units, [rest if int(cents[2]) else ""])
@@ -109,18 +112,21 @@ class _Reader:
         said = [f"a {part}", f"one {part}", part] if match[2] == "1" else [f"{self._cardinal(int(match[2]))} {part}s"]
         return _joined(self._amount(match[1])[:1] if match[1] else [""], ["and"] if match[1] else ["", "and"], said)
 
-    def row(self, token: str) -> list[str]:
+    def sequence(self, token: str) -> list[str]:
+        """Any numbers, signs and letters in a row, each read by itself."""
         parts = _PART.findall(token)
         choices = [self._part(part, may_be_day=len(parts) == 1 or "/" in parts) for part in parts]
         if len(parts) > 1 and parts[0] == "-":
+            # The language's word for minus is what its reading of -2 has before that of 2.
             minus = in_words(-2, self._language).removesuffix(self._cardinal(2))
             choices[0] = [minus, *(["negative"] if self._is_english else []), ""]
         # A telephone number or a code is read in one way throughout.
         found = self._by_digits(re.sub(r"\D", "", token)) if re.fullmatch(r"\d+([-./]\d+)+", token) else []
-        rows = _joined(*choices)
-        return [*rows[:1], *found, *rows[1:]]
+        by_parts = _joined(*choices)
+        return [*by_parts[:1], *found, *by_parts[1:]]
 
     def number(self, digits: str, may_be_ordinal: bool = True) -> list[str]:
+        """A whole number: as a quantity, as a year, digit by digit, and as an ordinal."""
         value, found = int(digits), self._amount(digits)
         if self._is_english and len(digits) in (3, 4) and digits[0] != "0":
             first = self._cardinal(value // 100)
@@ -136,6 +142,7 @@ class _Reader:
         return list(filter(None, found))
 
     def sign(self, sign: str) -> list[str]:
+        """Its names, the plural first, and then "", as it may go unsaid."""
         names = self._names[sign].split("|") if sign in self._names else []
         return [*(names or currency_names(_CURRENCIES.get(sign, ""), self._language) or [UNKNOWN]), ""]
 
