@@ -17,14 +17,13 @@ from pyasr.cli.command import option, say, take, tool
 from pyasr.cli.data._checking import checking_options, report
 from pyasr.cli.data._prepare import check_outside, save
 from pyasr.cli.options import max_skipped_option
-from pyasr.corpus.prepare.custom import LONG_UTTERANCES, Selection, assemble_corpus
+from pyasr.corpus.prepare.custom import Selection, assemble_corpus
 from pyasr.corpus.prepare.deciding import DECISIONS, FIRST_UTTERANCES
 from pyasr.corpus.prepare.vocabulary import VocabularyOptions
 from pyasr.corpus.problems import Problems
 from pyasr.corpus.records import Recording
 from pyasr.corpus.sources import Reading
 from pyasr.errors import note
-from pyasr.io.outputs import remove
 from pyasr.io.text import write_lines
 from pyasr.workers import Workers
 
@@ -56,8 +55,6 @@ def main(corpus: str, out: str, *, aligner: str | None, nj: int, max_shown: int,
         assembled = assemble_corpus(Path(corpus), selection, reading, options, problems, align)
     report(problems, max_shown, brief=True)
     save(assembled, corpus, out)
-    if LONG_UTTERANCES not in assembled.local:
-        remove(Path(out, "local", LONG_UTTERANCES))
     write_lines(Path(out, "local", "problems.txt"), problems.lines())
     if problems.remarks or problems.faults:
         say("the whole list of problems is in local/problems.txt, beside the prepared sets")

@@ -12,6 +12,7 @@ from pyasr.io.streams import open_output
 from pyasr.io.text import write_lines
 
 SETS = ("train", "dev", "test")
+# Those that a preparation may or may not write. One that an earlier preparation left would be taken for its own.
 _LOCAL_FILES = (
     "lexicon.txt",
     "lm.arpa",
@@ -22,6 +23,8 @@ _LOCAL_FILES = (
     "spelling.json",
     "decisions.tsv",
     "first_utterances.txt",
+    "long_utterances.txt",
+    "recordings.jsonl",
 )
 
 Content = Path | Iterable[str] | Callable[[Path], None]
