@@ -20,7 +20,7 @@ from pyasr.io.locks import locked
 from pyasr.io.upgrade import identity_entries
 
 Facts = dict[str, Any]
-"""What a file was made with, by the names in `pyasr.io.provenance`. The values are those of JSON."""
+"""What a file was made with, by the names in `pyasr.io.facts`. The values are those of JSON."""
 
 LIST_NAME = ".pyasr-identities"
 _HEADER = b"pyasr identities 2\n"
@@ -34,9 +34,9 @@ def read_facts(path: Path) -> Facts:
     with contextlib.suppress(OSError):
         path = Path(os.path.realpath(path))
         if path.is_file() and path.stat().st_size:
-            own = fingerprint(path)
-            entries = [json.loads(text) for recorded, text in _read_list(path.parent) if recorded == own]
-            if entries:
+            listed = _read_list(path.parent)
+            own = fingerprint(path) if listed else ""
+            if entries := [json.loads(text) for recorded, text in listed if recorded == own]:
                 return max(entries, key=lambda entry: entry["name"] == path.name)["facts"]
             return _read_trailer(path)
     return {}
@@ -79,7 +79,8 @@ def _read_list(folder: Path) -> list[tuple[str, bytes]]:
     content = listing.read_bytes() if listing.is_file() else b""
     if not content.startswith(_HEADER):
         return [(recorded, _as_json(name, facts)) for recorded, name, facts in identity_entries(content)]
-    return [(mark.decode(), text) for mark, crc, text in _LINE.findall(content) if zlib.crc32(text) == int(crc, 16)]
+    lines = _LINE.findall(content)
+    return [(recorded.decode(), text) for recorded, crc, text in lines if zlib.crc32(text) == int(crc, 16)]
 
 
 def _read_trailer(path: Path) -> Facts:
