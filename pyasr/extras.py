@@ -3,24 +3,32 @@
 import importlib.util
 import shlex
 import sys
+from typing import NamedTuple
 
 from pyasr.errors import InputError
 
+
+class _Extra(NamedTuple):
+    """The requirements repeat those of setup.cfg, as `pip install pyasr[extra]` may not find this very pyasr."""
+
+    purpose: str
+    requirements: tuple[str, ...]
+
+
 _RUNTIME = ("onnxruntime>=1.23", "safetensors", "huggingface_hub>=1.0", "ml_dtypes")
-# What each is for, and its requirements. They are named one by one, as an installed pyasr may have come from anywhere.
 _EXTRAS = {
-    "runtime": ("a neural model", *_RUNTIME),
-    "nnet": ("training a network", "torch>=2.9", *_RUNTIME),
-    "encoder": ("tuning an encoder", "torch>=2.9", "transformers>=5.27", *_RUNTIME),
-    "plot": ("plotting", "matplotlib"),
-    "praat": ("measuring pitch, intensity or formants", "praat-parselmouth>=0.4.5"),
-    "serve": ("a server", "aiohttp>=3.14"),
+    "runtime": _Extra("a neural model", _RUNTIME),
+    "nnet": _Extra("training a network", ("torch>=2.9", *_RUNTIME)),
+    "encoder": _Extra("tuning an encoder", ("torch>=2.9", "transformers>=5.27", *_RUNTIME)),
+    "plot": _Extra("plotting", ("matplotlib",)),
+    "praat": _Extra("measuring pitch, intensity or formants", ("praat-parselmouth>=0.4.5",)),
+    "serve": _Extra("a server", ("aiohttp>=3.14",)),
 }
 
 
 def need_extra(extra: str) -> None:
     """Call this before importing a module that needs one of the extra's libraries."""
-    purpose, *requirements = _EXTRAS[extra]
+    purpose, requirements = _EXTRAS[extra]
     modules = (requirement.partition(">")[0].removeprefix("praat-") for requirement in requirements)
     if missing := [name for name in modules if not importlib.util.find_spec(name)]:
         command = shlex.join([sys.executable, "-m", "pip", "install", *requirements])

@@ -66,10 +66,11 @@ NOISES: dict[str, Noise] = {
 
 
 def _filtered(source: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:
-    """The gain is a random walk, over frequencies that are about evenly spaced in mel. It mostly falls."""
+    """Through a filter whose gain in dB is a random walk, which mostly falls, and which lets no DC through."""
     from scipy import fft
 
-    size, knots = fft.next_fast_len(len(source), real=True), np.geomspace(300, rate / 2 + 300, _FILTER_KNOTS) - 300
+    size = fft.next_fast_len(len(source), real=True)
+    knots = np.geomspace(300, rate / 2 + 300, _FILTER_KNOTS) - 300  # In Hz from 0, about evenly spaced in mel.
     decibels = np.cumsum(rng.normal(rng.uniform(-4, 0.5), _FILTER_STEP_DB, _FILTER_KNOTS))
     gains = np.interp(fft.rfftfreq(size, 1 / rate), knots, np.append(0, 10 ** (decibels[1:] / 20)))
     return fft.irfft(fft.rfft(source.astype(np.float32), size) * gains.astype(np.float32), size)[: len(source)]

@@ -64,7 +64,7 @@ class Changes:
         return self._records[folder]
 
     def disown(self, folder: str, unless_wrote: str) -> None:
-        """Treat a folder's files as the user's, unless this same tool wrote the one named, as it did before a rerun."""
+        """Treat a folder's files as the user's, unless this tool wrote the file `unless_wrote`, and so is rerun."""
         record = self.record_of(folder)
         if unless_wrote not in record or record[unless_wrote].tool != self.tool:
             record.clear()
@@ -183,7 +183,10 @@ def files_in(argument: str) -> set[str]:
     flags, colon, names = argument.partition(":")
     if not (colon and {"ark", "scp"} & set(flags.split(","))):
         return {argument}
-    commas = [index for index, character in enumerate(names) if character == "," and "," in flags]
+    if "," not in flags:
+        return {names}
+    # Either name may have commas of its own, so each comma may be the one between them.
+    commas = [index for index, character in enumerate(names) if character == ","]
     return {names, *(names[:comma] for comma in commas), *(names[comma + 1 :] for comma in commas)}
 
 

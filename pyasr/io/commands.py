@@ -105,7 +105,8 @@ def run(name: str, reading: bool) -> Iterator[BinaryIO]:
     finally:
         with contextlib.suppress(BrokenPipeError):
             stream.close()
-        *_, status = [process.wait() for process in processes]
+        statuses = [process.wait() for process in processes]
+        status = statuses[-1]  # As in a shell, that of a pipeline is its last program's.
         # SIGPIPE only means that we stopped reading. Any other failure is reported, in place of the cut-off data.
         stopped_early = (-signal.SIGPIPE, 128 + signal.SIGPIPE) if reading else ()
         if status not in (0, *stopped_early):
@@ -113,6 +114,7 @@ def run(name: str, reading: bool) -> Iterator[BinaryIO]:
 
 
 def _stages(entry: str) -> Iterator[Stage]:
+    """The programs of an entry that ends in `|`. Its `< FILE` becomes a `cat FILE` before the program."""
     import shlex
 
     if rest := re.sub(rf"\A(?:{_TOKEN})*+", "", entry).strip():

@@ -36,7 +36,10 @@ _CURES = {
 
 
 class Numbering(list):
-    """`[size, digest]` of the first `size` symbols of a table. Unlike a record of it, it also knows the whole table."""
+    """`[size, digest]` of the first `size` symbols of a table, which is stored as that plain list.
+
+    One that was made from the table itself can also give the digest of fewer symbols, to check an older file against.
+    """
 
     def __init__(self, names: Mapping[int, str], size: int) -> None:
         self._ids, self._names = sorted(names), names
@@ -86,7 +89,10 @@ def merged(fact: str, values: Sequence[Any]) -> Any:
 
 
 def _numberings_differ(first: list[Any], second: list[Any]) -> bool:
-    """A table may have had symbols appended. Two records of different sizes cannot tell whether it has."""
+    """A table that has only had symbols appended still agrees.
+
+    That can be checked only if the longer is a `Numbering`. Two stored lists of different sizes are taken to agree.
+    """
     short, long = sorted([first, second])
     if isinstance(long, Numbering):
         return long.digest(short[0]) != short[1]
@@ -94,7 +100,7 @@ def _numberings_differ(first: list[Any], second: list[Any]) -> bool:
 
 
 def _settings_differ(first: Any, second: Any) -> bool:
-    """A list is the image of a fixed vector under a transform, and may have been rounded."""
+    """A transform is stored as a list, its product with a fixed vector. That may have been rounded."""
     if isinstance(first, list) and isinstance(second, list) and len(first) == len(second):
         return math.dist(first, second) > 1e-3 * math.hypot(*first)
     return first != second

@@ -21,7 +21,8 @@ from pyasr.io.privacy import umask_for
 GUARD = ".pyasr-guard"
 # Only tools write recordings, and they make their own backups. A corpus is too large to set aside.
 _MEDIA = (".wav", ".flac", ".sph", ".mp3", ".ogg", ".opus", ".m4a", ".mp4", ".webm", ".mkv", ".mov", ".aif", ".aiff")
-# `cp` and `>` write into a file, so it needs a real copy. Tools and `rm` leave its bytes to a hard link.
+# `cp` and `>` write into a file, which only a real copy survives. Deeper or larger files, and archives, are changed
+# only by tools and `rm`. Those replace or unlink a file, so a hard link keeps its bytes.
 _COPIED_DEPTH, _COPIED_BYTES = 2, 1 << 30
 
 # For each folder that this process holds, what gives back its lock and the umask.
@@ -45,7 +46,7 @@ def begin_guard(name: FilePath, *arguments: str) -> None:
 
 
 def lock_folder(name: FilePath) -> None:
-    """Only take the folder's turn until `end_guard`, for a script that writes there by tools alone."""
+    """Only lock the folder until `end_guard`, for a script that writes there by tools alone."""
     _hold(os.path.realpath(name), [])
 
 
@@ -76,7 +77,10 @@ ACTIONS: dict[str, Callable[..., None]] = {
 
 
 def _hold(folder: str, sources: list[str]) -> None:
-    """Lock the guard's own folder, which the script before us removes as it ends. Settle what a killed one left."""
+    """Lock the guard's own folder, set the umask for `sources`, and settle what a killed script left.
+
+    A script removes that folder as it ends, so after waiting for one we may hold a stale lock, and must try again.
+    """
     _held.pop(folder, contextlib.ExitStack()).close()
     guard = os.path.join(folder, GUARD)
     while folder not in _held:
@@ -104,12 +108,16 @@ def _settle(folder: str) -> None:
                 if _same(copy, path):
                     unchanged.add(path)
                 else:
-                    changes.back_up(path, parent if os.path.isdir(parent := os.path.dirname(path)) else folder, copy)
+                    parent = os.path.dirname(path)
+                    changes.back_up(path, parent if os.path.isdir(parent) else folder, copy)
             for _, path in _files(folder):
                 if path not in unchanged and _is_log(path) and not changes.is_ours(path):
                     changes.record(path)  # Its job was stopped before it could sign off.
     for entry in list(os.scandir(guard)):
-        shutil.rmtree(entry) if entry.is_dir(follow_symlinks=False) else os.unlink(entry)
+        if entry.is_dir(follow_symlinks=False):
+            shutil.rmtree(entry)
+        else:
+            os.unlink(entry)
 
 
 def _files(folder: str) -> Iterator[tuple[str, str]]:

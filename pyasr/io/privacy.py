@@ -25,11 +25,11 @@ class _Barrier(NamedTuple):
 
 
 class Sources:
-    """Who may read all of some files."""
+    """The barriers around the files that an output is made from, which the output must have too."""
 
     def __init__(self) -> None:
         self._barriers: set[_Barrier] = set()
-        self._add_folder = functools.cache(self._note_folder)
+        self._add_folder = functools.cache(self._add_folder_and_parents)
 
     def add(self, file: str | os.PathLike[str] | int) -> None:
         """A file, a folder or a descriptor. Pipes, devices and pyasr's own files tell nothing."""
@@ -40,7 +40,7 @@ class Sources:
             if stat.S_ISDIR(status.st_mode) and path:
                 self._add_folder(path)
             elif stat.S_ISREG(status.st_mode):
-                self._note("", status, stat.S_IROTH, stat.S_IRGRP)
+                self._add_barrier("", status, stat.S_IROTH, stat.S_IRGRP)
                 if path:
                     self._add_folder(os.path.dirname(path))
 
@@ -59,12 +59,12 @@ class Sources:
             if not stat.S_ISLNK(status.st_mode) and (bits := status.st_mode & self.denied(path, status.st_gid)):
                 os.chmod(path, stat.S_IMODE(status.st_mode) & ~bits)
 
-    def _note_folder(self, folder: str) -> None:
-        self._note(folder, os.stat(folder), stat.S_IXOTH, stat.S_IXGRP)
+    def _add_folder_and_parents(self, folder: str) -> None:
+        self._add_barrier(folder, os.stat(folder), stat.S_IXOTH, stat.S_IXGRP)
         if (parent := os.path.dirname(folder)) != folder:
             self._add_folder(parent)
 
-    def _note(self, folder: str, status: os.stat_result, for_others: int, for_group: int) -> None:
+    def _add_barrier(self, folder: str, status: os.stat_result, for_others: int, for_group: int) -> None:
         if not status.st_mode & for_others:
             self._barriers.add(_Barrier(folder, status.st_gid if status.st_mode & for_group else None))
 
@@ -83,7 +83,8 @@ def umask_for(sources: Iterable[str | os.PathLike[str]], target: str | os.PathLi
     while not os.path.exists(existing):
         existing = os.path.dirname(existing)
     status = os.stat(existing)
-    os.umask(umask := os.umask(0o077))
+    umask = os.umask(0o077)  # It can be read only by setting it.
+    os.umask(umask)
     return umask | found.denied(path, status.st_gid if status.st_mode & stat.S_ISGID else os.getegid())
 
 

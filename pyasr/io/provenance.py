@@ -29,7 +29,11 @@ _WRITES_FILE = re.compile(r"\|\s*(?:cat|gzip(?: -\w+)*)\s*>\s*([^\s|;&<>$`'\"]+)
 
 @dataclass
 class _Command:
-    """`inputs` has the facts of each file that was read. `declared` gives those that the tool itself sets."""
+    """`followed` has the names whose facts count. `inputs` has the facts of each file that was read.
+
+    `by_specifier` has them for each argument, which may stand for several files. The inputs may disagree in the facts
+    that are `mixed`, and `declared` gives those that the tool itself sets.
+    """
 
     followed: set[str] = field(default_factory=set)
     inputs: list[tuple[str, Facts]] = field(default_factory=list)

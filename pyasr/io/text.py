@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import cast
 
 from pyasr.errors import InputError
@@ -28,13 +28,16 @@ def read_lines(
     `str.split()` on the result also splits at tabs and no-break spaces. With `symbols`, only ASCII spaces are trimmed,
     and only from the end, which suits lexicons, symbol tables and ARPA.
     """
-    word_break = "" if symbols else ZERO_WIDTH_SPACE if verbatim else " "
+    word_break = ZERO_WIDTH_SPACE if verbatim else " "
+    trim: Callable[[str], str] = str.rstrip if indented else str.strip
+    if symbols:
+        word_break, trim = "", trim_end
     lines = (line for block in _blocks(name, encoding) for line in block.removesuffix("\n").split("\n"))
     for number, line in enumerate(lines, 1):
         if not line.isascii():
             line = resolve_zero_width(line.replace("\ufeff", ""), word_break)
             line = line if verbatim else _composed(line)
-        if line := trim_end(line) if symbols else line.rstrip() if indented else line.strip():
+        if line := trim(line):
             yield number, line
 
 
@@ -110,7 +113,10 @@ def _decode(data: bytes, encoding: str | None, name: Source, first_line: int = 1
     import webencodings
 
     end = 0
-    for label in ["utf-8"] if not encoding else [encoding] if data.isascii() else ["utf-8", encoding]:
+    labels = ["utf-8"]
+    if encoding:  # Bytes that are all ASCII are valid UTF-8 whatever they mean, as in UTF-16 or ISO-2022.
+        labels = [encoding] if data.isascii() else ["utf-8", encoding]
+    for label in labels:
         try:
             "".encode(label)  # This rules out codecs that are not for text.
             text, _ = webencodings.decode(data, webencodings.Encoding(label, codecs.lookup(label)), errors="strict")

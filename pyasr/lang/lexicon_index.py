@@ -20,8 +20,10 @@ class LexiconIndex(Mapping[str, list[Pronunciation]]):
 
     def __init__(self, content: bytes) -> None:
         self._content, values = content, np.frombuffer(content, np.uint8)
+        # Line i is content[edges[i] : edges[i + 1]], and its prefix is its first two bytes as one number.
         self._edges = np.append(0, np.flatnonzero(values == ord("\n")) + 1)
-        self._prefixes = values[self._edges[:-1]].astype(np.uint16) << 8 | values[self._edges[:-1] + 1]
+        starts = self._edges[:-1]
+        self._prefixes = values[starts].astype(np.uint16) << 8 | values[starts + 1]
         self._by_prefix: dict[bytes, dict[str, list[str]]] = {}
         self._entries_of = functools.lru_cache(_CACHED_WORDS)(self._parse)
 

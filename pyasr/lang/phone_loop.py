@@ -1,5 +1,6 @@
 """Recognising phones in place of words: a lexicon whose words are the phones, and transcripts in those."""
 
+import functools
 import math
 from collections.abc import Callable, Collection, Sequence
 
@@ -26,17 +27,20 @@ def phone_loop(speech: Collection[str], pause: str, phones: Symbols, words: Symb
         rows.append((source, target, phones.ids[phone], words.ids[base_phone(phone)], 0.0))
     states = {state for row in rows for state in row[:2]}
     rows += [(state, state, phones.ids["#0"], words.ids["#0"], 0.0) for state in sorted(states)]
-    return fst_from_rows(sorted(rows, key=lambda row: row[3]), {_BETWEEN_WORDS: 0.0})
+    return fst_from_rows(sorted(rows, key=lambda row: row[3]), {_BETWEEN_WORDS: 0.0})  # By output label.
 
 
 def closest_phones(choices: Sequence[Sequence[Phones]], errors: Callable[[list[str]], int]) -> list[str]:
-    """The phones of a sentence, from the pronunciations of each word. Each in turn takes the one of fewest `errors`."""
+    """The phones of a sentence, where `choices` has the pronunciations of each word.
+
+    Greedily from left to right, each word takes the one that gives the whole sentence the fewest `errors`.
+    """
     taken = [own[0] for own in choices]
 
-    def joined(index: int, phones: Phones) -> list[str]:
-        return [phone for word in (*taken[:index], phones, *taken[index + 1 :]) for phone in word]
+    def errors_with(index: int, phones: Phones) -> int:
+        return errors([phone for word in (*taken[:index], phones, *taken[index + 1 :]) for phone in word])
 
     for index, own in enumerate(choices):
         if len(own) > 1:
-            taken[index] = min((errors(joined(index, phones)), rank, phones) for rank, phones in enumerate(own))[-1]
+            taken[index] = min(own, key=functools.partial(errors_with, index))
     return [phone for word in taken for phone in word]

@@ -3,6 +3,7 @@
 Brackets hold remarks in any language, but also overlapped or unclear speech and asides. Only the audio can tell which.
 """
 
+import itertools
 import re
 from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
@@ -23,6 +24,7 @@ _BRACKET = re.compile(
 )
 _NEVER_SAID = re.compile(rf"{SILENCE.pattern}|</?s>", re.IGNORECASE)
 _MAX_DEPTH = 8
+# Single parentheses around four words or more.
 _ASIDE = re.compile(r"\((?!\()\s*(?:\S+\s+){3}[^\s)]")
 
 
@@ -65,7 +67,7 @@ def as_written(text: str) -> str:
 
 
 def first_unsaid(spans: Iterable[TextSpan]) -> TextSpan | None:
-    """By the guess for where no model listens: only parentheses around more than a few words were said."""
+    """The first span that is guessed not to be said, where no model decides. Only a long aside counts as said."""
     return next((span for span in spans if not _ASIDE.match(span.text)), None)
 
 
@@ -91,7 +93,7 @@ def bracketed_tokens(text: str, letters: Container[str] = ()) -> Iterator[Bracke
     if not (spans := find_spans(text, letters)):
         yield from (BracketedToken(written, (written,)) for written in text.split())
         return
-    around: list[tuple[TextSpan, ...]] = [()] * len(text)
+    around: list[tuple[TextSpan, ...]] = [()] * len(text)  # For each character, the spans that hold it.
     sizes = {span: sum(map(str.isalnum, span.text)) for span in spans}
     for span in spans:
         outer = around[span.start]
@@ -102,10 +104,16 @@ def bracketed_tokens(text: str, letters: Container[str] = ()) -> Iterator[Bracke
         places = range(*match.span())
         own = {around[place] for place in places if text[place].isalnum()} or {around[match.start()]}
         shared = tuple(span for span in min(own) if all(span in others for others in own))
-        gaps = [brackets] if len(own) == 1 else [{at for at in places if around[at] != shared}, brackets]
-        forms = (
-            "".join(filling if place in gap else text[place] for place in places)
-            for gap in gaps
-            for filling in ([BLANK] if len(own) == 1 else [BLANK, ""])
-        )
+        if len(own) == 1:
+            forms = [_replaced(text, places, brackets, BLANK)]
+        else:
+            # Without the optional letters and then with them, each as separate words and then as one.
+            optional_places = {place for place in places if around[place] != shared}
+            gaps = itertools.product((optional_places, brackets), (BLANK, ""))
+            forms = [_replaced(text, places, gap, filling) for gap, filling in gaps]
         yield BracketedToken(as_written(match[0]), tuple(forms), shared)
+
+
+def _replaced(text: str, places: range, gap: Container[int], filling: str) -> str:
+    """The characters of `text` at `places`, with `filling` for each whose place is in `gap`."""
+    return "".join(filling if place in gap else text[place] for place in places)
