@@ -44,16 +44,17 @@ def tiers_to_fill(editor: Editor, wanted: str | None, path: Path) -> list[Tier]:
         if role_of(tier) is Role.TRANSCRIPTION:
             return tier.parent not in chosen
         children = [other for other in tiers if other.parent == tier.name]
-        is_frame = any(other.name in chosen or role_of(other) is Role.TRANSCRIPTION for other in children)
+        has_text_below = any(other.name in chosen or role_of(other) is Role.TRANSCRIPTION for other in children)
         if role_of(tier) in (Role.WORDS, Role.PHONES) and not tier.parent:  # `segments` may be phones or utterances.
             lengths = [one.end - one.start for one in tier.annotations]
-            return not is_frame and statistics.median(lengths or [0]) > _SHORTEST_UTTERANCE
-        return not is_frame and is_wanted(tier, None)
+            return not has_text_below and statistics.median(lengths or [0]) > _SHORTEST_UTTERANCE
+        return not has_text_below and is_wanted(tier, None)
 
     found = [tier for tier in tiers if tier.name in chosen]
+    undivided = 0 if editor.has_gaps else 1  # A new tier of a TextGrid has one empty interval.
     for tier in (tier for tier in tiers if tier.name in blank and is_for_speech(tier)):
         # An empty tier with the very times of another is for a translation or the like.
-        if len(tier.annotations) > (not editor.has_gaps) and _times(tier) not in map(_times, found):
+        if len(tier.annotations) > undivided and _times(tier) not in map(_times, found):
             found.append(tier)
     return found
 
@@ -70,32 +71,40 @@ def find_turns(tiers: Sequence[Sequence[Supervision]], words: Sequence[Interval]
     """
     if len(tiers) > _MAX_TIERS:
         raise InputError(f"{len(tiers)} tiers have intervals to fill; name up to {_MAX_TIERS} with --tier")
+    # Each step of the search is the start of an interval: its time, its tier, and its number in that tier.
     starts = sorted((one.start, index, number) for index, tier in enumerate(tiers) for number, one in enumerate(tier))
     times = np.array([*(time for time, _, _ in starts), max(tier[-1].end for tier in tiers)])
-    speech_until = _speech_clock(words)
+    speech_until = _cumulative_speech(words)
     speech = np.diff(speech_until(times))
     states = np.arange(1 << len(tiers))
-    speaking = np.bitwise_count(states).astype(float)
-    costs, was_turn = np.where(states, np.inf, 0.0), []
+    num_speaking = np.bitwise_count(states).astype(float)
+    costs = np.where(states == 0, 0.0, np.inf)
+    was_turn = []  # The back-pointers. For each step and state, whether the tier's previous interval was a turn.
     for (_, index, number), seconds, spoken in zip(starts, np.diff(times), speech, strict=True):
         bit, one = 1 << index, tiers[index][number]
-        is_turn = states & bit > 0
-        after_turn = costs[states | bit] + _TWO_TURNS_COST * is_turn
-        after_pause = costs[states & ~bit] + _TWO_PAUSES_COST * (number > 0) * ~is_turn
+        is_turn = (states & bit) != 0
+        after_turn = costs[states | bit] + np.where(is_turn, _TWO_TURNS_COST, 0)
+        after_pause = costs[states & ~bit] + np.where(is_turn | (number == 0), 0, _TWO_PAUSES_COST)
         was_turn.append(after_turn < after_pause)
         costs = np.minimum(after_turn, after_pause)
-        costs += spoken * abs(speaking - 1) + _SILENCE_COST * (seconds - spoken) * speaking
-        if one.text.strip() or one.end - one.start > LONGEST_TURN:
-            costs[is_turn != bool(one.text.strip())] = np.inf
+        costs += spoken * abs(num_speaking - 1) + _SILENCE_COST * (seconds - spoken) * num_speaking
+        if one.text.strip():
+            costs[~is_turn] = np.inf
+        elif one.end - one.start > LONGEST_TURN:
+            costs[is_turn] = np.inf
+
     state, turns = int(costs.argmin()), []
     for (_, index, number), before in zip(reversed(starts), reversed(was_turn), strict=True):
-        turns += [tiers[index][number]] * (state >> index & 1)
-        state = state & ~(1 << index) | int(before[state]) << index
+        bit = 1 << index
+        if state & bit:
+            turns.append(tiers[index][number])
+        state = (state | bit) if before[state] else (state & ~bit)
     return [one for one in reversed(turns) if one.text or speech_until(one.start) < speech_until(one.end)]
 
 
-def _speech_clock(words: Sequence[Interval]) -> Callable[[ArrayLike], Any]:
-    """From a time to the seconds before it that are within words."""
+def _cumulative_speech(words: Sequence[Interval]) -> Callable[[ArrayLike], Any]:
+    """A function from a time to the seconds before it that are within words."""
     edges = np.maximum.accumulate([0, *itertools.chain.from_iterable((word.start, word.end) for word in words)])
-    within = np.diff(edges, prepend=0) * (np.arange(len(edges)) % 2 == 0)
-    return functools.partial(np.interp, xp=edges, fp=np.cumsum(within))
+    seconds = np.diff(edges, prepend=0)
+    seconds[1::2] = 0  # The pause before each word.
+    return functools.partial(np.interp, xp=edges, fp=np.cumsum(seconds))

@@ -15,7 +15,7 @@ from pyasr.corpus.annotation.eaf_editing import EafEditor
 from pyasr.corpus.annotation.eaf_writing import new_eaf
 from pyasr.corpus.annotation.editing import Dependence, Editor
 from pyasr.corpus.annotation.marks import MARKS, WORDS, Marks, mark_of
-from pyasr.corpus.annotation.names import speaker_of, tier_name
+from pyasr.corpus.annotation.names import speaker_of, split_tier_name, tier_name
 from pyasr.corpus.annotation.textgrid import TextGrid, read_textgrid
 from pyasr.corpus.annotation.textgrid_editing import TextGridEditor
 from pyasr.corpus.annotation.tiers import Annotation, Tier, without_overlaps
@@ -23,7 +23,8 @@ from pyasr.corpus.records import Recording, Supervision
 from pyasr.corpus.results import DOUBTFUL, Interval
 from pyasr.io.audio import audio_info
 
-_UNKNOWN_SPEAKER = "utterances"
+_UNKNOWN_SPEAKER = "utterances"  # The name of the tier for supervisions with no label.
+_MIN_SECONDS = 0.001  # ELAN counts in milliseconds.
 
 
 def open_editor(path: Path, audio: Path | None = None, encoding: str | None = None) -> Editor:
@@ -38,7 +39,7 @@ def new_editor(suffix: str, audio: Path, duration: float) -> Editor:
     """A file with no tiers."""
     if suffix.lower() == ".eaf":
         return EafEditor(new_eaf(audio), audio)
-    return TextGridEditor(TextGrid(0.0, max(round(duration, 7), 0.001), []))
+    return TextGridEditor(TextGrid(0.0, max(round(duration, 7), _MIN_SECONDS), []))
 
 
 def add_drafts(editor: Editor, recording: Recording) -> None:
@@ -49,7 +50,7 @@ def add_drafts(editor: Editor, recording: Recording) -> None:
             editor.add_tier(name, label)
         own = (one for one in recording.supervisions if one.label == label and one.text)
         inside = (replace(one, start=max(one.start, editor.start), end=min(one.end, editor.end)) for one in own)
-        put_utterances(editor, name, [], [one for one in inside if one.end - one.start > 0.001])
+        put_utterances(editor, name, [], [one for one in inside if one.end - one.start > _MIN_SECONDS])
 
 
 def read_utterances(editor: Editor, name: str) -> list[Supervision]:
@@ -132,13 +133,14 @@ def _remove_companions(editor: Editor, name: str, old: list[Annotation], new: li
         if tier_of_mark == own_marks.name and (tier_of_mark, mark) in stale
     ]
     for other in sorted({other for other, _ in stale}):
-        editor.replace(other, [one for of, one in stale if of == other], trimmed * (other == own_marks.name))
+        removed = [one for tier_of_one, one in stale if tier_of_one == other]
+        editor.replace(other, removed, trimmed if other == own_marks.name else [])
 
 
 def _companion(tiers: Iterable[Tier], name: str, kind: str) -> Tier:
     """The tier of words or marks that goes with a tier, or else an empty one. In ELAN its parent may be renamed."""
     usual = tier_name("" if name == _UNKNOWN_SPEAKER else name, kind)
-    found = (one for one in tiers if one.name == usual or (one.parent, one.name.rpartition(" - ")[2]) == (name, kind))
+    found = (one for one in tiers if one.name == usual or (one.parent, split_tier_name(one.name).kind) == (name, kind))
     return next(found, Tier(usual, []))
 
 
@@ -147,10 +149,11 @@ def _word_annotations(utterance: Supervision) -> Iterator[Annotation]:
         Annotation(one.start, one.end, one.text + ("?" if one.confidence < DOUBTFUL else "")) for one in utterance.words
     )
     inside = (one._replace(end=min(one.end, utterance.end)) for one in without_overlaps(words, utterance.start, 3))
-    return (one for one in inside if one.end - one.start > 0.001)
+    return (one for one in inside if one.end - one.start > _MIN_SECONDS)
 
 
 def _overlapping(annotations: Sequence[Annotation]) -> Callable[[Annotation], bool]:
     """A test of whether an annotation overlaps any of these."""
     starts, ends = sorted(one.start for one in annotations), sorted(one.end for one in annotations)
+    # Each that has ended by its start has also started before its end. Any further one overlaps it.
     return lambda one: bisect.bisect_left(starts, one.end) > bisect.bisect(ends, one.start)

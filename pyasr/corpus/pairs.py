@@ -1,5 +1,6 @@
 """Finding the transcript of each recording in a folder, and choosing where a recording has several."""
 
+import enum
 import os
 import re
 from collections import Counter
@@ -23,9 +24,9 @@ from pyasr.corpus.problems import Problems
 from pyasr.errors import InputError, counted
 from pyasr.io.text import as_id
 
-# Of a recording's files with times, the first in this order is taken.
+# In order of preference. Plain text comes before subtitles, which may be a recogniser's.
 TRANSCRIPT_SUFFIXES = (*TIER_SUFFIXES, *TEXT_SUFFIXES, *SUBTITLE_SUFFIXES, *TABLE_SUFFIXES, *DOCUMENT_SUFFIXES)
-_SAME_WORDS = 0.7
+_SAME_WORDS = 0.7  # The share of a text's words that tiers must have, to be the same transcript.
 _SAMPLE_LENGTH = 40
 UNREADABLE = "an unreadable transcript or file name"
 BY_RECOGNISER = f"a recogniser's text, which is only aligned unless --tier={RECOGNISED} vouches for it"
@@ -33,6 +34,14 @@ DRAFTS = "drafts that nobody has corrected or accepted, which are not trained on
 
 _Folder = tuple[str, int]
 """A folder's name, and how many of that name come before it on a path."""
+
+
+class _Author(enum.IntEnum):
+    """Who wrote the text of a transcript, in rising order of preference."""
+
+    NOBODY = enum.auto()
+    RECOGNISER = enum.auto()
+    PERSON = enum.auto()
 
 
 def pair_files(
@@ -109,11 +118,9 @@ def note_unpaired(
 def choose_transcript(
     files: Sequence[Path], read: Callable[[Path], TranscriptFile], tier: str | None, problems: Problems
 ) -> TranscriptFile:
-    """The first of `files` that has speech, with two exceptions, unless `tier` names the tiers to take.
+    """The best of a recording's `files`, which are in order of preference, by `_better`.
 
-    A tier of words is most often an alignment of another of the files, and gives way to it. Plain text is kept over
-    tiers that add nothing to it, and over subtitles, which may be a recogniser's. A person's words are kept over a
-    recogniser's.
+    They are read only until a later one cannot win. With `tier`, that is at the first which has a person's text.
     """
     if len(files) > 1 and files[0].suffix == files[1].suffix:
         raise InputError(f"{files[0]} and {files[1]} are both for one recording; move one away")
@@ -124,20 +131,16 @@ def choose_transcript(
         try:
             candidate = read(file)
         except InputError as error:
-            is_aside = chosen and file.suffix.lower() in DOCUMENT_SUFFIXES
-            if (tier or is_text or not has_text) and not is_aside:
+            is_spare_document = chosen and file.suffix.lower() in DOCUMENT_SUFFIXES
+            if (tier or is_text or not has_text) and not is_spare_document:
                 raise
             problems.remark("an unreadable second transcript, which is passed over", error)
             continue
-        if not chosen or (not chosen.supervisions and is_text) or _rank(candidate) > _rank(chosen):
-            chosen = candidate
-        elif any(one.by_machine for one in candidate.supervisions):
-            chosen = candidate if _words(chosen) <= _words(candidate) else chosen
-        elif not candidate.has_times:
-            chosen = chosen if _improves_on(chosen, candidate) else candidate
-        elif chosen.from_words and candidate.supervisions:
-            chosen = candidate
-        if is_text or (_rank(chosen) == 2 and (tier or not (has_text or chosen.from_words))):
+        if chosen and (chosen.supervisions or not is_text):
+            candidate = _better(chosen, candidate)
+        chosen = candidate
+        may_give_way = not tier and (has_text or chosen.from_words)
+        if is_text or (_author(chosen) is _Author.PERSON and not may_give_way):
             break
     assert chosen
     for file in files:
@@ -186,9 +189,22 @@ def _note_file(transcript: TranscriptFile, problems: Problems) -> None:
         problems.remark(DRAFTS, f"{drafts} in {path}")
 
 
-def _rank(transcript: TranscriptFile) -> int:
-    """2 if it has a person's text, 1 if it has only a recogniser's, and 0 if it has none."""
-    return max((1 if one.by_machine else 2 for one in transcript.supervisions), default=0)
+def _better(first: TranscriptFile, later: TranscriptFile) -> TranscriptFile:
+    """A person's words win over a recogniser's. Otherwise the `first` does, with three exceptions."""
+    if _author(later) > _author(first):
+        return later
+    if any(one.by_machine for one in later.supervisions):  # It wins if it only adds drafts to the first's words.
+        return later if _words(first) <= _words(later) else first
+    if not later.has_times:  # Plain text wins over tiers that add nothing to it.
+        return first if _improves_on(first, later) else later
+    # A tier of words is most often an alignment of the other file.
+    return later if first.from_words and later.supervisions else first
+
+
+def _author(transcript: TranscriptFile) -> _Author:
+    """A person, if any of its text is a person's."""
+    authors = (_Author.RECOGNISER if one.by_machine else _Author.PERSON for one in transcript.supervisions)
+    return max(authors, default=_Author.NOBODY)
 
 
 def _improves_on(tiers: TranscriptFile, text: TranscriptFile) -> bool:

@@ -87,11 +87,12 @@ class Recording:
 
     def with_prefix(self, prefix: str) -> "Recording":
         """Under new ids. Speakers keep theirs, but for one that the recording itself stands for."""
-        renamed = (
-            replace(one, utterance=prefix + one.utterance, speaker=prefix * (one.speaker == self.key) + one.speaker)
-            for one in self.supervisions
-        )
-        return replace(self, key=prefix + self.key, supervisions=tuple(renamed))
+
+        def renamed(one: Supervision) -> Supervision:
+            speaker = prefix + one.speaker if one.speaker == self.key else one.speaker
+            return replace(one, utterance=prefix + one.utterance, speaker=speaker)
+
+        return replace(self, key=prefix + self.key, supervisions=tuple(map(renamed, self.supervisions)))
 
     def as_transcript(self) -> Transcript:
         return Transcript(self.words, self.duration, self.fit, self.misfits)

@@ -16,12 +16,14 @@ def timed_sentences(aligned: Supervision) -> list[Annotation]:
     lines = [as_written(line) for line in aligned.lines or [aligned.text]]
     tokens = [(number, token) for number, line in enumerate(lines) for token in line.split() if _is_word(token)]
     words = sorted((word for word in _all_words(aligned) if _is_word(word.text)), key=lambda word: word.start)
-    numbers, times = (number for number, _ in tokens), iter(words)
-    spans: dict[int, tuple[float, float]] = {}
+    line_numbers, timed_words = (number for number, _ in tokens), iter(words)
+    spans: dict[int, tuple[float, float]] = {}  # By the number of the line.
     for token, word in align([token for _, token in tokens], [word.text for word in words]):
-        number, timed = None if token is None else next(numbers), None if word is None else next(times)
+        number = None if token is None else next(line_numbers)
+        timed = None if word is None else next(timed_words)
         if number is not None and timed:
-            spans[number] = spans.get(number, timed)[0], timed.end
+            start = spans[number][0] if number in spans else timed.start
+            spans[number] = start, timed.end
     sentences: list[Annotation] = []
     for number, (start, end) in spans.items():
         if sentences and start < sentences[-1].end:

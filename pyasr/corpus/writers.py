@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 
 from pyasr.corpus.annotation.marks import DOUBTS, MARKS, mark_of
-from pyasr.corpus.annotation.names import tier_name
+from pyasr.corpus.annotation.names import split_tier_name, tier_name
 from pyasr.corpus.annotation.tiers import Annotation, Tier
 from pyasr.corpus.records import Recording, Supervision
 from pyasr.corpus.results import DOUBTFUL, Interval
@@ -81,7 +81,7 @@ def tsv_lines(recording: Recording) -> Iterator[str]:
     yield tsv_line("start", "end", "speaker", "text", "confidence", DOUBTS, MARKS)
     for one in recording.supervisions:
         doubts = " ".join(word.text for word in one.words if word.confidence < DOUBTFUL)
-        mark = mark_of(tsv_line(one.text)) * one.by_machine
+        mark = mark_of(tsv_line(one.text)) if one.by_machine else ""
         yield tsv_line(f"{one.start:.3f}", f"{one.end:.3f}", one.label, one.text, one.confidence, doubts, mark)
 
 
@@ -124,12 +124,12 @@ def aligned_csv_lines(recording: Recording) -> Iterator[str]:
     for tier in timed_tiers(recording):
         speaker = tier.participant or "".join(one.label or one.speaker for one in recording.supervisions[:1])
         for start, end, text in tier.annotations:
-            yield csv_line(f"{start:.4f}", f"{end:.4f}", text, tier.name.rpartition(" - ")[2], speaker)
+            yield csv_line(f"{start:.4f}", f"{end:.4f}", text, split_tier_name(tier.name).kind, speaker)
 
 
 def _cues(recording: Recording) -> list[tuple[float, float, str, str]]:
     """The start, end, speaker and text of each subtitle."""
-    cues = ((one.label, cue) for one in recording.supervisions for cue in _runs(_as_in_text(one)))
+    cues = ((one.label, cue) for one in recording.supervisions for cue in _split_into_cues(_as_in_text(one)))
     return sorted((cue[0].start, cue[-1].end, label, " ".join(word.text for word in cue)) for label, cue in cues)
 
 
@@ -140,7 +140,7 @@ def _as_in_text(one: Supervision) -> Sequence[Interval]:
     return [replace(word, text=token) for word, token in zip(one.words, tokens, strict=True)]
 
 
-def _runs(words: Sequence[Interval]) -> list[list[Interval]]:
+def _split_into_cues(words: Sequence[Interval]) -> list[list[Interval]]:
     cues: list[list[Interval]] = []
     for word in words:
         if (

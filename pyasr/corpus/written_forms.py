@@ -20,7 +20,7 @@ from pyasr.lang.spelling.words import unify
 
 FORMAT = 1
 
-_SEVERAL = 3
+_MIN_OCCURRENCES = 3  # For a word that the model knows already to get a written form.
 _SENTENCE_END = re.compile("[.!?\u2026]")
 _BETWEEN_UNSPACED = re.compile(f"(?<={UNSPACED}) (?={UNSPACED})")
 
@@ -29,7 +29,7 @@ _BETWEEN_UNSPACED = re.compile(f"(?<={UNSPACED}) (?={UNSPACED})")
 class WrittenForms:
     """With the defaults, words are written as the model has them.
 
-    No sentence can be read back from it: it has single words, and the pairs that `learn_forms` describes.
+    No sentence can be read back from it: it has single words, and the pairs that `_with_marks` describes.
     """
 
     case: str = ""
@@ -38,7 +38,7 @@ class WrittenForms:
     before: Mapping[str, str] = field(default_factory=dict)
     after: Mapping[str, str] = field(default_factory=dict)
     between: Mapping[str, str] = field(default_factory=dict)
-    """The marks that take the place of a space before a word, after one, and between two with a space in the key."""
+    """The marks that take the place of a space: before a word, after one, and between a pair, whose key is `a b`."""
     capital: bool = False
     ending: str = ""
     """Whether an utterance starts with a capital, and the punctuation that it ends with."""
@@ -49,8 +49,8 @@ class WrittenForms:
         """Its text becomes a sentence. Words that are written as one become one, as sure as the least sure of them."""
         tokens: list[Interval] = []
         for index, word in enumerate(heard.words):
-            form = self.forms.get(word.text) or self._cased(word.text)
-            if index and (mark := self._mark(heard.words[index - 1].text, word.text)):
+            form = self.forms.get(word.text) or self.cased(word.text)
+            if index and (mark := self.mark_between(heard.words[index - 1].text, word.text)):
                 token, confidence = tokens.pop(), word.confidence
                 word = replace(word, start=token.start, confidence=min(token.confidence, confidence))
                 form = token.text + mark + form
@@ -61,7 +61,7 @@ class WrittenForms:
             text = re.sub(r"\w", lambda letter: self._capitalised(letter[0]), text, count=1)
         return replace(heard, text=text and text.removesuffix(self.ending) + self.ending, words=tuple(tokens))
 
-    def _cased(self, word: str) -> str:
+    def cased(self, word: str) -> str:
         if word.startswith("<") or not self.case:
             return word
         return word.upper() if self.case == "upper" else word.lower()
@@ -69,7 +69,8 @@ class WrittenForms:
     def _capitalised(self, letter: str) -> str:
         return "\u0130" if self.dotless_i and letter == "i" else letter.title()
 
-    def _mark(self, first: str, second: str) -> str:
+    def mark_between(self, first: str, second: str) -> str:
+        """The mark that joins two words, or "" if a space parts them."""
         return self.between.get(f"{first} {second}") or self.after.get(first) or self.before.get(second, "")
 
 
@@ -84,39 +85,49 @@ class _Written(NamedTuple):
 
 
 def learn_forms(transcripts: Iterable[str], finder: WordFinder) -> WrittenForms:
-    """What the transcripts mostly do. They are as the user wrote them, and a repeated one counts once.
-
-    A mark goes with one word if it mostly does, and with several others. Else it is kept for a pair of words, but only
-    if that pair is all that stands between two spaces, or occurs twice: other pairs could chain into a sentence.
-    """
+    """What the transcripts mostly do. They are as the user wrote them, and a repeated one counts once."""
     texts = {text: list(_written_words(text, finder)) for text in map(blank_remarks, transcripts)}
     sentences = [words for words in texts.values() if words]
     initials = [words[0].form for words in sentences if words[0].form.lower() != words[0].form.upper()]
     capital = 2 * sum(form != form.lower() for form in initials) > len(initials)
     endings = Counter(map(_ending, texts))
     ending = max(endings, key=lambda one: (bool(one), endings[one], one)) if 2 * endings[""] < len(texts) else ""
+    spelling = finder.spelling
+    learned = WrittenForms(capital=capital, ending=ending, unspaced=spelling.unspaced, dotless_i=spelling.dotless_i)
+    return _with_marks(_with_case(learned, [word for sentence in sentences for word in sentence]), sentences)
 
-    words = [word for sentence in sentences for word in sentence]
+
+def _with_case(learned: WrittenForms, words: Sequence[_Written]) -> WrittenForms:
+    """With the usual case of words, and the commonest form of each word that departs from it."""
     is_upper = 2 * sum(word.form.isupper() for word in words) > len(words)
-    changes_case = 2 * sum(word.word.isupper() for word in words) > len(words) and not is_upper
-    plain = WrittenForms("upper" if is_upper else "lower" if changes_case else "")
-    # The capital of a sentence says nothing of its first word.
-    unsure = capital and not is_upper
+    if is_upper:
+        learned = replace(learned, case="upper")
+    elif 2 * sum(word.word.isupper() for word in words) > len(words):
+        learned = replace(learned, case="lower")
+    # The capital of a sentence says nothing of its first word, so any other occurrence overrides that one.
+    unsure = learned.capital and not is_upper
     forms = _commonest((word.word, _uncapitalised(word)) for word in words if unsure and word.starts_sentence)
     forms |= _commonest((word.word, word.form) for word in words if not (unsure and word.starts_sentence))
-    forms = {word: form for word, form in sorted(forms.items()) if form != plain._cased(word)}
+    return replace(learned, forms={word: form for word, form in sorted(forms.items()) if form != learned.cased(word)})
 
+
+def _with_marks(learned: WrittenForms, sentences: Sequence[Sequence[_Written]]) -> WrittenForms:
+    """With the marks that join words, such as the = of a clitic.
+
+    A mark goes with one word if it mostly does, and with several others. Else it is kept for a pair of words, but only
+    if that pair is all that stands between two spaces, or occurs twice: other pairs could chain into a sentence.
+    """
     pairs = [(first.word, second) for sentence in sentences for first, second in itertools.pairwise(sentence)]
     after = _bound_marks([(first, second.word, second.mark) for first, second in pairs])
     before = _bound_marks([(second.word, first, second.mark) for first, second in pairs])
-    plain = replace(plain, forms=forms, before=before, after=after)
-    usual, support = _commonest((f"{first} {second.word}", second.mark) for first, second in pairs), Counter[str]()
+    learned = replace(learned, before=before, after=after)
+    usual = _commonest((f"{first} {second.word}", second.mark) for first, second in pairs)
+    support = Counter[str]()
     for first, second in pairs:
-        if second.mark and second.mark == usual[key := f"{first} {second.word}"] != plain._mark(first, second.word):
+        key = f"{first} {second.word}"
+        if second.mark and second.mark == usual[key] and second.mark != learned.mark_between(first, second.word):
             support[key] += 2 if second.token_size == 2 else 1
-    between = {key: usual[key] for key in sorted(support) if support[key] > 1}
-    unspaced, dotless_i = finder.spelling.unspaced, finder.spelling.dotless_i
-    return replace(plain, between=between, capital=capital, ending=ending, unspaced=unspaced, dotless_i=dotless_i)
+    return replace(learned, between={key: usual[key] for key in sorted(support) if support[key] > 1})
 
 
 def extend_forms(forms: WrittenForms, texts: Iterable[str], finder: WordFinder, new: Container[str]) -> WrittenForms:
@@ -127,16 +138,16 @@ def extend_forms(forms: WrittenForms, texts: Iterable[str], finder: WordFinder, 
     texts = set(map(blank_remarks, texts))
     more = learn_forms(sorted(texts), finder)
     counts = Counter(word.word for text in texts for word in _written_words(text, finder))
-    shown = (word for word in counts if word in new or (counts[word] >= _SEVERAL and word in more.forms))
+    shown = (word for word in counts if word in new or (counts[word] >= _MIN_OCCURRENCES and word in more.forms))
     has_case = "upper" not in (forms.case, more.case)
-    written = {word: more.forms.get(word) or more._cased(word) for word in shown if has_case}
+    written = {word: more.forms.get(word) or more.cased(word) for word in shown if has_case}
 
     def joined(own: Mapping[str, str], others: Mapping[str, str]) -> dict[str, str]:
         return dict(sorted({**others, **own}.items()))
 
     return replace(
         forms,
-        forms=joined(forms.forms, {word: form for word, form in written.items() if form != forms._cased(word)}),
+        forms=joined(forms.forms, {word: form for word, form in written.items() if form != forms.cased(word)}),
         before=joined(forms.before, more.before),
         after=joined(forms.after, more.after),
         between=joined(forms.between, more.between),
@@ -177,8 +188,9 @@ def _written_words(text: str, finder: WordFinder) -> Iterator[_Written]:
             if (start := key.find(_key(word), end)) < 0:
                 break
             mark, end = token[end:start], start + len(word)
-            is_inner = index > 0 and not any(map(str.isalnum, mark))
-            yield _Written(word, token[start:end], mark * is_inner, len(words), starts_sentence and not index)
+            if index == 0 or any(map(str.isalnum, mark)):
+                mark = ""
+            yield _Written(word, token[start:end], mark, len(words), starts_sentence and index == 0)
         starts_sentence = bool(_SENTENCE_END.search(_ending(token)))
 
 

@@ -14,8 +14,10 @@ from pyasr.errors import InputError
 from pyasr.feat.crosstalk import STEPS_PER_SECOND, own_steps, step_powers
 from pyasr.io.audio import FULL_SCALE, read_blocks
 
-_MAX_STEPS = 600 * STEPS_PER_SECOND  # Only the start of a recording is heard.
+_MAX_STEPS = 600 * STEPS_PER_SECOND  # Only the start of a recording is read.
 _MIN_STEPS = 6
+# While a speaker talks alone, their channel must have this share of the steps that any leads in, and of all steps.
+_SHARE_OF_LEADS, _SHARE_OF_STEPS = 0.8, 0.2
 
 
 class Channels:
@@ -26,7 +28,7 @@ class Channels:
 
     @functools.cached_property
     def _leads(self) -> dict[int, np.ndarray]:
-        """The steps in which a channel alone has a sound of its own. It is empty unless several have some."""
+        """By channel, a mask of the steps in which it alone has a sound of its own. Empty unless several have some."""
         own = {}
         # What is wrong with the audio is told when it is checked.
         with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
@@ -54,10 +56,10 @@ class Channels:
         alone = np.sum(list(talking.values()), axis=0) == 1
         chosen, unheard = {}, []
         for speaker, steps in talking.items():
-            votes = leads[steps & alone].sum(axis=0)
-            if votes.max() >= max(_MIN_STEPS, 0.8 * votes.sum(), 0.2 * np.count_nonzero(steps & alone)):
+            votes, num_alone = leads[steps & alone].sum(axis=0), np.count_nonzero(steps & alone)
+            if votes.max() >= max(_MIN_STEPS, _SHARE_OF_LEADS * votes.sum(), _SHARE_OF_STEPS * num_alone):
                 chosen[speaker] = channels[votes.argmax()]
-            elif np.count_nonzero(steps & alone) < np.count_nonzero(steps) / 2:
+            elif num_alone < np.count_nonzero(steps) / 2:
                 unheard.append(speaker)
         free = [channel for channel in channels if channel not in chosen.values()]
         if len(free) == len(unheard):

@@ -56,23 +56,25 @@ def cue_tiers(cues: list[Cue], path: Path, omissions: Omissions, speaker_labels:
 
 
 def _shown(line: str) -> str:
+    """The text that a viewer sees."""
     return strip_markup(_OPEN_TAG.sub("", line), Omissions())
 
 
 def _without_repeats(cues: list[Cue], omissions: Omissions) -> list[Cue]:
     """People repeat themselves too, so only markup or a habit of the whole file shows that words are shown again."""
-    cues = _join_stages(cues, omissions)
+    cues = _join_karaoke(cues, omissions)
     shown = [list(map(_shown, cue.lines)) for cue in cues]
     rolled = [0, *(_rolled_lines(*pair) for pair in itertools.pairwise(shown))]
-    tall = [count > 0 for count, lines in zip(rolled[1:], shown[1:], strict=True) if len(lines) > 1]
-    if 2 * sum(tall) >= len(tall) > 0:
+    # These are roll-up captions if at least half of the cues with several lines start with lines of the last.
+    rolls = [count > 0 for count, lines in zip(rolled[1:], shown[1:], strict=True) if len(lines) > 1]
+    if rolls and 2 * sum(rolls) >= len(rolls):
         for cue, count in zip(cues, rolled, strict=True):
             omissions.add(" ".join(cue.lines[:count]), _REPEAT)
             del cue.lines[:count]
     return cues
 
 
-def _join_stages(cues: list[Cue], omissions: Omissions) -> list[Cue]:
+def _join_karaoke(cues: list[Cue], omissions: Omissions) -> list[Cue]:
     """One cue for each run that highlights a word after another, or adds one to its last line."""
     shown = [list(map(_shown, cue.lines)) for cue in cues]
     follows = [False, *(_follows(*pair) for pair in itertools.pairwise(cues))]
@@ -157,6 +159,7 @@ def _keep_line(cues: list[Cue], wanted: int, omissions: Omissions) -> None:
         if scripts[0] != scripts[1] and len(cue.lines) != 2:
             sides = [int(_script(line) == scripts[1]) for line in cue.lines]
         else:
+            # The upper half of the lines is side 0. A single line is kept.
             sides = [wanted if len(cue.lines) == 1 else 2 * at // len(cue.lines) for at in range(len(cue.lines))]
         others = (line for line, side in zip(cue.lines, sides, strict=True) if side != wanted)
         omissions.add(" ".join(others), "the line that --tier does not name")

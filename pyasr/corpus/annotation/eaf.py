@@ -1,5 +1,6 @@
 """Reading ELAN's annotation format, EAF. The XML tree is kept whole, so that it can be written back."""
 
+import operator
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -53,11 +54,9 @@ class Eaf:
     def origin(self, audio: Path | None) -> float:
         """Seconds to add to a time of this file for the time in `audio`, which is recognised by its name or stem."""
         media = self.media
-        for part in ("name", "stem") if audio else ():
+        for part in (operator.attrgetter("name"), operator.attrgetter("stem")) if audio else ():
             for paths, origin in media:
-                if folded_name(getattr(audio, part)) in (
-                    folded_name(getattr(PurePosixPath(path), part)) for path in paths
-                ):
+                if any(folded_name(part(PurePosixPath(path))) == folded_name(part(audio)) for path in paths):
                     return origin
         return media[0].origin if media else 0.0
 
@@ -132,6 +131,7 @@ class _Spans:
 
     def annotations(self, tier: Element) -> Iterator[Annotation | str]:
         """Parts of a subdivision may have no times of their own. They are joined up to the next boundary that has."""
+        # `texts` is by the annotation that has the times, and `by_slot` finds those by their first time slot.
         by_slot: dict[str | None, list[Element]] = {}
         texts: dict[Element, list[str]] = {}
         for one in (one for one in tier.iterfind("ANNOTATION/*") if isinstance(one.tag, str)):
@@ -157,6 +157,7 @@ class _Spans:
                 yield fault(self._place(one), "it has no time; align it in ELAN", " ".join(said))
 
     def _timed(self, annotation: Element) -> Element:
+        """Itself, or the annotation with time slots that its references lead to."""
         for _ in range(_MAX_DEPTH):
             if annotation.tag != "REF_ANNOTATION":
                 return annotation

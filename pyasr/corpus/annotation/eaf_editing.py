@@ -88,42 +88,47 @@ class EafEditor(Editor):
         tier = self._element(name)
         elements = {one: element for element, one in self._annotations(tier).items()}
         stored = [one for one in old if one in elements]
-        heirs = _heirs(stored, new)
-        retimed = [one for one in new if one not in heirs or heirs[one][:2] != one[:2]]
-        removed = set(stored).difference(heirs.values())
-        left = removed.union(heirs[one] for one in retimed if one in heirs)
-        self._check_parent(tier, retimed, left)
-        self._check_children(tier, left, new)
+        previous = _previous_versions(stored, new)
+        retimed = [one for one in new if one not in previous or previous[one][:2] != one[:2]]
+        removed = set(stored).difference(previous.values())
+        vacated = removed.union(previous[one] for one in retimed if one in previous)
+        # All that can refuse the edit comes before the first change.
+        self._check_parent(tier, retimed, vacated)
+        self._check_children(tier, vacated, new)
         unwanted = self._with_references([elements[one] for one in removed])
 
         slots: list[Element] = []
-        freed = {elements[one].get(slot) for one in left for slot in _SLOTS}
+        freed = {elements[one].get(slot) for one in vacated for slot in _SLOTS}
         parents = {one[:2]: element for element, one in self._annotations(self._parent(tier)).items()}
-        added = {one: self._new_annotation(tier) for one in new if one not in heirs}
+        added = {one: self._new_annotation(tier) for one in new if one not in previous}
         for one in new:
-            element = elements[heirs[one]] if one in heirs else added[one][0]
-            if one not in heirs or heirs[one].text != one.text:
-                element.attrib.pop("CVE_REF", None)
-                element[:] = [Element("ANNOTATION_VALUE")]
-                element[0].text = legal(one.text)
+            element = elements[previous[one]] if one in previous else added[one][0]
+            if one not in previous or previous[one].text != one.text:
+                _set_text(element, one.text)
             if element.tag == "REF_ANNOTATION":
                 element.set("ANNOTATION_REF", parents[one[:2]].attrib["ANNOTATION_ID"])
-                continue
-            for slot, time in zip(_SLOTS, one[:2], strict=True):
-                if self._times.get(element.get(slot)) != time:
-                    slots.append(self._new_slot(time))
-                    element.set(slot, slots[-1].attrib["TIME_SLOT_ID"])
+            else:
+                slots += self._set_times(element, one)
 
         starts = {element: one.start for one, element in elements.items()}
         starts |= {wrapper[0]: one.start for one, wrapper in added.items()}
         tier[:] = heapq.merge(tier[:], added.values(), key=lambda one: starts.get(one[0], 0) if len(one) else 0)
         changed = [tier]
-        for other in self._root.iterfind("TIER") if left or added else ():
+        for other in self._root.iterfind("TIER") if vacated or added else ():
             if other is tier or self._refers_to(other, tier):
                 other[:] = [wrapper for wrapper in other if unwanted.isdisjoint(wrapper)]
                 changed.append(other)
         self._update_slots(slots, freed - {None})
         self._forget(*changed, *self._root.iterfind("HEADER"))
+
+    def _set_times(self, element: Element, annotation: Annotation) -> list[Element]:
+        """Returns the new time slots. An edge that moves gets one, as its old one may be shared."""
+        slots = []
+        for attribute, time in zip(_SLOTS, annotation[:2], strict=True):
+            if self._times.get(element.get(attribute)) != time:
+                slots.append(self._new_slot(time))
+                element.set(attribute, slots[-1].attrib["TIME_SLOT_ID"])
+        return slots
 
     def _refers_to(self, tier: Element, ancestor: Element) -> bool:
         """Whether the annotations of a tier may follow those of another."""
@@ -135,8 +140,8 @@ class EafEditor(Editor):
             for cache in (self._listed, self._tiers, self._written):
                 cache.pop(element, None)
 
-    def _check_parent(self, tier: Element, retimed: list[Annotation], left: set[Annotation]) -> None:
-        """`retimed` have times that are new to the tier, and `left` are the annotations whose times go."""
+    def _check_parent(self, tier: Element, retimed: list[Annotation], vacated: set[Annotation]) -> None:
+        """`retimed` have times that are new to the tier, and `vacated` are the annotations whose times go."""
         name, constraint = tier.get("TIER_ID"), self._constraint(tier)
         around = sorted(self._annotations(self._parent(tier)).values())
         if constraint == "Symbolic_Association":
@@ -144,14 +149,14 @@ class EafEditor(Editor):
         elif constraint == "Included_In":
             fits = _are_within(retimed, around)
         else:
-            fits = not (constraint and (retimed or left))
+            fits = not (constraint and (retimed or vacated))
         if not fits:
             raise InputError(f"the times of the tier '{name}' must follow those of '{tier.get('PARENT_REF')}'")
 
-    def _check_children(self, tier: Element, left: set[Annotation], new: list[Annotation]) -> None:
+    def _check_children(self, tier: Element, vacated: set[Annotation], new: list[Annotation]) -> None:
         """Dependent annotations with times of their own stay where they are, and must still have a parent there."""
-        before = sorted(left)
-        for child in self._children(tier) if left else ():
+        before = sorted(vacated)
+        for child in self._children(tier) if vacated else ():
             for element in child.iterfind("ANNOTATION/ALIGNABLE_ANNOTATION"):
                 start, end = (self._times.get(element.get(slot)) for slot in _SLOTS)
                 if start is not None and _holding(before, start):
@@ -258,14 +263,20 @@ class EafEditor(Editor):
         return self._constraint(tier) == "Symbolic_Association"
 
 
-def _heirs(old: list[Annotation], new: list[Annotation]) -> dict[Annotation, Annotation]:
-    """For those of `new` that carry on one of `old`, that one: it has the same times, or is the first to overlap."""
+def _previous_versions(old: list[Annotation], new: list[Annotation]) -> dict[Annotation, Annotation]:
+    """For each of `new` that is an edit of one of `old`, that one: it has the same times, or is first to overlap."""
     free = {one[:2]: one for one in old}
-    heirs = {one: free.pop(one[:2]) for one in new if one[:2] in free}
-    for one in (one for one in new if one not in heirs):
+    previous = {one: free.pop(one[:2]) for one in new if one[:2] in free}
+    for one in (one for one in new if one not in previous):
         if span := next((span for span in free if span[0] < one.end and one.start < span[1]), None):
-            heirs[one] = free.pop(span)
-    return heirs
+            previous[one] = free.pop(span)
+    return previous
+
+
+def _set_text(annotation: Element, text: str) -> None:
+    annotation.attrib.pop("CVE_REF", None)  # It names the old text's entry in a controlled vocabulary.
+    annotation[:] = [Element("ANNOTATION_VALUE")]
+    annotation[0].text = legal(text)
 
 
 def _are_within(inner: list[Annotation], around: list[Annotation]) -> bool:

@@ -98,23 +98,22 @@ def _headed(rows: _Rows, times: TimeColumns, delimiter: str, path: Path, omissio
     ]
     times = times.with_units_of(cells for _, cells in body)
     texts = texts if tier is None else texts[:1]
+    last = len(names) - 1
     for number, cells in body:
         if cells == names:
             continue
         place, is_too_wide = f"{path}, line {number}", any(cells[len(names) :])
-        if is_too_wide and texts == [len(names) - 1] and not cells[len(names) - 1].isdigit():
-            cells[len(names) - 1 :], is_too_wide = [f"{delimiter} ".join(cells[len(names) - 1 :])], False
+        if is_too_wide and texts == [last] and not cells[last].isdigit():
+            # Text in the last column may hold the delimiter unquoted.
+            cells[last:], is_too_wide = [f"{delimiter} ".join(cells[last:])], False
         cells += [""] * (len(names) - len(cells))
         participant = "" if speaker is None else cells[speaker]
         _omit_other_cells(cells, (tier, speaker, *texts), omissions)
         for column in texts:
             name = names[column] if tier is None else cells[tier]
             if is_too_wide:
-                yield (
-                    name,
-                    participant,
-                    fault(place, "there are more cells than headings; quote those with a comma", cells[column]),
-                )
+                cause = "there are more cells than headings; quote those with a comma"
+                yield name, participant, fault(place, cause, cells[column])
             elif cells[column]:
                 yield name, participant, _annotation(cells, times, cells[column], place)
 
@@ -135,6 +134,7 @@ def _unheaded_layout(rows: _Rows) -> tuple[TimeColumns, int] | None:
     for start in (column for column in range(min(3, width - 2)) if timed[column]):
         text = next((column for column in range(start, width - 1) if not timed[column]), width - 1)
         example = next(cells for _, cells in rows if len(cells) > start and parse_time(cells[start]) is not None)
+        # The form of a time is its number of colons, and whether it is a whole number.
         forms = [(cell.count(":"), cell.isdigit()) for cell in example[:text]]
         ends = [column for column in range(start + 1, len(forms)) if forms[column] == forms[start]]
         if ends or text - start == 2:
@@ -142,7 +142,8 @@ def _unheaded_layout(rows: _Rows) -> tuple[TimeColumns, int] | None:
             times = times.with_units_of(cells for _, cells in rows)
             spans = [span for _, cells in rows if (span := times.span(cells))]
             # Small whole numbers that repeat are those of chapters and verses, or the like.
-            is_numbering = forms[start][1] and not times.in_milliseconds and 2 * len(dict(spans)) <= len(spans) + 1
+            starts_repeat = 2 * len({first for first, _ in spans}) <= len(spans) + 1
+            is_numbering = example[start].isdigit() and not times.in_milliseconds and starts_repeat
             return None if is_numbering else (times, text)
     return None
 

@@ -3,6 +3,7 @@
 import re
 import statistics
 from pathlib import Path
+from typing import NamedTuple
 
 from pyasr.corpus.annotation.omissions import Omissions
 from pyasr.corpus.annotation.tiers import MAX_PHONE_SECONDS, Tier, annotation_or_fault, make_tier
@@ -15,8 +16,12 @@ _HTK_UNITS = 10_000_000
 # Labels that would be shorter than this in HTK's unit count something else, such as milliseconds.
 _MIN_SECONDS = 0.005
 
-_Label = tuple[int, float, float, str]
-"""A line's number, a start, an end and a text."""
+
+class _Label(NamedTuple):
+    line: int
+    start: float
+    end: float
+    text: str
 
 
 def parse_labels(text: str, path: Path, omissions: Omissions) -> list[Tier] | None:
@@ -27,18 +32,21 @@ def parse_labels(text: str, path: Path, omissions: Omissions) -> list[Tier] | No
     for labels in filter(None, levels):
         is_short = _median_seconds(labels) < MAX_PHONE_SECONDS
         # A pause between two words may take no time.
-        timed = (one for one in labels if one[1] != one[2] or one[3] != "sp")
+        timed = (one for one in labels if one.start != one.end or one.text != "sp")
         entries = (annotation_or_fault(start, end, said, f"{path}, line {line}") for line, start, end, said in timed)
         tiers.append(make_tier("phones" if is_short or (labels is levels[0] and any(levels[1:])) else "words", entries))
     return tiers or None
 
 
 def _htk_levels(lines: list[tuple[int, str]]) -> list[list[_Label]]:
-    """HVite writes a score after each label, and after a word's first phone the word."""
+    """The labels, and perhaps the words above them. There are none if a line is not HTK's.
+
+    HVite writes a score after each label, and after a word's first phone the word.
+    """
     labels: list[_Label] = []
     for number, line in lines:
         if match := _HTK_LINE.fullmatch(line):
-            labels.append((number, int(match[1]) / _HTK_UNITS, int(match[2]) / _HTK_UNITS, match[3]))
+            labels.append(_Label(number, int(match[1]) / _HTK_UNITS, int(match[2]) / _HTK_UNITS, match[3]))
         elif not _MASTER_FILE_LINE.fullmatch(line):
             return []
     # TIMIT's one line has a sentence after the numbers of two samples.
@@ -51,11 +59,11 @@ def _htk_levels(lines: list[tuple[int, str]]) -> list[list[_Label]]:
     words: list[_Label] = []
     for number, start, end, text in labels:
         label, *others = text.split()
-        lowest.append((number, start, end, label))
+        lowest.append(_Label(number, start, end, label))
         if word := " ".join(other for other in others if not _SCORE.fullmatch(other)):
-            words.append((number, start, end, word))
+            words.append(_Label(number, start, end, word))
         elif words and label not in ("sil", "sp"):
-            words[-1] = (*words[-1][:2], end, words[-1][3])
+            words[-1] = words[-1]._replace(end=end)
     return [lowest, words]
 
 
@@ -72,5 +80,5 @@ def _xwaves_levels(lines: list[tuple[int, str]], omissions: Omissions) -> list[l
     labels: list[_Label] = []
     for number, match in matches:
         omissions.add(match[3], "a column that is not the text")
-        labels.append((number, labels[-1][2] if labels else 0.0, float(match[1]), match[2].strip()))
+        labels.append(_Label(number, labels[-1].end if labels else 0.0, float(match[1]), match[2].strip()))
     return [labels]

@@ -15,7 +15,7 @@ from pyasr.corpus.annotation.tiers import HABIT, TOLERANCE, Annotation, Tier, sa
 
 # Such as block1, turn_end, H*L or NP.
 _CODE = re.compile(r"(?=.*(?:[\d_=*%+]|[a-z][A-Z]))\S+(?: \d+)?|[A-Z]{1,4}|\w+ \d+")
-# Speech has about 13 letters a second.
+# In letters a second. Speech has about 13.
 _SLOWEST, _FASTEST = 3.5, 40.0
 _MIN_REPEATS = 6
 _SHORT_SECONDS = 1.5  # An annotation of one short word may last this long.
@@ -37,7 +37,8 @@ def signs_of_markers(tiers: Sequence[Tier]) -> list[list[str]]:
             continue
         signs = signs + _signs_beside(tier, surer, signs)
         is_only_tier_of_person = tier.participant and all(other.participant != tier.participant for other in surer)
-        found.append(signs[1:] if is_only_tier_of_person or role_of(tier) is Role.TRANSCRIPTION else signs)
+        is_forgiven_one = is_only_tier_of_person or role_of(tier) is Role.TRANSCRIPTION
+        found.append(signs[1:] if is_forgiven_one else signs)
     return found
 
 

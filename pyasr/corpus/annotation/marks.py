@@ -12,17 +12,18 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from pyasr.corpus.annotation.names import split_tier_name
 from pyasr.corpus.annotation.tiers import Annotation, Tier
 from pyasr.corpus.records import Supervision
 
 MARKS, WORDS, DOUBTS = "drafted", "drafted words", "doubtful"
-"""How the names of the tiers end that come with drafts. The last is a column of a table."""
+"""The kinds of tier that come with drafts, as in `Anna - drafted`. DOUBTS is a column of a table."""
 
 _MARK = re.compile(r"draft [0-9a-f]{8}")
 
 
 def mark_of(text: str) -> str:
-    """Editors may change spaces and how accents are stored."""
+    """The mark of a draft. It ignores spacing and how accents are stored, which editors may change."""
     plain = " ".join(unicodedata.normalize("NFC", text).split())
     return f"draft {zlib.crc32(plain.encode(errors='replace')):08x}"
 
@@ -30,7 +31,7 @@ def mark_of(text: str) -> str:
 def comes_with_drafts(tier: Tier) -> bool:
     """Whether it holds marks or the words of drafts, and so is never speech."""
     has_marks = any(_MARK.match(one.text) for one in tier.annotations)
-    return has_marks or tier.name.rpartition(" - ")[2] in (MARKS, WORDS, DOUBTS)
+    return has_marks or split_tier_name(tier.name).kind in (MARKS, WORDS, DOUBTS)
 
 
 class Marks:
@@ -54,8 +55,8 @@ class Marks:
         found = [(name, one) for name, one in places if _overlap(one, annotation)]
 
         def is_anothers(name: str, place: Annotation) -> bool:
-            """Two speakers may say the same at once."""
-            parents = {tier.parent or name.rpartition(" - ")[0] for tier in self._tiers if tier.name == name}
+            """Whether the mark belongs to another speaker, who says the same at the same time."""
+            parents = {tier.parent or split_tier_name(name).speaker for tier in self._tiers if tier.name == name}
             others = (tier for tier in self._tiers if tier.name in parents and tier.name != tier_name)
             return any(
                 _overlap(one, place) and mark_of(one.text) == mark for tier in others for one in tier.annotations

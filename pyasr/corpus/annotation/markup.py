@@ -77,7 +77,7 @@ def strip_tags(text: str, omissions: Omissions) -> str:
 
 def strip_codes(text: str, omissions: Omissions, is_chat: bool = False) -> str:
     if is_chat or _HAS_CODE.search(text):
-        for pattern, reason, stand_in in [*_CODES, *_CHAT_CODES * is_chat]:
+        for pattern, reason, stand_in in _CODES + _CHAT_CODES if is_chat else _CODES:
             text = omissions.take_out(pattern, text, reason, stand_in)
         text = mark_unknown_speech(text, omissions)
     return " ".join(text.split())

@@ -2,6 +2,7 @@
 
 import enum
 import re
+from typing import NamedTuple
 
 from pyasr.corpus.annotation.tiers import Tier
 
@@ -37,7 +38,8 @@ def role_of(tier: Tier) -> Role | None:
 
     Where the name says nothing, ELAN's type of the tier may still say that it is not speech.
     """
-    role = _role_in(_COPY_NUMBER.sub("", tier.name[:200]).partition("@")[0].rpartition(" - ")[2])
+    name = _COPY_NUMBER.sub("", tier.name[:200]).partition("@")[0]
+    role = _role_in(split_tier_name(name).kind)
     return role or (Role.OTHER if role_of_kind(tier) is Role.OTHER else None)
 
 
@@ -61,7 +63,7 @@ def speaker_of(tier: Tier) -> str:
     if not role_of(tier):
         return name
     if " - " in name:
-        return name.rpartition(" - ")[0]
+        return split_tier_name(name).speaker
     parts = re.split(rf"(?<![^\W_])(?:{'|'.join(_ROLES.values())})(?![^\W_])", name)
     return next(filter(None, (re.sub(rf"^{_SEPARATOR}+|{_SEPARATOR}+$", "", part) for part in parts)), "")
 
@@ -69,3 +71,14 @@ def speaker_of(tier: Tier) -> str:
 def tier_name(speaker: str, kind: str) -> str:
     """The name for a speaker's `words` or `phones`, as the Montreal Forced Aligner has it."""
     return f"{speaker} - {kind}" if speaker else kind
+
+
+class TierName(NamedTuple):
+    speaker: str
+    kind: str
+
+
+def split_tier_name(name: str) -> TierName:
+    """The inverse of `tier_name`."""
+    speaker, _, kind = name.rpartition(" - ")
+    return TierName(speaker, kind)

@@ -32,7 +32,8 @@ def parse_plain(text: str, omissions: Omissions, speaker_labels: bool = True) ->
     """A tier for each speaker, if there are several and each turn has a time. Otherwise the lines of words."""
     written = tidy(text).strip().split("\n")
     # A transcription service may sign its work with a link.
-    written[-1] = optional(written[-1]) if len(written) > 2 and _CREDIT.fullmatch(written[-1]) else written[-1]
+    if len(written) > 2 and _CREDIT.fullmatch(written[-1]):
+        written[-1] = optional(written[-1])
     filled = [line for line in written if line.strip() and not _heads_table(line, omissions)]
     lines = spoken_lines(filled, omissions, speaker_labels)
     is_chat = any(map(str.isalpha, text)) and uses_chat(line.text for line in lines)
@@ -46,10 +47,12 @@ def parse_plain(text: str, omissions: Omissions, speaker_labels: bool = True) ->
             ("", turn.speaker, Annotation(*span, words)) for turn, span, words in zip(turns, spans, said, strict=True)
         )
     texts = [strip_codes(line.text, omissions, is_chat) for line in lines]
-    titles = first or _is_title(texts, is_set_off=len(written) > 1 and not written[1].strip())
-    texts[:titles] = (
-        optional(as_written(one)) if 0 < len(one.split()) <= _TITLE_WORDS else one for one in texts[:titles]
-    )
+    num_titles = first
+    if not first and _is_title(texts, is_set_off=len(written) > 1 and not written[1].strip()):
+        num_titles = 1
+    for index, title in enumerate(texts[:num_titles]):
+        if 0 < len(title.split()) <= _TITLE_WORDS:
+            texts[index] = optional(as_written(title))
     return "\n".join(filter(None, texts))
 
 

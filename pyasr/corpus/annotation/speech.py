@@ -121,16 +121,16 @@ def _keep_independent(choice: TierChoice) -> None:
     level = [tier for tier in tiers if not tier.parent or tier.parent not in names]
     remaining = [tier for tier in tiers if tier.parent and tier.parent in names]
     while level:
-        frames = {}
+        skipped = {}
         for tier in level:
             if not tier.annotations or _holds_references(tier, tiers):
-                frames[tier.name] = tier
+                skipped[tier.name] = tier
                 choice.pass_over(tier, "it numbers the utterances" if tier.annotations else "it has no words")
             else:
                 choice.taken.append(tier)
-        children = [tier for tier in remaining if tier.parent in frames]
-        level = [replace(tier, participant=tier.participant or frames[tier.parent].participant) for tier in children]
-        remaining = [tier for tier in remaining if tier.parent not in frames]
+        children = [tier for tier in remaining if tier.parent in skipped]
+        level = [replace(tier, participant=tier.participant or skipped[tier.parent].participant) for tier in children]
+        remaining = [tier for tier in remaining if tier.parent not in skipped]
     choice.passed_over += [(tier, f"it depends on '{tier.parent}'") for tier in remaining]
 
 
@@ -152,9 +152,8 @@ def _reason_by_role(tier: Tier) -> str:
         return "its name or type is not that of speech"
     if role is Role.WORDS or not has_single_words(tier.annotations):
         return ""
-    return (
-        "" if _median_seconds(tier) > (_WORD_SECONDS if role is Role.PHONES else MAX_PHONE_SECONDS) else "it has phones"
-    )
+    longest_phone = _WORD_SECONDS if role is Role.PHONES else MAX_PHONE_SECONDS
+    return "" if _median_seconds(tier) > longest_phone else "it has phones"
 
 
 def _keep_one_of_rivals(choice: TierChoice, path: Path, own_channels: Callable[[], int]) -> None:
@@ -246,6 +245,7 @@ def joined_words(words: Sequence[Annotation], duration: float | None) -> list[An
             cuts.append(index)
         elif words[index].end - words[cuts[-1]].start > _UTTERANCE_SECONDS:
             cuts.append(max(range(index, (cuts[-1] + index) // 2, -1), key=lambda cut: round(gaps[cut - 1], 3)))
+    # The silence that is free before each word, and after the last.
     room = [words[0].start, *(gap / 2 for gap in gaps), (duration or 0) - words[-1].end]
     margins = [min(max(seconds, 0), _MARGIN_SECONDS) for seconds in room]
     return [

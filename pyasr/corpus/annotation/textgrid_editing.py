@@ -37,12 +37,16 @@ class TextGridEditor(Editor):
     def _replace(self, name: str, old: list[Annotation], new: list[Annotation]) -> None:
         tiers, index = self._grid.stored_tiers, self._index(name)
         tier, ends = tiers[index], [one.end for one in new]
-        gone, edges = set(old), {time for one in old for time in one[:2]} - {time for one in new for time in one[:2]}
+        gone = set(old)
+        vacated_edges = {time for one in old for time in one[:2]} - {time for one in new for time in one[:2]}
 
         def is_kept(one: Annotation) -> bool:
+            """A pause goes if a new annotation overlaps it, or if it has to grow. `with_pauses` fills the gap."""
+            if one in gone:
+                return False
             following = bisect.bisect(ends, one.start)
             is_covered = following < len(new) and new[following].start < one.end
-            return one not in gone and bool(one.text.strip() or not (is_covered or edges.intersection(one[:2])))
+            return bool(one.text.strip()) or (not is_covered and vacated_edges.isdisjoint(one[:2]))
 
         annotations = sorted([*filter(is_kept, tier.annotations), *new])
         annotations = list(with_pauses(annotations, tier.start, tier.end))
@@ -56,7 +60,8 @@ class TextGridEditor(Editor):
         return self._stored.get(time, round(time + self._origin, 9) if self._origin else time)
 
     def _index(self, name: str) -> int:
-        return [not tier.has_points and tier.name for tier in self._grid.stored_tiers].index(name)
+        tiers = self._grid.stored_tiers
+        return next(index for index, tier in enumerate(tiers) if tier.name == name and not tier.has_points)
 
 
 def _retimed(grid: TextGrid, new_time: Callable[[float], float]) -> TextGrid:

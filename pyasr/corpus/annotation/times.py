@@ -50,7 +50,7 @@ class TimeColumns(NamedTuple):
         start, end = self._seconds(cells[self.start], self.units[0]), self._seconds(cells[self.end], self.units[1])
         if start is None or end is None:
             return None
-        return round(start, 6), round(end + start * self.is_duration, 6)
+        return round(start, 6), round(start + end if self.is_duration else end, 6)
 
     def _seconds(self, cell: str, unit: int) -> float | None:
         """A cell such as `1:02` or `300 ms` has a unit of its own."""
@@ -79,8 +79,9 @@ class TimeColumns(NamedTuple):
         ]
         for choice in choices:
             lengths = [span[1] - span[0] for cells in rows if (span := choice.span(cells))]
-            is_even = choice.units[0] == choice.units[1] or self.is_duration or any(self.units)
-            if lengths and is_even and 0 < statistics.median(lengths) < _IMPLAUSIBLE_SECONDS:
+            # A start and an end share one unit, unless a heading says otherwise.
+            may_be_chosen = choice.units[0] == choice.units[1] or self.is_duration or any(self.units)
+            if lengths and may_be_chosen and 0 < statistics.median(lengths) < _IMPLAUSIBLE_SECONDS:
                 return choice
         return choices[0]
 
@@ -118,8 +119,13 @@ def headed_time_columns(headings: Sequence[str]) -> TimeColumns | None:
             for kind in (first, second)
         )
         if starts and ends:
-            start_unit, end_unit = (
-                1000 if unit in _MILLISECONDS else int(bool(unit)) for _, unit in (starts[0], ends[0])
-            )
-            return TimeColumns(starts[0][0], ends[0][0], second is _DURATION, (start_unit, end_unit))
+            (start, start_unit), (end, end_unit) = starts[0], ends[0]
+            return TimeColumns(start, end, second is _DURATION, (_per_second(start_unit), _per_second(end_unit)))
     return None
+
+
+def _per_second(unit: str | None) -> int:
+    """How many of a heading's unit make a second, or 0 if it names none."""
+    if not unit:
+        return 0
+    return 1000 if unit in _MILLISECONDS else 1

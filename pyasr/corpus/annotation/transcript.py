@@ -38,8 +38,7 @@ class TranscriptFile:
 
     `tiers` names the tiers that were taken for speech, and `passed_over` has the reason for each of the others.
     `from_words` says that the utterances were joined from a tier of words, or are the sentences that aligning put
-    below one. All other text of the file is in `omissions`, or in `faults`, which are about
-    the annotations of speech that cannot be used.
+    below one. All other text of the file is in `omissions`, or in `faults` if it is speech that cannot be used.
     """
 
     path: Path

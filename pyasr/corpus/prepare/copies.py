@@ -118,7 +118,8 @@ def _suspects(train: Iterable[_Clip], held: Iterable[_Clip]) -> Iterator[tuple[l
     for trait in train_by_trait.keys() & held_by_trait.keys():
         ours, theirs = train_by_trait[trait], held_by_trait[trait]
         # Within one format, equal lengths are common and the bytes tell more.
-        is_telling = not isinstance(trait, float) or len({Path(clip.audio).suffix for clip in ours + theirs}) > 1
+        is_length = isinstance(trait, float)
+        is_telling = not is_length or len({Path(clip.audio).suffix for clip in ours + theirs}) > 1
         if is_telling and len(ours) <= _RARE:
             yield ours, theirs
     for length, by_words in held_by_length.items():
@@ -145,7 +146,8 @@ def _index(
             by_trait[clip.text].append(clip)
             by_trait[clip.seconds].append(clip)
             with open(clip.audio, "rb") as file:
-                by_trait[file.seek(os.path.getsize(clip.audio) // 2), file.read(_SAMPLED_BYTES)].append(clip)
+                middle = file.seek(os.path.getsize(clip.audio) // 2)
+                by_trait[middle, file.read(_SAMPLED_BYTES)].append(clip)
     return by_length, by_trait
 
 

@@ -13,8 +13,8 @@ from pyasr.corpus.prepare.deciding import Aligner, OpenTranscripts
 from pyasr.corpus.prepare.holding_out import hold_out
 from pyasr.corpus.prepare.merging import merge_sets
 from pyasr.corpus.prepare.planning import choose_rate, choose_retry_beam, choose_sizes
-from pyasr.corpus.prepare.prepared import Content, Corpus
-from pyasr.corpus.prepare.vocabulary import CorpusVocabulary, VocabularyOptions, make_language
+from pyasr.corpus.prepare.prepared import Content, Corpus, Settings
+from pyasr.corpus.prepare.vocabulary import CorpusVocabulary, Language, VocabularyOptions, make_language
 from pyasr.corpus.problems import Problems
 from pyasr.corpus.recording_list import write_recordings
 from pyasr.corpus.records import with_only
@@ -52,17 +52,7 @@ def assemble_corpus(
     The result is sound only if `problems` has no errors afterwards.
     """
     options.check_for_training()
-    sources = find_sets(corpus)
-    if test := Path(selection.test) if selection.test else None:
-        sources["test"] = find_sets(test).get("test", test)
-    checked, vocabulary = check_sets(sources, reading, options, problems, _FILES)
-    for name in ("dev", "test"):
-        is_empty = name in checked and not checked[name].lost and not checked[name].data.speaker_of
-        if is_empty and not (test and name == "test"):
-            problems.remark("an empty set, which is treated as missing", sources.pop(name))
-            del checked[name]
-    if not selection.hold_out and not test and len(checked) == len(sources) > 1:
-        checked, sources = {"train": merge_sets(checked)}, {"train": corpus}
+    checked, sources, vocabulary = _read_sets(corpus, selection, reading, options, problems)
     sets = {}
     for name in checked:
         with problems.catching():
@@ -82,16 +72,44 @@ def assemble_corpus(
     # The sets were drawn by the guesses, so that a first model which learnt from `train` has not heard the others.
     written = {name: checked.get(name, checked["train"]).data.files["text"] for name in sets}
     texts = OpenTranscripts(sets, written, vocabulary)
-    outcome = texts.kept_open() if too_long else texts.decided(align, problems) if align else texts.guessed(problems)
+    if too_long:
+        outcome = texts.kept_open()
+    elif align:
+        outcome = texts.decided(align, problems)
+    else:
+        outcome = texts.guessed(problems)
     language = make_language(vocabulary, outcome.spoken, problems)
-    features = {"sample_frequency": choose_rate(with_true_rates(checked["train"].rates, checked["train"].data))}
-    if reading.channel >= 0:
-        features["channel"] = reading.channel
-    settings = {"features": features, **language.settings, **choose_sizes(outcome.sets["train"], language.phones)}
-    settings["train"] = {"retry_beam": choose_retry_beam(outcome.sets["train"])}
+    settings = _settings(checked["train"], outcome.sets["train"], language, reading.channel)
     # Long recordings will be read again as segments, which need the speakers' names to be held out by.
     sets = {name: data if too_long else by_recording(data) for name, data in outcome.sets.items()}
     return Corpus(sets, {**language.files, **files, **outcome.files}, settings)
+
+
+def _read_sets(
+    corpus: Path, selection: Selection, reading: Reading, options: VocabularyOptions, problems: Problems
+) -> tuple[dict[str, CheckedSet], dict[str, Path], CorpusVocabulary]:
+    """The sets that could be read, and the source of every set. With nothing to hold out, they are joined into one."""
+    sources = find_sets(corpus)
+    if test := Path(selection.test) if selection.test else None:
+        sources["test"] = find_sets(test).get("test", test)
+    checked, vocabulary = check_sets(sources, reading, options, problems, _FILES)
+    for name in ("dev", "test"):
+        is_empty = name in checked and not checked[name].lost and not checked[name].data.speaker_of
+        if is_empty and not (test and name == "test"):
+            problems.remark("an empty set, which is treated as missing", sources.pop(name))
+            del checked[name]
+    if not selection.hold_out and not test and len(checked) == len(sources) > 1:
+        return {"train": merge_sets(checked)}, {"train": corpus}, vocabulary
+    return checked, sources, vocabulary
+
+
+def _settings(whole: CheckedSet, train: DataDir, language: Language, channel: int) -> Settings:
+    """`whole` is the training set as it was read, and `train` is what is left of it to train on."""
+    features = {"sample_frequency": choose_rate(with_true_rates(whole.rates, whole.data))}
+    if channel >= 0:
+        features["channel"] = channel
+    sizes = choose_sizes(train, language.phones)
+    return {"features": features, **language.settings, **sizes, "train": {"retry_beam": choose_retry_beam(train)}}
 
 
 def _trainable(

@@ -18,7 +18,8 @@ DECISIONS, FIRST_UTTERANCES = "decisions.tsv", "first_utterances.txt"
 
 Aligner = Callable[[list[Recording]], Iterable[Recording]]
 
-_FEWEST_SECONDS, _MOST_SECONDS = 600, 1800  # For the first model to learn from.
+# The first model learns from up to the latter. Undecided utterances only make up a lack of the former.
+_FEWEST_SECONDS, _MOST_SECONDS = 600, 1800
 
 
 @dataclass(frozen=True)

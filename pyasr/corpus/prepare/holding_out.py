@@ -14,8 +14,9 @@ _SHARE, _MAX_SECONDS = 0.1, 1800
 _MAX_SHARE = 0.26  # Of one set that is made of whole speakers or recordings.
 # Shorter transcripts recur in any speech. Fewer sentences than this are commands, each of which has to be learned.
 _SENTENCE_WORDS, _MIN_SENTENCES = 3, 20
-# What each set may cost in training speech, where the other speakers read its sentences too; and what it must keep.
-_PROMPT_SHARE, _MIN_KEPT = 0.15, 8
+# Where all speakers read the same prompts, each held-out set may take sentences worth this share of training's speech.
+_PROMPT_SHARE = 0.15
+_MIN_KEPT = 8  # The utterances that a set must still have, once it has only sentences of its own.
 
 Groups = list[list[str]]
 """Lists of utterances."""
@@ -56,7 +57,8 @@ def _split(data: DataDir, count: int) -> Groups:
                 if all(len(new) >= min(len(old), _MIN_KEPT) for new, old in zip(kept, parts, strict=True)):
                     return kept
     repeats_stay_together = has_enough_sentences or len(set(text.values())) > len(text) / 2
-    return _take(_grouped(data, text.__getitem__ if repeats_stay_together else str), seconds, target, count)
+    groups = _grouped(data, lambda utterance: text[utterance] if repeats_stay_together else utterance)
+    return _take(groups, seconds, target, count)
 
 
 def _whole_groups(data: DataDir, count: int) -> Iterator[Groups]:

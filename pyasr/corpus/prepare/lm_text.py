@@ -62,11 +62,14 @@ def sentences_quoting(text: Sequence[str], transcripts: Iterable[str]) -> set[in
     by_start: dict[tuple[str, ...], list[list[str]]] = {}
     for said in map(str.split, set(transcripts)):
         by_start.setdefault(tuple(said[:_PHRASE]), []).append(said)
+    # All the text as one list of words, the sentence of each, and the places where sentences start and end.
     words: list[str] = []
     owners: list[int] = []
     starts, ends = set(), set()
     for index, own in enumerate(map(str.split, text)):
-        starts |= {len(words), len(words) + any(map(str.isdigit, own[0]))}
+        starts.add(len(words))
+        if any(map(str.isdigit, own[0])):
+            starts.add(len(words) + 1)
         words += own
         owners += [index] * len(own)
         ends.add(len(words))

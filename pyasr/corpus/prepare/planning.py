@@ -12,6 +12,7 @@ from pyasr.data.select import short_and_varied
 
 _MAX_RATE = 16000
 _MONO_SECONDS = 1800
+_RETRY_SECONDS, _RETRY_BEAMS = (10, 30), (40, 150)  # The retry beam is interpolated between these two lengths.
 # Minutes of training speech, monophone Gaussians, leaves and their Gaussians. Between rows the logarithms are
 # interpolated. The rows from five hours up are the sizes of Kaldi's recipes for LibriSpeech.
 _SIZES = np.array(
@@ -43,7 +44,7 @@ def choose_retry_beam(train: DataDir) -> int:
     """
     seconds = np.sort(list(measured_seconds(train).values()))
     length = seconds[np.searchsorted(seconds.cumsum(), 0.9 * seconds.sum())]
-    return round(np.interp(length, (10, 30), (40, 150)))
+    return round(np.interp(length, _RETRY_SECONDS, _RETRY_BEAMS))
 
 
 def choose_sizes(train: DataDir, phones: int) -> Settings:

@@ -31,11 +31,12 @@ from pyasr.lm.grammar import grammar_words, read_grammar
 from pyasr.lm.ngram import BOS, EOS, is_unknown
 from pyasr.lm.privacy import without_augmented
 
-_MAX_UNKNOWN_SHARE = 0.5
-_MAX_GUESSED_SHARE = 0.8
+# A lexicon is the wrong one if it lacks these shares of the running words: before guessing, and after.
+_MAX_GUESSED_SHARE, _MAX_UNKNOWN_SHARE = 0.8, 0.5
 _MANY_LETTERS = 150
-TRIGRAM_WORDS = 20_000
-_PRUNED_WORDS, _PRUNE = 500_000, 1e-7
+# From so many running words on, the language model is a trigram, and is pruned.
+TRIGRAM_WORDS, _PRUNED_WORDS = 20_000, 500_000
+_PRUNE_THRESHOLD = 1e-7
 
 
 @dataclass(frozen=True)
@@ -91,10 +92,15 @@ class CorpusVocabulary:
     def _guess(self, text: str, keeps_spans: bool) -> str:
         if not self.options.normalize:
             return text
-        parts, sure = [], self.encloses_speech and _is_enclosed(text)
-        for unsaid, tokens in itertools.groupby(self.finder.read(text), lambda token: first_unsaid(token.spans[sure:])):
+        num_said = 1 if self.encloses_speech and _is_enclosed(text) else 0  # Of the outermost spans.
+        parts = []
+        runs = itertools.groupby(self.finder.read(text), lambda token: first_unsaid(token.spans[num_said:]))
+        for unsaid, tokens in runs:
             words = " ".join(word for token in tokens for word in token.readings[0])
-            parts.append(optional(words) * keeps_spans if unsaid else words)
+            if not unsaid:
+                parts.append(words)
+            elif keeps_spans:
+                parts.append(optional(words))
         return " ".join(filter(None, parts))
 
     def count_phones(self, respelled: str) -> int:
@@ -171,21 +177,22 @@ def make_language(vocabulary: CorpusVocabulary, sets: Mapping[str, DataDir], pro
         note_repeated_transcripts(sets, problems)
     options, spelling, lm_words = vocabulary.options, vocabulary.finder.spelling, vocabulary.lm_words
     train = sets["train"]
-    lexicon = _complete_lexicon(vocabulary, _count_words(train), problems)
+    trained = _count_words(train)
+    lexicon = _complete_lexicon(vocabulary, trained, problems)
     if not lexicon:
         raise InputError("there are no words to train on")
     if options.lm and lm_words and lm_words.isdisjoint(entry.word for entry in lexicon):
         raise InputError(f"{options.lm}: none of its words is in the lexicon")
     if options.lexicon:
-        lexicon = lexicon + _guess_missing(lexicon, _count_words(train), vocabulary.lm_words_to_guess, problems)
+        lexicon = lexicon + _guess_missing(lexicon, trained, vocabulary.lm_words_to_guess, problems)
     else:
-        note_english(spelling, _count_words(train), problems)
+        note_english(spelling, trained, problems)
     words = {entry.word for entry in lexicon}
     for name, data in sets.items():
         share = _note_unknown_words(name, data, words, problems)
         if name == "train" and share > _MAX_UNKNOWN_SHARE:
             problems.errors.append(f"the lexicon lacks {share:.0%} of the training words; is it for this corpus?")
-    note_untrained_phones(lexicon, _count_words(train), problems)
+    note_untrained_phones(lexicon, trained, problems)
     if options.grammar and (missing := sorted(lm_words - words)):
         raise InputError(f"{options.grammar}: the lexicon lacks {len(missing)} of its words: {' '.join(missing[:50])}")
     text = [*without_augmented(sorted(train.files["text"].items())), *vocabulary.lm_text]
@@ -200,7 +207,7 @@ def make_language(vocabulary: CorpusVocabulary, sets: Mapping[str, DataDir], pro
 
 def _lm_settings(num_words: int) -> Settings:
     lm: dict[str, float] = {"order": 3 if num_words >= TRIGRAM_WORDS else 2}
-    return {"lm": lm | {"prune": _PRUNE} if num_words >= _PRUNED_WORDS else lm}
+    return {"lm": lm | {"prune": _PRUNE_THRESHOLD} if num_words >= _PRUNED_WORDS else lm}
 
 
 def _with_words_of(vocabulary: CorpusVocabulary, lm_text: list[str]) -> CorpusVocabulary:

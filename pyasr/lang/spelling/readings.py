@@ -1,6 +1,6 @@
 """The usual ways to say a token that has numerals or signs in it, for the audio to choose among.
 
-A token is a clock time, a sum of money, or else a sequence of numbers, signs and letters that are each read by themselves.
+A token is a clock time, a sum of money, or else a sequence of numbers, signs and letters, each read by itself.
 A sign whose name is not known in the language is read as the unknown word.
 """
 
