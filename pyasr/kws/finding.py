@@ -53,6 +53,15 @@ def find(index: Index, query: str, limit: int = MAX_HITS, min_score: float = MIN
     return find_query(index, lambda model: text_query(query, model.vocabulary, model.alphabet), limit, min_score)
 
 
+def query_oovs(index: Index, query: str) -> list[str]:
+    """The whole words of a query that a model of the index could not have heard, as its closed vocabulary lacks them."""
+    found = []
+    for model in index.models.values():
+        words = text_query(query, model.vocabulary, model.alphabet).words
+        found += model.oovs([word for word in words if "*" not in word])
+    return list(dict.fromkeys(found))
+
+
 def find_query(index: Index, query_for: Callable[[IndexedModel], Query], limit: int, min_score: float) -> list[Hit]:
     """Ties are broken by the recordings' keys, so that the hits do not depend on how the index is divided."""
     matches: list[_Match] = []

@@ -51,7 +51,13 @@ class IndexedModel:
 
     def can_write(self, words: Sequence[str]) -> bool:
         """Whether the recogniser's lattices may have these words of a query."""
-        return bool(words) and (self._folder.system.has_open_vocabulary or all(map(self.vocabulary.has, words)))
+        return bool(words) and not self.oovs(words)
+
+    def oovs(self, words: Sequence[str]) -> list[str]:
+        """Those of `words` that its vocabulary lacks. An open vocabulary lacks none."""
+        if self._folder.system.has_open_vocabulary:
+            return []
+        return [word for word in words if not self.vocabulary.has(word)]
 
     @property
     def origin(self) -> Path:

@@ -3,12 +3,15 @@
 import csv
 import io
 import itertools
+import re
 import shutil
 
+import numpy as np
 import pytest
 
 from pyasr.corpus.annotation.transcript import read_tiers, read_transcript
-from pyasr.io.audio import read_audio
+from pyasr.corpus.published.synthesis import RATE, random_voice, speak
+from pyasr.io.audio import Audio, read_audio, write_wav
 from pyasr.kws.finding import find
 from pyasr.kws.index import Index
 from pyasr.kws.queries import symbols_of, text_query
@@ -75,6 +78,22 @@ def test_a_word_that_the_model_lacks_is_found(index, said, table):
     """To the model, it is two words."""
     first, second = text_of(said["take3"]).split()[:2]
     assert_first(table(index, first + second), places(said, first, second))
+
+
+def test_a_closed_vocabulary_says_how_to_find_a_new_word(kept, table, tmp_path, capsys):
+    rng = np.random.default_rng(0)
+    samples, words = speak(["sal", "ume", "zuri", "mon"], random_voice(rng, 0.5), rng)
+    write_wav(audio := tmp_path / "a.wav", Audio(samples, RATE))
+    (tmp_path / "new.txt").write_text("zuri z u r i\n")
+
+    def notes(*options):
+        assert call("index-speech", "--nj=1", *options, kept, audio, tmp_path / "index") == 0
+        assert call("find-words", tmp_path / "index", "sal", "zu*", "/z u/", "ume zuri") == 0
+        return re.findall("lacks '(.*)'.*--lexicon", capsys.readouterr().err)
+
+    assert notes() == ["zuri"]
+    assert notes(f"--lexicon={tmp_path / 'new.txt'}") == []
+    assert_first(table("--min-score=0.5", tmp_path / "index", "zuri"), [("a", *words[2][1:])])
 
 
 def test_a_stretch_of_audio_finds_the_same_word_elsewhere(index, said, table, tmp_path):

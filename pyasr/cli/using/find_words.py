@@ -18,10 +18,10 @@ from pathlib import Path
 from pyasr.cli.command import option, tool
 from pyasr.cli.options import encoding_option
 from pyasr.cli.tally import Tally
-from pyasr.errors import InputError
+from pyasr.errors import InputError, counted, note
 from pyasr.io.text import read_lines, write_lines
 from pyasr.io.tsv import tsv_line
-from pyasr.kws.finding import MAX_HITS, MIN_SCORE, Hit, find
+from pyasr.kws.finding import MAX_HITS, MIN_SCORE, Hit, find, query_oovs
 from pyasr.kws.index import Index
 from pyasr.kws.spoken import find_spoken, spoken_query
 
@@ -54,14 +54,19 @@ def main(
     if format != "wav" and not output_dir:
         raise InputError(f"--format={format} needs --output-dir")
     hits: dict[str, list[Hit]] = {}
+    oovs: list[str] = []
     with Tally("looked for", "queries") as tally:
         for text in tally.over(dict.fromkeys(" ".join(text.split()) for text in texts)):
             with tally.skipping(f"'{text}'"):
-                spoken = spoken_query(text)
-                limits = max_hits or _ALL, min_score
-                hits[text] = find_spoken(opened, spoken, *limits) if spoken else find(opened, text, *limits)
+                if spoken := spoken_query(text):
+                    hits[text] = find_spoken(opened, spoken, max_hits or _ALL, min_score)
+                else:
+                    hits[text] = find(opened, text, max_hits or _ALL, min_score)
+                    oovs += query_oovs(opened, text)
         if hits:
             write_lines("-", _table(hits))
+        if oovs:
+            _note_oovs(oovs)
         if output_dir:
             from pyasr.kws.exports import write_clips, write_tiers
 
@@ -70,8 +75,18 @@ def main(
             else:
                 write_tiers(Path(output_dir), hits, _TIER_SUFFIXES[format])
         tally.detail = f"{sum(map(len, hits.values()))} hits in {len(opened)} recordings"
-        if full := sum(len(own) == max_hits > 0 for own in hits.values()):
+        if max_hits and (full := sum(len(own) == max_hits for own in hits.values())):
             tally.detail += f"; {full} of the lists were cut at {max_hits}, and --max-hits=0 gives all"
+
+
+def _note_oovs(oovs: list[str]) -> None:
+    """The index has only the phones of known words, so a query of phones does no better."""
+    words = list(dict.fromkeys(oovs))
+    others = f" and {counted(len(words) - 1, 'other word')}" if len(words) > 1 else ""
+    note(
+        f"the model's closed vocabulary lacks '{words[0]}'{others}, so hits may be missed, even for phones; "
+        "list the new words in a file, and index again with index-speech --lexicon=FILE"
+    )
 
 
 def _table(hits: dict[str, list[Hit]]) -> Iterator[str]:
