@@ -4,7 +4,7 @@ import contextlib
 import functools
 import itertools
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 
 from pyasr.corpus.folders import AudioFile
@@ -31,15 +31,17 @@ class Catalogue:
         """The `stamp` and the `content` of one of `files`."""
         self.files: dict[str, AudioFile] = {}
         self._earlier: dict[str, str] = {}
+        """For each of `files` that the index has, the key that it has there."""
         for wanted, file in files.items():
             path = self.real_path(file.path)
-            longer = f"{as_id(Path(path).parent.name)}-{wanted}"
-            others = itertools.chain([longer], (f"{longer}-{copy}" for copy in itertools.count(2)))
-            names = itertools.chain([wanted], (name for name in others if name not in files))
-            key = next(name for name in names if name not in self.files and self._is_free(name, path))
+            key = self._free_key(wanted, path, files)
             self.files[key] = file
-            if path in indexed_as or (key in self._paths and self._paths[key] not in self._given):
-                self._earlier[key] = key if self._paths.get(key) == path else indexed_as.get(path, key)
+            if self._paths.get(key) == path:
+                self._earlier[key] = key
+            elif path in indexed_as:  # It was indexed under another key.
+                self._earlier[key] = indexed_as[path]
+            elif key in self._paths and self._paths[key] not in self._given:  # It was moved or copied.
+                self._earlier[key] = key
 
     def real_path(self, audio: Path) -> str:
         """A link to a recording stays as it is, since its name is the one that the user knows."""
@@ -56,7 +58,9 @@ class Catalogue:
             status = os.stat(path)
             stamp = f"{status.st_size} {status.st_mtime_ns}"
         old = self._headers.get(self._earlier.get(key, ""))
-        return stamp, old.content if old and old.stamp == stamp else _content(path) or stamp
+        if old and old.stamp == stamp:
+            return stamp, old.content
+        return stamp, _content(path) or stamp
 
     def next_generation(self, key: str) -> int:
         found = self._index.locate(key)
@@ -71,6 +75,13 @@ class Catalogue:
             if key not in self.files and (path in self._given or (path.startswith(roots) and not os.path.lexists(path)))
         ]
 
+    def _free_key(self, wanted: str, path: str, reserved: Container[str]) -> str:
+        """The first of `wanted`, FOLDER-wanted, FOLDER-wanted-2 and so on that no other recording has or wants."""
+        longer = f"{as_id(Path(path).parent.name)}-{wanted}"
+        others = itertools.chain([longer], (f"{longer}-{copy}" for copy in itertools.count(2)))
+        keys = itertools.chain([wanted], (key for key in others if key not in reserved))
+        return next(key for key in keys if key not in self.files and self._is_free(key, path))
+
     def _is_free(self, key: str, path: str) -> bool:
         """A key's recording may be on a disk that is not there now. Only its content says that `path` is the same."""
         if (owner := self._paths.get(key, path)) == path or owner in self._given:
@@ -79,7 +90,7 @@ class Catalogue:
 
 
 def _content(path: str) -> str:
-    """Empty for a name that is not text. Why a file cannot be read is told when it is to be decoded."""
+    """A digest of the audio, or "" if it cannot be read. The cause is told when the file is to be decoded."""
     try:
         return audio_digest(file_entry(Path(path)))
     except (InputError, OSError):

@@ -16,13 +16,15 @@ from pyasr.lattice.calibration import sigmoid
 
 FORMAT = 1
 
-# Where nothing was learned: the shares of a heard symbol that were nothing, the same letter with any marks, and any
-# symbol at all; and the true symbols that are missed between two slots.
-_INSERTED, _SAME_LETTER, _ANY_SYMBOL, _MISSED = 0.02, 0.1, 0.04, 0.05
+# The guesses for a model that has learned no confusions. The first three are shares of each heard symbol.
+_INSERTED = 0.02  # Nothing was said.
+_SAME_LETTER = 0.1  # The same letter was said, with any marks.
+_ANY_SYMBOL = 0.04
+_MISSED = 0.05  # The number of true symbols that are missed between two slots.
 _PRIOR_COUNT = 10  # Those guesses weigh as much as this many slots of each symbol.
 _ITERATIONS = 5
 _WEIGHTS = ("weights", "phone_weights")
-_ABSENT = 0.003  # The posterior of a word that is not in the lattice.
+_POSTERIOR_FLOOR = 0.003  # For a word that is not in the lattice.
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class HitWeights:
 def hit_features(of_phones: np.ndarray, of_words: np.ndarray, num_phones: float) -> np.ndarray:
     """A row for each hit, from the probability of the query's phones and the posterior of its words."""
     ones = np.ones(len(of_phones))
-    return np.column_stack([ones, np.log(np.minimum(of_phones, 1)), np.log(of_words + _ABSENT), num_phones * ones])
+    log_phones, log_words = np.log(np.minimum(of_phones, 1)), np.log(of_words + _POSTERIOR_FLOOR)
+    return np.column_stack([ones, log_phones, log_words, num_phones * ones])
 
 
 @dataclass(frozen=True)
@@ -79,10 +82,12 @@ def learn_confusions(utterances: Sequence[tuple[np.ndarray, np.ndarray]], alphab
     for _ in range(_ITERATIONS):
         said, missed, slots = _PRIOR_COUNT * prior.said, _PRIOR_COUNT * prior.missed, float(_PRIOR_COUNT)
         for posteriors, symbols in utterances:
-            gives = posteriors @ learned.said
-            given, own_missed, _ = expected_counts(gives, symbols, learned.missed)
-            said += learned.said * (posteriors.T @ (given / gives))
-            missed, slots = missed + own_missed, slots + given.sum()
+            # Both are (slots, symbols): the probability that a slot stands for a said symbol, without the transcript
+            # and with it. Each slot's count is then shared among the symbols that were heard in it.
+            emissions = posteriors @ learned.said
+            occupancy, own_missed, _ = expected_counts(emissions, symbols, learned.missed)
+            said += learned.said * (posteriors.T @ (occupancy / emissions))
+            missed, slots = missed + own_missed, slots + occupancy.sum()
         learned = _for_alphabet(Confusions(said / said.sum(axis=1, keepdims=True), missed / slots), alphabet)
     return learned
 

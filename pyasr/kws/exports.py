@@ -44,7 +44,8 @@ def write_clips(folder: Path, hits: Mapping[str, Sequence[Hit]]) -> None:
 
 
 def _supervisions(query: str, hits: Sequence[Hit]) -> Iterable[Supervision]:
-    annotations = without_overlaps((Annotation(one.start, one.end, f"{query} {one.score:.2f}") for one in hits), 0, 3)
+    scored = (Annotation(one.start, one.end, f"{query} {one.score:.2f}") for one in hits)
+    annotations = without_overlaps(scored, start=0, digits=3)
     return (Supervision(text, start, end, label=query, by_machine=True) for start, end, text in annotations)
 
 

@@ -21,6 +21,8 @@ MAX_HITS, MIN_SCORE = 100, 0.001
 
 _SPARE_MATCHES = 200  # More are looked at than are wanted, as their words may change their order.
 _CONTEXT_WORDS, _CONTEXT_SECONDS = 4, 3.0
+_ROUNDING_SECONDS = 0.002  # A word that overlaps a match by less is only its neighbour.
+_WRITTEN_MARGIN_SECONDS = 0.1  # A drafted word that is this near to a written one is the same word.
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,12 @@ def find(index: Index, query: str, limit: int = MAX_HITS, min_score: float = MIN
 
 
 def query_oovs(index: Index, query: str) -> list[str]:
-    """The whole words of a query that a model of the index could not have heard, as its closed vocabulary lacks them."""
+    """The whole words of a query that a model of the index could not hear, as its closed vocabulary lacks them."""
     found = []
     for model in index.models.values():
         words = text_query(query, model.vocabulary, model.alphabet).words
         found += model.oovs([word for word in words if "*" not in word])
-    return list(dict.fromkeys(found))
+    return found
 
 
 def find_query(index: Index, query_for: Callable[[IndexedModel], Query], limit: int, min_score: float) -> list[Hit]:
@@ -79,6 +81,7 @@ def find_query(index: Index, query_for: Callable[[IndexedModel], Query], limit: 
 def _scored_matches(
     index: Index, model: IndexedModel, query: Query, pattern: SymbolPattern, column: int, count: int
 ) -> list[_Match]:
+    """The best `count` matches of a pattern in the layer `column` of one model's recordings, with their scores."""
     is_exact = column == WRITTEN and not query.is_sound
     confusions = no_confusions(model.alphabet) if is_exact else model.confusions
     shards = [shard for shard in index.shards if shard.model == model.id]
@@ -98,7 +101,8 @@ def _scored_matches(
 def _best_matches(
     index: Index, shards: Sequence[Shard], column: int, spot: Callable[[np.ndarray], np.ndarray], count: int
 ) -> Iterator[_Match]:
-    tables = []
+    """The `count` likeliest that `spot` finds in live recordings. Each shard's slots are scanned in one call."""
+    tables = []  # For each shard, its best matches, and the shard's number, the row and the key's digest of each.
     for number, shard in enumerate(shards):
         found, edges = spot(shard.columns[column]), shard.edges[:, column]
         rows = np.searchsorted(edges, found["last"], "right") - 1
@@ -114,6 +118,7 @@ def _best_matches(
 
 
 def _among_best(values: np.ndarray, count: int) -> np.ndarray:
+    """A mask of the `count` greatest values above 0, and of any that tie with those."""
     least = np.partition(values, -count)[-count] if len(values) > count else 0
     return (values >= least) & (values > 0)
 
@@ -136,28 +141,34 @@ def _word_posterior(layer: IndexLayer, query: Query, start: float, end: float) -
 
 def _written_score(model: IndexedModel, layer: IndexLayer, query: Query, start: float, end: float) -> float:
     """The phones of a match in a transcript are right, but its words may only sound like the query's."""
-    written = layer.intervals(layer.between(start + 0.002, end - 0.002))
+    written = layer.intervals(layer.between(start + _ROUNDING_SECONDS, end - _ROUNDING_SECONDS))
     tokens = model.vocabulary.tokens_of(" ".join(one.text for one in written))
     words = [word for token in tokens for reading in token.readings for word in reading]
     is_same = all(any(query.weight_of(place, word) for word in words) for place in range(len(query.words)))
-    return is_same * min((one.confidence for one in written), default=0.0)
+    return min((one.confidence for one in written), default=0.0) if is_same else 0.0
 
 
 def _context(shard: Shard, row: int, start: float, end: float) -> tuple[str, str, str]:
     """The words before, at and after a hit. A person's take the place of the recogniser's, if they fit."""
     heard, written = shard.layer(row, HEARD), shard.layer(row, WRITTEN)
     window = start - _CONTEXT_SECONDS, end + _CONTEXT_SECONDS
-    words, drafted = written.intervals(written.between(*window)), heard.between(*window)
-    words, drafted = [one for one in words if one.confidence == 1], drafted[heard.words["rank"][drafted] == 0]
+    words = [one for one in written.intervals(written.between(*window)) if one.confidence == 1]
+    drafted = heard.between(*window)
+    drafted = drafted[heard.words["rank"][drafted] == 0]
     if words:
+        spans = [(one.start - _WRITTEN_MARGIN_SECONDS, one.end + _WRITTEN_MARGIN_SECONDS) for one in words]
         middles = (heard.words["start"][drafted] + heard.words["end"][drafted]) / 2
-        drafted = drafted[~are_within([(one.start - 0.1, one.end + 0.1) for one in words], middles)]
-    sides: tuple[list[str], ...] = ([], [], [])
+        drafted = drafted[~are_within(spans, middles)]
+    before, at, after = [], [], []
     for word in sorted(words + heard.intervals(drafted), key=lambda one: one.start):
-        shared = min(end, word.end) - max(start, word.start)
-        is_at = 2 * shared >= min(end - start, word.end - word.start)
-        sides[1 if is_at else 0 if word.start < start else 2].append(word.text)
-    return " ".join(sides[0][-_CONTEXT_WORDS:]), " ".join(sides[1]), " ".join(sides[2][:_CONTEXT_WORDS])
+        overlap = min(end, word.end) - max(start, word.start)
+        if overlap >= min(end - start, word.end - word.start) / 2:
+            at.append(word.text)
+        elif word.start < start:
+            before.append(word.text)
+        else:
+            after.append(word.text)
+    return " ".join(before[-_CONTEXT_WORDS:]), " ".join(at), " ".join(after[:_CONTEXT_WORDS])
 
 
 def _without_repeats(matches: Sequence[_Match]) -> Iterator[_Match]:

@@ -1,6 +1,5 @@
 """An index as it is at one moment: a folder of shards, and of the models that they were made with."""
 
-import functools
 import os
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -36,6 +35,7 @@ class Index:
                 self.shards = _read_shards(folder)
         self.models = {name: IndexedModel(folder / MODELS / name) for name in sorted({s.model for s in self.shards})}
 
+        # The rows of all shards are numbered in turn. `_rows` has the newest for each of the sorted digests `_keys`.
         self._firsts = np.cumsum([0, *(len(shard.rows) for shard in self.shards)])
         keys, generations = (
             np.concatenate([np.zeros(0, np.uint64), *(shard.rows[name] for shard in self.shards)])
@@ -81,11 +81,10 @@ def create_index(folder: Path) -> None:
             read_document(folder / MARKER, FORMAT)
         except InputError as error:
             raise InputError(f"{folder} already exists, but {error}") from None
-    elif os.path.lexists(folder) and not (folder.is_dir() and {MARKER}.issuperset(_visible(folder))):
-        if not (folder / MARKER).is_file():  # A parallel job may just have begun it.
-            raise InputError(f"{folder} already exists and is not an index; name a new folder, as the last argument")
-    else:
+    elif not os.path.lexists(folder) or (folder.is_dir() and set(_visible(folder)) <= {MARKER}):
         write_document(folder / MARKER, FORMAT, {})
+    elif not (folder / MARKER).is_file():  # A parallel job may have begun it since the first look.
+        raise InputError(f"{folder} already exists and is not an index; name a new folder, as the last argument")
 
 
 def compact(folder: Path, without: Collection[str] = ()) -> None:
@@ -105,7 +104,7 @@ def compact(folder: Path, without: Collection[str] = ()) -> None:
                 continue
             rows = [(shard, row) for shard in old for row in np.flatnonzero(index.is_live[shard]).tolist()]
             entries = sorted((shard.entry(row) for shard, row in rows), key=lambda one: one.header.key)
-            written = list(map(functools.partial(write_shard, folder, model), _in_shards(entries)))
+            written = [write_shard(folder, model, some) for some in _in_shards(entries)]
             # What was read as a shard is ours, even if a kill kept it off the record.
             for path in (shard.path for shard in old if shard.path not in written):
                 changes.remove(str(path))

@@ -11,7 +11,7 @@ from pyasr.corpus.results import Interval
 from pyasr.kws.sausages import SLOT
 
 WORD = np.dtype([("start", "<f4"), ("end", "<f4"), ("confidence", "<f4"), ("text_end", "<u4"), ("rank", "<u2")])
-"""`rank` is 0 for the word that a transcript has, and counts up through its rivals, which follow it."""
+"""`rank` is 0 for the word of a transcript or of the best path, and counts up through its rivals, which follow it."""
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,15 @@ class IndexLayer:
 
     def texts(self, indices: np.ndarray) -> list[str]:
         ends, text = self.words["text_end"], self.text.data
-        spans = zip((ends[indices - 1] * (indices > 0)).tolist(), ends[indices].tolist(), strict=True)
+        starts = np.where(indices > 0, ends[indices - 1], 0)
+        spans = zip(starts.tolist(), ends[indices].tolist(), strict=True)
         return [str(text[first:stop], errors="replace") for first, stop in spans]
 
     def intervals(self, indices: np.ndarray) -> list[Interval]:
         rows = zip(self.texts(indices), self.words[indices].tolist(), strict=True)
         return [
-            Interval(text, round(start, 3), round(end, 3), round(sure, 4)) for text, (start, end, sure, _, _) in rows
+            Interval(text, round(start, 3), round(end, 3), round(confidence, 4))
+            for text, (start, end, confidence, _, _) in rows
         ]
 
     def hidden_in(self, spans: Sequence[tuple[float, float]]) -> Self:

@@ -39,6 +39,7 @@ class SymbolPattern:
     def spot(self, slots: np.ndarray, confusions: Confusions) -> np.ndarray:
         """The matches in `slots`: the `first` and the `last` slot of each, and its `probability`."""
         symbols = self.weights[:, BOUNDARY:]
+        # The kernel counts places from 1. `gives` is (heard symbols, places), and its column 0 is for an insertion.
         gives = np.column_stack([confusions.said[:, NONE], confusions.said[:, BOUNDARY:] @ symbols.T])
         missed = np.append(0, symbols @ confusions.missed[BOUNDARY:] + self.weights[:, NONE])
         return spot(slots, gives, missed, _FLOOR * _FLOOR_DECAY ** np.arange(len(missed)))
@@ -56,7 +57,9 @@ class Query:
     def weight_of(self, place: int, word: str) -> float:
         """How well a word in the model's normal form serves as one of `words`."""
         fits = self._expressions[place].fullmatch
-        return 1.0 if fits(word) else _OTHER_TONE if self.is_toneless and fits(without_tones(word)) else 0.0
+        if fits(word):
+            return 1.0
+        return _OTHER_TONE if self.is_toneless and fits(without_tones(word)) else 0.0
 
     @functools.cached_property
     def _expressions(self) -> list[re.Pattern[str]]:
@@ -69,21 +72,23 @@ def text_query(text: str, vocabulary: Vocabulary, alphabet: Alphabet) -> Query:
     is_toneless = without_tones(text) == text
     if found := re.fullmatch("/([^/]+)/", text):
         phones = _own_phones(found[1], alphabet)
-        rows = _serving(alphabet, is_toneless and not any(parts_of(phone).tone for phone in phones))
+        rows = _substitution_weights(alphabet, is_toneless and not any(parts_of(phone).tone for phone in phones))
         return Query([_checked(rows[[alphabet.ids[phone] for phone in phones]])])
-    words, rows = _spelled_words(text, vocabulary), _serving(alphabet, is_toneless)
+    words, rows = _spelled_words(text, vocabulary), _substitution_weights(alphabet, is_toneless)
     choices = itertools.product(*(_word_weights(word, vocabulary, alphabet, rows) for word in words))
     whole = (np.vstack([rows[BOUNDARY], *choice]) for choice in itertools.islice(choices, _MAX_PATTERNS))
-    opens, goes_on = text.startswith("*"), text.endswith("*")
-    words[0] = ("*" if opens else "") + words[0]
-    words[-1] += "*" if goes_on else ""
-    return Query([_checked(one[opens : len(one) - goes_on]) for one in whole], words, is_toneless)
+    first, stop = None, None  # A * takes the place of the boundary at its end.
+    if text.startswith("*"):
+        first, words[0] = 1, f"*{words[0]}"
+    if text.endswith("*"):
+        stop, words[-1] = -1, f"{words[-1]}*"
+    return Query([_checked(weights[first:stop]) for weights in whole], words, is_toneless)
 
 
 def sound_query(slots: np.ndarray, heard_in: Alphabet, alphabet: Alphabet) -> Query:
     """What a stretch of speech may have been, from its slots. It need not be whole words."""
-    posteriors = posterior_matrix(slots, len(heard_in.names))
-    posteriors = posteriors @ np.eye(len(alphabet.names))[[alphabet.ids.get(name, NONE) for name in heard_in.names]]
+    to_alphabet = np.eye(len(alphabet.names))[[alphabet.ids.get(name, NONE) for name in heard_in.names]]
+    posteriors = posterior_matrix(slots, len(heard_in.names)) @ to_alphabet
     phones = np.flatnonzero(posteriors.argmax(axis=1) >= FIRST_PHONE)
     posteriors = posteriors[phones[0] : phones[-1] + 1] if len(phones) else posteriors[:0]
     return Query([_checked(posteriors / posteriors.max(axis=1, keepdims=True))], is_sound=True)
@@ -141,11 +146,14 @@ def _toneless(phone: str) -> object:
     return parts_of(phone)._replace(tone="")
 
 
-def _serving(alphabet: Alphabet, is_toneless: bool) -> np.ndarray:
-    """For each symbol of a query, how well each symbol serves in its place."""
+def _substitution_weights(alphabet: Alphabet, is_toneless: bool) -> np.ndarray:
+    """(symbols, symbols): for each symbol of a query, how well each symbol serves in its place."""
+    identity = np.eye(len(alphabet.names))
+    if not is_toneless:
+        return identity
     kinds = [*alphabet.names[:FIRST_PHONE], *map(_toneless, alphabet.names[FIRST_PHONE:])]
     numbers = np.array(list(map(kinds.index, kinds)))
-    return np.maximum(np.eye(len(kinds)), is_toneless * _OTHER_TONE * (numbers[:, None] == numbers))
+    return np.maximum(identity, _OTHER_TONE * (numbers[:, None] == numbers))
 
 
 def _checked(weights: np.ndarray) -> SymbolPattern:

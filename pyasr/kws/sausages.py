@@ -26,9 +26,12 @@ from pyasr.model.transitions import TransitionModel
 
 SLOT = np.dtype(
     [
-        *(("start", "<f4"), ("end", "<f4")),
-        *(("symbols", "<u2", RIVALS), ("posteriors", "<u2", RIVALS)),
-        *(("is_opening", "<u2"), ("is_hidden", "<u2")),
+        ("start", "<f4"),
+        ("end", "<f4"),
+        ("symbols", "<u2", RIVALS),
+        ("posteriors", "<u2", RIVALS),
+        ("is_opening", "<u2"),
+        ("is_hidden", "<u2"),
     ]
 )
 """Times are in seconds, and posteriors in parts of CERTAIN, the largest first.
@@ -40,7 +43,8 @@ NONE, BOUNDARY, FIRST_PHONE = 0, 1, 2
 
 # A lattice is too sure of its best path, and above all of what its language model prefers. These scale its costs.
 _ACOUSTIC_SCALE, _LM_SCALE = 0.4, 0.2
-_LEAST_FILLED = 0.02  # A slot that is emptier than this is not kept.
+_LEAST_FILLED = 0.02  # A slot whose symbols have less probability than this in all is not kept.
+_WIDEST_BEAM, _NARROWEST_BEAM = 2.0, 0.01  # For a lattice that is too large to align.
 
 
 @dataclass(frozen=True)
@@ -72,21 +76,21 @@ def heard_slots(
     lattice: Lattice, scales: Scales, transitions: TransitionModel, alphabet: Alphabet, time: Callable[[int], float]
 ) -> np.ndarray:
     """A slot for each symbol of the best path, and for what other paths have between two. `time` is that of a frame."""
-    costs = Scales(
+    flatter = Scales(
         _ACOUSTIC_SCALE * scales.acoustic_scale, _LM_SCALE * scales.lm_scale, _LM_SCALE * scales.word_ins_penalty
     )
-    segments = phone_segments(transitions, lattice.alignment(lattice.paths.best(lattice.costs(costs))))
-    symbols = _symbol_lattice(lattice, lattice.costs(costs), transitions, alphabet)
-    beam = 4.0
-    while symbols.end * (4 * len(segments.phones) + 2) > MAX_CELLS / 2 and (beam := beam / 2) > 0.01:
-        symbols = prune(symbols, symbols.costs(Scales()), beam)
+    costs = lattice.costs(flatter)
+    segments = phone_segments(transitions, lattice.alignment(lattice.paths.best(costs)))
+    symbols = _pruned_to_fit(_symbol_lattice(lattice, costs, transitions, alphabet), len(segments.phones))
     best = symbols.arcs[symbols.paths.best(symbols.costs(Scales()))]
     best = best[best["word"] != NONE]
 
+    # A phone has its own start and end. A boundary takes no time, and lies at the end of the phone before it.
     edges = np.array([time(frame) for frame in [*segments.starts.tolist(), int(segments.lengths.sum())]])
     phone = np.searchsorted(segments.starts, best["first"], "right") - 1
     starts, ends = edges[phone + (best["word"] == BOUNDARY)], edges[phone + 1]
     slots = _packed(consensus(symbols, symbols.costs(Scales()), improve=False).sausage)
+    # The odd slots are those of the best path. The even ones lie between them, and take no time.
     slots["start"][1::2], slots["end"][1::2] = starts, ends
     slots["start"][::2] = slots["end"][::2] = np.append(starts, ends[-1] if len(ends) else edges[0])
     is_empty = (slots["symbols"][:, 0] == NONE) & (slots["posteriors"][:, 0] > (1 - _LEAST_FILLED) * CERTAIN)
@@ -122,6 +126,7 @@ def _symbol_lattice(lattice: Lattice, costs: np.ndarray, transitions: Transition
     phones = transitions.ids.phone[alignment[exits]]
     owners = np.repeat(every, arcs["length"])[exits]
     frames = ranges(lattice.state_times()[arcs["source"]], arcs["length"])[exits]
+    # Leaving a phone gives up to two symbols: its own, and a boundary.
     pairs = np.column_stack([alphabet.of_phone[phones], alphabet.ends_word[phones] * BOUNDARY])
     of_exit, side = np.nonzero(pairs)
 
@@ -135,6 +140,15 @@ def _symbol_lattice(lattice: Lattice, costs: np.ndarray, transitions: Transition
     links["source"][firsts], links["graph_cost"][firsts] = arcs["source"] + len(links), costs
     links["target"][firsts + lengths - 1] = arcs["target"] + len(links)
     return make_lattice(links, alignment[:0], lattice.start + len(links), lattice.end + len(links))
+
+
+def _pruned_to_fit(symbols: Lattice, num_phones: int) -> Lattice:
+    """Halve the beam until `consensus` has room for its table of states by slots."""
+    most_symbols = 2 * num_phones  # If each phone ends a word.
+    width, beam = 2 * most_symbols + 2, _WIDEST_BEAM
+    while symbols.end * width > MAX_CELLS / 2 and beam > _NARROWEST_BEAM:
+        symbols, beam = prune(symbols, symbols.costs(Scales()), beam), beam / 2
+    return symbols
 
 
 def _packed(sausage: Posteriors) -> np.ndarray:

@@ -88,13 +88,14 @@ class Shard:
         self.model, offset = fields[2].decode(), int(fields[3]) * _ROW.itemsize
         self.rows = body[:offset].view(_ROW)
         self.edges = np.vstack([np.zeros(len(_COLUMNS), np.int64), self.rows["ends"]])
+        """Row r has the items of column c from `edges[r, c]` up to `edges[r + 1, c]`."""
         sizes = [count * kind.itemsize for count, kind in zip(self.edges[-1].tolist(), _COLUMNS, strict=True)]
-        if (self.edges[1:] < self.edges[:-1]).any() or offset + sum(size + -size % 8 for size in sizes) != len(body):
+        if (self.edges[1:] < self.edges[:-1]).any() or offset + sum(map(_padded, sizes)) != len(body):
             raise self._damaged()
         self.columns = []
         for size, kind in zip(sizes, _COLUMNS, strict=True):
             self.columns.append(body[offset : offset + size].view(kind))
-            offset += size + -size % 8
+            offset += _padded(size)
 
     def header(self, row: int) -> EntryHeader:
         try:
@@ -130,12 +131,17 @@ def write_shard(index: Path, model: str, entries: Sequence[IndexEntry]) -> Path:
     rows["generation"] = [one.generation for one in entries]
     rows["ends"] = np.cumsum([list(map(len, own)) for own in cells], axis=0)
     line = b"%s %d %s %d" % (_MAGIC, FORMAT, model.encode(), len(entries))
-    pieces = [line + b" " * (-(len(line) + 1) % 8) + b"\n", rows.tobytes()]
+    pieces = [line.ljust(_padded(len(line) + 1) - 1) + b"\n", rows.tobytes()]
     for column in zip(*cells, strict=True):
-        pieces.append(b"".join(array.tobytes() for array in column))
-        pieces.append(bytes(-len(pieces[-1]) % 8))
+        joined = b"".join(array.tobytes() for array in column)
+        pieces.append(joined.ljust(_padded(len(joined)), b"\0"))
     content = b"".join(pieces)
     path = index / f"{hashlib.sha256(content).hexdigest()[:16]}{SUFFIX}"
     with open_output(path) as stream:
         stream.write(content)
     return path
+
+
+def _padded(size: int) -> int:
+    """Rounded up to a multiple of eight bytes, so that what follows is aligned."""
+    return size + -size % 8

@@ -47,6 +47,7 @@ def find_spoken(index: Index, query: SpokenQuery, limit: int, min_score: float) 
 
 
 def _from_index(index: Index, query: SpokenQuery) -> tuple[np.ndarray, Alphabet] | None:
+    """The slots that the index has for a stretch, if it has the recording. A transcript's serve where it covers all."""
     is_file = os.path.isfile(query.source)
     if not (found := index.locate(as_id(Path(query.source).stem if is_file else query.source))):
         return None

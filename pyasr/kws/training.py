@@ -32,12 +32,7 @@ def train_confusions(
 
     Unless the vocabulary `is_open`, the words that can be spelled are known ones, and say nothing of other queries.
     """
-    kept = list(itertools.islice(examples, _MAX_UTTERANCES))
-    words = sorted({word for one in kept for word in one.said} - {vocabulary.unknown_word})
-    spelled = {word: found[0].phones for word in words if (found := vocabulary.pronunciations(word))}
-    spelled = {word: phones for word, phones in spelled.items() if all(phone in alphabet.ids for phone in phones)}
-    whole = [one for one in kept if one.said and all(word in spelled for word in one.said)]
-    spelled = {word: spelled[word] for one in whole for word in one.said}
+    whole, spelled = _spelled_examples(list(itertools.islice(examples, _MAX_UTTERANCES)), vocabulary, alphabet)
     if sum(len(one.said) for one in whole) < _MIN_WORDS:
         return None
     count = len(alphabet.names)
@@ -45,7 +40,7 @@ def train_confusions(
         (posterior_matrix(one.slots, count), symbols_of(map(spelled.__getitem__, one.said), alphabet)) for one in whole
     ]
     confusions = learn_confusions(pairs, alphabet)
-    words_at = []
+    words_at = []  # The word that was said at each slot, by aligning the transcript's symbols with the slots.
     for one, (posteriors, symbols) in zip(whole, pairs, strict=True):
         places = expected_counts(posteriors @ confusions.said, symbols, confusions.missed)[2]
         ends = np.cumsum([len(spelled[word]) + 1 for word in one.said])
@@ -61,6 +56,17 @@ def train_confusions(
 
     phone_weights = fitted(confusions.phone_weights) if is_open else confusions.phone_weights
     return replace(confusions, weights=fitted(confusions.weights), phone_weights=phone_weights)
+
+
+def _spelled_examples(
+    examples: Sequence[SearchExample], vocabulary: Vocabulary, alphabet: Alphabet
+) -> tuple[list[SearchExample], dict[str, tuple[str, ...]]]:
+    """Those of which every word can be said in the alphabet's phones, and the phones of their words."""
+    words = {word for one in examples for word in one.said} - {vocabulary.unknown_word}
+    phones_of = {word: found[0].phones for word in words if (found := vocabulary.pronunciations(word))}
+    sayable = {word for word, phones in phones_of.items() if all(phone in alphabet.ids for phone in phones)}
+    whole = [one for one in examples if one.said and sayable.issuperset(one.said)]
+    return whole, {word: phones_of[word] for one in whole for word in one.said}
 
 
 def _trial_hits(

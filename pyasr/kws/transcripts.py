@@ -41,8 +41,10 @@ def read_written(files: Mapping[str, AudioFile], reading: Reading, corrected: Ma
     beside = _transcripts_beside({file.path.absolute() for file in files.values()}, reading.encoding)
 
     def written(key: str, audio: Path, speaker: str) -> Written:
-        own_files = beside.get(file_stem(audio.absolute()))
-        choices, count = filter(None, ([corrected[key]] if key in corrected else [], own_files)), 0
+        choices = [[corrected[key]]] if key in corrected else []
+        if own_files := beside.get(file_stem(audio.absolute())):
+            choices.append(own_files)
+        num_speakers = 0
         for paths in sorted(choices, key=lambda paths: -max(map(os.path.getmtime, paths))):
             try:
                 read = functools.partial(reading.transcript, audio)
@@ -50,11 +52,11 @@ def read_written(files: Mapping[str, AudioFile], reading: Reading, corrected: Ma
             except InputError as error:
                 note(f"{key} is indexed without its transcript: {error}", kind="transcripts that cannot be read")
                 continue
-            count = len({one.label for one in transcript.supervisions})
+            num_speakers = len({one.label for one in transcript.supervisions})
             if own := _by_people(transcript, key, speaker):
                 mark_input(transcript.path)
-                return Written(Recording(key, entry, own, str(transcript.path)), count)
-        return Written(None, count)
+                return Written(Recording(key, entry, own, str(transcript.path)), num_speakers)
+        return Written(None, num_speakers)
 
     return {key: written(key, *file) for key, file in files.items()}
 
@@ -90,6 +92,7 @@ def align_written(
 
 
 def _layer(recording: Recording, alphabet: Alphabet) -> tuple[IndexLayer, Spans]:
+    """Words that misfit get less confidence, and the spans leave them out, so that what was heard there is searched."""
     stretches, words, spans = [], [], Spans()
     for one in (one for one in recording.supervisions if one.words):
         misfits = sorted((misfit.start, misfit.end) for misfit in one.misfits)
@@ -100,6 +103,7 @@ def _layer(recording: Recording, alphabet: Alphabet) -> tuple[IndexLayer, Spans]
         stretches.append(written_slots(one.words, one.phones, alphabet))
         confidences = np.where(is_misfit, _MISFIT_CONFIDENCE, 1.0).tolist()
         words += [[replace(word, confidence=sure)] for word, sure in zip(one.words, confidences, strict=True)]
+        # The spans are the gaps between the misfits, which may overlap.
         starts = [one.start, *np.maximum.accumulate([end for _, end in misfits]).tolist()]
         ends = [*(start for start, _ in misfits), min(one.end, recording.duration)]
         spans += [(start, end) for start, end in zip(starts, ends, strict=True) if start < end]
