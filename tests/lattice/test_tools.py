@@ -11,6 +11,7 @@ from pyasr.io.arrays import INT_VECTOR, REAL
 from pyasr.io.posteriors import POSTERIORS
 from pyasr.io.symbols import read_symbols
 from pyasr.io.tables import read_table
+from pyasr.lattice.compact import Weights
 from pyasr.lattice.formats import LATTICE
 from pyasr.lattice.sweep import read_weights
 from tests.lattice.support import cost, every_path
@@ -105,6 +106,17 @@ def test_a_sweep_has_the_rates_that_its_weights_give(reference, lattices, tmp_pa
         weights = read_weights(tmp_path / name / "weights")
         listed = table[f"{weights.lm_weight:g}"][table["weight"].index(f"{weights.word_ins_penalty:g}")]
         assert listed == f"{error_rate(transcripts(text), transcripts(tmp_path / name / 'hyp.txt')):.2f}"
+
+
+def test_scoring_again_in_place_backs_up_only_weights_that_the_user_changed(reference, lattices, tmp_path):
+    run("lattice-copy", lattices, f"ark:{tmp_path}/lat.ark")
+    arguments = reference / "lang/words.txt", tmp_path / "lat.ark", tmp_path
+    for option in ("--lm-weight=7", "--word-ins-penalty=1"):
+        run("score-lattices", option, *arguments)
+    assert read_weights(tmp_path / "weights") == Weights(7, 1) and not (tmp_path / ".backup").exists()
+    (tmp_path / "weights").write_text("lm_weight 9\nword_ins_penalty 0\n")
+    run("score-lattices", "--lm-weight=8", *arguments)
+    assert read_weights(tmp_path / ".backup/1/weights") == Weights(9, 0)
 
 
 def test_a_sweep_with_mbr_reads_its_lattices_once_so_that_they_may_come_from_a_pipe(reference, lattices, tmp_path):

@@ -15,6 +15,7 @@ from pyasr.cli.tally import Tally
 from pyasr.errors import InputError, note
 from pyasr.io import provenance
 from pyasr.io.facts import WEIGHTS
+from pyasr.io.outputs import tracking
 from pyasr.io.streams import Source
 from pyasr.io.symbols import read_words
 from pyasr.io.tables import parse_specifier, read_table
@@ -33,7 +34,7 @@ scale_options = options(
         minimum=0,
         maximum=MAX_WEIGHT,
     ),
-    option("--inv-acoustic-scale", 1.0, "Its inverse, the language-model weight.", minimum=1 / MAX_WEIGHT),
+    option("--inv-acoustic-scale", 1.0, "The language-model weight: 1 / --acoustic-scale.", minimum=1 / MAX_WEIGHT),
     option("--lm-scale", 1.0, "Weight of the graph costs.", minimum=0, maximum=MAX_WEIGHT),
     penalty_option,
     weights_option,
@@ -50,7 +51,8 @@ def folder_weights(rspecifier: Source) -> Weights | None:
     """Those of the decode folder that a table of lattices is in, if it has been scored."""
     for lattices in provenance.files_behind(parse_specifier(rspecifier)[1]):
         if (file := lattices.parent / "weights").is_file():
-            return read_weights(file)
+            with tracking(nested=False):  # As an input of score-lattices, it would be backed up at each rerun.
+                return read_weights(file)
     return None
 
 
