@@ -1,10 +1,16 @@
 """A sweep reruns only what its settings change, and leaves the run's own model and results as they are."""
 
 import csv
+import shutil
 
+import numpy as np
 import pytest
 
+from pyasr.cli.recipes._sweep import _count_parameters
 from pyasr.errors import InputError
+from pyasr.io.objects import write_object
+from pyasr.model.mlp import MLP, Mlp
+from pyasr.recipe.decodes import Decoding
 from pyasr.recipe.sweep import list_points
 from pyasr.report.sweep import SweepRow, read_sweep, sweep_section, write_sweep
 from tests.recipes.runs import command, head_start
@@ -61,6 +67,15 @@ def test_a_sweep_of_three_tree_sizes_trains_no_monophones_and_each_tree_once(tra
         gaussians = run("gmm-info", stage / "final.mdl").stdout.split()[-1]
         assert int(row["parameters"]) == int(gaussians) * (1 + 2 * 39)
         assert float(row["train_cpu_seconds"]) > float(row["decode_cpu_seconds"]) > 0
+
+
+def test_a_perceptron_counts_among_the_parameters(trained, tmp_path):
+    shutil.copy(trained / "exp/tri/final.mdl", tmp_path)
+    decoding = Decoding(tmp_path, tmp_path, graph=tmp_path)
+    of_mixtures = _count_parameters(decoding)
+    layers = [np.ones((40, 8), np.float32), np.ones((9, 120), np.float32)]
+    write_object(tmp_path / "final.mlp", MLP, Mlp(np.array([0], np.int32), layers, 1.0, 1.0))
+    assert _count_parameters(decoding) == of_mixtures + 40 * 8 + 9 * 120
 
 
 @pytest.mark.parametrize(

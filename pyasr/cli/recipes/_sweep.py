@@ -10,6 +10,7 @@ from pyasr.io.arrays import MATRIX
 from pyasr.io.objects import read_object
 from pyasr.io.tables import read_table
 from pyasr.model.acoustic import ANY_MODEL
+from pyasr.model.mlp import MLP
 from pyasr.recipe import decodes
 from pyasr.recipe.jobs import cpu_seconds
 from pyasr.recipe.stamps import STAMP, read_stamp, tasks_below
@@ -17,7 +18,7 @@ from pyasr.recipe.sweep import settings_of
 from pyasr.report.sweep import SweepRow
 from pyasr.scoring.significance import bootstrap_interval
 from pyasr.scoring.wer import count_errors
-from pyasr.system.scorers import NETWORK
+from pyasr.system.scorers import NETWORK, PERCEPTRON
 
 
 def measure_points(folders: Sequence[Path]) -> list[SweepRow]:
@@ -68,11 +69,14 @@ def _measure(folder: Path) -> SweepRow:
 
 
 def _count_parameters(decoding: decodes.Decoding) -> int:
-    """The numbers in its templates, its network or its mixtures."""
+    """The numbers in its templates, its network, or its mixtures and any perceptron beside them."""
     if not decoding.graph:
         return sum(frames.size for _, frames in read_table(f"ark:{decoding.system}/templates.ark", MATRIX))
     if (decoding.system / NETWORK).exists():
         from pyasr.neural.network import read_network
 
         return sum(tensor.size for tensor in read_network(decoding.system / NETWORK).tensors.values())
-    return read_object(decoding.system / "final.mdl", ANY_MODEL).gmms.num_parameters
+    count = read_object(decoding.system / "final.mdl", ANY_MODEL).gmms.num_parameters
+    if (decoding.system / PERCEPTRON).exists():
+        count += sum(layer.size for layer in read_object(decoding.system / PERCEPTRON, MLP).layers)
+    return count
