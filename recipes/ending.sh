@@ -21,12 +21,13 @@ train_on_all() {
   export_stage "$1" "$2" all/
 }
 
+# usage: write_results STAGE    That is the stage which becomes the model.
 write_results() {
   local heading=() answers
   [[ $recipe != synthetic ]] || heading=("# synthetic speech: these figures say nothing about real voices")
   [[ $train_on_all == false ]] ||
     heading=("# these are the figures of exp/; model/ is trained again with nothing held out, and has none")
-  ask results
+  ask results "$1"
   write_output RESULTS "${heading[@]}" "${answers[@]}"
 }
 

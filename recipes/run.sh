@@ -75,7 +75,7 @@ vocabulary=$(chosen_vocabulary)
 rescore_stage "$best"
 
 # Make model/, and tell how it went.
-write_results
+write_results "$best"
 if [[ $train_on_all == true ]]; then
   train_on_all "$best" "$vocabulary"
 else

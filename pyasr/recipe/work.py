@@ -60,6 +60,7 @@ class WorkFolder:
         self._defaults = defaults
         self._stamper = Stamper(Places({}))
         self._inputs: list[str] = []
+        self._asked: set[Path] = set()  # The folders of this run's tasks, whether or not they were done already.
         self._began: dict[str, float] = {}
 
     def open(self, inputs: Mapping[str, str]) -> None:
@@ -88,6 +89,7 @@ class WorkFolder:
             elif file == need:
                 raise InputError(f"{name} needs {need}, which does not exist")
         wanted = self._stamper.make(commands, find_needs(name, listed, commands))
+        self._asked.add(folder)
         self.list_lines(shell_lines(commands))
         if self._is_done(folder, wanted):
             self.list_lines(map(self._stamper.places.as_now, _lines(folder / _LISTED)))
@@ -133,13 +135,17 @@ class WorkFolder:
             for name in self._began:
                 self.write(Path(name, _LISTED), [*_lines(Path(name, _LISTED)), self._stamper.places.as_first(line)])
 
-    def results(self) -> dict[str, tuple[str, Path]]:
-        """The error rate and the folder of each decode that is up to date, by STAGE/SET, the oldest first."""
+    def results(self, model_stage: str = "") -> dict[str, tuple[str, Path]]:
+        """The error rate and the folder of each decode that is up to date, by STAGE/SET, the oldest first.
+
+        Of `model_stage`, only this run's are listed. An earlier run's other vocabulary would pass for the model's.
+        """
         known: dict[str, bool] = {}
         files = sorted(Path("exp").glob("*/decode_*/wer"), key=lambda file: (file.stat().st_mtime_ns, file))
         return {
             f"{file.parts[1]}/{file.parts[2].removeprefix('decode_')}": (line, file.parent)
             for file in files
+            if file.parts[1] != model_stage or file.parent in self._asked
             if self._stamper.is_current(str(file.parent), known)
             for line in _lines(file)[:1]
         }

@@ -59,6 +59,16 @@ def backed_up():
     return sorted(file.read_text() for file in Path().glob("**/.backup/**/*") if file.is_file())
 
 
+def test_the_results_of_the_models_stage_are_those_of_this_run():
+    def decode(work, *names):
+        for name in names:
+            task(work, f"exp/{name}", "decode", files=[("wer", "%WER 1")])
+        return set(work.results("sat"))
+
+    assert len(decode(opened(), "tri/decode_test_open", "sat/decode_test", "sat/decode_test_open")) == 3
+    assert decode(opened(), "sat/decode_test") == {"tri/test_open", "sat/test"}
+
+
 def test_a_task_is_redone_only_for_a_real_change():
     work = opened()
     write("input", "1")

@@ -144,10 +144,10 @@ class Questions:
         """The choices in those of `files` that exist, as lines of a config."""
         return [f"{key}: {choice.winner}" for file in files for key, choice in choices.read_choices(Path(file)).items()]
 
-    def results(self) -> Iterable[str]:
+    def results(self, model_stage: str) -> Iterable[str]:
         from pyasr.report.summary import result_line
 
-        return [result_line(label, line, folder) for label, (line, folder) in self._work.results().items()]
+        return [result_line(label, line, folder) for label, (line, folder) in self._work.results(model_stage).items()]
 
     def summary(self, decode: str, command: str = "") -> Iterable[str]:
         """With `command`, which repeats the run, there is advice too."""
