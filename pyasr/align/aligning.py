@@ -146,17 +146,19 @@ def _align_chunk(model: Model, chunk: list[Passage], options: AlignOptions) -> l
 
 
 def _phone_edges(model: Model, forced: ForcedResult, path: PhonePath) -> PhoneEdges:
+    """The search's boundaries, in seconds of the clip, for refining. What lies between the words is PAUSE."""
     clip, names = forced.clip, [PAUSE] * len(path.phones)
     for first, end in path.spans:
         names[first:end] = map(base_phone, model.vocabulary.phones.spell(path.phones[first:end].tolist()))
     for index in np.flatnonzero(path.phones == model.vocabulary.silence_phones[0]):
         names[index] = PAUSE
     inner = [model.time(clip, edge) for edge in (path.edges if forced.edges is None else forced.edges)[1:-1].tolist()]
-    samples = (forced.passage.clip(model, dry=True) if forced.passage.echo_share else clip).samples
+    samples = (forced.passage.clip(model, dereverberate=True) if forced.passage.echo_share else clip).samples
     return PhoneEdges(samples, names, np.array([clip.start, *inner, clip.end]) - clip.start)
 
 
 def _timed(model: Model, forced: ForcedResult, path: PhonePath, names: Sequence[str], edges: np.ndarray) -> _Timed:
+    """`edges` are the refined ones, in seconds of the clip. A confidence is 1 less the mean rank penalty."""
     times = np.minimum(np.round(forced.clip.start + edges, 4), forced.clip.end).tolist()
     frames, penalty_sums = path.edges.tolist(), np.append(0, np.cumsum(forced.penalties))[path.edges].tolist()
 
@@ -185,6 +187,7 @@ def _spread_evenly(model: Model, passage: Passage) -> _Timed:
 
 
 def _gathered(whole: Passage, parts: list[_Timed], options: AlignOptions) -> Supervision:
+    """The supervision with the times of all its parts, and the misfits among them."""
     timed: dict[Interval, Sequence[Interval]] = {}
     misfits: list[Misfit] = []
     blanks: list[Misfit] = []  # Those whose words are left out.

@@ -25,7 +25,15 @@ from pyasr.workers import parallel_map
 _CONTEXT = 2  # The words at either end of a run that are not trusted to be cut beside.
 _MAX_UNMATCHED = 6  # Words between two runs. More get a passage of their own.
 
-_SHORTEST, _LONGEST = 5, 20  # In seconds.
+_SHORTEST, _LONGEST = 5, 20  # The seconds that a passage should last, where the cuts allow.
+
+
+class _Run(NamedTuple):
+    """An anchor: the index of its first word in the transcript and among the recognised words, and its length."""
+
+    said: int
+    heard: int
+    length: int
 
 
 class _Cut(NamedTuple):
@@ -43,9 +51,8 @@ def cut_at_anchors(model: Model, whole: Passage, speech: Sequence[Clip]) -> list
     found = recognise(model, whole, speech)
     heard = [one for one in found if one.text]
     fillers = np.array([(one.start, one.end) for one in found if not one.text]).reshape(-1, 2)
-    token_at = {
-        word: token for token, word in enumerate(itertools.accumulate((len(t.words) for t in tokens), initial=0))
-    }
+    first_words = itertools.accumulate((len(token.words) for token in tokens), initial=0)
+    token_at = {word: token for token, word in enumerate(first_words)}  # A numeral's words are never cut apart.
     cuts = [cut for cut in _possible_cuts(words_of(tokens), heard) if cut.word in token_at]
     passages, start, first = [], speech[0].start, 0
     for cut in _chosen(cuts, speech[0].start, speech[-1].end):
@@ -79,8 +86,10 @@ def _within_speech(model: Model, passage: Passage, stretches: np.ndarray) -> lis
     aligner = ForcedAligner(model, [Passage(passage.supervision, audio, 0, audio.end, tokens)], adapt=False)
     if not (found := aligner.with_filler(0)):
         return [passage]
-    middles = found[0].token_frames.mean(axis=1) * model.acoustics.frame_shift * audio.rate
-    places = [*(token.place - tokens[0].place for token in found[0].tokens), len(tokens)]
+    # Each token goes to the part that has its middle, in samples of the joined audio.
+    path, _ = found
+    middles = path.token_frames.mean(axis=1) * model.acoustics.frame_shift * audio.rate
+    places = [*(token.place - tokens[0].place for token in path.tokens), len(tokens)]
     ends = [places[index] for index in np.searchsorted(middles, np.cumsum(list(map(len, pieces))[:-1]))]
     owned = (tokens[first:end] for first, end in itertools.pairwise([0, *ends, len(tokens)]))
     cut = (passage.part(*part, own) for part, own in zip(parts, owned, strict=True))
@@ -88,11 +97,12 @@ def _within_speech(model: Model, passage: Passage, stretches: np.ndarray) -> lis
 
 
 def _possible_cuts(said: list[str], heard: list[Interval]) -> Iterator[_Cut]:
+    """Between the words of each anchor. One is needed at a long pause, and beside a wide gap between anchors."""
     runs = _matching_runs(said, [word.text for word in heard])
-    ends = [(0, 0), *((word + length, index + length) for word, index, length in runs)]
-    starts = [*((word, index) for word, index, _ in runs), (len(said), len(heard))]
+    # Entry n is for the gap before run n.
     is_wide = [
-        max(start[0] - end[0], start[1] - end[1]) > _MAX_UNMATCHED for end, start in zip(ends, starts, strict=True)
+        max(after.said - before.said, after.heard - before.heard) - before.length > _MAX_UNMATCHED
+        for before, after in itertools.pairwise([_Run(0, 0, 0), *runs, _Run(len(said), len(heard), 0)])
     ]
     for number, (word, index, length) in enumerate(runs):
         inner = range(_CONTEXT, length - _CONTEXT + 1)
@@ -105,12 +115,11 @@ def _possible_cuts(said: list[str], heard: list[Interval]) -> Iterator[_Cut]:
                 yield _Cut(word + step, start, end, is_needed)
 
 
-def _matching_runs(said: list[str], heard: list[str]) -> list[tuple[int, int, int]]:
-    """Where each run starts in the one and in the other, and its length."""
+def _matching_runs(said: list[str], heard: list[str]) -> list[_Run]:
     pairs = align(said, heard)
     in_said, in_heard = (np.cumsum([0, *(pair[side] is not None for pair in pairs)]).tolist() for side in (0, 1))
     runs = true_runs(np.array([one == other for one, other in pairs]))
-    return [(in_said[start], in_heard[start], end - start) for start, end in runs if end - start >= MIN_RUN]
+    return [_Run(in_said[start], in_heard[start], end - start) for start, end in runs if end - start >= MIN_RUN]
 
 
 def _chosen(cuts: list[_Cut], start: float, end: float) -> Iterator[_Cut]:

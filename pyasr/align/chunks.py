@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyasr.align.forced import PLAIN, ForcedAligner, ForcedResult, Hearing
-from pyasr.align.normalising import normalised_by_sounds
+from pyasr.align.forced import PLAIN, ForcedAligner, ForcedResult, FrontEnd
+from pyasr.align.normalising import normalised_without_pauses
 from pyasr.align.passages import Passage
 from pyasr.align.untranscribed import is_better, is_credible, only_pauses_misfit, split
 from pyasr.decode.fit import MIN_FIT
@@ -21,20 +21,21 @@ from pyasr.decode.model import Model
 from pyasr.workers import parallel_map
 
 # Penalties are those of a median phone, and were chosen with benchmarks/conditions.py.
-_DRY_BONUS = 0.005  # Of two searches that fit alike, the one without echoes times the words better.
+_DEREVERBERATED_BONUS = 0.005  # Of two searches that fit alike, the one without echoes times the words better.
 _LOUD_PENALTIES = 0.08, 0.25  # Of a speaker in loud noise. With more, the transcripts themselves are in doubt.
-_DROWNED_PENALTY = 0.35
-_LEAST_PASSAGES = 3
+_DROWNED_PENALTY = 0.35  # Such a speaker's passages are excused up to this.
+_LEAST_PASSAGES = 3  # Fewer do not show that a speaker is in loud noise.
 
 
 class _Searched(NamedTuple):
     aligner: ForcedAligner
     results: list[ForcedResult]
-    hearing: Hearing
+    front_end: FrontEnd
 
     @property
     def phone_penalty(self) -> float:
-        return sum(one.median_penalty for one in self.results) / len(self.results) - _DRY_BONUS * self.hearing.dry
+        bonus = _DEREVERBERATED_BONUS if self.front_end.dereverberate else 0
+        return sum(one.median_penalty for one in self.results) / len(self.results) - bonus
 
     @property
     def frame_penalty(self) -> float:
@@ -61,7 +62,7 @@ def force_chunk(
     if not any(splits):
         return [[final(first, passage)] for passage in passages]
     parts = [own or [passage] for own, passage in zip(splits, passages, strict=True)]
-    second = _search(model, [part for part in itertools.chain(*parts) if part.tokens], adapt, min_fit, first.hearing)
+    second = _search(model, [part for part in itertools.chain(*parts) if part.tokens], adapt, min_fit, first.front_end)
     again = {forced.passage: forced for forced in second.results}
     accepted: dict[Passage, list[ForcedResult | Passage]] = {}
     for whole, forced, own in zip(passages, first.results, splits, strict=True):
@@ -75,21 +76,24 @@ def force_chunk(
 
 
 def _best_search(model: Model, passages: Sequence[Passage], adapt: bool, min_fit: float) -> _Searched:
-    """Each way of hearing must prove itself: a model that has learned this room, or word lists, does better without."""
+    """With the front end that fits best.
+
+    Neither change of it is always a gain: a model that was trained in this room, or on word lists, does better without.
+    """
     search = functools.partial(_search, model, passages, adapt, min_fit)
     best = search(PLAIN)
     if any(passage.echo_share for passage in passages):
-        best = min(best, search(Hearing(dry=True)), key=lambda one: one.phone_penalty)
+        best = min(best, search(FrontEnd(dereverberate=True)), key=lambda one: one.phone_penalty)
     is_doubtful = any(one.fit < MIN_FIT for one in best.results)
-    if is_doubtful and normalised_by_sounds(model.acoustics.chain, best.aligner.clips):
-        best = min(best, search(best.hearing._replace(by_sounds=True)), key=lambda one: one.frame_penalty)
+    if is_doubtful and normalised_without_pauses(model.acoustics.chain, best.aligner.clips):
+        best = min(best, search(best.front_end._replace(cmvn_skips_pauses=True)), key=lambda one: one.frame_penalty)
     return best
 
 
-def _search(model: Model, passages: Sequence[Passage], adapt: bool, min_fit: float, hearing: Hearing) -> _Searched:
-    aligner = ForcedAligner(model, passages, adapt, hearing)
+def _search(model: Model, passages: Sequence[Passage], adapt: bool, min_fit: float, front_end: FrontEnd) -> _Searched:
+    aligner = ForcedAligner(model, passages, adapt, front_end)
     results = parallel_map(lambda index: aligner.force(index, min_fit), range(len(passages)))
-    return _Searched(aligner, _excused(results), hearing)
+    return _Searched(aligner, _excused(results), front_end)
 
 
 def _excused(results: list[ForcedResult]) -> list[ForcedResult]:
@@ -103,4 +107,5 @@ def _excused(results: list[ForcedResult]) -> list[ForcedResult]:
 
 
 def _doubted(forced: ForcedResult, fit: float) -> ForcedResult:
+    """With all of its frames as one poor span."""
     return replace(forced, fit=fit, poor=[(0, len(forced.penalties), fit)])

@@ -20,6 +20,7 @@ Alignments = Mapping[str, Sequence[Tier]]
 """The tiers of each recording."""
 
 _TIER_FORMATS = (".textgrid", ".eaf", ".json", ".csv")
+# What shows, near a file's start, that it is laid out as MFA's.
 _STARTS = {".json": rb'"tiers"\s*:', ".csv": rb"(?i)(?=.*\bbegin\b)(?=.*\blabel\b).*\btype\b"}
 
 

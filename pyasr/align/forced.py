@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyasr.align.boundaries.expected import expected_edges
-from pyasr.align.normalising import levelled, normalised_by_sounds
+from pyasr.align.normalising import levelled, normalised_without_pauses
 from pyasr.align.passages import Passage
 from pyasr.align.tokens import TextToken, words_of
 from pyasr.align.word_graph import WordGraph
@@ -30,7 +30,7 @@ from pyasr.workers import parallel_map
 _NARROW = SearchOptions(acoustic_scale=0.1, beam=20.0, max_active=4000)
 _WIDE = replace(_NARROW, beam=200.0)
 _FIRST = replace(_NARROW, beam=12.0)  # Its paths are only adapted to.
-_RANKED_PDFS = 350
+_RANKED_PDFS = 350  # A frame's rank penalty goes by the place of its pdf's score among those of this many.
 _RANKING_STEP = 2  # Scoring that many takes longer than the search, and neighbouring frames rank alike.
 _MIN_KNOWN_SHARE = 1 / 3  # The share of a passage's tokens that must be expected to fit for its fit to mean anything.
 _OOV_MARGIN_SECONDS = 0.1  # A wrong guess at a word also spoils the fit of this much on either side.
@@ -41,7 +41,7 @@ _OOV_MARGIN_SECONDS = 0.1  # A wrong guess at a word also spoils the fit of this
 _MEDIAN_PENALTIES, _ALLOWANCES = (0.03, 0.09, 0.19, 0.3), (0, 0.2, 0.2, 0)
 
 _SCALED_CONTRAST = 1.2  # The acoustic scale of the expected boundaries, times the model's usual contrast.
-_EXPECTING_BEAM = 15.0
+_FORWARD_BACKWARD_BEAM = 15.0
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,7 @@ class PhonePath:
 
     @property
     def token_frames(self) -> np.ndarray:
+        """(tokens, 2): the first frame of each, and the frame after its last."""
         return self.edges[self.spans]
 
 
@@ -94,27 +95,27 @@ class ForcedResult:
         return float(np.median(np.concatenate(said))) if said else 1.0
 
 
-class Hearing(NamedTuple):
-    """With `dry`, echoes are suppressed. With `by_sounds`, audio that is mostly pause is normalised without those."""
+class FrontEnd(NamedTuple):
+    """How the features are made. `cmvn_skips_pauses` applies only to audio that is mostly pause."""
 
-    dry: bool = False
-    by_sounds: bool = False
+    dereverberate: bool = False
+    cmvn_skips_pauses: bool = False
 
 
-PLAIN = Hearing()
+PLAIN = FrontEnd()
 
 
 class ForcedAligner:
     """The passages of one chunk of a speaker, with their graphs, and with features that are adapted to them."""
 
-    def __init__(self, model: Model, passages: Sequence[Passage], adapt: bool, hearing: Hearing = PLAIN) -> None:
+    def __init__(self, model: Model, passages: Sequence[Passage], adapt: bool, front_end: FrontEnd = PLAIN) -> None:
         self._model, self.passages = model, passages
-        self.clips = levelled([passage.clip(model, hearing.dry) for passage in passages])
+        self.clips = levelled([passage.clip(model, front_end.dereverberate) for passage in passages])
         self._words = [WordGraph(passage.tokens, model.vocabulary.unknown_word) for passage in passages]
         self._graphs = self._build_graphs()
         chain, first_pass = model.acoustics.chain, self._first_pass if adapt else None
-        by_sounds = normalised_by_sounds(chain, self.clips) if hearing.by_sounds else None
-        self.unadapted = by_sounds or chain.from_audio(self.clips)
+        without_pauses = normalised_without_pauses(chain, self.clips) if front_end.cmvn_skips_pauses else None
+        self.unadapted = without_pauses or chain.from_audio(self.clips)
         self.features, self._scorer, _ = model.acoustics.adapt(self.clips, self.unadapted, first_pass)
         self._contrast = model.acoustics.contrast(is_adapted=self.features is not self.unadapted)
 
@@ -138,7 +139,7 @@ class ForcedAligner:
             return forced
         transitions, silences = self._model.acoustics.transitions, self._model.vocabulary.silence_phones
         scores, scale = self._scorer.scores(self.features[index]), _SCALED_CONTRAST / self._contrast.usual
-        beam = _EXPECTING_BEAM if forced.fits else 2 * _EXPECTING_BEAM
+        beam = _FORWARD_BACKWARD_BEAM if forced.fits else 2 * _FORWARD_BACKWARD_BEAM
         return replace(forced, edges=expected_edges(transitions, scores, forced.path.alignment, silences, scale, beam))
 
     def with_filler(self, index: int) -> tuple[PhonePath, np.ndarray] | None:
@@ -206,6 +207,7 @@ def _judged(forced: ForcedResult, clarity: np.ndarray | float, min_fit: float, s
 
 
 def _is_checkable(tokens: Sequence[TextToken]) -> bool:
+    """Whether enough of the words are expected to fit for the passage to be judged by those alone."""
     is_known = [token.should_fit for token in tokens if not token.stands_for]
     return sum(is_known) >= _MIN_KNOWN_SHARE * len(is_known)
 
@@ -217,7 +219,7 @@ def _best_path(graph: DecodingGraph, scores: FrameScores, options: SearchOptions
 
 def _phone_path(graph: DecodingGraph, words: WordGraph, best: BestPath) -> PhonePath:
     found = phone_segments(graph.timer.transitions, best.alignment)
-    arcs = (best.words - 1).tolist()
+    arcs = (best.words - 1).tolist()  # The graph's output labels number the arcs of `words`, from 1.
     tokens, ids = words.tokens_on(arcs), [graph.words.ids[words.arcs[arc].word] for arc in arcs]
     phones = np.array(word_phones(graph.timer.boundaries, found.phones.tolist(), ids), int).reshape(-1, 2)
     firsts = np.cumsum([0, *(len(token.words) for token in tokens)])

@@ -35,7 +35,7 @@ def levelled(clips: Sequence[Clip]) -> list[Clip]:
     ]
 
 
-def normalised_by_sounds(chain: FeatureChain, clips: Sequence[Clip]) -> list[np.ndarray] | None:
+def normalised_without_pauses(chain: FeatureChain, clips: Sequence[Clip]) -> list[np.ndarray] | None:
     """The features of clips that are mostly pause, with statistics that leave the pauses out. None for other clips."""
     if not chain.description.cmvn.norm_means:
         return None
@@ -48,6 +48,7 @@ def normalised_by_sounds(chain: FeatureChain, clips: Sequence[Clip]) -> list[np.
 
 
 def _near_sound(levels: np.ndarray, frame_shift: float) -> np.ndarray:
+    """For each frame, whether a loud one lies within _MARGIN of it."""
     smooth = moving_average(levels, max(round(_SMOOTHING / frame_shift), 1))
     threshold = loud_threshold(np.percentile(smooth, 10), smooth.max())
     return moving_maximum(smooth, round(2 * _MARGIN / frame_shift)) >= threshold

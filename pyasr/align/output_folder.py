@@ -117,7 +117,7 @@ def find_alignments(folder: Path) -> Path | None:
 def read_list(file: Path, width: int) -> Iterator[tuple[str, ...]]:
     """One of the lists, as rows of `width` cells, of which the last may be empty.
 
-    All but a list of words have numbers in cells 1 to 3.
+    But for the list of unknown words, they have a start, an end and a score in cells 1 to 3.
     """
     for number, line in read_lines(file):
         cells = tuple(map(unguarded, line.split("\t")))

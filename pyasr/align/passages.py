@@ -46,10 +46,10 @@ class Passage:
     def echo_share(self) -> float:
         return echo_share(self.audio.between(self.start, self.end).samples, self.audio.rate)
 
-    def clip(self, model: Model, dry: bool = False) -> Clip:
-        """With `dry`, the echoes of its room are suppressed."""
+    def clip(self, model: Model, dereverberate: bool = False) -> Clip:
+        """Its audio. Digital silence gets a faint background, unless the model has been trained on such silence."""
         clip = self.audio.between(self.start, self.end)
-        if dry and self.echo_share:
+        if dereverberate and self.echo_share:
             clip = replace(clip, audio=Audio(without_echoes(clip.samples, clip.rate, self.echo_share), clip.rate))
         return clip if model.system.features.knows_digital_silence else with_background(clip)
 

@@ -30,7 +30,7 @@ _ARPABET = {"DH": "ð", "TH": "θ", "JH": "d", "Y": "j"}
 
 
 def broad_classes(names: Iterable[str]) -> list[int]:
-    """A number for each phone. One whose first letter says nothing shares it with the phones of that letter alone."""
+    """Each phone's index in CLASS_NAMES, by its first letter. An unknown letter gets a higher number of its own."""
     numbers = dict(_CLASS_OF)
     letters = (_ARPABET.get(name) or name.lstrip("ˈˌ").lower()[:1] for name in names)
     firsts = (letter if letter in _CLASS_OF else unicodedata.normalize("NFD", letter)[:1] for letter in letters)

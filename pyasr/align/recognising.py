@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pyasr.align.normalising import normalised_by_sounds
+from pyasr.align.normalising import normalised_without_pauses
 from pyasr.align.passages import Passage, in_chunks
 from pyasr.align.tokens import words_of
 from pyasr.corpus.results import Interval
@@ -48,7 +48,8 @@ class _Recogniser:
         """A chunk that is mostly pause is normalised in both ways, and keeps the words that match more."""
         chain, clips = self._model.acoustics.chain, [one.clip(self._model) for one in chunk]
         heard = self._search_all(clips, chain.from_audio(clips))
-        if len(self._matched(heard)) <= _CLEAR_SHARE * len(heard) and (features := normalised_by_sounds(chain, clips)):
+        is_doubtful = len(self._matched(heard)) <= _CLEAR_SHARE * len(heard)
+        if is_doubtful and (features := normalised_without_pauses(chain, clips)):
             return max(heard, self._search_all(clips, features), key=lambda found: len(self._matched(found)))
         return heard
 
@@ -66,7 +67,8 @@ class _Recogniser:
             return heard
         if not (found := self._with_filler.get().decode(scorer.scores(features), _WIDE)):
             return []
-        return self._words_on(found[0], clip) + [self._model.interval(clip, "", *run) for run in true_runs(found[1])]
+        path, is_filler = found
+        return self._words_on(path, clip) + [self._model.interval(clip, "", *run) for run in true_runs(is_filler)]
 
     def _words_on(self, path: BestPath, clip: Clip, step: float = 1) -> list[Interval]:
         """Each frame of the path stands for `step` of the clip's."""

@@ -74,6 +74,7 @@ def _word_penalty(results: Sequence[ForcedResult]) -> float:
 def _around_fillers(
     model: Model, forced: ForcedResult, tokens: Sequence[TextToken], token_frames: np.ndarray, is_filler: np.ndarray
 ) -> list[Passage]:
+    """The passage cut at each pause that has enough of the filler, which becomes a part with no tokens."""
     passage, shift = forced.passage, model.acoustics.frame_shift
     pauses = np.concatenate([[0], token_frames.ravel(), [len(is_filler)]]).reshape(-1, 2).tolist()
     parts, start, first = [], passage.start, 0

@@ -19,6 +19,7 @@ class Costs:
     """Negative log probabilities, beside log-likelihoods at a scale of 0.1. benchmarks/spans.py chooses them on dev."""
 
     said: float = 2.0
+    """For saying an optional span, where passing over it costs nothing."""
     sound: float = 10.0
     """For each token of a span: the more it has, the less it is likely to be a remark."""
     reading: float = 4.0
@@ -34,14 +35,15 @@ class WordGraph:
     def __init__(self, tokens: Sequence[TextToken], unknown_word: str) -> None:
         self.arcs: list[WordArc] = []
         self._last_state = len(tokens)
-        self._begun: dict[int, TextToken] = {}
+        self._begun: dict[int, TextToken] = {}  # By the arc of its first word.
         ranges = _ranges(tokens)
         for state, token in enumerate(tokens):
             entered = [span for span in token.spans if ranges[span].start == state]
             for rank, one in enumerate([token, *token.others], 1):
                 # Noise fits any sound, so where there is a choice it must cost what other sound does.
                 is_guess = one.has_noise and bool(token.spans or token.others)
-                cost = COSTS.said * bool(entered) + COSTS.reading * math.log(rank) + COSTS.sound * is_guess
+                cost = (COSTS.said if entered else 0) + COSTS.reading * math.log(rank)
+                cost += COSTS.sound if is_guess else 0
                 self._add(state, state + 1, one.decided(), cost)
             for span in entered:
                 sound = TextToken(span.text, token.place, (), (unknown_word,), [unknown_word], stands_for=span)

@@ -56,9 +56,10 @@ class States:
 
 @dataclass(frozen=True)
 class BoundaryHmm:
-    """The states of one utterance. `means` are in a space where every state's variances are 1.
+    """The states of one utterance. `means` are (states, dim), in a space where every state's variances are 1.
 
-    A state takes at least `min_frames` frames, or else none for a log weight of `skips`.
+    The others have a number for each state. A state takes at least `min_frames` frames, each for its `frame_costs`, or
+    else none for a log weight of `skips`.
     """
 
     means: np.ndarray
@@ -76,6 +77,7 @@ class BoundaryPosteriors:
     weights: np.ndarray
 
     def means(self) -> np.ndarray:
+        """The expected frame of each boundary."""
         return np.bincount(self.boundaries, self.frames * self.weights)
 
     def state_sums(self, frames: np.ndarray) -> np.ndarray:
@@ -113,6 +115,7 @@ def find_boundaries(
     )
     if weights is None:
         return None
+    # `weights` has the frames from each boundary's low to its high, for one boundary after another.
     ends, entries = np.cumsum(highs - lows + 1), np.flatnonzero(weights)
     boundaries = np.searchsorted(ends, entries, "right")
     shares = weights[entries] / np.bincount(boundaries, weights[entries])[boundaries]

@@ -17,7 +17,10 @@ def groups(*keys: np.ndarray) -> np.ndarray:
 
 
 def squared_errors(squares: np.ndarray, sums: np.ndarray, lengths: np.ndarray, means: np.ndarray) -> np.ndarray:
-    """The sum over some states of (frame - mean)^2. `squares` is the sum of their frames' squares."""
+    """The sum of (frame - mean)^2 over the frames of some states, for each dimension.
+
+    `squares` is the sum of all those frames' squares. `sums` and `means` are (states, dim), and `lengths` in frames.
+    """
     errors = squares - (means * (2 * sums - lengths[:, None] * means)).sum(axis=0)
     return np.maximum(errors, _MIN_VARIANCE * squares + 1e-10)
 
@@ -27,4 +30,5 @@ def frame_costs(states: States, lengths: np.ndarray, wider: Iterable[np.ndarray]
     typical = np.full(len(lengths), lengths[~states.is_pause].mean())
     for group in (*wider, states.phone):
         typical += (np.bincount(group, lengths - typical) / (np.bincount(group) + _DURATION_PRIOR * STATES))[group]
+    # A state of one frame or more, at a cost of c for each, lasts about 1 / c + 0.5 frames on average.
     return np.where(states.is_pause, 0, 1 / np.maximum(typical - 0.5, 1))

@@ -16,7 +16,8 @@ from pyasr.model.transitions import TransitionModel
 from pyasr.search.forward import MAX_TOKENS, forward_backward
 
 _MIN_POSTERIOR = 1e-4
-_SILENCE_STAY = 0.97
+# Self-loop probabilities: that of a silence, and the limits on those of the model's other states.
+_SILENCE_STAY, _STAY_LIMITS = 0.97, (0.05, 0.99)
 
 
 def expected_edges(
@@ -34,11 +35,12 @@ def expected_edges(
     ids, segments = transitions.ids, phone_segments(transitions, alignment)
     phone_at = np.repeat(np.arange(len(segments.phones)), segments.lengths)
     is_silent = np.isin(ids.phone[alignment], silences)
+    # The frame at which the path enters each state.
     starts = np.flatnonzero(np.where(is_silent, np.diff(phone_at, prepend=-1) > 0, ~ids.is_self_loop[alignment]))
     if len(alignment) * len(starts) >= MAX_TOKENS:
         return None
     first_ids, loops = alignment[starts], transitions.self_loops[alignment[starts]]
-    stay = np.where(loops > 0, np.exp(transitions.log_probs[loops]), 0).clip(0.05, 0.99)
+    stay = np.where(loops > 0, np.exp(transitions.log_probs[loops]), 0).clip(*_STAY_LIMITS)
     stay[is_silent[starts]] = _SILENCE_STAY
 
     # Label i + 1 is state `states[i]` reading `pdfs[i]`. It leads to that state's node, from it or the one before.
@@ -53,5 +55,6 @@ def expected_edges(
     found = forward_backward(graph, np.append(0, pdfs).astype(np.int32), scores, scale, beam, _MIN_POSTERIOR)
     if found is None:
         return None
-    lengths = np.bincount(phone_at[starts][states][found[0].ids - 1], found[0].weights)
+    posteriors, phone_of_label = found[0], phone_at[starts][states]
+    lengths = np.bincount(phone_of_label[posteriors.ids - 1], posteriors.weights)
     return np.append(0, np.cumsum(lengths)) * len(alignment) / lengths.sum()

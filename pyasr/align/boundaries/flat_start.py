@@ -18,16 +18,16 @@ from pyasr.transform.map import Level, shrunk_means
 
 _ITERATIONS = 12
 _WHOLE_PHONE_ITERATIONS = 6  # Until then a phone has one mean, so that none of its states can learn a neighbour.
-_FIRST_SCALE, _LAST_SCALE = 0.05, 0.1
+_WIDE_ITERATIONS = 3  # In these, a boundary may move by _FIRST_REACH.
+_FIRST_SCALE, _LAST_SCALE = 0.05, 0.1  # The acoustic scale rises from one to the other.
+_LAST_SCALE_ITERATION = 9
 _NO_PAUSE = 4.0  # The log weight of going from one word straight to the next, against each length of a pause.
 
 # In frames of 10 ms.
-_PRIOR = 100
-_SPEAKER_PRIOR = 100
-_UTTERANCE_PRIOR = 50
-_FIRST_REACH, _REACH = 150, 40
-_MIN_PAUSE = 8
-_LONG_PAUSE = 25
+_PRIOR, _SPEAKER_PRIOR, _UTTERANCE_PRIOR = 100, 100, 50  # The weight of the wider group's mean in a narrower one's.
+_FIRST_REACH, _REACH = 150, 40  # How far a boundary may move in an iteration.
+_MIN_PAUSE = 8  # Between two words.
+_LONG_PAUSE = 25  # A quiet stretch of more begins as a pause.
 
 
 class FlatStartInput(NamedTuple):
@@ -63,14 +63,15 @@ def flat_start(utterances: Sequence[FlatStartInput], map_over: Callable[..., Ite
         all_sums, lengths = np.vstack(sums), np.concatenate(list(map(np.diff, edges)))
         means = shrunk_means(all_sums, lengths, _levels(states, classes, speakers, iteration))
         variances = _variances(squares, all_sums, lengths, means, speakers)
-        scales = np.sqrt(np.interp(iteration, [0, _ITERATIONS - 3], [_FIRST_SCALE, _LAST_SCALE]) / variances)
+        scales = np.sqrt(np.interp(iteration, [0, _LAST_SCALE_ITERATION], [_FIRST_SCALE, _LAST_SCALE]) / variances)
         costs = frame_costs(states, lengths, [classes])
-        reach = _FIRST_REACH if iteration < 3 else _REACH
+        reach = _FIRST_REACH if iteration < _WIDE_ITERATIONS else _REACH
         list(map_over(functools.partial(realign, means, scales, costs, reach), range(len(utterances))))
     return [np.round(one[states.token_boundaries(index)]).astype(int) for index, one in enumerate(edges)]
 
 
 def _levels(states: States, classes: np.ndarray, speakers: np.ndarray, iteration: int) -> list[Level]:
+    """The groups of states whose means are estimated in turn, each with the frames that the means before count for."""
     levels: list[Level] = [(groups(states.is_pause), 1), (classes, _PRIOR), (states.phone, _PRIOR)]
     if iteration >= _WHOLE_PHONE_ITERATIONS:
         half = states.position * 2 // STATES
@@ -92,13 +93,14 @@ def _variances(
 
 
 def _hmm(is_pause: np.ndarray, means: np.ndarray, costs: np.ndarray) -> BoundaryHmm:
+    """Any pause may be passed over. Those at the two ends may be of any length, and get no bonus for having none."""
     least, skips = np.where(is_pause, _MIN_PAUSE, 1), np.where(is_pause, _NO_PAUSE, -np.inf)
     least[[0, -1]], skips[[0, -1]] = 1, np.where(is_pause[[0, -1]], 0, -np.inf)
     return BoundaryHmm(means, costs, least, skips)
 
 
 def _normalised(utterances: Sequence[FlatStartInput], speaker_of: np.ndarray) -> list[np.ndarray]:
-    """Each utterance's peak is at 0. Each speaker's speech has the mean 0 otherwise, and the same variances."""
+    """CMVN by speaker, with the loud frames' mean. But column 0, the loudness, is 0 at each utterance's peak."""
     frames = [one.frames.astype(np.float32) for one in utterances]
     for speaker in range(speaker_of.max() + 1):
         own = [frames[index] for index in np.flatnonzero(speaker_of == speaker)]
@@ -127,7 +129,8 @@ def _spread_over_speech(utterance: FlatStartInput) -> np.ndarray:
     lengths = np.where(is_pause, 0, (loud[-1] + 1 - loud[0] - gap_lengths.sum()) / (~is_pause).sum())
     pauses = np.flatnonzero(is_pause)
     speech_before = np.cumsum(lengths)[pauses]
-    for start, length in zip(loud[gaps] - loud[0] - np.cumsum(gap_lengths) + gap_lengths, gap_lengths, strict=True):
+    gap_starts = loud[gaps] - loud[0] - (np.cumsum(gap_lengths) - gap_lengths)  # In frames of speech before them.
+    for start, length in zip(gap_starts, gap_lengths, strict=True):
         lengths[pauses[np.abs(speech_before - start).argmin()]] += length
     lengths[0] += loud[0]
     return np.concatenate([[0], np.cumsum(lengths[:-1]), [len(utterance.frames)]])

@@ -29,6 +29,7 @@ _BANDS, _CEPSTRA = 23, 13
 _COMPRESSION = 0.1  # Band energies are raised to this power. A logarithm makes too much of faint echoes.
 _PASSES = 2
 _ACOUSTIC_SCALE = 0.1
+# A boundary between two phones is favoured by (the spectrum's rate of change + _MIN_CHANGE) ** _CHANGE_WEIGHT.
 _CHANGE_WEIGHT, _MIN_CHANGE = 2.0, 6e-5
 _SKIPS = (-np.inf, -1.0, -1.0, -np.inf)  # Log weights of passing over each state, so that a phone may last two frames.
 
@@ -73,6 +74,7 @@ def refine_boundaries(utterances: Sequence[PhoneEdges], rate: int) -> list[np.nd
             is_pause = states.is_pause[span]
             skips = np.where(is_pause, 0, np.take(_SKIPS, states.position[span]))
             hmm = BoundaryHmm(means[span] * scales, costs[span], np.ones(len(is_pause), int), skips)
+            # Whether each boundary is within a phone of a pause.
             by_pause = np.convolve(is_pause, np.ones(2 * STATES))[STATES - 1 : -STATES + 1] > 0
             weights = np.bincount(between_tokens) * _CHANGE_WEIGHT
             reach = np.where(by_pause, _PAUSE_REACH, _REACH)
@@ -134,6 +136,7 @@ def _options(rate: int) -> FbankOptions:
 
 
 def _cepstra(bands: np.ndarray) -> np.ndarray:
+    """(frames, _CEPSTRA), from log band energies. These are taken relative to the loud ones, and compressed."""
     compressed = np.exp(_COMPRESSION * (bands - np.percentile(bands[::4], 95)))
     return compressed @ cosines(_BANDS, _CEPSTRA)
 

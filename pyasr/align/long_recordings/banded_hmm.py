@@ -16,14 +16,14 @@ STATES_PER_PHONE = 2
 FILLER = -1
 """In place of a state, for a frame that the transcript does not account for."""
 
-_PAUSE_AFTER_WORD, _PAUSE_STAY = 0.15, 0.95
-_JUMP = 1e-7
-_MIN_LOG_LIKELIHOOD = -20.0
+_PAUSE_AFTER_WORD, _PAUSE_STAY = 0.15, 0.95  # The probabilities of entering a pause, and of its self-loop.
+_JUMP = 1e-7  # The probability of going between the transcript's states and the filler.
+_MIN_LOG_LIKELIHOOD = -20.0  # Relative to a frame's best pdf.
 _MIN_POSTERIOR = 0.01
 _FRAMES_AT_ONCE = 4096
 # Where a stretch finds no text within the band, it is tried again within these many states: about 3 and 20 minutes.
 _WIDER_REACHES = (4000, 25_000)
-_SHORTEST_GAP = 3 * FRAMES_PER_SECOND
+_SHORTEST_GAP = 3 * FRAMES_PER_SECOND  # Loud frames of the filler that are worth trying again.
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class BandedHmm:
         The filler lets a path start or stop anywhere in the HMM. An excerpt has only the start or the end.
         """
         count = int(seconds * FRAMES_PER_SECOND)
-        if len(self.features) <= count * (self.has_start + self.has_end):
+        if len(self.features) <= count * sum([self.has_start, self.has_end]):
             return [self]
         first = [self._excerpt(slice(count), has_start=True)] if self.has_start else []
         return first + ([self._excerpt(slice(-count, None), has_start=False)] if self.has_end else [])
@@ -149,6 +149,7 @@ def _likelihoods(gmms: DiagonalGmms, hmm: BandedHmm, options: BandOptions) -> np
         scores[:, PAUSE] += options.loudness_penalty * (1 - 2 * hmm.is_loud[part])
         np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), _MIN_LOG_LIKELIHOOD), out=result[part])
     counts = np.bincount(hmm.pdfs, minlength=len(pdfs))
+    # The loop enters a phone at its first state, and a pause after only some of the words.
     priors = counts * np.where(pdfs == PAUSE, _PAUSE_AFTER_WORD, (pdfs - 1) % STATES_PER_PHONE == 0)
     stay = np.where(pdfs == PAUSE, _PAUSE_STAY, hmm.stay)
     filler = loop_log_likelihoods(result, stay, priors / priors.sum(), STATES_PER_PHONE)

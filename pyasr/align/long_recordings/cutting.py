@@ -43,7 +43,8 @@ class _WordRuns:
     def is_continuous(self, first: int, end: int) -> bool:
         """Whether these runs follow the text. The likeliest state may step back, or pass over a short word."""
         words = self.words[first:end]
-        return FILLER not in words and bool((np.abs(np.diff(words) - 0.5) < 2).all()) and words[0] <= words[-1]
+        steps = np.diff(words)
+        return FILLER not in words and bool(((steps >= -1) & (steps <= 2)).all()) and words[0] <= words[-1]
 
 
 def find_cuts(gmms: DiagonalGmms, hmm: BandedHmm) -> list[Cut]:
@@ -129,6 +130,7 @@ def _best_place(runs: _WordRuns, first: int, end: int, longest: float) -> int | 
     if ends[-1] - starts[0] > longest * FRAMES_PER_SECOND:
         allowed |= shorter_side >= _SHORTEST
     steps = np.diff(words)
+    # Never within a word, nor where the likeliest state has only stepped back by one.
     allowed &= (steps > 0) | (steps < -1) | (words[1:] == FILLER)
     # Among equal pauses, the one nearest the middle.
     return first + 1 + int(np.argmax(allowed * (1 + pauses + 1e-4 * shorter_side))) if allowed.any() else None

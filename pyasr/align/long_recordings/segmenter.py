@@ -20,8 +20,8 @@ from pyasr.io.objects import Codec, Reader, Writer
 _FORMAT = 1
 # Training takes about so many seconds of long and of short utterances, however many there are.
 _LONG_SECONDS, _SHORT_SECONDS = 1500, 400
-_MIN_OF_EACH = 60
-_MIN_GAP_SECONDS = 0.5
+_MIN_OF_EACH = 60  # Seconds of each long utterance that it takes.
+_MIN_GAP_SECONDS = 0.5  # A gap with no words and less sound than this is not reported.
 
 
 @dataclass(frozen=True)

@@ -22,12 +22,13 @@ from pyasr.gmm.mixup import MixupOptions, mix_up
 _FLAT = BandOptions(widens=False, acoustic_scale=0.15, loudness_penalty=3.0, filler_penalty=0.03)
 # Each attempt at a flat start: the seconds at each end that it begins with, and whether the likely vowels start loud.
 _ATTEMPTS = ((20, 1), (750, 1), (8, 1), (50, 1), (20, -1), (750, -1), (150, 1))
-_FIRST_ITERATIONS, _LATER_ITERATIONS, _MAX_ITERATIONS, _GROWTH = 10, 4, 20, 3
+_GROWTH = 3  # Each round of an attempt takes this many times as many seconds as the last.
+_FIRST_ITERATIONS, _LATER_ITERATIONS, _MAX_ITERATIONS = 10, 4, 20  # Of the first round, of later ones, and at most.
 # For each loud frame, at an acoustic scale of 1: a model that has converged fits about 1, and a failed one about 0.
 _GOOD_FIT, _MIN_FIT = 0.4, 0.15
 _TRUSTED_SECONDS = 400  # An attempt grows until it is judged on this much audio, if there is so much.
-_GAUSSIANS_PER_PDF = (1, 2, 3, 5, 8, 8)
-_WIDENING_ITERATIONS = (1, 3)
+_GAUSSIANS_PER_PDF = (1, 2, 3, 5, 8, 8)  # After each of the iterations that follow the flat start.
+_WIDENING_ITERATIONS = (1, 3)  # Those of them in which the band may widen.
 # New mixtures help the loop of all phones more than the transcript's HMM at first, so the filler costs more.
 _REFINING = BandOptions(reach=100, filler_penalty=0.15)
 _PRIOR_FRAMES = 5
@@ -58,7 +59,9 @@ def train_monophones(
             hmms = list(map(BandedHmm.centred_on, hmms, done.states))
             occupancies = gmms.pdf_occupancies(done.moments)
             gmms = update_gmms(gmms, done.moments, UpdateOptions(variance_smoothing=20, min_variance=0.02))
-            gmms = mix_up(gmms, occupancies, size * gmms.num_pdfs, MixupOptions(0.4, 50, 0.2))
+            gmms = mix_up(
+                gmms, occupancies, size * gmms.num_pdfs, MixupOptions(power=0.4, min_count=50, perturb_factor=0.2)
+            )
     return gmms, done.share_aligned
 
 
