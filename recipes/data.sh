@@ -79,10 +79,15 @@ prepare_again() {
   fi
   section_options data
   run "$1" "recipes/$recipe/prepare.sh" "$source" data "${options[@]}" "${given[@]}" 2>&1 |
-    awk -v earlier=data/local/log/prepare.log ' # No kind of note is shown twice.
-      function kind(line) { sub(/^ +/, "", line); sub(/ \([0-9]+\)(: .*)?$/, "", line); return line }
-      BEGIN { while ((getline line <earlier) > 0) if (line ~ /^note: .*\): |whole list/) shown[kind(line)] }
-      /note: .*\)$/ || !(kind($0) in shown)' >&2
+    without_notes_of data/local/log/prepare.log >&2
+}
+
+# usage: without_notes_of LOG    Filters out each `note: KIND (COUNT): EXAMPLES` whose KIND has been shown in that log.
+without_notes_of() {
+  awk -v earlier="$1" '
+    function kind(line) { sub(/^ +/, "", line); sub(/ \([0-9]+\)(: .*)?$/, "", line); return line }
+    BEGIN { while ((getline line <earlier) > 0) if (line ~ /^note: .*\): |whole list/) shown[kind(line)] }
+    /note: .*\)$/ || !(kind($0) in shown)'
 }
 
 make_features() {
@@ -101,7 +106,8 @@ make_features() {
 features_of() {
   local answers
   ask system "$1"
-  if [[ ${answers[1]} == true ]]; then echo "${answers[0]}+pitch"; else echo "${answers[0]}"; fi
+  local kind=${answers[0]} has_pitch=${answers[1]}
+  if [[ $has_pitch == true ]]; then echo "$kind+pitch"; else echo "$kind"; fi
 }
 
 # usage: data_with FEATURES DATA    Prints the copy of DATA that has them, which may be DATA itself.
@@ -117,8 +123,9 @@ data_with() {
 
 # usage: make_data_with FEATURES DATA    The frames of MFCCs and filter banks are those of DATA, so its alignments fit.
 make_data_with() {
-  local mfcc data options
-  mfcc=$(data_with "mfcc${1#"${1%+pitch}"}" "$2") data=$(data_with "$1" "$2")
+  local pitch="" mfcc data options
+  [[ $1 != *+pitch ]] || pitch=+pitch
+  mfcc=$(data_with "mfcc$pitch" "$2") data=$(data_with "$1" "$2")
   [[ $mfcc == "$2" ]] || task "$mfcc" -- steps/copy_data.sh --nj="$nj" --add-pitch=true "$2" "$mfcc"
   section_options fbank
   [[ $1 != fbank* ]] || task "$data" -- steps/copy_data.sh --nj="$nj" --type=fbank "${options[@]}" "$mfcc" "$data"

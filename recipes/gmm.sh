@@ -2,7 +2,8 @@
 # shellcheck disable=SC2154
 
 train_dtw() {
-  task "$4" -- steps/train_dtw.sh "${@:6}" "$1" "$4"
+  local data=$1 dir=$4
+  task "$dir" -- steps/train_dtw.sh "${@:6}" "$data" "$dir"
 }
 
 # Segmental k-means is Viterbi training from an equal segmentation, so words are trained just as monophones are.
@@ -49,7 +50,9 @@ align_data() {
 }
 
 train_mlp() {
-  task "$4" -- steps/train_mlp.sh --threads="$nj" "${@:6}" "$(data_with "$5" "$1")" "${@:2:3}"
+  local data lang=$2 parent=$3 dir=$4
+  data=$(data_with "$5" "$1")
+  task "$dir" -- steps/train_mlp.sh --threads="$nj" "${@:6}" "$data" "$lang" "$parent" "$dir"
 }
 
 # dev chooses among the iterations, on the lattices of the parent.

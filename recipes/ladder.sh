@@ -22,6 +22,7 @@ source "$root/recipes/ending.sh"
 #   fallback   an earlier stage that dev may prefer to it; see try_fallback
 stage_table() {
   local gmm=${conf[nnet.gmm]:--} network=${conf[sequence.network]:--} nnet=${conf[nnet.features]:--} chain=${conf[chain.features]:--}
+  # The best lang directory that the config allows: with probabilities of pronunciations, and with guessed words too.
   local probs=lang guessed
   [[ ${conf[pron_probs]:-} != true ]] || probs=lang_probs
   guessed=$probs nnet=${nnet/gmm/mfcc}
@@ -79,6 +80,7 @@ check_stages() {
 }
 
 # usage: stages_up_to STAGE...    Prints those and all that they stand on, in the order of the table.
+# It goes up the table from its last row, and a wanted stage makes its parents wanted. Of A|B, that is A.
 stages_up_to() {
   stage_table | awk -v wanted=" $* " '
     { stage[NR] = $1; parents[NR] = $2 }

@@ -70,19 +70,21 @@ install_extras() {
 
 # Settles `work` and `corpus`, which is fetched if need be.
 find_corpus() {
-  local status=0 base=${INSTALLED:+$PWD} folder
-  folder=$(absolute_path "${work:-${base:-$root}/work/$recipe}")
+  local status=0 base=$root folder
+  [[ -z $INSTALLED ]] || base=$PWD
+  folder=$(absolute_path "${work:-$base/work/$recipe}")
   if [[ -n $corpus ]]; then
     [[ $folder/ != "$corpus"/* ]] || die "the work folder $folder is inside the corpus; choose another with --work"
-  elif [[ -d $folder/corpus/$recipe ]] || "$root/recipes/$recipe/fetch.sh" "$folder/corpus/$recipe" || ! status=$?; then
-    corpus=$folder/corpus/$recipe
-  elif ((status == UNAVAILABLE && ${#arguments[@]} == 0)); then
-    say "The recorded prompts cannot be had from here, so this run uses SYNTHETIC speech that pyasr makes itself."
-    recipe=synthetic
-    find_corpus
-    return
   else
-    die "cannot get the corpus of $recipe; if you have a copy, name it with --corpus DIR"
+    [[ -d $folder/corpus/$recipe ]] || "$root/recipes/$recipe/fetch.sh" "$folder/corpus/$recipe" || status=$?
+    if ((status == UNAVAILABLE && ${#arguments[@]} == 0)); then # The user named no recipe.
+      say "The recorded prompts cannot be had from here, so this run uses SYNTHETIC speech that pyasr makes itself."
+      recipe=synthetic
+      find_corpus
+      return
+    fi
+    ((status == 0)) || die "cannot get the corpus of $recipe; if you have a copy, name it with --corpus DIR"
+    corpus=$folder/corpus/$recipe
   fi
   work=$folder
 }

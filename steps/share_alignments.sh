@@ -17,6 +17,7 @@ all_tables "$source" ali.%JOB.gz
 # shellcheck disable=SC2154  # all_tables sets it.
 run_here "$dir/log/originals.log" copy-int-vector "ark:$tables" "ark,scp:$dir/originals.ark,$dir/originals.scp"
 
+# Prints the lines of originals.scp, and for each copy a line with its original's place in the archive.
 list_alignments() {
   awk 'NR == FNR { print; key = $1; sub(/^[^ ]+ /, ""); place[key] = $0; next } $2 in place { print $1, place[$2] }' \
     "$dir/originals.scp" "${copies[@]/%//utt2uniq}" | LC_ALL=C sort

@@ -65,7 +65,7 @@ run_tool() {
   log=$1/log/${name%.sh}.log
   [[ $LONG_TOOLS != *" $name "* ]] || runner=(run_jobs 1)
   (PYASR_RESUME="" "${runner[@]}" "$log" "${@:2}") || status=$?
-  [[ $TALKING_TOOLS != *" $name "* ]] || sed '1d; $d; s/^/  /' "$log" >&2
+  [[ $TALKING_TOOLS != *" $name "* ]] || sed '1d; $d; s/^/  /' "$log" >&2 # Without its header and footer.
   return "$status"
 }
 

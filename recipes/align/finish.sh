@@ -11,6 +11,7 @@ reading_options() {
 train_model() {
   local size stages last lang
   prepare_data "$corpus"
+  # The settings suit the corpus: an hour or more, a list of words (under three to an utterance), or some minutes.
   size=$(awk 'NR == FNR { seconds += $2; next } { words += NF - 1 }
     END { print (seconds >= 3600 ? "hours" : words < 3 * FNR ? "words" : "minutes") }' data/train/{utt2dur,text})
   configure data/local/conf.yaml "$root/recipes/align/$size.yaml"

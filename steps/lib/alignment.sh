@@ -33,12 +33,16 @@ compile_graphs() {
   limit_skipped 0.5 "$dir/log/graphs.%JOB.log"
 }
 
+# Prints the id of the phone that the unknown word is said with.
+spoken_noise_phone() {
+  awk -v word="$(<"$lang/oov.int")" '$1 == word { print $3; exit }' "$lang/phones/align_lexicon.int"
+}
+
 # usage: realign MODEL NAME
 realign() {
   local filler=()
   need_choice untranscribed true false
-  [[ $untranscribed == false ]] ||
-    filler=(--untranscribed-phone="$(awk -v word="$(<"$lang/oov.int")" '$1 == word { print $3; exit }' "$lang/phones/align_lexicon.int")")
+  [[ $untranscribed == false ]] || filler=(--untranscribed-phone="$(spoken_noise_phone)")
   run_jobs "$nj" "$dir/log/align.$2.%JOB.log" \
     gmm-align --acoustic-scale=0.1 --self-loop-scale=0.1 --beam="$beam" --retry-beam="$retry_beam" \
     --boost-silence="$boost_silence" --silence-phones="$(<"$lang/phones/optional_silence.csl")" \
