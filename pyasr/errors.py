@@ -1,6 +1,7 @@
 """How the library tells its caller about bad input, without printing."""
 
 import contextlib
+import os
 import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
@@ -16,6 +17,13 @@ class InputWarning(UserWarning):
     """Something in the input was worked around, and the user should know."""
 
     kind = ""
+
+
+def cause_of(error: InputError | OSError) -> str:
+    """The line that tells a user of it."""
+    if isinstance(error, OSError) and error.filename:
+        return f"{os.fsdecode(error.filename)}: {error.strerror}"
+    return str(error)
 
 
 def counted(number: int, noun: str) -> str:

@@ -30,7 +30,7 @@ File = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class _Sources:
-    """The absolute paths that a recogniser was loaded from, and the sizes and times that the files had."""
+    """The absolute paths that a recogniser was loaded from."""
 
     model: Path
     lm: Path | None
@@ -39,6 +39,7 @@ class _Sources:
     encoding: str | None
 
     def versions(self) -> tuple[tuple[int, int] | None, ...]:
+        """The present size and time of each file."""
         files = (self.model / MANIFEST if self.model.is_dir() else self.model, self.lm, self.grammar, self.lexicon)
         found = (file.stat() if file and file.is_file() else None for file in files)
         return tuple(status and (status.st_size, status.st_mtime_ns) for status in found)

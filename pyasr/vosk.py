@@ -124,6 +124,7 @@ class KaldiRecognizer:
         if not self._stream.max_alternatives:
             return _as_json(self._result(self._entries(word for one in finals for word in one.words)))
         earlier = [word for one in finals[:-1] for word in one.words]
+        # Only the last utterance has alternatives, each of which is its words and their probability.
         last = (finals[-1].alternatives or [(finals[-1].words, 1.0)]) if finals else [((), 1.0)]
         alternatives: dict[str, dict[str, Any]] = {}
         for words, probability in last:

@@ -26,6 +26,7 @@ def without_missing_options(message: str, options: Collection[str]) -> str:
     from pyasr.cli.launcher import find_tools
 
     available, commands = os.environ.get(OPTIONS, "").split() or options, {"run", *find_tools()}
+    # A joint is what leads to a clause, such as `; `. `end` is how far the message has been dealt with.
     pieces, end, lost_joint = [], 0, ""
     for part in re.finditer(_CLAUSE, message):
         if not part["joint"]:

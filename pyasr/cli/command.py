@@ -16,7 +16,7 @@ from pyasr.cli.advice import without_missing_options
 from pyasr.cli.arguments import check_outputs, find_misplaced, is_output
 from pyasr.cli.notes import Notes
 from pyasr.cli.standard_streams import standard_streams
-from pyasr.errors import InputError, InputWarning
+from pyasr.errors import InputError, InputWarning, cause_of
 from pyasr.io.commands import permitting
 from pyasr.io.outputs import tracking
 from pyasr.io.provenance import following
@@ -138,10 +138,8 @@ class _Tool(click.Command):
             warnings.showwarning = self._add_note
             try:
                 return super().main(*arguments, **settings)
-            except InputError as error:
-                cause = str(error)
-            except OSError as error:
-                cause = f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else str(error)
+            except (InputError, OSError) as error:
+                cause = cause_of(error)
             except MemoryError:
                 cause = "out of memory"
             finally:

@@ -14,7 +14,8 @@ _STRETCH_FRAMES, _LEAST_FRAMES, _STRETCHES = 200, 80, 8
 _MAX_GAUSSIANS = 2000
 # An offset is the length of the vector of mean / deviation. Speech has about 1 with CMVN, and 3 or more without.
 _CENTRED, _OFF_CENTRE, _FAR_OFF_CENTRE = 2.5, 2.7, 3.5
-_MAX_SCALE = 5
+_MIN_WORST_OFFSET = 1.5  # Without CMVN, at least one dimension's mean is this many deviations from zero.
+_MAX_SCALE = 5  # The factor by which the median dimension's deviation may differ from the model's.
 
 
 class Likeness:
@@ -51,7 +52,7 @@ class Likeness:
     def _difference(self, mean: np.ndarray, deviation: np.ndarray, least_offset: float) -> str | None:
         model_offset = np.linalg.norm(self._mean / self._deviation)
         offsets = np.abs(mean) / np.maximum(deviation, 0.1 * self._deviation)
-        if model_offset < _CENTRED and np.linalg.norm(offsets) > least_offset and offsets.max() > 1.5:
+        if model_offset < _CENTRED and np.linalg.norm(offsets) > least_offset and offsets.max() > _MIN_WORST_OFFSET:
             return "their mean is far from zero, as it is without CMVN (apply-cmvn), and the model's is not"
         if model_offset > _FAR_OFF_CENTRE and np.linalg.norm(mean / self._deviation) < 1:
             return "their mean is zero, as it is after CMVN (apply-cmvn), and the model's is not"
@@ -66,7 +67,7 @@ def _overall(gmms: Gmms) -> tuple[np.ndarray, np.ndarray, bool]:
     gaussians = gmms if isinstance(gmms, DiagonalGmms | FullGmms) else gmms.codebook
     sample = slice(None, None, gaussians.num_gaussians // _MAX_GAUSSIANS + 1)
     if isinstance(gaussians, FullGmms):
-        diagonal = np.cumsum(np.arange(1, gaussians.dim + 1)) - 1
+        diagonal = np.cumsum(np.arange(1, gaussians.dim + 1)) - 1  # Its places in a packed lower triangle.
         means, variances = gaussians.means[sample], gaussians.covariances[sample][:, diagonal]
     else:
         variances = 1 / gaussians.inv_vars[sample]

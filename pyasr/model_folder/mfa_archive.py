@@ -168,7 +168,7 @@ def _phones(meta: Mapping[str, Any], folder: Path, silences: list[str], count: i
     else:
         if not (isinstance(listed := meta.get("phones"), list | set) and _are_names(listed)):
             raise InputError("it does not list its phones")
-        tables = (
+        tables = (  # With and without the short pause sp, and with and without marks of position.
             [phone + mark for phone in sorted(quiet) for mark in ("", *marks)]
             + [phone + mark for phone in sorted(set(listed) - quiet) for mark in marks or [""]]
             for quiet in ({*silences}, {*silences, "sp"})

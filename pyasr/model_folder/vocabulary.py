@@ -179,7 +179,10 @@ class Vocabulary:
         return self._inventory.nearest(phones)
 
     def extend(self, lexicon: Path, encoding: str | None) -> list[str]:
-        """Add a user's pronunciations, and return their words."""
+        """Add a user's pronunciations, and return their words.
+
+        Where most lines have no phones, the file is a list of words, which are spelled or guessed.
+        """
         rows = read_rows(lexicon, encoding)
         is_list = 2 * sum(not fields for _, _, fields in rows) > len(rows)
         entries = self._listed(lexicon, rows) if is_list else parse_lexicon(lexicon, rows)
@@ -189,14 +192,11 @@ class Vocabulary:
         for entry in (entry for entry in entries if entry.word not in shadowed):
             self.added.append(self.respelled(entry, lexicon))
             self._add(self.added[-1])
-        vars(self).pop("_finder", None)
+        vars(self).pop("_finder", None)  # It is cached, and must be made again with the new words.
         return list(dict.fromkeys(entry.word for entry in self.added))
 
     def respelled(self, entry: Pronunciation, place: object) -> Pronunciation:
-        """A user's entry in the model's spelling. A phone's case, and a stress mark, need not match.
-
-        Where most lines have no phones, the file is a list of words, which are spelled or guessed.
-        """
+        """A user's entry in the model's spelling. A phone's case, and a stress mark, need not match."""
 
         def own_phone(phone: str) -> str:
             if phone in self._base_phones:
@@ -264,12 +264,14 @@ class Vocabulary:
         """L for those of `words` that can be said."""
         lexicon = self._marked(words)
         ids = {phone: number for phone, number in self.phones.ids.items() if not phone.startswith("#")}
+        # Besides those of the pronunciations, there are #0 for backing off, and a last one for no pause.
         count = max(disambiguation_numbers(lexicon), default=0) + 2 if disambiguate else 0
         marks = {f"#{number}": max(ids.values()) + 1 + number for number in range(count)}
         fst = lexicon_fst(lexicon, Symbols(ids | marks), words, self._pause, self._edges, disambiguate)
         return Transducer(fst, list(marks.values()), self.boundaries(words))
 
     def _marked(self, words: Symbols) -> list[Pronunciation]:
+        """The pronunciations of `words`, with the marks of position, such as _B, if the model's phones have those."""
         lexicon = [entry for word in words.ids for entry in self.pronunciations(word)]
         lexicon = list(map(mark_positions, lexicon)) if self._has_positions else lexicon
         if missing := {phone for entry in lexicon for phone in entry.phones} - self.phones.ids.keys():

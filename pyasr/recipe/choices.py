@@ -47,8 +47,10 @@ def choose(folders: Mapping[str, str], text: Path, default: str | None = None) -
     """
     errors, lengths = _character_errors(folders, text)
     candidates = {label: Candidate(folder, sum(errors[label]), sum(lengths)) for label, folder in folders.items()}
-    rivals = [one for one in folders if default in (None, one) or _beats(errors[one], errors[default or one], lengths)]
-    return Decision(min(rivals, key=lambda label: candidates[label].errors), candidates)
+    eligible = list(folders)
+    if default is not None:
+        eligible = [label for label in folders if label == default or _beats(errors[label], errors[default], lengths)]
+    return Decision(min(eligible, key=lambda label: candidates[label].errors), candidates)
 
 
 def _character_errors(folders: Mapping[str, str], text: Path) -> tuple[dict[str, list[int]], list[int]]:

@@ -25,6 +25,7 @@ def split_command(command: Iterable[str]) -> tuple[list[str], dict[str, str]]:
 
 
 def is_same_value(old: str, new: str) -> bool:
+    """Of an option. The numbers 13 and 13.0 are the same."""
     return old == new or (old.removesuffix(".0") == new.removesuffix(".0") and old[-1:].isdigit() and "/" not in old)
 
 
@@ -32,10 +33,14 @@ def shell_lines(commands: Iterable[Command]) -> Iterator[str]:
     """The commands as they would be typed. A recipe's own functions, which have _ in their names, are left out."""
     for command in commands:
         if "_" not in command[0] or "/" in command[0]:
-            last = {word.partition("=")[0]: index for index, word in enumerate(command) if _OPTION.fullmatch(word)}
-            yield shlex.join(
-                word for index, word in enumerate(command) if last.get(word.partition("=")[0], index) <= index
-            )
+            yield shlex.join(_without_overridden(command))
+
+
+def _without_overridden(command: Command) -> Command:
+    """Of an option that is repeated, only the last stays."""
+    names = [word.partition("=")[0] for word in command]
+    last = {names[index]: index for index, word in enumerate(command) if _OPTION.fullmatch(word)}
+    return [word for index, word in enumerate(command) if last.get(names[index], index) <= index]
 
 
 def script(lines: Iterable[str], root: str, tools: str, allow_pipes: str | None) -> list[str]:

@@ -25,5 +25,5 @@ def share_task(source: Path, target: Path) -> None:
         tasks = (name for name in names if any(os.path.exists(Path(folder, name, mark)) for mark in (STAMP, STARTED)))
         return [BACKUP, STAMP, *tasks]
 
-    shutil.copytree(source, target, True, left_out, share_file, dirs_exist_ok=True)
+    shutil.copytree(source, target, symlinks=True, ignore=left_out, copy_function=share_file, dirs_exist_ok=True)
     shutil.copy2(source / STAMP, target)

@@ -39,10 +39,10 @@ def settings_of(point: Path) -> dict[str, str]:
 def prepare_point(point: Path) -> None:
     """From the current work folder. The point keeps what dev has chosen here, unless that is what it varies."""
     if not (point / places.FILE).exists():
-        source = _with_its_data(point)
+        source, backups = _with_its_data(point), shutil.ignore_patterns(BACKUP)
         for part in ("conf", "data", "features"):
             remove(point / part)  # What a stopped run left half copied.
-            shutil.copytree(source / part, point / part, True, shutil.ignore_patterns(BACKUP), share_file)
+            shutil.copytree(source / part, point / part, symlinks=True, ignore=backups, copy_function=share_file)
         shutil.copy(source / places.FILE, point)
     settings = settings_of(point)
     chosen = {key: one for key, one in choices.read_choices(Path(choices.FILE)).items() if key not in settings}

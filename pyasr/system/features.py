@@ -102,7 +102,8 @@ class FeatureChain:
         if self.projection is None:
             return chain
         columns, frames = self.projection.shape[1], context.left_context + 1 + context.right_context
-        return identity.with_transform(chain, self.projection, columns - bool(columns % frames))
+        spliced_dim = columns - 1 if columns % frames else columns  # An affine projection has a column of offsets.
+        return identity.with_transform(chain, self.projection, spliced_dim)
 
     @property
     def plain_dim(self) -> int:

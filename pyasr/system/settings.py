@@ -33,7 +33,7 @@ class SearchSettings:
     first_beam: float = setting(10.0, "Beam of the search that comes before adaptation.", _POSITIVE)
     first_max_active: int = setting(2000, "The most states to keep in that search.", (1, UNLIMITED))
     first_acoustic_scale: float = setting(0.0833, "Acoustic weight in that search.", _POSITIVE)
-    precision: str = setting("auto", "Of networks; float32 keeps them from using 8 bits.", choices=PRECISIONS)
+    precision: str = setting("auto", "Precision of networks; float32 keeps them from using 8 bits.", choices=PRECISIONS)
 
     @property
     def first_pass(self) -> SearchOptions:
@@ -60,12 +60,12 @@ class Adaptation:
     fmllr_min_diag_count: float = setting(FmllrOptions.min_diag_count, "Frames that a diagonal one needs.", _FRAMES)
     fmllr_prior_count: float = setting(FmllrOptions.prior_count, "Frames' worth of belief in the identity.", _FRAMES)
     searches: int = setting(1, "Quick searches before the last, each followed by fMLLR.", (1, 100))
-    fmllr_passes: int = setting(3, "Estimates from each of those.", (1, 100))
+    fmllr_passes: int = setting(3, "Passes of fMLLR estimation after each quick search.", (1, 100))
     silence_weight: float = setting(0.01, "How much a frame of silence counts in fMLLR.", (0, 1))
     adapt_means: bool = setting(False, "After fMLLR, shift the means to fit the speaker's other utterances.")
     min_warp: float = setting(0.8, "The least VTLN factor.", (0.5, 1))
     max_warp: float = setting(1.2, "The greatest VTLN factor.", (1, 2))
-    warp_seconds: float = setting(30.0, "How much of a speaker VTLN uses.", (1, 3600))
+    warp_seconds: float = setting(30.0, "The seconds of each speaker that VTLN uses.", (1, 3600))
 
     @property
     def fmllr(self) -> FmllrOptions:

@@ -26,7 +26,7 @@ from pyasr.scoring.wer import Errors, count_errors
 
 @tool
 @option("--spelled", False, "The references are lines of words, not of ids. It needs --word-symbol-table.")
-@option("--word-symbol-table", None, "words.txt.")
+@option("--word-symbol-table", None, "words.txt, for --spelled.")
 @option("--wildcard-symbols", "", "Ids of words that count for nothing on either side, as in 2:3.")
 @option("--write-lattices", None, "Also write each closest path as a lattice.")
 @encoding_option

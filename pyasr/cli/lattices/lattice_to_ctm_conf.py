@@ -1,8 +1,8 @@
 """Write each word with its time and confidence, as CTM.
 
 A line is `utterance 1 start duration word confidence`, in seconds from the start of the utterance. Without --model
-and --lang, words are ids. Their times are then found with the model and the graph of their decode folder. Only
-Kaldi's lattices may go by the times of their arcs, which are right after its lattice-align-words.
+and --lang, words are ids, and are timed with the model and the graph of their decode folder. For Kaldi's lattices,
+the times are then those of the arcs, so run its lattice-align-words first.
 
 A word has the times of one path, where Kaldi averages over the lattice.
 
@@ -60,7 +60,7 @@ def main(
     if owner and lang:
         timer = WordTimer(owner.transitions, read_word_boundaries(Path(lang)))
         if (Path(lang) / "phones.txt").is_file():
-            read_phones(Path(lang) / "phones.txt")
+            read_phones(Path(lang) / "phones.txt")  # This checks that they are the model's.
         joiner = PieceJoiner(read_words(Path(lang) / "words.txt"))
     elif model or lang:
         raise InputError("give both --model and --lang")
@@ -71,7 +71,7 @@ def main(
             if not timer and TREE in provenance.input_facts(lat_rspec):  # pyasr made them.
                 raise InputError(f"the arcs of {lat_rspec} do not have their words' times; give --model and --lang")
             frame_shift = frame_shift or find_frame_shift(lat_rspec, owner)
-            digits = 2 if round(frame_shift, 2) == round(frame_shift, 6) else 3
+            digits = 2 if round(frame_shift, 2) == round(frame_shift, 6) else 3  # As many as whole frames need.
             words: list[TimedWord] = []
             symbols = None
             with tally.skipping(key):

@@ -37,6 +37,7 @@ def read_graph(
 
 
 def compiled_graph(model: ModelFile, lang: Path | None, key: str, words: list[int]) -> Fst:
+    """The training graph of a transcript of word ids, by the tree beside the model."""
     tree = Path(model.name).parent / "tree"
     if not (lang and tree.is_file()):
         raise InputError(f"a graph has to be made for {model.name}, and that needs {tree if lang else '--lang'}")

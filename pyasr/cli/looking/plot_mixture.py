@@ -77,7 +77,7 @@ def main(
     dimensions = parse_ints(dims.replace(",", ":"), "--dims") if dims else widest_dimensions(mixtures[-1])
     if not (len(dimensions) == len(set(dimensions)) == 2 and max(dimensions) < frames.shape[1]):
         raise InputError(f"--dims needs two different dimensions, and these features have 0 to {frames.shape[1] - 1}")
-    subject = f"pdf {pdf}, {_users(ids, (ids.pdf == pdf) & (counts > 0), phones)}, with {len(frames)} frames"
+    subject = f"pdf {pdf}, {_states_in_words(ids, (ids.pdf == pdf) & (counts > 0), phones)}, with {len(frames)} frames"
     with slide(picture, layout="constrained") as figure:
         draw_mixtures(
             figure, subject, mixtures, frames, dimensions, provenance.output_facts([FEATURES]).get(FEATURES, {})
@@ -129,7 +129,7 @@ def _frames_of(wanted: dict[str, np.ndarray], features_of: Callable[[str], np.nd
     return np.vstack(parts)
 
 
-def _users(ids: TransitionIds, is_own: np.ndarray, phones: Symbols) -> str:
+def _states_in_words(ids: TransitionIds, is_own: np.ndarray, phones: Symbols) -> str:
     """The HMM states and the phones of some transition ids, in words."""
     names = dict.fromkeys(map(base_phone, phones.spell(ids.phone[is_own].tolist())))
     return f"state {' and '.join(map(str, np.unique(ids.hmm_state[is_own])))} of {' '.join(names)}"

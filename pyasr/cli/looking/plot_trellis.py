@@ -5,7 +5,7 @@ data directory, with the tree beside the model. PICTURE ends in .png, .svg or .p
 
 The rows are the transcript's states, with its optional pauses and other pronunciations. The numbers are those of the
 textbook algorithms; forward and Viterbi scores are shaded relative to the best of each frame. Unlike in gmm-align,
---beam keeps no least number of states. The limit is about a minute of speech, and decoding graphs and chain models
+--beam has no --min-active. The limit is about a minute of speech, and decoding graphs and chain models
 cannot be drawn.
 
 Example:

@@ -19,7 +19,7 @@ def _options(device_help: str, precision_help: str) -> Any:
 
 hardware_options = _options("A PyTorch device, such as cuda or cuda:1.", "auto is bfloat16 where the device has it.")
 runtime_options = _options(
-    "cpu, or a GPU such as cuda or cuda:1.", "Unless it is float32, encoders and language models use 8 bits on a CPU."
+    "cpu, or a GPU such as cuda or cuda:1.", "On a CPU, encoders and language models use 8 bits unless this is float32."
 )
 
 

@@ -24,7 +24,7 @@ from pyasr.cli.command import option, tool
 from pyasr.cli.recipes._local import run_locally
 from pyasr.cli.recipes._questions import Questions
 from pyasr.cli.tally import NUM_JOBS
-from pyasr.errors import InputError
+from pyasr.errors import InputError, cause_of
 from pyasr.io.outputs import remove
 from pyasr.recipe.jobs import Job, make_jobs
 from pyasr.recipe.slurm import Slurm
@@ -85,12 +85,9 @@ def _answer(questions: Questions, name: str, *words: str) -> list[str]:
         warnings.showwarning = lambda message, *_, **__: print(f"  note: {message}", file=sys.stderr, flush=True)
         try:
             return [*(f"={line}" for line in getattr(questions, name)(*words) or ()), "done"]
-        except InputError as error:
-            cause = str(error)
-        except OSError as error:
-            cause = f"{os.fsdecode(error.filename)}: {error.strerror}" if error.filename else str(error)
-    print(f"error: {cause}", file=sys.stderr, flush=True)
-    return ["failed"]
+        except (InputError, OSError) as error:
+            print(f"error: {cause_of(error)}", file=sys.stderr, flush=True)
+            return ["failed"]
 
 
 def _requests() -> Iterator[list[str]]:

@@ -59,6 +59,9 @@ def _count(turns: Iterable[Turn]) -> int:
 
 
 def _figures(errors: SpeakerErrors) -> str:
-    parts = errors.missed, errors.false_alarm, errors.confusion, errors.wrong
-    missed, false, confused, der = (100 * (part / errors.total if errors.total else part > 0) for part in parts)
+    def percent(seconds: float) -> float:
+        """Where the reference has no speech to score, any error is 100%."""
+        return 100 * seconds / (errors.total or seconds) if seconds else 0.0
+
+    missed, false, confused, der = map(percent, (errors.missed, errors.false_alarm, errors.confusion, errors.wrong))
     return f"{errors.total:8.2f} {missed:7.2f} {false:7.2f} {confused:9.2f} {der:7.2f}"

@@ -14,7 +14,7 @@ from pyasr.search.dtw import DISTANCES, STEPS, checked_frames
 
 warp_options = options(
     option("--steps", "symmetric", "Asymmetric steps use each frame once, and may skip a template's.", choices=STEPS),
-    option("--distance", "euclidean", "Between two frames.", choices=list(DISTANCES)),
+    option("--distance", "euclidean", "How the distance between two frames is measured.", choices=list(DISTANCES)),
     option("--band", 0, "Frames that a path may stray from the straight line; 0 is any.", minimum=0, maximum=10**6),
 )
 

@@ -20,7 +20,12 @@ from pyasr.model.acoustic import MODEL
 @option("--e", 2.0, "The constant E of extended Baum-Welch; a smaller one learns faster.", minimum=0)
 @option("--tau", 400.0, "Smooth towards the old means and variances, by this many frames.", minimum=0)
 @option("--weight-tau", 10.0, "Smooth towards the old weights, by this many frames.", minimum=0)
-@option("--update-flags", "mvw", "Means, variances, weights.", choices=["m", "v", "w", "mv", "mw", "vw", "mvw"])
+@option(
+    "--update-flags",
+    "mvw",
+    "What to update: means, variances, weights.",
+    choices=["m", "v", "w", "mv", "mw", "vw", "mvw"],
+)
 @binary_option
 def main(
     model_in: str,

@@ -39,14 +39,20 @@ _UNADAPTED_EVERY = 3
 @tool
 @option("--transforms", None, "Table of the speakers' fMLLR transforms. Every third utterance stays unadapted.")
 @option("--silence-phones", "", "Phone ids, as in 1:2:3. Their frames count less.")
-@option("--hidden-layers", MlpOptions.hidden_layers, "Layers of ReLUs.", minimum=1, maximum=20)
-@option("--width", MlpOptions.width, "Units in each of those.", minimum=1, maximum=4096)
-@option("--epochs", MlpOptions.epochs, "0 is 2 for an hour and a half, and 1 for six hours.", minimum=0, maximum=1000)
+@option("--hidden-layers", MlpOptions.hidden_layers, "Hidden layers, of ReLUs.", minimum=1, maximum=20)
+@option("--width", MlpOptions.width, "Units in each hidden layer.", minimum=1, maximum=4096)
+@option(
+    "--epochs",
+    MlpOptions.epochs,
+    "Passes over the data. With 0, about 2 for 1.5 hours of speech, and 1 for 6 hours.",
+    minimum=0,
+    maximum=1000,
+)
 @option("--learning-rate", MlpOptions.learning_rate, "How far a unit's weights move in a step.", above=0, maximum=1)
-@option("--noise", MlpOptions.noise, "Standard deviation of what is added to the inputs.", minimum=0, maximum=100)
-@option("--weight", MlpOptions.weight, "Of the perceptron in the system's scores.", minimum=0, maximum=100)
-@option("--gmm-weight", MlpOptions.gmm_weight, "Of the GMM in those.", minimum=0, maximum=100)
-@option("--seed", MlpOptions.seed, "For the random numbers.", minimum=0)
+@option("--noise", MlpOptions.noise, "Standard deviation of the noise on the inputs.", minimum=0, maximum=100)
+@option("--weight", MlpOptions.weight, "Weight of the perceptron's scores in decoding.", minimum=0, maximum=100)
+@option("--gmm-weight", MlpOptions.gmm_weight, "Weight of the GMM's scores in decoding.", minimum=0, maximum=100)
+@option("--seed", MlpOptions.seed, "Seed of the initial weights and of all random choices.", minimum=0)
 @option("--threads", 1, "Threads to train in; more than two gain little.", minimum=1, maximum=1024)
 def main(
     exp_dir: str,

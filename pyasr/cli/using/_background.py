@@ -36,7 +36,7 @@ from pyasr.model_folder.vocabulary import Vocabulary
 from pyasr.recipe.decodes import read_decoding
 from pyasr.report.advice import caveat, has_speakers
 from pyasr.scoring.transcripts import read_transcripts
-from pyasr.scoring.wer import align, tokenize, total_errors
+from pyasr.scoring.wer import Errors, align, tokenize, total_errors
 
 _MIN_WORDS = 100
 _NEEDED = {"text", "utt2spk", "wav.scp"}  # To say what a test does not show.
@@ -120,15 +120,20 @@ def background_of(exp: Path, data: Path | None, decodes: Sequence[Path], name_sp
     are_known = "wav.scp" in directory.files and has_speakers(directory)
     names = sorted(set(speaker_names(directory).values())) if are_known else []
     seconds = sum(listed_seconds(directory).values())
-    return Background(seconds, len(directory.speaker_of), len(names), names * name_speakers, results)
+    return Background(seconds, len(directory.speaker_of), len(names), names if name_speakers else [], results)
+
+
+def _errors(pairs: Sequence[tuple[str, str]], characters: bool) -> Errors:
+    return total_errors((tokenize(said, characters), tokenize(heard, characters)) for said, heard in pairs)
 
 
 def _results(exp: Path, data: Path | None, decodes: Sequence[Path]) -> Iterator[str]:
+    """A sentence for each decode folder, with its error rates and what they do not show."""
     for folder in decodes:
         decoding = read_decoding(folder)
         said, heard = read_transcripts(decoding.data / "text"), read_transcripts(folder / "hyp.txt")
         pairs = [(" ".join(words), " ".join(heard.get(key, ()))) for key, words in said.items()]
-        words, letters = (total_errors((tokenize(a, by), tokenize(b, by)) for a, b in pairs) for by in (False, True))
+        words, letters = _errors(pairs, characters=False), _errors(pairs, characters=True)
         limits = "its settings were chosen on it" if decoding.is_dev else ""
         if decoding.system.resolve() != exp.resolve():
             limits = "measured with the same settings, before the model was trained again on all of the speech"

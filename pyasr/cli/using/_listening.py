@@ -35,12 +35,14 @@ _FORMATS: dict[str, Callable[[Transcript], list[str]]] = {
 }
 """The lines of one utterance."""
 
+# The parameters of transcribe that a stream takes.
 _OPTIONS = {
     *("model", "audio", "format", "stream", "microphone", "rate", "adapt"),
     *("lm", "grammar", "lexicon", "phrases", "encoding"),
 }
 _PIECE_BYTES = 1 << 14
 _WAKE_SECONDS = 0.2
+# How FLAC, Ogg, AIFF, SPHERE, MP3 and WebM begin.
 _OTHER_FILES = (b"fLaC", b"OggS", b"FORM", b"NIST", b"ID3", b"\x1aE\xdf\xa3")
 _CONVERT = "convert it, as with: ffmpeg -i FILE -ac 1 -f wav - | transcribe --stream MODEL -"
 _CLEAR_LINE = "\r\x1b[K"
@@ -165,12 +167,16 @@ def _last_line(text: str) -> str:
 
 def _wav_rate(pipe: BufferedIOBase) -> int:
     """Read up to the samples. The lengths that a program writes to a pipe mean nothing, so they are not used."""
-    pipe.read(8)
-    layout = None
+    pipe.read(8)  # The file's length, and WAVE.
+    channels = rate = bits = 0
     with contextlib.suppress(struct.error):
-        while (chunk := struct.unpack("<4sI", pipe.read(8)))[0] != b"data":
-            content = pipe.read(chunk[1] + chunk[1] % 2)
-            layout = struct.unpack_from("<2xHI6xH", content) if chunk[0] == b"fmt " else layout
-    if not layout or (layout[0], layout[2]) != (1, 16):
+        while True:
+            name, size = struct.unpack("<4sI", pipe.read(8))
+            if name == b"data":
+                break
+            content = pipe.read(size + size % 2)  # A chunk is padded to an even size.
+            if name == b"fmt ":
+                channels, rate, bits = struct.unpack_from("<2xHI6xH", content)
+    if (channels, bits) != (1, 16):
         raise InputError(f"the WAV input must have one channel of 16-bit samples; {_CONVERT}")
-    return layout[1]
+    return rate

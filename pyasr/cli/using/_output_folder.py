@@ -19,7 +19,7 @@ from pyasr.io.text import write_lines
 SUFFIXES = {name: f".{name}" for name in ("text", "ctm", "json", "srt", "vtt", "eaf", "textgrid", "tsv")}
 SUFFIXES |= {"text": ".hyp", "textgrid": ".TextGrid"}
 _JOURNAL = ".transcribe-unfinished"
-_OF_USER = " mixed"
+_OF_USER = " mixed"  # After a digest in the journal: the file holds something of the user's.
 
 
 class Transcribed(NamedTuple):
@@ -69,7 +69,7 @@ class OutputFolder:
         for one in results:
             one.write(self._paths[key := one.recording.key])
             with open(self._journal, "a", encoding="ascii") as journal:
-                journal.write(self._digest(key) + _OF_USER * one.is_users + "\n")
+                journal.write(self._digest(key) + (_OF_USER if one.is_users else "") + "\n")
             del self._paths[key]
         remove_stale(*(path for path in self._paths.values() if not is_users(path)))
         self._journal.unlink(missing_ok=True)

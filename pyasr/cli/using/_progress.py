@@ -42,7 +42,7 @@ class Progress:
             yield batch
 
     def until(self, results: Iterable[T]) -> Iterator[T]:
-        """The result of a batch completes it, with the parts that had no speech."""
+        """As each batch's result passes, move the bar to the end of that batch, past any parts that had no speech."""
         for result in results:
             if self._bar is not None:
                 self.advance(max(self._ends.popleft() - self._bar.n, 0))

@@ -1,9 +1,10 @@
 """Time the words and phones of recordings whose transcripts are known.
 
-IN-DIR is a folder of audio with a transcript for each file (.txt, .lab, .TextGrid, .eaf, .srt or .vtt) in ordinary
-writing, and its sub-folders are speakers. It may also be a table or a data directory. A TextGrid or EAF file comes
-back with tiers added. OUT-DIR also gets confidences.tsv, unknown_words.tsv and misfits.tsv, which lists the
-passages where transcript and audio disagree. Pronunciations that had to be guessed are in guessed.dict.
+IN-DIR is a folder of audio with a transcript in ordinary writing for each file: plain text, Word, TextGrid, EAF, CHAT,
+subtitles or labels. Its sub-folders are speakers. It may also be a table or a data directory. OUT-DIR gets a TextGrid
+for each recording, and a TextGrid or EAF file comes back with tiers added. It also gets confidences.tsv,
+unknown_words.tsv and misfits.tsv, which lists the passages where transcript and audio disagree. Pronunciations that
+had to be guessed are in guessed.dict.
 
 The audio decides whether what is in brackets was said, and how a numeral was read; see decisions.tsv.
 
@@ -37,7 +38,10 @@ _WORDS_SHOWN = 10
 @screened_by(refuse_mfa_command)
 @tool
 @option(
-    "--format", None, "csv and json are laid out as MFA's.  [default: textgrid, but EAF stays EAF]", choices=FORMATS
+    "--format",
+    None,
+    "The files to write; csv and json are laid out as MFA's.  [default: textgrid, but EAF stays EAF]",
+    choices=FORMATS,
 )
 @option("--keep-folders", False, "Give OUT-DIR the folders of IN-DIR, and each file the name of its recording.")
 @option("--keep-misfits", False, "Time the words that fit poorly too, so that every recording gets its file.")

@@ -1,7 +1,7 @@
 """Print who spoke when in audio files or folders, as RTTM.
 
 Each recording is taken by itself. Its speakers are S1, S2 and so on, in the order in which they first speak, but for
-those whom the model knows from add-voices. A recording with a channel for each speaker is used as such.
+those whom the model knows from add-voices. Where each speaker has a channel, the channels tell them apart.
 
 Example:
   diarize work/an4/model recordings/ >found.rttm

@@ -31,10 +31,15 @@ _TIER_SUFFIXES = {"eaf": ".eaf", "textgrid": ".TextGrid"}
 
 @tool
 @option("--queries", None, "A file with a query on each line.")
-@option("--max-hits", MAX_HITS, "For each query; 0 is all that reach --min-score.", minimum=0)
+@option("--max-hits", MAX_HITS, "The most hits for each query; 0 is all that reach --min-score.", minimum=0)
 @option("--min-score", MIN_SCORE, "Leave out the hits that are less likely than this.", minimum=0, maximum=1)
 @option("--output-dir", None, "Also write the hits here, as --format says.")
-@option("--format", "wav", "A clip for each hit, or tiers for each recording.", choices=["wav", *_TIER_SUFFIXES])
+@option(
+    "--format",
+    "wav",
+    "For --output-dir: a WAV clip for each hit, or a file of tiers for each recording.",
+    choices=["wav", *_TIER_SUFFIXES],
+)
 @encoding_option
 def main(
     index: str,

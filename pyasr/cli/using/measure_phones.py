@@ -40,7 +40,7 @@ _MAX_POINTS = 101
 @option("--plot", None, "Draw each speaker's vowel space into this .png, .svg or .pdf file.")
 @option("--ceiling", None, "One formant ceiling for all, in Hz.", type=int, minimum=2000, maximum=12_000)
 @option("--pitch-floor", MeasureOptions.pitch_floor, "The lowest pitch, in Hz.", minimum=20, maximum=1000)
-@option("--pitch-ceiling", MeasureOptions.pitch_ceiling, "The highest.", minimum=50, maximum=4000)
+@option("--pitch-ceiling", MeasureOptions.pitch_ceiling, "The highest pitch, in Hz.", minimum=50, maximum=4000)
 @option("--tier", None, "The tiers of phones: names or patterns, with commas.  [default: those named for phones]")
 @speaker_characters_option
 @channel_option

@@ -27,7 +27,7 @@ from pyasr.extras import need_extra
 
 @tool
 @option("--host", "127.0.0.1", "The address to listen on; give this machine's own for a tablet on its network.")
-@option("--port", 0, "0 takes any free one.", minimum=0, maximum=65535)
+@option("--port", 0, "The port to listen on; 0 takes any free one.", minimum=0, maximum=65535)
 @option("--browser", True, "Open the page. Its address is printed either way.")
 @option("--tier", None, "The tiers of speech: names or patterns, with commas.")
 @encoding_option

@@ -1,7 +1,8 @@
 """Serve a model to programs that were written for Vosk's WebSocket server or for OpenAI's transcription route.
 
-The address that it prints has a page that captions the microphone or a file. Off loopback, the variable PYASR_TOKEN
-must hold a secret, which clients give as their API key or as ?token= in the address. This needs the extra `serve`.
+The address that it prints has a page that captions the microphone or a file. If other machines can reach --host, the
+variable PYASR_TOKEN must hold a secret, which clients give as their API key or as ?token= in the address. This needs
+the extra `serve`.
 
 Example:
   serve-model --port=2700 work/custom/model
@@ -17,7 +18,7 @@ from pyasr.extras import need_extra
 
 @tool
 @option("--host", "127.0.0.1", "The address to listen on; 0.0.0.0 is all of this machine's.")
-@option("--port", 2700, "0 takes any free one.", minimum=0, maximum=65535)
+@option("--port", 2700, "The port to listen on; 0 takes any free one.", minimum=0, maximum=65535)
 @option("--lm", None, "An ARPA language model to listen with, in place of the model's own.")
 @option("--grammar", None, "Listen only for this: a JSGF grammar, or a sentence on each line.")
 def main(model: str, *, host: str, port: int, lm: str | None, grammar: str | None) -> None:

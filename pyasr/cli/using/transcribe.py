@@ -46,17 +46,33 @@ Work = Callable[[Sequence[AnyClip]], list[Transcribed]]
 
 
 @tool
-@option("--format", "text", "Lines of `stem words`; words with times; subtitles; or drafts.", choices=list(SUFFIXES))
+@option(
+    "--format",
+    "text",
+    "text is lines of `stem words`, ctm and json have times, srt and vtt are subtitles, and the rest are drafts.",
+    choices=list(SUFFIXES),
+)
 @option("--output-dir", None, "Write a file for each recording here, in place of printing.")
-@option("--speakers", None, "Tell who speaks, and adapt to each: their number in a recording, or auto.")
+@option("--speakers", None, "Tell who speaks, and adapt to each. Give the number of speakers in a recording, or auto.")
 @option("--tier", None, "The tiers to fill in a user's EAF file or TextGrid: names or patterns, with commas.")
 @option("--lm", None, "An ARPA language model to listen with, in place of the model's own.")
 @option("--grammar", None, "Listen only for this: a JSGF grammar, or a sentence on each line.")
 @option("--phrases", None, "Also listen for these: a word or phrase on each line, or WORD = PHONE...")
 @option("--stream", False, "Recognise 16-bit mono audio from a pipe as it comes; give - as AUDIO.")
-@option("--microphone", False, "The same, from the microphone; give no AUDIO.")
-@option("--rate", None, "Of a stream with no WAV header, in Hz.  [default: the model's, or the microphone's]", type=int)
-@option("--min-fit", 0.0, f"Reject speech that fits worse than this; try {MIN_GRAMMAR_FIT}.", minimum=0, maximum=1)
+@option("--microphone", False, "Recognise the microphone's audio as it comes; give no AUDIO.")
+@option(
+    "--rate",
+    None,
+    "Sample rate of a stream with no WAV header, in Hz.  [default: the model's, or the microphone's]",
+    type=int,
+)
+@option(
+    "--min-fit",
+    0.0,
+    f"Reject speech whose fit to its words is below this; with --grammar, try {MIN_GRAMMAR_FIT}.",
+    minimum=0,
+    maximum=1,
+)
 @option("--find-speech", True, "Leave out music, noise and long silences; if false, recognise everything.")
 @nj_option
 @listening_options

@@ -24,6 +24,6 @@ class RnnlmOptions:
     embedding: int = setting(192, "Numbers in the vector of a word.", (1, 8192))
     epochs: int = 1
     batch_words: int = setting(4096, "Words in a batch.", (16, 1_000_000))
-    learning_rate: float = setting(0.01, "Its peak, from which it falls to 0.", (1e-12, 10))
-    dropout: float = setting(0.15, "Before and after the LSTM, from the second epoch on.", (0, 0.9))
+    learning_rate: float = setting(0.01, "The peak learning rate, from which it falls to 0.", (1e-12, 10))
+    dropout: float = setting(0.15, "Dropout before and after the LSTM, from the second epoch on.", (0, 0.9))
     seed: int = setting(0, "Seed of the initial weights and of all random choices.", (0, 2**31 - 1))

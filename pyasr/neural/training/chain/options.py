@@ -7,7 +7,7 @@ from pyasr.io.settings import setting
 
 @dataclass(frozen=True)
 class ChainOptions:
-    leaky_hmm_coefficient: float = setting(0.1, "Of a jump to any state.", (1e-5, 1))
+    leaky_hmm_coefficient: float = setting(0.1, "Probability of a jump to any state of the denominator.", (1e-5, 1))
     xent_regularize: float = setting(0.1, "Weight of the cross-entropy branch.", (0, 10))
     num_extra_lm_states: int = setting(2000, "Phone histories beyond the bigram's.", (0, 2**31 - 1))
     tolerance: int = setting(5, "Frames of the posteriors by which a phone's edge may move.", (1, 1000))
