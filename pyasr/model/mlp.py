@@ -81,7 +81,8 @@ def _read(reader: Reader) -> Mlp:
         and np.abs(offsets.astype(np.int64)).max() <= _MOST_OFFSET
         and (len(layers[0]) - 1) % len(offsets) == 0
         and all(below.shape[1] + 1 == len(above) for below, above in itertools.pairwise(layers))
-        and all(np.size(values) and np.isfinite(values).all() for values in (weight, gmm_weight, *layers))
+        and all(layer.size and np.isfinite(layer).all() for layer in layers)
+        and np.isfinite([weight, gmm_weight]).all()
     ):
         reader.fail(
             "the perceptron's layers do not fit each other, or hold a value that is not a number; it is corrupt"
