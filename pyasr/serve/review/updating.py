@@ -35,24 +35,24 @@ class ModelVersions:
     def update_and_draft(self, job: BackgroundJob) -> str:
         """Without an update, only what has no draft yet is drafted."""
         job.begin("Looking for corrections")
-        earlier, told = self.current, []
+        earlier, outcome = self.current, []
         if has_corrections := any(map(self._has_corrections, self._folder.scan())):
             try:
                 self._update(job, path := self._path(self._count() + 1))
                 self._use(path)
-                told.append("The model has learned from the corrections.")
+                outcome.append("The model has learned from the corrections.")
             except InputError as error:
-                told.append(f"The model could not learn from the corrections: {error}.")
+                outcome.append(f"The model could not learn from the corrections: {error}.")
         job.begin("Preparing to draft")
         redrafter = Redrafter(self._folder, self.current, self.current.decoding_graph(), self.current is not earlier)
         redrafter.run(lambda seconds: job.begin("Drafting what is not checked", seconds), job.advance)
         if count := redrafter.drafted:
-            told.append(f"{count} recordings have new drafts." if count > 1 else "One recording has new drafts.")
+            outcome.append(f"{count} recordings have new drafts." if count > 1 else "One recording has new drafts.")
         if problems := redrafter.problems:
-            told.append(f"{len(problems)} could not be drafted: {problems[0]}.")
+            outcome.append(f"{len(problems)} could not be drafted: {problems[0]}.")
         if not has_corrections:
-            told.append("The model can learn once you have corrected or confirmed some drafts.")
-        return " ".join(told)
+            outcome.append("The model can learn once you have corrected or confirmed some drafts.")
+        return " ".join(outcome)
 
     def _use(self, path: Path) -> None:
         self.current = Model.open(path)
@@ -65,11 +65,11 @@ class ModelVersions:
         arguments = [_TOOL, *options, *(str(path.absolute()) for path in (self._original, self._folder.path, out))]
         command = [sys.executable, "-P", "-X", "utf8", "-c", "from pyasr.cli.launcher import main; main()", *arguments]
         job.begin("Learning from the corrections")
-        said = [""]
+        messages = [""]
         with subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8", start_new_session=True
         ) as process:
-            reader = threading.Thread(target=said.extend, args=[process.stderr])
+            reader = threading.Thread(target=messages.extend, args=[process.stderr])
             reader.start()
             try:
                 while reader.is_alive():
@@ -78,8 +78,10 @@ class ModelVersions:
             finally:
                 if reader.is_alive():
                     os.killpg(process.pid, signal.SIGTERM)
+        if process.returncode < 0:  # Its last line is then no cause.
+            raise InputError(f"{_TOOL} was ended by signal {-process.returncode}, perhaps for lack of memory")
         if process.returncode:
-            raise InputError(said[-1].strip().removeprefix(f"{_TOOL}: ").removeprefix("error: "))
+            raise InputError(messages[-1].strip().removeprefix(f"{_TOOL}: ").removeprefix("error: "))
 
     def _has_corrections(self, recording: Reviewed) -> bool:
         try:
