@@ -4,7 +4,7 @@ from pathlib import Path
 
 from aiohttp import web
 
-from pyasr.serve.safety import guard
+from pyasr.serve.safety import guard, page_files
 from pyasr.serve.streams import StreamRoute
 from pyasr.serve.uploads import MAX_BYTES, UploadRoute
 from pyasr.vosk import VoskModel
@@ -15,8 +15,9 @@ _PAGE = Path(__file__).with_name("captions")
 
 class ModelServer:
     def __init__(self, model: VoskModel, token: str) -> None:
-        self._streams, self._uploads = StreamRoute(model), UploadRoute(model.opened, model.graph_of("[]"))
-        self._files = {f"/{file.name}": file for file in _PAGE.iterdir()} | {"/": _PAGE / "index.html"}
+        graph = model.graph_of("[]")  # With no list of phrases, it is the model's own.
+        self._streams, self._uploads = StreamRoute(model), UploadRoute(model.opened, graph)
+        self._files = page_files(_PAGE)
         self.slots = (self._streams.slots, self._uploads.slots)
         guarded = guard(token, {*self._files, "/health"}, any_host=bool(token))
         self.app = web.Application(middlewares=[guarded], client_max_size=MAX_BYTES)

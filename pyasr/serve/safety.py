@@ -6,6 +6,7 @@ import hmac
 import ipaddress
 import math
 from collections.abc import Awaitable, Callable, Collection, Iterator
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -34,6 +35,11 @@ def is_loopback(host: str | None) -> bool:
         return ipaddress.ip_address(host or "").is_loopback
     except ValueError:
         return host == "localhost"
+
+
+def page_files(folder: Path) -> dict[str, Path]:
+    """A page's own files by their addresses. No other is served, so a client's path never reaches the disk."""
+    return {f"/{file.name}": file for file in folder.iterdir()} | {"/": folder / "index.html"}
 
 
 def guard(token: str, public_paths: Collection[str], any_host: bool) -> Any:
@@ -104,8 +110,8 @@ class Slots:
         finally:
             self.used -= 1
 
-    def patience(self) -> asyncio.Timeout:
-        """Around a wait for a client."""
+    def client_timeout(self) -> asyncio.Timeout:
+        """For a wait on a client. It ends after IDLE_SECONDS, or sooner if the server is stopping."""
         return asyncio.timeout_at(min(asyncio.get_running_loop().time() + IDLE_SECONDS, self.closing_time))
 
     async def drain(self) -> None:

@@ -18,7 +18,8 @@ MAX_AUDIO_BYTES, MAX_TEXT_LENGTH, MAX_ALTERNATIVES = 1 << 20, 1 << 16, 20
 
 # Vosk's server also takes `model`, by which a client could open any path. Like any unknown key, it is ignored.
 _DEFAULTS = {"sample_rate": 8000, "phrase_list": [], "words": True, "max_alternatives": 0}
-_LIVE_SECONDS = 0.5
+_LIVE_SECONDS = 0.5  # The longest message of audio that counts as live.
+_SAMPLE_BYTES = 2
 _MAX_REASON_BYTES = 123  # That a closing frame holds.
 
 
@@ -31,7 +32,8 @@ class _Session:
         self.has_ended = self._is_in_utterance = False
 
     def is_live(self, message: bytes | str) -> bool:
-        return isinstance(message, bytes) and len(message) <= 2 * _LIVE_SECONDS * self._config["sample_rate"]
+        most_bytes = _SAMPLE_BYTES * _LIVE_SECONDS * self._config["sample_rate"]
+        return isinstance(message, bytes) and len(message) <= most_bytes
 
     def reply(self, message: bytes | str) -> str | None:
         if isinstance(message, bytes):
@@ -115,7 +117,7 @@ class StreamRoute:
         session, loop = _Session(self._model), asyncio.get_running_loop()
         while not session.has_ended:
             try:
-                async with self.slots.patience():
+                async with self.slots.client_timeout():
                     await asyncio.sleep(0)  # Else a client whose next message is always there would never time out.
                     message = await socket.receive()
             except TimeoutError:
@@ -130,5 +132,5 @@ class StreamRoute:
 
     async def _send(self, socket: web.WebSocketResponse, text: str) -> None:
         """This waits only for a client that has long stopped reading."""
-        async with self.slots.patience():
+        async with self.slots.client_timeout():
             await socket.send_str(text)

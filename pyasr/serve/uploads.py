@@ -45,7 +45,7 @@ class UploadRoute:
             raise web.HTTPRequestEntityTooLarge(MAX_BYTES, request.content_length or 0)
         with self.slots.taken():
             audio, fields = await _read_form(request)
-            [format, *_] = fields.get("response_format", ["json"])
+            format = fields.get("response_format", ["json"])[0]
             if format not in _FORMATS or "true" in fields.get("stream", ()):
                 raise InputError(f"response_format must be one of {', '.join(_FORMATS)}, and cannot be streamed")
             has_left = threading.Event()
@@ -58,6 +58,8 @@ class UploadRoute:
         return _response(recording, format, fields.get("timestamp_granularities", ["segment"]))
 
     def _transcribe(self, audio: bytes, phrases: list[str], has_left: threading.Event) -> Recording:
+        """It stops at its next report of progress once the client `has_left`."""
+
         def go_on(_seconds: float) -> None:
             if has_left.is_set():
                 raise ConnectionAbortedError

@@ -79,7 +79,7 @@ class Corrections:
         return self._put(pair, _with_words_of(pair, [replace(one, text=text, end=following.end, by_machine=is_draft)]))
 
     def _retime(self, one: Supervision, start: float, end: float) -> Supervision:
-        """The speaker's utterances beside it give way."""
+        """Any of the speaker's other utterances that it now overlaps are shortened."""
         moved = replace(one, start=max(start, self.editor.start), end=min(end, self.editor.end))
         near = [other for other in self._shown(one.tier) if other != one and other.start < end and start < other.end]
         cut = [replace(other, end=start) if other.start < one.start else replace(other, start=end) for other in near]

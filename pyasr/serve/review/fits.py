@@ -37,14 +37,14 @@ class Fits:
         start, end, rate = max(batch[0].start, 0), max(one.end for one in batch), (model.gmm or model).acoustics.rate
         passages = []
         with contextlib.suppress(InputError):  # The page says why, when it plays the audio.
-            clip = Clip(
-                audio.stem, resample(read_stretch(audio, start, end, model.channel()), rate), round(start * rate)
-            )
+            stretch = resample(read_stretch(audio, start, end, model.channel()), rate)
+            clip = Clip(audio.stem, stretch, round(start * rate))
             for one in batch:
                 with contextlib.suppress(InputError):  # It has no words.
                     if (own := clip.between(one.start, one.end)).duration:
                         passages.append(Passage.whole(model, replace(one, speaker=one.label), own))
         aligned = align(model, passages, AlignOptions(keep_misfits=True))
+        # All of the batch gets an entry, so that what cannot be aligned is not tried again.
         for one in [*(replace(one, words=()) for one in batch), *aligned]:
             self._aligned[_key(audio, one)] = replace(one, phones=())
         return batch

@@ -24,7 +24,7 @@ from pyasr.serve.review.folder import Reviewed, ReviewFolder
 
 
 class _Task(NamedTuple):
-    """The utterances to draft at a `version` of a recording's file. With none, all of the recording is to be."""
+    """The utterances to draft at a `version` of a recording's file. With no `blanks`, all of it is drafted."""
 
     recording: Reviewed
     version: str
@@ -72,6 +72,7 @@ class Redrafter:
                     yield _Task(recording, snapshot.version, blanks, audio_info(recording.audio.path).duration)
 
     def _draft_anew(self, tasks: dict[Clip, _Task], options: TranscribeOptions) -> None:
+        """A lone recording is adapted to by its tiers' speakers. Several are short, and of one speaker."""
         heard: list[Supervision]
         blanks = [(clip, one) for clip, task in tasks.items() for one in task.blanks]
         if len(tasks) == 1:

@@ -22,7 +22,7 @@ from pyasr.serve.review.saving import ChangedElsewhere
 from pyasr.serve.review.searching import FolderSearch
 from pyasr.serve.review.updating import ModelVersions
 from pyasr.serve.review.views import Json
-from pyasr.serve.safety import Handler, Slots, guard
+from pyasr.serve.safety import Handler, Slots, guard, page_files
 from pyasr.workers import Lazy
 
 MAX_REQUEST_BYTES = 1 << 18
@@ -45,7 +45,7 @@ class ReviewServer:
         self._letters = Lazy(self._model_letters)
         self.slots = Slots(_MAX_REQUESTS, "requests")
 
-        files = {f"/{file.name}": file for file in _PAGE.iterdir()} | {"/": _PAGE / "index.html"}
+        files = page_files(_PAGE)
         self.app = web.Application(middlewares=[guard(token, files, any_host)], client_max_size=MAX_REQUEST_BYTES)
         routes: list[tuple[str, str, _Route]] = [
             ("GET", "status", self._status),
@@ -76,7 +76,7 @@ class ReviewServer:
         async def handle(request: web.Request) -> web.Response:
             with self.slots.taken():
                 try:
-                    async with self.slots.patience():
+                    async with self.slots.client_timeout():
                         fields = await request.json() if request.method == "POST" else dict(request.query)
                 except (ValueError, RecursionError, LookupError, TimeoutError):
                     fields = None
@@ -100,16 +100,17 @@ class ReviewServer:
         return self._status()
 
     def _update_and_index(self, job: BackgroundJob) -> str:
-        told = self._models.update_and_draft(job)
+        outcome = self._models.update_and_draft(job)
         self._search.job.start()
-        return told
+        return outcome
 
     def _list(self, *_: object) -> Json:
-        entries, deadline = [], math.inf
+        entries, deadline = [], math.inf  # The time runs from the first file that has to be read.
         for recording in self._folder.scan():
+            is_pending = False
             if not recording.file.is_known:
                 deadline = min(deadline, time.monotonic() + _LISTING_SECONDS)
-            is_pending = time.monotonic() > deadline and not recording.file.is_known
+                is_pending = time.monotonic() > deadline
             entries.append(self._names(recording) | ({"pending": True} if is_pending else self._summary(recording)))
         return {"folder": self._folder.path.resolve().name, "recordings": entries}
 

@@ -29,14 +29,18 @@ def find_text(query: str, utterances: Iterable[Supervision]) -> Iterator[Occurre
     """As in the index, a * stands for any letters, and a query with no tone marks matches words that have them."""
     is_toneless = without_tones(query) == unicodedata.normalize("NFC", query)
     wanted = [word for token in query.split() if (word := _plain(token, is_toneless))]
-    if not (part := max((word.strip("*") for word in wanted), key=len, default="")) or query.lstrip().startswith("/"):
+    longest = max((word.strip("*") for word in wanted), key=len, default="")
+    if not longest or query.lstrip().startswith("/"):  # Only the index has phones.
         return
-    for one in (one for one in utterances if any(part in _plain(token, is_toneless) for token in one.text.split())):
+    for one in utterances:
+        if not any(longest in _plain(token, is_toneless) for token in one.text.split()):
+            continue  # Most are passed over here, before their words are timed.
         pieces = timed_pieces(one, None)
         texts = [piece.text for piece in pieces]
         words = [_plain(text.strip(), is_toneless) for text in texts]
         for first in range(len(words) - len(wanted) + 1):
-            if all(map(fnmatch.fnmatchcase, words[first : (stop := first + len(wanted))], wanted)):
+            stop = first + len(wanted)
+            if all(map(fnmatch.fnmatchcase, words[first:stop], wanted)):
                 context = texts[:first][-_CONTEXT_WORDS:], texts[first:stop], texts[stop:][:_CONTEXT_WORDS]
                 before, text, after = ("".join(some).strip() for some in context)
                 source = "draft" if one.by_machine else "checked"

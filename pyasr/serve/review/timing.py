@@ -14,12 +14,16 @@ def timed_pieces(one: Supervision, aligned: Supervision | None) -> list[Interval
 
     A draft has the times and doubts of its drafted words. A person's text has those of its alignment, if there is one.
     """
-    words = one.words if one.by_machine else _with_misfits(aligned) if aligned else ()
+    words: Sequence[Interval] = ()
+    if one.by_machine:
+        words = one.words
+    elif aligned:
+        words = _with_misfits(aligned)
     return _pieces(one.text, words) or _pieces(one.text, list(_spread(one)))
 
 
 def _with_misfits(aligned: Supervision) -> list[Interval]:
-    """Its words, with no confidence in those of a misfit that fit poorly themselves."""
+    """Its words. One that lies in a misfit and fits poorly itself has the confidence 0, and all others have 1."""
 
     def fits(word: Interval) -> bool:
         is_within = any(one.start < word.end and word.start < one.end for one in aligned.misfits)
@@ -36,7 +40,7 @@ def _spread(one: Supervision) -> Iterator[Interval]:
 
 
 def _pieces(text: str, words: Sequence[Interval]) -> list[Interval]:
-    """A word that is not in the text is left out."""
+    """The text, cut where each word after the first is found in it. A word that is not found is left out."""
     found: list[tuple[int, Interval]] = []
     lower, position = _lower(text), 0
     for word in words:

@@ -1,4 +1,4 @@
-// Making elements. Users' text only ever becomes text nodes and attributes, never markup.
+// Making elements, and the small helpers of all views. Users' text only ever becomes text nodes and attributes, never markup.
 
 export const find = (selector, within = document) => within.querySelector(selector);
 
@@ -26,6 +26,8 @@ export function clock(seconds) {
   const padded = (number) => String(number).padStart(2, "0");
   return hours ? `${hours}:${padded(minutes)}:${padded(rest)}` : `${minutes}:${padded(rest)}`;
 }
+
+export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 export const counted = (count, thing) => `${count} ${thing}${count === 1 ? "" : "s"}`;
 

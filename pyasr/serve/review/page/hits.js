@@ -2,7 +2,7 @@
 
 import { linkTo } from "./address.js";
 import { post } from "./api.js";
-import { clock, counted, element, find, icon, sentence, setText } from "./dom.js";
+import { clock, counted, element, find, icon, pause, sentence, setText } from "./dom.js";
 import { loadStretch, play } from "./player.js";
 
 const CONTEXT_SECONDS = 1.5;
@@ -17,7 +17,8 @@ export async function showHits(query, signal) {
   document.title = `${query} – Review`;
   setText(about, "Searching…");
   list.replaceChildren();
-  for (let known = ""; !signal.aborted; await new Promise((resolve) => setTimeout(resolve, POLL_MS))) {
+  let known = ""; // The hits that are shown, as JSON.
+  while (!signal.aborted) {
     const { hits, index } = await post("search", { query, refresh: !known }).catch((error) => {
       setText(about, "");
       throw error;
@@ -27,6 +28,7 @@ export async function showHits(query, signal) {
     known = JSON.stringify(hits);
     setText(about, outcome(hits.length, index));
     if (index.state !== "running") return;
+    await pause(POLL_MS);
   }
 }
 

@@ -43,7 +43,10 @@ function nameOf(event, hasControl) {
 /** Where a key has a use of its own, it keeps that. */
 function applies({ target, key }, action, hasControl) {
   if (target.matches("input")) return action === "leave";
-  if (target !== input) return key === "Tab" ? false : key !== "Enter" || hasControl || !target.matches("button, a");
+  if (target !== input) {
+    const pressesButton = key === "Enter" && !hasControl && target.matches("button, a");
+    return key !== "Tab" && !pressesButton;
+  }
   if (action === "undo") return !isTyped();
   const isOneLine = input.clientHeight < 2 * parseFloat(getComputedStyle(input).lineHeight);
   if (key === "ArrowDown")

@@ -10,7 +10,7 @@ import { startUpdate, updates } from "./update.js";
 const section = find("#list");
 const about = find(".about", section);
 let shown = [];
-let round = 0;
+let round = 0; // Counts the loads, so that a later one ends an earlier.
 
 export async function showList(signal) {
   const load = () => loadList(signal);
@@ -25,21 +25,24 @@ export async function recordingAfter(id) {
   return recordings.slice(recordings.findIndex((one) => one.id === id) + 1).find((one) => one.total || one.pending)?.id;
 }
 
+/** The server reads a few files for each request. For an order by doubt, it then aligns what people wrote. */
 async function loadList(signal) {
   const own = ++round;
   const isWanted = () => own === round && !signal.aborted;
   const fetchAll = async () => {
-    for (let isPending = true; isPending && isWanted(); isPending = shown.some((one) => one.pending)) {
+    while (isWanted()) {
       const listing = await get("recordings");
       if (isWanted()) render(listing);
+      if (!listing.recordings.some((one) => one.pending)) return;
     }
   };
   await fetchAll();
   const unmeasured = address().order ? shown.filter((one) => one.unmeasured && !one.drafts) : [];
   for (const [index, recording] of unmeasured.entries()) {
-    if (isWanted())
-      setText(about, `Comparing the texts with the speech: recording ${index + 1} of ${unmeasured.length}…`);
-    while (isWanted() && (await post(`${pathOf(recording.id)}/fits`)).left);
+    if (!isWanted()) return;
+    setText(about, `Comparing the texts with the speech: recording ${index + 1} of ${unmeasured.length}…`);
+    let left = recording.unmeasured;
+    while (left && isWanted()) ({ left } = await post(`${pathOf(recording.id)}/fits`));
   }
   if (unmeasured.length) await fetchAll();
 }

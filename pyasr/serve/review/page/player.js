@@ -3,11 +3,12 @@
 import { pathOf, request } from "./api.js";
 
 const HEADER_BYTES = 44; // The server sends plain WAV, with one channel of 16 bits.
-const MAX_SECONDS = 299;
+const [RIFF_SIZE_AT, RATE_AT, DATA_SIZE_AT] = [4, 24, 40];
+const MAX_SECONDS = 299; // Just under the server's limit.
 const CACHED = 8;
 const audio = document.body.appendChild(new Audio());
 const cache = new Map();
-let offset = 0;
+let offset = 0; // The second of the recording at which the playing part starts.
 
 export function loadStretch(recording, start, end) {
   end = Math.min(end, start + MAX_SECONDS);
@@ -26,8 +27,8 @@ export function play(stretch, start = stretch.start, end = stretch.end, speed = 
   const [first, last] = [start, end].map((time) => Math.max(Math.round((time - stretch.start) * stretch.rate), 0));
   const samples = stretch.samples.subarray(first, last);
   const header = new DataView(stretch.header.slice());
-  header.setUint32(4, HEADER_BYTES - 8 + samples.byteLength, true);
-  header.setUint32(HEADER_BYTES - 4, samples.byteLength, true);
+  header.setUint32(RIFF_SIZE_AT, HEADER_BYTES - 8 + samples.byteLength, true);
+  header.setUint32(DATA_SIZE_AT, samples.byteLength, true);
   URL.revokeObjectURL(audio.src);
   audio.src = URL.createObjectURL(new Blob([header, samples], { type: "audio/wav" }));
   audio.playbackRate = audio.defaultPlaybackRate = speed;
@@ -43,6 +44,6 @@ export const position = () => (audio.paused ? null : offset + audio.currentTime)
 export const whenPlaying = (listener, signal) => audio.addEventListener("play", listener, { signal });
 
 function parse(bytes, start) {
-  const [rate, samples] = [new DataView(bytes).getUint32(24, true), new Int16Array(bytes, HEADER_BYTES)];
+  const [rate, samples] = [new DataView(bytes).getUint32(RATE_AT, true), new Int16Array(bytes, HEADER_BYTES)];
   return { header: bytes.slice(0, HEADER_BYTES), samples, rate, start, end: start + samples.length / rate };
 }

@@ -36,11 +36,17 @@ export class Rows {
   render(near) {
     const { utterances, unsaved } = this.transcript;
     const ranks = this.#ranks;
-    for (const id of ranks ? utterances.keys() : []) if (!ranks.has(id)) ranks.set(id, ranks.get(near) ?? ranks.size);
+    for (const id of utterances.keys()) {
+      if (ranks && !ranks.has(id)) ranks.set(id, ranks.get(near) ?? ranks.size);
+    }
     this.ordered = [...utterances.values()].sort(
       (one, other) => (ranks ? ranks.get(one.id) - ranks.get(other.id) : 0) || byTime(one, other),
     );
-    for (const [id, { node }] of this.#rows) if (!utterances.has(id) && this.#rows.delete(id)) node.remove();
+    for (const [id, { node }] of this.#rows) {
+      if (utterances.has(id)) continue;
+      this.#rows.delete(id);
+      node.remove();
+    }
     let following = list.firstChild;
     for (const one of this.ordered) {
       const node = this.#row(one, unsaved.get(one.id));

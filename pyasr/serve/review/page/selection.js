@@ -26,8 +26,9 @@ export class Selection {
     });
     this.waveform = new Waveform(this.rows, { onRetime, onPick }, signal);
     this.overview = new Overview(this.rows, onPick, signal);
-    input.onclick = () =>
-      void (input.selectionStart === input.selectionEnd && this.hearWord(wordAtCursor(), input.selectionStart));
+    input.onclick = () => {
+      if (input.selectionStart === input.selectionEnd) this.hearWord(wordAtCursor(), input.selectionStart);
+    };
   }
 
   /** What was typed in the utterance that is left is saved. */

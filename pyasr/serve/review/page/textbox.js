@@ -5,19 +5,19 @@ import { wordNodes } from "./rows.js";
 
 export const input = find("#text");
 let words = []; // Each is [text, start, end, isDoubtful], and their texts add up to the input's.
-let first = "";
+let shown = ""; // The text before the user typed.
 
 /** `text` is one that is not saved yet. Words keep their times as they are typed over. */
 export function showText(utterance, text = utterance.text) {
   words = utterance.words.length ? utterance.words : [["", utterance.start, utterance.end, false]];
   input.ariaLabel = `What ${utterance.speaker || "the speaker"} says at ${clock(utterance.start)}`;
   if (input.value !== text) input.value = text;
-  first = input.value;
+  shown = input.value;
   follow();
 }
 
 /** Whether the user has changed the text since it was shown. */
-export const isTyped = () => input.value !== first;
+export const isTyped = () => input.value !== shown;
 
 /** Each word with its place in the text, from `from` to before `to`. */
 export function placedWords() {
@@ -50,7 +50,7 @@ export function type(text, field = input) {
 function follow() {
   const [now, before] = [input.value, words.map(([text]) => text).join("")];
   if (now !== before) {
-    let [head, tail] = [0, 0];
+    let [head, tail] = [0, 0]; // The lengths of the start and of the end that have not changed.
     const shorter = Math.min(now.length, before.length);
     while (head < shorter && now[head] === before[head]) head++;
     while (head + tail < shorter && now.at(-1 - tail) === before.at(-1 - tail)) tail++;

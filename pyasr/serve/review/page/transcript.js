@@ -30,7 +30,7 @@ export class Transcript extends EventTarget {
     this.#replace(opened);
   }
 
-  /** An utterance's id changes with its start and its speaker. */
+  /** An utterance's id changes with its start and its speaker. The steps are limited, as ids can form a cycle. */
   current(id) {
     for (let steps = this.#newIds.size; steps && !this.utterances.has(id); steps--) id = this.#newIds.get(id);
     return this.utterances.get(id);
@@ -82,7 +82,7 @@ export class Transcript extends EventTarget {
     });
   }
 
-  /** Takes what others have written, but not while the user `isBusy` with a change that they have not seen it in. */
+  /** Loads what others have written. While the user `isBusy` typing it does not, so that their save is a conflict. */
   refresh(isBusy) {
     return inTurn(async () => {
       const opened = await get(this.path);

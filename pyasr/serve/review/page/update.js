@@ -1,7 +1,7 @@
 // The button that updates the model and the drafts, and its progress. `updates` tells when there may be new drafts.
 
 import { get, post } from "./api.js";
-import { find, sentence, setText } from "./dom.js";
+import { find, pause, sentence, setText } from "./dom.js";
 
 const POLL_MS = 1000;
 const REFRESH_MS = 10000;
@@ -26,7 +26,7 @@ async function follow(first) {
     let { update } = await first;
     for (let waited = 0; show(update); waited += POLL_MS) {
       if (update.progress && waited % REFRESH_MS === 0) updates.dispatchEvent(new Event("drafts"));
-      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      await pause(POLL_MS);
       ({ update } = await get("status"));
     }
     updates.dispatchEvent(new Event("drafts"));

@@ -6,7 +6,7 @@ import { play, position, whenPlaying } from "./player.js";
 
 const [TOP, BOTTOM] = [8, 28]; // In pixels. The speakers are below the wave.
 const [BAR, BAR_STEP] = [1.5, 2.5];
-const [NUDGE, LONG_NUDGE, SHORTEST] = [0.02, 0.2, 0.05]; // In seconds.
+const [NUDGE, LONG_NUDGE, SHORTEST, PREVIEW] = [0.02, 0.2, 0.05, 1]; // In seconds.
 const [canvas, playhead] = [find("#wave canvas"), find("#playhead")];
 const edges = [...document.querySelectorAll(".edge")];
 
@@ -65,11 +65,8 @@ export class Waveform {
       if (!this.#isMoving) return;
       this.#isMoving = false;
       const { start, end } = this.#span;
-      play(
-        this.#stretch,
-        side === "start" ? start : Math.max(end - 1, start),
-        side === "end" ? end : Math.min(start + 1, end),
-      );
+      if (side === "start") play(this.#stretch, start, Math.min(start + PREVIEW, end));
+      else play(this.#stretch, Math.max(end - PREVIEW, start), end);
       this.#saving++;
       await onRetime(start, end).finally(() => {
         this.#saving--;
@@ -77,8 +74,9 @@ export class Waveform {
       });
     };
     edge.onpointerdown = (event) => edge.setPointerCapture(event.pointerId);
-    edge.onpointermove = (event) =>
-      void (edge.hasPointerCapture(event.pointerId) && !this.#isLoading && move(this.#timeAt(event)));
+    edge.onpointermove = (event) => {
+      if (edge.hasPointerCapture(event.pointerId) && !this.#isLoading) move(this.#timeAt(event));
+    };
     edge.onkeydown = (event) => {
       const direction = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
       if (direction) move(this.#span[side] + direction * (event.shiftKey ? LONG_NUDGE : NUDGE));
