@@ -41,9 +41,10 @@ class AlignedFile:
         return self.ctm_tiers or read_aligned_tiers(self.path, encoding, audio)
 
     def listed(self, kind: str, one: Annotation) -> tuple[float | None, str]:
-        """The confidence and the speaker that `align` gave a word or phone. One that was changed since has neither."""
+        """The confidence and the speaker that `align` gave an interval. A new label loses the first, new times both."""
         confidence, text, speaker = self.listing.get((kind, f"{one.start:.3f}", f"{one.end:.3f}"), ("", "", ""))
-        return float(confidence) if confidence and text == tidy(one.text) else None, speaker
+        is_unchanged = confidence and text == tidy(one.text)
+        return (float(confidence) if is_unchanged else None), speaker
 
 
 def find_aligned(source: Path, audio: Path | None, encoding: str | None) -> Iterator[AlignedFile]:
@@ -51,20 +52,28 @@ def find_aligned(source: Path, audio: Path | None, encoding: str | None) -> Iter
     source = find_alignments(source) or source
     root = source.parent if source.is_file() else source
     grids, ctms = aligned_files(source)
-    # `align` names a recording with its folders if any other has the same name, even one that got no file.
+    # The ids that each file's recording may have, the likelier first. `align` puts the folders in an id if any other
+    # recording has the same name, even one that got no file.
     ids = {path: [path_id(path, root), key] for key, path in name_files(grids, root).items()}
-    taken = {key for own in ids.values() for key in own}
-    in_ctms = {key: tiers for key, tiers in read_alignments({}, ctms, encoding).items() if key not in taken}
-    ids |= {root / f"{key}.ctm": [key] for key in in_ctms}
+    names = {path: tidy(path.relative_to(root).with_suffix("").as_posix()) for path in ids}
+    # A recording that only a CTM has is given a path of its own, which need not exist.
+    taken, ctm_tiers = {key for own in ids.values() for key in own}, {}
+    for key, tiers in read_alignments({}, ctms, encoding).items():
+        if key not in taken:
+            path = root / f"{key}.ctm"
+            ids[path], names[path], ctm_tiers[path] = [key], key, tiers
+
     sounds = _find_audio(ids, audio, encoding) if audio else {}
-    heard = {str(path): sound for path, sound in sounds.items() if isinstance(sound, Path)}
     speakers = _folder_speakers({str(path): path for path in grids}, root)
-    speakers |= _folder_speakers(heard, audio) if audio and audio.is_dir() else {}
+    if audio and audio.is_dir():
+        audio_files = {str(path): sound for path, sound in sounds.items() if isinstance(sound, Path)}
+        speakers |= _folder_speakers(audio_files, audio)
     listings = _read_listings(root / CONFIDENCES)
     for path, own in sorted(ids.items()):
-        name = tidy(path.relative_to(root).with_suffix("").as_posix()) if own[0] not in in_ctms else own[0]
         listing = next((listings[key] for key in own if key in listings), {})
-        yield AlignedFile(name, path, sounds.get(path), speakers.get(str(path), ""), listing, in_ctms.get(own[0]))
+        yield AlignedFile(
+            names[path], path, sounds.get(path), speakers.get(str(path), ""), listing, ctm_tiers.get(path)
+        )
 
 
 def _find_audio(ids: Mapping[Path, Sequence[str]], audio: Path, encoding: str | None) -> dict[Path, Source]:
@@ -88,6 +97,7 @@ def _find_audio(ids: Mapping[Path, Sequence[str]], audio: Path, encoding: str | 
 
 
 def _folder_speakers(named: dict[str, Path], root: Path) -> dict[str, str]:
+    """Of those files that lie in a speaker's folder."""
     return {key: speaker for key, speaker in folder_speakers(named, root).items() if speaker != key} if named else {}
 
 

@@ -63,7 +63,7 @@ class FormantMeter:
     def measure(self, times: np.ndarray, analysis: Analysis) -> np.ndarray:
         """(times, 2, NUM_MEASURED) of the frequencies and the bandwidths in Hz, or NaN where Praat has none."""
         samples, frames = _grids(self._audio, 2 * analysis.ceiling)
-        place = (times - frames.first) / frames.step
+        place = (times - frames.first) / frames.step  # In frames. Each lies between a `near` and a `far` one.
         near = np.floor(place + 0.5)
         far = np.where(place < near, near - 1, near + 1).clip(0, frames.size - 1)
         inside = np.flatnonzero((near >= 0) & (near < frames.size))
@@ -98,7 +98,7 @@ class FormantMeter:
         # Praat counts a bin as two numbers, and may keep only the real one of the last.
         last, has_half = divmod(math.floor(new_rate * (1 / rate) * self._fft_size) - 1, 2)
         kept = self._spectrum[: last + 1].copy()
-        kept[-1] = kept[-1].real * has_half
+        kept[-1] = kept[-1].real if has_half else 0
         stride = 2 if rate > 2.2 * new_rate else 1
         filtered = fft.irfft(kept, self._fft_size // stride, norm="forward")
         return filtered, _Grid((0.5 - _PADDING) / rate, stride / rate, len(filtered))
@@ -144,6 +144,7 @@ def _resampled(signal: np.ndarray, starts: np.ndarray, step: float, new_length: 
 
 
 def _burg(windows: np.ndarray, analysis: Analysis) -> np.ndarray:
+    """(windows, 2, NUM_MEASURED), as `measure` gives them, from a row of samples for each frame."""
     import parselmouth
 
     rate = 2 * analysis.ceiling

@@ -87,16 +87,16 @@ class _PhoneMeter:
     def measure(self, file: AlignedFile, tokens: Sequence[PhoneToken]) -> np.ndarray:
         """(tokens, columns), with NaN where Praat has no value."""
         options, spans = self._options, _spans(tokens)
-        values, num_late = np.full((len(tokens), len(options.columns)), np.nan), len(tokens)
+        values, num_outside = np.full((len(tokens), len(options.columns)), np.nan), len(tokens)
         for audio, rows in self._sounds(file, tokens):
             times = spans[rows, :1] + np.diff(spans[rows]) * np.array(options.points) / 100
             parts = _pitch_and_intensity(audio, times, options)
             if "formants" in options.measures:
                 parts.append(self._formants(audio, times, [tokens[row] for row in rows]))
             values[rows] = np.hstack(parts)
-            num_late -= len(rows)
-        if num_late:
-            cause = f"{num_late} of its phones lie outside {file.audio}, which may be another recording"
+            num_outside -= len(rows)
+        if num_outside:
+            cause = f"{num_outside} of its phones lie outside {file.audio}, which may be another recording"
             note(f"{file.name}: {cause}", kind="phones outside their audio")
         return values
 
@@ -121,8 +121,8 @@ class _PhoneMeter:
         channels = [self._channels[file.path][token.speaker] for token in tokens]
         for channel in dict.fromkeys(channels):
             audio = read_audio(file.audio, channel)
-            is_heard = (0 <= (token.start + token.end) / 2 <= audio.duration for token in tokens)
-            if rows := [row for row, heard in enumerate(is_heard) if heard and channels[row] == channel]:
+            is_inside = [0 <= (token.start + token.end) / 2 <= audio.duration for token in tokens]
+            if rows := [row for row, own in enumerate(channels) if own == channel and is_inside[row]]:
                 yield audio, rows
 
     def _formants(self, audio: Audio, times: np.ndarray, tokens: Sequence[PhoneToken]) -> np.ndarray:
@@ -134,11 +134,12 @@ class _PhoneMeter:
                 overall, of_vowels = self._ceilings.get(token.speaker, (DEFAULT_CEILING, {}))
                 ceiling = self._options.ceiling or of_vowels.get(label.phone, overall)
                 groups.setdefault(Analysis(ceiling).at_rate(rate), []).append(row)
-        meter, values = FormantMeter(audio), np.full((len(tokens), NUM_MEASURED * times.shape[1] + 2), np.nan)
+        formants = np.full((len(tokens), NUM_MEASURED, times.shape[1]), np.nan)
+        meter, settings = FormantMeter(audio), np.full((len(tokens), len(Analysis._fields)), np.nan)
         for analysis, rows in groups.items():
-            found = meter.measure(times[rows].ravel(), analysis)[:, 0].reshape(len(rows), -1, NUM_MEASURED)
-            values[rows, :-2], values[rows, -2:] = found.transpose(0, 2, 1).reshape(len(rows), -1), analysis
-        return values
+            frequencies = meter.measure(times[rows].ravel(), analysis)[:, 0].reshape(len(rows), -1, NUM_MEASURED)
+            formants[rows], settings[rows] = frequencies.transpose(0, 2, 1), analysis
+        return np.hstack([formants.reshape(len(tokens), -1), settings])
 
 
 def _pitch_and_intensity(audio: Audio, times: np.ndarray, options: MeasureOptions) -> list[np.ndarray]:

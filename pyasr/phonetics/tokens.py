@@ -94,7 +94,7 @@ def _by_speaker(
     """A lone speaker's tiers have no name, and a CTM holds all the speakers. `align` has listed them."""
     listed = {speaker for *_, speaker in file.listing.values()}
     if name or len(listed) < 2:
-        yield name or "".join(listed), words, phones
+        yield name or next(iter(listed), ""), words, phones
         return
     speakers = [file.listed("phone", one)[1] for one in phones]
     for speaker in dict.fromkeys(speakers):

@@ -25,7 +25,7 @@ done
 ## The graph
 # The language model, the lexicon and the HMMs can each be written as a weighted transducer: a graph whose arcs read one
 # symbol, write another, and have a cost, which is `-ln p`. An `ε` is no symbol. To keep them small enough to see, we take a
-# language of two words, with no pauses. Its grammar G allows any sequence of them.
+# language of two words, the lexicon's first with three phones, and no pauses. Its grammar G allows any sequence of them.
 awk 'NF == 4 && !seen[$1]++ && ++count <= 2' data/local/lexicon.txt | tee two.txt
 prepare-lang --phone-symbol-table=data/lang/phones.txt --position-dependent-phones=false --sil-prob=0 two.txt '<UNK>' two
 awk '{ print $1 }' two.txt | compile-grammar --format=words --read-symbol-table=two/words.txt - two/G.fst

@@ -9,7 +9,8 @@ source "$root/recipes/request.sh"
 source "$root/recipes/ladder.sh"
 
 LESSON=$(absolute_path "$0")
-LAB=${LESSON##*/} && LAB=$PWD/lab${LAB%%_*}
+LAB_NUMBER=$(basename -- "$LESSON" | cut -d_ -f1)
+LAB=$PWD/lab$LAB_NUMBER
 TRANSCRIPT=$LAB/.transcript
 AN4_DEV_SPEAKERS=14 # AN4 has no dev set of its own.
 
@@ -17,7 +18,7 @@ usage() {
   sed -n '2s/^# //p' "$LESSON"
   cat <<END
 
-usage: recipes/labs/${LESSON##*/} [CORPUS] [OPTION...]    or, installed:    pyasr lab ${LAB##*/lab} [CORPUS] [OPTION...]
+usage: recipes/labs/${LESSON##*/} [CORPUS] [OPTION...]    or, installed:    pyasr lab $LAB_NUMBER [CORPUS] [OPTION...]
 
 Runs the lesson in ./${LAB##*/}, and leaves its pictures there, with the page index.html. Without CORPUS it uses
 synthetic speech. CORPUS is AN4, or your own recordings in any form that the recipe custom takes, with its options:
