@@ -135,6 +135,12 @@ class MfccOptions(MelOptions):
         if self.num_ceps > self.num_mel_bins:
             raise _refuse("num_ceps", self.num_ceps, f"it cannot exceed --num-mel-bins={self.num_mel_bins}")
 
+    @property
+    def filter_bank(self) -> FbankOptions:
+        """The options of the log energies that the cepstra are made from."""
+        shared = {field.name: getattr(self, field.name) for field in dataclasses.fields(MelOptions)}
+        return FbankOptions(**shared | {"add_pitch": False})
+
 
 @dataclass(frozen=True, kw_only=True)
 class PitchOptions(Framing):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pyasr.feat.mel import mel_bands
-from pyasr.feat.options import FbankOptions, MelOptions, MfccOptions
+from pyasr.feat.options import MfccOptions
 from pyasr.feat.spectral import cepstral_basis, compute_fbank, compute_spectrogram, window_function
 from pyasr.io.audio import FULL_SCALE
 from pyasr.report.figure import BLUE, GREY, INK, ORANGE, whole_numbers
@@ -32,8 +32,7 @@ class FrameAnalysis:
 
 def analyse_frame(samples: np.ndarray, options: MfccOptions) -> FrameAnalysis:
     """Of exactly one window of samples, without dither."""
-    shared = {field.name: getattr(options, field.name) for field in dataclasses.fields(MelOptions)}
-    bank = dataclasses.replace(FbankOptions(**shared), dither=0.0, snip_edges=True, add_pitch=False)
+    bank = dataclasses.replace(options.filter_bank, dither=0.0, snip_edges=True)
     centred = samples - samples.mean() if options.remove_dc_offset else samples
     emphasised = centred - options.preemphasis_coefficient * np.append(centred[0], centred[:-1])
     bands, filters = mel_bands(bank), np.zeros((options.num_mel_bins, options.fft_size // 2 + 1))
@@ -61,12 +60,8 @@ def draw_frame(figure: "Figure", samples: np.ndarray, options: MfccOptions, titl
     spectrum.plot(kilohertz, frame.log_power, color=BLUE, linewidth=1)
     spectrum.set(title="3. Power spectrum, in logs", xlabel="kHz", xlim=(0, kilohertz[-1]))
     for number, weights in enumerate(frame.filters):
-        filters.plot(
-            kilohertz,
-            np.where(np.convolve(weights, [1, 1, 1], "same"), weights, np.nan),
-            color=(BLUE, GREY)[number % 2],
-            linewidth=1,
-        )
+        is_in_triangle = np.convolve(weights, [1, 1, 1], "same") > 0  # With the bin at each foot.
+        filters.plot(kilohertz, np.where(is_in_triangle, weights, np.nan), color=(BLUE, GREY)[number % 2], linewidth=1)
     filters.set(
         title=f"4. Mel filters: {len(frame.filters)} of them", xlabel="kHz", xlim=(0, kilohertz[-1]), ylim=(0, 1.05)
     )

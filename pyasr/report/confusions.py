@@ -39,8 +39,8 @@ def confusion_matrix(alignments: Iterable[Alignment[str]], most: int) -> Confusi
     """Of more than `most` tokens, those that are in the fewest errors are gathered as one."""
     pairs = Counter(pair for alignment in alignments for pair in alignment)
     errors = Counter[str]()
-    for pair, count in pairs.items():
-        errors.update({token: count * (pair[0] != pair[1]) for token in pair if token is not None})
+    for (said, heard), count in pairs.items():
+        errors.update({token: 0 if said == heard else count for token in (said, heard) if token is not None})
     tokens, classes = _in_order(sorted(errors, key=lambda token: (-errors[token], token))[:most])
     index: dict[str | None, int] = {None: -1, **{token: number for number, token in enumerate(tokens)}}
     other = len(tokens)
@@ -103,7 +103,8 @@ def _in_order(tokens: list[str]) -> tuple[list[str], list[str]]:
     """Sorted, and if they are phones, by their classes, which are then given too. A phone has one or two letters."""
     letters = [sum(unicodedata.category(one) in ("Ll", "Lu", "Lo") for one in token) for token in tokens]
     classes = [min(number, len(CLASS_NAMES)) for number in broad_classes(tokens)]
-    if np.mean(np.array(letters) <= 2) < 0.9 or min(classes) == len(CLASS_NAMES):
+    are_phones = np.mean(np.array(letters) <= 2) >= 0.9 and min(classes) < len(CLASS_NAMES)
+    if not are_phones:
         return sorted(tokens), []
     ordered = sorted(zip(classes, tokens, strict=True), key=lambda one: (one[0], unicodedata.normalize("NFD", one[1])))
     return [token for _, token in ordered], [(*CLASS_NAMES, "others")[number] for number, _ in ordered]

@@ -7,14 +7,14 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from pyasr.errors import InputError
 from pyasr.io import kinds
 from pyasr.io.objects import read_object
 from pyasr.io.text import read_lines
 from pyasr.model.acoustic import ANY_MODEL
-from pyasr.report.figure import whole_numbers
+from pyasr.report.figure import SERIES_COLOURS, whole_numbers
 from pyasr.report.labels import shortened, showable
 from pyasr.train.accumulators import ACCUMULATORS
 
@@ -25,7 +25,6 @@ _UPDATE = re.compile(r"wrote (\d+) Gaussians; before the update, log-likelihood 
 _KALDI_UPDATE = re.compile(r"GMM update: Overall avg like per frame = (-?\d+\.?\d*)")
 _KALDI_SPLIT = re.compile(r"split #Gauss from (\d+) to (\d+)")
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,6})(?![0-9])")
-_COLOURS = ("#1f5fa8", "#d9600f", "#2a8a3e", "#7b4fb5", "#c22f3c", "#5d6672")
 _MARKERS = "os^Dv"
 _DASHES = ("-", "--", ":", "-.")
 
@@ -38,6 +37,14 @@ class Curve:
     gaussians: dict[int, int] = field(default_factory=dict)
 
 
+class _Update(NamedTuple):
+    """A run of gmm-est in a log. The numbers of Gaussians are None where the log does not tell."""
+
+    likelihood: float
+    gaussians_before: int | None = None
+    gaussians_after: int | None = None
+
+
 def read_curves(sources: Sequence[Path]) -> dict[str, Curve]:
     """A curve for each series of files, by its name.
 
@@ -46,16 +53,21 @@ def read_curves(sources: Sequence[Path]) -> dict[str, Curve]:
     """
     series: dict[str, list[Path]] = collections.defaultdict(list)
     for file in dict.fromkeys(file for source in sources for file in _files_of(source)):
-        found, is_log = _NUMBERED.match(file.name), _kind(file) is None
-        folder = file.parent.parent if file.parent.name == "log" else file.parent
-        if is_log and len(_updates(file)) > 1:
-            series[str(folder / file.stem)].append(file)
-        else:
-            series[str(folder / (found[1].rstrip("._-").removesuffix("update") if found else ""))].append(file)
+        series[_series_name(file)].append(file)
     return {name: _curve(files) for name, files in series.items()}
 
 
+def _series_name(file: Path) -> str:
+    """Such as exp/tri for exp/tri/3.acc or exp/tri/log/update.3.log, and run/first for run/first3.mdl."""
+    folder = file.parent.parent if file.parent.name == "log" else file.parent
+    if _kind(file) is None and len(_updates(file)) > 1:
+        return str(folder / file.stem)
+    prefix = found[1] if (found := _NUMBERED.match(file.name)) else ""
+    return str(folder / prefix.rstrip("._-").removesuffix("update"))
+
+
 def _kind(file: Path) -> str | None:
+    """None for what may be a log."""
     kind = kinds.kind_of(file)
     return None if kind == kinds.TEXT else kind
 
@@ -83,19 +95,24 @@ def _curve(files: list[Path]) -> Curve:
         elif kind == kinds.MODEL:
             curve.gaussians[iteration] = read_object(file, ANY_MODEL).gmms.num_gaussians
         elif kind is None and (updates := _updates(file)):
-            for number, (likelihood, before, after) in enumerate(updates, iteration if len(updates) == 1 else 1):
-                curve.likelihoods[number] = likelihood
-                curve.gaussians |= {at: count for at, count in ((number, before), (number + 1, after)) if count}
+            for number, update in enumerate(updates, iteration if len(updates) == 1 else 1):
+                curve.likelihoods[number] = update.likelihood
+                if update.gaussians_before:
+                    curve.gaussians[number] = update.gaussians_before
+                if update.gaussians_after:
+                    curve.gaussians[number + 1] = update.gaussians_after
         else:
             held = f"holds {kind}" if kind else "has no line that gmm-est printed"
             raise InputError(f"{file} {held}; give accumulators, models, or logs of gmm-est")
     for iteration, jobs in sums.items():
         total, frames = map(sum, zip(*jobs, strict=True))
-        curve.likelihoods |= {iteration: total / frames} if frames else {}
+        if frames:
+            curve.likelihoods[iteration] = total / frames
     return curve
 
 
 def _by_iteration(files: list[Path]) -> Iterator[tuple[int, Path]]:
+    """Files with no number follow the last that has one. Each kind of them is counted by itself."""
     numbered = {file: int(found[2]) for file in files if (found := _NUMBERED.match(file.name))}
     yield from sorted((iteration, file) for file, iteration in numbered.items())
     last = max(numbered.values(), default=0)
@@ -103,16 +120,15 @@ def _by_iteration(files: list[Path]) -> Iterator[tuple[int, Path]]:
     yield from ((next(counts[_kind(file)]), file) for file in files if file not in numbered)
 
 
-def _updates(log: Path) -> list[tuple[float, int | None, int | None]]:
-    """For each run of gmm-est: the likelihood, and the Gaussians before and after it, as far as the log tells."""
-    updates: list[tuple[float, int | None, int | None]] = []
+def _updates(log: Path) -> list[_Update]:
+    updates: list[_Update] = []
     for _, line in read_lines(log):
         if found := _UPDATE.search(line):
-            updates.append((float(found[2]), None, int(found[1])))
+            updates.append(_Update(float(found[2]), gaussians_after=int(found[1])))
         elif found := _KALDI_UPDATE.search(line):
-            updates.append((float(found[1]), None, None))
+            updates.append(_Update(float(found[1])))
         elif updates and (found := _KALDI_SPLIT.search(line)):
-            updates[-1] = updates[-1][0], int(found[1]), int(found[2])
+            updates[-1] = _Update(updates[-1].likelihood, int(found[1]), int(found[2]))
     return updates
 
 
@@ -127,18 +143,11 @@ def draw_curves(figure: "Figure", curves: dict[str, Curve]) -> None:
     names = [shortened(showable(os.path.relpath(name, shared)), 40) for name in curves]
     panels = figure.subplots(len(tables), sharex=True, squeeze=False, height_ratios=[2, 1][: len(tables)])[:, 0]
     for panel, (title, values) in zip(panels, tables.items(), strict=True):
-        for points, colour, marker, dashes in zip(
-            values, *map(itertools.cycle, (_COLOURS, _MARKERS, _DASHES)), strict=False
-        ):
+        styles = zip(*map(itertools.cycle, (SERIES_COLOURS, _MARKERS, _DASHES)), strict=True)
+        for points, (colour, marker, dashes) in zip(values, styles, strict=False):
             iterations = sorted(points)
-            panel.plot(
-                iterations,
-                [points[at] for at in iterations],
-                color=colour,
-                marker=marker,
-                linestyle=dashes,
-                linewidth=2,
-            )
+            heights = [points[at] for at in iterations]
+            panel.plot(iterations, heights, color=colour, marker=marker, linestyle=dashes, linewidth=2)
         panel.set_ylabel(title, size=14)
         panel.ticklabel_format(useOffset=False)
         panel.grid(color="#e3e7ec")

@@ -10,7 +10,7 @@ from pyasr.feat.identity import Chain, starts_with_mfccs
 from pyasr.feat.options import MfccOptions
 from pyasr.feat.spectral import cepstral_basis
 from pyasr.io.audio import Audio
-from pyasr.report.figure import GREY, INK, shades
+from pyasr.report.figure import GREY, INK, POINTS_PER_INCH, shades
 from pyasr.report.labels import shortened, showable
 from pyasr.report.spectrogram import loudness
 
@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 
 MAX_COLUMNS, MAX_ROWS = 10, 9
 """The most cells that have room for their numbers."""
+
+_LETTER_WIDTH, _LINE_HEIGHT = 0.69, 1.3  # In units of the size of the type.
+_LARGEST_TYPE = 16  # In points.
 
 HATCHED: dict[str, Any] = {"facecolor": "white", "edgecolor": "#b9c0ca", "hatch": "////", "linewidth": 0}
 
@@ -157,10 +160,11 @@ def draw_cells(
 
 def _fitting_size(panel: "Axes", texts: Sequence[Sequence[str]], width: float, height: float) -> float:
     """The size of type at which each text fits a box that has these shares of a column and of a row."""
-    across, up = np.array(panel.bbox.size) / panel.figure.dpi * 72
+    across, up = np.array(panel.bbox.size) / panel.figure.dpi * POINTS_PER_INCH
+    box_width, box_height = width * across / len(texts), height * up / len(texts[0])
     cells = [text.split("\n") for column in texts for text in column]
-    letters = max(len(line) for lines in cells for line in lines)
-    return min(width * across / len(texts) / (0.69 * letters), height * up / len(texts[0]) / (1.3 * len(cells[0])), 16)
+    letters, num_lines = max(len(line) for lines in cells for line in lines), len(cells[0])
+    return min(box_width / (_LETTER_WIDTH * letters), box_height / (_LINE_HEIGHT * num_lines), _LARGEST_TYPE)
 
 
 def number(value: float, decimals: int = 2) -> str:

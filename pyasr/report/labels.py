@@ -37,6 +37,6 @@ class Names:
         self._numbers: dict[str, int] = {}
 
     def __call__(self, name: str) -> str:
-        return (
-            f"{self._noun} {self._numbers.setdefault(name, len(self._numbers) + 1)}" if self._hidden and name else name
-        )
+        if not (self._hidden and name):
+            return name
+        return f"{self._noun} {self._numbers.setdefault(name, len(self._numbers) + 1)}"

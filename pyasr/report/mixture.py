@@ -78,10 +78,8 @@ def draw_mixtures(
         for deviations in (-1.2, 1.2)
     ]
     corners = np.vstack([np.percentile(points, [2.5, 97.5], axis=0), *reach])
-    low, high = (
-        corners.min(axis=0) - 0.06 * np.ptp(corners, axis=0),
-        corners.max(axis=0) + 0.06 * np.ptp(corners, axis=0),
-    )
+    margin = 0.06 * np.ptp(corners, axis=0)
+    low, high = corners.min(axis=0) - margin, corners.max(axis=0) + margin
     lines = 1 if len(mixtures) <= 3 else 2
     panels = figure.subplots(lines, math.ceil(len(mixtures) / lines), sharex=True, sharey=True, squeeze=False).ravel()
     for panel, mixture in zip(panels, mixtures, strict=False):

@@ -53,9 +53,10 @@ def split_lines(
 
 
 def key_name(tree: Tree, key: int) -> str:
-    offset = key - tree.central_position
-    if key == PDF_CLASS or offset == 0:
-        return "state" if key == PDF_CLASS else "phone"
+    if key == PDF_CLASS:
+        return "state"
+    if not (offset := key - tree.central_position):
+        return "phone"
     return ("left" if offset < 0 else "right") + (f" {abs(offset)}" if abs(offset) > 1 else "")
 
 
@@ -75,5 +76,4 @@ def value_names(key: int, values: frozenset[int], possible: Possible, phones: Sy
         if mark and values <= group:
             others = phones.spell(sorted(group - values))
             spellings.append([f"*{mark}", *(["except"] if others else []), *others])
-    shortest = min(spellings, key=len)
-    return " ".join(shortest)
+    return " ".join(min(spellings, key=len))

@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pyasr.report import grids
-from pyasr.report.figure import GREY, INK, SLIDE_HEIGHT, shades, whole_numbers
+from pyasr.report.figure import (
+    GREY,
+    INK,
+    ORANGE,
+    PHONE_FACE,
+    POINTS_PER_INCH,
+    SLIDE_HEIGHT,
+    WORD_FACE,
+    shades,
+    whole_numbers,
+)
 from pyasr.report.grids import DrawnPath, Sound, add_panel
 from pyasr.report.labels import label_width, shortened, showable
 from pyasr.report.speech import Span, within
@@ -30,7 +40,8 @@ _SCALES = {
 def panel_grid(seconds: float) -> tuple[int, int]:
     """The lines and columns of panels. A long utterance is wrapped like music, as its trellis is a narrow diagonal."""
     count = math.ceil(seconds / _PANEL_SECONDS)
-    return (1, count) if count <= 3 else (2, 2) if count == 4 else (math.ceil(count / 3), 3)
+    columns = 2 if count == 4 else min(count, 3)
+    return math.ceil(count / columns), columns
 
 
 def picture_height(grid: tuple[int, int]) -> float:
@@ -40,6 +51,7 @@ def picture_height(grid: tuple[int, int]) -> float:
 def draw_trellis(
     figure: "Figure", view: TrellisView, sound: Sound, frames: range, frame_shift: float, grid: tuple[int, int]
 ) -> None:
+    """`grid` is from `panel_grid`. All lengths here and below are in inches, and sizes of type in points."""
     (width, height), (lines, columns) = figure.get_size_inches(), grid
     table = view.rows.combined(view.table, np.maximum if view.scores == "viterbi" else np.logaddexp)
     is_pruned = view.rows.combined(view.is_pruned, np.logical_or) & ~view.rows.combined(view.is_kept, np.logical_or)
@@ -74,9 +86,10 @@ def _draw_panel(
     bottom, height = bottom + 0.28, height - 0.32 - sound_height
     rows = _rows_shown(view, frames, len(table))
     limits = (frames[0] - 0.5, frames[-1] + 0.5, rows.start, rows.stop)
-    left += _draw_labels(figure, (left, bottom, 0.22 * width, height), rows, view.words, size, "#fdebdc", 1)
-    left += _draw_labels(figure, (left, bottom, 0.12 * width, height), rows, view.phones, size, "#eef2f7", 2)
-    numbers_fit = 72 * height / len(rows) >= 6
+    left += _draw_labels(figure, (left, bottom, 0.22 * width, height), rows, view.words, size, WORD_FACE, 1)
+    left += _draw_labels(figure, (left, bottom, 0.12 * width, height), rows, view.phones, size, PHONE_FACE, 2)
+    row_points = POINTS_PER_INCH * height / len(rows)
+    numbers_fit = row_points >= _SMALLEST_USUAL_TYPE
     left += 0.22 if numbers_fit else 0.03
     width -= left - box[0]
 
@@ -97,7 +110,7 @@ def _draw_panel(
         on_rows = DrawnPath(path.label, path.frames, view.rows.of_state[path.rows] + 0.5, path.style)
         grids.draw_path(panel, on_rows, 0.8 if is_small else 1.3)
     if numbers_fit:
-        panel.set_yticks(np.add(rows, 0.5), map(str, view.rows.hmm_states[rows]), size=min(72 * height / len(rows), 11))
+        panel.set_yticks(np.add(rows, 0.5), map(str, view.rows.hmm_states[rows]), size=min(row_points, 11))
     panel.set(xlim=limits[:2], ylim=limits[2:])
     panel.xaxis.set_major_locator(whole_numbers())
     panel.tick_params("x", labelsize=size - 1)
@@ -132,16 +145,16 @@ def _draw_labels(
     if not (spans := within(spans, rows.start, rows.stop)):
         return 0.0
     starts, lengths = np.array([(span.start, span.end - span.start) for span in spans]).T
-    heights = lengths * 72 * height / len(rows)
+    heights = lengths * POINTS_PER_INCH * height / len(rows)
     lanes = most_lanes if np.median(heights) < 0.8 * size else 1
-    lane_points = 72 * most_inches / lanes
+    lane_points = POINTS_PER_INCH * most_inches / lanes
     labels = [shortened(showable(span.label), max(round(lane_points / _NARROWEST_LETTER), 4)) for span in spans]
     widths = np.maximum([label_width(label) for label in labels], 0.75)
     tallest = (0.95 * lanes if lanes > 1 else 1.1) * np.minimum(heights, np.median(heights))
     sizes = np.minimum(tallest, np.minimum(size, lane_points / widths))
     if np.median(sizes) < _SMALLEST_USUAL_TYPE:
         return 0.0
-    width = lanes * (sizes * widths).max() / 72 + 0.06
+    width = lanes * (sizes * widths).max() / POINTS_PER_INCH + 0.06
     panel = add_panel(figure, left, bottom, width, height, xlim=(0, lanes), ylim=(rows.start, rows.stop))
     panel.set_axis_off()
     panel.bar(0, lengths, lanes, starts, align="edge", color=face, edgecolor="white")
@@ -161,6 +174,6 @@ def _draw_boundaries(panel: "Axes", above: "Axes", view: TrellisView, is_small: 
         word_of_row[int(word.start) : int(word.end)] = number
     rows = view.rows.of_state[view.paths[0].rows]
     changes = np.flatnonzero(np.diff(word_of_row[rows]))
-    line: dict[str, Any] = {"color": "#d9600f", "linewidth": 0.5 if is_small else 1.1}
+    line: dict[str, Any] = {"color": ORANGE, "linewidth": 0.5 if is_small else 1.1}
     panel.vlines(changes + 0.5, rows[changes] + 1, len(word_of_row), alpha=0.45, **line)
     above.vlines(changes + 0.5, 0, 1, **line)

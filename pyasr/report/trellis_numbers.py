@@ -29,7 +29,7 @@ def numbered_states(view: TrellisView, frames: range) -> np.ndarray:
     """The states that the picture has room for, in its order: all of them, or those on the paths and the likeliest."""
     trellis, cells = view.trellis, np.s_[frames.start : frames.stop]
     interest = np.logaddexp.reduce(trellis.alpha[cells] + trellis.beta[cells], axis=0)
-    rank = np.full(len(interest), len(view.paths))
+    rank = np.full(len(interest), len(view.paths))  # The number of the first path that has each state.
     for place, path in reversed(list(enumerate(view.paths))):
         rank[path.rows[cells]] = place
     on_paths = (rank < len(view.paths)).sum()
@@ -55,10 +55,10 @@ def draw_numbers(figure: "Figure", view: TrellisView, frames: range) -> None:
     cells, numbers = np.ix_(np.array(frames), states), _state_numbers(view)
     row_of = np.full(hmm.num_states, np.nan)
     row_of[states] = np.arange(len(states))
+    is_drawn = np.isin(hmm.sources, states) & np.isin(hmm.targets, states) & (hmm.log_a > -np.inf)
     steps = [
         (t, row_of[source], t + 1, row_of[target])
-        for k in np.flatnonzero(np.isin(hmm.sources, states) & np.isin(hmm.targets, states) & (hmm.log_a > -np.inf))
-        for source, target in [(hmm.sources[k], hmm.targets[k])]
+        for source, target in zip(hmm.sources[is_drawn], hmm.targets[is_drawn], strict=True)
         for t in frames[:-1]
         if view.trellis.alpha[t, source] > -np.inf
     ]
@@ -74,7 +74,7 @@ def draw_numbers(figure: "Figure", view: TrellisView, frames: range) -> None:
     right = frames[-1] + 0.5
     panel.text(right, len(states) - 0.5, "a(i, j) from i", size=10, weight="bold", va="bottom")
     for row, state in enumerate(states):
-        panel.text(right, row, _ways_in(view, state, frames, numbers), size=9, va="center")
+        panel.text(right, row, _transitions_into(view, state, frames, numbers), size=9, va="center")
     logs = f"All but {_GAMMA} are" if view.scores == "posterior" else "All are"
     grids.add_heading(figure, view.title, f"{view.summary}\n{_EQUATIONS[view.scores]}.   {logs} natural logarithms.")
     view.add_legend(figure)
@@ -89,7 +89,7 @@ def _cell_text(view: TrellisView, t: int, state: int) -> str:
     return f"b {number(trellis.log_b[t, state])}\n{name} {number(table[t, state])}"
 
 
-def _ways_in(view: TrellisView, state: int, frames: range, numbers: np.ndarray) -> str:
+def _transitions_into(view: TrellisView, state: int, frames: range, numbers: np.ndarray) -> str:
     """The log probability of each transition into a state, and of starting or ending there if the picture has that."""
     hmm = view.trellis.hmm
     into = np.flatnonzero((hmm.targets == state) & (hmm.log_a > -np.inf))

@@ -40,7 +40,7 @@ class TrellisRows:
 
 def trellis_rows(hmm: GraphHmm) -> TrellisRows:
     """Alternatives, such as an optional pause or another pronunciation, come one after the other."""
-    inside = ~hmm.ends_phone
+    inside = ~hmm.ends_phone  # Transitions within a phone join the states of one copy, which its least state names.
     copies = _components(hmm.num_states, np.column_stack([hmm.sources[inside], hmm.targets[inside]]).tolist())
     links = set(zip(copies[hmm.sources[~inside]].tolist(), copies[hmm.targets[~inside]].tolist(), strict=True))
     links |= {(_EDGE, copy) for copy in copies[hmm.log_pi > -np.inf].tolist()}
@@ -58,7 +58,7 @@ def trellis_rows(hmm: GraphHmm) -> TrellisRows:
     following = collections.defaultdict(set)
     for before, after in sound_of[list(links)].tolist():
         following[before].add(after)
-    order, ranks = _in_order(following), np.zeros(hmm.num_states, int)
+    order, ranks = _topological_order(following), np.zeros(hmm.num_states, int)
     ranks[order] = np.arange(len(order))
 
     rows, firsts, of_state = np.unique(
@@ -70,7 +70,10 @@ def trellis_rows(hmm: GraphHmm) -> TrellisRows:
 
 
 def _components(count: int, pairs: list[list[int]]) -> np.ndarray:
-    """For each of `count` things, the least of those that `pairs` join it to."""
+    """Connected components: for each of `count` nodes, the least that the edges `pairs` connect it to.
+
+    scipy's would do, but importing it takes far longer than this does on the HMM of an utterance.
+    """
     labels, (left, right) = np.arange(count), np.array(pairs, int).reshape(-1, 2).T
     while (labels[left] != labels[right]).any():
         least = np.minimum(labels[left], labels[right])
@@ -79,7 +82,7 @@ def _components(count: int, pairs: list[list[int]]) -> np.ndarray:
     return labels
 
 
-def _in_order(following: dict[int, set[int]]) -> list[int]:
+def _topological_order(following: dict[int, set[int]]) -> list[int]:
     """Each node after those that lead to it, with the nodes of a branch together: a depth-first search, reversed."""
     finished, seen, stack = [], {_EDGE}, [_EDGE]
     while stack:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pyasr.errors import note
-from pyasr.report.figure import INK, STYLE, saved_figure
+from pyasr.report.figure import INK, SERIES_COLOURS, STYLE, saved_figure
 from pyasr.report.labels import shortened, showable
 
 if TYPE_CHECKING:
@@ -21,10 +21,6 @@ MAX_SPEAKERS = 36
 _MAX_DOTS = 100  # For a vowel of a speaker.
 _MIN_TOKENS = 5  # For an ellipse.
 _TICKS = (100, 200, 300, 400, 500, 600, 800, 1000, 1500, 2000, 2500, 3000, 4000)
-_COLOURS = (
-    *("#1f5fa8", "#d9600f", "#2a8a3e", "#c22f3c", "#7b4fb5", "#8a5a3c"),
-    *("#c7449b", "#5d6672", "#8f8a00", "#0e8f9c", "#27307a", "#b07d00"),
-)
 
 
 def draw_vowels(speakers: Mapping[str, Vowels], form: str) -> bytes:
@@ -32,11 +28,12 @@ def draw_vowels(speakers: Mapping[str, Vowels], form: str) -> bytes:
     import matplotlib
     from matplotlib.figure import Figure
 
-    names = sorted(sorted(speakers, key=lambda name: -sum(map(len, speakers[name].values())))[:MAX_SPEAKERS])
+    by_tokens = sorted(speakers, key=lambda name: -sum(map(len, speakers[name].values())))
+    names = sorted(by_tokens[:MAX_SPEAKERS])
     if len(names) < len(speakers):
         note(f"the picture has the {len(names)} of {len(speakers)} speakers with the most vowels")
     vowels = sorted({vowel for name in names for vowel in speakers[name]})
-    colours = dict(zip(vowels, itertools.cycle(_COLOURS)))
+    colours = dict(zip(vowels, itertools.cycle(SERIES_COLOURS)))
     groups = [tokens for name in names for tokens in speakers[name].values()]
     medians = np.array([np.median(tokens, axis=0) for tokens in groups])
     low, high = np.percentile(np.concatenate(groups), [1, 99], axis=0)

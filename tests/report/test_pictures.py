@@ -22,9 +22,9 @@ from pyasr.io.tables import read_table
 from pyasr.lattice.compact import Scales
 from pyasr.lattice.formats import LATTICE
 from pyasr.report.dot import lattice_dot, phones_named, tree_dot
-from pyasr.report.figure import draw_speech
 from pyasr.report.spectrogram import loudness, png_bytes
 from pyasr.report.speech import read_ctm_spans
+from pyasr.report.speech_picture import draw_speech
 from pyasr.tree.lookup import TreeLookup
 from pyasr.tree.tree import PDF_CLASS, TREE, Split, Tree
 from tests.support import call, refusal, run, svg_texts

@@ -29,8 +29,9 @@ from pyasr.io.facts import FRAME_SHIFT
 from pyasr.io.streams import open_output
 from pyasr.io.tables import parse_specifier
 from pyasr.model.alignment import phone_segments
-from pyasr.report.figure import draw_speech, format_of
+from pyasr.report.figure import format_of
 from pyasr.report.speech import SpeechFolder, Tiers, aligned_tiers, check_duration, frame_offset, read_ctm_spans
+from pyasr.report.speech_picture import draw_speech
 
 _MOST_SECONDS = 60
 
