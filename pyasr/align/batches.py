@@ -13,8 +13,9 @@ from pyasr.corpus.records import Recording
 from pyasr.data.clips import Clip
 from pyasr.decode.model import Model
 from pyasr.errors import InputError, note
-from pyasr.io.audio import locate_audio, read_audio
+from pyasr.io.audio import read_audio
 from pyasr.io.segments import MAX_OVERSHOOT
+from pyasr.io.wav_scp import locate_audio
 from pyasr.workers import Workers
 
 Batch = list[tuple[Recording, list[Passage]]]

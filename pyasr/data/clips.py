@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.io.audio import ALL_CHANNELS, EACH_CHANNEL, FULL_SCALE, MAX_RATE, MIN_RATE, Audio, read_audio, resample
+from pyasr.io.audio import ALL_CHANNELS, EACH_CHANNEL, FULL_SCALE, Audio, read_audio, resample
+from pyasr.io.audio_streams import MAX_RATE, MIN_RATE
 from pyasr.io.text import as_id
 
 _HEADROOM = 8  # Filters and lossy codecs overshoot full scale a little.

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pyasr.errors import InputError
-from pyasr.io.audio import locate_audio
 from pyasr.io.outputs import remove, tracking
 from pyasr.io.streams import is_pipe, split_offset
 from pyasr.io.text import read_keyed, write_lines
+from pyasr.io.wav_scp import locate_audio
 
 BY_UTTERANCE = (
     *("utt2spk", "text", "segments", "feats.scp", "vad.scp"),

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 
 from pyasr.data.directory import DataDir
 from pyasr.errors import InputError
-from pyasr.io.audio import AudioInfo, audio_info, locate_audio
+from pyasr.io.audio import AudioInfo, audio_info
 from pyasr.io.segments import Segment, parse_segment
+from pyasr.io.wav_scp import locate_audio
 
 FRAME_SHIFT = 0.01
 

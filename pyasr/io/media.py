@@ -139,4 +139,5 @@ def _samples(frame: Any) -> np.ndarray:
     block = (stored.T if frame.format.is_planar else stored.reshape(frame.samples, -1)).astype(np.float32)
     if stored.dtype.kind == "f":
         return block
-    return block / np.float32(2 ** (8 * stored.itemsize - 1)) - np.float32(stored.dtype.kind == "u")
+    block /= np.float32(2 ** (8 * stored.itemsize - 1))
+    return block - 1 if stored.dtype.kind == "u" else block

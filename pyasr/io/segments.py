@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pyasr.errors import InputError
-from pyasr.io.audio import ALL_CHANNELS, ARCHIVED_WAV, Audio, locate_audio, read_audio
+from pyasr.io.audio import ALL_CHANNELS, Audio, read_audio
+from pyasr.io.audio_streams import ARCHIVED_WAV
 from pyasr.io.streams import Source
 from pyasr.io.tables import names_table, parse_specifier, read_table
 from pyasr.io.text import as_id, read_keyed
+from pyasr.io.wav_scp import locate_audio
 
 MAX_OVERSHOOT = 0.5
 """Seconds by which a segment may end after its recording does."""

@@ -16,9 +16,9 @@ import numpy as np
 from pyasr.corpus.data_dirs import recordings_of
 from pyasr.data.directory import read_data_dir
 from pyasr.errors import InputError
-from pyasr.io.audio import locate_audio
 from pyasr.io.streams import is_pipe, split_offset
 from pyasr.io.text import read_text, write_lines
+from pyasr.io.wav_scp import locate_audio
 from pyasr.lm.corpus import read_sentences
 
 FORMAT = 1

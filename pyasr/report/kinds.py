@@ -11,7 +11,8 @@ import numpy as np
 
 from pyasr.hmm.topology import NO_PDF, TOPOLOGY, Topology
 from pyasr.io.arrays import INT_VECTOR, REAL, read_array, write_array
-from pyasr.io.audio import ARCHIVED_WAV, Audio, read_audio
+from pyasr.io.audio import Audio, read_audio
+from pyasr.io.audio_streams import ARCHIVED_WAV
 from pyasr.io.fst import FST, MAGIC, Fst
 from pyasr.io.objects import Codec, Reader
 from pyasr.io.posteriors import POSTERIORS, Posteriors

@@ -10,11 +10,12 @@ from pyasr.data.durations import segment_of
 from pyasr.errors import InputError
 from pyasr.feat.options import MfccOptions
 from pyasr.feat.sources import SOURCES
-from pyasr.io.audio import Audio, locate_audio, read_audio
+from pyasr.io.audio import Audio, read_audio
 from pyasr.io.objects import read_object
 from pyasr.io.segments import cut
 from pyasr.io.settings import from_options, option_name, read_options
 from pyasr.io.symbols import Symbols, read_ints, read_symbols
+from pyasr.io.wav_scp import locate_audio
 from pyasr.lang.directory import base_phone
 from pyasr.lattice.boundaries import read_word_boundaries, word_frames
 from pyasr.model.alignment import PhoneSegments, phone_segments

@@ -13,9 +13,11 @@ import pytest
 import soundfile
 
 from pyasr.errors import InputError, InputWarning
-from pyasr.io.audio import ARCHIVED_WAV, Audio, audio_info, locate_audio, read_audio, resample, wav_bytes, write_wav
+from pyasr.io.audio import Audio, audio_info, read_audio, resample, wav_bytes, write_wav
+from pyasr.io.audio_streams import ARCHIVED_WAV
 from pyasr.io.tables import TableWriter, read_table
 from pyasr.io.text import read_keyed
+from pyasr.io.wav_scp import locate_audio
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -9,9 +9,10 @@ import pytest
 
 import pyasr
 from pyasr.errors import InputError
-from pyasr.io.audio import Audio, locate_audio, read_audio, write_wav
+from pyasr.io.audio import Audio, read_audio, write_wav
 from pyasr.io.audio_programs import PROGRAMS
 from pyasr.io.commands import ALLOW_PIPES
+from pyasr.io.wav_scp import locate_audio
 from tests.support import ROOT, call
 
 SAMPLES = np.round(3000 * np.sin(np.arange(16000) / 5)).astype(np.float32)

@@ -8,7 +8,8 @@ import pytest
 
 from pyasr.errors import InputError
 from pyasr.io.arrays import DOUBLE_MATRIX, INT_VECTOR, MATRIX, REAL, VECTOR
-from pyasr.io.audio import ARCHIVED_WAV, Audio, wav_bytes
+from pyasr.io.audio import Audio, wav_bytes
+from pyasr.io.audio_streams import ARCHIVED_WAV
 from pyasr.io.compression import compressed_matrix
 from pyasr.io.fst import CONST_FST, FST, Fst, fst_from_rows
 from pyasr.io.tables import TableWriter, read_table

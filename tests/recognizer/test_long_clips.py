@@ -10,7 +10,7 @@ import soundfile
 from pyasr import wer
 from pyasr.corpus.published.synthesis import RATE
 from pyasr.decode import batches, long_clips
-from pyasr.io import audio
+from pyasr.io import audio, audio_streams
 from pyasr.kws.finding import find
 from pyasr.kws.index import Index
 from tests.recognizer.helpers import joined, save, text_of, times_of
@@ -22,7 +22,7 @@ def short_parts(monkeypatch):
     monkeypatch.setattr(long_clips, "PART_SECONDS", 90)
     monkeypatch.setattr(batches, "SPEAKER_SECONDS", 90)
     monkeypatch.setattr(long_clips, "_LEAST_SECONDS", 36)
-    monkeypatch.setattr(audio, "_BLOCK_VALUES", 1 << 15)
+    monkeypatch.setattr(audio_streams, "_BLOCK_VALUES", 1 << 15)
 
 
 @pytest.fixture(scope="module")

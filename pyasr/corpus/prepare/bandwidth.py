@@ -9,7 +9,8 @@ import numpy as np
 from pyasr.data.directory import DataDir
 from pyasr.data.durations import measured_seconds
 from pyasr.errors import InputError
-from pyasr.io.audio import locate_audio, read_blocks
+from pyasr.io.audio import read_blocks
+from pyasr.io.wav_scp import locate_audio
 
 TELEPHONE_RATE = 8000
 

@@ -14,8 +14,9 @@ import numpy as np
 from pyasr.data.directory import DataDir
 from pyasr.data.durations import describe, measured_seconds, segment_of
 from pyasr.errors import InputError, InputWarning
-from pyasr.io.audio import Audio, locate_audio, read_audio
+from pyasr.io.audio import Audio, read_audio
 from pyasr.io.segments import Segment, cut
+from pyasr.io.wav_scp import locate_audio
 
 _MAX_OVERLAP_SECONDS = 0.1
 _PADDING_SECONDS = 0.15  # What a codec may add to a recording.
