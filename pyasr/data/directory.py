@@ -127,9 +127,5 @@ def write_data_dir(data: DataDir, folder: Path) -> None:
 def _absolute_path(entry: str, folder: Path) -> str:
     if not entry or is_pipe(entry) or os.path.isabs(entry):
         return entry
-    # Going up a level adds the place where Kaldi's recipes run, two above data/train.
-    for script in (folder / "wav.scp", Path(os.path.abspath(folder))):
-        found = str(locate_audio(entry, script))
-        if os.path.exists(split_offset(found)[0]):
-            return file_entry(Path(found))
-    return entry
+    found = str(locate_audio(entry, folder / "wav.scp"))
+    return file_entry(Path(found)) if os.path.exists(split_offset(found)[0]) else entry

@@ -13,8 +13,8 @@ from pyasr.io.text import read_lines
 def locate_audio(entry: str, script: Source) -> Source:
     """The source that an entry of the wav.scp file `script` means.
 
-    A relative path is tried against the current folder, the script's folder, and the parent of that. A command that
-    may not run is an InputError.
+    A relative path is tried against the current folder, the script's folder, and the two above that. Kaldi's recipes
+    run two above data/train. A command that may not run is an InputError.
     """
     if is_pipe(entry):
         try:
@@ -23,10 +23,10 @@ def locate_audio(entry: str, script: Source) -> Source:
             raise InputError(f"{_place_of(entry, script)}: {error}") from None
     if not entry:
         raise InputError(f"{script}: expected an audio file after the id")
-    folder = os.path.dirname(os.path.abspath(script))
+    bases = ["", *Path(os.path.abspath(script)).parents[:3]]
     spellings = [entry, entry.strip("\"'"), *(unicodedata.normalize(form, entry) for form in ("NFC", "NFD"))]
     for spelling in dict.fromkeys(spellings):
-        for base in ("", folder, os.path.dirname(folder)):
+        for base in bases:
             candidate = os.path.join(base, spelling)
             path, _ = split_offset(candidate)
             if os.path.exists(path):

@@ -12,11 +12,12 @@ import numpy as np
 import pytest
 import soundfile
 
+from pyasr.data.directory import read_data_dir
 from pyasr.errors import InputError, InputWarning
 from pyasr.io.audio import Audio, audio_info, read_audio, resample, wav_bytes, write_wav
 from pyasr.io.audio_streams import ARCHIVED_WAV
 from pyasr.io.tables import TableWriter, read_table
-from pyasr.io.text import read_keyed
+from pyasr.io.text import read_keyed, write_lines
 from pyasr.io.wav_scp import locate_audio
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -209,6 +210,16 @@ def test_entries_of_a_wav_scp(tmp_path):
         read_audio(locate_audio("lost.wav", script))
     with pytest.raises(InputError, match="status 3"):
         read_audio("exit 3 |")
+
+
+@pytest.mark.parametrize("base", ["recipe/data/train", "recipe/data", "recipe", "."])
+def test_all_readers_look_for_a_relative_path_up_to_two_folders_above_the_wav_scp(tmp_path, base):
+    folder, file = tmp_path / "recipe/data/train", tmp_path / base / "audio/a.wav"
+    write_wav(file, Audio(tone(), 16000))
+    write_lines(folder / "wav.scp", ["a audio/a.wav"])
+    wanted = "audio/a.wav" if base == "." else str(file)
+    assert str(locate_audio("audio/a.wav", folder / "wav.scp")) == wanted
+    assert read_data_dir(folder).files["wav.scp"] == {"a": wanted}
 
 
 def test_a_path_is_never_a_command(tmp_path, monkeypatch):
