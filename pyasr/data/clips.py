@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pyasr.errors import InputError
-from pyasr.io.audio import ALL_CHANNELS, EACH_CHANNEL, FULL_SCALE, Audio, read_audio, resample
+from pyasr.io.audio import ALL_CHANNELS, EACH_CHANNEL, FULL_SCALE, Audio, channel_mean, read_audio, resample
 from pyasr.io.audio_streams import MAX_RATE, MIN_RATE
 from pyasr.io.text import as_id
 
@@ -63,12 +63,16 @@ def as_clip(sound: Sound | Clip, rate: int | None, wanted_rate: int | None, chan
     """A channel of `sound`, at `wanted_rate` if there is one. `rate` is that of an array; a file knows its own."""
     if isinstance(sound, str | os.PathLike):
         return Clip(as_id(Path(sound).stem), read_audio(Path(sound), channel, wanted_rate))
-    clip = sound if isinstance(sound, Clip) else Clip("", _from_array(np.asarray(sound), rate, channel))
+    clip = sound if isinstance(sound, Clip) else Clip("", array_audio(np.asarray(sound), rate, channel))
     audio = resample(clip.audio, wanted_rate or clip.rate)
     return Clip(clip.key, audio, round(clip.start * audio.rate))
 
 
-def _from_array(samples: np.ndarray, rate: int | None, channel: int) -> Audio:
+def array_audio(samples: np.ndarray, rate: int | None, channel: int, is_piece: bool = False) -> Audio:
+    """A user's (time,) or (time, channels) array, as `read_audio` would give it from a file.
+
+    A piece of a stream may be too short to show that a channel has the opposite phase, so it gets the plain mean.
+    """
     if rate is None or not MIN_RATE <= rate <= MAX_RATE or rate % 1:
         raise InputError(f"samples need their rate, a whole number from {MIN_RATE} to {MAX_RATE} Hz, as in rate=16000")
     if samples.dtype != np.int16 and samples.dtype.kind != "f":
@@ -83,7 +87,12 @@ def _from_array(samples: np.ndarray, rate: int | None, channel: int) -> Audio:
         if channel >= samples.shape[1]:
             raise InputError(f"the samples have no channel {channel}: they have {samples.shape[1]}, counted from 0")
         samples = samples[:, channel]
-    mono = samples if samples.ndim == 1 else samples.mean(axis=1, dtype=np.float32)
+    if samples.ndim == 1:
+        mono = samples
+    elif is_piece or not len(samples):
+        mono = samples.mean(axis=1, dtype=np.float32)
+    else:
+        mono = channel_mean(samples.astype(np.float32, copy=False), 1)
     channels = samples.T if has_channels and channel == EACH_CHANNEL else ()
     mono, *kept = (np.multiply(one, scale, dtype=np.float32) for one in (mono, *channels))
     return Audio(mono, int(rate), tuple(kept))

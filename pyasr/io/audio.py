@@ -110,6 +110,16 @@ def read_samples(source: Source, channel: int, rate: int) -> Iterator[np.ndarray
             yield from (signals[0] for signals in _resampled(blocks, 1, stream.rate, rate))
 
 
+def channel_mean(block: np.ndarray, scale: float) -> np.ndarray:
+    """The mean of a float32 (frames, channels) array, times `scale`.
+
+    A channel that was wired in opposite phase would cancel the first, so it is inverted.
+    """
+    first, *others = block.T
+    in_phase = [-one if _is_opposite(one, first) else one for one in others]
+    return sum(in_phase, first) * np.float32(scale / block.shape[1])
+
+
 def note_mean(channels: int) -> None:
     if channels > 1:
         note(f"audio with {channels} channels is averaged to one; --channel chooses one instead")
@@ -187,10 +197,7 @@ def _own_channel(stream: AudioStream, channel: int, source: Source | bytes) -> i
 def _mono(block: np.ndarray, channel: int, source: Source | bytes) -> np.ndarray:
     if not np.abs(block).max() < _LOUDEST / FULL_SCALE:
         raise InputError(f"{source_name(source)}: some samples are NaN or absurdly large; the file is corrupt")
-    chosen = block.T if channel < 0 else block.T[channel : channel + 1]
-    # A channel that was wired in opposite phase would cancel the first, so it is turned over.
-    others = [-one if _is_opposite(one, chosen[0]) else one for one in chosen[1:]]
-    return sum(others, chosen[0]) * np.float32(FULL_SCALE / len(chosen))
+    return channel_mean(block if channel < 0 else block[:, channel : channel + 1], FULL_SCALE)
 
 
 def _is_opposite(one: np.ndarray, other: np.ndarray) -> bool:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pyasr.data.clips import as_clip
+from pyasr.data.clips import array_audio, as_clip
 
 Piece = bytes | bytearray | memoryview | np.ndarray
 
@@ -29,7 +29,7 @@ class BlockCutter:
         if isinstance(piece, bytes | bytearray | memoryview):
             data = self._odd_byte + bytes(piece)
             piece, self._odd_byte = np.frombuffer(data, "<i2", len(data) // 2), data[len(data) // 2 * 2 :]
-        parts = [as_clip(np.asarray(piece), self._rate, None, self._channel).samples]
+        parts = [array_audio(np.asarray(piece), self._rate, self._channel, is_piece=True).samples]
         if self._resampler:
             *parts, self._given = _divided([self._given, *parts], round(_RESAMPLED_SECONDS * self._rate))
             parts = list(map(self._resampler.resample_chunk, parts))
