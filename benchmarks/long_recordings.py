@@ -21,7 +21,8 @@ from pyasr.corpus.annotation import eaf
 from pyasr.corpus.annotation.tiers import Annotation, Tier
 from pyasr.corpus.annotation.transcript import with_tiers
 from pyasr.corpus.problems import Problems
-from pyasr.corpus.sources import Reading, find_sets, read_source
+from pyasr.corpus.reading import Reading
+from pyasr.corpus.sources import find_sets, read_source
 from pyasr.data.directory import DataDir, write_data_dir
 from pyasr.io.audio import Audio, read_audio, wav_bytes
 from pyasr.io.text import write_lines

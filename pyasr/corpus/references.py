@@ -7,8 +7,9 @@ from pathlib import Path
 from pyasr.corpus.annotation.transcript import DOCUMENT_SUFFIXES, SUBTITLE_SUFFIXES, TABLE_SUFFIXES, TIER_SUFFIXES
 from pyasr.corpus.folders import is_audio
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.records import Recording
-from pyasr.corpus.sources import Reading, is_data_dir, read_all_sets
+from pyasr.corpus.sources import is_data_dir, read_all_sets
 from pyasr.io.text import read_keyed, read_lines
 from pyasr.lang.spelling.remarks import BLANK, blank_remarks
 

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from pyasr.corpus.annotation.omissions import Omission
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.records import Recording, Supervision
-from pyasr.corpus.sources import Reading, find_sets, read_source
+from pyasr.corpus.sources import find_sets, read_source
 from pyasr.lang.spelling.spans import find_spans
 
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}

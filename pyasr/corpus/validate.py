@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from pyasr.corpus.problems import Problems
-from pyasr.corpus.sources import Reading
+from pyasr.corpus.reading import Reading
 from pyasr.data.directory import DataDir
 from pyasr.data.durations import FRAME_SHIFT, describe, length, segment_line, segment_of, with_durations
 from pyasr.errors import InputError

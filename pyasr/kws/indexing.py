@@ -11,8 +11,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from pyasr.corpus.folders import AudioFile
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.records import Recording
-from pyasr.corpus.sources import Reading
 from pyasr.decode.batches import lazy_speaker_batches
 from pyasr.decode.diarizing import MAX_SPEAKERS, channel_to_read
 from pyasr.decode.long_clips import AnyClip, LongClip

@@ -15,8 +15,8 @@ from pyasr.corpus.annotation.transcript import TranscriptFile
 from pyasr.corpus.folders import AudioFile, file_stem, is_audio
 from pyasr.corpus.pairs import TRANSCRIPT_SUFFIXES, choose_transcript, pair_files
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.records import Recording, Supervision
-from pyasr.corpus.sources import Reading
 from pyasr.data.directory import file_entry
 from pyasr.decode.model import Model
 from pyasr.errors import InputError, note

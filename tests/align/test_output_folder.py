@@ -10,8 +10,9 @@ from pyasr.align.output_folder import AlignmentWriter
 from pyasr.corpus.annotation.tiers import Annotation, Tier
 from pyasr.corpus.annotation.transcript import with_tiers
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.records import Recording, Supervision
-from pyasr.corpus.sources import Reading, read_all_sets
+from pyasr.corpus.sources import read_all_sets
 from pyasr.io.outputs import mark_input, tracking
 from tests.data.helpers import lines, record, write
 

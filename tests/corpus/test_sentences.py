@@ -6,9 +6,10 @@ from dataclasses import replace
 from pyasr import Interval
 from pyasr.corpus.annotation.transcript import read_tiers, read_transcript
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.results import Misfit
 from pyasr.corpus.sentences import timed_sentences
-from pyasr.corpus.sources import Reading, read_all_sets
+from pyasr.corpus.sources import read_all_sets
 from tests.data.helpers import write
 from tests.support import call
 

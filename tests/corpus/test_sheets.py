@@ -4,7 +4,8 @@ import pytest
 
 from pyasr.corpus.folders import scan_audio
 from pyasr.corpus.problems import Problems
-from pyasr.corpus.sources import Reading, read_source
+from pyasr.corpus.reading import Reading
+from pyasr.corpus.sources import read_source
 from pyasr.errors import InputError, InputWarning
 from pyasr.io.text import read_keyed
 from tests.data.helpers import lines, record, write

@@ -8,7 +8,8 @@ import pytest
 from pyasr.corpus import pairs
 from pyasr.corpus.folders import scan_audio
 from pyasr.corpus.problems import Problems
-from pyasr.corpus.sources import Reading, find_sets, read_source
+from pyasr.corpus.reading import Reading
+from pyasr.corpus.sources import find_sets, read_source
 from pyasr.errors import InputError, InputWarning
 from tests.data.helpers import record, write
 

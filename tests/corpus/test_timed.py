@@ -8,8 +8,9 @@ from pyasr.corpus.annotation.tiers import Annotation, Tier
 from pyasr.corpus.annotation.transcript import with_tiers
 from pyasr.corpus.prepare.holding_out import hold_out
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.recording_list import read_recordings
-from pyasr.corpus.sources import Reading, read_source
+from pyasr.corpus.sources import read_source
 from pyasr.data.directory import DataDir
 from pyasr.io import segments
 from pyasr.io.text import read_keyed, write_lines

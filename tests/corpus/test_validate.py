@@ -7,7 +7,7 @@ import pytest
 from pyasr.corpus.prepare.checking import check_sets
 from pyasr.corpus.prepare.vocabulary import VocabularyOptions
 from pyasr.corpus.problems import Problems
-from pyasr.corpus.sources import Reading
+from pyasr.corpus.reading import Reading
 from pyasr.data.combine import combine
 from pyasr.data.directory import DataDir, read_data_dir
 from pyasr.errors import InputError, InputWarning

@@ -10,8 +10,8 @@ from pyasr.corpus.annotation.transcript import read_transcript
 from pyasr.corpus.drafts import open_editor, put_utterances, read_utterances
 from pyasr.corpus.folders import AudioFile, scan_audio
 from pyasr.corpus.published.synthesis import RATE
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.records import Supervision
-from pyasr.corpus.sources import Reading
 from pyasr.decode.model import Model
 from pyasr.errors import InputError
 from pyasr.io.audio import Audio, write_wav

@@ -15,7 +15,8 @@ from pyasr.corpus.annotation.tiers import Annotation, Tier
 from pyasr.corpus.annotation.transcript import read_tiers, with_tiers
 from pyasr.corpus.problems import Problems
 from pyasr.corpus.published.synthesis import RATE
-from pyasr.corpus.sources import Reading, read_all_sets
+from pyasr.corpus.reading import Reading
+from pyasr.corpus.sources import read_all_sets
 from pyasr.io.audio import Audio, write_wav
 from pyasr.io.text import write_lines
 from tests.recognizer.helpers import joined, samples_of, save, text_of

@@ -15,7 +15,8 @@ from pyasr.corpus.annotation.transcript import read_tiers, read_transcript
 from pyasr.corpus.drafts import open_editor
 from pyasr.corpus.problems import Problems
 from pyasr.corpus.published.synthesis import RATE
-from pyasr.corpus.sources import Reading, read_source
+from pyasr.corpus.reading import Reading
+from pyasr.corpus.sources import read_source
 from pyasr.corpus.written_forms import WrittenForms, write_forms
 from pyasr.io.audio import Audio, read_audio, write_wav
 from pyasr.io.text import write_lines

@@ -16,8 +16,9 @@ from pyasr.cli.data._checking import checking_options, report
 from pyasr.corpus.prepare.checking import check_sets
 from pyasr.corpus.prepare.vocabulary import VocabularyOptions
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.reconcile import REFUSED_COMMAND
-from pyasr.corpus.sources import Reading, is_data_dir
+from pyasr.corpus.sources import is_data_dir
 from pyasr.data.directory import write_data_dir
 from pyasr.data.speakers import speaker_first
 from pyasr.errors import InputError

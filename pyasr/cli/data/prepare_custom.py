@@ -21,8 +21,8 @@ from pyasr.corpus.prepare.custom import Selection, assemble_corpus
 from pyasr.corpus.prepare.deciding import DECISIONS, FIRST_UTTERANCES
 from pyasr.corpus.prepare.vocabulary import VocabularyOptions
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.records import Recording
-from pyasr.corpus.sources import Reading
 from pyasr.errors import note
 from pyasr.io.text import write_lines
 from pyasr.workers import Workers

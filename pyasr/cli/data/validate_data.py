@@ -18,8 +18,8 @@ from pyasr.corpus.pairs import BY_RECOGNISER, DRAFTS
 from pyasr.corpus.prepare.checking import validate_corpus
 from pyasr.corpus.prepare.vocabulary import VocabularyOptions
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.showing import show_corpus
-from pyasr.corpus.sources import Reading
 from pyasr.errors import InputError
 from pyasr.io.text import write_lines
 

@@ -85,8 +85,8 @@ class Scoring:
 
     def _references(self, ref: str, ids: Collection[str]) -> dict[str, str]:
         from pyasr.corpus.problems import Problems
+        from pyasr.corpus.reading import Reading
         from pyasr.corpus.references import read_references
-        from pyasr.corpus.sources import Reading
 
         problems, reading = Problems(), Reading(self.encoding, tier=self.tier, text_column=self.text_column)
         try:

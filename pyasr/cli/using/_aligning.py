@@ -13,8 +13,9 @@ from pyasr.cli.options import nj_option, pipes_option
 from pyasr.cli.tally import Tally
 from pyasr.cli.using._recordings import listening_options
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.records import Recording
-from pyasr.corpus.sources import Reading, read_all_sets
+from pyasr.corpus.sources import read_all_sets
 from pyasr.decode.fit import MIN_FIT
 from pyasr.decode.model import Model
 from pyasr.errors import InputWarning

@@ -23,7 +23,7 @@ from pyasr.cli.using._index_drafts import IndexDrafts
 from pyasr.cli.using._output_folder import Transcribed
 from pyasr.cli.using._progress import Progress
 from pyasr.cli.using._recordings import find_recordings, listening_options, open_speakers
-from pyasr.corpus.sources import Reading
+from pyasr.corpus.reading import Reading
 from pyasr.decode.batches import share_of
 from pyasr.decode.diarizing import speaker_count
 from pyasr.decode.long_clips import AnyClip

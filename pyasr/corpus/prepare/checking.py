@@ -6,8 +6,9 @@ from pathlib import Path
 
 from pyasr.corpus.prepare.vocabulary import CorpusVocabulary, VocabularyOptions, load_vocabulary
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.records import Recording
-from pyasr.corpus.sources import Reading, find_sets, read_source
+from pyasr.corpus.sources import find_sets, read_source
 from pyasr.corpus.validate import check_audio, check_lengths, check_rates
 from pyasr.data.directory import FILES, DataDir
 

@@ -16,9 +16,10 @@ from pyasr.corpus.prepare.planning import choose_rate, choose_retry_beam, choose
 from pyasr.corpus.prepare.prepared import Content, Corpus, Settings
 from pyasr.corpus.prepare.vocabulary import CorpusVocabulary, Language, VocabularyOptions, make_language
 from pyasr.corpus.problems import Problems
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.recording_list import write_recordings
 from pyasr.corpus.records import with_only
-from pyasr.corpus.sources import Reading, find_sets
+from pyasr.corpus.sources import find_sets
 from pyasr.data.directory import DataDir
 from pyasr.data.durations import measured_seconds
 from pyasr.data.speakers import by_recording

@@ -5,9 +5,9 @@ import contextlib
 import itertools
 from collections.abc import Callable, Iterator
 
+from pyasr.corpus.reading import Reading
 from pyasr.corpus.records import Supervision
 from pyasr.corpus.results import Interval
-from pyasr.corpus.sources import Reading
 from pyasr.decode.model import Model
 from pyasr.errors import InputError
 from pyasr.io.audio import audio_info

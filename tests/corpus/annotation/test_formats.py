@@ -8,7 +8,8 @@ import pytest
 
 from pyasr.corpus.annotation.transcript import read_transcript
 from pyasr.corpus.problems import Problems
-from pyasr.corpus.sources import Reading, read_source
+from pyasr.corpus.reading import Reading
+from pyasr.corpus.sources import read_source
 from pyasr.errors import InputError
 from tests.corpus.annotation.test_transcript import read, read_grid
 from tests.data.helpers import lines, record, write

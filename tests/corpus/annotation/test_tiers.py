@@ -8,7 +8,7 @@ from pyasr.corpus.annotation.speech import choose_tiers
 from pyasr.corpus.annotation.textgrid import GridTier, TextGrid, textgrid_lines
 from pyasr.corpus.annotation.tiers import Annotation, Tier
 from pyasr.corpus.annotation.transcript import read_tiers, read_transcript, with_tiers
-from pyasr.corpus.sources import Reading
+from pyasr.corpus.reading import Reading
 from pyasr.errors import InputError
 from pyasr.io.text import write_lines
 from tests.corpus.annotation.test_transcript import read_grid
