@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyasr.errors import InputError
-from pyasr.io.audio import MAX_RATE, MIN_RATE
+from pyasr.io.audio_streams import MAX_RATE, MIN_RATE
 from pyasr.io.settings import setting
 
 WINDOW_TYPES = ("povey", "hamming", "hanning", "sine", "blackman", "rectangular")

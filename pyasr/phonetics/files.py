@@ -12,9 +12,9 @@ from pyasr.corpus.folders import folder_speakers, is_audio, list_files, name_fil
 from pyasr.corpus.pairs import pair_files
 from pyasr.corpus.problems import Problems
 from pyasr.errors import InputError
-from pyasr.io.audio import locate_audio
 from pyasr.io.streams import Source
 from pyasr.io.text import read_keyed, tidy
+from pyasr.io.wav_scp import locate_audio
 
 _Place = tuple[str, str, str]
 """`word` or `phone`, and its start and end as confidences.tsv has them."""
