@@ -23,7 +23,7 @@ def locate_audio(entry: str, script: Source) -> Source:
             raise InputError(f"{_place_of(entry, script)}: {error}") from None
     if not entry:
         raise InputError(f"{script}: expected an audio file after the id")
-    bases = ["", *Path(os.path.abspath(script)).parents[:3]]
+    bases = ["", *map(str, Path(os.path.abspath(script)).parents[:3])]
     spellings = [entry, entry.strip("\"'"), *(unicodedata.normalize(form, entry) for form in ("NFC", "NFD"))]
     for spelling in dict.fromkeys(spellings):
         for base in bases:
