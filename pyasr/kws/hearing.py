@@ -26,7 +26,7 @@ def hear(
     options: TranscribeOptions,
     speakers: str | None = None,
 ) -> dict[str, tuple[IndexLayer, Recording]]:
-    """For each of one speaker's recordings, its layer, and just what `transcribe` gives.
+    """For each of one speaker's recordings, its layer, and the same result that `transcribe` gives.
 
     With `speakers`, their number or "auto", each recording's own are told apart and adapted to.
     """
@@ -43,6 +43,7 @@ def hear(
     else:
         recordings = transcribe_turns(model, graph, clips, speaker_count(speakers), options)
     for recording in recordings:
+        # Threads observe segments in any order. The bytes break ties, so that the same audio gives the same index.
         own = sorted(found[recording.key], key=lambda pair: (pair[0]["start"][0], pair[0].tobytes()))
         layer = IndexLayer.of([slots for slots, _ in own], (word for _, rivals in own for word in rivals))
         results[recording.key] = layer, recording

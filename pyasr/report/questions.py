@@ -76,4 +76,5 @@ def value_names(key: int, values: frozenset[int], possible: Possible, phones: Sy
         if mark and values <= group:
             others = phones.spell(sorted(group - values))
             spellings.append([f"*{mark}", *(["except"] if others else []), *others])
-    return " ".join(min(spellings, key=len))
+    shortest = min(spellings, key=len)
+    return " ".join(shortest)
