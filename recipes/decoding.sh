@@ -22,6 +22,7 @@ make_graph() {
   make_graph_lang "$lang"
   if [[ -n $2 ]]; then
     make_open_lang "$lang" "data/lang$2" "data/lm$2"
+    make_letter_lm data/lm_letters
     lang=data/lang$2
   fi
   task "exp/$owner/$graph" "$lang"{,/G.fst} -- make-graph "$lang" "exp/$owner" "exp/$owner/$graph"
@@ -74,6 +75,7 @@ decode_set() {
 
   make_graph "$1" "$vocabulary"
   search_options "$1" "$vocabulary"
+  [[ -z $vocabulary ]] || options+=(--letter-lm=data/lm_letters/letters.npz)
   ask system "$dir"
   if [[ ${answers[2]} != gmm ]]; then
     options+=(--device="${conf[nnet.device]}")
@@ -150,6 +152,7 @@ export_stage() {
   fi
   search_options "$1" "$2"
   options+=(--weights="$weights" --graph="${3:-}$graph")
+  [[ -z $2 ]] || options+=(--letter-lm="${3:-}data/lm_letters/letters.npz")
   ((${#endings[@]} < 1)) || options+=(--rescore-lm=data/lm_rescore/compiled/lm.bin --rescore-weights="$decode${endings[0]}/weights")
   ((${#endings[@]} < 2)) || options+=(--rnnlm=data/lm_rnn/rescore.nnet --rnnlm-weights="$decode${endings[1]}/weights")
   for set in $(present_sets dev test); do options+=(--"$set"-decode="$(final_decode "$1" "$set" "$2")"); done

@@ -34,8 +34,9 @@ make_graph_lang() {
 }
 
 # usage: start_language STAGE
-# Climbs as far as is needed to start the stage's lexicon and rescoring model, which are then made beside the later stages.
+# Climbs as far as is needed to start the stage's lexicon and rescoring models, which are then made beside the later stages.
 start_language() {
+  [[ ${conf[open_vocabulary]} == false || -n $(why_closed "$1") ]] || ahead data/lm_letters make_letter_lm data/lm_letters
   [[ $(lang_of "$1" "") == data/lang_probs ]] || return 0
   climb tri
   ahead data/lang_probs make_graph_lang data/lang_probs
@@ -68,6 +69,11 @@ make_open_lang() {
   task "$3" -- train-lm "${options[@]}" "$2/dict/lm_text.txt" "$3/lm.arpa.gz" \
     '&&' arpa-to-fst --letter-bonus="${conf[pieces.letter_bonus]}" --read-symbol-table="$2/words.txt" "$3/lm.arpa.gz" "$3/G.fst"
   link_input "../${3##*/}/G.fst" "$2/G.fst"
+}
+
+# usage: make_letter_lm DIR    For the lattices of an open vocabulary.
+make_letter_lm() {
+  task "$1" -- train-letter-lm data/local/lm_text.txt "$1/letters.npz"
 }
 
 # usage: make_rescoring_lm WORDS DIR    A larger n-gram, in DIR/compiled/lm.bin.

@@ -14,6 +14,7 @@
 #   --model-dir DIR      the system, if it is not the folder above DIR
 #   --model FILE         another model than final.mdl, such as final.alimdl, which is not adapted to
 #   --device NAME, --precision NAME    where and how a network runs
+#   --letter-lm FILE     rescore the lattices of an open vocabulary with this model from train-letter-lm; it needs --lang
 #   --skip-scoring true  write only the lattices; otherwise the options of steps/score.sh apply
 source "$(dirname -- "$0")/../utils/common.sh"
 source "$root/steps/lib/features.sh"
@@ -28,6 +29,7 @@ first_beam="" first_max_active="" first_acoustic_scale="" searches="" fmllr_pass
 adapt="" adapt_means="" transforms=""
 model_dir="" model=""
 device=cpu
+letter_lm=""
 skip_scoring=false
 parse_options 3 3 "$@"
 graph=${arguments[0]} data=${arguments[1]} dir=${arguments[2]}
@@ -77,7 +79,17 @@ find_warps() {
   data=$warped
 }
 
+# usage: rescore_letters LAT-RSPEC
+rescore_letters() {
+  run_jobs "$nj" "$dir/log/rescore.%JOB.log" \
+    lattice-rescore-letters --acoustic-scale="$acoustic_scale" --word-ins-penalty="$search_ins_penalty" --beam="$lattice_beam" \
+    "$graph/words.txt" "$lang/G.fst" "$letter_lm" "$1" "ark:$dir/lat.%JOB.gz"
+  remove_stale "$dir"/searched.*
+}
+
 need_files "$graph/HCLG.fst" "$model" ${weights:+"$weights"}
+[[ -z $letter_lm || -n $lang ]] || die "--letter-lm needs --lang, for the G.fst that the graph was made from"
+[[ -z $letter_lm ]] || need_files "$letter_lm" "$lang/G.fst"
 guard_outputs "$dir"
 read_system "$model_dir"
 search_ins_penalty=$word_ins_penalty
@@ -104,10 +116,13 @@ elif [[ $model -ef $model_dir/final.mdl && -n $transforms && -f $transforms/resi
   job_tables "$transforms" residuals.%JOB
   shifts=(--residuals="ark:$tables" --utt2spk="ark:$data/utt2spk")
 fi
+lattices=ark:$dir/lat.%JOB.gz
+[[ -z $letter_lm ]] || lattices=ark:$dir/searched.%JOB
 run_jobs "$nj" "$dir/log/decode.%JOB.log" "${pipeline[@]}" ark:- '|' \
   decode --loglikes="$loglikes" --beam="$beam" --max-active="$max_active" --acoustic-scale="$acoustic_scale" \
-  --word-ins-penalty="$search_ins_penalty" --lattice-beam="$lattice_beam" --write-lattices="ark:$dir/lat.%JOB.gz" \
+  --word-ins-penalty="$search_ins_penalty" --lattice-beam="$lattice_beam" --write-lattices="$lattices" \
   "${shifts[@]}" "$model" "$graph/HCLG.fst" ark:- ""
 limit_skipped 0.5 "$dir/log/decode.%JOB.log"
+[[ -z $letter_lm ]] || rescore_letters "$lattices"
 record_jobs
 [[ $skip_scoring == true ]] || score_lattices "$graph" "$data" "$dir"

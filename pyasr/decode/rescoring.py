@@ -4,14 +4,16 @@ import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from pyasr.io.facts import LETTER_BONUS
 from pyasr.io.fst import FST, Fst
+from pyasr.io.identity_lists import read_facts
 from pyasr.io.mapped import check_mapping
 from pyasr.io.symbols import Symbols
-from pyasr.lattice.compact import Lattice, Weights
+from pyasr.lattice.compact import Lattice, Scales, Weights
 from pyasr.lattice.rescore import UNKNOWN_COST, GrammarScorer, rescore
 from pyasr.lm.compiled import read_compiled
 from pyasr.lm.query import NgramScorer
-from pyasr.model_folder.folder import NGRAM, RNNLM
+from pyasr.model_folder.folder import LETTER_LM, NGRAM, RNNLM
 from pyasr.system.description import known
 from pyasr.system.folder import SystemFolder
 
@@ -80,5 +82,17 @@ def _load_interpolation(language: GraphLanguage) -> Rescore:
     return lambda lattice: model.rescore(lattice, lattice.costs(scales), BEAM)
 
 
-RESCORERS = {"ngram": _load_ngram, "rnnlm": _load_interpolation}
+def _load_letters(language: GraphLanguage) -> Rescore:
+    from pyasr.neural.rnnlm.letters import LetterInterpolation, read_letter_lm
+
+    folder, search = language.folder, language.folder.system.search
+    grammar, bonus = folder.read("G.fst", FST), read_facts(folder.path / "G.fst").get(LETTER_BONUS, 0.0)
+    model = LetterInterpolation(
+        read_letter_lm(folder.path / LETTER_LM), grammar, bonus, language.words, language.added_costs
+    )
+    scales = Scales(search.acoustic_scale, 1.0, search.search_ins_penalty)
+    return lambda lattice: model.rescore(lattice, lattice.costs(scales), search.lattice_beam)
+
+
+RESCORERS = {"ngram": _load_ngram, "rnnlm": _load_interpolation, "letters": _load_letters}
 """By `kind`, in the list `search.rescoring` of model.json."""

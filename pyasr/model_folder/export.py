@@ -28,7 +28,16 @@ from pyasr.model.context import ContextHmms
 from pyasr.model.identity import WrongModel, check_graph, identity
 from pyasr.model.transitions import TRANSITIONS, TransitionModel
 from pyasr.model_folder.consistency import words_fit_graph
-from pyasr.model_folder.folder import LEXICON, NGRAM, RNNLM, TRAINING_STATS, LexiconSettings, check_links, model_files
+from pyasr.model_folder.folder import (
+    LETTER_LM,
+    LEXICON,
+    NGRAM,
+    RNNLM,
+    TRAINING_STATS,
+    LexiconSettings,
+    check_links,
+    model_files,
+)
 from pyasr.model_folder.vocabulary import phones_are_letters
 from pyasr.model_folder.writing import Content, check_destination, object_content, write_model
 from pyasr.neural.encoder.files import COPY_FOLDER, EncoderFiles, find_encoder, write_copy
@@ -65,6 +74,7 @@ class LanguageFiles:
     sil_prob: float = Pauses.overall
     rescoring_lm: Path | None = None
     rnnlm: Path | None = None
+    letter_lm: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -116,6 +126,8 @@ def export_model(
         files[NGRAM] = lambda path: write_compiled(path, ngram)
     if language.rnnlm:
         files[RNNLM] = _checked_rnnlm(language.rnnlm)
+    if language.letter_lm:
+        files[LETTER_LM] = _checked_letter_lm(language.letter_lm)
     if main.encoder and (copy_encoder or not main.encoder.options.revision):
         files[COPY_FOLDER] = functools.partial(write_copy, main.encoder)
     write_model(out, {folder: part.system for folder, part in parts.items()}, settings, {**files, **more})
@@ -129,6 +141,13 @@ def _checked_rnnlm(file: Path) -> Path:
     from pyasr.neural.rnnlm.network import read_rnnlm
 
     read_rnnlm(file)
+    return file
+
+
+def _checked_letter_lm(file: Path) -> Path:
+    from pyasr.neural.rnnlm.letters import read_letter_lm
+
+    read_letter_lm(file)
     return file
 
 

@@ -24,6 +24,7 @@ GUESSER = "final.g2p"
 TRAINING_STATS = "cmvn.mat"
 NGRAM = "rescore.lm"
 RNNLM = "rescore.nnet"
+LETTER_LM = "letters.npz"
 WRITTEN_FORMS = "written.json"
 VOICES = "voices.json"
 CONFUSIONS = "confusions.json"
@@ -42,6 +43,7 @@ FILE_PATTERNS = (
         "HCLG.fst",
         NGRAM,
         RNNLM,
+        LETTER_LM,
         WRITTEN_FORMS,
         VOICES,
         LEARNED,

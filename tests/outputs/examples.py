@@ -44,6 +44,7 @@ est-mllt mllt.mat mllt.1.acc
 acc-tree-stats --ci-phones=1:2:3:4:5 final.mdl feats.ark ali.ark tree.acc
 cluster-phones tree.acc data/lang/phones/sets.int questions.int
 train-lm --has-ids --vocabulary=graph/words.txt data/train/text lm.arpa.gz
+train-letter-lm --has-ids data/train/text letters.npz
 train-g2p lexicon.txt g2p.model
 train-segmenter lexicon.txt data/train segmenter.mdl
 index-speech model recordings/a speech.index
@@ -73,6 +74,7 @@ COPIES = {
     "mllt.mat": "seven.mat",
     "lm.arpa.gz": "4gram.arpa.gz data/lm/lm.arpa.gz",
     "lat.1.gz": "decode/lat.1.gz",
+    "data/lang": "lang_open",
     "data/train": "data/dev data/test",
     "decode": "decode_dev exp/tri/decode_dev exp/tri/decode_test exp/mono/decode_test exp/tdnn/decode_test "
     "exp/lstm/decode_test exp/small/decode_dev",

@@ -9,6 +9,7 @@ import yaml
 
 from pyasr import Recognizer
 from pyasr.io.text import read_keyed
+from pyasr.lattice.sweep import read_weights
 from pyasr.scoring.ctm import read_ctm
 from tests.data.helpers import write
 from tests.report.test_page import Page
@@ -44,6 +45,14 @@ def test_new_words_are_spelled_and_the_run_says_what_is_left(custom):
     assert "CER of" in printed
     assert f"--work {work} --stop-after encoder" in printed
     assert json.loads((work / "model/model.json").read_text())["units"]["kind"] == "pieces"
+
+
+def test_the_model_rescores_by_its_letters_as_the_recipe_did(custom):
+    work, decode = custom[0], custom[0] / "exp/mono/decode_test_open"
+    assert "lattice-rescore-letters: rescored" in (decode / "log/rescore.1.log").read_text()
+    assert (work / "model/letters.npz").read_bytes() == (work / "data/lm_letters/letters.npz").read_bytes()
+    (rescoring,) = json.loads((work / "model/model.json").read_text())["search"]["rescoring"]
+    assert rescoring == {"kind": "letters", **vars(read_weights(decode / "weights"))}
 
 
 def test_a_new_word_is_timed_as_a_whole_by_the_tools_and_by_the_model(custom, trained, tmp_path):

@@ -66,6 +66,7 @@ _NEEDED = {
 @option("--rescore-weights", None, "The weights that were chosen with it.  [default: those of the graph's]")
 @option("--rnnlm", None, "A recurrent language model from nnet-train-lm, to interpolate with --rescore-lm.")
 @option("--rnnlm-weights", None, "The weights that were chosen with it.  [default: those of --rescore-lm]")
+@option("--letter-lm", None, "A model from train-letter-lm, to rescore an open vocabulary with at --weights.")
 @option("--dev-decode", None, "The model's decode of the development set, for its confidences and for find-words.")
 @option("--test-decode", None, "Its decode of the test set, for the error rates in README.md.")
 @option("--recordings", None, "The recordings.jsonl of prepare-custom, to learn how the words of --data are written.")
@@ -95,6 +96,10 @@ def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **sett
     system = with_settings(exp.system, settings)
     system = replace(system, features=_with_overrides(system.features, settings), rescoring=())
     weights = Weights(system.search.lm_weight, system.search.word_ins_penalty)
+    if settings["letter_lm"]:
+        if settings["rescore_lm"]:
+            raise InputError("give --letter-lm or --rescore-lm, not both")
+        system = replace(system, rescoring=(Rescoring("letters", weights.lm_weight, weights.word_ins_penalty),))
     for kind, model, own_weights in (("ngram", "rescore_lm", "rescore_weights"), ("rnnlm", "rnnlm", "rnnlm_weights")):
         if settings[model]:
             weights = read_weights(settings[own_weights]) if settings[own_weights] else weights
@@ -106,7 +111,7 @@ def main(lang_dir: str, exp_dir: str, model_dir: str, *, sil_prob: float, **sett
     graph = given("graph", *(folder for folder in (path / "graph", path) if (folder / "HCLG.fst").exists()))
     training = TrainingData(settings["cmvn_stats"] or of_data("cmvn.scp"), of_data("feats.scp"))
     language = LanguageFiles(
-        lang, graph, given("lexicon", lang / "dict"), sil_prob, given("rescore_lm"), given("rnnlm")
+        lang, graph, given("lexicon", lang / "dict"), sil_prob, given("rescore_lm"), given("rnnlm"), given("letter_lm")
     )
     if decoded := (dev := given("dev_decode")) and read_dev_decode(dev, system.search.mbr):
         system = replace(system, calibration=calibration_from(decoded))

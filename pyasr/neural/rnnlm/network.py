@@ -12,7 +12,7 @@ import numpy as np
 from pyasr.errors import InputError
 from pyasr.neural.graph import OnnxGraph
 from pyasr.neural.quantization import quantized_linear
-from pyasr.neural.rnnlm.rescore import END
+from pyasr.neural.rnnlm.rescore import END, inner_nodes
 from pyasr.neural.session import Runtime, Session
 from pyasr.neural.storage import Parameters, check_values, read_tensors, write_tensors
 
@@ -47,19 +47,11 @@ class RnnlmScorer:
 
         Node i has the word `words[i]` after the prefix of the earlier node `parents[i]`.
         """
-        depths = [0]
-        for parent in parents.tolist()[1:]:
-            depths.append(depths[parent] + 1)
-        # Only a node with children needs a state. These are numbered by depth, and each depth is one batch.
-        inner = np.unique(parents[1:])
-        inner_depths = np.array(depths)[inner]
-        inner = inner[np.argsort(inner_depths, kind="stable")]
-        row_of = np.zeros(len(parents), np.int64)
-        row_of[inner] = np.arange(len(inner))
+        inner, row_of, levels = inner_nodes(parents)
         embedded, before = self._embeddings[None, np.where(inner, words[inner], END)], row_of[parents[inner]]
         hidden, cell = np.zeros((2, 1, len(inner), self._width), np.float32)
         vectors = np.empty_like(embedded)
-        for level in np.split(np.arange(len(inner)), np.bincount(inner_depths).cumsum()[:-1]):
+        for level in levels:
             state = hidden[:, before[level]], cell[:, before[level]]
             vectors[:, level], hidden[:, level], cell[:, level] = self._advance(embedded[:, level], *state)
 

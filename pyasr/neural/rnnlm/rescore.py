@@ -4,6 +4,7 @@ A recurrent model has a state for every prefix, and a lattice has too many. So p
 lattice with the same last three words are merged, and the best of them stands for all: the n-gram approximation.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -25,6 +26,23 @@ _HISTORY = 3
 _STATES_PER_WORD = 60  # Past this many for each word of the best path, the beam is narrowed.
 _LEAST_BEAM = 0.01
 _ROUNDING = 1e-6
+
+
+def inner_nodes(parents: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[slice]]:
+    """The nodes of a prefix tree that have children, by depth; each node's row among them; and the rows of each depth.
+
+    Only those nodes need a state, and each depth is one batch.
+    """
+    depths = [0]
+    for parent in parents.tolist()[1:]:
+        depths.append(depths[parent] + 1)
+    inner = np.unique(parents[1:])
+    inner_depths = np.array(depths)[inner]
+    inner = inner[np.argsort(inner_depths, kind="stable")]
+    row_of = np.zeros(len(parents), np.int64)
+    row_of[inner] = np.arange(len(inner))
+    bounds = [0, *np.bincount(inner_depths).cumsum().tolist()]
+    return inner, row_of, [slice(first, stop) for first, stop in itertools.pairwise(bounds)]
 
 
 @dataclass(frozen=True)
@@ -136,5 +154,8 @@ class Interpolation:
     def _costs(self, tree: _PrefixTree) -> np.ndarray:
         words, ngram = np.array(tree.words), np.array(tree.ngram_costs)
         recurrent = np.where(words == UNKNOWN, ngram, self._recurrent(np.array(tree.parents), words))
+        return self._mixed(recurrent, ngram)
+
+    def _mixed(self, recurrent: np.ndarray, ngram: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore"):
             return -np.logaddexp(np.log(self._weight) - recurrent, np.log1p(-self._weight) - ngram)
