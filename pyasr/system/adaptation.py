@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +26,8 @@ from pyasr.transform.fmllr import FmllrEstimator, SpeakerTransform
 from pyasr.transform.shifts import MeanShifts
 from pyasr.transform.vtln import Excerpt, cut_excerpt, estimate_warp
 from pyasr.transform.weights import SilenceWeights
+
+_ONLINE_MIN_COUNT, _ONLINE_PRIOR_COUNT = 300.0, 500.0
 
 
 class AdaptationMethod(NamedTuple):
@@ -153,6 +155,17 @@ class Adapter:
     @functools.cached_property
     def estimator(self) -> FmllrEstimator:
         return FmllrEstimator(self.gmms, self.folder.system.adaptation.fmllr, self.unadapted_gmms)
+
+    @functools.cached_property
+    def online_estimator(self) -> FmllrEstimator:
+        """A stream cannot wait for more speech, so it starts on less, with a prior that keeps the transform modest."""
+        options = self.folder.system.adaptation.fmllr
+        options = replace(
+            options,
+            min_count=min(options.min_count, _ONLINE_MIN_COUNT),
+            prior_count=max(options.prior_count, _ONLINE_PRIOR_COUNT),
+        )
+        return FmllrEstimator(self.gmms, options, self.unadapted_gmms)
 
 
 def quick_search(decoder: Decoder, search: SearchSettings, map_over: Callable[..., Iterable[Any]] = map) -> FirstPass:

@@ -10,6 +10,8 @@ from pyasr.feat.affine import apply_transform
 from pyasr.feat.cmvn import cmvn_stats, smooth_with_global_cmvn
 from pyasr.io.posteriors import certain
 from pyasr.kernels.scores import FrameScores
+from pyasr.lattice.compact import Lattice
+from pyasr.lattice.criteria import Pairs
 from pyasr.system.acoustics import Acoustics
 from pyasr.transform.rows import RowStats
 from pyasr.transform.weights import SilenceWeights
@@ -25,19 +27,13 @@ class OnlineSpeaker:
         self._earlier = np.zeros((2, self._chain.source_dim + 1))  # Of frames that are no longer recent.
         self._stats = self._chain.training_stats
         self._adapter = acoustics.adapter if adapt else None
-        self._aligned: list[tuple[np.ndarray, np.ndarray]] = []
         self._transform_stats = RowStats.empty(self._chain.dim, self._chain.dim + 1) if self._adapter else None
         self._transform: np.ndarray | None = None
         self.seconds = 0.0
         """How much speech the normalisation goes by."""
 
-    @property
-    def has_news(self) -> bool:
-        """Whether `learn` has left work for `update`."""
-        return bool(self._aligned)
-
     def update(self, recent: RecentAudio) -> None:
-        """Normalise by all the speech so far, with the training data as a prior. Adapt to what `learn` was given."""
+        """Normalise by all the speech so far, with the training data as a prior."""
         own, chain = self._earlier + cmvn_stats(recent.frames[recent.is_spoken]), self._chain
         self.seconds = own[0, -1] * chain.frame_shift
         if chain.training_stats is None:
@@ -48,8 +44,6 @@ class OnlineSpeaker:
             self._stats = smooth_with_global_cmvn(own, chain.training_stats, least_frames, chain.loudness)
         else:
             self._stats = chain.training_stats
-        if self._aligned:
-            self._adapt()
 
     def remember(self, frames: np.ndarray) -> None:
         """Keep the statistics of frames of speech that are about to be forgotten."""
@@ -57,31 +51,45 @@ class OnlineSpeaker:
         self._earlier /= max(self._earlier[0, -1] * self._chain.frame_shift / _CMVN_MEMORY, 1)
 
     def learn(self, recent: RecentAudio, first: int, alignment: np.ndarray) -> None:
-        """Take the best path of an utterance. The work is left for `update`, so that it delays no result."""
-        stop = first + len(alignment)
-        if self._adapter and (is_spoken := recent.is_spoken[first:stop]).any():
-            features = self._chain.apply(recent.audible(first, stop), self._stats)
-            self._aligned.append((features[is_spoken], alignment[is_spoken]))
+        """Adapt to the best path of an utterance."""
+        adapter, stats, stop = self._adapter, self._transform_stats, first + len(alignment)
+        if not (adapter and stats and (is_spoken := recent.is_spoken[first:stop]).any()):
+            return
+        self.update(recent)
+        features = self._chain.apply(recent.audible(first, stop), self._stats)
+        weight = adapter.folder.system.adaptation.silence_weight
+        silence = SilenceWeights(adapter.transitions, adapter.silence_phones, weight)
+        aligned = features[is_spoken], silence.by_pdf(certain(alignment[is_spoken]))
+        if (excess := 1 - _FMLLR_MEMORY / self._chain.frame_shift / max(stats.count, 1)) > 0:
+            stats.add(stats, -excess)
+        stats.add(adapter.online_estimator.gather([aligned], self._transform))
+        found = adapter.online_estimator.update(stats, self._transform)
+        if found.update_type != "none":
+            self._transform = found.matrix
 
     def scores(self, recent: RecentAudio, first: int, stop: int) -> FrameScores:
-        """Of some recent frames, which are seen with their neighbours."""
+        """Of some recent frames."""
+        return self._acoustics.scores_of_part(*self._features(recent, first, stop), self._transform is not None)
+
+    def rescored(self, lattice: Lattice, recent: RecentAudio, first: int) -> Lattice:
+        """The lattice of an utterance, with the acoustic costs that follow from all that has been learned by its end.
+
+        Only Gaussians can score so few pdfs quickly. With another scorer, or no transform yet, it stays as it is.
+        """
+        adapter = self._adapter
+        if not (adapter and adapter.folder.system.scorer.kind == "gmm" and self._transform is not None):
+            return lattice
+        pairs = Pairs(adapter.transitions, lattice, np.zeros(0, int))
+        features, part = self._features(recent, first, first + pairs.num_frames)
+        scores = adapter.gmms.log_likelihoods(features[part], pairs.frames, pairs.pdfs)
+        is_pause = recent.known_pauses(first, first + pairs.num_frames)  # Their sound is no evidence for any word.
+        return pairs.rescored(np.where(is_pause[pairs.frames], 0, scores))
+
+    def _features(self, recent: RecentAudio, first: int, stop: int) -> tuple[np.ndarray, slice]:
+        """Of some recent frames and the neighbours that they are seen with, and the part that is their own."""
         before, after = self._acoustics.context
         start = max(first - before, 0)
         features = self._chain.apply(recent.audible(start, stop + after), self._stats)
         if self._transform is not None:
             features = apply_transform(features, self._transform)
-        return self._acoustics.scores_of_part(features, slice(first - start, stop - start), self._transform is not None)
-
-    def _adapt(self) -> None:
-        adapter, stats = self._adapter, self._transform_stats
-        assert adapter and stats
-        weight = adapter.folder.system.adaptation.silence_weight
-        silence = SilenceWeights(adapter.transitions, adapter.silence_phones, weight)
-        aligned = [(features, silence.by_pdf(certain(alignment))) for features, alignment in self._aligned]
-        self._aligned.clear()
-        if (excess := 1 - _FMLLR_MEMORY / self._chain.frame_shift / max(stats.count, 1)) > 0:
-            stats.add(stats, -excess)
-        stats.add(adapter.estimator.gather(aligned, self._transform))
-        found = adapter.estimator.update(stats, self._transform)
-        if found.update_type != "none":
-            self._transform = found.matrix
+        return features, slice(first - start, stop - start)

@@ -1,8 +1,8 @@
 """A stream: audio goes in, and partial and final results come out.
 
 Each block of audio is one step: its frames are made and normalised, and the search reads them. Where the best path
-has ended in enough silence, the utterance's lattice is rescored as a file's is, and the search starts again. Words
-count only where speech detection agrees that there is speech, and decode/evidence.py that they were spoken.
+has ended in enough silence, the speaker is adapted to, the utterance's lattice is rescored, and the search starts
+again. Words count only where speech detection agrees that there is speech, and decode/evidence.py that they were said.
 """
 
 import math
@@ -85,7 +85,7 @@ class Stream:
 
         Their confidences take a lattice, and so much more time. Unless they are asked for, they are all 1.
         """
-        if confidences not in self._partials and self._path and self._is_said():
+        if confidences not in self._partials and self._path and self._seems_said:
             model, graph, segment = self._model, self._graph, self._recent.from_frame(self._first)
             if confidences:
                 words = best_words(model, graph, segment, *rescored(model, graph, self._lattice(ended=False)))
@@ -125,13 +125,15 @@ class Stream:
         self._graph.decoder.unpack_ahead(len(block) / recent.clip.rate / _UNPACKING)
         recent.extend(block)
         self._num_steps += 1
-        if speaker.seconds <= _SETTLED or speaker.has_news or self._num_steps % _STEPS_PER_UPDATE == 0:
+        if speaker.seconds <= _SETTLED or self._num_steps % _STEPS_PER_UPDATE == 0:
             speaker.update(recent)
         if self._is_outdated():
             self._begin(self._first)
         self._advance((len(recent.frames) - self._lookahead) // self._stride * self._stride)
+        self._seems_said = self._seems_said or self._is_said()
         if self._needs_detection() or self._has_ended():
             self._detect_speech()
+            self._seems_said = self._is_said()
             if self._has_ended():
                 return self._restart()
         return None
@@ -166,6 +168,7 @@ class Stream:
         self._search.begin(options, search.lattice_beam)
         self._first = self._stop = first
         self._path: BestPath | None = None
+        self._seems_said = False  # Once true, it is asked again only when speech detection has news.
         self._partials: dict[bool, Words] = {}
         self._known_at_start = self._speaker.seconds
 
@@ -194,7 +197,7 @@ class Stream:
             return False
         is_heard = bool(recent.is_heard[recent.num_judged :].any())
         is_past_start = recent.num_judged > recent.frames_in(_LENIENT)
-        if recent.ends_in_speech and (self._is_said() or (not is_heard and is_past_start)):
+        if recent.ends_in_speech and (self._seems_said or (not is_heard and is_past_start)):
             return waited >= recent.frames_in(_DETECT_IN_SPEECH)
         return recent.ends_in_speech or is_heard or waited >= recent.frames_in(_DETECT_IN_SILENCE)
 
@@ -250,7 +253,7 @@ class Stream:
             recent.is_speech[first:stop] = False
             return nothing
         self._speaker.learn(recent, first, path.alignment)
-        lattice, scales = rescored(model, graph, self._lattice(ended=True))
+        lattice, scales = rescored(model, graph, self._speaker.rescored(self._lattice(ended=True), recent, first))
         others = likeliest_sentences(model, graph, segment, lattice, scales, self.max_alternatives)
         words = self._spoken(best_words(model, graph, segment, lattice, scales))
         return FinalResult(words, segment.end, None, (), tuple((self._spoken(one), share) for one, share in others))
