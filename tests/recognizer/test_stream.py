@@ -12,7 +12,9 @@ from pyasr.corpus.published.synthesis import RATE
 from pyasr.decode.model import Model
 from pyasr.decode.streaming.endpoints import is_endpoint
 from pyasr.decode.streaming.recent import RecentAudio
+from pyasr.decode.streaming.speaker import OnlineSpeaker
 from tests.guides import run_examples
+from pyasr.lattice.compact import Scales
 from tests.recognizer.helpers import save, text_of, times_of
 from tests.recognizer.streams import heard, pcm, results_of, with_pauses
 from tests.voice import sounds
@@ -109,6 +111,23 @@ def test_a_stream_adapts_to_its_speaker(recognizer, sentences):
         results_of(stream, samples)
         errors.append(wer(text_of(*sentences[15:]), " ".join(one.text for one in results_of(stream, samples))))
     assert errors[0] < 0.06 and errors[1] > 0.2
+
+
+def test_an_utterance_is_scored_again_after_adapting_to_it(recognizer, sentences, monkeypatch):
+    rescored, gains = OnlineSpeaker.rescored, []
+
+    def checked(speaker, lattice, recent, first):
+        new = rescored(speaker, lattice, recent, first)
+        path = new.paths.best(new.costs(Scales()))
+        pdfs = recognizer._model.acoustics.transitions.ids.pdf[new.alignment(path)]
+        scores = speaker.scores(recent, first, first + len(pdfs)).matrix()[np.arange(len(pdfs)), pdfs]
+        assert new.arcs["acoustic_cost"][path].sum() == pytest.approx(-scores.sum(), rel=1e-4)
+        gains.append(lattice.arcs["acoustic_cost"][path].sum() + scores.sum())
+        return new
+
+    monkeypatch.setattr(OnlineSpeaker, "rescored", checked)
+    assert heard(recognizer, pcm(sentences[10].speech.samples)) == text_of(sentences[10])
+    assert len(gains) == 1 and gains[0] != pytest.approx(0, abs=10)
 
 
 def test_streams_in_several_threads_do_not_disturb_each_other(recognizer, sentences):

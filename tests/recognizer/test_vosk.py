@@ -65,7 +65,7 @@ def test_results_that_were_not_fetched_are_kept_unless_it_is_reset(opened, sente
 
 
 def test_a_grammar_limits_the_words_and_unk_takes_the_rest(opened, sentences):
-    said, samples = text_of(sentences[10]).split(), pcm(sentences[10].speech.samples)
+    said, samples = text_of(sentences[11]).split(), pcm(sentences[11].speech.samples)
 
     def words(recognizer):
         return " ".join(final["text"] for final in usual_loop(recognizer, samples)[0]).split()

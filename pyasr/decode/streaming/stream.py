@@ -33,7 +33,8 @@ _UNPACKING = 480.0  # By this much audio a packed graph is whole in memory, whic
 _KEPT = 8.0  # Before an utterance, as context for speech detection and the features.
 _MAX_OVERLAP = 1.0  # The next utterance starts in the pause that ended the last, in case a word has just begun.
 # The first words are normalised by next to nothing. So until there is this much speech, a narrow search gives the
-# partial results, and starts again whenever the amount has changed by a factor. The full search follows.
+# partial results, and starts again whenever the amount has changed by a factor. Its path is adapted to, and
+# the full search follows.
 _SETTLED, _RESTART_FACTOR = 5.0, 4.0
 _STEPS_PER_UPDATE = 4  # After that, the normalisation changes slowly.
 
@@ -128,6 +129,8 @@ class Stream:
         if speaker.seconds <= _SETTLED or self._num_steps % _STEPS_PER_UPDATE == 0:
             speaker.update(recent)
         if self._is_outdated():
+            if speaker.seconds > _SETTLED and self._path and self._seems_said:
+                speaker.learn(recent, self._first, self._path.alignment)
             self._begin(self._first)
         self._advance((len(recent.frames) - self._lookahead) // self._stride * self._stride)
         self._seems_said = self._seems_said or self._is_said()
