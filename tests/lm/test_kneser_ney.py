@@ -9,11 +9,12 @@ import pytest
 
 from pyasr.errors import InputError
 from pyasr.lm.arpa import read_arpa, write_arpa
+from pyasr.lm.compiled import read_compiled
 from pyasr.lm.corpus import read_vocabulary
 from pyasr.lm.counting import _sorted_together
 from pyasr.lm.kneser_ney import train_ngram
 from tests.lm.support import parse_table, sentence_cost, zipf_text
-from tests.support import run
+from tests.support import call, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyasr.errors.InputWarning")
 
@@ -103,6 +104,20 @@ def test_a_text_with_no_known_word_is_refused():
 def test_vocabulary_files(tmp_path, content):
     (tmp_path / "words").write_text(content)
     assert read_vocabulary(tmp_path / "words") == ["A", "B"]
+
+
+def test_the_tool_compiles_as_compile_lm_does(tmp_path):
+    words = np.random.default_rng(0).choice(list("ABCDEFGH"), (300, 6))
+    (text := tmp_path / "text").write_text("".join(" ".join(row) + "\n" for row in words))
+    options = ["--order=4", "--prune=1e-4", text]
+    assert not call("train-lm", *options, tmp_path / "lm.arpa")
+    assert not call("train-lm", f"--write-lm={text}.a", *options)
+    assert not call("compile-lm", tmp_path / "lm.arpa", f"{text}.b")
+    direct, through_arpa = read_compiled(f"{text}.a"), read_compiled(f"{text}.b")
+    assert (direct.words, direct.start) == (through_arpa.words, through_arpa.start)
+    for one, other in zip(direct.arrays, through_arpa.arrays, strict=True):
+        np.testing.assert_allclose(one, other, atol=1e-4)
+    assert call("train-lm", text) == 1
 
 
 def test_tool_passes_over_ids_and_markers(tmp_path):
