@@ -27,6 +27,7 @@ from pyasr.transform.shifts import MeanShifts
 from pyasr.transform.vtln import Excerpt, cut_excerpt, estimate_warp
 from pyasr.transform.weights import SilenceWeights
 
+_ROUGH_SECONDS = 60.0  # Enough speech for a transform that only serves the next search.
 _ONLINE_MIN_COUNT, _ONLINE_PRIOR_COUNT = 300.0, 500.0
 
 
@@ -120,12 +121,12 @@ class Adapter:
         settings = self.folder.system.adaptation
         silence = SilenceWeights(self.transitions, self.silence_phones, settings.silence_weight)
         matrix = None
-        for _ in range(settings.searches):
+        for own in [self._first_few(features, _ROUGH_SECONDS)] * (settings.searches - 1) + [features]:
             if matrix is None:
-                alignments = first_pass(self.unadapted_gmms, features)
+                alignments = first_pass(self.unadapted_gmms, own)
             else:
-                alignments = first_pass(self.gmms, [apply_transform(one, matrix) for one in features])
-            pairs = zip(features, alignments, strict=True)
+                alignments = first_pass(self.gmms, [apply_transform(one, matrix) for one in own])
+            pairs = zip(own, alignments, strict=True)
             aligned = [(one, silence.by_pdf(certain(ids))) for one, ids in pairs if ids is not None]
             transform = self.estimator.estimate(aligned, matrix)
             matrix = transform.matrix
@@ -137,9 +138,7 @@ class Adapter:
         """VTLN: the factor and its gain per frame. Only as many `utterances` are taken as it needs."""
         settings, options = self.folder.system.adaptation, self.chain.description.options
         silence = SilenceWeights(self.transitions, self.silence_phones, 0)
-        seconds = np.cumsum(list(map(len, features))) * self.chain.frame_shift
-        enough = 1 + int(np.searchsorted(seconds, settings.warp_seconds))
-        alignments = first_pass(self.unadapted_gmms, features[:enough])
+        alignments = first_pass(self.unadapted_gmms, self._first_few(features, settings.warp_seconds))
         excerpts: list[Excerpt] = []
         room = int(settings.warp_seconds * self.chain.rate)
         for ids, utterance in zip(alignments, utterances, strict=False):
@@ -147,6 +146,11 @@ class Adapter:
                 excerpts.append(cut_excerpt(utterance.key, utterance.samples, ids, room, options, silence))
                 room -= len(excerpts[-1].samples)
         return estimate_warp(self.gmms, self.chain.from_audio, excerpts, settings.min_warp, settings.max_warp)
+
+    def _first_few(self, features: Sequence[np.ndarray], seconds: float) -> Sequence[np.ndarray]:
+        """As many utterances as it takes to last so long."""
+        ends = np.cumsum(list(map(len, features))) * self.chain.frame_shift
+        return features[: 1 + int(np.searchsorted(ends, seconds))]
 
     @functools.cached_property
     def _model(self) -> AcousticModel[DiagonalGmms]:

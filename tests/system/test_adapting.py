@@ -44,6 +44,19 @@ def test_audio_that_is_too_short_for_any_transform_gets_no_first_pass(adapting, 
     assert len(searched) == searches
 
 
+def test_only_the_last_search_reads_more_than_a_minute(adapting):
+    folder, counts = open_folder(adapting), []
+    system = replace(folder.system, adaptation=replace(folder.system.adaptation, searches=3))
+    adapter = Adapter(replace(folder, system=system), FeatureChain.of_folder(folder), [1])
+
+    def failing_search(_, features):
+        counts.append(len(features))
+        return [None] * len(features)
+
+    adapter.estimate_transform([np.zeros((2500, adapter.gmms.dim), np.float32)] * 5, failing_search)
+    assert counts == [3, 3, 5]
+
+
 def test_the_adapted_gaussians_are_those_that_the_folder_had_when_it_was_opened(adapting):
     expected = read_object(adapting / "final.mdl", MODEL).gmms
     adapter = Model.open(adapting).acoustics.adapter
