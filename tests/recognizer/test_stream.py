@@ -13,8 +13,8 @@ from pyasr.decode.model import Model
 from pyasr.decode.streaming.endpoints import is_endpoint
 from pyasr.decode.streaming.recent import RecentAudio
 from pyasr.decode.streaming.speaker import OnlineSpeaker
-from tests.guides import run_examples
 from pyasr.lattice.compact import Scales
+from tests.guides import run_examples
 from tests.recognizer.helpers import save, text_of, times_of
 from tests.recognizer.streams import heard, pcm, results_of, with_pauses
 from tests.voice import sounds
