@@ -34,11 +34,12 @@ search_options() {
   local sections answers
   sections=(decode "$(stage_has "$1" search)")
   ask system "exp/$1"
-  case ${answers[2]} in
+  local scorer=${answers[2]} adaptation=${answers[3]}
+  case $scorer in
     gmm*) sections+=(${2:+"decode$2"}) ;;
     *) sections+=(nnet.precision) ;;
   esac
-  case ${answers[3]} in
+  case $adaptation in
     fmllr) sections+=(fmllr first_pass decode_fmllr) ;;
     vtln) sections+=(warp first_pass) ;;
   esac
@@ -58,7 +59,7 @@ decode_stage() {
 
 # usage: decode_set STAGE VOCABULARY SET    Makes exp/STAGE/decode_SETVOCABULARY.
 decode_set() {
-  local dir=exp/$1 vocabulary=$2 set=$3 features data lang owner options answers
+  local dir=exp/$1 vocabulary=$2 set=$3 features data lang owner scorer options answers
   features=$(features_of "$dir") lang=$(lang_of "$1" "$vocabulary") owner=exp/$(graph_owner "$1")
   data=$(data_with "$features" "data/$set")
   if [[ $features != embeddings ]]; then
@@ -77,7 +78,8 @@ decode_set() {
   search_options "$1" "$vocabulary"
   [[ -z $vocabulary ]] || options+=(--letter-lm=data/lm_letters/letters.npz)
   ask system "$dir"
-  if [[ ${answers[2]} != gmm ]]; then
+  scorer=${answers[2]}
+  if [[ $scorer != gmm ]]; then
     options+=(--device="${conf[nnet.device]}")
   elif [[ $owner != "$dir" ]]; then # Maximum likelihood estimates transforms best against the model that it trained.
     section_options decode ${vocabulary:+"decode$vocabulary"}
@@ -89,13 +91,13 @@ decode_set() {
 # usage: scored_task SYSTEM-DIR SET ENDING STEP [OPTION...] GRAPH-DIR DATA
 # The task of SYSTEM-DIR/decode_SETENDING, for a step that scores lattices: dev chooses the weights, and test takes them.
 scored_task() {
-  local dir=$1/decode_$2$3 weights=()
-  if [[ $2 == dev ]]; then
+  local system=$1 set=$2 ending=$3 step=$4 dir=$1/decode_$2$3 weights=()
+  if [[ $set == dev ]]; then
     weights=(--tune=true)
   elif [[ -d data/dev ]]; then
-    weights=(--weights="$1/decode_dev$3/weights")
+    weights=(--weights="$system/decode_dev$ending/weights")
   fi
-  task "$dir" "$1/.stamp" -- "$4" "${weights[@]}" "${@:5}" "$dir"
+  task "$dir" "$system/.stamp" -- "$step" "${weights[@]}" "${@:5}" "$dir"
 }
 
 # usage: rescorings_of STAGE    Prints the endings of the decodes by larger language models, where the corpus brings text for those.
@@ -161,13 +163,13 @@ export_stage() {
 
 # usage: export_model WORK/ LANG SYSTEM-DIR [OPTION...]    LANG and SYSTEM-DIR are in WORK, which is empty for this folder.
 export_model() {
-  local lang=$1$2 system=$1$3 data options
+  local lang=$1$2 system=$1$3 prepared=$1data/local data options
   section_options lang.sil_prob
   options+=("${@:4}")
   data=$(data_with "$(features_of "$system")" "$1data/train")
-  [[ $2 != data/lang ]] || options+=(--lexicon="$1data/local/lexicon.txt")
-  [[ ! -f $1data/local/recordings.jsonl ]] || options+=(--recordings="$1data/local/recordings.jsonl")
-  [[ ! -f $1data/local/lm_text.txt ]] || options+=(--lm-text="$1data/local/lm_text.txt")
+  [[ $2 != data/lang ]] || options+=(--lexicon="$prepared/lexicon.txt")
+  [[ ! -f $prepared/recordings.jsonl ]] || options+=(--recordings="$prepared/recordings.jsonl")
+  [[ ! -f $prepared/lm_text.txt ]] || options+=(--lm-text="$prepared/lm_text.txt")
   [[ ${conf[embeddings.copy]} == false ]] || options+=(--copy-encoder)
   # A task's folder is emptied first, so the export has one of its own, and model/ stays whole if it fails.
   [[ -f model/model.json ]] || remove_outputs .export

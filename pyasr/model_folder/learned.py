@@ -27,7 +27,7 @@ RUN_WORDS = 24
 """Text is known by digests of runs of this many words. One of a single sentence could be found by guessing."""
 
 _DIGEST_BYTES = 8
-_ENDLESS = 1e9  # In seconds.
+_ENDLESS = 1e9  # Seconds that stand for the infinite end of a span that is a whole recording.
 
 
 class LearnedSpan(NamedTuple):
@@ -71,7 +71,8 @@ class Learned:
             if _digest(words[start : start + RUN_WORDS]) in self.texts:
                 is_known[start : start + RUN_WORDS] = True
         edges = np.cumsum([0, *map(len, sentences)])
-        return (2 * np.diff(np.append(0, is_known.cumsum())[edges]) <= np.diff(edges)).tolist()
+        known_words = np.diff(np.append(0, is_known.cumsum())[edges])
+        return (known_words <= np.diff(edges) / 2).tolist()
 
     def add_text(self, sentences: Iterable[Sequence[str]]) -> None:
         """A text of under RUN_WORDS words leaves no trace."""
@@ -115,10 +116,7 @@ def read_learned(path: Path) -> Learned:
     try:
         values = json.loads(text)
         if is_readable := values["format"] <= FORMAT:
-            recordings = {
-                digest: [LearnedSpan(float(start), float(end or math.inf), int(channel)) for start, end, channel in own]
-                for digest, own in values["recordings"].items()
-            }
+            recordings = {digest: [_span(*one) for one in own] for digest, own in values["recordings"].items()}
             words, seconds, *occupancies = map(float, [values["words"], values["seconds"], *values["occupancies"]])
             if not all(0 <= amount < math.inf for amount in (words, seconds, *occupancies)):
                 raise ValueError
@@ -130,7 +128,12 @@ def read_learned(path: Path) -> Learned:
     return learned
 
 
+def _span(start: float, end: float | None, channel: int) -> LearnedSpan:
+    return LearnedSpan(float(start), math.inf if end is None else float(end), int(channel))
+
+
 def _content(name: str) -> Iterator[str]:
+    """What stands for a word of a wav.scp entry: a file's digest and any offset in it, or else the word itself."""
     path, offset = split_offset(name)
     if os.path.isfile(path) and os.access(path, os.R_OK):
         status = os.stat(path)

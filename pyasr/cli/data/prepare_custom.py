@@ -1,8 +1,9 @@
 """Prepare your own recordings and transcripts for training.
 
 CORPUS is a data directory, a table of paths and sentences or its folder, or a folder of audio with a transcript
-for each file: .txt, .lab, .TextGrid, .eaf, .srt or .vtt. Every problem is reported at once, and unusable utterances
-are skipped. Writes OUT/train, OUT/dev, OUT/test and OUT/local, with all the problems in OUT/local/problems.txt.
+for each file: plain text, Word, TextGrid, EAF, CHAT, subtitles, labels or Whisper's JSON. Every problem is reported at
+once, and unusable utterances are skipped. Writes OUT/train, OUT/dev, OUT/test and OUT/local, with all the problems in
+OUT/local/problems.txt.
 
 Example:
     prepare-custom --lexicon=lexicon.txt recordings data
@@ -30,8 +31,8 @@ from pyasr.workers import Workers
 
 @tool
 @option("--test", None, "A test set, in any form that CORPUS can have. Without one, some of CORPUS is held out.")
-@option("--lm", None, "An ARPA language model. Without it or a grammar, the training text is the LM text.")
-@option("--lm-text", None, "More plain text, to add to that. Sentences of dev and test are left out of it.")
+@option("--lm", None, "An ARPA language model. Without it or a grammar, one is trained on the transcripts.")
+@option("--lm-text", None, "More plain text for the language model. Sentences of dev and test are left out of it.")
 @option("--grammar", None, "A JSGF grammar, or a list of sentences.")
 @option("--hold-out", True, "Keep dev and test sets apart. With false and no --test, all of CORPUS is trained on.")
 @option(

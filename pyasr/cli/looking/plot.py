@@ -47,7 +47,7 @@ _MOST_SECONDS = 60
 @option("--phones-ctm", None, "A CTM file that gives the phones.")
 @option("--start", 0.0, "The second to start at.", minimum=0, maximum=1e9)
 @option("--duration", 10.0, "The most seconds to show.", above=0, maximum=_MOST_SECONDS)
-@option("--width", 10.0, "Inches.", minimum=3, maximum=40)
+@option("--width", 10.0, "Width of the picture, in inches.", minimum=3, maximum=40)
 @option("--dpi", 120, "Pixels to the inch.", minimum=30, maximum=600)
 @pipes_option
 @encoding_option

@@ -21,19 +21,25 @@ _PROBLEMS_SHOWN = 10
 _FILE_IN_ROW = re.compile(rb"\.\w{3,4}[\t|]")
 
 transcript_options = options(
-    option("--mode", "strict", "A missing hypothesis is an error, is left out, or counts as empty.", choices=MODES),
+    option(
+        "--mode",
+        "strict",
+        "A missing hypothesis stops the tool (strict), is left out (present), or counts as empty (all).",
+        choices=MODES,
+    ),
     option("--characters", False, "Score characters, with the spaces between words."),
     option(
         "--has-ids",
         None,
-        "Each line has an utterance id; if not, lines are paired by number. By default, ids must not look like words.",
+        "Each line has an utterance id; with false, lines are paired by number. By default, a file whose ids look "
+        "like words is refused.",
         type=bool,
         metavar="true|false",
     ),
     option(
         "--normalize",
         None,
-        "Ignore case, punctuation and remarks such as [noise]. By default, where the two sides differ in style.",
+        "Ignore case, punctuation and remarks such as [noise].  [default: if the two sides differ in style]",
         type=bool,
         metavar="true|false",
     ),

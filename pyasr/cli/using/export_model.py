@@ -60,10 +60,16 @@ _NEEDED = {
 @options(*(option(f"--{name}-opts", "", f"Options of {of}, after any in a file.") for name, of in _OVERRIDDEN.items()))
 @option("--graph", None, "The folder with HCLG.fst.  [default: EXP-DIR/graph or EXP-DIR, or else it is built]")
 @option("--lexicon", None, "The file or dict folder that LANG-DIR was made from, for its probabilities.")
-@option("--sil-prob", Pauses.overall, "As it was for prepare-lang.", minimum=0, maximum=0.99)
+@option(
+    "--sil-prob",
+    Pauses.overall,
+    "Probability of a pause between words, as it was for prepare-lang.",
+    minimum=0,
+    maximum=0.99,
+)
 @weights_option
 @option("--rescore-lm", None, "A larger language model to rescore with: ARPA, or from compile-lm.")
-@option("--rescore-weights", None, "The weights that were chosen with it.  [default: those of the graph's]")
+@option("--rescore-weights", None, "The weights that were chosen with it.  [default: those of --weights]")
 @option("--rnnlm", None, "A recurrent language model from nnet-train-lm, to interpolate with --rescore-lm.")
 @option("--rnnlm-weights", None, "The weights that were chosen with it.  [default: those of --rescore-lm]")
 @option("--letter-lm", None, "A model from train-letter-lm, to rescore an open vocabulary with at --weights.")

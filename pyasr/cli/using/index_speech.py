@@ -36,9 +36,9 @@ from pyasr.workers import Workers
 
 @tool
 @option("--tier", None, "The tiers of a transcript that hold speech: names or patterns, with commas.")
-@option("--speakers", None, "Tell who speaks, and adapt to each: their number in a recording, or auto.")
+@option("--speakers", None, "Tell who speaks, and adapt to each. Give the number of speakers in a recording, or auto.")
 @option("--write-drafts", None, "Also write a draft of each recording in this folder, as transcribe would.")
-@option("--format", "eaf", "Of those drafts.", choices=["eaf", "textgrid", "tsv"])
+@option("--format", "eaf", "The format of the drafts.", choices=["eaf", "textgrid", "tsv"])
 @option("--job", None, "Do only share N of M, given as N/M. Run once without it after all the jobs.")
 @nj_option
 @listening_options
