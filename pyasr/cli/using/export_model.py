@@ -20,7 +20,8 @@ from typing import Any
 
 from pyasr.cli.command import option, options, say, tool
 from pyasr.cli.systems._settings import settings_options, weights_option, with_settings
-from pyasr.cli.using._background import add_confusions, background_of, calibration_from, forms_from, read_dev_decode
+from pyasr.cli.using._background import background_of, forms_from
+from pyasr.cli.using._dev_decode import add_confusions, calibration_from, read_dev_decode
 from pyasr.corpus.written_forms import write_forms
 from pyasr.errors import InputError
 from pyasr.io.outputs import BACKUP, RECORD, walk
