@@ -35,5 +35,5 @@ def main(
     with TableWriter(lat_wspec, LATTICE) as out, Tally("rescored", "lattices") as tally:
         for key, lattice, scales in read_scaled(tally, lat_rspec, settings):
             with about(key):
-                symbols.spell(set(lattice.arcs["word"].tolist()) - {0})
+                symbols.spell(set(lattice.arcs["word"].tolist()) - {0})  # This refuses an id that the table lacks.
                 out.write(key, model.rescore(lattice, lattice.costs(scales), beam))
