@@ -113,6 +113,14 @@ class DiagonalGmms(KernelGmms):
         """A row of [occupancy, sum of x, sum of x^2] for each Gaussian."""
         return np.zeros((self.num_gaussians, 1 + 2 * self.dim))
 
+    def of_pdfs(self, pdfs: np.ndarray) -> "DiagonalGmms":
+        """The mixtures of `pdfs`, numbered in that order. A pdf may be given several times."""
+        sizes = np.diff(self.offsets)[pdfs]
+        offsets = np.append(0, np.cumsum(sizes))
+        rows = np.arange(offsets[-1]) + np.repeat(self.offsets[pdfs] - offsets[:-1], sizes)
+        arrays = (self.weights, self.gconsts, self.means_invvars, self.inv_vars)
+        return DiagonalGmms(offsets, *(array[rows] for array in arrays))
+
     def boosted(self, pdfs: np.ndarray, factor: float) -> "DiagonalGmms":
         """The same mixtures, with the likelihoods of `pdfs` multiplied by `factor`."""
         factors = np.where(np.isin(self.pdfs, pdfs), factor, 1).astype(np.float32)

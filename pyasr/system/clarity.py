@@ -19,10 +19,7 @@ class Contrast:
     """`usual` is in log-likelihood."""
 
     def __init__(self, gmms: DiagonalGmms) -> None:
-        pdfs = sample_pdfs(gmms.num_pdfs, _SAMPLED_PDFS)
-        rows, offsets = np.isin(gmms.pdfs, pdfs), np.append(0, np.cumsum(np.diff(gmms.offsets)[pdfs]))
-        arrays = (gmms.weights, gmms.gconsts, gmms.means_invvars, gmms.inv_vars)
-        self._sample = DiagonalGmms(offsets, *(array[rows] for array in arrays))
+        self._sample = gmms.of_pdfs(sample_pdfs(gmms.num_pdfs, _SAMPLED_PDFS))
         random, weights = np.random.default_rng(0), gmms.weights.astype(np.float64)
         drawn = random.choice(len(weights), _DRAWN_FRAMES, p=weights / weights.sum())
         variances = 1 / gmms.inv_vars[drawn]

@@ -19,6 +19,9 @@ from pyasr.model.mlp import Mlp, affine, layer_inputs
 from pyasr.transform.matrices import extended
 from pyasr.workers import Workers
 
+MOST_FRAMES = 3_600_000  # They are all in memory.
+UNADAPTED_EVERY = 3  # One utterance in so many is learned without its speaker's transform.
+
 _OFFSETS = np.arange(-8, 9, 4)  # Each frame of LDA features has heard its neighbours already.
 _BOTTLENECK = 64
 
@@ -69,9 +72,9 @@ class Backward(NamedTuple):
 
 
 def train_mlp(
-    utterances: Sequence[Utterance], num_pdfs: int, options: MlpOptions, workers: Workers
+    utterances: Sequence[Utterance], num_pdfs: int, options: MlpOptions, workers: Workers, start: Mlp | None = None
 ) -> tuple[Mlp, float]:
-    """The network, and its cross-entropy on the batches of its last steps."""
+    """The network, and its cross-entropy on the batches of its last steps. It trains on from `start`, if given."""
     random = np.random.default_rng(options.seed)
     examples = Examples(utterances, num_pdfs, options.noise, random)
     sizes = [
@@ -80,7 +83,10 @@ def train_mlp(
         _BOTTLENECK,
         num_pdfs,
     ]
-    layers = [_random_layer(inputs, outputs, random) for inputs, outputs in itertools.pairwise(sizes)]
+    if start:
+        layers = [layer.copy() for layer in start.layers]
+    else:
+        layers = [_random_layer(inputs, outputs, random) for inputs, outputs in itertools.pairwise(sizes)]
     # The errors of different pdfs are hardly correlated, and too many to invert their covariance.
     optimizers = [*map(NaturalGradient, layers[:-1]), NaturalGradient(layers[-1], examples.priors**-0.5)]
     frames = len(examples.pdfs)

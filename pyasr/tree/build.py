@@ -8,13 +8,14 @@ Woodland 1994, "Tree-based state tying for high accuracy acoustic modelling".
 import heapq
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pyasr.errors import note
 from pyasr.io.settings import setting
 from pyasr.tree.cluster import cluster
+from pyasr.tree.lookup import TreeLookup
 from pyasr.tree.stats import UNKNOWN, TreeStats, log_likelihood, sum_rows
 from pyasr.tree.tree import PDF_CLASS, Node, Split, Table, Tree, choose
 
@@ -138,6 +139,42 @@ def build_tree(
     ]
     top = choose(options.central_position, [root.phones for root in roots], nodes)
     return Tree(stats.context_width, options.central_position, top), splits
+
+
+def extend_tree(tree: Tree, stats: TreeStats, options: TreeOptions) -> tuple[Tree, np.ndarray]:
+    """Split the leaves further, by the tree's own questions about neighbours. Also returns each pdf's former pdf.
+
+    One part of a leaf keeps its number, so the pdfs that were not split are as they were.
+    """
+    pdfs, parents = TreeLookup(tree).pdfs(stats.events), list(range(tree.num_pdfs))
+    subtrees = [_GrowingNode(np.flatnonzero(pdfs == pdf), pdf=pdf) for pdf in parents]
+    phone_sets = [
+        sorted(node.values) for node in _splits(tree.root) if node.key not in (PDF_CLASS, tree.central_position)
+    ]
+    questions = _Questions(stats, phone_sets, stats.events[:, PDF_CLASS].max(initial=0) + 1)
+    _grow(stats, subtrees, questions, options.max_leaves - len(parents) if options.max_leaves else np.inf, options)
+    for subtree in subtrees:
+        first, *others = subtree.leaves()
+        first.pdf = subtree.pdf
+        for leaf in others:
+            leaf.pdf = len(parents)
+            parents.append(subtree.pdf)
+    return replace(tree, root=_grafted(tree.root, [one.to_node() for one in subtrees])), np.array(parents)
+
+
+def _splits(node: Node) -> list[Split]:
+    if isinstance(node, Split):
+        return [node, *_splits(node.yes), *_splits(node.no)]
+    return [split for child in node.children for split in _splits(child)] if isinstance(node, Table) else []
+
+
+def _grafted(node: Node, subtrees: Sequence[Node]) -> Node:
+    """With `subtrees[pdf]` in place of each leaf."""
+    if isinstance(node, Split):
+        return replace(node, yes=_grafted(node.yes, subtrees), no=_grafted(node.no, subtrees))
+    if isinstance(node, Table):
+        return replace(node, children=tuple(_grafted(child, subtrees) for child in node.children))
+    return None if node is None else subtrees[node]
 
 
 def _note_shortfall(num_pdfs: int, num_grown: int, options: TreeOptions) -> None:

@@ -1,6 +1,8 @@
 """Moving a model's Gaussians towards new speech, by MAP."""
 
+import copy
 from collections.abc import Callable, Iterable
+from typing import Self
 
 import numpy as np
 
@@ -9,10 +11,11 @@ from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.gmm.estimate import UpdateOptions, update_gmms
 from pyasr.io.posteriors import certain
 from pyasr.model.acoustic import MODEL, AcousticModel
+from pyasr.model.transitions import TransitionModel
 from pyasr.model_folder.writing import Content, object_content
 from pyasr.system.adaptation import method_of
 from pyasr.transform.map import MapOptions, adapt_gmms
-from pyasr.update.speech import AlignedSpeech
+from pyasr.update.speech import AlignedFrames
 
 _FINAL = "final.mdl"
 # About what a recipe gives a Gaussian with under an hour of speech. A larger model counts for no more, so it can move.
@@ -29,16 +32,32 @@ class GaussianStats:
         self._gmms = {name: model.folder.read(name, MODEL).gmms for name in (_FINAL, self._first)}
         self._moments = {name: gmms.empty_moments() for name, gmms in self._gmms.items()}
 
-    def add(self, speech: Iterable[AlignedSpeech]) -> None:
+    def add(self, speech: Iterable[AlignedFrames]) -> None:
         """As in training, adapted features choose the Gaussians for both models, which so keep corresponding."""
         final, first = self._gmms[_FINAL], self._gmms[self._first]
         for one in speech:
-            pdfs, unadapted = certain(self._transitions.ids.pdf[one.path.alignment[one.fits]]), one.unadapted[one.fits]
+            pdfs, unadapted = certain(self._transitions.ids.pdf[one.alignment[one.fits]]), one.unadapted[one.fits]
             if one.adapted is None:
                 first.accumulate(self._moments[self._first], unadapted, pdfs)
             else:
                 final.accumulate(self._moments[_FINAL], one.adapted[one.fits], pdfs)
                 final.accumulate(self._moments[self._first], one.adapted[one.fits], pdfs, unadapted)
+
+    def for_split_pdfs(self, transitions: TransitionModel, parents: np.ndarray) -> Self:
+        """Empty statistics for a larger tree, each of whose pdfs starts with the Gaussians of its one of `parents`."""
+        split = copy.copy(self)
+        split._transitions, split._gmms = transitions, {name: one.of_pdfs(parents) for name, one in self._gmms.items()}
+        split._moments = {name: gmms.empty_moments() for name, gmms in split._gmms.items()}
+        return split
+
+    def inherited_occupancies(self, occupancies: np.ndarray, parents: np.ndarray) -> np.ndarray:
+        """Share out the earlier `occupancies` of `parents` among their parts, in proportion to the new frames.
+
+        A small part counts for as much as the least trained pdf, or its few new frames would be overfitted.
+        """
+        frames, inherited = self.occupancies + 1, occupancies[parents]
+        least = np.minimum(_LEAST_FRAMES_PER_GAUSSIAN * np.diff(self._gmms[_FINAL].offsets), inherited)
+        return np.maximum(inherited * frames / np.bincount(parents, frames)[parents], least)
 
     def adapted(self) -> dict[str, Content]:
         """The models with their means close to the new speech alone."""

@@ -28,6 +28,7 @@ from pyasr.lm.ngram import NgramModel
 from pyasr.lm.ngram_fst import ngram_to_fst
 from pyasr.lm.recovery import ngram_from_compiled, ngram_from_fst
 from pyasr.lm.updating import update_ngram
+from pyasr.model.context import ContextHmms
 from pyasr.model_folder.export import graph_content
 from pyasr.model_folder.folder import LEXICON, NGRAM
 from pyasr.model_folder.vocabulary import Vocabulary, word_table
@@ -73,8 +74,13 @@ class LanguageLearner:
         if self.ngram and np.sum(10 ** self.ngram.log_probs[self.ngram.levels[0]]) > _MAX_UNIGRAM_MASS:
             raise InputError(f"the probabilities in {file} add up to more than one; make it again with arpa-to-fst")
 
-    def learn(self, vocabulary: Vocabulary, text: NewText, words_added: int) -> LearnedLanguage:
-        """`vocabulary` is the model's, with a user's additions. `words_added` is how much text earlier updates had."""
+    def learn(
+        self, vocabulary: Vocabulary, text: NewText, words_added: int, grown: ContextHmms | None = None
+    ) -> LearnedLanguage:
+        """`vocabulary` is the model's, with a user's additions. `words_added` is how much text earlier updates had.
+
+        If the tree has `grown`, the graph is built for that.
+        """
         sayable = _sayable(vocabulary, [*itertools.chain(*text.sentences), *text.listed])
         splits = self._splits(vocabulary, text, sayable)
         entries = [entry for word in sorted(sayable) for entry in vocabulary.pronunciations(word)]
@@ -89,12 +95,12 @@ class LanguageLearner:
             grammar = with_letter_bonus(ngram_to_fst(ngram, words), words, self._letter_bonus)
             files["G.fst"] = lambda path: _write_grammar(path, grammar, words, self._letter_bonus)
             files["words.txt"] = functools.partial(write_symbols, symbols=words)
-            files["HCLG.fst"] = self._graph(vocabulary, grammar, words)
+            files["HCLG.fst"] = self._graph(vocabulary, grammar, words, grown)
             if (rescoring := self._model.folder.path / NGRAM).exists():
                 larger = _updated(ngram_from_compiled(read_compiled(rescoring)), text, sayable, words_added)
                 files[NGRAM] = functools.partial(write_compiled, lm=compile_lm(larger))
-        elif self._has_graph and vocabulary.added:  # A grammar's words may have new pronunciations.
-            files["HCLG.fst"] = self._graph(vocabulary, self._grammar, self._words)
+        elif self._has_graph and (grown or vocabulary.added):  # A grammar's words may have new pronunciations.
+            files["HCLG.fst"] = self._graph(vocabulary, self._grammar, self._words, grown)
 
         old = read_lexicon(self._model.folder.path / LEXICON)
         lexicon = list({(entry.word, entry.phones): entry for entry in (*old, *entries)}.values())
@@ -104,9 +110,9 @@ class LanguageLearner:
         known = {entry.word for entry in lexicon if not is_piece(entry.word)} - {vocabulary.unknown_word}
         return LearnedLanguage(files, known, sayable.difference(entry.word for entry in old))
 
-    def _graph(self, vocabulary: Vocabulary, grammar: Fst, words: Symbols) -> Content:
-        lexicon = vocabulary.transducer(words, disambiguate=True)
-        return graph_content(make_hclg(lexicon.fst, grammar, lexicon.disambiguation, self._model.graphs.hmms))
+    def _graph(self, vocabulary: Vocabulary, grammar: Fst, words: Symbols, grown: ContextHmms | None) -> Content:
+        lexicon, hmms = vocabulary.transducer(words, disambiguate=True), grown or self._model.graphs.hmms
+        return graph_content(make_hclg(lexicon.fst, grammar, lexicon.disambiguation, hmms))
 
     def _splits(self, vocabulary: Vocabulary, text: NewText, sayable: set[str]) -> dict[str, list[Pronunciation]]:
         """The pieces of each word that an open vocabulary spells. A word stays whole if it is so in the model."""

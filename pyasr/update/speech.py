@@ -1,7 +1,9 @@
 """Transcribed speech to learn from: its passages, aligned by the model as it is."""
 
 import itertools
-from collections.abc import Sequence
+import tempfile
+import weakref
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,14 +20,14 @@ _MIN_FITTING_SHARE = 0.6
 
 
 @dataclass(frozen=True)
-class AlignedSpeech:
-    """A passage of which most frames fit its transcript. `fits` marks those.
+class AlignedFrames:
+    """An utterance of which most frames fit its transcript. `fits` marks those.
 
     `adapted` are the features as adapted to the speaker, and None where they were not.
     """
 
-    passage: Passage
-    path: PhonePath
+    speaker: str
+    alignment: np.ndarray
     fits: np.ndarray
     unadapted: np.ndarray
     adapted: np.ndarray | None
@@ -33,6 +35,14 @@ class AlignedSpeech:
     @property
     def features(self) -> np.ndarray:
         return self.unadapted if self.adapted is None else self.adapted
+
+
+@dataclass(frozen=True)
+class AlignedSpeech(AlignedFrames):
+    """With the passage that it is, and the path through that."""
+
+    passage: Passage
+    path: PhonePath
 
     @property
     def seconds(self) -> float:
@@ -42,6 +52,27 @@ class AlignedSpeech:
     def words(self) -> list[str]:
         """As the audio decided."""
         return [word for token in self.path.tokens for word in token.reading]
+
+
+class StoredSpeech:
+    """Utterances in a temporary file, to go through once they have all been added."""
+
+    def __init__(self) -> None:
+        self._file, self._speakers, self.num_frames = tempfile.TemporaryFile(), list[str](), 0  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+
+    def add(self, speech: Iterable[AlignedFrames]) -> None:
+        for one in speech:
+            for array in (one.alignment, one.fits, one.unadapted, [] if one.adapted is None else one.adapted):
+                np.save(self._file, array)
+            self._speakers.append(one.speaker)
+            self.num_frames += int(one.fits.sum())
+
+    def __iter__(self) -> Iterator[AlignedFrames]:
+        self._file.seek(0)
+        for speaker in self._speakers:
+            alignment, fits, unadapted, adapted = (np.load(self._file) for _ in range(4))
+            yield AlignedFrames(speaker, alignment, fits, unadapted, adapted if len(adapted) else None)
 
 
 def training_passages(model: Model, wholes: Sequence[Passage]) -> list[list[Passage]]:
@@ -67,5 +98,6 @@ def _align_chunk(model: Model, chunk: list[Passage], options: AlignOptions) -> l
             fits[start:end] = False
         if forced.path and fits.mean() > _MIN_FITTING_SHARE:
             adapted = None if features is unadapted else features
-            found.append(AlignedSpeech(chunk[index], forced.path, fits, unadapted, adapted))
+            speaker, path = chunk[index].supervision.speaker, forced.path
+            found.append(AlignedSpeech(speaker, path.alignment, fits, unadapted, adapted, chunk[index], path))
     return found

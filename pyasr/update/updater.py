@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from pyasr.align.aligning import AlignOptions
 from pyasr.align.batches import Batch, passages_of
 from pyasr.align.passages import Passage
@@ -20,17 +18,19 @@ from pyasr.errors import InputError, note
 from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.lang.spelling.lookup import WordFinder
 from pyasr.model.acoustic import ANY_MODEL
+from pyasr.model.context import ContextHmms
+from pyasr.model.identity import identity
 from pyasr.model_folder.folder import LEARNED, WRITTEN_FORMS
 from pyasr.model_folder.learned import RUN_WORDS, Learned, LearnedSpan, audio_digest, read_learned, write_learned
 from pyasr.model_folder.writing import Content
 from pyasr.neural.network import write_network
 from pyasr.system.scorers import GMM_FOLDER, NETWORK
 from pyasr.update.folder import write_changed
-from pyasr.update.gaussians import GaussianStats
+from pyasr.update.gmm_system import update_gmm_system
 from pyasr.update.language import LanguageLearner, LearnedLanguage, NewText
 from pyasr.update.letters import with_new_letters
 from pyasr.update.network import NetworkExample, NetworkLearner
-from pyasr.update.speech import AlignedSpeech, align_speech, training_passages
+from pyasr.update.speech import AlignedSpeech, StoredSpeech, align_speech, training_passages
 from pyasr.update.texts import is_word_list
 from pyasr.workers import Workers
 
@@ -48,7 +48,8 @@ class Updater:
         self._sentences: list[Sequence[str]] = []
         self._listed, self._files = set(model.added_words), dict[str, Content]()
         self._written: list[str] = []  # The sentences as the user wrote them.
-        self._gaussians = GaussianStats(model.gmm or model) if _has_diagonal_gmms(model.gmm or model) else None
+        self._for_gaussians = StoredSpeech() if _has_diagonal_gmms(model.gmm or model) else None
+        self._grown: ContextHmms | None = None
         self.seconds, self.known, self.misfits = 0.0, 0, 0
 
     def add_text(self, file: Path, encoding: str | None) -> None:
@@ -100,32 +101,24 @@ class Updater:
         workers: Workers,
         progress: Callable[[str], None],
     ) -> None:
-        """Learn from batches of `new_recordings`."""
+        """Learn from all the batches of `new_recordings`, in one call."""
         if self.model.system.has_gaussians:
             for batch in batches:
                 list(workers.map(lambda one: self._add_batch(one, options), [batch]))
-            return
-        network = NetworkLearner(self.model, channel)
-
-        def examples_of(batch: Batch) -> list[NetworkExample]:
-            return network.examples(batch, self._add_batch(batch, options))
-
-        examples = (one for batch in batches for own in workers.map(examples_of, [batch]) for one in own)
-        if first := next(examples, None):
-            trained = network.train(itertools.chain([first], examples), self._learned.seconds, workers.count, progress)
-            self._files[NETWORK] = functools.partial(write_network, network=trained)
+        else:
+            self._update_network(batches, channel, options, workers, progress)
+        if self.seconds and self._for_gaussians:
+            self._update_gmm_system(self._for_gaussians, workers)
+        elif self.seconds and self.model.system.has_gaussians:
+            note("only diagonal Gaussians can be updated, so the model has learned the words and not the sounds")
 
     def write(self, out: Path) -> str:
         """Make `out` the updated model, and say what it has learned. That is "" if it is the same as it was."""
         text, learned = NewText(self._sentences, self._listed), self._learned
-        language = self._language.learn(self.model.vocabulary, text, learned.words)
+        language = self._language.learn(self.model.vocabulary, text, learned.words, self._grown)
         if language.new_words and not self._language.ngram:
             note("the model has no n-gram model to put new words in; they serve align, --lm and --grammar")
         files = self._files | language.files | self._changed_forms(language)
-        if self.seconds and self._gaussians:
-            files |= self._updated_gaussians(self._gaussians)
-        elif self.seconds and self.model.system.has_gaussians:
-            note("only diagonal Gaussians can be updated, so the model has learned the words and not the sounds")
         length = sum(map(len, self._sentences))
         learned.words, learned.seconds = learned.words + length, round(learned.seconds + self.seconds, 2)
         summary = _summary(self.seconds, length, len(self._listed), language)
@@ -134,7 +127,7 @@ class Updater:
         return summary
 
     def _add_batch(self, batch: Batch, options: AlignOptions) -> list[list[AlignedSpeech]]:
-        """Take its words and the statistics of its Gaussians, and return what fits of it."""
+        """Take its words and its frames, and return what fits of it."""
         aligner = self.model.gmm or self.model
         passages = [list(filter(self._is_new, own)) for own in training_passages(aligner, passages_of(batch))]
         chunks = align_speech(aligner, passages, options)
@@ -149,8 +142,8 @@ class Updater:
             self._written.append(text_of(one.path.tokens))
             self.seconds += one.seconds
         self._add_sentences([one.words for one in speech if one.words])
-        if self._gaussians:
-            self._gaussians.add(speech)
+        if self._for_gaussians:
+            self._for_gaussians.add(speech)
         return chunks
 
     def _is_new(self, passage: Passage) -> bool:
@@ -180,13 +173,34 @@ class Updater:
             self._learned.add_text(sentences)
         return len(sentences) - len(new)
 
-    def _updated_gaussians(self, stats: GaussianStats) -> dict[str, Content]:
-        earlier = np.array(self._learned.occupancies)
-        if len(earlier) != len(stats.occupancies):
-            earlier = stats.trained_occupancies
-        self._learned.occupancies = (earlier + stats.occupancies).round().tolist()
-        folder = GMM_FOLDER if self.model.gmm else ""
-        return {str(Path(folder, name)): content for name, content in stats.updated(earlier).items()}
+    def _update_network(
+        self,
+        batches: Iterable[Batch],
+        channel: int,
+        options: AlignOptions,
+        workers: Workers,
+        progress: Callable[[str], None],
+    ) -> None:
+        network = NetworkLearner(self.model, channel)
+
+        def examples_of(batch: Batch) -> list[NetworkExample]:
+            return network.examples(batch, self._add_batch(batch, options))
+
+        examples = (one for batch in batches for own in workers.map(examples_of, [batch]) for one in own)
+        if first := next(examples, None):
+            trained = network.train(itertools.chain([first], examples), self._learned.seconds, workers.count, progress)
+            self._files[NETWORK] = functools.partial(write_network, network=trained)
+
+    def _update_gmm_system(self, speech: StoredSpeech, workers: Workers) -> None:
+        model, path = self.model, self.model.folder.path
+        # A GMM that only aligns for a network needs no larger tree, and a graph cannot be built again without its G.
+        may_grow = not model.gmm and ((path / "G.fst").exists() or not (path / "HCLG.fst").exists())
+        updated = update_gmm_system(model.gmm or model, speech, self._learned.occupancies, may_grow, workers)
+        folder = GMM_FOLDER if model.gmm else ""
+        self._files |= {str(Path(folder, name)): content for name, content in updated.files.items()}
+        self._learned.occupancies, self._grown = updated.occupancies.round().tolist(), updated.grown
+        if updated.grown:
+            self.model = replace(model, system=replace(model.system, identity=identity(updated.grown.transitions)))
 
     def _changed_forms(self, language: LearnedLanguage) -> dict[str, Content]:
         """A model that has no written forms yet takes those of the new text."""

@@ -65,7 +65,22 @@ def test_a_model_of_the_first_release_learns_a_word_and_how_it_is_written(kept, 
         assert 0 < np.abs(after - before).mean() < 0.1 * before.std()
 
 
-def test_two_updates_come_to_what_one_with_all_of_the_speech_does(kept, sentences, tmp_path):
+@pytest.mark.parametrize("has_grammar", [False, True], ids=["n-grams", "a grammar"])
+def test_the_tree_grows_with_the_speech_and_the_graph_follows_it(model, sentences, tmp_path, has_grammar):
+    if has_grammar:
+        (tmp_path / "grammar").write_text(text_of(sentences[0]))
+        words = f"--read-symbol-table={model}/words.txt"
+        assert not call("compile-grammar", words, tmp_path / "grammar", model / "G.fst")
+    out = update(model, write_corpus(tmp_path / "in", sentences[1:]), tmp_path / "out")
+    old, new = (Model.open(folder).graphs.hmms for folder in (model, out))
+    assert old.tree.num_pdfs < new.tree.num_pdfs == len(read_learned(out / "learned.json").occupancies)
+    assert heard(out, sentences[0]) == [text_of(sentences[0])]
+    windows = np.random.default_rng(0).choice(old.transitions.topology.phones, (500, 3))
+    assert np.array_equal(*(hmms.transitions.log_probs[hmms.first_ids(windows)] for hmms in (old, new)))
+
+
+def test_two_updates_come_to_what_one_with_all_of_the_speech_does(kept, sentences, tmp_path, monkeypatch):
+    monkeypatch.setattr("pyasr.update.tree._GROWTH_POWER", 0)
     first, second = write_corpus(tmp_path / "a", sentences[:10]), write_corpus(tmp_path / "b", sentences[10:])
     models = {
         "at once": update(kept, write_corpus(tmp_path / "all", sentences), tmp_path / "at once"),

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import log_softmax
 
 from pyasr import Recognizer, wer
 from pyasr.data.clips import Clip
@@ -78,3 +79,22 @@ def test_the_perceptron_of_another_tree_is_refused(model, tmp_path):
     write_object(path / "final.mlp", MLP, replace(mlp, layers=[*mlp.layers[:-1], mlp.layers[-1][:, 1:]]))
     with pytest.raises(InputError, match="were not trained together"):
         Recognizer.load(path)
+
+
+def test_an_update_gives_the_perceptron_the_pdfs_of_the_grown_tree(model, trained, utterance, tmp_path):
+    assert not call("update-model", "--nj=1", model, trained / "data/test", out := tmp_path / "out")
+    assert read_object(out / "final.mlp", MLP).num_pdfs > read_object(model / "final.mlp", MLP).num_pdfs
+    assert wer(utterance[1], Recognizer.load(with_weights(out, tmp_path, 3, 0)).transcribe(utterance[0]).text) < 0.5
+
+
+def test_an_update_teaches_the_perceptron(model, trained, utterance, tmp_path, monkeypatch):
+    monkeypatch.setattr("pyasr.update.tree._GROWTH_POWER", 0)
+    assert not call("update-model", "--nj=1", model, trained / "data/test", tmp_path / "out")
+    acoustics = Model.open(model).acoustics
+    [features] = acoustics.chain.from_audio([Clip("", read_audio(utterance[0], rate=acoustics.rate))])
+    best = acoustics.adapter.gmms.scores(features).matrix().argmax(axis=1)
+    before, after = (
+        log_softmax(read_object(path / "final.mlp", MLP).log_likelihoods(features), axis=1)[np.arange(len(best)), best]
+        for path in (model, tmp_path / "out")
+    )
+    assert after.mean() > before.mean() + 0.02

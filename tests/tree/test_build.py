@@ -10,7 +10,7 @@ from pyasr.hmm.topology import TOPOLOGY, Topology
 from pyasr.io.objects import read_object, write_object
 from pyasr.train.initial import model_from_tree
 from pyasr.tree.bottom_up import cluster_contexts
-from pyasr.tree.build import Root, TreeOptions, build_tree
+from pyasr.tree.build import Root, TreeOptions, build_tree, extend_tree
 from pyasr.tree.cluster import find_questions
 from pyasr.tree.lookup import TreeLookup
 from pyasr.tree.stats import TREE_STATS, UNKNOWN, TreeStats, sum_stats
@@ -43,6 +43,21 @@ def test_the_tree_finds_the_planted_distinctions_and_no_others():
     roots = [[planted(*event) for event in stats.events if event[1] == phone] for phone in PHONES]
     gain = sum(split.gain for split in splits)
     assert gain == pytest.approx(sum(3200 / 2 * np.log(np.var(means) + 1) for means in roots))
+
+
+@pytest.mark.parametrize(("max_leaves", "added"), [(0, 2), (11, 1), (5, 0)])
+def test_a_tree_is_extended_by_its_own_questions_and_keeps_its_pdfs(max_leaves, added):
+    def later(left, phone, right, state):
+        return planted(left, phone, right, state) + (phone == 3) * (right in (1, 3)) * (1 + state)
+
+    old, stats = build_tree(make_stats(planted), ROOTS, QUESTIONS, TreeOptions(thresh=1))[0], make_stats(later)
+    tree, parents = extend_tree(old, stats, TreeOptions(max_leaves=max_leaves, thresh=1))
+    before, after = (TreeLookup(one).pdfs(stats.events) for one in (old, tree))
+    assert tree.num_pdfs == len(parents) == old.num_pdfs + added
+    assert parents[: old.num_pdfs].tolist() == list(range(old.num_pdfs)) and np.array_equal(parents[after], before)
+    # The greater difference, that of the second state, is found first.
+    mixed = {pdf for pdf in after if np.ptp(stats.moments[after == pdf, 1]) > 0}
+    assert sorted(stats.events[after == pdf, -1][0] for pdf in mixed) == [0, 1][: 2 - added]
 
 
 @pytest.mark.parametrize(("options", "leaves"), [({"max_leaves": 7}, 7), ({"min_count": 801}, 9), ({"thresh": 1e9}, 5)])

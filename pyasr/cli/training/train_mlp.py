@@ -29,11 +29,8 @@ from pyasr.io.text import read_keyed
 from pyasr.model.mlp import MLP
 from pyasr.system.features import FeatureChain
 from pyasr.system.stage import open_stage
-from pyasr.train.mlp import MlpOptions, Utterance, train_mlp
+from pyasr.train.mlp import MOST_FRAMES, UNADAPTED_EVERY, MlpOptions, Utterance, train_mlp
 from pyasr.workers import Workers
-
-_MOST_FRAMES = 3_600_000  # They are all in memory.
-_UNADAPTED_EVERY = 3
 
 
 @tool
@@ -71,7 +68,7 @@ def main(
     transitions, speaker_of = owner.transitions, read_keyed(data / "utt2spk")
     silence = parse_ints(silence_phones, "--silence-phones")
     alignments = dict(read_table(ali_rspec, owner.checking(ali_rspec, INT_VECTOR)))
-    every = math.ceil(sum(map(len, alignments.values())) / _MOST_FRAMES) or 1
+    every = math.ceil(sum(map(len, alignments.values())) / MOST_FRAMES) or 1
     unwanted = alignments.keys() - sorted(alignments)[::every]
     wanted = (entry for entry in read_table(data / "feats.scp", MATRIX) if entry[0] not in unwanted)
     utterances: list[Utterance] = []
@@ -86,7 +83,7 @@ def main(
             with about(key):
                 ids = transitions.checked(alignments[key])
                 check_length(features, len(ids))
-                if transform_of and (len(utterances) + 1) % _UNADAPTED_EVERY:
+                if transform_of and (len(utterances) + 1) % UNADAPTED_EVERY:
                     if (transform := transform_of(key, tally)) is None:
                         continue
                     features = apply_transform(features, transform)
