@@ -20,12 +20,14 @@ from pyasr.lang.pieces import JOINER, joins_right, with_letter_bonus
 from pyasr.lattice.compact import ranges
 from pyasr.lattice.rescore import UNKNOWN_COST
 from pyasr.lm.corpus import is_reserved
-from pyasr.lm.ngram import BOS, EOS
+from pyasr.lm.ngram import EOS
 from pyasr.lm.query import NgramScorer
 from pyasr.lm.recovery import ngram_from_fst
 from pyasr.neural.rnnlm.rescore import END, UNKNOWN, Interpolation, inner_nodes
 
-_WEIGHT = 0.45
+LETTER_WEIGHT = 0.45
+"""This model's share of a cost. The n-gram has the rest. benchmarks/fit_letter_lm.py chose it."""
+
 _LONG_TEXT = 200_000  # Past this many letters the weight falls, as only the n-gram goes on growing with the text.
 _MOST_ADDED_COST = 2.0  # For one unit, so that a foreign name which the n-gram has learned is still found.
 
@@ -105,14 +107,16 @@ class LetterInterpolation(Interpolation):
         letter_bonus: float,
         symbols: Symbols,
         fixed_costs: Mapping[int, float] | None = None,
+        weight: float = LETTER_WEIGHT,
     ) -> None:
         if not (ngram := ngram_from_fst(with_letter_bonus(grammar, symbols, -letter_bonus), symbols)):
             raise InputError("it is no n-gram model, so a letter model cannot be combined with it")
         units = [unit for unit in ngram.words if not is_reserved(unit) and UNKNOWN not in model.spell(unit)]
-        costs = functools.partial(_unit_costs, model, [[END], [UNKNOWN], *map(model.spell, units)])
+        spellings = [[END], [END], *map(model.spell, units)]  # After an unknown unit, a sentence starts anew.
+        costs = functools.partial(_unit_costs, model, spellings)
         scorer = NgramScorer(ngram, symbols, UNKNOWN_COST, fixed_costs)
-        weight = _WEIGHT * min(1, _LONG_TEXT / model.text_length)
-        super().__init__(scorer, [EOS, BOS, *units], costs, symbols, weight)
+        weight *= min(1, _LONG_TEXT / model.text_length)
+        super().__init__(scorer, [EOS, "<unk>", *units], costs, symbols, weight)
 
     def _mixed(self, recurrent: np.ndarray, ngram: np.ndarray) -> np.ndarray:
         return ngram + np.minimum(self._weight * (recurrent - ngram), _MOST_ADDED_COST)
