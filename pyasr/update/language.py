@@ -30,9 +30,11 @@ from pyasr.lm.recovery import ngram_from_compiled, ngram_from_fst
 from pyasr.lm.updating import update_ngram
 from pyasr.model.context import ContextHmms
 from pyasr.model_folder.export import graph_content
-from pyasr.model_folder.folder import LEXICON, NGRAM
+from pyasr.model_folder.folder import LETTER_LM, LEXICON, NGRAM
 from pyasr.model_folder.vocabulary import Vocabulary, word_table
 from pyasr.model_folder.writing import Content
+from pyasr.neural.rnnlm.letter_training import update_letter_lm
+from pyasr.neural.rnnlm.letters import read_letter_lm, write_letter_lm
 
 PIECE_ORDER, WHOLE_COUNT = 7, 10
 """The `order` and `min_count` of a recipe's section `pieces`."""
@@ -99,6 +101,9 @@ class LanguageLearner:
             if (rescoring := self._model.folder.path / NGRAM).exists():
                 larger = _updated(ngram_from_compiled(read_compiled(rescoring)), text, sayable, words_added)
                 files[NGRAM] = functools.partial(write_compiled, lm=compile_lm(larger))
+            if text.sentences and (letters := self._model.folder.path / LETTER_LM).exists():
+                trained = update_letter_lm(read_letter_lm(letters), text.sentences)
+                files[LETTER_LM] = functools.partial(write_letter_lm, model=trained)
         elif self._has_graph and (grown or vocabulary.added):  # A grammar's words may have new pronunciations.
             files["HCLG.fst"] = self._graph(vocabulary, self._grammar, self._words, grown)
 

@@ -24,8 +24,10 @@ from pyasr.model.acoustic import MODEL
 from pyasr.model_folder.folder import open_folder
 from pyasr.model_folder.learned import Learned, LearnedSpan, read_learned
 from pyasr.model_folder.vocabulary import Vocabulary
+from pyasr.neural.rnnlm.letters import read_letter_lm
 from pyasr.update.language import PIECE_ORDER, WHOLE_COUNT, LanguageLearner
 from tests.corpus.annotation.files import save_textgrid
+from tests.data.helpers import write
 from tests.recognizer.helpers import samples_of, text_of
 from tests.recognizer.test_align_corpus import write_corpus
 from tests.recognizer.test_spelling import with_rules
@@ -220,13 +222,15 @@ def test_an_open_vocabulary_keeps_its_letter_bonus_and_spells_rare_words(trained
     shutil.copy(trained / "data/local/lexicon.txt", tmp_path)
     (tmp_path / "spelling.json").write_text('{"version": 3, "phones_are_letters": true}')
     lang, words = tmp_path / "lang", f"--read-symbol-table={tmp_path}/lang/words.txt"
+    rate = "--mfcc-opts=--sample-frequency=8000"
     for command in (
         ("split-words", "--min-count=20", tmp_path / "lexicon.txt", trained / "data/local/lm_text.txt", lang / "dict"),
         ("prepare-lang", lang / "dict", "<UNK>", lang),
         ("train-lm", "--order=7", lang / "dict/lm_text.txt", tmp_path / "lm.arpa"),
         ("arpa-to-fst", "--letter-bonus=0.4", words, tmp_path / "lm.arpa", lang / "G.fst"),
         ("gmm-init-mono", lang / "topo", 39, tmp_path / "exp/final.mdl", tmp_path / "exp/tree"),
-        ("export-model", "--mfcc-opts=--sample-frequency=8000", lang, tmp_path / "exp", tmp_path / "model"),
+        ("train-letter-lm", write(tmp_path / "letters.txt", "zumo ami\n"), letters := tmp_path / "letters.npz"),
+        ("export-model", rate, f"--letter-lm={letters}", lang, tmp_path / "exp", tmp_path / "model"),
     ):
         assert call(*command) == 0
     (tmp_path / "text.txt").write_text("".join(f"zumo {'ami ' * count}\n" for count in range(1, 12)) + "rilez\n")
@@ -235,6 +239,7 @@ def test_an_open_vocabulary_keeps_its_letter_bonus_and_spells_rare_words(trained
     units = set(ngram.words)
     assert {"zumo", f"{JOINER}z"} <= units and "rilez" not in units and "rilez" in read_keyed(out / "words.txt")
     assert read_facts(out / "G.fst")["letter_bonus"] == 0.4
+    assert read_letter_lm(out / "letters.npz").text_length == len("zumoami" + "zumo" * 11 + "ami" * 66 + "rilez")
     assert np.sum(10 ** ngram.log_probs[ngram.levels[0]]) == pytest.approx(1, abs=1e-4)
     write_object(out / "G.fst", FST, read_object(out / "G.fst", FST))  # As another program would copy it.
     assert call("update-model", out, tmp_path / "text.txt", tmp_path / "again") == 1

@@ -8,7 +8,7 @@ import functools
 import io
 import zipfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -134,8 +134,8 @@ def _unit_costs(model: LetterLm, spellings: Sequence[list[int]], parents: np.nda
 
 def write_letter_lm(name: Source, model: LetterLm) -> None:
     """As NumPy's archive of arrays, .npz."""
-    archive, arrays = io.BytesIO(), dict(zip(_ARRAYS, model.arrays, strict=True))
-    np.savez(archive, format=_FORMAT, tokens=model.tokens, text_length=model.text_length, **arrays)
+    archive = io.BytesIO()
+    np.savez(archive, format=_FORMAT, **asdict(model))
     with open_output(name) as stream:
         stream.write(archive.getvalue())
 
