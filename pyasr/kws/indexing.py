@@ -217,8 +217,12 @@ def _note_skipped(key: str, error: InputError) -> None:
 
 
 def _covers(spans: Spans, duration: float) -> bool:
-    starts, ends = np.sort(np.reshape(spans, (-1, 2)), axis=0).T
-    return bool(spans and (np.append(starts, duration) - np.append(0, ends)).max() <= _LONGEST_GAP)
+    """Whether `spans`, which may overlap, leave no gap in the recording that is longer than _LONGEST_GAP."""
+    if not spans:
+        return False
+    starts, ends = np.sort(spans, axis=0).T
+    gaps = np.append(starts, duration) - np.append(0, ends)
+    return bool(gaps.max() <= _LONGEST_GAP)
 
 
 def _digest(*facts: object) -> str:

@@ -38,7 +38,7 @@ class FolderSearch:
             with contextlib.suppress(InputError):  # The list of recordings says why.
                 utterances = self._folder.peek(recording).utterances.values()
                 written += [(recording, place) for place in find_text(query, utterances)]
-        written = sorted(written, key=lambda one: one[1].source)[:MAX_HITS]
+        written = sorted(written, key=lambda one: one[1].source != "checked")[:MAX_HITS]
 
         def is_new(recording: Reviewed, place: Occurrence) -> bool:
             return not any(own is recording and one.start < place.end and place.start < one.end for own, one in written)
@@ -59,8 +59,10 @@ class FolderSearch:
 
     def _by_sound(self, query: str) -> Iterator[tuple[Reviewed, Occurrence]]:
         """The index may also have recordings that have left the folder."""
+        if not (index := self._index()):
+            return
         present = {locate(one.audio.path): one for one in self._folder.recordings.values()}
-        for hit in find(index, query, min_score=_MIN_SCORE) if (index := self._index()) else ():
+        for hit in find(index, query, min_score=_MIN_SCORE):
             if recording := present.get(locate(hit.audio)):
                 before, text, after = map(self._spelled, (hit.before, hit.text, hit.after))
                 yield recording, Occurrence(hit.start, hit.end, before, text, after, "sound", hit.score)
@@ -82,13 +84,16 @@ class FolderSearch:
         for recording in self._folder.scan():
             speakers.setdefault(recording.audio.speaker, []).append(recording)
         index, problems = self._index(), list[InputError]()
-        new = {name: [one for one in own if not (index and one.key in index)] for name, own in speakers.items()}
-        seconds = {name: sum(_duration(one, job) for one in own) for name, own in new.items()}
+        seconds = {
+            name: sum(_duration(one, job) for one in own if not (index and one.key in index))
+            for name, own in speakers.items()
+        }
         job.begin("Listening", sum(seconds.values()))
         while speakers:
             wanted = self._folder.recordings.get(self.first)
             names = sorted(speakers, key=lambda name: not (wanted and wanted.audio.speaker == name))
-            count = bisect.bisect_left(list(itertools.accumulate(seconds[name] for name in names)), _ROUND_SECONDS) + 1
+            totals = list(itertools.accumulate(seconds[name] for name in names))
+            count = bisect.bisect_left(totals, _ROUND_SECONDS) + 1
             self._add([one for name in names[:count] for one in speakers.pop(name)], job, problems)
         return f"{len(problems)} of the recordings could not be searched: {problems[0]}" if problems else ""
 
