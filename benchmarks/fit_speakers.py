@@ -2,9 +2,9 @@
 
 usage: .venv/bin/python benchmarks/fit_speakers.py CORPORA
 
-The conversations are like those of conversations.py, but are cut between syllables and so need no model. Their
-speakers are LibriSpeech's dev and train readers, each with a microphone of their own, and AN4's test speakers, who
-share one. Clusters are merged down to one, and logistic regression learns which merges were mistakes. The
+Readers take turns as in conversations.py, or talk as in spontaneous.py. Their speech is cut between syllables, and so
+needs no model. They are LibriSpeech's dev and train readers, each with a microphone of their own, and AN4's test
+speakers, who share one. Clusters are merged down to one, and logistic regression learns which merges were mistakes. The
 present weights choose the order of the merges, so a second run may move them a little.
 """
 
@@ -15,7 +15,9 @@ from pathlib import Path
 import numpy as np
 from conversations import ROOM, Word, converse
 from corpora import RATE
+from scipy.linalg import block_diag
 from sklearn.linear_model import LogisticRegression
+from spontaneous import STEPS_PER_SECOND, talk
 
 from pyasr.corpus.folders import scan_audio
 from pyasr.data.augment import augment
@@ -31,6 +33,14 @@ SETS = {
     "librispeech-mini/dev": ((8, 15, 30, 80), 48),
     "librispeech-mini/train": ((8, 15, 30, 60), 176),
     "an4/wav/an4test_clstk": ((8, 12, 18, 25), 32),
+}
+# The seconds from each place of a speaker, and for each talk its scenes, the speakers of a scene, and its seconds.
+SHORT_TALKS = [(1, size, seconds) for size in (1, 2, 2, 3, 4) for seconds in (30, 30, 60, 120)]
+MEETINGS = [(1, size, 400) for size in (2, 3, 4, 4, 5, 7, 10)]
+PROGRAMMES = [(4, 2, 90), (3, 3, 120), (6, 1, 40)]
+TALKS = {
+    "librispeech-mini/train": (90, 6 * SHORT_TALKS + MEETINGS + 2 * PROGRAMMES),
+    "an4/wav/an4test_clstk": (18, 6 * [(1, size, 30) for size in (1, 2, 2, 3, 4)]),
 }
 PLACES = 3  # A speaker's files are taken from so many places among them, so that the session changes now and then.
 
@@ -91,18 +101,43 @@ def conversations(corpora):
             yield syllables, np.array(speakers)[np.searchsorted(starts, (syllables.starts + syllables.ends) / 2) - 1]
 
 
-def merges(syllables, speakers):
-    """For each merge its cues, whether it joins two people, and the share of the speech that is at stake."""
+def talks(corpora):
+    """The syllables of each, and (syllables, speakers): the share of a syllable in which one speaks alone."""
+    rng = np.random.default_rng(1)
+    for name, (seconds, plans) in TALKS.items():
+        streams = speakers_in(corpora / name, seconds, rng)
+        for scenes, size, length in plans:
+            chosen = rng.choice(list(streams), (scenes, size), replace=False)
+            made = [talk([streams[one] for one in speakers], length, rng) for speakers in chosen]
+            clip = Clip("", Audio(np.concatenate([samples for samples, _ in made]), RATE))
+            syllables = joined(list(map(find_syllables, split_at_pauses(clip))))
+            is_speaking = block_diag(*(own for _, own in made))
+            is_alone = is_speaking & (is_speaking.sum(axis=1, keepdims=True) == 1)
+            firsts = np.minimum((syllables.starts * STEPS_PER_SECOND).round().astype(int), len(is_alone) - 1)
+            yield syllables, np.add.reduceat(is_alone, firsts) / np.diff(firsts, append=len(is_alone)).clip(1)[:, None]
+
+
+def merges(syllables, shares):
+    """For each merge its cues, whether it is a mistake, and its weight. `shares` are as those of `talks`.
+
+    The weight is the seconds that the merge makes right or wrong. A recording counts by the root of its length.
+    """
     clusters = Clusters(syllables)
     while clusters.count > 1:
         pair, cues = clusters.closest()
-        shares = (np.unique(speakers)[:, None] == speakers) * clusters.seconds @ (clusters.labels[:, None] == pair)
-        yield cues, np.ptp(shares.argmax(axis=0)) > 0, shares.sum(axis=0).min() / clusters.seconds.sum()
+        one, other = (clusters.labels[:, None] == pair).T * clusters.seconds @ shares
+        # Two clusters that are kept apart cannot both be right for one speaker.
+        right = np.add.outer(one, other)
+        np.fill_diagonal(right, np.maximum(one, other))
+        loss = right.max() - (one + other).max()
+        yield cues, loss > 0, abs(loss) / np.sqrt(clusters.seconds.sum())
         clusters.merge(*pair)
 
 
-def main(made):
-    cues, is_apart, stakes = map(np.array, zip(*(row for one in made for row in merges(*one)), strict=True))
+def main(made, spontaneous):
+    read = [(syllables, true[:, None] == np.unique(true)) for syllables, true in made]
+    rows = (row for one in (*read, *spontaneous) for row in merges(*one))
+    cues, is_apart, stakes = map(np.array, zip(*rows, strict=True))
     fit = LogisticRegression(C=100, fit_intercept=False, solver="newton-cholesky").fit(cues, is_apart, stakes)
     print(f"APART_WEIGHTS {fit.coef_[0].round(2).tolist()}, from {len(cues)} merges")
 
@@ -117,4 +152,4 @@ def main(made):
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    main(list(conversations(Path(sys.argv[1]))))
+    main(list(conversations(Path(sys.argv[1]))), talks(Path(sys.argv[1])))

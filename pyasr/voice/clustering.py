@@ -14,21 +14,24 @@ import numpy as np
 from pyasr.voice.affinity import Affinities, whitened
 from pyasr.voice.syllables import FRAMES_PER_SECOND, Syllables
 
-APART_WEIGHTS = np.array([4.0, -0.44, 2.79, 0.89, 2.26, 4.58, 7.03, 3.46, 8.33])
+APART_WEIGHTS = np.array([2.34, -1.99, -1.98, 1.58, 1.07, 1.39, 2.61, 8.34, 3.72, 1.65, -2.64, 9.16])
 """From `pair_cues` to the log odds that two clusters are different people. benchmarks/fit_speakers.py fits them."""
 
 # These were chosen on development conversations.
-_APART_LOG_ODDS = 1.2  # Above even odds, as people vary more when they talk than when they read.
-_SHORT_SECONDS = 6  # A recording of about this much speech or less mostly has one speaker, and so needs higher odds.
+# Real talk varies more than the simulated talk of the fit, and in a short recording one mood may pass for a speaker.
+_APART_LOG_ODDS, _CAUTION_SECONDS = 0.2, 20  # In so many seconds of speech, two people need log odds higher by 1.
+_SHORT_SECONDS = 6  # A recording of about this much speech or less mostly has one speaker.
 _SCALE, _FINAL_SCALE = 4.0, 15.0  # Of a second's log-likelihood. A low one keeps clusters from following the phones.
 _CHANGE_COST, _PAUSE_COST = 5.0, 1.0
 _PAUSE_DB = 15  # A change at a dip of this depth costs the mean of those two.
 # A cluster with less than this share of the speech, and under these seconds, has too few frames to judge a syllable by.
-_PRIOR_SHARE, _PRIOR_SECONDS = 0.08, 9
+_PRIOR_SHARE, _PRIOR_SECONDS = 0.08, 5
 _HOP_SECONDS, _MAX_WINDOWS = 1.0, 2500  # A window is two hops long.
 # More of these make two clusters no more distinct, or one speaker's moods would come apart in a long recording.
 _ENOUGH_SECONDS, _ENOUGH_ALTERNATIONS = 12, 12
 _DELTA_CEPSTRA, _DELTA_FRAMES = 14, 4
+_MIDDLE_CEPSTRA = slice(8, 16)  # Lower ones follow a voice's effort, and higher ones its intonation.
+_CORRELATED_FRAMES = 4  # So many frames count as one independent one.
 
 
 class Clusters:
@@ -38,7 +41,7 @@ class Clusters:
         """It starts with more clusters than `least`, and resegmenting leaves that many."""
         frames, self._counts, self._least = whitened(syllables), syllables.counts, least
         self._affinities, self._products = Affinities(frames, syllables.counts), syllables.sums(_delta_products(frames))
-        self.seconds = self._affinities.seconds
+        self.seconds, self._middle_cepstra = self._affinities.seconds, syllables.sums(frames[:, _MIDDLE_CEPSTRA])
         self._prior = min(_PRIOR_SHARE, _PRIOR_SECONDS / self.seconds[self._affinities.anchors].sum())
         self._voicing, self._pitches = map(syllables.sums, (syllables.voicing, syllables.voicing * syllables.pitches))
         self._costs = _PAUSE_COST + (_CHANGE_COST - _PAUSE_COST) / (1 + np.exp((syllables.depths - _PAUSE_DB) / 5))
@@ -65,37 +68,52 @@ class Clusters:
         self.resegment(_SCALE)
 
     def pair_cues(self) -> np.ndarray:
-        """(clusters, clusters, 9): what tells whether two clusters are different people.
+        """(clusters, clusters, 12): what tells whether two clusters are different people.
 
         1. The log of the log-likelihood that merging them loses, over the entropy of choosing between them. That ratio
            is 0 if they sound the same, and 1 if every frame tells which is which.
         2. The log of its standard deviation over the syllables. Two people differ in all their sounds, not in a few.
-        3. The log of their reduced size, ab / (a + b), in seconds: a small cluster differs from others by chance.
-        4. The log of how often they alternate. Two people take turns, and two sessions of one person do not.
-        5. The mean cost of the changes between them. It takes a real difference to pay for a change outside a pause.
-        6. The difference of their log pitches, which a speaker keeps when the microphone moves.
-        7. The difference of their mean voicing, which a speaker keeps too.
-        8. The log distance of the covariances of their deltas, for the same reason.
-        9. A constant.
+        3. The log of their affinity over that of chance. Two parts of one voice are closer than other clusters are.
+        4. The log of their reduced size, ab / (a + b), in seconds: a small cluster differs from others by chance.
+        5. The log of how often they alternate. Two people take turns, and two sessions of one person do not.
+        6-9. The `_voice_differences`.
+        10. The mean cost of a change in the recording. Noise and echoes fill the dips, and they also blur the voices.
+        11. How short the recording is.
+        12. A constant.
         """
-        members, seconds = self._members, self.seconds @ self._members + 1e-6
+        members, seconds, total = self._members, self.seconds @ self._members + 1e-6, self.seconds.sum()
         loss, deviation = self._merging_losses(seconds)
-        changes, costs = (_symmetric(members[:-1].T * weights @ members[1:]) for weights in (1, self._costs[1:]))
-        frames, voiced = self._counts @ members, self._voicing @ members
-        pitches, voicing = self._pitches @ members / (voiced + 1e-9), voiced / (frames + 1)
-        covariances = members.T @ self._products / (frames + 10)[:, None]
+        found, expected = (_symmetric(members.T @ one) + 0.05 for one in (self._found, self._expected))
         cues = (
             np.log(np.maximum(loss, 0) + 0.05),
             np.log(deviation + 0.01),
+            np.log(found / expected),
             np.log(np.minimum(np.outer(seconds, seconds) / np.add.outer(seconds, seconds), _ENOUGH_SECONDS)),
             np.log(np.minimum(alternations(members), _ENOUGH_ALTERNATIONS) + 1),
-            (costs + _PAUSE_COST) / (changes + 1),
-            np.minimum(np.abs(pitches[:, None] - pitches), 0.4),
-            np.abs(voicing[:, None] - voicing),
-            np.log(((covariances[:, None] - covariances) ** 2).mean(axis=2) + 0.005),
+            *self._voice_differences(),
+            self._costs.mean(),
+            (_SHORT_SECONDS / total) ** 2,
             1,
         )
         return np.dstack(np.broadcast_arrays(*cues))
+
+    def _voice_differences(self) -> list[np.ndarray]:
+        """(clusters, clusters) for each of four averages that a speaker mostly keeps when the microphone moves.
+
+        They are the middle cepstra (less the distance that chance gives), the log pitch, the voicing, and the
+        covariance of the deltas.
+        """
+        members = self._members
+        frames, voiced = self._counts @ members + 1, self._voicing @ members
+        pitches, voicing = self._pitches @ members / (voiced + 1e-9), voiced / frames
+        cepstra = _squared_distances(members.T @ self._middle_cepstra / frames[:, None])
+        by_chance = _CORRELATED_FRAMES * np.add.outer(1 / frames, 1 / frames)
+        return [
+            np.log(np.maximum(cepstra - by_chance, 0) + 0.03),
+            np.minimum(np.abs(pitches[:, None] - pitches), 0.4),
+            np.abs(voicing[:, None] - voicing),
+            np.log(_squared_distances(members.T @ self._products / (frames + 10)[:, None]) + 0.005),
+        ]
 
     def _merging_losses(self, seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(clusters, clusters) twice: the mean and the deviation of the first cue's ratio. Clusters last `seconds`."""
@@ -124,9 +142,10 @@ def cluster(syllables: Syllables, speakers: int | None = None) -> np.ndarray:
     if speakers == 1 or syllables.counts.sum() < 2 * _HOP_SECONDS * FRAMES_PER_SECOND:
         return np.zeros(len(syllables.counts), int)
     clusters = Clusters(syllables, speakers or 1)
+    threshold = _APART_LOG_ODDS + _CAUTION_SECONDS / clusters.seconds.sum()
     while clusters.count > (speakers or 1):
         pair, cues = clusters.closest()
-        if not speakers and cues @ APART_WEIGHTS > _APART_LOG_ODDS + (_SHORT_SECONDS / clusters.seconds.sum()) ** 2:
+        if not speakers and cues @ APART_WEIGHTS > threshold:
             break
         clusters.merge(*pair)
     clusters.resegment(_FINAL_SCALE)
@@ -160,6 +179,11 @@ def alternations(members: np.ndarray) -> np.ndarray:
 
 def _symmetric(matrix: np.ndarray) -> np.ndarray:
     return matrix + matrix.T
+
+
+def _squared_distances(rows: np.ndarray) -> np.ndarray:
+    """Between each two rows, as a mean over the columns."""
+    return ((rows[:, None] - rows) ** 2).mean(axis=2)
 
 
 def _delta_products(frames: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 from pyasr.voice import affinity
 from pyasr.voice.clustering import alternations, best_path, cluster
@@ -32,13 +33,23 @@ def test_voices_that_differ_only_phone_by_phone_are_told_apart(monkeypatch, anch
 
 
 def test_affinities_are_those_of_chance_where_all_frames_are_alike():
-    affinities = affinity.Affinities(np.ones((2400, CEPSTRA + 1), np.float32), np.full(200, 12))
+    affinities = affinity.Affinities(np.ones((2400, CEPSTRA + 2), np.float32), np.full(200, 12))
     groups = np.arange(200)[:, None] // 50 == np.arange(4)
     is_far = np.abs(np.subtract.outer(range(200), range(200))) > 1
     expected = 0.24 * (is_far / is_far.sum(axis=1, keepdims=True)) @ groups
     found, by_chance = affinities.to_groups(groups)
     assert by_chance == pytest.approx(expected) and found == pytest.approx(expected, abs=1e-4)
     assert not affinities.matrix[~is_far].any()
+
+
+def test_affinities_are_those_of_a_gaussian_kernel_in_which_dense_points_count_less():
+    frames = np.random.default_rng(0).normal(size=(1200, CEPSTRA + 2)).astype(np.float32)
+    points, owners = affinity._points(frames), np.arange(400) // 4
+    kernel = np.exp(-affinity._SHARPNESS / 2 * cdist(points, points, "sqeuclidean"))
+    kernel *= np.abs(np.subtract.outer(owners, owners)) > 1
+    sums = (kernel / kernel.sum(axis=0) ** affinity._DENSITY_POWER).reshape(100, 4, 100, 4).sum(axis=(1, 3))
+    expected = 0.24 * sums / sums.sum(axis=1, keepdims=True)
+    assert affinity.Affinities(frames, np.full(100, 12)).matrix == pytest.approx(expected, rel=1e-3)
 
 
 def test_two_clusters_alternate_as_they_would_without_the_others():
