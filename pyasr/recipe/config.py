@@ -21,7 +21,7 @@ STORED_VALUE = re.compile(r"[\w., +-]*")
 _OPEN_SECTION = "data."
 # These sections replace keys of another one, and their empty keys take the same kind of value.
 _REPLACING = re.compile(r"^(?:(decode)_\w+|word_(lang))(?=\.)")
-_OF_SAT = {"decode_sat.beam", "decode_sat.max_active"}
+_OWN_SEARCHES = ("decode_tri", "decode_sat")
 
 _CHOICE, _PRECISION = "true, false or auto", "auto, float32 or bfloat16"
 _KIND_OF_KEY = {"pitch": _CHOICE, "open_vocabulary": _CHOICE, "nnet.precision": _PRECISION}
@@ -110,8 +110,9 @@ def merge_configs(
     for entries in (recipe, *overrides):
         if len(entries) > len(defaults) / 2:  # In a copy of the defaults, only what was changed is the user's choice.
             entries = [entry for entry in entries if (entry.key, entry.items) not in shipped]
-        # Who sets decode.beam means the search of sat too, whatever an earlier file had for that.
-        settings |= dict.fromkeys({entry.key.replace("decode.", "decode_sat.") for entry in entries} & _OF_SAT, "")
+        # Who sets decode.beam means the searches of tri and sat too, whatever an earlier file had for those.
+        names = {entry.key.removeprefix("decode.") for entry in entries} & {"beam", "max_active"}
+        settings |= {f"{section}.{name}": "" for section in _OWN_SEARCHES for name in names}
         for entry in entries:
             if entry.key in declared:
                 settings[entry.key] = _checked(filled_in(entry), declared)

@@ -7,4 +7,5 @@ sat: {iterations: 16, growth_iterations: 10, realign_every: 8, fmllr_iterations:
 fmllr: {fmllr_min_count: 500.0, fmllr_min_diag_count: 100.0}
 first_pass: {first_beam: 10.0, first_max_active: 2000}
 decode: {beam: 13.0, max_active: 7000}
+decode_tri: {beam: 14, max_active: 10000}
 decode_fmllr: {fmllr_passes: 3, adapt_means: false}

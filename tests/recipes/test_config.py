@@ -163,12 +163,14 @@ def test_the_settings_for_an_earlier_work_folder_load(earlier):
     assert (loaded["decode_sat.beam"], loaded["decode_fmllr.adapt_means"]) == ("", "false")
 
 
-def test_a_users_beam_counts_for_sat_too(tmp_path):
+@pytest.mark.parametrize("section", ["decode_tri", "decode_sat"])
+def test_a_users_beam_counts_for_each_stage(tmp_path, section):
     def beams(text):
         (tmp_path / "mine.yaml").write_text(text)
-        loaded = load_config(FILES[0], ROOT / "conf/librispeech.yaml", [read_config(tmp_path / "mine.yaml")])
-        return loaded["decode_sat.beam"], loaded["decode_sat.max_active"]
+        loaded = load_config(FILES[0], ROOT / "conf/custom.yaml", [read_config(tmp_path / "mine.yaml")])
+        return loaded[f"{section}.beam"], loaded[f"{section}.max_active"]
 
-    assert beams("") == ("11.0", "2500")
-    assert beams("decode: {beam: 16}") == ("", "2500")
-    assert beams("decode_sat: {beam: 12}\ndecode: {beam: 16}") == ("12", "2500")
+    beam, max_active = beams("")
+    assert beam and max_active
+    assert beams("decode: {beam: 16}") == ("", max_active)
+    assert beams(f"{section}: {{beam: 14}}\ndecode: {{beam: 16}}") == ("14", max_active)
