@@ -60,6 +60,8 @@ share_with_jobs() {
 find_transforms() {
   adapt_means=${adapt_means:-${system[adaptation.adapt_means]}}
   need_choice adapt_means true false
+  [[ ${system[scorer.kind]},$adapt_means != gmm+mlp,true ]] ||
+    say "note: means are not shifted beside a perceptron; for adapt_means, decode the GMM alone, as --stop-after sat does"
   [[ ${system[scorer.kind]} == gmm ]] || adapt_means=false
   given_options searches fmllr_passes "${FMLLR_SETTINGS[@]}"
   [[ $adapt_means == false ]] || given+=(--write-residuals="ark:$dir/residuals.found.%JOB")
