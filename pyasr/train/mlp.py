@@ -24,11 +24,13 @@ UNADAPTED_EVERY = 3  # One utterance in so many is learned without its speaker's
 
 _OFFSETS = np.arange(-8, 9, 4)  # Each frame of LDA features has heard its neighbours already.
 _BOTTLENECK = 64
+_ONE_EPOCH_FRAMES = 2_200_000
 
 # A step sums the gradients of this many batches, whatever the number of threads, and so gives the same result for any.
 _BATCHES, _BATCH_FRAMES = 2, 512
 _WARM_UP_STEPS, _MOMENTUM = 20, 0.8
 _STEPS_PER_INVERSE, _DAMPING = 40, 0.1
+_EARLY_INVERSES = (3, 10, 20)  # The covariances change fastest in the first steps.
 
 # How examples are varied, as other voices and channels would vary them. LDA features have deviations of about 1.
 _SLOWEST, _FASTEST = 0.88, 1.3
@@ -37,7 +39,7 @@ _SHIFT = 0.25
 _NOISE_ROWS = 8192
 
 _SILENCE_WEIGHT = 0.2
-_LEAST_SPEAKER_FRAMES = 3000
+_LEAST_SPEAKER_FRAMES = 3000  # The frames of a speaker who has fewer count no more for that.
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ def train_mlp(
     # The errors of different pdfs are hardly correlated, and too many to invert their covariance.
     optimizers = [*map(NaturalGradient, layers[:-1]), NaturalGradient(layers[-1], examples.priors**-0.5)]
     frames = len(examples.pdfs)
-    epochs = options.epochs or math.sqrt(2_200_000 / frames)
+    epochs = options.epochs or math.sqrt(_ONE_EPOCH_FRAMES / frames)
     steps, losses = math.ceil(epochs * frames / (_BATCHES * _BATCH_FRAMES)), []
 
     def batch(generator: np.random.Generator) -> tuple[float, list[Backward]]:
@@ -98,7 +100,7 @@ def train_mlp(
 
     def update(step: int, pair: tuple[NaturalGradient, Sequence[Backward]]) -> None:
         rate = options.learning_rate * min((step + 1) / _WARM_UP_STEPS, 1) * (1 - step / steps)
-        pair[0].step(pair[1], rate, renew=step % _STEPS_PER_INVERSE == 0 or step in (3, 10, 20))
+        pair[0].step(pair[1], rate, renew=step % _STEPS_PER_INVERSE == 0 or step in _EARLY_INVERSES)
 
     generators = random.spawn(_BATCHES)
     for step in range(steps):
@@ -139,7 +141,7 @@ class Examples:
         counts = np.bincount(self.pdfs, weights, num_pdfs) + weights.mean()
         self.priors = (counts / counts.sum()).astype(np.float32)
         self.corrections = np.log(self.priors / -np.expm1(-_BATCH_FRAMES * self.priors))
-        # Drawing new noise for each batch would take a third of the time.
+        # Rows of a table are quicker than new noise for each batch.
         self._noise = noise * random.standard_normal((_NOISE_ROWS, len(_OFFSETS) * self.features.shape[1]), np.float32)
 
     def draw(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
