@@ -68,11 +68,8 @@ def as_clip(sound: Sound | Clip, rate: int | None, wanted_rate: int | None, chan
     return Clip(clip.key, audio, round(clip.start * audio.rate))
 
 
-def array_audio(samples: np.ndarray, rate: int | None, channel: int, is_piece: bool = False) -> Audio:
-    """A user's (time,) or (time, channels) array, as `read_audio` would give it from a file.
-
-    A piece of a stream may be too short to show that a channel has the opposite phase, so it gets the plain mean.
-    """
+def array_audio(samples: np.ndarray, rate: int | None, channel: int) -> Audio:
+    """A user's (time,) or (time, channels) array, as `read_audio` would give it from a file."""
     if rate is None or not MIN_RATE <= rate <= MAX_RATE or rate % 1:
         raise InputError(f"samples need their rate, a whole number from {MIN_RATE} to {MAX_RATE} Hz, as in rate=16000")
     if samples.dtype != np.int16 and samples.dtype.kind != "f":
@@ -89,7 +86,7 @@ def array_audio(samples: np.ndarray, rate: int | None, channel: int, is_piece: b
         samples = samples[:, channel]
     if samples.ndim == 1:
         mono = samples
-    elif is_piece or not len(samples):
+    elif not len(samples):
         mono = samples.mean(axis=1, dtype=np.float32)
     else:
         mono = channel_mean(samples.astype(np.float32, copy=False), 1)

@@ -11,8 +11,10 @@ from pyasr import InputError, InputWarning, Recognizer, wer
 from pyasr.corpus.published.synthesis import RATE
 from pyasr.decode.model import Model
 from pyasr.decode.streaming.endpoints import is_endpoint
+from pyasr.decode.streaming.pieces import BlockCutter
 from pyasr.decode.streaming.recent import RecentAudio
 from pyasr.decode.streaming.speaker import OnlineSpeaker
+from pyasr.io.audio import ALL_CHANNELS
 from pyasr.lattice.compact import Scales
 from tests.guides import run_examples
 from tests.recognizer.helpers import save, text_of, times_of
@@ -46,6 +48,21 @@ def test_results_do_not_depend_on_the_pieces_nor_on_asking_for_partial_ones(reco
         found += stream.feed(piece.tobytes())
         stream.partial(confidences=True)
     assert found + results_of(stream) == whole
+
+
+@pytest.mark.parametrize("rate", [16000, 44100])
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.filterwarnings("ignore:audio at 44100 Hz is resampled")
+def test_two_channels_give_their_mean_in_either_phase_and_in_any_pieces(rate, sign):
+    def samples_of(*pieces):
+        cutter = BlockCutter(rate, ALL_CHANNELS, 16000, 2560)
+        return np.concatenate([*(block for piece in pieces for block in cutter.cut(piece)), cutter.rest()])
+
+    sound = np.random.default_rng(0).integers(-4000, 4000, 20_011).astype(np.int16)
+    stereo, mean = np.column_stack([3 * sound, sign * sound]), samples_of(2 * sound)
+    np.testing.assert_array_equal(samples_of(stereo), mean)
+    np.testing.assert_array_equal(samples_of(stereo[:1], b"", *np.array_split(stereo[1:], 300)), mean)
+    np.testing.assert_array_equal(samples_of(stereo[:1000], 2 * sound[1000:5000], stereo[5000:]), mean)
 
 
 def test_partial_results_follow_the_speech(recognizer, sentences):
