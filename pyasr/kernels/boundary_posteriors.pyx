@@ -1,4 +1,4 @@
-"""Forward-backward over a left-to-right HMM, in terms of the boundaries between them.
+"""Forward-backward over a left-to-right HMM, in terms of the boundaries between its states.
 
 Boundary s is the frame at which state s starts. With C_s(t) the summed scores of state s on the frames before t,
 

@@ -28,7 +28,7 @@ cdef class Recombination(Traceback):
 
     @cython.final
     cdef void open_frame(self, float offset, size_t num_tokens) noexcept nogil:
-        """For about that many tokens."""
+        """Start a frame, with a hash table for about `num_tokens`."""
         self.frame_start = self.tokens.size()
         self.frames.push_back(Frame(self.end(), self.end(), offset))
         self.size_slots(num_tokens)
@@ -42,10 +42,10 @@ cdef class Recombination(Traceback):
 
     @cython.final
     cdef void recombine(self, size_t count) noexcept nogil:
-        """Of the first `count` candidates. It queues the tokens that are new or better, if they have epsilon arcs."""
+        """Make tokens of the first `count` candidates. Queue those that are new or better, and have epsilon arcs."""
         cdef size_t token, first_new = self.tokens.size(), at_most = first_new - self.frame_start + count
         cdef const Token* current
-        if SLOTS_PER_TOKEN * at_most >> (self.slot_bits + 1):
+        if SLOTS_PER_TOKEN * at_most >> (self.slot_bits + 1):  # The table could get too full, so rehash.
             self.slots.clear()
             self.size_slots(at_most)
             current = self.tokens.at_least(first_new + SLOTS_AHEAD) + self.frame_start
@@ -104,7 +104,7 @@ cdef class Recombination(Traceback):
                 links[num_links].token = token
                 num_links += fabsf(lead) < lattice_beam
             tokens[token] = rivals[wins][0]
-            if unlikely(wins & (token < first_new)) and state_at(&self.arrays, tokens[token].state)[0] & 1:
+            if unlikely(wins & (token < first_new)) and has_epsilons(state_at(&self.arrays, tokens[token].state)[0]):
                 self.queue.push_back(token)
         self.links.resize(num_links)
 
@@ -123,7 +123,7 @@ cdef class Recombination(Traceback):
             first = load_state(entered)
             if unlikely(first == 0):
                 first = self.graph.reach(tokens[token].state)[0]
-            arc_ranges[token] = ArcRange(first >> 1, entered[1] >> 1)
+            arc_ranges[token] = ArcRange(first_arc(first), first_arc(entered[1]))
             queue[num_queued] = token
-            num_queued += first & 1
+            num_queued += has_epsilons(first)
         self.queue.resize(num_queued)

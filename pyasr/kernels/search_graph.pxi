@@ -16,11 +16,21 @@ cdef struct Arrays:  # The states and arcs of a side graph are numbered on from 
     unsigned num_arcs
 
 
+cdef inline unsigned first_arc(State state) noexcept nogil:
+    """packed.pxd says how a State holds this and the next."""
+    return state >> 1
+
+
+cdef inline unsigned has_epsilons(State state) noexcept nogil:
+    return state & 1
+
+
 cdef inline const Arc* arc_at(const Arrays* graph, unsigned arc) noexcept nogil:
     return graph.side_arcs + (arc - graph.num_arcs) if unlikely(arc >= graph.num_arcs) else graph.arcs + arc
 
 
 cdef inline unsigned number_of(const Arrays* graph, const Arc* arc) noexcept nogil:
+    """The inverse of `arc_at`."""
     cdef size_t number = (<size_t>arc - <size_t>graph.arcs) // sizeof(Arc)
     return graph.num_arcs + (arc - graph.side_arcs) if unlikely(number >= graph.num_arcs) else number
 
@@ -38,7 +48,7 @@ cdef class SearchGraph:
     """Of an Fst or an Unpacker. An arc reads the pdf `pdf_of[ilabel]`."""
 
     cdef Arrays arrays
-    cdef object owners
+    cdef object owners  # They keep the memory of `arrays` alive.
     cdef Unpacker unpacker
     cdef const int[::1] pdf_of
     cdef readonly int start
@@ -94,9 +104,10 @@ cdef class SearchGraph:
         if not 0 <= state < self.arrays.num_states:
             raise IndexError("the graph has no such state")
         cdef const State* found = self.reach(state)
-        return np.arange(found[0] >> 1, found[1] >> 1, dtype=np.int32)
+        return np.arange(first_arc(found[0]), first_arc(found[1]), dtype=np.int32)
 
     cdef inline const State* reach(self, int state) noexcept nogil:
+        """As `state_at`, but a state that is still packed is unpacked first."""
         cdef const State* found = state_at(&self.arrays, state)
         if load_state(found) == 0 and self.unpacker is not None:
             self.unpacker.unpack(state // BLOCK_SLOTS)

@@ -16,7 +16,7 @@ cdef struct Slot:
     float start, end
     uint16_t symbols[6]
     uint16_t posteriors[6]  # In parts of CERTAIN, the largest first.
-    uint16_t is_opening, is_hidden
+    uint16_t is_opening, is_hidden  # No match crosses such a slot; see SLOT in kws/sausages.py.
 
 cdef struct Match:
     int64_t first, last
@@ -35,17 +35,20 @@ def spot(slots, const double[:, ::1] gives, const double[::1] missed, const doub
     if not (length > 0 and gives.shape[0] and len(missed) == len(floors) == length + 1 and count == len(slots)):
         raise ValueError("the query is empty, or its arrays do not agree")
     cdef vector[double] forward = vector[double](length + 1, 0)  # All above `highest` are 0.
-    cdef vector[int64_t] first = vector[int64_t](length + 1, 0)  # The slot where each state's likeliest way began.
+    cdef vector[int64_t] first = vector[int64_t](length + 1, 0)  # The slot where each state's likeliest path began.
     cdef vector[Match] matches
     cdef const Slot* slot
     cdef const double* rows[6]
     cdef double posteriors[6]
-    cdef double unit, given, empty, old, new, moved, stayed, skipped
+    cdef double unit, old, new
+    cdef double given, empty  # The probabilities that the slot gives the query's symbol i, and that it gives none.
+    cdef double moved, stayed, skipped  # Into state i: by that symbol, by none, and with the symbol missed.
     cdef int64_t old_first, new_first, kept_first
     with nogil:
         for at in range(count):
             slot = <const Slot*>&raw[at * sizeof(Slot)]
-            unit, empty = 0 if slot.is_opening or slot.is_hidden else 1.0 / <double>CERTAIN, 0
+            unit = 0 if slot.is_opening or slot.is_hidden else 1.0 / <double>CERTAIN
+            empty = 0
             for rival in range(RIVALS):
                 rows[rival] = &gives[slot.symbols[rival] if slot.symbols[rival] < gives.shape[0] else 0, 0]
                 posteriors[rival] = unit * slot.posteriors[rival]
@@ -63,7 +66,8 @@ def spot(slots, const double[:, ::1] gives, const double[::1] missed, const doub
                     given += posteriors[rival] * rows[rival][i]
                 moved, stayed = old * given, forward[i] * empty
                 kept_first = old_first if moved > stayed else first[i]
-                new, new_first = moved + stayed + skipped, new_first if skipped > moved + stayed else kept_first
+                new_first = new_first if skipped > moved + stayed else kept_first
+                new = moved + stayed + skipped
                 old, old_first = forward[i], first[i]
                 forward[i], first[i] = new, new_first
                 highest = i if new >= floors[i] else highest
@@ -94,9 +98,9 @@ def expected_counts(const double[:, ::1] gives, const int[::1] said, const doubl
     places_array = np.zeros(slots)
     cdef double[:, ::1] given = given_array, forward = np.zeros((slots + 1, length + 1))
     cdef double[::1] missed_counts = missed_array, places = places_array, sums = np.zeros(slots + 1)
-    cdef double[::1] backward = np.zeros(length + 1), later = np.zeros(length + 1)
+    cdef double[::1] backward = np.zeros(length + 1), later = np.zeros(length + 1)  # Rows s and s + 1.
     cdef double stayed, moved, skipped
-    forward[0, 0] = 1
+    forward[0, 0] = 1  # forward[s, i] is for the first s slots having given the first i symbols.
     for s in range(slots + 1):  # Each row is divided by its sum, against underflow.
         for i in range(length + 1):
             if s:
