@@ -4,7 +4,6 @@ import copy
 import functools
 import itertools
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -24,6 +23,7 @@ from pyasr.io.packed_fst import PackedFst
 from pyasr.io.symbols import Symbols, read_symbols
 from pyasr.lattice.timing import WordTimer
 from pyasr.lm.arpa import read_arpa
+from pyasr.lm.bigram import bigram_fst
 from pyasr.lm.grammar import grammar_to_fst, grammar_words, read_grammar
 from pyasr.lm.ngram_fst import BACKOFF_SYMBOL, ngram_to_fst
 from pyasr.model.context import ContextHmms
@@ -116,14 +116,9 @@ class GraphBuilder:
         return [searchable(fst, self._transitions, lambda: word_decoder) for fst in compiler.finish(halves)]
 
     def biased_to(self, transcript: Sequence[str]) -> DecodingGraph:
-        """A bigram of `transcript`, to recognise any passage of it. State w follows word w, and state 0 anything."""
+        """A bigram of `transcript`, to recognise any passage of it."""
         words = word_table(transcript)
-        labels, backoff = [words.ids[word] for word in transcript], words.ids[BACKOFF_SYMBOL]
-        counts, pairs = Counter(labels), Counter(itertools.pairwise(labels))
-        rows = [(0, word, word, word, math.log(len(labels) / count)) for word, count in counts.items()]
-        rows += [(word, 0, backoff, 0, -math.log(_BACKOFF_PROB)) for word in counts]
-        rows += [(last, word, word, word, math.log(counts[last] / count)) for (last, word), count in pairs.items()]
-        return self.compiled(fst_from_rows(sorted(rows), dict.fromkeys([0, *counts], 0.0)), words)
+        return self.compiled(bigram_fst([transcript], words, -math.log(_BACKOFF_PROB)), words)
 
     def with_vocabulary(self, vocabulary: Vocabulary) -> "GraphBuilder":
         own = copy.copy(self)

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pyasr.feat.loudness import loud_threshold
+from pyasr.feat.loudness import block_powers, loud_threshold
 
 STEPS_PER_SECOND = 20
 
@@ -20,10 +20,8 @@ _MAX_LEAD_DB = 10  # A channel that is this far ahead of the middle has the spea
 
 
 def step_powers(samples: np.ndarray, rate: int) -> np.ndarray:
-    """The power of each whole step of one channel, about the step's mean."""
-    size = rate // STEPS_PER_SECOND
-    rows = samples[: len(samples) // size * size].reshape(-1, size)
-    return np.einsum("ij,ij->i", rows, rows) / size - np.square(rows.mean(axis=1))
+    """The power of each whole step of one channel."""
+    return block_powers(samples, rate // STEPS_PER_SECOND)
 
 
 def own_steps(powers: Iterable[np.ndarray]) -> dict[int, np.ndarray]:
@@ -43,9 +41,10 @@ def own_steps(powers: Iterable[np.ndarray]) -> dict[int, np.ndarray]:
             continue
         difference = levels[one] - levels[other]
         high, low = np.percentile(difference[loud[one]], 98), np.percentile(difference[loud[other]], 2)
-        lead, enough = difference - (high + low) / 2, min((high - low) / 4, _MAX_LEAD_DB)
         if high - low < _MIN_SWING_DB:
             del own[other]
         else:
-            own[one], own[other] = own[one] & (lead > -enough), own[other] & (lead < enough)
+            lead = difference - (high + low) / 2  # Of `one` over `other`, with the difference of their gains taken out.
+            clear_lead = min((high - low) / 4, _MAX_LEAD_DB)
+            own[one], own[other] = own[one] & (lead > -clear_lead), own[other] & (lead < clear_lead)
     return own if len(own) > 1 else {}

@@ -1,4 +1,4 @@
-"""The rule that tells loud from quiet, the level of each frame of features, and which frames lie in long pauses."""
+"""The rule that tells loud from quiet, the level of samples and of features, and which frames lie in long pauses."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,6 +22,12 @@ def loud_threshold(floor: Level, peak: Level, depth: float = 25, share: float = 
     logarithmic scale, such as C0, need an infinite `depth`. Stored models were trained with these defaults in CMVN.
     """
     return np.maximum(peak - depth, floor + share * (peak - floor))
+
+
+def block_powers(samples: np.ndarray, size: int) -> np.ndarray:
+    """The power of each whole block of `size` samples, about the block's own mean."""
+    rows = samples[: len(samples) // size * size].reshape(-1, size)
+    return np.einsum("ij,ij->i", rows, rows) / size - np.square(rows.mean(axis=1))
 
 
 @dataclass(frozen=True)

@@ -84,6 +84,11 @@ class Vocabulary:
         self._lock, self._guesser = threading.Lock(), Lazy(self._make_guesser)
 
     @functools.cached_property
+    def speech_phones(self) -> list[str]:
+        """All but the silences, in order, and without the marks of their positions in a word."""
+        return sorted(self._base_phones - {base_phone(self.phones.names[phone]) for phone in self.silence_phones})
+
+    @functools.cached_property
     def _lexicon(self) -> Mapping[str, list[Pronunciation]]:
         """The model's own. One that a user has edited may have any layout, and so is parsed whole."""
         file = self._folder.path / LEXICON

@@ -16,7 +16,6 @@ from pyasr.lang.lexicon import Pronunciation, read_lexicon
 from pyasr.lang.pieces import is_piece
 from pyasr.lang.spelling.parts import Inventory
 from pyasr.lang.spelling.rules import Spelling
-from pyasr.lm.corpus import is_reserved
 from pyasr.model_folder.folder import LEXICON
 from pyasr.model_folder.vocabulary import Vocabulary
 from pyasr.update.speech import align_speech, training_passages
@@ -67,9 +66,7 @@ def _heard_phones(
     options: AlignOptions,
 ) -> Counter[str]:
     """How often the aligner prefers each phone, where `words` may be said with any one in place of the `letters`."""
-    vocabulary = model.vocabulary
-    silences = set(map(base_phone, model.folder.lexicon.silence_phones))
-    phones = sorted({base_phone(phone) for phone in vocabulary.phones.ids if not is_reserved(phone)} - silences)
+    vocabulary, phones = model.vocabulary, model.vocabulary.speech_phones
     inventory, candidates = Inventory(phones), dict[Pronunciation, str]()
     for phone in phones:
         spelling = _with_rules(vocabulary.spelling, dict.fromkeys(letters, phone))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyasr.data.clips import Clip
-from pyasr.feat.loudness import loud_threshold
+from pyasr.feat.loudness import block_powers, loud_threshold
 from pyasr.io.audio import Audio
 from pyasr.voice.cues import decibels
 
@@ -60,12 +60,14 @@ def with_background(clip: Clip) -> Clip:
         return clip
     windows = np.lib.stride_tricks.sliding_window_view(level, width)
     is_mute = np.convolve(windows.max(axis=1) == 0, np.ones(width)) > 0
+    # The level of each window that has no mute step. The background is the quietest of those.
     loudest = np.where(np.convolve(is_mute, np.ones(width), "valid") > 0, np.inf, windows.max(axis=1))
     if not is_mute.any() or loudest.min() == np.inf:
         return clip
     first = int(loudest.argmin()) * step
     gain = 10 ** (min(level.max() - _FILL_DEPTH_DB - loudest.min(), 0) / 20)
     background = clip.samples[first : first + width * step] * np.float32(gain)
+    # It is repeated forwards and backwards, so that it has no seams.
     filler = np.resize(np.append(background, background[::-1]), len(clip.samples))
     chosen = np.pad(np.repeat(is_mute, step), (0, len(clip.samples) % step), "edge")
     return replace(clip, audio=Audio(np.where(chosen, filler, clip.samples), clip.rate))
@@ -73,6 +75,4 @@ def with_background(clip: Clip) -> Clip:
 
 def power_levels(samples: np.ndarray, step: int) -> np.ndarray:
     """The power in decibels of each whole `step` of samples, about its own mean."""
-    rows = samples[: len(samples) // step * step].reshape(-1, step)
-    power = np.einsum("ij,ij->i", rows, rows) / step - np.square(rows.mean(axis=1))
-    return decibels(np.maximum(power, 1))
+    return decibels(np.maximum(block_powers(samples, step), 1))

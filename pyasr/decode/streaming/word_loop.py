@@ -2,18 +2,14 @@
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Sequence
 
 from pyasr.decode.graphs import DecodingGraph
 from pyasr.decode.model import Model
 from pyasr.decode.phrases import read_phrases
 from pyasr.errors import InputError
-from pyasr.io.fst import fst_from_rows
-from pyasr.lang.directory import base_phone
 from pyasr.lang.lexicon import Pronunciation
-from pyasr.lm.corpus import is_reserved
-from pyasr.lm.ngram_fst import BACKOFF_SYMBOL
+from pyasr.lm.bigram import bigram_fst
 from pyasr.model_folder.vocabulary import word_table
 
 OTHER = "[unk]"
@@ -26,26 +22,13 @@ OTHER_COST = 2.0
 
 
 def word_loop(model: Model, phrases: Sequence[str]) -> DecodingGraph:
-    """A bigram of `phrases`. State w follows word w, and state 0 anything."""
+    """A bigram of `phrases`. If any has OTHER in it, other speech may come anywhere."""
     texts = [text for phrase in phrases for text in phrase.split(OTHER)]
     vocabulary, sentences = read_phrases(model.vocabulary, texts)
     if not sentences:
         raise InputError("the grammar has no phrase that the model can say")
-    phones = _speech_phones(model) if len(texts) > len(phrases) else []
+    phones = vocabulary.speech_phones if len(texts) > len(phrases) else []
     others = [Pronunciation(f"{OTHER}{number}", (phone,)) for number, phone in enumerate(phones)]
     words = word_table(itertools.chain(*sentences, (entry.word for entry in others)))
-
-    labels = [[words.ids[word] for word in sentence] for sentence in sentences]
-    counts = Counter(itertools.chain(*labels))
-    pairs = Counter(pair for sentence in labels for pair in itertools.pairwise(sentence))
-    rows = [(0, word, word, word, math.log(counts.total() / count)) for word, count in counts.items()]
-    rows += [(word, 0, words.ids[BACKOFF_SYMBOL], 0, _BACKOFF_COST) for word in counts]
-    rows += [(last, word, word, word, math.log(counts[last] / count)) for (last, word), count in pairs.items()]
-    rows += [(0, 0, words.ids[entry.word], words.ids[entry.word], OTHER_COST) for entry in others]
-    grammar = fst_from_rows(sorted(rows), dict.fromkeys([0, *counts], 0.0))
+    grammar = bigram_fst(sentences, words, _BACKOFF_COST, [(entry.word, OTHER_COST) for entry in others])
     return model.graphs.with_vocabulary(vocabulary.with_entries(others)).compiled(grammar, words)
-
-
-def _speech_phones(model: Model) -> list[str]:
-    phones = model.folder.phones.ids.keys() - model.folder.lexicon.silence_phones
-    return sorted({base_phone(phone) for phone in phones if not is_reserved(phone)})
