@@ -61,7 +61,7 @@ def share_of(files: Mapping[str, AudioFile], job: int, jobs: int) -> dict[str, A
 
     So each recording is adapted to with the same others, and gets the same result, however the work is divided.
     """
-    grouped, so_far, sizes = {}, Counter[str](), Counter[str]()
+    grouped, so_far, sizes = {}, Counter[str](), Counter[str]()  # Bytes by speaker, and by group.
     for key, (path, speaker) in files.items():
         size = os.path.getsize(path) if os.path.isfile(path) else 0
         grouped[key] = AudioFile(path, f"{speaker} {so_far[speaker] // _GROUP_BYTES}")

@@ -55,7 +55,7 @@ def transcribe_turns(
         tracks = find_tracks(clip, speakers)
         turns = _find_turns(model, tracks, speakers, options.find_speech, with_pauses=True)
         heard = parallel_map(lambda track: transcribed(track, turns), tracks)
-        nothing = Supervision(end=clip.duration, by_machine=True, fit=0.0 if options.min_fit > 0 else None)
+        nothing = Supervision(end=clip.duration, by_machine=True, fit=options.fit_of_nothing)
         return _recording(clip, list(itertools.chain(*heard)) or [nothing])
 
     def transcribed(track: Track, turns: Sequence[Supervision]) -> list[Supervision]:
@@ -73,7 +73,7 @@ def syllables_in(model: Model, stretches: Sequence[Clip], find_speech: bool = Tr
 def _find_turns(
     model: Model, tracks: Sequence[Track], speakers: int | None, find_speech: bool, with_pauses: bool
 ) -> list[Supervision]:
-    """`with_pauses`, the turns cover all that is to be recognised."""
+    """A supervision with a label for each turn. With `with_pauses`, they cover all that is to be recognised."""
     known, key = read_voices(model.folder.path / VOICES), tracks[0].clip.key
     voices: list[tuple[np.ndarray, list[Supervision]]] = []
     for track in tracks:

@@ -13,6 +13,7 @@ from pyasr.voice.pauses import split_at_pauses
 
 PART_SECONDS = 900
 _LEAST_SECONDS = 60  # Of the last part, so that it has enough speech to adapt to.
+_SAMPLE_BYTES = 4
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,12 @@ class LongClip:
         data, offset = bytearray(), 0
         for block in read_samples(self.path, self.channel, self.rate):
             data += block.tobytes()
-            if len(data) / 4 >= PART_SECONDS * self.rate:
+            if len(data) / _SAMPLE_BYTES >= PART_SECONDS * self.rate:
                 held = self._clip(data, offset)
                 near_end = held.between(held.end - 2 * _LEAST_SECONDS, held.end - _LEAST_SECONDS)
                 size = split_at_pauses(near_end)[-1].offset - offset
                 yield held.part(0, size)
-                data, offset = data[4 * size :], offset + size
+                data, offset = data[_SAMPLE_BYTES * size :], offset + size
         yield self._clip(data, offset)
 
     def _clip(self, data: bytearray, offset: int) -> Clip:

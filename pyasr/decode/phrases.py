@@ -65,7 +65,8 @@ def add_phrases(model: Model, graph: DecodingGraph, phrases: Sequence[str]) -> D
 
     def beside(decoder: Decoder, word_penalty: float) -> Decoder:
         exits = _word_starts(decoder, is_gate)
-        joined = _with_exits(with_costs(side, None, word_penalty), [0.0, *[-bonus] * (len(exits) - 1)])
+        exit_costs = [0.0] + [-bonus] * (len(exits) - 1)  # Only the first exit leads to a pause.
+        joined = _with_exits(with_costs(side, None, word_penalty), exit_costs)
         return decoder.with_side_graph(joined, is_gate, exits)
 
     return replace(
@@ -103,11 +104,10 @@ def read_phrases(vocabulary: Vocabulary, phrases: Sequence[str]) -> tuple[Vocabu
     if long := [sentence for sentence in sentences if len(sentence) > MAX_WORDS]:
         raise InputError(f"a phrase has at most {MAX_WORDS} words, and '{' '.join(long[0][:5])}...' has {len(long[0])}")
     own.guess(word for sentence in sentences for word in sentence)
-    if mute := dict.fromkeys(word for sentence in sentences for word in sentence if not own.pronunciations(word)):
-        note(
-            f"left out the phrases with words that have no pronunciation: {' '.join(mute)[:200]}; give WORD = PHONE..."
-        )
-    return own, [sentence for sentence in sentences if mute.keys().isdisjoint(sentence)]
+    if unsayable := dict.fromkeys(word for sentence in sentences for word in sentence if not own.pronunciations(word)):
+        shown = " ".join(unsayable)[:200]
+        note(f"left out the phrases with words that have no pronunciation: {shown}; give WORD = PHONE...")
+    return own, [sentence for sentence in sentences if unsayable.keys().isdisjoint(sentence)]
 
 
 def _prefix_tree(
@@ -119,8 +119,8 @@ def _prefix_tree(
     it is short. It gains `bonus` if no pause comes first.
     """
     states: dict[tuple[int, ...], int] = {(): 0}  # By the labels of whole words, and the phones of the present one.
-    arcs: dict[tuple[int, int, int, int], None] = {}
-    counts: Counter[int] = Counter()
+    arcs: dict[tuple[int, int, int, int], None] = {}  # An ordered set of (source, target, phone, label).
+    counts: Counter[int] = Counter()  # Of the sentences that pass through each state.
 
     def state_of(*key: int) -> int:
         return states.setdefault(key, len(states))
@@ -138,13 +138,14 @@ def _prefix_tree(
     rows = [(*arc, math.log(counts[arc[0]] / counts[arc[1]])) for arc in arcs]
     before_words = {states[sentence[:count]] for sentence in sentences for count in range(len(sentence))}
     rows += [(state, state, pause, 0, _PAUSE_COST if state else bonus) for state in sorted(before_words)]
-    rows.append((len(states), 0, 0, 0, max(cost - math.log(len(sentences)), _LEAST_ENTRY_COST) - bonus))
+    start, entry_cost = len(states), max(cost - math.log(len(sentences)), _LEAST_ENTRY_COST)
+    rows.append((start, 0, 0, 0, entry_cost - bonus))
     lengths = {one: sum(min(map(len, spellings[label])) for label in one) for one in sentences}
     finals = {
         states[one]: math.log(counts[states[one]]) + SHORTNESS_COST * max(_LONG_PHRASE - length, 0)
         for one, length in lengths.items()
     }
-    return fst_from_rows(rows, finals, start=len(states))
+    return fst_from_rows(rows, finals, start)
 
 
 def _with_hmms(model: Model, phones: Fst, pause: int) -> Fst:

@@ -44,6 +44,11 @@ class TranscribeOptions:
     observe: "Callable[[DecodedSegment], object] | None" = None
     """Is given all that the search saw in each segment, from any thread."""
 
+    @property
+    def fit_of_nothing(self) -> float | None:
+        """The fit where no words were found: the worst, or None if fits are not measured."""
+        return 0.0 if self.min_fit > 0 else None
+
 
 def transcribe(
     model: Model, graph: DecodingGraph, clips: Sequence[AnyClip], options: TranscribeOptions
@@ -63,7 +68,7 @@ def transcribe(
                 heard += _recognise_clips(model, graph, [part], options)[0]
             duration = part.end
         heard = _without_noise(heard, duration, model.vocabulary.unknown_word)
-        nothing = Supervision(end=duration, by_machine=True, fit=0.0 if options.min_fit > 0 else None)
+        nothing = Supervision(end=duration, by_machine=True, fit=options.fit_of_nothing)
         supervisions = tuple(_with_text(one, options.min_fit) for one in heard) or (nothing,)
         recordings.append(Recording(clip.key, supervisions=supervisions, duration=duration))
     return recordings
@@ -86,13 +91,10 @@ def transcribe_stretches(
     voices: dict[str, list[Clip]] = {}
     for stretch, segments in zip(stretches, speech, strict=True):
         voices.setdefault(stretch.label, []).extend(segments)
-    chunks = [
-        chunk
-        for label, own in voices.items()
-        for chunk in adaptation_chunks(
-            own, [one.duration for one in own], SPEAKER_SECONDS if label else LONE_CHUNK_SECONDS
-        )
-    ]
+    chunks: list[list[Clip]] = []
+    for label, own in voices.items():
+        chunk_seconds = SPEAKER_SECONDS if label else LONE_CHUNK_SECONDS
+        chunks += adaptation_chunks(own, [one.duration for one in own], chunk_seconds)
     scores = (lambda segment, seconds: model.detection(segment).scores_at(seconds)) if may_be_noise else None
     found = list(itertools.chain(*parallel_map(lambda chunk: _recognise(model, graph, chunk, scores, options), chunks)))
     found = _without_noise(found, clip.duration, model.vocabulary.unknown_word)
@@ -124,7 +126,8 @@ def _recognise_clips(
         detection, start = detected[segment]
         return detection.scores_at(start + seconds)
 
-    speech, scores = parallel_map(segments_of, clips), scores_at if options.find_speech else None
+    speech = parallel_map(segments_of, clips)
+    scores = scores_at if options.find_speech else None
     segments = list(itertools.chain(*speech))
     chunk_seconds = LONE_CHUNK_SECONDS if len(clips) == 1 else math.inf
     chunks = adaptation_chunks(segments, [one.duration for one in segments], chunk_seconds)
@@ -153,7 +156,7 @@ def _recognise(
         return is_said(evidence_terms(acoustics, alignment[frames], scores))
 
     def decode(segment: Clip, score: Callable[[], FrameScores]) -> Supervision:
-        scores, fit = score(), 0.0 if options.min_fit > 0 else None
+        scores, fit = score(), options.fit_of_nothing
         words: tuple[Interval, ...] = ()
         path = decoder.decode(scores, search.final_pass, search.lattice_beam) if scores.num_frames else None
         if path and is_speech(segment, path.alignment):

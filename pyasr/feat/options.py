@@ -139,7 +139,8 @@ class MfccOptions(MelOptions):
     def filter_bank(self) -> FbankOptions:
         """The options of the log energies that the cepstra are made from."""
         shared = {field.name: getattr(self, field.name) for field in dataclasses.fields(MelOptions)}
-        return FbankOptions(**shared | {"add_pitch": False})
+        shared["add_pitch"] = False
+        return FbankOptions(**shared)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ import numpy as np
 from pyasr.io.settings import setting
 
 _LIMITS = (-1e3, 1e3)
-_SUREST = 0.999
+_MAX_POSTERIOR = 0.999  # It keeps the log-odds finite.
 _NEIGHBOURS = 4  # On each side.
 _PRIOR_PRECISION = 0.3  # It keeps the weights finite where nearly every word is right.
 _NEWTON_STEPS = 25
@@ -49,7 +49,7 @@ def fit_logistic(features: np.ndarray, are_right: np.ndarray, prior: np.ndarray)
 
 def word_features(words: Sequence[str], posteriors: Sequence[float], known: Container[str]) -> np.ndarray:
     """A row for each word, with a column for each field of `Calibration`."""
-    own = np.clip(posteriors, 1 - _SUREST, _SUREST)
+    own = np.clip(posteriors, 1 - _MAX_POSTERIOR, _MAX_POSTERIOR)
     around = [own[max(index - _NEIGHBOURS, 0) : index + _NEIGHBOURS + 1].mean() for index in range(len(own))]
     lengths, is_new = np.log(list(map(len, words))), [word not in known for word in words]
     return np.column_stack([np.ones(len(own)), np.log(own / (1 - own)), around, lengths, is_new])

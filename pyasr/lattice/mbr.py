@@ -59,10 +59,11 @@ def consensus(
     and lose most of the letters. So a rival must lead by `MARGIN_PER_LETTER` for each letter that it drops or adds.
     """
     forward = lattice.paths.forward_backward(costs, True)[0]
+    # Each arc's share of the forward probability of its target.
     shares = np.exp(np.minimum(forward[lattice.arcs["target"]] - forward[lattice.arcs["source"]] - costs, 0))
     shares /= np.bincount(lattice.arcs["target"], shares)[lattice.arcs["target"]]
     current = _align_to(lattice, shares, lattice.words(lattice.paths.best(costs)))
-    for _ in range(_MAX_ROUNDS * improve):
+    for _ in range(_MAX_ROUNDS if improve else 0):
         winners = _winners(current, letters)
         if np.array_equal(winners, current.words):
             break
@@ -99,6 +100,7 @@ def _align_to(lattice: Lattice, shares: np.ndarray, words: np.ndarray) -> Consen
     confidences, likeliest = np.bincount(places[agreeing], weights[agreeing], len(slots)), np.full(len(slots), -1)
     likeliest[places[agreeing]] = arcs[agreeing]  # Of repeated indices, the last one counts.
 
+    # A cell is a slot in the high bits and a word in the low ones. What no word takes of a slot goes to word 0.
     unfilled = 1 - np.bincount(places, weights, len(slots))
     cells, cell_of = np.unique(np.append(places << 32 | arc_words, np.arange(len(slots)) << 32), return_inverse=True)
     totals = np.bincount(cell_of, np.append(weights, unfilled))

@@ -55,8 +55,11 @@ class Axis:
 
     def around(self, best: float) -> "Axis":
         """The axis with a few more values beyond `best`, if that is at one of its ends."""
-        more = [best - self.step * count for count in range(_STEPS_WIDER + 1)] * (best == self.values[0])
-        more += [best + self.step * count for count in range(_STEPS_WIDER + 1)] * (best == self.values[-1])
+        steps, more = [self.step * count for count in range(1, _STEPS_WIDER + 1)], []
+        if best == self.values[0]:
+            more += [best - step for step in steps]
+        if best == self.values[-1]:
+            more += [best + step for step in steps]
         added = {value for value in more if self.limits[0] <= value <= self.limits[1]}.difference(self.values)
         return replace(self, values=sorted([*self.values, *added])) if added else self
 

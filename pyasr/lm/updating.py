@@ -21,11 +21,11 @@ from pyasr.lm.ngram import BOS, BOS_ID, EOS, EOS_ID, IMPOSSIBLE, ROOT, NgramMode
 from pyasr.lm.privacy import thin_repeats
 
 _DISCOUNTS = np.array([0, 0.75, 1.1, 1.4])  # Of the counts 0, 1, 2, and 3 or more. A new text may be too small to tell.
-_PRUNE = 3e-7
+_PRUNE = 3e-7  # Of the new text's n-grams; see `train_ngram`.
 # The first text counts as at least and at most this many words, so that corrections can move a large model too.
 _LEAST_WORDS, _MOST_WORDS = 1000, 100_000
 _RARE_HISTORY_TOTAL = 20  # That limit does not cut a total below this.
-_MAX_LISTED_SHARE = 0.2
+_MAX_LISTED_SHARE = 0.2  # Listed words together get at most this share of the unigrams' total.
 _MIN_BACKOFF_SHARE = 0.01  # A model that was not interpolated has negative own counts, which must leave something.
 
 
@@ -106,7 +106,8 @@ def _add_text(
     """
     added = text.counts.astype(np.float64)
     for lower, level in itertools.pairwise(text.levels):
-        added[lower] -= np.bincount(text.suffixes[level], text.counts[level] - ~is_old[level], lower.stop)[lower]
+        not_passed_on = np.where(is_old[level], text.counts[level], text.counts[level] - 1)
+        added[lower] -= np.bincount(text.suffixes[level], not_passed_on, lower.stop)[lower]
     added[[ROOT, BOS_ID + 1]] = 0
     taken = np.where(is_old, 0, np.where(is_kept, _DISCOUNTS[added.clip(max=3).astype(int)], added))
     histories = union.split(nodes)[0].clip(min=ROOT)

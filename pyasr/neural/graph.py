@@ -61,8 +61,9 @@ class OnnxGraph:
         """
 
         def reordered(gates: np.ndarray) -> np.ndarray:
-            entry, forget, cell, output = np.split(gates, 4)
-            return np.concatenate([entry, output, forget, cell])
+            """From PyTorch's order of the gates to ONNX's."""
+            input_gate, forget_gate, cell_input, output_gate = np.split(gates, 4)
+            return np.concatenate([input_gate, output_gate, forget_gate, cell_input])
 
         inner, recurrent, *biases = (np.stack(list(map(reordered, own))) for own in zip(*directions, strict=True))
         operands: tuple[Operand, ...] = (x, inner, recurrent, np.concatenate(biases, 1), "", *state)

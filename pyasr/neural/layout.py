@@ -60,7 +60,7 @@ class Layout:
     @classmethod
     def of(cls, layers: str, stride: int) -> Self:
         contexts = parse_layers(layers)
-        run_in = _RUN_IN * (LSTM in contexts)
+        run_in = _RUN_IN if LSTM in contexts else 0
         before = run_in * stride - sum(context[0] for context in contexts if context)
         after = run_in * stride + sum(context[-1] for context in contexts if context)
         left, right = max(before, 0), max(after, 0)

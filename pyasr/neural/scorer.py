@@ -19,7 +19,7 @@ class NeuralScorer:
         self, network: StoredNetwork, runtime: Runtime, prior_scale: float = 1.0, chunk_frames: int = CHUNK_FRAMES
     ) -> None:
         self._shape, self._layout, self._chunk_frames = network.shape, network.layout, chunk_frames
-        self._priors = prior_scale * network.log_priors * (not network.shape.is_chain)
+        self._priors = 0.0 if network.shape.is_chain else prior_scale * network.log_priors
         self._session = Session(network.graph, runtime)
 
     @property
@@ -42,7 +42,8 @@ class NeuralScorer:
             raise InputError("a feature is not a number")
         step = shape.subsampling
         rows, chunk_rows = -(-len(wanted) // step), -(-self._chunk_frames // step)
-        origin, overlap = wanted.start - (step - 1) // 2, _OVERLAP_FRAMES // step * self._layout.is_recurrent
+        origin = wanted.start - (step - 1) // 2  # The first of the frames that the first row is the mean of.
+        overlap = _OVERLAP_FRAMES // step if self._layout.is_recurrent else 0
         scores = np.empty((rows, shape.num_pdfs), np.float32)
         for first in range(0, rows, chunk_rows):
             start, stop = max(first - overlap, 0), min(first + chunk_rows + overlap, rows)

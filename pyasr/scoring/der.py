@@ -38,9 +38,14 @@ def speaker_errors(
     times = np.unique([0.0, *(time for turn in (*reference, *hypothesis, *collars) for time in turn[:2])])
     true, found, unscored = (_activity(turns, times) for turns in (reference, hypothesis, collars))
     true_counts, found_counts = true.sum(axis=1), found.sum(axis=1)
-    seconds = np.diff(times) * (unscored.sum(axis=1) == 0) * ((true_counts < 2) | (not skip_overlap))
-    rows, columns = linear_sum_assignment((true.T @ (found * seconds[:, None])).toarray(), maximize=True)
-    right, both = true[:, rows].minimum(found[:, columns]).sum(axis=1), np.minimum(true_counts, found_counts)
+    is_scored = unscored.sum(axis=1) == 0
+    if skip_overlap:
+        is_scored &= true_counts < 2
+    seconds = np.where(is_scored, np.diff(times), 0)
+    shared_seconds = (true.T @ (found * seconds[:, None])).toarray()
+    rows, columns = linear_sum_assignment(shared_seconds, maximize=True)
+    right = true[:, rows].minimum(found[:, columns]).sum(axis=1)
+    both = np.minimum(true_counts, found_counts)
     counts = true_counts, true_counts - both, found_counts - both, both - right
     return SpeakerErrors(*(float(seconds @ count) for count in counts))
 

@@ -12,9 +12,10 @@ from pyasr.lang.spelling.lookup import WordFinder
 from pyasr.lang.spelling.remarks import UNKNOWN, blank_remarks
 from pyasr.lang.spelling.words import unify
 
-# A side is written in a style if this share of its words shows it, and another is not if it has a quarter as many.
+# Two sides differ in a style if this share of one's words shows it, and over this many times the other's share.
 _STYLE_SHARE, _STYLE_RATIO = 0.02, 4
-_LETTER_SHARE = 0.01
+_LETTER_SHARE = 0.01  # An unusual letter occurs at least this often for each word.
+# The styles: punctuation after a word, a capital first, any small letters, and characters that `unify` replaces.
 _STYLES: tuple[Callable[[str], bool], ...] = (
     lambda word: is_sentence_punctuation(word[-1], opening=False) and word[-1] not in ":-",
     lambda word: word[0].isupper(),
@@ -31,7 +32,8 @@ def common_spelling(
     It drops case, punctuation and remarks if `normalize` is true; or if that is None and the sides differ in style.
     """
     sides = [words for sentences in (references, *hypotheses) if (words := _count_words(sentences))]
-    if normalize is None and (normalize := any(_differ(sides, style) for style in _STYLES)):
+    if normalize is None and any(_differ(sides, style) for style in _STYLES):
+        normalize = True
         note("references and hypotheses differ in their use of capitals or punctuation, so both were normalised")
     if not normalize:
         return str
@@ -41,6 +43,7 @@ def common_spelling(
 
 
 def _count_words(sentences: Iterable[str]) -> Counter[str]:
+    """But for remarks, ellipses and the unknown word, which say nothing of the style."""
     counts = Counter(word for sentence in sentences for word in blank_remarks(sentence).split())
     return Counter({word: count for word, count in counts.items() if word.strip("\u2026") and word.upper() != UNKNOWN})
 

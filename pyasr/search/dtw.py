@@ -64,13 +64,11 @@ def warp_tables(features: np.ndarray, template: np.ndarray, options: DtwOptions)
         raise InputError(f"{rows} frames against {columns} are more than the limit of {MAX_TABLE_CELLS:,} pairs")
     frames, others = (_prepared(matrix, template.shape[1], options) for matrix in (features, template))
     distances, totals = np.full((2, rows, columns), np.inf)
-    reach = options.band * (max(rows, columns) - 1) or np.inf
+    reach = options.band * (max(rows, columns) - 1) if options.band else np.inf
+    before = np.append([np.inf, 0], np.full(columns, np.inf))  # D(i-1, j) is at j + 2, and D(-1, -1) is 0.
     for i, frame in enumerate(frames):
         j = np.flatnonzero(abs(np.arange(columns) * (rows - 1) - i * (columns - 1)) <= reach)
-        gaps = (others[j] - frame).astype(np.float64)
-        squares = (gaps**2).sum(axis=1)
-        d = {"euclidean": np.sqrt(squares), "cosine": squares / 2}.get(options.distance, abs(gaps).sum(axis=1))
-        before = np.append([np.inf, np.inf if i else 0], totals[i - 1] if i else np.full(columns, np.inf))
+        d = _distances((others[j] - frame).astype(np.float64), options.distance)
         straight, diagonal, skipping = before[j + 2], before[j + 1], before[j]
         if options.steps == "symmetric":
             # A run of steps (i, j-1) from k to j adds the distances between them, which is a difference of two sums.
@@ -78,7 +76,7 @@ def warp_tables(features: np.ndarray, template: np.ndarray, options: DtwOptions)
             totals[i, j] = sums + np.minimum.accumulate(np.minimum(straight + d, diagonal + 2 * d) - sums)
         else:
             totals[i, j] = np.minimum(np.minimum(straight, diagonal), skipping if i else np.inf) + d
-        distances[i, j] = d
+        distances[i, j], before = d, np.append([np.inf, np.inf], totals[i])
     return distances, totals
 
 
@@ -142,6 +140,14 @@ def _prepared(frames: np.ndarray, dim: int, options: DtwOptions) -> np.ndarray:
     padded = np.zeros((len(frames), dim + -dim % kernel.LANES), np.float32)
     padded[:, :dim] = frames
     return padded
+
+
+def _distances(differences: np.ndarray, distance: str) -> np.ndarray:
+    """The kernel's distances, from rows of differences between `_prepared` frames."""
+    if distance == "manhattan":
+        return abs(differences).sum(axis=1)
+    squares = (differences**2).sum(axis=1)
+    return np.sqrt(squares) if distance == "euclidean" else squares / 2
 
 
 def _rule(options: DtwOptions) -> tuple[bool, int, int]:

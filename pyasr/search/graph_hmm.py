@@ -82,7 +82,9 @@ def _states_and_moves(
     That weight is paid on entering the state, and the cost of a transition on leaving it. Groups of arcs with the same
     labels and targets are ways into the same state.
     """
-    ids, loops, groups = transitions.ids, {}, collections.defaultdict(list)
+    ids = transitions.ids
+    loops = {}  # By node: the label and the cost of its self-loop.
+    groups = collections.defaultdict(list)  # By node, transition state and weight: each arc's label and target.
     epsilons: list[list[tuple[int, float]]] = [[] for _ in range(graph.num_states)]
     for node, (label, _, weight, after) in zip(graph.sources().tolist(), graph.arcs.tolist(), strict=True):
         if not label:
@@ -92,11 +94,13 @@ def _states_and_moves(
         else:
             groups[node, ids.state[label], weight].append((label, after))
     numbers: dict[tuple[tuple[int, int], ...], int] = {}
+    # For each node, the states that can be entered from it, with their costs.
     entries = [[(_OUTSIDE, cost)] for cost in graph.finals.tolist()]
     for (node, _, weight), exits in groups.items():
         entries[node].append((numbers.setdefault(tuple(exits), len(numbers)), weight))
 
     def moves_from(source: int, node: int, cost: float, ends_phone: bool) -> Iterator[_Move]:
+        """From the state `source`, by way of `node` and its epsilons, into each next state."""
         pending = [(node, cost)]
         for node, cost in pending:
             if len(pending) > MAX_EPSILON_CHAIN:
@@ -125,10 +129,11 @@ def _merged(states: dict[int, _State], moves: list[_Move]) -> tuple[dict[int, _S
             into[move.target].append(move)
         alike = collections.defaultdict(list)
         for number in sorted(into.keys() - {_OUTSIDE}):
-            first = (ways := sorted(into[number]))[0].log_a
+            ways = sorted(into[number])
+            first = ways[0].log_a
             pattern = tuple((way.source, round(float(way.log_a - first), 6), way.ends_phone) for way in ways)
             alike[states[number], pattern].append((number, first))
-        kept, shares = {}, {}
+        kept, shares = {}, {}  # For each state of a group: the one that stands for it, and its log share.
         for group in (group for group in alike.values() if len(group) > 1):
             total = np.logaddexp.reduce([log_a for _, log_a in group])
             for number, log_a in group:

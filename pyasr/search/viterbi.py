@@ -23,7 +23,7 @@ from pyasr.kernels.viterbi import Search, SearchGraph
 from pyasr.model.transitions import TransitionModel
 from pyasr.search.retry import UNLIMITED, with_retry
 
-_STREAM_ROOM = 1 << 17
+_STREAM_ROOM = 1 << 17  # A stream's search drops its dead tokens when it has this many tokens and links.
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ class Decoder:
                 unpacker.unpack_ahead(math.ceil(share * len(unpacker.finals) / STATES_IN_BLOCK))
 
     def new_search(self) -> BeamSearch:
-        """One that spares memory at some cost in time, as there may be many."""
+        """A search for one stream. It spares memory at some cost in time, as there may be many streams."""
         return BeamSearch(self._graph, Search(self._graph.indexed, _STREAM_ROOM))
 
     def decode(self, scores: FrameScores, options: SearchOptions, lattice_beam: float = 0.0) -> BestPath | None:

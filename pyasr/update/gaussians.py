@@ -20,7 +20,7 @@ from pyasr.update.speech import AlignedFrames
 _FINAL = "final.mdl"
 # About what a recipe gives a Gaussian with under an hour of speech. A larger model counts for no more, so it can move.
 _FRAMES_PER_GAUSSIAN, _LEAST_FRAMES_PER_GAUSSIAN = 40, 20
-_MIXUP_POWER = 0.25
+_MIXUP_POWER = 0.25  # In a recipe, a pdf's share of the Gaussians follows this power of its occupancy.
 _UPDATE = UpdateOptions(min_gaussian_occupancy=0, remove_low_count_gaussians=False)
 
 

@@ -39,8 +39,8 @@ from pyasr.neural.rnnlm.letters import read_letter_lm, write_letter_lm
 PIECE_ORDER, WHOLE_COUNT = 7, 10
 """The `order` and `min_count` of a recipe's section `pieces`."""
 
-_MAX_UNIGRAM_MASS = 1.05
-_SHOWN = 5
+_MAX_UNIGRAM_MASS = 1.05  # A little over 1, for rounding.
+_SHOWN = 5  # Words in a note.
 
 
 @dataclass(frozen=True)

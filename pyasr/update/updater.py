@@ -104,7 +104,7 @@ class Updater:
         """Learn from all the batches of `new_recordings`, in one call."""
         if self.model.system.has_gaussians:
             for batch in batches:
-                list(workers.map(lambda one: self._add_batch(one, options), [batch]))
+                workers.start(functools.partial(self._add_batch, batch, options))()  # In the pool, to use all of it.
         else:
             self._update_network(batches, channel, options, workers, progress)
         if self.seconds and self._for_gaussians:
@@ -186,7 +186,7 @@ class Updater:
         def examples_of(batch: Batch) -> list[NetworkExample]:
             return network.examples(batch, self._add_batch(batch, options))
 
-        examples = (one for batch in batches for own in workers.map(examples_of, [batch]) for one in own)
+        examples = (one for batch in batches for one in workers.start(functools.partial(examples_of, batch))())
         if first := next(examples, None):
             trained = network.train(itertools.chain([first], examples), self._learned.seconds, workers.count, progress)
             self._files[NETWORK] = functools.partial(write_network, network=trained)

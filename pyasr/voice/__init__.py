@@ -1,1 +1,1 @@
-"""Where in a recording someone speaks."""
+"""Where in a recording someone speaks, and who."""

@@ -30,6 +30,7 @@ CONTEXT = 200
 _BANDS = FbankOptions(
     sample_frequency=RATE, num_mel_bins=20, low_freq=120, high_freq=3700, snip_edges=False, use_log_fbank=False
 )
+_MEDIAN_FRAMES = 13  # Of the band powers; see `bursts`.
 _PEAK_STEPS = 75  # A step's level is compared with the highest among this many.
 _DEPTH_DB = 30  # What lies further below that peak is ignored, so that a clean and a noisy recording look alike.
 
@@ -71,8 +72,10 @@ def band_powers(samples: np.ndarray) -> np.ndarray:
 def measure_cues(samples: np.ndarray, bands: np.ndarray) -> Cues:
     """The cues of at least one STEP of samples at RATE. `bands` are their `band_powers`."""
     count = len(samples) // STEP
-    lasting = np.sort(sliding_window_view(np.pad(bands.sum(axis=1), 6, "edge"), 13)[1 : 2 * count : 2])[:, 6]
-    bands = moving_average(bands, 4)[1 : 2 * count : 2]
+    at_steps, half = slice(1, 2 * count, 2), _MEDIAN_FRAMES // 2
+    around = sliding_window_view(np.pad(bands.sum(axis=1), half, "edge"), _MEDIAN_FRAMES)[at_steps]
+    median_power = np.sort(around)[:, half]
+    bands = moving_average(bands, 4)[at_steps]
     power = bands.sum(axis=1)
     peak = moving_maximum(power, _PEAK_STEPS) + 1
     floor = peak * 10 ** (-_DEPTH_DB / 10)
@@ -80,7 +83,7 @@ def measure_cues(samples: np.ndarray, bands: np.ndarray) -> Cues:
     shape = decibels(bands + floor[:, None] / bands.shape[1]) @ cosines(bands.shape[1], 5)[:, 1:]
     movement = np.log(0.3 + np.linalg.norm(shape - shifted(shape, 1), axis=1))
     jumps = np.minimum(abs(level - shifted(level, 1)), 6)
-    bursts = np.maximum(level - decibels(lasting + floor), 0)
+    bursts = np.maximum(level - decibels(median_power + floor), 0)
 
     spectra = _spectra(samples, count)
     return Cues(

@@ -66,7 +66,7 @@ def detect(
     samples: np.ndarray, rate: int, model: SpeechModel | None = None, map_over: Callable[..., Iterable[Any]] = map
 ) -> Detection:
     """As `find_speech`, with the scores. There is at least one."""
-    if len(samples) * STEPS_PER_SECOND < 2 * rate:
+    if len(samples) * STEPS_PER_SECOND < 2 * rate:  # Under two steps.
         return Detection([(0, len(samples))] if len(samples) else [], np.zeros(1, SCORES))
     seconds = range(0, max(len(samples) // rate, 1), _BLOCK_SECONDS)
     blocks = list(map_over(lambda second: _analyse(samples, rate, model, second, second == seconds[-1]), seconds))
@@ -116,7 +116,8 @@ def _rough_stretches(scores: np.ndarray) -> list[Range]:
 def _best_stretches(scores: np.ndarray) -> list[Range]:
     """The stretches of steps whose scores sum highest, less _GAP_COST for each gap before, between or after them."""
     cost = _GAP_COST * STEPS_PER_SECOND
-    speech, gap, came_from_other = 0.0, -cost, []
+    speech, gap = 0.0, -cost  # The best totals that end in each state.
+    came_from_other = []  # At each step, for a gap and for speech: whether its best path has just changed state.
     for score in scores.tolist():
         came_from_other.append((speech - cost > gap, gap > speech))
         speech, gap = max(speech, gap) + score, max(gap, speech - cost)
@@ -130,7 +131,8 @@ def _best_stretches(scores: np.ndarray) -> list[Range]:
 def _with_exact_edges(rough: list[Range], edges: EdgeFinder) -> list[Range]:
     count, exact = len(edges.levels), []
     for index, (first, stop) in enumerate(rough):
-        before, after = rough[index - 1][1] if index else 0, rough[index + 1][0] if rough[index + 1 :] else count
+        before = rough[index - 1][1] if index else 0
+        after = rough[index + 1][0] if index + 1 < len(rough) else count
         exact_first = edges.start(before, first, stop) if first > 0 else first
         exact_stop = edges.stop(first, stop, after) if stop < count else stop
         exact.append((exact_first, exact_stop))

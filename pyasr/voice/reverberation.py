@@ -17,8 +17,9 @@ from pyasr.feat.spectral import compute_fbank
 _STEP_MS, _BANDS = 8, 16
 _LAG = 6  # Steps.
 _LEAST_SECONDS, _MEASURED_SECONDS = 1.5, 6  # A single word may have no steep fall, in any room.
-_LEAST_FALLS = 60
+_LEAST_FALLS = 60  # With fewer, r is not measured.
 _LEAST_SHARE = 0.04  # That of a room whose echoes take about 0.25 s to fall by 60 dB.
+# The share that is subtracted is r times the first, and at most the second. No gain of power is below the third.
 _OVERSUBTRACTION, _MOST_SUBTRACTED, _LEAST_GAIN = 3.0, 0.6, 0.01
 
 
@@ -29,6 +30,7 @@ def echo_share(samples: np.ndarray, rate: int) -> float:
     spare = max(len(samples) - _MEASURED_SECONDS * rate, 0) // 2
     powers = _band_powers(samples[spare : len(samples) - spare], rate)
     background, loud = np.sort(powers, axis=0)[[len(powers) // 10, len(powers) * 7 // 10]]
+    # A fall is the share of a loud band's power above the background that is left _LAG later.
     excess = np.maximum(powers - background, background / 10)
     is_loud = powers[:-_LAG] > np.maximum(loud, 10 * background)
     falls = excess[_LAG:][is_loud] / excess[:-_LAG][is_loud]

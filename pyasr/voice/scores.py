@@ -11,6 +11,7 @@ from pyasr.voice.cues import STEPS_PER_SECOND, Cues, moving_average, moving_maxi
 
 MIN_SCORE, MAX_SCORE = -4.0, 8.0
 
+# Of `running_terms` and of `word_terms`.
 RUNNING_WEIGHTS = np.array([65, 0.9, 8.5, -1.8, -1, -8.2, 0.25, -7.5])
 WORD_WEIGHTS = np.array([35, 0.32, -4, 0.17, -5.6])
 
@@ -24,10 +25,10 @@ _NEUTRAL_RATIO = -6.0  # At this log ratio from the acoustic model, speech and o
 def speech_scores(cues: Cues, log_ratios: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
     """The score and the SCORES of each step. `log_ratios` are those of likelihood.py, if there is a model."""
     words, running = WORD_WEIGHTS @ word_terms(cues, log_ratios), RUNNING_WEIGHTS @ running_terms(cues, log_ratios)
-    # A word gets the highest score for long enough to pay for splitting a gap.
     either = np.clip(np.maximum(words, running), MIN_SCORE, MAX_SCORE)
     parts = np.empty(len(running), SCORES)
     parts["running"], parts["log_ratio"] = running, _by_step(log_ratios, len(running))
+    # A word gets the highest score for long enough to pay for splitting a gap.
     return np.where(moving_maximum(words, 20) > 0, MAX_SCORE, either), parts
 
 

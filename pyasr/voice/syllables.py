@@ -75,9 +75,9 @@ def find_syllables(segment: Clip) -> Syllables:
     """They cover the segment, unless it is shorter than a frame."""
     import soxr
 
-    samples = (
-        segment.samples if segment.rate == _FBANK.rate else soxr.resample(segment.samples, segment.rate, _FBANK.rate)
-    )
+    samples = segment.samples
+    if segment.rate != _FBANK.rate:
+        samples = soxr.resample(samples, segment.rate, _FBANK.rate)
     powers = compute_fbank(samples, _FBANK)
     if not len(powers):
         return _NONE
@@ -86,7 +86,8 @@ def find_syllables(segment: Clip) -> Syllables:
     correlations, hertz = compute_pitch(samples, _PITCH).T
     is_loud = _loud_speech(levels, correlations)
     smooth = moving_average(levels, 3)
-    firsts = np.union1d(0, np.flatnonzero(-smooth[:-1] == moving_maximum(-smooth, _DIP_FRAMES)[:-1]))
+    is_dip = smooth == -moving_maximum(-smooth, _DIP_FRAMES)
+    firsts = np.union1d(0, np.flatnonzero(is_dip[:-1]))
     cuts = segment.start + firsts[1:] / FRAMES_PER_SECOND
     depths = moving_maximum(levels, _PEAK_FRAMES) - moving_average(levels, 5)
     return Syllables(

@@ -33,8 +33,8 @@ def find_tracks(clip: Clip, speakers: int | None = None) -> list[Track]:
     """
     channels = [Clip(clip.key, Audio(samples, clip.rate)) for samples in clip.audio.channels]
     own = own_steps(moving_average(step_powers(one.samples, one.rate), _SMOOTHING_STEPS) for one in channels)
-    heard = np.sum(list(own.values()), axis=0)
-    if own and speakers in (None, len(own)) and np.sum(heard > 1) <= _MAX_SHARED * np.sum(heard > 0):
+    owners = np.sum(list(own.values()), axis=0)  # For each step, how many channels have sound of their own.
+    if own and speakers in (None, len(own)) and np.sum(owners > 1) <= _MAX_SHARED * np.sum(owners > 0):
         tracks = [_track(index, channels[index], is_own) for index, is_own in own.items()]
         if all(map(_has_speech, tracks)):
             note(f"{clip.key} has a channel for each speaker, so those are used", kind="speakers' channels")

@@ -91,20 +91,22 @@ class RecentAudio:
         return has_changed
 
     def _verdicts(self, read: float, judged: float) -> tuple[np.ndarray, np.ndarray]:
-        """`is_speech` and `scores` after a new look."""
+        """`is_speech` and `scores` after a new look. `read` and `judged` are as in _QUICK_LOOK."""
         first_read, first = (max(self.num_judged - self.frames_in(seconds), 0) for seconds in (read, judged))
         found, is_speech = self._model.detection(self.from_frame(first_read)), np.zeros(len(self.frames), bool)
         for edges in found.ranges:
-            is_speech[slice(*(first_read + self.frames_in(edge / self.clip.rate) for edge in edges))] = True
+            start, stop = (first_read + self.frames_in(sample / self.clip.rate) for sample in edges)
+            is_speech[start:stop] = True
         scores = found.scores_at((np.arange(first, len(self.frames)) - first_read) * self._frame_shift)
         return np.append(self.is_speech[:first], is_speech[first:]), np.append(self.scores[:first], scores)
 
     def audible(self, first: int, stop: int) -> np.ndarray:
         """Some frames, with the nearest other one in place of each that is mute. Zeros would spoil their neighbours."""
-        frames, heard = self.frames[first:stop], np.flatnonzero(~self.is_mute[first:stop])
-        if len(heard) in (0, len(frames)):
+        frames, with_sound = self.frames[first:stop], np.flatnonzero(~self.is_mute[first:stop])
+        if len(with_sound) in (0, len(frames)):
             return frames
-        return frames[heard[np.rint(np.interp(np.arange(len(frames)), heard, np.arange(len(heard)))).astype(int)]]
+        nearest = np.rint(np.interp(np.arange(len(frames)), with_sound, np.arange(len(with_sound)))).astype(int)
+        return frames[with_sound[nearest]]
 
     def known_pauses(self, first: int, stop: int) -> np.ndarray:
         """Which of some frames surely have no speech, or have been mute for longer than a dropout lasts."""

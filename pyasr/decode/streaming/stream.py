@@ -27,15 +27,15 @@ from pyasr.workers import one_blas_thread
 
 # In seconds. Speech is detected now and then, and soon where the search hears some that is not confirmed yet.
 _DETECT_IN_SPEECH, _DETECT_IN_SILENCE, _DETECT_IN_DOUBT = 4.0, 2.0, 0.3
-_LENIENT = 2.0  # In less audio than this, speech detection takes most sounds for speech.
-_MISHEARD = 0.2  # Words in less noise than this do their neighbours no harm.
-_UNPACKING = 480.0  # By this much audio a packed graph is whole in memory, which then stays flat.
-_KEPT = 8.0  # Before an utterance, as context for speech detection and the features.
-_MAX_OVERLAP = 1.0  # The next utterance starts in the pause that ended the last, in case a word has just begun.
+_LENIENT_SECONDS = 2.0  # In less audio than this, speech detection takes most sounds for speech.
+_MISHEARD_SECONDS = 0.2  # Words in less noise than this do their neighbours no harm.
+_UNPACKING_SECONDS = 480.0  # By this much audio a packed graph is whole in memory, which then stays flat.
+_CONTEXT_SECONDS = 8.0  # Before an utterance, as context for speech detection and the features.
+_MAX_OVERLAP_SECONDS = 1.0  # The next utterance starts in the last one's pause, in case a word has just begun.
 # The first words are normalised by next to nothing. So until there is this much speech, a narrow search gives the
 # partial results, and starts again whenever the amount has changed by a factor. Its path is adapted to, and
 # the full search follows.
-_SETTLED, _RESTART_FACTOR = 5.0, 4.0
+_WARM_UP_SECONDS, _RESTART_FACTOR = 5.0, 4.0
 _STEPS_PER_UPDATE = 4  # After that, the normalisation changes slowly.
 
 _PAUSE_COST = 2.0  # For each frame of a known pause that a path spends in a word.
@@ -123,13 +123,13 @@ class Stream:
     def _step(self, block: np.ndarray) -> FinalResult | None:
         recent, speaker = self._recent, self._speaker
         self._partials.clear()
-        self._graph.decoder.unpack_ahead(len(block) / recent.clip.rate / _UNPACKING)
+        self._graph.decoder.unpack_ahead(len(block) / recent.clip.rate / _UNPACKING_SECONDS)
         recent.extend(block)
         self._num_steps += 1
-        if speaker.seconds <= _SETTLED or self._num_steps % _STEPS_PER_UPDATE == 0:
+        if speaker.seconds <= _WARM_UP_SECONDS or self._num_steps % _STEPS_PER_UPDATE == 0:
             speaker.update(recent)
         if self._is_outdated():
-            if speaker.seconds > _SETTLED and self._path and self._seems_said:
+            if speaker.seconds > _WARM_UP_SECONDS and self._path and self._seems_said:
                 speaker.learn(recent, self._first, self._path.alignment)
             self._begin(self._first)
         self._advance((len(recent.frames) - self._lookahead) // self._stride * self._stride)
@@ -144,8 +144,8 @@ class Stream:
     def _is_outdated(self) -> bool:
         """Whether the search began when too little was known of the speaker."""
         now, then = self._speaker.seconds, self._known_at_start
-        if now > _SETTLED:
-            return then <= _SETTLED
+        if now > _WARM_UP_SECONDS:
+            return then <= _WARM_UP_SECONDS
         return not then / _RESTART_FACTOR <= now <= then * _RESTART_FACTOR
 
     def _detect_speech(self) -> None:
@@ -153,7 +153,7 @@ class Stream:
         recent, searched = self._recent, slice(self._first, self._stop)
         if recent.detect_speech() and recent.is_speech[searched].any():
             misheard = np.count_nonzero(recent.is_heard[searched] & ~recent.is_speech[searched])
-            if misheard >= recent.frames_in(_MISHEARD):
+            if misheard >= recent.frames_in(_MISHEARD_SECONDS):
                 self._search_again()
 
     def _search_again(self, is_final: bool = False) -> None:
@@ -166,14 +166,14 @@ class Stream:
         """Start at a recent frame. The search is a new one, so that no stream keeps the memory of its hardest words."""
         search, self._search = self._model.system.search, self._graph.decoder.new_search()
         options = search.final_pass
-        if self._speaker.seconds <= _SETTLED and not is_final:
+        if self._speaker.seconds <= _WARM_UP_SECONDS and not is_final:
             options = replace(options, beam=search.first_beam, max_active=search.first_max_active)
         self._search.begin(options, search.lattice_beam)
         self._first = self._stop = first
         self._path: BestPath | None = None
         self._seems_said = False  # Once true, it is asked again only when speech detection has news.
         self._partials: dict[bool, Words] = {}
-        self._known_at_start = self._speaker.seconds
+        self._known_at_start = self._speaker.seconds  # How much speech the normalisation went by then.
 
     def _advance(self, stop: int) -> None:
         """Search up to a recent frame."""
@@ -199,7 +199,7 @@ class Stream:
         if waited < recent.frames_in(_DETECT_IN_DOUBT):
             return False
         is_heard = bool(recent.is_heard[recent.num_judged :].any())
-        is_past_start = recent.num_judged > recent.frames_in(_LENIENT)
+        is_past_start = recent.num_judged > recent.frames_in(_LENIENT_SECONDS)
         if recent.ends_in_speech and (self._seems_said or (not is_heard and is_past_start)):
             return waited >= recent.frames_in(_DETECT_IN_SPEECH)
         return recent.ends_in_speech or is_heard or waited >= recent.frames_in(_DETECT_IN_SILENCE)
@@ -213,7 +213,7 @@ class Stream:
         terms = evidence_terms(self._model.acoustics, self._path.alignment[frames], recent.scores[judged][frames])
         return is_said(terms)
 
-    def _pause(self) -> int:
+    def _pause_frames(self) -> int:
         """For how many frames nothing has been said."""
         said = np.flatnonzero((self._recent.is_heard & self._recent.is_speech)[self._first : self._stop])
         return self._stop - self._first - (int(said[-1]) + 1 if len(said) else 0)
@@ -227,14 +227,14 @@ class Stream:
             return ended.cost - path.cost if ended and ended.complete else math.inf
 
         shift = self._model.acoustics.chain.frame_shift
-        return is_endpoint((self._stop - self._first) * shift, self._pause() * shift, final_cost)
+        return is_endpoint((self._stop - self._first) * shift, self._pause_frames() * shift, final_cost)
 
     def _restart(self) -> FinalResult:
         """End the utterance, and start the next within the pause at its end."""
         result, recent = self._end_utterance(), self._recent
-        overlap = min(self._pause() // 2, recent.frames_in(_MAX_OVERLAP)) // self._stride * self._stride
+        overlap = min(self._pause_frames() // 2, recent.frames_in(_MAX_OVERLAP_SECONDS)) // self._stride * self._stride
         first = self._stop - overlap
-        old = max(first - recent.frames_in(_KEPT), 0) // self._stride * self._stride
+        old = max(first - recent.frames_in(_CONTEXT_SECONDS), 0) // self._stride * self._stride
         self._speaker.remember(recent.frames[:old][recent.is_spoken[:old]])
         recent.forget(old)
         self._begin(first - old)
@@ -246,10 +246,10 @@ class Stream:
         nothing = FinalResult((), segment.end, None, ())
         if not recent.is_speech[first:stop].any():
             return nothing
-        if min(self._speaker.seconds, self._known_at_start) <= _SETTLED:
+        if min(self._speaker.seconds, self._known_at_start) <= _WARM_UP_SECONDS:
             self._search_again(is_final=True)
         # A grammar would put its shortest sentence even into silence, to reach a final state.
-        if self._pause() == stop - first or not (path := self._search.best_path()):
+        if self._pause_frames() == stop - first or not (path := self._search.best_path()):
             return nothing
         self._was_said = self._is_said()
         if not self._was_said:

@@ -141,12 +141,14 @@ class Interpolation:
                     if target == end:
                         rows.append((arc, copy, -1, tree.extend(prefix, None).node))
                         continue
-                    longer, own = tree.extend(prefix, label) if label else prefix, copies.setdefault(target, {})
+                    longer = tree.extend(prefix, label) if label else prefix
+                    own = copies.setdefault(target, {})
                     reached, least, _ = own.get(longer.last_labels, (count, math.inf, longer))
                     if forward + cost < least:
                         own[longer.last_labels] = reached, forward + cost, longer
                     rows.append((arc, copy, reached, longer.node if label else 0))
-                    count += reached == count
+                    if reached == count:  # The copy is a new one.
+                        count += 1
             if len(used) > most:
                 return None
         return tree, rows, count

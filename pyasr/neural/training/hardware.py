@@ -12,7 +12,7 @@ import torch
 from pyasr.errors import InputError
 from pyasr.workers import Workers, count_cores
 
-_M_TRIM_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -4, -8
+_M_TRIM_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -4, -8  # The settings of glibc's mallopt.
 
 
 @dataclass(frozen=True)
@@ -65,14 +65,13 @@ def to_tensors(arrays: Mapping[str, np.ndarray]) -> dict[str, torch.Tensor]:
 def in_two_teams(work: Callable[[], float]) -> float:
     """Run `work` so that a `parallel_map` in it has two items going at once, each on half of PyTorch's threads.
 
-    Our matrices are too small for threads to share well: two take two thirds of one's time over them.
+    The matrices are too small to share out well: two threads on one product take two thirds of the time of one.
     """
     threads = torch.get_num_threads()
     torch.set_num_threads(max(threads // 2, 1))
     try:
         with Workers(min(threads, 2)) as workers:
-            (result,) = workers.map(lambda _: work(), [None])
-            return result
+            return workers.start(work)()
     finally:
         torch.set_num_threads(threads)
 

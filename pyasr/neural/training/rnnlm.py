@@ -23,9 +23,10 @@ from pyasr.neural.training.hardware import Hardware, to_arrays
 from pyasr.neural.training.optimizers import Optimizers
 
 _ROW_WORDS = 32  # Each row of a batch starts with no state.
-_JOINED_SHARE = 0.5
-_SAMPLES, _CANDIDATES_MULTIPLE = 1024, 128
-_PADDING_COST = 60.0
+_JOINED_SHARE = 0.5  # Of the ends of sentences; see `cut_rows`.
+_SAMPLES = 1024  # About this many words are drawn for the softmax of a batch.
+_CANDIDATES_MULTIPLE = 128  # The words of that softmax are padded to a multiple of this,
+_PADDING_COST = 60.0  # and so much is taken from the logits of the padding.
 _WARMUP, _WEIGHT_DECAY = 0.03, 0.1
 
 

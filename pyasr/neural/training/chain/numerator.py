@@ -46,7 +46,7 @@ def make_numerator(graph: Fst, transitions: TransitionModel, phones: Posteriors)
 
     log_posteriors = np.log(np.maximum(by_frame, np.exp(-_MISSING_PHONE_COST)))
     search = Search(SearchGraph(graph, phone_of))
-    search.begin(1.0, _BEAM, UNLIMITED, 0, 0.0)
+    search.begin(acoustic_scale=1.0, beam=_BEAM, max_active=UNLIMITED, min_active=0, lattice_beam=0.0)
     search.advance(MatrixScores(log_posteriors))
     best = search.best_path()
     # With a label of its own, each arc gets posteriors of its own.
@@ -58,16 +58,16 @@ def make_numerator(graph: Fst, transitions: TransitionModel, phones: Posteriors)
     )
     if not (found and best):
         raise InputError(_MISMATCH)
-    alignment = ids[best[0]]
+    arc_posteriors, alignment = found[0], ids[best[0]]
     if is_present[np.arange(len(alignment)), phone_of[alignment]].mean() < 1 - _MAX_MISSING_SHARE:
         raise InputError(_MISMATCH)
 
-    used, place = np.unique(found[0].ids - 1, return_inverse=True)
+    used, place = np.unique(arc_posteriors.ids - 1, return_inverse=True)
     arcs = np.zeros(len(used), ARC)
     arcs["source"], arcs["target"] = graph.sources()[used], graph.arcs["target"][used]
     arcs["pdf"], arcs["first"] = transitions.ids.pdf[ids[used]], phones.num_frames
-    np.minimum.at(arcs["first"], place, found[0].frames)
-    np.maximum.at(arcs["last"], place, found[0].frames)
+    np.minimum.at(arcs["first"], place, arc_posteriors.frames)
+    np.maximum.at(arcs["last"], place, arc_posteriors.frames)
     return Numerator(arcs, alignment[~transitions.ids.is_self_loop[alignment]])
 
 
@@ -80,5 +80,7 @@ def chunk_posteriors(
     to `tolerance` frames outside its times.
     """
     rows = numerator.arcs.view(np.int32).reshape(len(numerator.arcs), -1)
-    found = chunk_forward_backward(rows, times.astype(np.float64), tolerance, scores)
-    return found and (Posteriors(len(times), *found[1:]), found[0])
+    if not (found := chunk_forward_backward(rows, times.astype(np.float64), tolerance, scores)):
+        return None
+    log_total, frames, pdfs, weights = found
+    return Posteriors(len(times), frames, pdfs, weights), log_total

@@ -18,8 +18,8 @@ from pyasr.kernels.denominator import BatchedDenominator
 from pyasr.neural.training.chain.denominator import DenominatorGraph
 from pyasr.neural.training.chain.numerator import Numerator, chunk_posteriors
 
-_LANES = 16
-_MANY_SKIPPED = 0.05
+_LANES = 16  # Chunks that the kernel takes at once, one to each vector lane.
+_MANY_SKIPPED = 0.05  # A larger share of skipped frames is reported.
 # Adding a number to all of a frame's outputs does not change F. A small penalty on their squares keeps them near 0.
 OUTPUT_L2 = 5e-5
 
