@@ -52,7 +52,7 @@ pieces:                       # split-words, train-lm and arpa-to-fst, for an op
   min_count: 10               # rarer words are spelled in pieces
   order: 7
   prune: 3.0e-7
-  letter_bonus: 0.7           # taken off the cost of each letter, so that unclear speech is not left out
+  letter_bonus: 0.5           # taken off the cost of each letter, so that unclear speech is not left out
 
 rescore:                      # train-lm, where the corpus brings text for a larger model
   order: 4                    # 0 is no rescoring
@@ -303,12 +303,12 @@ chain:                        # steps/train_chain.sh and nnet-train-chain; these
   dropout:
 
 encoder:                      # the same step and tool, on a pretrained encoder's features
-  leaves: 200
+  leaves: 0                   # monophones, with pdfs for each position in the word; more is a tree of left biphones
   stride: 2
   layers: "[0,1] tdnnf2:64*3"
   width: 256
   bottleneck: 128
-  epochs: 10
+  epochs: 8
   chunk_outputs: 50
   batch_chunks: 16
   num_extra_lm_states: 500
@@ -322,8 +322,7 @@ encoder:                      # the same step and tool, on a pretrained encoder'
 embeddings:                   # compute-embeddings, for the stage encoder
   encoder: openai/whisper-small   # a Hugging Face name or a folder, of the Whisper or wav2vec2 family
   revision: ""                # empty is the commit that the default was tested with, or any other's main
-  layer: 0                    # from 1; 0 is three quarters up, or without mix the middle one
-  mix: true                   # average it with the layer two thirds as high; tuned_layers turns this off
+  layer: 0                    # from 1; 0 is the middle one
   copy: false                 # keep a copy in model/, which then needs no network
 
 fbank:                        # compute-fbank, for nnet.features: fbank; the rest is as in `features`

@@ -48,7 +48,6 @@ lstm:
   bottleneck: 32
   batch_chunks: 8
 encoder:
-  leaves: 100
   width: 64
   bottleneck: 32
   epochs: 6

@@ -68,8 +68,7 @@ fetch_encoder() {
   [[ $tuned_layers == 0 ]] || need_counts tuned_layers
   if [[ $tuned_layers == 0 ]]; then install_extras nnet; else install_extras encoder; fi
   need_outside_work "${conf[embeddings.encoder]}"
-  section_options embeddings.{encoder,revision,layer,mix}
-  [[ $tuned_layers == 0 ]] || options+=(--mix=false) # Tuned layers read one layer, and the network reads the last of them.
+  section_options embeddings.{encoder,revision,layer}
   task "$1" -- fetch-encoder "${options[@]}" --write-config="$1/top.conf" '&&' leave_top_layers "$1" "$tuned_layers"
 }
 

@@ -1,14 +1,13 @@
 #!/usr/bin/env bash
 # usage: steps/train_chain.sh [OPTION...] DATA NET-DATA ALI-DIR [DATA NET-DATA ALI-DIR]... LANG DIR
-# Trains a chain model in DIR: a left-biphone tree for one-state HMMs, and a network by lattice-free MMI. One GMM has
-# aligned each DATA in its ALI-DIR. NET-DATA has the same utterances with the network's features, and may be DATA.
-# DIR/gmm keeps the GMM, which aligns for the model. Options that are not listed here are those of
-# nnet-train-chain.
+# Trains a chain model in DIR: a tree for one-state HMMs, and a network by lattice-free MMI. One GMM has aligned each
+# DATA in its ALI-DIR. NET-DATA has the same utterances with the network's features, and may be DATA.
+# DIR/gmm keeps the GMM, which aligns for the model. Options that are not listed here are those of nnet-train-chain.
 #
 #   --nj N            jobs that prepare the data; as many as made the alignments, if not given
 #   --features NAME   those of NET-DATA: fbank, mfcc or embeddings. The speaker's mean is subtracted from the first
 #                     two, and MFCCs get deltas
-#   --leaves N        the most pdfs
+#   --leaves N        the most pdfs of left biphones; 0 is monophones, with pdfs for each position in the word
 #   --stride N        frames of features for each frame of scores
 #   --post-frames N   frames of the GMM for each frame of features
 #   --tuned-layers N  also tune the encoder's next N layers after that of the embeddings, into DIR/encoder
@@ -44,17 +43,20 @@ TOPOLOGY
 
 # usage: grow_tree ALI-DIR FEATS    Makes the tree, and final.mdl, which has only transitions.
 grow_tree() {
-  local parts tables
+  local parts tables width=2 limits=(--max-leaves="$leaves")
+  # Only rare phones are tied. A Gaussian gains little from a phone's position, but an encoder hears where words end.
+  ((leaves > 0)) || width=1 limits=(--thresh=0 --cluster-thresh=0 --min-count=40)
+  local centre=--central-position=$((width - 1))
   job_tables "$1" ali.%JOB.gz
   each_job parts "$nj" "$scratch/tree.%JOB.acc"
   run_jobs "$nj" "$dir/log/tree_stats.%JOB.log" \
-    acc-tree-stats --context-width=2 --first-frames=$((stride * post_frames)) --ci-phones="$(<"$lang/phones/context_indep.csl")" \
-    "$1/final.mdl" "ark:$2" "ark:$tables" "$scratch/tree.%JOB.acc"
+    acc-tree-stats --context-width=$width $centre --first-frames=$((stride * post_frames)) \
+    --ci-phones="$(<"$lang/phones/context_indep.csl")" "$1/final.mdl" "ark:$2" "ark:$tables" "$scratch/tree.%JOB.acc"
   run_here "$dir/log/tree_sum.log" sum-tree-stats "$scratch/tree.acc" "${parts[@]}"
   run_here "$dir/log/questions.log" \
-    cluster-phones --pdf-class-list=0,1 "$scratch/tree.acc" "$lang/phones/sets.int" "$dir/questions.int"
+    cluster-phones $centre --pdf-class-list=0,1 "$scratch/tree.acc" "$lang/phones/sets.int" "$dir/questions.int"
   run_here "$dir/log/tree.log" \
-    build-tree --context-width=2 --max-leaves="$leaves" --extra-questions="$lang/phones/extra_questions.int" \
+    build-tree --context-width=$width $centre "${limits[@]}" --extra-questions="$lang/phones/extra_questions.int" \
     "$scratch/tree.acc" "$lang/phones/roots.int" "$dir/questions.int" "$dir/topo" "$dir/tree"
   say "  $(closing_line "$dir/log/tree.log")"
   run_here "$dir/log/init.log" gmm-init-model "$dir/tree" "$scratch/tree.acc" "$dir/topo" "$scratch/1.mdl"
@@ -102,7 +104,8 @@ keep_gmm() {
 }
 
 need_files "$gmm/final.mdl" "$gmm/tree" "$lang/L.fst"
-need_counts leaves stride post_frames
+need_counts stride post_frames
+[[ $leaves == 0 ]] || need_counts leaves
 [[ ! $gmm -ef $dir ]] || die "$dir is the GMM's folder; name a new one for the network"
 need_choice adaptation none ivector
 [[ $features != embeddings || $adaptation == none ]] || die "embeddings cannot have i-vectors"

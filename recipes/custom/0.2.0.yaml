@@ -1,4 +1,7 @@
 # A work folder that pyasr 0.2 began keeps these settings, so that nothing in it is trained again.
 # Delete its conf/earlier-0.2.yaml to train with today's.
-encoder: {epochs: 8}
+encoder: {leaves: 200}
 stages: [sat]
+decode_tri: {beam: "", max_active: ""}
+decode_sat: {beam: "", max_active: ""}
+first_pass: {first_max_active: 2000, first_acoustic_scale: 0.0833}

@@ -6,6 +6,7 @@ tri: {iterations: 11, growth_iterations: 9, realign_every: 6}
 lda: {new_tree: true, iterations: 11, growth_iterations: 9, realign_every: 7, mllt_iterations: "1,3,6", rand_prune: 6.0}
 sat: {iterations: 13, growth_iterations: 10, realign_every: 5, fmllr_iterations: "1,5,10", rand_prune: 3.0}
 first_pass: {first_beam: 8.0, first_max_active: 700}
+decode_fmllr: {searches: 1, fmllr_passes: 2}
 decode_sat: {beam: 11.5, max_active: 4000}
 chain:
   layers: "conv:40 tdnnf3:96*6"
@@ -15,4 +16,4 @@ chain:
   batch_chunks: 64
   learning_rate:
   dropout:
-encoder: {epochs: 8}
+encoder: {leaves: 200}

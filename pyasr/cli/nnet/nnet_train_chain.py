@@ -110,8 +110,6 @@ def _encoder_to_tune(settings: dict[str, Any], out: Path) -> EncoderFiles | None
     if not count:
         return None
     frozen = find_encoder(SOURCES["embeddings"].parse_options(read_options(conf), conf))
-    if frozen.options.mix:
-        raise InputError(f"the features of {conf} mix two layers, and tuned layers read one; make them with no mix")
     if frozen.folder.resolve() == out.resolve():
         raise InputError(f"the tuned encoder would replace {out}; write the network to another folder")
     return find_encoder(replace(frozen.options, layer=frozen.options.layer + count))

@@ -1,7 +1,6 @@
 """An encoder's files, in the layout of Hugging Face: finding them, reading the weights, and making a copy."""
 
 import json
-import math
 import os
 import re
 import zlib
@@ -78,8 +77,7 @@ class EncoderFiles:
         own = f"encoder.layers.{self.options.layer - 1}."
         weights = {name: tensor for name, tensor in self.tensors() if name.startswith(own)}
         checksum = zlib.crc32(b"".join(weights[name].astype(np.float32).tobytes() for name in sorted(weights)))
-        mixed = f" mixed with layer {self.options.lower_layer}" if self.options.mix else ""
-        return f"{checksum:08x} at layer {self.options.layer}{mixed}"
+        return f"{checksum:08x} at layer {self.options.layer}"
 
     def tensors(self) -> Iterator[tuple[str, np.ndarray]]:
         """Those that lead up to the layer, by their names in a model with no head."""
@@ -185,7 +183,7 @@ def _layer_and_config(options: EmbeddingOptions, path: Path) -> tuple[int, dict[
         if not (isinstance(config.get(key), int) and config[key] > 0):
             raise InputError(f"{path}: {key} must be a whole number above 0")
     depth = config[family.depth_key]
-    layer = options.layer or (depth if config.get(_IS_CUT) else math.ceil(depth * (0.75 if options.mix else 0.5)))
+    layer = options.layer or (depth if config.get(_IS_CUT) else (depth + 1) // 2)
     if layer > depth:
         raise InputError(f"the encoder {options.encoder} has {depth} layers, so there is no layer {layer}")
     # In a config of Whisper, num_hidden_layers is another name for encoder_layers.

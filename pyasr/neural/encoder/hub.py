@@ -62,8 +62,6 @@ def _check_sum(path: Path, expected: str) -> None:
 
 def _fetch_command(options: EmbeddingOptions) -> str:
     words = [f"--encoder={options.encoder}", f"--revision={revision_of(options)}", f"--layer={options.layer}"]
-    if options.mix and not options.layer:
-        words.append("--mix=true")
     return shlex.join(["fetch-encoder", *words])
 
 

@@ -29,8 +29,6 @@ class Encoder:
             model = (Whisper if files.config["model_type"] == "whisper" else Wav2vec2)(graph, parameters, files)
         except InputError as error:
             raise InputError(f"cannot load the encoder {files.options.encoder}: {error}") from None
-        top, lower = model.states[-1], model.states[files.options.lower_layer - 1]
-        graph.outputs = [_mixed(graph, top, lower) if files.options.mix else top]
         self._inputs, self._window_frames = model.inputs, int(min(model.max_frames, _WINDOW_FRAMES))
         self._session, self._dim = Session(graph, runtime), files.dim
 
@@ -42,15 +40,6 @@ class Encoder:
             window = samples[start * shift : (stop - 1) * shift + size].astype(np.float32) / FULL_SCALE
             embeddings[first:last] = self._session(*self._inputs(window))[0][first - start : last - start]
         return embeddings
-
-
-def _mixed(graph: EncoderGraph, *states: str) -> str:
-    """The mean of some layers' outputs, after each frame has been given mean 0 and variance 1.
-
-    From Whisper small's seventh layer on, a few frames in a hundred are fifty times as large as the rest.
-    """
-    gains = np.ones(graph.dim, np.float32)
-    return graph("Mean", *(graph("LayerNormalization", state, gains) for state in states))
 
 
 def windows(frames: int, most: int) -> Iterator[tuple[int, int, int, int]]:

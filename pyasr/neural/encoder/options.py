@@ -18,18 +18,12 @@ class EmbeddingOptions:
 
     encoder: str = setting(DEFAULT_ENCODER, "A Hugging Face name or a folder, of the Whisper or wav2vec2 family.")
     revision: str = setting("", "A commit, tag or branch of that name; empty is pyasr's pinned commit, or main.")
-    layer: int = setting(0, "The layer to take, from 1; 0 is the middle one, or with --mix 3/4 up.", (0, 1000))
-    mix: bool = setting(False, "Average that layer and the one 2/3 as high, with each frame of each standardised.")
+    layer: int = setting(0, "The layer whose output is taken, from 1; 0 is the middle one.", (0, 1000))
 
     rate: ClassVar[int] = 16000
     window_size: ClassVar[int] = 400
     window_shift: ClassVar[int] = 320
     snip_edges: ClassVar[bool] = True
-
-    @property
-    def lower_layer(self) -> int:
-        """The one that is mixed in, once `layer` is known."""
-        return round(2 * self.layer / 3)
 
     @classmethod
     def num_frames(cls, num_samples: int) -> int:

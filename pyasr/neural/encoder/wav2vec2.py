@@ -15,10 +15,7 @@ from pyasr.neural.storage import Parameters
 
 
 class Wav2vec2:
-    """It adds its operators to `graph`, and `states` are the outputs of its layers there.
-
-    The graph's input for any number of frames is made by `inputs`.
-    """
+    """It adds its operators to `graph`, whose input for any number of frames is made by `inputs`."""
 
     max_frames = math.inf
 
@@ -35,10 +32,9 @@ class Wav2vec2:
         x = graph("Add", x, _positions(graph, x, parameters / "encoder.pos_conv_embed.conv"))
         if not is_norm_first:
             x = graph.layer_norm(x, parameters / "encoder.layer_norm", dim, epsilon)
-        self.states: list[str] = []
         for index in range(files.options.layer):
             x = _layer(graph, x, parameters / "encoder.layers" / index, is_norm_first, epsilon)
-            self.states.append(x)
+        graph.outputs = [x]
 
     def inputs(self, samples: np.ndarray) -> tuple[np.ndarray, ...]:
         """Of samples from -1 to 1."""

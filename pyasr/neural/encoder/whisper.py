@@ -17,10 +17,7 @@ _DEAD_SHARE, _DEAD_DEVIATIONS = 0.25, 2.0
 
 
 class Whisper:
-    """It adds its operators to `graph`, and `states` are the outputs of its layers there.
-
-    The graph's inputs for up to `max_frames` are made by `inputs`.
-    """
+    """It adds its operators to `graph`, whose inputs for up to `max_frames` are made by `inputs`."""
 
     def __init__(self, graph: EncoderGraph, parameters: Parameters, files: EncoderFiles) -> None:
         own, dim = parameters / "encoder", files.dim
@@ -33,7 +30,6 @@ class Whisper:
         x = graph("Gelu", graph.convolution(graph("Pad", x, [1, 0, 1, 0]), *first, 1, is_exact=True))
         x = graph("Gelu", graph.convolution(graph("Pad", x, [1, 0, 1, 0]), *second, 2))
         x, heads = graph("Add", x, graph.input(None, dim)), graph.setting("encoder_attention_heads", 6)
-        self.states: list[str] = []
         for index in range(files.options.layer):
             layer = own / "layers" / index
             y = graph.layer_norm(x, layer / "self_attn_layer_norm", dim)
@@ -42,7 +38,7 @@ class Whisper:
             if graph.quantizes and graph.setting("activation_function", "gelu") == "gelu":
                 maps = without_dead_units(norm.affine(dim), *maps)
             x = graph("Add", x, graph.feed_forward(graph.layer_norm(x, norm, dim), *maps, "activation_function"))
-            self.states.append(x)
+        graph.outputs = [x]
 
     def inputs(self, samples: np.ndarray) -> tuple[np.ndarray, ...]:
         """The log-mel spectrogram of samples from -1 to 1, and the embeddings of the positions."""

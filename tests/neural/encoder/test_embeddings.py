@@ -32,8 +32,8 @@ DEFAULT_REVISION = PINNED[DEFAULT_ENCODER].commit
 SAMPLES = np.random.default_rng(0).normal(0, 2000, 59 * 320 + 400).round().astype(np.float32)
 
 
-def embed(folder, layer, samples=SAMPLES, precision="float32", mix=False):
-    files = find_encoder(EmbeddingOptions(encoder=str(folder), layer=layer, mix=mix))
+def embed(folder, layer, samples=SAMPLES, precision="float32"):
+    files = find_encoder(EmbeddingOptions(encoder=str(folder), layer=layer))
     return Encoder(files, Runtime("cpu", precision)).embed(samples)
 
 
@@ -64,14 +64,6 @@ def test_wav2vec2_gives_the_hidden_states_of_transformers(tmp_path, settings):
         expected = model(inputs.input_values, output_hidden_states=True).hidden_states[2][0]
     np.testing.assert_allclose(embed(tmp_path, 2), expected, atol=1e-4)
     assert np.corrcoef(embed(tmp_path, 2, precision="auto").ravel(), expected.ravel())[0, 1] > 0.99
-
-
-@pytest.mark.parametrize("write", [write_whisper, write_wav2vec2])
-def test_a_mix_is_the_mean_of_two_layers_with_standardised_frames(tmp_path, write):
-    write(tmp_path)
-    states = (torch.from_numpy(embed(tmp_path, layer)) for layer in (2, 3))
-    lower, top = (torch.layer_norm(state, state.shape[1:]) for state in states)
-    np.testing.assert_allclose(embed(tmp_path, 0, mix=True), (lower + top) / 2, atol=1e-4)
 
 
 @pytest.mark.parametrize("write", [write_whisper, write_wav2vec2])
@@ -156,8 +148,8 @@ def test_a_system_scores_only_the_embeddings_of_its_encoder_and_layer_or_of_a_co
     write_copy(find_encoder(EmbeddingOptions(encoder=f"{system}/whisper", layer=2)), system / "copy")
     soundfile.write(system / "a.wav", SAMPLES.astype(np.int16), 16000)
 
-    def check(encoder, layer, mix=False):
-        options = f"--encoder={system}/{encoder}", f"--layer={layer}", f"--mix={mix}"
+    def check(encoder, layer):
+        options = f"--encoder={system}/{encoder}", f"--layer={layer}"
         tables = system / "a.wav", f"ark,scp:{system}/data/feats.ark,{system}/data/feats.scp"
         assert call("compute-embeddings", *options, *tables) == 0
         check_data(open_stage(system), system / "data", is_scored=True)
@@ -166,8 +158,6 @@ def test_a_system_scores_only_the_embeddings_of_its_encoder_and_layer_or_of_a_co
     for encoder, layer in (("whisper", 3), ("other", 2)):
         with pytest.raises(InputError, match=f"encoder is .* at layer {layer} in the second"):
             check(encoder, layer)
-    with pytest.raises(InputError, match="at layer 2 mixed with layer 1 in the second"):
-        check("whisper", 2, mix=True)
 
 
 def test_the_precision_of_a_system_reaches_its_encoder(system):
@@ -181,7 +171,7 @@ def test_the_precision_of_a_system_reaches_its_encoder(system):
 def test_a_name_is_pinned_and_its_copy_is_smaller_and_the_same(cache, tmp_path):
     copy, conf = tmp_path / "model/encoder", tmp_path / "conf"
     assert call("fetch-encoder", "--encoder=some/whisper", "--layer=2", f"--write-config={conf}", copy) == 0
-    assert conf.read_text().split() == ["--encoder=some/whisper", f"--revision={COMMIT}", "--layer=2", "--mix=false"]
+    assert conf.read_text().split() == ["--encoder=some/whisper", f"--revision={COMMIT}", "--layer=2"]
     assert (copy / "model.safetensors").stat().st_size < (cache / "model.safetensors").stat().st_size
     np.testing.assert_array_equal(embed(copy, 0), embed(cache, 2))
 
@@ -197,8 +187,6 @@ def test_with_no_network_the_error_says_what_to_fetch(capsys):
     assert f"fetch-encoder --encoder=openai/whisper-small --revision={DEFAULT_REVISION} --layer=7 encoder" in (
         capsys.readouterr().err
     )
-    assert call("fetch-encoder", "--mix") == 1
-    assert "--layer=0 --mix=true encoder" in capsys.readouterr().err
 
 
 def change_config(**changes):

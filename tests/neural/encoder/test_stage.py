@@ -2,12 +2,14 @@
 
 import json
 import shutil
+from collections import Counter
 
 import numpy as np
 import pytest
 from safetensors.numpy import load_file
 
 from pyasr import Recognizer, wer
+from pyasr.cli.matching import ModelFile
 from pyasr.errors import InputError
 from pyasr.io.audio import read_audio
 from pyasr.io.text import read_keyed
@@ -27,8 +29,7 @@ def work(trained, tmp_path_factory):
     write_whisper(folder / "tiny whisper")
     (folder / "config.yaml").write_text(
         "decoded_stages: []\nnnet: {gmm: tri, threads: 1}\nembeddings: {encoder: tiny whisper, layer: 2}\n"
-        "encoder: {tuned_layers: 1, encoder_learning_rate: 0.003,\n"
-        "  jitter: 0, blend: 0}\n"  # A few random features have no redundancy to spare.
+        "encoder: {tuned_layers: 1, encoder_learning_rate: 0.003}\n"
     )
     options = ["--work", "work", "--config", "config.yaml", "--stop-after", "encoder", "--nj", 1]
     run(ROOT / "recipes/run.sh", "synthetic", *options, cwd=folder)
@@ -39,7 +40,7 @@ def work(trained, tmp_path_factory):
 def test_the_stage_learns_and_its_model_transcribes_as_it_decoded(work, capsys):
     rates = {line.split()[-1]: float(line.split()[1]) for line in (work / "RESULTS").read_text().splitlines()[1:]}
     assert rates["encoder/test"] < 55  # A random encoder of 32 dimensions loses much of the sound.
-    assert call("transcribe", work / "model", work / "corpus/synthetic/test") == 0
+    assert call("transcribe", "--find-speech=false", work / "model", work / "corpus/synthetic/test") == 0
     decoded = (work / "exp/encoder/decode_test/hyp.txt").read_text().splitlines()
     # The archives are compressed, and transcribe has the features as they are.
     assert len(set(capsys.readouterr().out.splitlines()) & set(decoded)) > 0.8 * len(decoded)
@@ -53,6 +54,21 @@ def test_it_streams_on_windows_about_as_well_as_it_transcribes(work):
     recordings = [pcm(read_audio(file, rate=16000).samples) for file in files]
     whole = wer(said, [recognizer.transcribe(one, 16000).text for one in recordings])
     assert wer(said, [heard(recognizer, one, 16000) for one in recordings]) < whole + 0.12
+
+
+def test_each_position_in_the_word_has_its_own_pdfs_unless_it_is_rare(work):
+    ids, lang = ModelFile.read(str(work / "exp/encoder/final.mdl")).transitions.ids, work / "data/lang"
+    rows = map(str.split, (lang / "phones/align_lexicon.int").read_text().splitlines())
+    phones_of, word_ids = {row[0]: row[2:] for row in rows}, read_keyed(lang / "words.txt")
+    words = " ".join(read_keyed(work / "data/train/text").values()).split()
+    counts = Counter(int(phone) for word in words for phone in phones_of[word_ids[word]])
+
+    def pdfs(phones):
+        return set(ids.pdf[np.isin(ids.phone, phones)])
+
+    common = [phone for phone, count in counts.items() if count >= 20]
+    assert len(pdfs(common)) == 2 * len(common) > 0
+    assert pdfs(np.loadtxt(lang / "phones/nonsilence.int")) == pdfs(list(counts))  # So none is left untrained.
 
 
 def test_only_the_top_layer_is_tuned(work):
@@ -100,7 +116,7 @@ def test_an_encoder_from_the_hub_is_pinned_and_may_be_copied(work, cache, tmp_pa
     for name, copies in (("pinned", False), ("whole", True)):
         assert call("export-model", f"--copy-encoder={copies}", work / "data/lang", exp, tmp_path / name) == 0
         options = json.loads((tmp_path / name / "model.json").read_text())["features"]["options"]
-        assert options == {"encoder": "some/whisper", "revision": COMMIT, "layer": 2, "mix": False}
+        assert options == {"encoder": "some/whisper", "revision": COMMIT, "layer": 2}
     audio = min(read_keyed(work / "data/test/wav.scp").values())
     heard = Recognizer.load(tmp_path / "pinned").transcribe(audio)
     shutil.rmtree(cache)
@@ -132,5 +148,3 @@ def test_tuning_resumes_with_the_same_bytes(work, tmp_path, monkeypatch):
     assert call(*resuming) == 0
     for name in ("final.nnet", "encoder/model.safetensors"):
         assert (tmp_path / "resumed" / name).read_bytes() == (tmp_path / "straight" / name).read_bytes()
-    (tmp_path / "conf").write_text(f"--encoder={work.parent}/original\n--layer=1\n--mix=true\n")
-    assert call(*training, tmp_path / "mixed/final.nnet") == 1
