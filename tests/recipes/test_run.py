@@ -4,6 +4,7 @@ import re
 import resource
 import shutil
 import signal
+import socket
 import time
 from pathlib import Path
 
@@ -197,10 +198,12 @@ def test_a_config_may_come_from_a_pipe(trained, tmp_path):
 
 
 def test_without_the_prompts_a_plain_run_says_so_and_uses_synthetic_speech(tmp_path):
-    unreachable = os.environ | {"PYASR_PROMPTS_URL": "http://127.0.0.1:1/prompts.tar.gz"}
-    assert "SYNTHETIC" in run(RUN, "--work", tmp_path, "--stop-after", "data", env=unreachable).stderr
-    assert (tmp_path / "data/train/text").exists()
-    assert "--corpus" in refusal(RUN, "prompts", "--work", tmp_path, env=unreachable)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # It does not listen, and no other program can have its port.
+        unreachable = os.environ | {"PYASR_PROMPTS_URL": f"http://127.0.0.1:{closed.getsockname()[1]}/prompts.tar.gz"}
+        assert "SYNTHETIC" in run(RUN, "--work", tmp_path, "--stop-after", "data", env=unreachable).stderr
+        assert (tmp_path / "data/train/text").exists()
+        assert "--corpus" in refusal(RUN, "prompts", "--work", tmp_path, env=unreachable)
 
 
 @pytest.mark.parametrize(
