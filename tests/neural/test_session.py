@@ -13,8 +13,6 @@ from pyasr.neural.graph import OnnxGraph
 from pyasr.neural.quantization import quantize, quantized_linear
 from pyasr.neural.session import Runtime, Session
 
-RNG = np.random.default_rng(0)
-
 
 def product_of(weight, runtime=None):
     graph = OnnxGraph()
@@ -25,7 +23,8 @@ def product_of(weight, runtime=None):
 @pytest.mark.parametrize("dim", [1, 7, 64])
 def test_the_largest_inputs_and_weights_do_not_saturate(dim):
     """On a processor with AVX2 and no VNNI, weights that all reach 127 would."""
-    weight = np.concatenate([np.ones((1, dim)), -np.ones((1, dim)), RNG.normal(size=(50, dim))]).astype(np.float32)
+    others = np.random.default_rng(0).normal(size=(50, dim))
+    weight = np.concatenate([np.ones((1, dim)), -np.ones((1, dim)), others]).astype(np.float32)
     integers, scales = quantize(weight)
     assert (np.abs(integers * scales[:, None] - weight) <= np.abs(weight).max(1, keepdims=True) / 126).all()
     graph = OnnxGraph()
@@ -34,7 +33,7 @@ def test_the_largest_inputs_and_weights_do_not_saturate(dim):
 
 
 def test_one_large_unit_does_not_drown_the_rest():
-    x, weight = RNG.standard_normal((2, 100, 256), np.float32)
+    x, weight = np.random.default_rng(0).standard_normal((2, 100, 256), np.float32)
     x[:, 3], weight[:, 3] = 100, 0
     errors = product_of(weight)(x)[0] - x @ weight.T
     unrotated = (np.rint(x / (100 / 127)) * (100 / 127) - x) @ weight.T
@@ -42,7 +41,7 @@ def test_one_large_unit_does_not_drown_the_rest():
 
 
 def test_a_row_does_not_depend_on_the_others_or_on_the_threads():
-    x, weight = RNG.standard_normal((2, 300, 256), np.float32)
+    x, weight = np.random.default_rng(0).standard_normal((2, 300, 256), np.float32)
     x[0], x[1] = 0, 1000 * x[1]
     product = product_of(weight)
     whole = product(x)[0]

@@ -6,6 +6,7 @@ import io
 import json
 import os
 import pty
+import select
 import signal
 import subprocess
 import sys
@@ -43,6 +44,7 @@ def test_each_utterance_is_printed_while_the_pipe_is_open_and_ctrl_c_loses_none(
         process.stdin.flush()
         shown = b""
         while f"\r\x1b[K{text_of(sentences[11])}".encode() not in shown:
+            assert select.select([screen], [], [], 60)[0], shown
             shown += os.read(screen, 1000)
         process.send_signal(signal.SIGINT)
         assert process.stdout.read().decode().strip() == text_of(sentences[11])
@@ -65,8 +67,11 @@ def test_a_ctrl_c_that_interrupts_no_read_still_ends_a_silent_pipe(kept, monkeyp
 
         monkeypatch.setattr(Stream, "feed", feed)
         monkeypatch.setattr(sys, "stdin", pipe)
-        assert call("transcribe", "--stream", kept, "-") == 0
-        give_up.cancel()
+        try:
+            assert call("transcribe", "--stream", kept, "-") == 0
+        finally:
+            ctrl_c.cancel()  # It would end the whole run of the tests.
+            give_up.cancel()
         assert not sender.closed
 
 

@@ -1,5 +1,6 @@
 """Vosk's WebSocket protocol, with the library that Vosk's own example client uses."""
 
+import contextlib
 import json
 import signal
 import socket
@@ -10,6 +11,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
 from pyasr import wer
+from tests.recipes.runs import wait_until
 
 
 def open_stream(address, **settings):
@@ -81,19 +83,31 @@ def test_a_bad_message_ends_its_stream_with_the_cause(server, message, code, rea
         assert closed.value.rcvd.code == code and reason in closed.value.rcvd.reason
 
 
-def test_a_client_past_the_limit_is_refused_and_an_idle_or_vanished_one_frees_its_place(start_server, sentence):
+def is_admitted(address):
+    with contextlib.suppress(InvalidStatus), open_stream(address):
+        return True
+    return False
+
+
+def test_a_client_past_the_limit_is_refused_and_one_that_vanishes_frees_its_place(start_server, sentence):
     _, words, audio = sentence
-    limits = "from pyasr.serve import safety, streams; safety.IDLE_SECONDS = 2; streams.MAX_STREAMS = 2"
+    limits = "from pyasr.serve import safety, streams; safety.IDLE_SECONDS = 600; streams.MAX_STREAMS = 2"
+    with start_server(limits) as (_, address), open_stream(address) as staying, open_stream(address) as vanishing:
+        with pytest.raises(InvalidStatus, match="503"):
+            open_stream(address)
+        vanishing.send(audio)
+        vanishing.socket.shutdown(socket.SHUT_RDWR)
+        wait_until(lambda: is_admitted(address), pause=0.05)
+        assert wer(words, text_of(converse(staying, audio))) <= 0.2
+
+
+def test_an_idle_client_is_dismissed_and_frees_its_place(start_server):
+    limits = "from pyasr.serve import safety, streams; safety.IDLE_SECONDS = 2; streams.MAX_STREAMS = 1"
     with start_server(limits) as (_, address), socket.create_connection(address.split(":"), 60) as silent:
-        with open_stream(address) as idle, open_stream(address) as vanishing:
-            with pytest.raises(InvalidStatus, match="503"):
-                open_stream(address)
-            vanishing.send(audio)
-            vanishing.socket.shutdown(socket.SHUT_RDWR)
+        with open_stream(address) as idle:
             assert json.loads(idle.recv(60)) == {"text": ""} and "idle" in closing_of(idle).reason
         assert silent.recv(1) == b""
-        with open_stream(address) as stream, open_stream(address):
-            assert wer(words, text_of(converse(stream, audio))) <= 0.2
+        wait_until(lambda: is_admitted(address), pause=0.05)
 
 
 def test_sigterm_lets_a_stream_finish(start_server, sentence):

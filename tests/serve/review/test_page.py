@@ -43,12 +43,12 @@ def wait_until_saved(page):
     expect(page.locator("#saved")).to_have_text("All saved")
 
 
-def expect_sound(page, seconds, speed=1):
+def expect_sound(page, seconds, speed=1, within=0.002):
     """That the browser has begun to play a sound of this length."""
-    test = """([seconds, speed], audio = document.querySelector("audio")) =>
-        Math.abs(audio.duration - seconds) < 0.002 && audio.playbackRate === speed && audio.played.length"""
+    test = """([seconds, speed, within], audio = document.querySelector("audio")) =>
+        Math.abs(audio.duration - seconds) < within && audio.playbackRate === speed && audio.played.length"""
     for _ in range(600):
-        if page.evaluate(test, [seconds, speed]):
+        if page.evaluate(test, [seconds, speed, within]):
             return
         page.wait_for_timeout(100)
     pytest.fail(f"no sound of {seconds} s was played")
@@ -196,8 +196,7 @@ def test_doubts_mistakes_and_words_are_found(talk, drafted, start_review, new_pa
     expect(first).to_contain_text(re.compile(f"{query}.*corpus.*checked"))
     expect(hit).to_contain_text(re.compile(f"{query}.*drafts.*by its sound"))
     hit.get_by_role("button", name="Play").click()
-    page.locator("audio").evaluate("audio => audio.played.length || new Promise(done => (audio.onplaying = done))")
-    assert page.locator("audio").evaluate("audio => audio.duration") > said[2].end - said[0].start + 2.5
+    expect_sound(page, said[2].end - said[0].start + 3, within=0.5)  # With 1.5 s on either side.
     hit.get_by_role("link", name="Open").click()
     expect(text_box(page)).to_have_value(misheard.text)
 
