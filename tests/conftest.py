@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import shutil
 import signal
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -9,6 +10,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
+from pyasr import Recognizer
+from pyasr.corpus.published.synthetic import generate
 from tests.support import ROOT, SHARED, run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -45,6 +48,29 @@ def trained(tmp_path_factory):
         if not (work / "RESULTS").exists():
             run(ROOT / "recipes/run.sh", "synthetic", "--work", work, "--nj", 2)
     return work
+
+
+@pytest.fixture(scope="session")
+def kept():
+    """A model of format 1. It must never be made again: it stands for the folders that users have."""
+    return ROOT / "tests/recognizer/model-1"
+
+
+@pytest.fixture
+def model(kept, tmp_path):
+    """A copy of the kept model, to change."""
+    return shutil.copytree(kept, tmp_path / "model")
+
+
+@pytest.fixture(scope="session")
+def recognizer(kept):
+    return Recognizer.load(kept)
+
+
+@pytest.fixture(scope="session")
+def sentences():
+    """Synthetic speech that neither the kept model nor the trained one has learned."""
+    return [sentence for sentence in generate() if sentence.part == "test"]
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,7 @@ from pyasr.io.audio import Audio, read_audio, write_wav
 from pyasr.io.audio_programs import PROGRAMS
 from pyasr.io.commands import ALLOW_PIPES
 from pyasr.io.wav_scp import locate_audio
-from tests.support import ROOT, call
+from tests.support import call
 
 SAMPLES = np.round(3000 * np.sin(np.arange(16000) / 5)).astype(np.float32)
 
@@ -146,9 +146,10 @@ def test_a_name_cannot_disguise_a_playlist_or_an_output(program, entry):
 )
 def test_the_user_chooses_what_runs(option, variable, known_runs, any_runs, monkeypatch):
     monkeypatch.setenv(ALLOW_PIPES, variable)
+    options = [f"--allow-pipes={option}"] if option else []
     for entry, runs in (("cat a.wav |", known_runs), ("touch ran; cat a.wav |", any_runs)):
         Path("wav.scp").write_text(f"a {entry}\n")
-        assert call("compute-mfcc", *[f"--allow-pipes={option}"] * bool(option), "wav.scp", "a.ark") == 1 - runs
+        assert call("compute-mfcc", *options, "wav.scp", "a.ark") == (0 if runs else 1)
     assert Path("ran").exists() == any_runs
 
 
@@ -171,11 +172,10 @@ def test_a_file_that_a_star_finds_is_not_run(name):
 
 
 @pytest.mark.parametrize("name", ["touch ran|", "ark:touch ran|", "scp:touch ran|", "ark:|touch ran"])
-def test_the_python_interface_runs_no_received_file(name):
+def test_the_python_interface_runs_no_received_file(kept, name):
     Path(name).write_text("a [ 1 ]\n")
     Path("feats.scp").write_text("a touch ran |\n")
-    model = ROOT / "tests/recognizer/model-1"
-    recognizer = pyasr.Recognizer.load(model)
+    recognizer = pyasr.Recognizer.load(kept)
     assert dict(pyasr.read_table(name)) == {"a": [[1]]}
     for attempt in (
         lambda: list(pyasr.read_table("scp:feats.scp")),
@@ -183,7 +183,7 @@ def test_the_python_interface_runs_no_received_file(name):
         lambda: recognizer.align("touch  ran|", "sol"),
         lambda: pyasr.mfcc(name),
         lambda: pyasr.Recognizer.load(name),
-        *(lambda kind=kind: pyasr.Recognizer.load(model, **{kind: name}) for kind in ("lm", "grammar", "lexicon")),
+        *(lambda kind=kind: pyasr.Recognizer.load(kept, **{kind: name}) for kind in ("lm", "grammar", "lexicon")),
     ):
         with pytest.raises(InputError):
             attempt()

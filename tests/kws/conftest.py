@@ -1,14 +1,13 @@
-"""The kept model of the first release, which has no confusions, and a few recordings that it has not heard."""
+"""A few recordings, and their index by the kept model, which has no confusions."""
 
 import pytest
 
-from tests.recognizer.conftest import kept, model, sentences  # noqa: F401
 from tests.recognizer.helpers import save
 from tests.support import call
 
 
 @pytest.fixture(scope="session")
-def said(sentences):  # noqa: F811
+def said(sentences):
     """By id, the sentences of two speakers."""
     return {f"take{number}": sentence for number, sentence in enumerate(sentences[:10])}
 
@@ -22,7 +21,7 @@ def collection(said, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def index(kept, collection):  # noqa: F811
+def index(kept, collection):
     """Tests must not write to it."""
     folder = collection.with_name("index")
     assert call("index-speech", "--nj=1", kept, collection, folder) == 0

@@ -40,7 +40,7 @@ def test_the_parts_are_the_whole_recording_and_no_word_is_cut(long, rate):
     path, _, times = long
     clip = long_clips.open_clip("long", path, 0, rate)
     parts, whole = list(clip.parts()), long_clips.whole(clip)
-    assert len(parts) > 1 and all(36 <= part.duration < 95 for part in parts[-1:])
+    assert len(parts) > 1 and 36 <= parts[-1].duration < 95
     np.testing.assert_array_equal(np.concatenate([part.samples for part in parts]), whole.samples)
     assert clip.duration == pytest.approx(whole.duration, abs=1e-3)
     for before, after in itertools.pairwise(parts):

@@ -14,7 +14,10 @@ from tests.support import call
 def test_a_link_out_of_the_folder_is_refused(model, tmp_path, name):
     link, private = model / name, tmp_path / "private"
     link.parent.mkdir(exist_ok=True)
-    link.rename(private) if link.exists() else private.write_text("secret")
+    if link.exists():
+        link.rename(private)
+    else:
+        private.write_text("secret")
     link.symlink_to(private)
     with pytest.raises(InputError, match=f"{name} is a link that leads out"):
         Recognizer.load(model)

@@ -58,11 +58,10 @@ def test_spans_in_a_long_recording(recognizer, sentences):
     assert np.abs(times_of(result.words) - times).max() < 0.2
 
 
-@pytest.mark.parametrize(("written", "said"), [("$3", "three dollars"), ("3", "third"), ("3:15", "quarter past")])
+@pytest.mark.parametrize(("written", "said"), [("$3", "three dollars"), ("3", "third"), ("3:15", "quarter past three")])
 def test_a_numeral_gets_the_reading_that_was_said(model, sentences, tmp_path, written, said):
     """The lexicon gives the English words the sounds of the sentence's last words."""
     with_rules(model, Spelling(language="en"), phones_are_letters=False)
-    said = said + " three" * ("past" in said)
     last = SAID.split()[-len(said.split()) :]
     sounds = {"three": "osu", "third": "rufi"} | dict(zip(said.split(), last, strict=True))
     lexicon = write(tmp_path / "lexicon", "".join(f"{word} {' '.join(sound)}\n" for word, sound in sounds.items()))

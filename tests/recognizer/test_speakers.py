@@ -133,7 +133,8 @@ def test_the_tools_agree_with_python(kept, recognizer, talk, tmp_path, capsys):
 
 def test_known_voices_get_their_names_and_strangers_none(model, talk, tmp_path):
     folder, data = tmp_path / "voices", tmp_path / "data"
-    folder.mkdir(), data.mkdir()
+    folder.mkdir()
+    data.mkdir()
     for name, path in (("large", folder / "Ña.wav"), ("absent", data / "a.wav")):
         soundfile.write(path, converse([name] * 5, seed=1)[0], RATE)
     (data / "wav.scp").write_text("a a.wav\n")
