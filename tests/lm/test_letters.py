@@ -36,8 +36,8 @@ def cost_of(model, sentence):
 def test_the_costs_are_those_of_an_lstm():
     torch, model = pytest.importorskip("torch"), random_model()
     lstm, tokens = torch.nn.LSTM(2, 3), [END, 2, 5, 4, 4, 3, END]
-    entering, keeping, showing, content = np.split(np.vstack([model.lstm, model.lstm_biases]).T, 4)
-    weights = torch.tensor(np.vstack([2 * entering, 2 * keeping, content, 2 * showing]))
+    input_gate, forget_gate, output_gate, content = np.split(np.vstack([model.lstm, model.lstm_biases]).T, 4)
+    weights = torch.tensor(np.vstack([2 * input_gate, 2 * forget_gate, content, 2 * output_gate]))
     with torch.no_grad():
         for parameter, values in zip(
             lstm.parameters(), (weights[:, :2], weights[:, 2:5], weights[:, 5], 0), strict=True

@@ -18,7 +18,8 @@ from pyasr.workers import one_blas_thread
 
 _EMBEDDING, _WIDTH, _MOST_TOKENS = 32, 192, 500
 _EPOCHS, _MOST_LETTERS = 8, 1_000_000  # A long text is read less often, which bounds the time.
-_WINDOW, _LEAST_ROWS, _MOST_ROWS = 32, 4, 32
+_WINDOW = 32  # Tokens that a gradient goes back through.
+_LEAST_ROWS, _MOST_ROWS = 4, 32
 _LEAST_STEPS = 300  # A short text gets fewer rows in a batch, to come nearer to this many.
 _LEARNING_RATE, _WEIGHT_DECAY, _DROPOUT = 0.04, 0.15, 0.25
 _WARM_UP_STEPS = 30
@@ -42,24 +43,22 @@ def update_letter_lm(model: LetterLm, sentences: Iterable[Sequence[str]]) -> Let
     random, sentences = np.random.default_rng(0), list(thin_repeats(sentences))
     added = sum(len(word) for sentence in sentences for word in sentence)
     model = replace(copy.deepcopy(model), text_length=model.text_length + added)
-    _train(
-        model,
-        _shuffled_rows(model, sentences, _UPDATE_EPOCHS, random),
-        _UPDATE_RATE * added / model.text_length,
-        random,
-    )
+    rate = _UPDATE_RATE * added / model.text_length
+    _train(model, _shuffled_rows(model, sentences, _UPDATE_EPOCHS, random), rate, random)
     return model
 
 
 def _train(model: LetterLm, text: np.ndarray, peak_rate: float, random: np.random.Generator) -> float:
-    hidden, cell = np.zeros((2, text.shape[1], _WIDTH), np.float32)
+    """`text` is (time, rows). Return the mean cost of a letter in the last tenth."""
+    width = len(model.output)
+    hidden, cell = np.zeros((2, text.shape[1], width), np.float32)
     starts, optimizer, costs = range(0, len(text) - 1, _WINDOW), _Optimizer(model), []
     for step, start in enumerate(starts):
         window = text[start : start + _WINDOW + 1]
-        kept = (random.random((window[1:].size, _WIDTH), np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
-        cost, gradients, (hidden, cell) = cost_and_gradients(model, window, (hidden, cell), kept)
+        dropout_mask = (random.random((window[1:].size, width), np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
+        cost, gradients, (hidden, cell) = cost_and_gradients(model, window, (hidden, cell), dropout_mask)
         optimizer.update(gradients, peak_rate * min((step + 1) / _WARM_UP_STEPS, 1 - step / len(starts)))
-        costs.append(cost / len(kept))
+        costs.append(cost / len(dropout_mask))
     return float(np.mean(costs[len(costs) * 9 // 10 :]))
 
 
@@ -103,11 +102,11 @@ def _shuffled_rows(
 
 
 def cost_and_gradients(
-    model: LetterLm, window: np.ndarray, state: _State, kept: np.ndarray
+    model: LetterLm, window: np.ndarray, state: _State, dropout_mask: np.ndarray
 ) -> tuple[float, list[np.ndarray], _State]:
     """The cost of the tokens `window[1:]`, its gradient for each of `model.arrays`, and the state after them.
 
-    `kept` is the dropout mask of the hidden states, (time x rows, width).
+    `dropout_mask` multiplies the hidden states, (time x rows, width).
     """
     (hidden, cell), dim = state, model.embeddings.shape[1]
     inputs, hiddens, cells, activations = [], [], [cell], []
@@ -117,27 +116,27 @@ def cost_and_gradients(
         hiddens.append(hidden)
         cells.append(cell)
         activations.append(own)
-    outputs, targets = np.concatenate(hiddens) * kept, (np.arange(len(kept)), window[1:].ravel())
+    outputs, targets = np.concatenate(hiddens) * dropout_mask, (np.arange(len(dropout_mask)), window[1:].ravel())
     log_probs = model.log_probs(outputs)
 
     # Each d_x is the gradient of the cost with respect to x.
     d_logits = np.exp(log_probs)
     d_logits[targets] -= 1
-    d_outputs = np.split(d_logits @ model.output.T * kept, len(hiddens))
+    d_outputs = np.split(d_logits @ model.output.T * dropout_mask, len(hiddens))
     d_sums, d_cell = np.empty((len(hiddens), *activations[0].shape), cell.dtype), np.zeros_like(cell)
     d_inputs = np.zeros((len(hiddens) + 1, *inputs[0].shape), cell.dtype)
     transposed = np.ascontiguousarray(model.lstm.T)
     for time in reversed(range(len(hiddens))):
-        entering, keeping, showing, content = activations[time].swapaxes(0, 1)
+        input_gate, forget_gate, output_gate, candidate = activations[time].swapaxes(0, 1)
         d_hidden, squashed = d_outputs[time] + d_inputs[time + 1, :, dim:], np.tanh(cells[time + 1])
-        d_cell = d_cell + d_hidden * showing * (1 - squashed**2)
+        d_cell = d_cell + d_hidden * output_gate * (1 - squashed**2)
         d_sum, gates = d_sums[time], activations[time][:, :3]
-        d_sum[:, 0], d_sum[:, 1], d_sum[:, 2] = d_cell * content, d_cell * cells[time], d_hidden * squashed
+        d_sum[:, 0], d_sum[:, 1], d_sum[:, 2] = d_cell * candidate, d_cell * cells[time], d_hidden * squashed
         d_sum[:, :3] *= 2 * gates * (1 - gates)
-        d_sum[:, 3] = d_cell * entering * (1 - content**2)
-        d_inputs[time], d_cell = d_sum.reshape(len(cell), -1) @ transposed, d_cell * keeping
+        d_sum[:, 3] = d_cell * input_gate * (1 - candidate**2)
+        d_inputs[time], d_cell = d_sum.reshape(len(cell), -1) @ transposed, d_cell * forget_gate
 
-    d_sums, d_embeddings = d_sums.reshape(len(kept), -1), np.zeros_like(model.embeddings)
+    d_sums, d_embeddings = d_sums.reshape(len(dropout_mask), -1), np.zeros_like(model.embeddings)
     np.add.at(d_embeddings, window[:-1], d_inputs[:-1, :, :dim])
     of_lstm = [np.concatenate(inputs).T @ d_sums, d_sums.sum(axis=0)]
     of_output = [outputs.T @ d_logits, d_logits.sum(axis=0)]

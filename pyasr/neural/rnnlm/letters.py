@@ -39,7 +39,7 @@ _ARRAYS = ("embeddings", "lstm", "lstm_biases", "output", "output_biases")
 class LetterLm:
     """A token is a character, with a space after it if it ends its word. Those of `END` and `UNKNOWN` come first.
 
-    `lstm` maps a token's embedding and the hidden state to the input, forget and output gates and the new content.
+    `lstm` maps a token's embedding and the hidden state to the input, forget and output gates and the candidate.
     `text_length` counts the letters of all the text that it has learned from.
     """
 
@@ -67,9 +67,9 @@ class LetterLm:
         """From rows of an embedding and a hidden state to the next hidden and cell states, and the four activations."""
         activations = np.tanh(inputs @ self.lstm + self.lstm_biases).reshape(len(inputs), 4, -1)
         activations[:, :3] = 0.5 + 0.5 * activations[:, :3]  # The logistic function of twice the input.
-        entering, keeping, showing, content = activations.swapaxes(0, 1)
-        cell = keeping * cell + entering * content
-        return showing * np.tanh(cell), cell, activations
+        input_gate, forget_gate, output_gate, candidate = activations.swapaxes(0, 1)
+        cell = forget_gate * cell + input_gate * candidate
+        return output_gate * np.tanh(cell), cell, activations
 
     def log_probs(self, hidden: np.ndarray) -> np.ndarray:
         """Of each next token, for each row of `hidden`."""
