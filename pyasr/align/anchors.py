@@ -17,9 +17,9 @@ from pyasr.align.tokens import words_of
 from pyasr.corpus.results import Interval
 from pyasr.data.clips import Clip
 from pyasr.decode.model import Model
+from pyasr.feat.windows import true_runs
 from pyasr.io.audio import Audio
 from pyasr.scoring.wer import align
-from pyasr.voice.cues import true_runs
 from pyasr.workers import parallel_map
 
 _CONTEXT = 2  # The words at either end of a run that are not trusted to be cut beside.

@@ -11,9 +11,9 @@ import numpy as np
 
 from pyasr.data.clips import Clip
 from pyasr.feat.loudness import loud_threshold
+from pyasr.feat.windows import moving_average, moving_maximum
 from pyasr.io.audio import Audio
 from pyasr.system.features import FeatureChain
-from pyasr.voice.cues import moving_average, moving_maximum
 from pyasr.voice.pauses import power_levels
 
 _LEVELS_PER_SECOND = 5  # A clip is as loud as its loudest syllable.

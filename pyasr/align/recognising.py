@@ -11,12 +11,12 @@ from pyasr.align.tokens import words_of
 from pyasr.corpus.results import Interval
 from pyasr.data.clips import Clip
 from pyasr.decode.model import Model
+from pyasr.feat.windows import true_runs
 from pyasr.gmm.diagonal import DiagonalGmms
 from pyasr.lattice.timing import aligned_words
 from pyasr.search.filler import RECOGNISING_COSTS, FillerDecoder
 from pyasr.search.scorer import Scorer
 from pyasr.search.viterbi import BestPath, SearchOptions
-from pyasr.voice.cues import true_runs
 from pyasr.workers import Lazy, parallel_map
 
 MIN_RUN = 3

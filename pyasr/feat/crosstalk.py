@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pyasr.feat.loudness import block_powers, loud_threshold
+from pyasr.feat.loudness import block_powers, decibels, loud_threshold
 
 STEPS_PER_SECOND = 20
 
@@ -31,7 +31,7 @@ def own_steps(powers: Iterable[np.ndarray]) -> dict[int, np.ndarray]:
     """
     levels, loud = {}, {}
     for channel, power in enumerate(powers):
-        levels[channel] = 10 * np.log10(np.maximum(power, 1))
+        levels[channel] = decibels(np.maximum(power, 1))
         floor, peak = np.percentile(levels[channel], [2, 99.5]) if len(power) else (0, 0)
         if peak - floor >= _MIN_RANGE_DB:
             loud[channel] = levels[channel] > loud_threshold(floor, peak, depth=35)

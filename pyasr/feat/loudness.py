@@ -24,6 +24,10 @@ def loud_threshold(floor: Level, peak: Level, depth: float = 25, share: float = 
     return np.maximum(peak - depth, floor + share * (peak - floor))
 
 
+def decibels(power: np.ndarray) -> np.ndarray:
+    return 10 * np.log10(power)
+
+
 def block_powers(samples: np.ndarray, size: int) -> np.ndarray:
     """The power of each whole block of `size` samples, about the block's own mean."""
     rows = samples[: len(samples) // size * size].reshape(-1, size)

@@ -56,7 +56,7 @@ def _analyse(
     outputs, energy = band_energies(
         np.ascontiguousarray(samples, np.float32),
         window_function(options),
-        _roots_of_unity(options.fft_size),
+        roots_of_unity(options.fft_size),
         bands.starts,
         bands.offsets,
         bands.weights,
@@ -94,15 +94,25 @@ def window_function(options: FrameOptions) -> np.ndarray:
 
 
 @functools.lru_cache
-def _roots_of_unity(count: int) -> np.ndarray:
+def roots_of_unity(count: int) -> np.ndarray:
     return np.exp(-2j * np.pi * np.arange(count) / count).astype(np.complex64).view(np.float32)
 
 
 @functools.lru_cache
 def cepstral_basis(options: MfccOptions) -> np.ndarray:
     """(num_mel_bins, num_ceps): the orthonormal DCT-II, with the lifter folded in."""
-    size, order, lifter = options.num_mel_bins, np.arange(options.num_ceps), options.cepstral_lifter
-    basis = np.cos(np.pi / size * np.outer(np.arange(size) + 0.5, order)) * np.sqrt(np.where(order, 2, 1) / size)
+    order, lifter = np.arange(options.num_ceps), options.cepstral_lifter
+    basis = _dct(options.num_mel_bins, options.num_ceps)
     if lifter:
         basis *= 1 + lifter / 2 * np.sin(np.pi * order / lifter)
     return basis.astype(np.float32)
+
+
+def cosines(size: int, count: int) -> np.ndarray:
+    """(size, count): turns the levels of `size` bands into cepstra. Column 0 gives their mean."""
+    return (_dct(size, count) / np.sqrt(size)).astype(np.float32)
+
+
+def _dct(size: int, count: int) -> np.ndarray:
+    order = np.arange(count)
+    return np.cos(np.pi / size * np.outer(np.arange(size) + 0.5, order)) * np.sqrt(np.where(order, 2, 1) / size)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pyasr.voice.cues import moving_average
+from pyasr.feat.windows import moving_average
 from pyasr.voice.syllables import CEPSTRA, FRAMES_PER_SECOND, Syllables
 
 # These were chosen on development conversations.

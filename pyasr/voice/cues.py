@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from pyasr.feat.loudness import decibels
 from pyasr.feat.options import FbankOptions
-from pyasr.feat.spectral import compute_fbank
+from pyasr.feat.spectral import compute_fbank, cosines, roots_of_unity
+from pyasr.feat.windows import moving_average, moving_maximum
 from pyasr.kernels.spectrum import band_energies
-from pyasr.kernels.windows import window_means
 
 RATE = 8000
 STEP = 160
@@ -81,8 +82,8 @@ def measure_cues(samples: np.ndarray, bands: np.ndarray) -> Cues:
     floor = peak * 10 ** (-_DEPTH_DB / 10)
     level, dips = decibels(power + floor), np.clip(decibels(peak / (power + floor)), 0, 20)
     shape = decibels(bands + floor[:, None] / bands.shape[1]) @ cosines(bands.shape[1], 5)[:, 1:]
-    movement = np.log(0.3 + np.linalg.norm(shape - shifted(shape, 1), axis=1))
-    jumps = np.minimum(abs(level - shifted(level, 1)), 6)
+    movement = np.log(0.3 + np.linalg.norm(shape - _shifted(shape, 1), axis=1))
+    jumps = np.minimum(abs(level - _shifted(level, 1)), 6)
     bursts = np.maximum(level - decibels(median_power + floor), 0)
 
     spectra = _spectra(samples, count)
@@ -104,12 +105,11 @@ def _prominence(bands: np.ndarray) -> np.ndarray:
 
 def _spectra(samples: np.ndarray, count: int) -> np.ndarray:
     """Magnitude spectra that are fine enough to show harmonics. Dither makes faint noise of digital silence."""
-    roots = np.exp(-2j * np.pi * np.arange(_FFT_SIZE) / _FFT_SIZE).astype(np.complex64).view(np.float32)
     bins = np.arange(_TOP_BIN + 1)
     return band_energies(
         np.ascontiguousarray(samples, np.float32),
         np.hanning(_WINDOW).astype(np.float32),
-        roots,
+        roots_of_unity(_FFT_SIZE),
         bins[:-1],
         bins,
         np.ones(_TOP_BIN, np.float32),
@@ -133,10 +133,10 @@ def _glides(spectra: np.ndarray) -> np.ndarray:
     still there a syllable later.
     """
     peaks = _unit_rows(_harmonics(np.sqrt(spectra[:, :_PITCH_BINS]), _ENVELOPE_BINS) @ _to_pitch_scale())
-    inner, earlier = peaks[:, _MAX_GLIDE:-_MAX_GLIDE], shifted(peaks, 1)
+    inner, earlier = peaks[:, _MAX_GLIDE:-_MAX_GLIDE], _shifted(peaks, 1)
     matches = np.vecdot(inner[:, None], sliding_window_view(earlier, inner.shape[1], axis=1))
     best, unshifted = matches.max(axis=1), matches[:, _MAX_GLIDE]
-    before, after = (np.vecdot(peaks, shifted(peaks, lag)) for lag in (_SYLLABLE_STEPS, -_SYLLABLE_STEPS))
+    before, after = (np.vecdot(peaks, _shifted(peaks, lag)) for lag in (_SYLLABLE_STEPS, -_SYLLABLE_STEPS))
     is_new = np.clip((0.7 - np.maximum(before, after)) / 0.4, 0, 1)
     return np.sqrt((best - unshifted) * np.maximum(best - 0.6, 0)) * is_new
 
@@ -161,35 +161,9 @@ def _harmonics(spectra: np.ndarray, width: int) -> np.ndarray:
     return np.maximum(spectra @ _envelope_remover(spectra.shape[1], width), 0)
 
 
-def decibels(power: np.ndarray) -> np.ndarray:
-    return 10 * np.log10(power)
-
-
-def shifted(values: np.ndarray, lag: int) -> np.ndarray:
+def _shifted(values: np.ndarray, lag: int) -> np.ndarray:
     """Row t is row t - lag of `values`, or the nearest row that exists."""
     return values[np.clip(np.arange(len(values)) - lag, 0, len(values) - 1)]
-
-
-def moving_average(values: np.ndarray, width: int) -> np.ndarray:
-    """The mean of the `width` rows around each row, or near the ends of those that exist."""
-    rows = np.ascontiguousarray(values if values.ndim > 1 else values[:, None], np.float32)
-    return window_means(rows, width).reshape(values.shape)
-
-
-def moving_maximum(values: np.ndarray, width: int) -> np.ndarray:
-    return sliding_window_view(np.pad(values, width // 2, "edge"), width // 2 * 2 + 1).max(axis=1)
-
-
-def true_runs(flags: np.ndarray) -> list[tuple[int, int]]:
-    """The first index of each run of true values, and the one after its last."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-def cosines(size: int, count: int) -> np.ndarray:
-    """(size, count): turns the levels of `size` bands into cepstra. Column 0 gives their mean."""
-    basis = np.cos(np.pi / size * np.outer(np.arange(size) + 0.5, np.arange(count))) / size
-    return (basis * np.where(np.arange(count), np.sqrt(2), 1)).astype(np.float32)
 
 
 def _unit_rows(rows: np.ndarray) -> np.ndarray:

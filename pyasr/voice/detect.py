@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pyasr.feat.loudness import loud_threshold
-from pyasr.voice.cues import CONTEXT, RATE, STEP, STEPS_PER_SECOND, band_powers, measure_cues, true_runs
+from pyasr.feat.windows import true_runs
+from pyasr.voice.cues import CONTEXT, RATE, STEP, STEPS_PER_SECOND, band_powers, measure_cues
 from pyasr.voice.edges import EdgeFinder
 from pyasr.voice.likelihood import SpeechModel
 from pyasr.voice.scores import MIN_SCORE, SCORES, speech_scores

@@ -9,8 +9,9 @@ Positions are frames of 10 ms.
 
 import numpy as np
 
-from pyasr.feat.loudness import loud_threshold
-from pyasr.voice.cues import cosines, decibels, moving_average
+from pyasr.feat.loudness import decibels, loud_threshold
+from pyasr.feat.spectral import cosines
+from pyasr.feat.windows import moving_average
 
 _NUM_CEPSTRA = 9
 _MAX_EXAMPLES = 500  # Each Gaussian is fitted to at most this many frames,

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pyasr.feat.windows import moving_average
 from pyasr.gmm.diagonal import DiagonalGmms, make_gmms
 from pyasr.gmm.estimate import mean_and_variance
 from pyasr.model.transitions import TransitionModel
 from pyasr.tree.stats import sum_rows
-from pyasr.voice.cues import moving_average
 
 _NORMALISING_SECONDS, _BACKGROUND_SECONDS = 2.0, 1.0
 _MAX_RATIO = 15.0  # A single frame counts for no more than this, either way.

@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from pyasr.data.clips import Clip
-from pyasr.feat.loudness import block_powers, loud_threshold
+from pyasr.feat.loudness import block_powers, decibels, loud_threshold
 from pyasr.io.audio import Audio
-from pyasr.voice.cues import decibels
 
 # In seconds.
 WHOLE = 35  # A recording up to this long is not cut.

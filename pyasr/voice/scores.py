@@ -7,7 +7,8 @@ librispeech, these lose 11 of 5158 running and 21 of 240 lone words, and the fit
 
 import numpy as np
 
-from pyasr.voice.cues import STEPS_PER_SECOND, Cues, moving_average, moving_maximum
+from pyasr.feat.windows import moving_average, moving_maximum
+from pyasr.voice.cues import STEPS_PER_SECOND, Cues
 
 MIN_SCORE, MAX_SCORE = -4.0, 8.0
 

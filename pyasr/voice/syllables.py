@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pyasr.data.clips import Clip
-from pyasr.feat.loudness import loud_threshold
+from pyasr.feat.loudness import decibels, loud_threshold
 from pyasr.feat.options import FbankOptions, PitchOptions
 from pyasr.feat.pitch import compute_pitch
-from pyasr.feat.spectral import compute_fbank
-from pyasr.voice.cues import cosines, decibels, moving_average, moving_maximum
+from pyasr.feat.spectral import compute_fbank, cosines
+from pyasr.feat.windows import moving_average, moving_maximum
 
 FRAMES_PER_SECOND = 50
 CEPSTRA = 35

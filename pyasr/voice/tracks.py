@@ -7,8 +7,8 @@ import numpy as np
 from pyasr.data.clips import Clip
 from pyasr.errors import note
 from pyasr.feat.crosstalk import STEPS_PER_SECOND, own_steps, step_powers
+from pyasr.feat.windows import moving_average, moving_maximum, true_runs
 from pyasr.io.audio import ALL_CHANNELS, Audio, note_mean
-from pyasr.voice.cues import moving_average, moving_maximum, true_runs
 from pyasr.voice.detect import find_speech
 
 _SMOOTHING_STEPS = 5  # The echo of a word is as loud on the other channels, and must not start a turn there.

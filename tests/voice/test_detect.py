@@ -9,8 +9,8 @@ import soxr
 
 from pyasr.corpus.published.synthesis import RATE, random_voice, speak
 from pyasr.corpus.published.synthetic import generate
+from pyasr.feat.windows import moving_average
 from pyasr.voice import detect
-from pyasr.voice.cues import moving_average
 from pyasr.voice.detect import find_speech
 from tests.voice.sounds import SOUNDS, at_level
 

@@ -20,9 +20,8 @@ from pyasr.align.boundaries.boundary_hmm import PAUSE, STATES, BoundaryHmm, Stat
 from pyasr.align.boundaries.estimate import frame_costs, groups, squared_errors
 from pyasr.align.boundaries.releases import with_releases
 from pyasr.feat.options import FbankOptions
-from pyasr.feat.spectral import compute_fbank
+from pyasr.feat.spectral import compute_fbank, cosines
 from pyasr.transform.map import shrunk_means
-from pyasr.voice.cues import cosines
 
 _STEP_MS, _WINDOW_MS = 5, 12
 _BANDS, _CEPSTRA = 23, 13

@@ -7,9 +7,9 @@ import numpy as np
 
 from pyasr.data.clips import Clip
 from pyasr.decode.model import Model
+from pyasr.feat.windows import moving_average
 from pyasr.io.audio import Audio
 from pyasr.system.description import Features
-from pyasr.voice.cues import moving_average
 from pyasr.voice.pauses import MUTE_SECONDS, power_levels
 from pyasr.voice.scores import SCORES
 
