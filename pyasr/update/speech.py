@@ -63,7 +63,8 @@ class StoredSpeech:
 
     def add(self, speech: Iterable[AlignedFrames]) -> None:
         for one in speech:
-            for array in (one.alignment, one.fits, one.unadapted, [] if one.adapted is None else one.adapted):
+            adapted = np.zeros(0) if one.adapted is None else one.adapted
+            for array in (one.alignment, one.fits, one.unadapted, adapted):
                 np.save(self._file, array)
             self._speakers.append(one.speaker)
             self.num_frames += int(one.fits.sum())

@@ -171,7 +171,7 @@ class Stream:
         self._search.begin(options, search.lattice_beam)
         self._first = self._stop = first
         self._path: BestPath | None = None
-        self._seems_said = False  # Once true, it is asked again only when speech detection has news.
+        self._seems_said: bool = False  # Once true, it is asked again only when speech detection has news.
         self._partials: dict[bool, Words] = {}
         self._known_at_start = self._speaker.seconds  # How much speech the normalisation went by then.
 
