@@ -66,6 +66,7 @@ class Stream:
         self._pause_pdfs = np.unique(ids.pdf[ids.phone == model.folder.phones.ids[model.folder.lexicon.pause_phone]])
         self._num_steps = 0
         self._was_said = False  # Of the last utterance in which the search heard words.
+        self._seems_said = False  # Of this one. Once true, it is asked again only when speech detection has news.
 
         self.max_alternatives = 0
         self.final_until = 0.0
@@ -171,7 +172,7 @@ class Stream:
         self._search.begin(options, search.lattice_beam)
         self._first = self._stop = first
         self._path: BestPath | None = None
-        self._seems_said: bool = False  # Once true, it is asked again only when speech detection has news.
+        self._seems_said = False
         self._partials: dict[bool, Words] = {}
         self._known_at_start = self._speaker.seconds  # How much speech the normalisation went by then.
 

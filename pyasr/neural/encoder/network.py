@@ -43,7 +43,7 @@ class Encoder:
 
 
 def windows(frames: int, most: int) -> Iterator[tuple[int, int, int, int]]:
-    """Each (start, first, last, stop) reads at `most` the frames start:stop, and gives first:last."""
+    """Each (start, first, last, stop) reads the frames start:stop, which are at `most` so many, to give first:last."""
     context = int(most * _CONTEXT_SHARE)
     count = math.ceil(frames / (most if frames <= most else most - 2 * context))
     for first, last in itertools.pairwise(np.linspace(0, frames, count + 1).astype(int).tolist()):

@@ -48,7 +48,8 @@ def _convolutions(graph: EncoderGraph, parameters: Parameters, files: EncoderFil
     steps, norm = graph.setting("conv_stride", [5, 2, 2, 2, 2, 2, 2]), graph.setting("feat_extract_norm", "group")
     if not all(type(step) is int and step > 0 for step in steps) or norm not in ("group", "layer"):
         raise InputError("its conv_stride or its feat_extract_norm is not that of a wav2vec2")
-    x, channels, size, shift = graph.input(1, 1, None), 1, 1, 1
+    x, channels = graph.input(1, 1, None), 1
+    size = shift = 1  # In samples, of a frame of the layers so far.
     for index, step in enumerate(steps):
         own = parameters / "conv_layers" / index
         weight = own.get("conv.weight", None, channels, None)

@@ -13,6 +13,7 @@ from pyasr.neural.storage import Parameters
 
 _FFT_SIZE, _SHIFT = 400, 160
 _RANGE = 8.0  # Powers of ten below the loudest band, at which the rest are cut off.
+# A dead unit has under this share of the median unit's size, and a mean input so many deviations below 0.
 _DEAD_SHARE, _DEAD_DEVIATIONS = 0.25, 2.0
 
 
@@ -44,8 +45,9 @@ class Whisper:
         """The log-mel spectrogram of samples from -1 to 1, and the embeddings of the positions."""
         padded = np.pad(samples, _FFT_SIZE // 2, "reflect")
         frames = np.lib.stride_tricks.sliding_window_view(padded, _FFT_SIZE)[::_SHIFT][:-1]
-        # With no norm, numpy takes seven times as long in float32. So the window makes up for that of the transform.
-        spectra = np.fft.rfft(frames * (_FFT_SIZE * np.hanning(_FFT_SIZE + 1)[:-1]).astype(np.float32), norm="forward")
+        # In float32, numpy's FFT is seven times as fast with a `norm`. That divides by the size, so the window has it.
+        window = (_FFT_SIZE * np.hanning(_FFT_SIZE + 1)[:-1]).astype(np.float32)
+        spectra = np.fft.rfft(frames * window, norm="forward")
         bands = np.log10(np.maximum((spectra.real**2 + spectra.imag**2) @ self._filters.T, 1e-10))
         return np.maximum(bands, bands.max() - _RANGE) / 4 + 1, self._positions[: (len(bands) + 1) // 2]
 
@@ -60,7 +62,7 @@ def without_dead_units(norm: Affine, inner: Affine, outer: Affine) -> tuple[Affi
     means, deviations = weight @ shifts + bias, np.linalg.norm(weight * gains, axis=1)
     sizes = deviations * np.linalg.norm(outer[0], axis=0)
     dead = np.flatnonzero((sizes < _DEAD_SHARE * np.median(sizes)) & (means < -_DEAD_DEVIATIONS * deviations))
-    kept = np.delete(np.arange(len(weight)), dead[len(dead) % BLOCK :])
+    kept = np.delete(np.arange(len(weight)), dead[len(dead) % BLOCK :])  # Whole blocks go, to suit quantization.
     return (weight[kept], bias[kept]), (outer[0].take(kept, axis=1), outer[1])
 
 
