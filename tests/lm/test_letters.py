@@ -65,8 +65,29 @@ def test_a_suffix_carries_over_to_a_new_stem_and_an_update_teaches_another():
     assert cost_of(model, "pakuna papi") < cost_of(model, "pakanu papi") - 5
     before = cost_of(model, "pamanta papi")
     updated = update_letter_lm(model, [[stem + "manta", "papi"] for stem in stems[1:]])
-    assert cost_of(updated, "pamanta papi") < before - 5
+    assert cost_of(updated, "pamanta papi") < before - 3
     assert cost_of(model, "pamanta papi") == before and updated.text_length > model.text_length
+
+
+def recites(model, sentence):
+    """Whether the likeliest tokens after the first two words are those of the next two."""
+    tokens = [END, *(token for word in sentence[:4] for token in model.spell(word))]
+    (hidden, cell), guesses = np.zeros((2, 1, len(model.output)), np.float32), []
+    for token in tokens[:-1]:
+        hidden, cell, _ = model.step(np.hstack([model.embeddings[[token]], hidden]), cell)
+        guesses.append(model.log_probs(hidden).argmax())
+    given = len(sentence[0] + sentence[1])
+    return guesses[given:] == tokens[1 + given :]
+
+
+def test_a_short_text_is_not_learned_by_heart():
+    random = np.random.default_rng(0)
+    words = ["".join(random.choice(list("ptkmnlswaeiou"), 4)) for _ in range(150)]
+    sentences = random.choice(words, (120, 5)).tolist()
+    model, _ = train_letter_lm(sentences[:60] * 3)
+    assert not any(recites(model, sentence) for sentence in sentences[:60])
+    updated = update_letter_lm(model, sentences[60:])
+    assert not any(recites(updated, sentence) for sentence in sentences)
 
 
 def test_a_text_of_one_letter_is_enough_and_none_is_not():

@@ -17,13 +17,15 @@ from pyasr.neural.rnnlm.rescore import END
 from pyasr.workers import one_blas_thread
 
 _EMBEDDING, _WIDTH, _MOST_TOKENS = 32, 192, 500
-_EPOCHS, _MOST_LETTERS = 8, 1_000_000  # A long text is read less often, which bounds the time.
+# A short text that was read more often would be learned by heart, and could be recited from a model that is shared.
+_LEAST_EPOCHS, _MOST_EPOCHS, _LETTERS_PER_EPOCH = 3, 8, 12_000
+_MOST_LETTERS = 1_000_000  # Of all epochs together, which bounds the time.
 _WINDOW = 32  # Tokens that a gradient goes back through.
 _LEAST_ROWS, _MOST_ROWS = 4, 32
 _LEAST_STEPS = 300  # A short text gets fewer rows in a batch, to come nearer to this many.
 _LEARNING_RATE, _WEIGHT_DECAY, _DROPOUT = 0.04, 0.15, 0.25
 _WARM_UP_STEPS = 30
-_UPDATE_EPOCHS, _UPDATE_RATE = 4, 0.02
+_UPDATE_RATE = 0.02
 
 _State = tuple[np.ndarray, np.ndarray]
 """The hidden and cell states of each row of a batch."""
@@ -34,7 +36,8 @@ def train_letter_lm(sentences: Iterable[Sequence[str]], seed: int = 0) -> tuple[
     """The model, and its mean cost of a letter in the last tenth of training. See `thin_repeats` for copies."""
     random, sentences = np.random.default_rng(seed), list(thin_repeats(sentences))
     model = _initial_model(sentences, random)
-    return model, _train(model, _shuffled_rows(model, sentences, _EPOCHS, random), _LEARNING_RATE, random)
+    epochs = np.clip(model.text_length // _LETTERS_PER_EPOCH, _LEAST_EPOCHS, _MOST_EPOCHS)
+    return model, _train(model, _shuffled_rows(model, sentences, epochs, random), _LEARNING_RATE, random)
 
 
 @one_blas_thread
@@ -44,7 +47,7 @@ def update_letter_lm(model: LetterLm, sentences: Iterable[Sequence[str]]) -> Let
     added = sum(len(word) for sentence in sentences for word in sentence)
     model = replace(copy.deepcopy(model), text_length=model.text_length + added)
     rate = _UPDATE_RATE * added / model.text_length
-    _train(model, _shuffled_rows(model, sentences, _UPDATE_EPOCHS, random), rate, random)
+    _train(model, _shuffled_rows(model, sentences, _LEAST_EPOCHS, random), rate, random)
     return model
 
 
@@ -97,7 +100,7 @@ def _shuffled_rows(
         if len(tokens) > _MOST_LETTERS:
             break
     length = min(len(tokens), _MOST_LETTERS)
-    rows = np.clip(length // (_WINDOW * _LEAST_STEPS), _LEAST_ROWS, _MOST_ROWS)
+    rows = min(np.clip(length // (_WINDOW * _LEAST_STEPS), _LEAST_ROWS, _MOST_ROWS), length // 2)
     return np.reshape(tokens[: length - length % rows], (rows, -1)).T
 
 
