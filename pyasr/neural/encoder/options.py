@@ -1,6 +1,6 @@
 """Which encoder, and which of its layers.
 
-On its own, Whisper small's middle layer does better than higher ones, unless those are standardised as in the mix.
+Whisper small's middle layer does better than higher ones.
 Adding pitch to the features gains nothing, and nor do more dropout or wider masks in the network that reads them.
 """
 
