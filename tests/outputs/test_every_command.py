@@ -294,7 +294,8 @@ def test_files_are_written_and_removed_in_one_place():
     allowed |= {"graph/openfst.py", "model_folder/mfa.py", "corpus/published/download.py", "neural/encoder/hub.py"}
     allowed |= {"cli/using/_output_folder.py"}  # Its own hidden journal.
     allowed |= {"cli/using/review.py"}  # A temporary page that leads the browser on.
-    allowed |= {"io/audio.py"}  # The wave module opens a buffer.
+    allowed |= {"io/audio.py", "neural/rnnlm/letters.py"}  # They write to a buffer.
+    allowed |= {"update/speech.py"}  # A temporary file with no name.
     found = {
         str(path.relative_to(ROOT / "pyasr"))
         for path in (ROOT / "pyasr").rglob("*.py")
