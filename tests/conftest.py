@@ -1,6 +1,5 @@
 """Fixtures and settings that all tests share."""
 
-import fcntl
 import os
 import shutil
 import signal
@@ -12,7 +11,7 @@ from hypothesis import settings
 
 from pyasr import Recognizer
 from pyasr.corpus.published.synthetic import generate
-from tests.support import ROOT, SHARED, run
+from tests.support import ROOT, SHARED, run, run_here, turn_at
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -41,10 +40,7 @@ def corpora():
 @pytest.fixture(scope="session")
 def trained(tmp_path_factory):
     """The work folder of a whole run on the synthetic corpus. Tests share it, and must not write to it."""
-    base = tmp_path_factory.getbasetemp()
-    work = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "trained, é"
-    with open(f"{work}.lock", "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with turn_at(tmp_path_factory, "trained, é") as work:
         if not (work / "RESULTS").exists():
             run(ROOT / "recipes/run.sh", "synthetic", "--work", work, "--nj", 2)
     return work
@@ -77,6 +73,6 @@ def sentences():
 def reference_features(reference, tmp_path_factory):
     """An archive of AN4's test set, as Kaldi's mono and tri1 models read it."""
     folder, test = tmp_path_factory.mktemp("features"), reference / "test"
-    run("apply-cmvn", f"--utt2spk=ark:{test}/utt2spk", test / "cmvn.ark", test / "feats.ark", folder / "cmvn.ark")
-    run("add-deltas", folder / "cmvn.ark", folder / "feats.ark")
+    run_here("apply-cmvn", f"--utt2spk=ark:{test}/utt2spk", test / "cmvn.ark", test / "feats.ark", folder / "cmvn.ark")
+    run_here("add-deltas", folder / "cmvn.ark", folder / "feats.ark")
     return folder / "feats.ark"

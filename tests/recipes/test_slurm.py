@@ -10,20 +10,22 @@ from pathlib import Path
 import pytest
 
 from tests.recipes.runs import command, members, start, wait_until
-from tests.support import ROOT, SHARED, refusal, run
+from tests.support import ROOT, SHARED, refusal, run, turn_at
 
 
 @pytest.fixture(scope="module")
-def slurm():
+def slurm(tmp_path_factory):
     starter = SHARED / "tools/local-slurm"
     if not (starter.exists() and os.geteuid() == 0 and shutil.which("slurmctld")):
         pytest.skip("needs root, Debian's Slurm packages and ../shared/tools/local-slurm")
     script = 'echo "$SLURM_CONF"; read -r'
     # The tools set this variable, and nproc would take it for the node's number of cores.
     environment = {name: value for name, value in os.environ.items() if name != "OMP_NUM_THREADS"}
-    with subprocess.Popen(
-        ["bash", starter, "bash", "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
-    ) as holder:
+    arguments = ["bash", starter, "bash", "-c", script]
+    with (
+        turn_at(tmp_path_factory, "slurm"),  # A second one would want the same ports.
+        subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as holder,
+    ):
         configuration = holder.stdout.readline().decode().strip()
         assert configuration, "Slurm did not start"
         with pytest.MonkeyPatch.context() as patch:
@@ -42,6 +44,7 @@ def step(script):
     return [Path(shutil.which("bash")), "-c", f'source "$0"; cmd=slurm; {script}', ROOT / "utils/common.sh"]
 
 
+@pytest.mark.slow
 def test_slurm_gives_the_same_features_with_the_options_of_the_config(slurm, trained, tmp_path):
     config = "slurm: {partition: main, memory: 1G, time: '10:00', options: --nice=5, features: [--comment=a b]}"
     process = start(command(trained, tmp_path / "on slurm %JOB", "--cmd", "slurm", config=config, stage="features"))
@@ -53,6 +56,7 @@ def test_slurm_gives_the_same_features_with_the_options_of_the_config(slurm, tra
     assert (tmp_path / "on slurm %JOB" / name).read_bytes() == (trained / name).read_bytes()
 
 
+@pytest.mark.slow
 def test_a_users_variables_do_not_hide_the_tools_and_a_failure_shows_its_log(slurm, tmp_path):
     variables = os.environ | {"SBATCH_EXPORT": "NONE", "SQUEUE_PARTITION": "other"}
     script = "run_jobs 1 log/a sh -c 'echo $SLURM_CPUS_PER_TASK cores' --threads=999; run_jobs 1 log/b gmm-info absent"
@@ -60,6 +64,7 @@ def test_a_users_variables_do_not_hide_the_tools_and_a_failure_shows_its_log(slu
     assert f"\n{min(len(os.sched_getaffinity(0)), 16)} cores\n" in (tmp_path / "log/a").read_text()
 
 
+@pytest.mark.slow
 def test_a_task_that_is_requeued_is_awaited_and_one_that_is_cancelled_fails(slurm, tmp_path):
     variables = os.environ | {"SQUEUE_PARTITION": "other", "SQUEUE_STATES": "PD"}
     log = tmp_path / "50% done/log"
@@ -76,9 +81,12 @@ def test_a_task_that_is_requeued_is_awaited_and_one_that_is_cancelled_fails(slur
     assert "DUE TO JOB REQUEUE" in message and f"task {task} is CANCELLED" in message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGHUP])
 def test_repeated_signals_still_cancel_the_tasks(slurm, tmp_path, number):
-    process = start(step(f"cd '{tmp_path}'; run_jobs 2 log/%JOB sleep 100"))
+    before = signal.signal(number, signal.SIG_DFL)  # Under nohup, the script would inherit that it is ignored.
+    process = start(step(f"cd '{tmp_path}'; run_jobs 2 log/%JOB sleep 1000"))
+    signal.signal(number, before)
     wait_until(queue, pause=0.1)
 
     def has_stopped():
