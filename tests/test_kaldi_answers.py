@@ -14,7 +14,7 @@ from pyasr.model.acoustic import MODEL
 from pyasr.model.transitions import TRANSITIONS, make_transition_model
 from pyasr.train.accumulators import ACCUMULATORS
 from pyasr.tree.tree import TREE
-from tests.support import refusal, run, transcripts
+from tests.support import refusal_here, run_here, transcripts
 
 STAGES = ["mono", "tri1"]
 
@@ -62,13 +62,13 @@ def test_log_likelihoods(reference, reference_features, tmp_path):
 
 def test_statistics_and_reestimated_model(reference, reference_features, tmp_path):
     mono = reference / "mono"
-    run("gmm-acc-stats-ali", mono / "final.mdl", reference_features, mono / "ali.ark", tmp_path / "acc")
+    run_here("gmm-acc-stats-ali", mono / "final.mdl", reference_features, mono / "ali.ark", tmp_path / "acc")
     ours, kaldis = read_object(tmp_path / "acc", ACCUMULATORS), read_object(mono / "test.acc", ACCUMULATORS)
     assert np.array_equal(ours.transition_counts, kaldis.transition_counts)
     assert ours.log_likelihood == pytest.approx(kaldis.log_likelihood, rel=1e-6)
     np.testing.assert_allclose(ours.moments[:, 0], kaldis.moments[:, 0], rtol=1e-4, atol=1e-4)
 
-    run("gmm-est", "--remove-low-count-gaussians=false", mono / "final.mdl", tmp_path / "acc", tmp_path / "mdl")
+    run_here("gmm-est", "--remove-low-count-gaussians=false", mono / "final.mdl", tmp_path / "acc", tmp_path / "mdl")
     ours, kaldis = read_object(tmp_path / "mdl", MODEL), read_object(mono / "reestimated.mdl", MODEL)
     np.testing.assert_allclose(ours.transitions.log_probs, kaldis.transitions.log_probs, atol=1e-6)
     np.testing.assert_allclose(ours.gmms.weights, kaldis.gmms.weights, atol=1e-5)
@@ -81,7 +81,7 @@ def test_statistics_and_reestimated_model(reference, reference_features, tmp_pat
 def test_alignments_have_kaldis_phones(reference, reference_features, tmp_path, stage):
     model, lang = reference / stage / "final.mdl", reference / "lang"
     words = f"--word-symbol-table={lang}/words.txt"
-    run(
+    run_here(
         "compile-train-graphs",
         words,
         model.with_name("tree"),
@@ -90,7 +90,7 @@ def test_alignments_have_kaldis_phones(reference, reference_features, tmp_path, 
         reference / "test/text",
         tmp_path / "g",
     )
-    run(
+    run_here(
         "gmm-align",
         "--acoustic-scale=0.1",
         "--self-loop-scale=0.1",
@@ -118,17 +118,17 @@ def test_decoding_gives_kaldis_words(reference, corpora, reference_features, tmp
         lines = [" ".join([word, *(phone[:-2] for phone in phones)]) for word, *phones in lexicon if word != "<eps>"]
         (tmp_path / "lexicon").write_text("\n".join(lines))
         lang = tmp_path / "lang"
-        run("prepare-lang", tmp_path / "lexicon", "<UNK>", lang)
-        run("arpa-to-fst", f"--read-symbol-table={lang}/words.txt", corpora / "an4/etc/an4.lm", lang / "G.fst")
+        run_here("prepare-lang", tmp_path / "lexicon", "<UNK>", lang)
+        run_here("arpa-to-fst", f"--read-symbol-table={lang}/words.txt", corpora / "an4/etc/an4.lm", lang / "G.fst")
         for file in (reference / "lang").rglob("*"):
             if file.is_file() and file.suffix != ".fst":
                 assert (lang / file.relative_to(reference / "lang")).read_text().split() == file.read_text().split(), (
                     file
                 )
     if "ours" in graph:
-        run("make-graph", lang, model, tmp_path)
+        run_here("make-graph", lang, model, tmp_path)
         hclg = tmp_path / "HCLG.fst"
-    run(
+    run_here(
         "decode",
         "--beam=30",
         "--acoustic-scale=0.0667",
@@ -143,18 +143,22 @@ def test_decoding_gives_kaldis_words(reference, corpora, reference_features, tmp
 
 def test_converted_alignments_keep_their_phones_and_states(reference, tmp_path):
     mono, tri = reference / "mono", reference / "tri1"
-    run("convert-ali", tri / "final.mdl", mono / "final.mdl", mono / "tree", tri / "ali.ark", tmp_path / "mono")
-    run("convert-ali", mono / "final.mdl", tri / "final.mdl", tri / "tree", tmp_path / "mono", tmp_path / "back")
+    run_here("convert-ali", tri / "final.mdl", mono / "final.mdl", mono / "tree", tri / "ali.ark", tmp_path / "mono")
+    run_here("convert-ali", mono / "final.mdl", tri / "final.mdl", tri / "tree", tmp_path / "mono", tmp_path / "back")
     assert (tmp_path / "back").read_bytes() == (tri / "ali.ark").read_bytes()
 
 
 def test_files_that_do_not_belong_together_are_refused(reference, reference_features, tmp_path):
     mono, tri, out = reference / "mono", reference / "tri1", tmp_path / "out"
-    assert "transition ids" in refusal("decode", mono / "final.mdl", tri / "HCLG.fst", reference_features, out)
-    assert "13 dimensions" in refusal("decode", tri / "final.mdl", tri / "HCLG.fst", reference / "test/feats.ark", out)
-    assert "another model" in refusal("gmm-acc-stats-ali", mono / "final.mdl", reference_features, tri / "ali.ark", out)
-    assert "another size" in refusal("gmm-est", tri / "final.mdl", mono / "test.acc", out)
+    assert "transition ids" in refusal_here("decode", mono / "final.mdl", tri / "HCLG.fst", reference_features, out)
+    assert "13 dimensions" in refusal_here(
+        "decode", tri / "final.mdl", tri / "HCLG.fst", reference / "test/feats.ark", out
+    )
+    assert "another model" in refusal_here(
+        "gmm-acc-stats-ali", mono / "final.mdl", reference_features, tri / "ali.ark", out
+    )
+    assert "another size" in refusal_here("gmm-est", tri / "final.mdl", mono / "test.acc", out)
     shutil.copy(mono / "tree", tmp_path)
     shutil.copy(tri / "final.mdl", tmp_path)
-    assert "not made together" in refusal("make-graph", reference / "lang", tmp_path, out)
+    assert "not made together" in refusal_here("make-graph", reference / "lang", tmp_path, out)
     assert not out.exists()

@@ -14,7 +14,7 @@ from pyasr.data.directory import DataDir
 from pyasr.io.text import read_keyed
 from pyasr.lm.arpa import read_arpa
 from tests.data.helpers import RECIPES, assert_kaldi_form, lines, record, write
-from tests.support import refusal, run
+from tests.support import refusal_here, run
 
 ARPA = "\\data\\\nngram 1=5\n\\1-grams:\n-99 <s>\n-1 </s>\n-1 ДОМ\n-1 Мод\n-1 Zoo\n\\end\\\n"
 
@@ -85,10 +85,10 @@ def test_errors_in_every_input_are_told_together_and_nothing_is_written(corpus, 
         transcript.unlink()
     write(tmp_path / "lexicon", "a A\n<eps> B\n")
     write(tmp_path / "lm", ARPA.removesuffix("\\end\\\n"))
-    told = refusal("prepare-custom", corpus, "out", "--lexicon=lexicon", "--lm=lm")
+    told = refusal_here("prepare-custom", corpus, "out", "--lexicon=lexicon", "--lm=lm")
     assert all(part in told for part in ("lexicon, line 2", "cut off", "without a transcript (6)", "6 of 12"))
     assert not (tmp_path / "out").exists()
-    assert "inside the corpus" in refusal("prepare-custom", corpus, corpus / "out")
+    assert "inside the corpus" in refusal_here("prepare-custom", corpus, corpus / "out")
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from pyasr.data.combine import combine
 from pyasr.data.directory import DataDir, read_data_dir
 from pyasr.errors import InputError, InputWarning
 from tests.data.helpers import assert_kaldi_form, lines, record, write
-from tests.support import call, refusal, run
+from tests.support import call, refusal_here, run_here
 
 
 def checked(source, problems):
@@ -46,7 +46,7 @@ def faulty(tmp_path):
 
 
 def test_validate_data_tells_everything_at_once(faulty, tmp_path):
-    told = refusal("validate-data", faulty, f"--lexicon={write(tmp_path / 'lexicon', 'HELLO h e l o')}")
+    told = refusal_here("validate-data", faulty, f"--lexicon={write(tmp_path / 'lexicon', 'HELLO h e l o')}")
     for expected in (
         *("line 11: twice", "not in text (2)", "not in segments (1)", "bad segment (2)", "shorter than a frame (1)"),
         *("too long for its audio (1)", "junk.wav", "16000 Hz", "50.0% of the text", "there (3)"),
@@ -57,13 +57,13 @@ def test_validate_data_tells_everything_at_once(faulty, tmp_path):
 
 def test_fix_data_leaves_a_valid_directory_and_the_originals(faulty):
     original = (faulty / "text").read_bytes()
-    run("fix-data", faulty)
+    run_here("fix-data", faulty)
     assert lines(faulty / "utt2spk") == ["good s", "nameless a", "over s"]
     assert lines(faulty / "utt2dur") == ["good 2.000", "nameless 1.000", "over 1.000"]
     assert lines(faulty / "text")[0] == "good Hello, there!"
     problems = Problems()
     assert checked(faulty, problems) == read_data_dir(faulty) and not problems.lost
-    run("fix-data", faulty)
+    run_here("fix-data", faulty)
     assert (faulty / ".backup/1/text").read_bytes() == original
 
 
@@ -106,7 +106,7 @@ def test_combining_gives_whole_recordings_segments_and_refuses_a_clash():
 def test_combine_data_undoes_split_data(tmp_path):
     write(tmp_path / "d/wav.scp", "c /c.wav\na /a.wav\nb /b.wav\n")
     write(tmp_path / "d/text", "a one\nb\nc three\n")
-    run("split-data", tmp_path / "d", 2)
-    run("combine-data", tmp_path / "all", tmp_path / "d/split2/2", tmp_path / "d/split2/1")
+    run_here("split-data", tmp_path / "d", 2)
+    run_here("combine-data", tmp_path / "all", tmp_path / "d/split2/2", tmp_path / "d/split2/1")
     assert_kaldi_form(tmp_path / "all")
     assert read_data_dir(tmp_path / "all") == read_data_dir(tmp_path / "d")

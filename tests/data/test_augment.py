@@ -8,7 +8,7 @@ from pyasr.data.directory import read_data_dir
 from pyasr.data.noises import NOISES
 from pyasr.errors import InputError
 from pyasr.io.audio import Audio, read_audio, write_wav
-from tests.support import refusal, run
+from tests.support import refusal_here, run_here
 
 RATE = 8000
 TONE = (3000 * np.sin(2 * np.pi * 200 * np.arange(2 * RATE) / RATE)).astype(np.float32)
@@ -105,12 +105,12 @@ def test_the_tool_makes_a_data_directory_of_copies(tmp_path):
     files = {"wav.scp": "a a.wav", "segments": "../x a 0 1\ny a 1 1.5", "text": "../x one\ny two"}
     for name, text in files.items():
         (data / name).write_text(text + "\n")
-    run("augment-data", "--copies=2", "--speed=0.5", "--snr=20", f"--noise={tmp_path}/noises", data, out)
+    run_here("augment-data", "--copies=2", "--speed=0.5", "--snr=20", f"--noise={tmp_path}/noises", data, out)
     made = read_data_dir(out)
     assert made.speakers == {"aug1-a": ["aug1-../x", "aug1-y"], "aug2-a": ["aug2-../x", "aug2-y"]}
     assert [made.files[name]["aug2-y"] for name in ("text", "utt2uniq", "utt2dur")] == ["two", "y", "1.000"]
     assert read_audio(made.files["wav.scp"]["aug1-../x"]).duration == 2
-    assert "needs --snr" in refusal("augment-data", "--noise=pink", data, out)
+    assert "needs --snr" in refusal_here("augment-data", "--noise=pink", data, out)
 
 
 def test_the_copies_do_not_depend_on_the_threads(tmp_path):
@@ -121,6 +121,8 @@ def test_the_copies_do_not_depend_on_the_threads(tmp_path):
     )
     made = []
     for nj in (1, 3):
-        run("augment-data", f"--nj={nj}", "--speed=0.9:1.1", "--snr=5:20", tmp_path / "data", tmp_path / f"out{nj}")
+        run_here(
+            "augment-data", f"--nj={nj}", "--speed=0.9:1.1", "--snr=5:20", tmp_path / "data", tmp_path / f"out{nj}"
+        )
         made.append({path.name: path.read_bytes() for path in (tmp_path / f"out{nj}").glob("wav/*.wav")})
     assert len(made[0]) == 8 and made[0] == made[1]

@@ -12,7 +12,7 @@ from pyasr.data.durations import measured_seconds
 from pyasr.data.select import MAX_IMBALANCE, split_by_speaker, split_by_utterance
 from pyasr.errors import InputError
 from tests.data.helpers import assert_kaldi_form, lines, record, write
-from tests.support import refusal, run
+from tests.support import refusal_here, run_here
 
 
 @pytest.fixture
@@ -70,12 +70,12 @@ def test_splits_are_partitions_with_no_empty_job(utterances, jobs):
 
 
 def test_split_data_keeps_speakers_whole_where_it_can(folder):
-    assert "by speaker" in run("split-data", folder, 2).stderr
+    assert "by speaker" in run_here("split-data", folder, 2).stderr
     parts = [read_data_dir(folder / "split2" / job).files for job in "12"]
     assert [(list(part["wav.scp"]), list(part["cmvn.scp"])) for part in parts] == [(["r1"], ["a"]), (["r2"], ["b"])]
     split_data.main(["--", str(folder), "4"], standalone_mode=False)
     assert sum(len(lines(folder / "split4" / job / "text")) for job in "1234") == 5
-    assert "5 utterances cannot fill 6 jobs" in refusal("split-data", folder, 6)
+    assert "5 utterances cannot fill 6 jobs" in refusal_here("split-data", folder, 6)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,7 @@ def test_a_varied_subset_passes_over_a_prompt_that_many_read(tmp_path, count, ex
     write(tmp_path / "data" / "utt2spk", "".join(f"{key} {key}\n" for key in "abcdefgh"))
     write(tmp_path / "data" / "utt2dur", "".join(f"{key} {n}\n" for n, key in enumerate("abcdefgh", 1)))
     write(tmp_path / "data" / "text", "".join(f"{key} yes\n" for key in "abcdef") + "g good day\nh good night\n")
-    run("subset-data", "--shortest", "--varied", tmp_path / "data", count, tmp_path / "out")
+    run_here("subset-data", "--shortest", "--varied", tmp_path / "data", count, tmp_path / "out")
     assert read_data_dir(tmp_path / "out").utterances == list(expected)
 
 
@@ -111,9 +111,9 @@ def test_a_subset_of_all_speakers_has_one_whose_utterances_are_all_long(tmp_path
     seconds = {"a1": 2, "a2": 3, "a3": 4, "a4": 5, "a5": 6, "b1": 10, "b2": 11}
     write(tmp_path / "data" / "utt2spk", "".join(f"{key} {key[0]}\n" for key in seconds))
     write(tmp_path / "data" / "utt2dur", "".join(f"{key} {length}\n" for key, length in seconds.items()))
-    run("subset-data", "--shortest", "--varied", "--all-speakers", tmp_path / "data", 4, tmp_path / "out")
+    run_here("subset-data", "--shortest", "--varied", "--all-speakers", tmp_path / "data", 4, tmp_path / "out")
     assert read_data_dir(tmp_path / "out").utterances == ["a1", "a2", "a3", "b1"]
 
 
 def test_only_the_shortest_can_be_varied(folder, tmp_path):
-    assert "--varied needs --shortest" in refusal("subset-data", "--varied", folder, 2, tmp_path / "out")
+    assert "--varied needs --shortest" in refusal_here("subset-data", "--varied", folder, 2, tmp_path / "out")

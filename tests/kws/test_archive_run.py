@@ -6,14 +6,14 @@ import pytest
 
 from tests.recipes.runs import RUN
 from tests.recipes.test_slurm import slurm  # noqa: F401
-from tests.support import refusal, run
+from tests.support import refusal, run, run_here
 
 
 def archive(kept, collection, work, *options):
     """What it printed, its drafts, and its hits."""
     printed = run(RUN, "archive", "--model", kept, "--corpus", collection, "--work", work, *options)
     drafts = {path.name: path.read_bytes() for path in work.glob("drafts/[!.]*")}
-    return printed.stdout + printed.stderr, drafts, run("find-words", work / "index", "*a*", "sol").stdout
+    return printed.stdout + printed.stderr, drafts, run_here("find-words", work / "index", "*a*", "sol").stdout
 
 
 def test_any_number_of_jobs_gives_the_hits_of_index_speech_and_a_second_run_does_nothing(
@@ -24,7 +24,7 @@ def test_any_number_of_jobs_gives_the_hits_of_index_speech_and_a_second_run_does
     printed, drafts, hits = archive(kept, audio, work, "--nj", 3, "--format", "tsv")
     assert "skipped broken" in printed and "indexed 10 recordings, skipped 1" in printed
     assert sorted(drafts) == [f"take{number}.tsv" for number in range(10)]
-    assert hits == run("find-words", index, "*a*", "sol").stdout and len(hits.splitlines()) > 20
+    assert hits == run_here("find-words", index, "*a*", "sol").stdout and len(hits.splitlines()) > 20
 
     def versions():
         return {path: path.stat().st_mtime_ns for name in ("drafts/[!.]*", "index/*.shard") for path in work.glob(name)}

@@ -7,7 +7,7 @@ import pytest
 from pyasr.lang.dictionary import imply_dictionary, read_dictionary
 from pyasr.lang.lexicon import Pronunciation
 from pyasr.lang.probabilities import Spoken, with_probabilities
-from tests.support import run
+from tests.support import run_here
 
 
 def test_the_papers_equations():
@@ -32,7 +32,7 @@ def test_the_tool_counts_the_pauses_in_kaldis_alignments(reference, tmp_path):
     lines = [" ".join([word, *(phone[:-2] for phone in phones)]) for word, *phones in rows if word != "<eps>"]
     (tmp_path / "lexicon.txt").write_text("\n".join(lines))
     arguments = [lang, tri / "final.mdl", reference / "test/text", tri / "ali.ark"]
-    run("estimate-pron-probs", tmp_path / "lexicon.txt", *arguments, tmp_path / "dict")
+    run_here("estimate-pron-probs", tmp_path / "lexicon.txt", *arguments, tmp_path / "dict")
     pauses = sum(line.split()[-1] == "SIL" for line in (tri / "phones.ctm").read_text().splitlines())
     gaps = len((reference / "test/text").read_text().split())  # The id stands for the gap before the first word.
     assert read_dictionary(tmp_path / "dict", "<UNK>").edge_silence.overall == pytest.approx(pauses / gaps, abs=1e-4)

@@ -8,7 +8,7 @@ from pyasr.lattice.combine import union
 from pyasr.lattice.compact import ARC, Scales, make_lattice
 from pyasr.lattice.formats import LATTICE
 from pyasr.lattice.mbr import consensus
-from tests.support import run
+from tests.support import run_here
 
 
 def choice(probabilities, offset):
@@ -31,4 +31,4 @@ def test_the_tool_matches_words_by_their_spelling(tmp_path):
         (tmp_path / name / "decode/weights").write_text("lm_weight 10\nword_ins_penalty 0\n")
         (tmp_path / name / "graph").mkdir()
         (tmp_path / name / "graph/words.txt").write_text(f"<eps> 0\n{words}\n")
-    assert run("combine-systems", tmp_path / "first/decode", tmp_path / "second/decode", "-").stdout == "u both\n"
+    assert run_here("combine-systems", tmp_path / "first/decode", tmp_path / "second/decode", "-").stdout == "u both\n"

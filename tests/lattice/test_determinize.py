@@ -17,7 +17,7 @@ from pyasr.lattice.paths import ranked_paths
 from pyasr.search.lattices import state_lattice
 from pyasr.search.viterbi import Decoder, SearchOptions
 from tests.lattice.support import Path, best_by_words, cost, every_path, lattice_of, random_lattice
-from tests.support import run
+from tests.support import run_here
 from tests.toys import all_paths, random_graph, toy_model
 
 
@@ -114,7 +114,7 @@ def best_few(lattice, scales, count):
 def test_kaldis_model_gives_kaldis_lattices(reference, reference_features, tmp_path):
     tri, scales, checked = reference / "tri1", Scales(0.0667), 0
     options = ["--beam=16", "--acoustic-scale=0.0667", "--lattice-beam=6", f"--write-lattices={tmp_path}/lat.gz"]
-    run("decode", *options, tri / "final.mdl", tri / "HCLG.fst", reference_features, tmp_path / "words.ark")
+    run_here("decode", *options, tri / "final.mdl", tri / "HCLG.fst", reference_features, tmp_path / "words.ark")
     ours, words = dict(read_table(tmp_path / "lat.gz", LATTICE)), dict(read_table(tmp_path / "words.ark", INT_VECTOR))
     for key, lattice in read_table(tri / "lat.ark", LATTICE):
         theirs, mine = best_few(lattice, scales, 100), best_few(ours[key], scales, 110)

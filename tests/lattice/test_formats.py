@@ -19,7 +19,7 @@ from pyasr.lattice.paths import prune
 from pyasr.lattice.posteriors import arc_posteriors, frame_posteriors
 from pyasr.lattice.timing import lattice_words
 from tests.lattice.support import every_path, random_lattice
-from tests.support import run
+from tests.support import run_here
 
 
 def dumped(lattice, binary):
@@ -38,8 +38,8 @@ def contents(lattice):
 
 def test_kaldis_lattices_are_written_back_as_they_were(reference, tmp_path):
     tri = reference / "tri1"
-    run("lattice-copy", tri / "lat.ark", tmp_path / "lat.ark")
-    run("lattice-copy", tmp_path / "lat.ark", tmp_path / "lat.txt")
+    run_here("lattice-copy", tri / "lat.ark", tmp_path / "lat.ark")
+    run_here("lattice-copy", tmp_path / "lat.ark", tmp_path / "lat.txt")
     assert (tmp_path / "lat.txt").read_bytes() == (tri / "lat.txt").read_bytes()
     # OpenFst stores which properties it happened to have worked out, and a reader needs none of them.
     properties = re.compile(rb"(?<=compactlattice44.{8}).{8}", re.DOTALL)

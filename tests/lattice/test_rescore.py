@@ -16,7 +16,7 @@ from pyasr.lm.kneser_ney import train_ngram
 from pyasr.lm.ngram_fst import ngram_to_fst
 from pyasr.lm.query import NgramScorer
 from tests.lattice.support import every_path, lattice_of, random_lattice
-from tests.support import refusal, run
+from tests.support import refusal_here, run_here
 
 SYMBOLS = numbered(["<eps>", "a", "b", "c", "d", "#0"])
 
@@ -57,9 +57,11 @@ def test_each_path_loses_what_g_charged_and_gains_the_new_cost(tmp_path):
     with TableWriter(tmp_path / "in.ark", LATTICE) as out:
         for number, lattice in enumerate(lattices):
             out.write(str(number), lattice)
-    run("lattice-rescore", "words.txt", "G.fst", "4.arpa", "in.ark", "out.ark", "in.ark", "again.ark", cwd=tmp_path)
+    run_here(
+        "lattice-rescore", "words.txt", "G.fst", "4.arpa", "in.ark", "out.ark", "in.ark", "again.ark", cwd=tmp_path
+    )
     assert (tmp_path / "out.ark").read_bytes() == (tmp_path / "again.ark").read_bytes()
-    assert "table to write" in refusal("lattice-rescore", "words.txt", "G.fst", "4.arpa", "in.ark", cwd=tmp_path)
+    assert "table to write" in refusal_here("lattice-rescore", "words.txt", "G.fst", "4.arpa", "in.ark", cwd=tmp_path)
 
     shortcuts, old_scorer = 0, NgramScorer(old, SYMBOLS)
     for lattice, (_, rescored) in zip(lattices, read_table(tmp_path / "out.ark", LATTICE), strict=True):

@@ -15,7 +15,7 @@ from pyasr.lattice.compact import Weights
 from pyasr.lattice.formats import LATTICE
 from pyasr.lattice.sweep import read_weights
 from tests.lattice.support import cost, every_path
-from tests.support import ROOT, refusal, run, transcripts
+from tests.support import ROOT, refusal_here, run, run_here, transcripts
 
 SCALE = "--acoustic-scale=0.0667"
 
@@ -42,12 +42,12 @@ def ctm_rows(text):
 
 
 def test_the_best_paths_are_kaldis_and_head_the_nbest_lists(reference, lattices, tmp_path):
-    run("lattice-best-path", SCALE, lattices, tmp_path / "words.ark", tmp_path / "ali.ark")
+    run_here("lattice-best-path", SCALE, lattices, tmp_path / "words.ark", tmp_path / "ali.ark")
     best = spelled(tmp_path / "words.ark", reference)
     assert best == transcripts(reference / "tri1/hyp.txt")
 
-    run("lattice-to-nbest", SCALE, "--n=3", lattices, tmp_path / "nbest.ark")
-    run("nbest-to-linear", "nbest.ark", "", "nwords.ark", "graph.ark", "acoustic.txt", cwd=tmp_path)
+    run_here("lattice-to-nbest", SCALE, "--n=3", lattices, tmp_path / "nbest.ark")
+    run_here("nbest-to-linear", "nbest.ark", "", "nwords.ark", "graph.ark", "acoustic.txt", cwd=tmp_path)
     ranked = spelled(tmp_path / "nwords.ark", reference)
     graph, acoustic = (dict(read_table(tmp_path / name, REAL)) for name in ("graph.ark", "acoustic.txt"))
     assert len(best) < len(ranked) < 3 * len(best)
@@ -56,7 +56,7 @@ def test_the_best_paths_are_kaldis_and_head_the_nbest_lists(reference, lattices,
         assert ranked[f"{key}-1"] == words
         assert (np.diff(costs) > -1e-3).all()
 
-    run("lattice-prune", SCALE, "--beam=0", lattices, tmp_path / "pruned.ark")
+    run_here("lattice-prune", SCALE, "--beam=0", lattices, tmp_path / "pruned.ark")
     alignments = dict(read_table(tmp_path / "ali.ark", INT_VECTOR))
     for key, lattice in read_table(tmp_path / "pruned.ark", LATTICE):
         paths = every_path(lattice)  # Words that sound the same can tie.
@@ -66,23 +66,25 @@ def test_the_best_paths_are_kaldis_and_head_the_nbest_lists(reference, lattices,
 
 def test_the_oracle_beats_the_best_path(reference, lattices, tmp_path):
     text, words = reference / "test/text", f"--word-symbol-table={reference}/lang/words.txt"
-    done = run("lattice-oracle", "--spelled", words, lattices, text, tmp_path / "words.ark", tmp_path / "errors.txt")
+    done = run_here(
+        "lattice-oracle", "--spelled", words, lattices, text, tmp_path / "words.ark", tmp_path / "errors.txt"
+    )
     rate = error_rate(transcripts(text), spelled(tmp_path / "words.ark", reference))
     assert f"%WER {rate:.2f} [ {sum(int(n) for (n,) in transcripts(tmp_path / 'errors.txt').values())} /" in done.stderr
     assert rate < error_rate(transcripts(text), transcripts(reference / "tri1/hyp.txt")) / 2
 
 
 def test_posteriors_sum_to_one_in_each_frame(reference, lattices, tmp_path):
-    run("lattice-to-post", SCALE, lattices, tmp_path / "post.ark")
+    run_here("lattice-to-post", SCALE, lattices, tmp_path / "post.ark")
     posteriors = dict(read_table(tmp_path / "post.ark", POSTERIORS))
     for key, alignment in read_table(reference / "tri1/ali.ark", INT_VECTOR):
         assert np.bincount(posteriors[key].frames, posteriors[key].weights) == pytest.approx(np.ones(len(alignment)))
 
 
 def test_the_ctm_has_the_mbr_words_in_order_and_doubts_the_wrong_ones(reference, lattices, tmp_path):
-    run("lattice-mbr-decode", SCALE, lattices, tmp_path / "words.ark", "", tmp_path / "sausages.txt")
+    run_here("lattice-mbr-decode", SCALE, lattices, tmp_path / "words.ark", "", tmp_path / "sausages.txt")
     where = [f"--model={reference}/tri1/final.mdl", f"--lang={reference}/lang"]
-    ctm = ctm_rows(run("lattice-to-ctm-conf", SCALE, *where, lattices, "-").stdout)
+    ctm = ctm_rows(run_here("lattice-to-ctm-conf", SCALE, *where, lattices, "-").stdout)
     heard, said = spelled(tmp_path / "words.ark", reference), transcripts(reference / "test/text")
     assert (
         {key: [row[0] for row in rows] for key, rows in ctm.items()} == heard != transcripts(reference / "tri1/hyp.txt")
@@ -97,9 +99,9 @@ def test_the_ctm_has_the_mbr_words_in_order_and_doubts_the_wrong_ones(reference,
 
 def test_a_sweep_has_the_rates_that_its_weights_give(reference, lattices, tmp_path):
     words, text = reference / "lang/words.txt", reference / "test/text"
-    run("score-lattices", f"--tune-on={text}", words, lattices, tmp_path / "swept")
-    run("score-lattices", "--lm-weight=7", "--word-ins-penalty=-1", words, lattices, tmp_path / "fixed")
-    run("lattice-best-path", f"--weights={tmp_path}/swept/weights", lattices, tmp_path / "words.ark")
+    run_here("score-lattices", f"--tune-on={text}", words, lattices, tmp_path / "swept")
+    run_here("score-lattices", "--lm-weight=7", "--word-ins-penalty=-1", words, lattices, tmp_path / "fixed")
+    run_here("lattice-best-path", f"--weights={tmp_path}/swept/weights", lattices, tmp_path / "words.ark")
     assert spelled(tmp_path / "words.ark", reference) == transcripts(tmp_path / "swept/hyp.txt")
     table = transcripts(tmp_path / "swept/sweep")
     for name in ("swept", "fixed"):
@@ -109,35 +111,35 @@ def test_a_sweep_has_the_rates_that_its_weights_give(reference, lattices, tmp_pa
 
 
 def test_scoring_again_in_place_backs_up_only_weights_that_the_user_changed(reference, lattices, tmp_path):
-    run("lattice-copy", lattices, f"ark:{tmp_path}/lat.ark")
+    run_here("lattice-copy", lattices, f"ark:{tmp_path}/lat.ark")
     arguments = reference / "lang/words.txt", tmp_path / "lat.ark", tmp_path
     for option in ("--lm-weight=7", "--word-ins-penalty=1"):
-        run("score-lattices", option, *arguments)
+        run_here("score-lattices", option, *arguments)
     assert read_weights(tmp_path / "weights") == Weights(7, 1) and not (tmp_path / ".backup").exists()
     (tmp_path / "weights").write_text("lm_weight 9\nword_ins_penalty 0\n")
-    run("score-lattices", "--lm-weight=8", *arguments)
+    run_here("score-lattices", "--lm-weight=8", *arguments)
     assert read_weights(tmp_path / ".backup/1/weights") == Weights(9, 0)
 
 
 def test_a_sweep_with_mbr_reads_its_lattices_once_so_that_they_may_come_from_a_pipe(reference, lattices, tmp_path):
-    run("lattice-copy", lattices, f"ark:{tmp_path}/lat.ark")
+    run_here("lattice-copy", lattices, f"ark:{tmp_path}/lat.ark")
     options = ["--mbr", f"--tune-on={reference}/test/text", "--min-lm-weight=11", "--max-lm-weight=13"]
     with open(tmp_path / "lat.ark", "rb") as stream:
         run("score-lattices", *options, reference / "lang/words.txt", "ark:-", tmp_path, stdin=stream)
-    run("lattice-mbr-decode", f"--weights={tmp_path}/weights", lattices, tmp_path / "words.ark")
+    run_here("lattice-mbr-decode", f"--weights={tmp_path}/weights", lattices, tmp_path / "words.ark")
     assert spelled(tmp_path / "words.ark", reference) == transcripts(tmp_path / "hyp.txt")
-    run("lattice-best-path", f"--weights={tmp_path}/weights", lattices, tmp_path / "best.ark")
+    run_here("lattice-best-path", f"--weights={tmp_path}/weights", lattices, tmp_path / "best.ark")
     assert spelled(tmp_path / "best.ark", reference) != transcripts(tmp_path / "hyp.txt")
 
 
 def test_mistakes_are_explained(reference, lattices, tmp_path):
     (tmp_path / "empty.txt").write_text("a \n\n")
-    assert "no path" in refusal(
+    assert "no path" in refusal_here(
         "score-lattices", reference / "lang/words.txt", tmp_path / "empty.txt", tmp_path / "out"
     )
-    assert "needs lattices" in refusal("lattice-best-path", reference / "tri1/ali.ark")
+    assert "needs lattices" in refusal_here("lattice-best-path", reference / "tri1/ali.ark")
     wrong = [f"--model={reference}/mono/final.mdl", f"--lang={reference}/lang"]
-    assert "another model" in refusal("lattice-to-ctm-conf", *wrong, lattices, tmp_path / "out")
+    assert "another model" in refusal_here("lattice-to-ctm-conf", *wrong, lattices, tmp_path / "out")
     assert not (tmp_path / "out").exists()
 
 
@@ -151,7 +153,7 @@ def test_a_recipe_scores_test_at_the_weights_of_dev(trained):
 def test_word_times_are_those_that_the_speech_was_made_with(trained):
     tri = trained / "exp/tri"
     options = [f"--model={tri}/final.mdl", f"--lang={tri}/graph", f"--weights={tri}/decode_dev/weights"]
-    heard = ctm_rows(run("lattice-to-ctm-conf", *options, tri / "decode_test/lat.1.gz", "-").stdout)
+    heard = ctm_rows(run_here("lattice-to-ctm-conf", *options, tri / "decode_test/lat.1.gz", "-").stdout)
     truth, misses = ctm_rows(next((trained / "corpus").rglob("words.ctm")).read_text()), []
     for key, rows in heard.items():
         if [row[0] for row in rows] == [row[0] for row in truth[key]]:

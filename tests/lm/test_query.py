@@ -16,7 +16,7 @@ from pyasr.lm.kneser_ney import train_ngram
 from pyasr.lm.perplexity import score_text
 from pyasr.lm.query import NgramScorer
 from tests.lm.support import SENTENCES, SYMBOLS, arpa_text, random_table, sentence_cost, word_log_prob, zipf_text
-from tests.support import run
+from tests.support import run_here
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyasr.errors.InputWarning")
 
@@ -68,7 +68,7 @@ def test_perplexity_equals_irstlms(tmp_path, order, prune):
     command = ["irstlm", "compile-lm", "lm.arpa", "--eval=text"]
     theirs = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     count, perplexity = re.search(r"Nw=(\d+) PP=(\S+)", theirs).groups()
-    ours = run("lm-perplexity", "lm.arpa", "text", cwd=tmp_path).stdout
+    ours = run_here("lm-perplexity", "lm.arpa", "text", cwd=tmp_path).stdout
     assert re.match(rf"perplexity {perplexity} .* / {count} predictions \]\n%OOV 0.00", ours)
 
 

@@ -1,23 +1,17 @@
 """Tiny networks learn the synthetic corpus, and recognise its test set."""
 
-import importlib
+import importlib.util
 import shutil
 
 import pytest
 
 from pyasr import Recognizer, wer
-from pyasr.cli.launcher import find_tools
 from pyasr.errors import InputError
 from pyasr.io.text import read_keyed
-from tests.support import ROOT, run
+from tests.support import ROOT, refusal_here, run, run_here
 
 TINY = ["--width=48", "--bottleneck=32", "--epochs=6", "--learning-rate=0.02", "--batch-chunks=12"]
 MOST_ERRORS = 0.15
-
-
-def call(tool, *arguments):
-    """In this process, which has PyTorch loaded already."""
-    importlib.import_module(find_tools()[tool]).main(list(map(str, arguments)), standalone_mode=False)
 
 
 @pytest.fixture(scope="module")
@@ -25,8 +19,10 @@ def archives(trained, tmp_path_factory):
     folder = tmp_path_factory.mktemp("archives")
     for name in ("train", "test"):
         data = trained / "data" / name
-        call("apply-cmvn", f"--utt2spk=ark:{data}/utt2spk", data / "cmvn.scp", data / "feats.scp", folder / "cmvn.ark")
-        call("add-deltas", folder / "cmvn.ark", folder / f"{name}.ark")
+        run_here(
+            "apply-cmvn", f"--utt2spk=ark:{data}/utt2spk", data / "cmvn.scp", data / "feats.scp", folder / "cmvn.ark"
+        )
+        run_here("add-deltas", folder / "cmvn.ark", folder / f"{name}.ark")
     (folder / "ali.gz").write_bytes(b"".join(path.read_bytes() for path in trained.glob("exp/tri/ali.*.gz")))
     return folder
 
@@ -35,35 +31,32 @@ def archives(trained, tmp_path_factory):
 def test_each_kind_learns_and_decodes(trained, archives, tmp_path, layers):
     model, graph, network = trained / "exp/tri/final.mdl", trained / "exp/tri/graph", tmp_path / "final.nnet"
     scores, words = tmp_path / "scores.ark", tmp_path / "words.ark"
-    call("nnet-train", f"--layers={layers}", *TINY, model, archives / "train.ark", archives / "ali.gz", network)
-    call("nnet-forward", network, archives / "test.ark", scores)
-    call("decode", "--loglikes", model, graph / "HCLG.fst", scores, words)
-    call("int2sym", graph / "words.txt", words, tmp_path / "hyp.txt")
+    run_here("nnet-train", f"--layers={layers}", *TINY, model, archives / "train.ark", archives / "ali.gz", network)
+    run_here("nnet-forward", network, archives / "test.ark", scores)
+    run_here("decode", "--loglikes", model, graph / "HCLG.fst", scores, words)
+    run_here("int2sym", graph / "words.txt", words, tmp_path / "hyp.txt")
     assert wer(read_keyed(trained / "data/test/text"), read_keyed(tmp_path / "hyp.txt")) < MOST_ERRORS
 
 
-def test_features_of_other_utterances_are_refused(trained, archives, tmp_path, capsys):
-    with pytest.raises(SystemExit):
-        call("nnet-train", trained / "exp/tri/final.mdl", archives / "test.ark", archives / "ali.gz", tmp_path / "out")
-    assert "read 0 utterances" in capsys.readouterr().err
+def test_features_of_other_utterances_are_refused(trained, archives, tmp_path):
+    inputs = trained / "exp/tri/final.mdl", archives / "test.ark", archives / "ali.gz"
+    assert "read 0 utterances" in refusal_here("nnet-train", *inputs, tmp_path / "out")
     assert not list(tmp_path.iterdir())
 
 
-def test_a_network_refuses_other_features_and_its_scores_another_tree(trained, archives, tmp_path, capsys):
+def test_a_network_refuses_other_features_and_its_scores_another_tree(trained, archives, tmp_path):
     model, network = trained / "exp/tri/final.mdl", tmp_path / "final.nnet"
-    call("nnet-train", *TINY, "--epochs=1", model, archives / "train.ark", archives / "ali.gz", network)
-    call("add-deltas", trained / "data/test/feats.scp", tmp_path / "raw.ark")
-    with pytest.raises(SystemExit):
-        call("nnet-forward", network, tmp_path / "raw.ark", tmp_path / "scores.ark")
-    assert "are for different features" in capsys.readouterr().err
+    run_here("nnet-train", *TINY, "--epochs=1", model, archives / "train.ark", archives / "ali.gz", network)
+    run_here("add-deltas", trained / "data/test/feats.scp", tmp_path / "raw.ark")
+    assert "are for different features" in refusal_here("nnet-forward", network, tmp_path / "raw.ark", tmp_path / "out")
 
-    call("nnet-forward", network, archives / "test.ark", tmp_path / "scores.ark")
+    run_here("nnet-forward", network, archives / "test.ark", tmp_path / "scores.ark")
     other = trained / "exp/mono"
-    with pytest.raises(SystemExit):
-        call("decode", "--loglikes", other / "final.mdl", other / "graph/HCLG.fst", tmp_path / "scores.ark", "ark:-")
-    assert "scores.ark was made with another model" in capsys.readouterr().err
+    inputs = other / "final.mdl", other / "graph/HCLG.fst", tmp_path / "scores.ark"
+    assert "scores.ark was made with another model" in refusal_here("decode", "--loglikes", *inputs, "ark:-")
 
 
+@pytest.mark.slow
 def test_a_network_with_ivectors_becomes_a_model_that_transcribes_and_aligns(trained, tmp_path, monkeypatch):
     data, exp, model = tmp_path / "train", tmp_path / "exp", tmp_path / "model"
     shutil.copytree(trained / "data/train", data)
@@ -81,7 +74,7 @@ def test_a_network_with_ivectors_becomes_a_model_that_transcribes_and_aligns(tra
         exp,
     )
     options = [f"--data={data}", f"--graph={trained}/exp/tri/graph", "--acoustic-scale=0.1", "--lm-weight=10"]
-    call("export-model", *options, trained / "data/lang", exp, model)
+    run_here("export-model", *options, trained / "data/lang", exp, model)
 
     assert (model / "final.ie").exists()
     assert not (model / "final.alimdl").exists()

@@ -13,6 +13,7 @@ from tests.recognizer.test_align_corpus import write_corpus
 from tests.support import ROOT, call, run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [["--features=gmm"], ["--features=mfcc", "--adaptation=ivector", "--ivector-dim=2"]]
 )

@@ -39,6 +39,7 @@ def test_results_are_labelled_and_agree_with_the_transcripts(trained):
         assert measured < 0.15
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_random_moments_ends_with_the_same_model(trained, unbroken, tmp_path):
     work, moments = tmp_path / "killed", random.Random(0)
     for log in [
@@ -71,6 +72,7 @@ def test_a_full_disk_leaves_nothing_that_looks_finished(trained, unbroken, tmp_p
     assert (work / "exp/mono/final.mdl").read_bytes() == (unbroken / "exp/mono/final.mdl").read_bytes()
 
 
+@pytest.mark.slow
 def test_busybox_in_place_of_gnus_tools_gives_the_same_model(trained, unbroken, tmp_path):
     if not (environment := with_busybox(tmp_path / "bin")):
         pytest.skip("needs Debian's busybox")
@@ -80,9 +82,11 @@ def test_busybox_in_place_of_gnus_tools_gives_the_same_model(trained, unbroken, 
 
 
 @pytest.mark.slow
-def test_only_what_depends_on_a_change_is_redone(trained, unbroken):
+def test_only_what_depends_on_a_change_is_redone(trained, unbroken, tmp_path):
+    work = shutil.copytree(unbroken, tmp_path / "work", symlinks=True)
+
     def redone(config):
-        lines = run(*command(trained, unbroken, config=config)).stderr.splitlines()
+        lines = run(*command(trained, work, config=config)).stderr.splitlines()
         return [line for line in lines if re.fullmatch(r"(data|features|exp)/\S+", line)]
 
     decodes = ["exp/tri/decode_dev", "exp/tri/decode_test"]
@@ -102,6 +106,7 @@ def test_other_jobs_and_a_copy_of_the_corpus_without_its_times_redo_nothing(trai
     assert str(corpus) in (work / "data/train/wav.scp").read_text()
 
 
+@pytest.mark.slow
 def test_commands_sh_trains_the_same_model_in_an_empty_folder(unbroken, tmp_path):
     assert "backup" not in run(Path(shutil.which("bash")), unbroken / "commands.sh", cwd=tmp_path).stderr
     for name in ("model/final.mdl", "model/HCLG.fst", "model/model.json", "exp/tri/decode_test/hyp.txt"):

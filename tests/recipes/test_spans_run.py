@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pytest
 import yaml
 
 from pyasr.data.directory import read_data_dir
@@ -35,6 +36,7 @@ def test_a_first_model_decides_and_only_what_was_said_is_learnt_or_scored(traine
     assert len(lines(data / "local/decisions.tsv")) == sum(marks[index % 7] != "{}" for index in range(len(said)))
 
 
+@pytest.mark.slow
 def test_spans_outlast_the_cutting_of_long_recordings(tmp_path):
     rng, timed = np.random.default_rng(0), {}
     for name in "ab":

@@ -41,6 +41,7 @@ def sweep(trained, work, *settings):
     return [line for line in messages if line.startswith(("data/", "features/", "exp/"))], rows
 
 
+@pytest.mark.slow
 def test_a_sweep_of_three_beams_trains_nothing(trained, work):
     made, rows = sweep(trained, work, "decode.beam=4,6,0.1,9")
     assert set(made) == {"exp/tri/decode_dev", "exp/tri/decode_test"}

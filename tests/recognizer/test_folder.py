@@ -14,7 +14,7 @@ from pyasr.io.objects import write_object
 from pyasr.model_folder.folder import open_folder, write_manifest
 from pyasr.system.features import FeatureChain
 from tests.recognizer.helpers import samples_of, text_of
-from tests.support import call, refusal, run, transcripts
+from tests.support import call, refusal, refusal_here, run_here, transcripts
 
 
 def edit(model, name, value):
@@ -29,14 +29,14 @@ def edit(model, name, value):
 def test_a_recipes_model_can_be_moved_and_gives_the_recipes_words(trained, tmp_path):
     assert not any(path.is_symlink() for path in (trained / "model").iterdir())
     moved = shutil.copytree(trained / "model", tmp_path / "a b|")
-    heard = run("transcribe", moved, trained / "corpus/synthetic/test").stdout
+    heard = run_here("transcribe", moved, trained / "corpus/synthetic/test").stdout
     assert heard == (trained / "exp/tri/decode_test/hyp.txt").read_text()
 
 
 @pytest.mark.parametrize("name", ["mono", "sat"])
 def test_kaldis_models_give_kaldis_words(reference, corpora, tmp_path, name):
     options = "--mfcc-opts=--use-energy=false --sample-frequency=16000"
-    run("export-model", options, "--beam=16", reference / "lang", reference / name, tmp_path)
+    run_here("export-model", options, "--beam=16", reference / "lang", reference / name, tmp_path)
     files = sorted((corpora / "an4/wav/an4test_clstk/mjwl").glob("*.flac"))
     recognizer, kaldi = Recognizer.load(tmp_path), transcripts(reference / name / "hyp.txt")
     heard = [result.text for result in recognizer.transcribe_speaker(files)]
@@ -48,7 +48,9 @@ def test_a_vtln_folder_with_no_graph_warps_a_shifted_voice(trained, sentences, t
     (tmp_path / "exp").mkdir()
     for source, name in (("tree", "tree"), ("final.mdl", "final.mdl"), ("final.mdl", "unwarped.mdl")):
         shutil.copy(trained / "exp/tri" / source, tmp_path / "exp" / name)
-    run("export-model", f"--data={trained}/data/train", trained / "data/lang", tmp_path / "exp", tmp_path / "model")
+    run_here(
+        "export-model", f"--data={trained}/data/train", trained / "data/lang", tmp_path / "exp", tmp_path / "model"
+    )
     recognizer, spoken, warps = Recognizer.load(tmp_path / "model"), sentences[:5], []
 
     def spy(self, utterances, warp=1.0, original=FeatureChain.from_audio):
@@ -67,8 +69,8 @@ def test_a_vtln_folder_with_no_graph_warps_a_shifted_voice(trained, sentences, t
 
 def test_export_refuses_parts_that_do_not_belong_together(trained, tmp_path):
     lang, exp, data = trained / "data/lang", trained / "exp/tri", f"--data={trained}/data/train"
-    assert "39 dimensions" in refusal("export-model", data, "--delta-opts=--delta-order=1", lang, exp, tmp_path)
-    assert "new folder" in refusal("export-model", data, lang, exp, exp)
+    assert "39 dimensions" in refusal_here("export-model", data, "--delta-opts=--delta-order=1", lang, exp, tmp_path)
+    assert "new folder" in refusal_here("export-model", data, lang, exp, exp)
     assert not any(tmp_path.iterdir())
 
 

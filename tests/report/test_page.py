@@ -13,7 +13,7 @@ from pyasr.report.listening import error_tiers
 from pyasr.report.page import report_page
 from pyasr.report.run import read_run, seconds_by_stage
 from pyasr.report.speech import Span
-from tests.support import refusal, run, transcripts
+from tests.support import refusal_here, run_here, transcripts
 
 HOSTILE = "</title></svg><script>alert(1)</script>\"'&amp;"
 
@@ -78,7 +78,7 @@ def test_a_recipe_leaves_a_report_of_its_results_that_needs_no_other_file(traine
     assert all(link.startswith(("#", "data:")) for link in links)
     assert sum(link.startswith("data:image/png") for link in links) == len(page.sounds()) > 3
     assert all(len(soundfile.read(io.BytesIO(sound))[0]) > 1000 for sound in page.sounds())
-    gaussians = re.search(r"gaussians (\d+)", run("gmm-info", trained / "exp/tri/final.mdl").stdout)[1]
+    gaussians = re.search(r"gaussians (\d+)", run_here("gmm-info", trained / "exp/tri/final.mdl").stdout)[1]
     assert any(text.endswith(f": {gaussians}") for text in page.sections["training"])
     spent = sum(
         int(path.read_text()) for top in ("data", "features", "exp") for path in (trained / top).rglob(".seconds")
@@ -173,5 +173,5 @@ def test_a_stage_is_read_with_the_lang_directory_that_has_its_phones(bare):
 
 
 def test_the_tool_names_what_is_missing(bare):
-    assert "it has dtw/test_4gram" in refusal("make-report", "--decode=tri/test", bare)
-    assert "has no RESULTS" in refusal("make-report", bare / "exp")
+    assert "it has dtw/test_4gram" in refusal_here("make-report", "--decode=tri/test", bare)
+    assert "has no RESULTS" in refusal_here("make-report", bare / "exp")

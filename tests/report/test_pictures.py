@@ -27,7 +27,7 @@ from pyasr.report.speech import read_ctm_spans
 from pyasr.report.speech_picture import draw_speech
 from pyasr.tree.lookup import TreeLookup
 from pyasr.tree.tree import PDF_CLASS, TREE, Split, Tree
-from tests.support import call, refusal, run, svg_texts
+from tests.support import call, refusal_here, run_here, svg_texts
 
 HOSTILE = ['"];x->y[a="', "\\N\\", "&amp;<b>", "$\\frac{$", "$x$"]
 TONE = Audio((8000 * np.sin(2 * np.pi * 1000 * np.arange(8000) / 8000)).astype(np.float32), 8000)
@@ -71,7 +71,7 @@ def test_a_lattice_shows_posteriors_and_words_as_they_are_spelled(tmp_path):
     (tmp_path / "lat").write_text(f'k"\\ \n{arcs}1\n\n')
     (tmp_path / "words").write_text("".join(f"{word} {id}\n" for id, word in enumerate(["<eps>", *HOSTILE])))
     labels = [f"{word} {share}" for word, share in zip(HOSTILE, ["0.40", "0.30", "0.15", "0.10", "0.05"], strict=True)]
-    texts = svg_texts(rendered(run("draw-lattice", tmp_path / "words", tmp_path / "lat").stdout))
+    texts = svg_texts(rendered(run_here("draw-lattice", tmp_path / "words", tmp_path / "lat").stdout))
     assert sorted(texts) == sorted(['k"\\', *labels])
     _, lattice = next(read_table(tmp_path / "lat", LATTICE))
     fewer = lattice_dot(lattice, lattice.costs(Scales()), read_symbols(tmp_path / "words"), "k", 3)
@@ -86,13 +86,13 @@ def test_a_tone_is_darkest_at_its_frequency_in_the_png():
 def test_plot_keeps_labels_as_text(tmp_path):
     write_wav(tmp_path / "$a$.wav", TONE)
     (tmp_path / "ctm").write_text("".join(f"$a$ 1 {i / 5} 0.2 {word}\n" for i, word in enumerate(HOSTILE)))
-    run("plot", f"--words-ctm={tmp_path}/ctm", tmp_path / "$a$.wav", tmp_path / "out.svg")
+    run_here("plot", f"--words-ctm={tmp_path}/ctm", tmp_path / "$a$.wav", tmp_path / "out.svg")
     assert {"$a$", *HOSTILE} <= set(svg_texts((tmp_path / "out.svg").read_bytes()))
-    assert "less than a frame" in refusal("plot", "--start=5", tmp_path / "$a$.wav", tmp_path / "late.png")
+    assert "less than a frame" in refusal_here("plot", "--start=5", tmp_path / "$a$.wav", tmp_path / "late.png")
 
 
 def test_plot_draws_a_training_utterance_with_its_words(trained, tmp_path):
-    run("plot", f"--ali-dir={trained}/exp/tri", trained / "data/train", tmp_path / "out.svg")
+    run_here("plot", f"--ali-dir={trained}/exp/tri", trained / "data/train", tmp_path / "out.svg")
     key, *words = (trained / "data/train/text").read_text().splitlines()[0].split()
     assert [text for text in svg_texts((tmp_path / "out.svg").read_bytes()) if text in (key, *words)] == [*words, key]
 

@@ -15,7 +15,7 @@ from pyasr.io.tables import read_table
 from pyasr.model.acoustic import MODEL
 from pyasr.report.curves import Curve, read_curves
 from pyasr.report.mixture import PdfMixture, widest_dimensions
-from tests.support import call, run, svg_texts
+from tests.support import call, run_here, svg_texts
 
 
 @pytest.fixture(scope="module")
@@ -32,9 +32,9 @@ def loop(trained, tmp_path_factory):
         assert call("gmm-init-mono", *start) == 0
         assert call("gmm-acc-stats-ali", "1.mdl", "feats.ark", "first.gz", "1.1.acc") == 0
         assert call("gmm-acc-stats-ali", "1.mdl", "feats.ark", "ali.ark", "1.2.acc") == 0
-        log = run("gmm-est", "--mix-up=100", "1.mdl", "1.1.acc", "1.2.acc", "2.mdl").stderr
+        log = run_here("gmm-est", "--mix-up=100", "1.mdl", "1.1.acc", "1.2.acc", "2.mdl").stderr
         assert call("gmm-acc-stats-ali", "2.mdl", "feats.ark", "ali.ark", "2.acc") == 0
-        Path("train.log").write_text(log + run("gmm-est", "--mix-up=150", "2.mdl", "2.acc", "final.mdl").stderr)
+        Path("train.log").write_text(log + run_here("gmm-est", "--mix-up=150", "2.mdl", "2.acc", "final.mdl").stderr)
     return folder
 
 

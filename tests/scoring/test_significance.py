@@ -13,7 +13,7 @@ from pyasr.scoring.analysis import confusions
 from pyasr.scoring.significance import bootstrap_interval, matched_pairs_test
 from pyasr.scoring.transcripts import read_transcripts
 from pyasr.scoring.wer import align, count_errors
-from tests.support import refusal, run
+from tests.support import refusal_here, run_here
 
 needs_sctk = pytest.mark.skipif(not shutil.which("sctk"), reason="needs Debian's sctk")
 
@@ -77,7 +77,7 @@ def test_compare_wer_equals_sctk_on_kaldis_output(reference, tmp_path):
     segments, _, _, z = sc_stats(
         sclite(tmp_path, "a", said, systems[0])[0] + sclite(tmp_path, "b", said, systems[1])[0]
     )
-    report = run("compare-wer", f"--utt2spk={reference}/test/utt2spk", *files).stdout
+    report = run_here("compare-wer", f"--utt2spk={reference}/test/utt2spk", *files).stdout
     assert f"{segments:.0f} segments, z = {z:.3f}, p = {math.erfc(z / 2**0.5):.2f}"[:-1] in report
     assert "B is significantly better" in report
 
@@ -104,10 +104,10 @@ def test_compute_wer_reports(tmp_path):
     for name, text in {"ref": "u1 a b\nu2 c\nu3 c\n", "hyp": "u2 d\nu1 a\nu3 d\n", "spk": "u1 s\nu2 t\nu3 t\n"}.items():
         (tmp_path / name).write_text(text)
     extras = ["--show-alignments", "--bootstrap", "--confusions=1", "--utt2spk=spk"]
-    lines = run("compute-wer", *extras, "ref", "hyp", cwd=tmp_path).stdout.splitlines()
+    lines = run_here("compute-wer", *extras, "ref", "hyp", cwd=tmp_path).stdout.splitlines()
     assert {"HYP: a *", "95% interval: 50.00 to 100.00", "  t %WER 100.00 [ 2 / 2, 0 ins, 0 del, 2 sub ]"} < set(lines)
     assert lines[-1].split() == ["2", "sub", "c", "->", "d"]
-    assert "no line 'u1 SPEAKER'" in refusal("compute-wer", "--utt2spk=ref", "ref", "hyp", cwd=tmp_path)
+    assert "no line 'u1 SPEAKER'" in refusal_here("compute-wer", "--utt2spk=ref", "ref", "hyp", cwd=tmp_path)
 
 
 def test_no_errors_do_not_make_a_rate_certain():

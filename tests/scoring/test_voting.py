@@ -5,7 +5,7 @@ import pytest
 from pyasr.errors import InputError
 from pyasr.scoring.ctm import CtmWord, read_ctm
 from pyasr.scoring.voting import vote
-from tests.support import refusal, run
+from tests.support import refusal_here, run_here
 
 
 def timed(sentence, shift=0.0, confidence=1.0):
@@ -42,5 +42,5 @@ def test_the_tool(tmp_path):
     first, second = tmp_path / "1.ctm", tmp_path / "2.ctm"
     first.write_text(";; a comment\nu 1 1 1 b 0.4\nu 1 0 1 a\nv 1 0 1 c 0.1\n")
     second.write_text("u A 0 1 a\nu A 1 1 é\n", "utf-16")
-    assert run("combine-systems", first, second, "-").stdout == "u a é\nv\n"
-    assert "text file to write" in refusal("combine-systems", first, first, second)
+    assert run_here("combine-systems", first, second, "-").stdout == "u a é\nv\n"
+    assert "text file to write" in refusal_here("combine-systems", first, first, second)

@@ -9,7 +9,7 @@ from pyasr.io.arrays import MATRIX, REAL
 from pyasr.io.objects import write_object
 from pyasr.io.tables import TableWriter, read_table
 from pyasr.search.dtw import DISTANCES, STEPS, DtwOptions, TemplateSearch, average, warp
-from tests.support import refusal, run, transcripts
+from tests.support import refusal_here, run_here, transcripts
 
 WEIGHTS = {"symmetric": {(1, 0): 1, (0, 1): 1, (1, 1): 2}, "asymmetric": {(1, 0): 1, (1, 1): 1, (1, 2): 1}}
 
@@ -113,18 +113,18 @@ def test_the_tools_average_recognise_and_align(tmp_path):
     write_object(tmp_path / "non.mat", MATRIX, words["non"])
 
     for choice, count in (("--average", 3), ("--per-word=2", 6)):
-        run("make-templates", choice, "feats.ark", "text", "templates.ark", "labels", cwd=tmp_path)
+        run_here("make-templates", choice, "feats.ark", "text", "templates.ark", "labels", cwd=tmp_path)
         assert len(transcripts(tmp_path / "labels")) == count
-        done = run("dtw-recognize", "templates.ark", "labels", "feats.ark", "hyp", cwd=tmp_path)
+        done = run_here("dtw-recognize", "templates.ark", "labels", "feats.ark", "hyp", cwd=tmp_path)
         assert transcripts(tmp_path / "hyp") == transcripts(tmp_path / "text")
         assert "skipped empty: it has no frames" in done.stderr
-    assert "is not in /dev/null" in refusal(
+    assert "is not in /dev/null" in refusal_here(
         "dtw-recognize", "ark:feats.ark", "/dev/null", "feats.ark", "-", cwd=tmp_path
     )
 
-    run("dtw-align", "--distance=cosine", "non.mat", "feats.ark", "ark,t:paths", "costs", cwd=tmp_path)
+    run_here("dtw-align", "--distance=cosine", "non.mat", "feats.ark", "ark,t:paths", "costs", cwd=tmp_path)
     paths, costs = dict(read_table(tmp_path / "paths", MATRIX)), dict(read_table(tmp_path / "costs", REAL))
     for key, frames in features.items():
         found = warp(frames, words["non"], DtwOptions(distance="cosine"))
         assert (paths[key] == found.path).all() and costs[key] == pytest.approx(found.cost, abs=1e-5)
-    assert "mean cost 0\n" in run("dtw-align", "feats.ark", "feats.ark", "", cwd=tmp_path).stderr
+    assert "mean cost 0\n" in run_here("dtw-align", "feats.ark", "feats.ark", "", cwd=tmp_path).stderr

@@ -34,6 +34,7 @@ def work(trained, tmp_path_factory):
     return folder / "work"
 
 
+@pytest.mark.slow
 def test_the_stage_learns_and_its_model_transcribes_as_it_decoded(work, capsys):
     rates = {line.split()[-1]: float(line.split()[1]) for line in (work / "RESULTS").read_text().splitlines()[1:]}
     assert rates["chain/test"] < 12
@@ -48,17 +49,20 @@ def test_the_stage_learns_and_its_model_transcribes_as_it_decoded(work, capsys):
     )
 
 
+@pytest.mark.slow
 def test_it_streams_as_well_as_it_transcribes(work):
     said, found = speakers_as_streams(work)
     assert wer(said, found) < 0.03 + wer(said, speakers_as_files(work))
 
 
+@pytest.mark.slow
 def test_a_word_that_only_the_language_model_has_gets_into_the_model(work):
     assert "solmon" not in read_keyed(work / "data/lang/words.txt")
     assert "solmon" in read_keyed(work / "model/words.txt")
     assert "solmon" in read_rnnlm(work / "model/rescore.nnet").words
 
 
+@pytest.mark.slow
 def test_words_are_timed_at_30_ms_and_aligned_at_10_as_the_gmm_does(work, trained):
     chain, gmm = Recognizer.load(work / "model"), Recognizer.load(trained / "model")
     key, audio = min(read_keyed(work / "data/test/wav.scp").items())
@@ -97,6 +101,7 @@ def arguments(work, tmp_path_factory):
     ]
 
 
+@pytest.mark.slow
 def test_a_resumed_run_gives_the_same_bytes(arguments, tmp_path, monkeypatch, capsys):
     assert call("nnet-train-chain", *arguments, tmp_path / "straight") == 0
     losses = [
@@ -115,6 +120,7 @@ def test_a_resumed_run_gives_the_same_bytes(arguments, tmp_path, monkeypatch, ca
     assert (tmp_path / "resumed").read_bytes() == (tmp_path / "straight").read_bytes()
 
 
+@pytest.mark.slow
 def test_inputs_that_do_not_fit_are_refused(arguments, work, tmp_path, capsys):
     *options, model, graphs, feats, gmm, post = arguments
     for inputs, message in (
