@@ -54,7 +54,7 @@ def update_gmm_system(
     if model.system.scorer.kind == "gmm+mlp":
         every = math.ceil(speech.num_frames / MOST_FRAMES)
         examples = list(_examples(utterances(), every, transitions, model.folder.silence_phones))
-        mlp = _fine_tuned(model.folder.read(PERCEPTRON, MLP), parents, examples, math.sqrt(1 - 1 / growth), workers)
+        mlp = _fine_tuned(model.folder.read(PERCEPTRON, MLP), parents, examples, 1 - 1 / growth, workers)
         files[PERCEPTRON] = object_content(MLP, mlp)
     return UpdatedSystem(files, earlier + stats.occupancies, grown.hmms if grown else None)
 
@@ -75,7 +75,10 @@ def _examples(
 
 
 def _fine_tuned(mlp: Mlp, parents: np.ndarray, examples: Sequence[Utterance], share: float, workers: Workers) -> Mlp:
-    """Each pdf starts as its one of `parents`. So as not to forget, the weights move only `share` of the way."""
+    """Each pdf starts as its one of `parents`. The weights move only by the new speech's `share` of all the frames.
+
+    Moving further gains little on the new voices, and forgets the earlier ones.
+    """
     start = replace(mlp, layers=[*mlp.layers[:-1], mlp.layers[-1][:, parents]])
     trained, _ = train_mlp(examples, len(parents), _FINE_TUNING, workers, start)
     return replace(mlp, layers=[a + share * (b - a) for a, b in zip(start.layers, trained.layers, strict=True)])
