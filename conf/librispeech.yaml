@@ -54,7 +54,8 @@ decode_sat:
   beam: 11.0
   max_active: 2500
 decode_fmllr:
-  fmllr_passes: 2
+  searches: 2
+  fmllr_passes: 1
   adapt_means: true
 augment:                      # For networks only: two more voices for each reader. With 100 hours, do without.
   copies: 2

@@ -90,12 +90,29 @@ without_notes_of() {
     /note: .*\)$/ || !(kind($0) in shown)'
 }
 
+# The features of dev and test may be left to the background. What reads them calls finish_features first.
 make_features() {
-  local set options
+  local options
+  finish_features
   section_options features
   [[ ${conf[pitch]} != true ]] || options+=(--add-pitch=true)
   write_input conf/mfcc.conf "${options[@]}"
-  for set in $(present_sets train dev test); do
+  make_features_of train
+  [[ ! -d data/dev ]] || ahead features/dev make_features_of dev test
+  is_ahead features/dev || make_features_of dev test
+}
+
+finish_features() {
+  local set
+  is_ahead features/dev || return 0
+  make_features_of dev test
+  for set in $(present_sets dev test); do show_skipped "features/$set"/log/mfcc.*.log; done
+}
+
+# usage: make_features_of SET...
+make_features_of() {
+  local set
+  for set in $(present_sets "$@"); do
     task "features/$set" "data/$set/"{wav.scp,'segments?',utt2spk} -- \
       steps/make_features.sh --nj="$nj" --config=conf/mfcc.conf "data/$set" "features/$set"
     [[ -f data/$set/feats.scp ]] || copy_present "features/$set" "data/$set" mfcc.conf cmvn.scp feats.scp

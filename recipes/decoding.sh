@@ -61,6 +61,7 @@ decode_stage() {
 decode_set() {
   local dir=exp/$1 vocabulary=$2 set=$3 features data lang owner scorer options answers
   features=$(features_of "$dir") lang=$(lang_of "$1" "$vocabulary") owner=exp/$(graph_owner "$1")
+  finish_features
   data=$(data_with "$features" "data/$set")
   if [[ $features != embeddings ]]; then
     make_data_with "$features" "data/$set"
@@ -116,7 +117,7 @@ final_decode() {
 
 # usage: rescore_stage STAGE
 rescore_stage() {
-  local dir=exp/$1 ngram=data/lm_rescore/compiled/lm.bin lang words endings sets set options
+  local dir=exp/$1 ngram=data/lm_rescore/lm.bin lang words endings sets set options
   mapfile -t endings < <(rescorings_of "$1")
   ((${#endings[@]})) || return 0
   mapfile -t sets < <(present_sets dev test)
@@ -155,7 +156,7 @@ export_stage() {
   search_options "$1" "$2"
   options+=(--weights="$weights" --graph="${3:-}$graph")
   [[ -z $2 ]] || options+=(--letter-lm="${3:-}data/lm_letters/letters.npz")
-  ((${#endings[@]} < 1)) || options+=(--rescore-lm=data/lm_rescore/compiled/lm.bin --rescore-weights="$decode${endings[0]}/weights")
+  ((${#endings[@]} < 1)) || options+=(--rescore-lm=data/lm_rescore/lm.bin --rescore-weights="$decode${endings[0]}/weights")
   ((${#endings[@]} < 2)) || options+=(--rnnlm=data/lm_rnn/rescore.nnet --rnnlm-weights="$decode${endings[1]}/weights")
   for set in $(present_sets dev test); do options+=(--"$set"-decode="$(final_decode "$1" "$set" "$2")"); done
   export_model "${3:-}" "$lang" "$system" "${options[@]}"

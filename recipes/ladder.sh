@@ -115,6 +115,7 @@ climb() {
     fi
     train_stage "$stage" data/train data/lang "exp/$(parent_of "$stage")" "exp/$stage"
   done
+  finish_features
 }
 
 # usage: train_stage STAGE DATA LANG PARENT-DIR DIR

@@ -34,10 +34,11 @@ make_graph_lang() {
 }
 
 # usage: start_language STAGE
-# Climbs as far as is needed to start the stage's lexicon and rescoring models, which are then made beside the later stages.
+# Climbs as far as is needed to start the stage's lexicons and rescoring models, which are made beside the other tasks.
 start_language() {
   [[ ${conf[open_vocabulary]} == false || -n $(why_closed "$1") ]] || ahead data/lm_letters make_letter_lm data/lm_letters
   [[ $(lang_of "$1" "") == data/lang_probs ]] || return 0
+  ahead data/lang make_lang data/train data/lang
   climb tri
   ahead data/lang_probs make_graph_lang data/lang_probs
   [[ -z $(rescorings_of "$1") ]] || ahead data/lm_rescore make_rescoring_lm data/lang/words.txt data/lm_rescore
@@ -76,12 +77,11 @@ make_letter_lm() {
   task "$1" -- train-letter-lm data/local/lm_text.txt "$1/letters.npz"
 }
 
-# usage: make_rescoring_lm WORDS DIR    A larger n-gram, in DIR/compiled/lm.bin.
+# usage: make_rescoring_lm WORDS DIR    A larger n-gram, in DIR/lm.bin.
 make_rescoring_lm() {
   local options
   section_options rescore lm.private
-  task "$2" -- train-lm "${options[@]}" --vocabulary="$1" data/local/rescore_text.txt "$2/lm.arpa.gz"
-  task "$2/compiled" -- compile-lm "$2/lm.arpa.gz" "$2/compiled/lm.bin"
+  task "$2" -- train-lm "${options[@]}" --vocabulary="$1" --write-lm="$2/lm.bin" data/local/rescore_text.txt
 }
 
 # usage: make_rnnlm WORDS DIR

@@ -12,7 +12,7 @@ declare -A started_ahead # The process that is making each folder.
 # paths that the commands name. NEEDED adds others, or narrows a folder to some of its files; ? makes one optional.
 task() {
   local folder=$1 resume="" answers
-  [[ -z ${started_ahead[$folder]:-} ]] || wait "${started_ahead[$folder]}" || true
+  ! is_ahead "$folder" || wait "${started_ahead[$folder]}" || true
   unset 'started_ahead[$folder]'
   ask begin "$@"
   case ${answers[0]} in
@@ -33,9 +33,14 @@ task() {
 ahead() {
   [[ ! -e $1 && $cmd == local ]] && ((nj > 1)) || return 0
   say "$1, in the background"
-  # Yielding a little saves the work for the idle moments. With more, a busy machine would starve it.
-  (start_job_server nice -n 5; open_folder; "${@:2}") &>/dev/null &
+  # Yielding saves the work for the idle moments. With more, a busy machine would starve it.
+  (start_job_server nice -n 10; open_folder; "${@:2}") &>/dev/null &
   started_ahead[$1]=$!
+}
+
+# usage: is_ahead FOLDER    Whether it was started so, and no task has waited for it yet.
+is_ahead() {
+  [[ -n ${started_ahead[$1]:-} ]]
 }
 
 # usage: run FOLDER COMMAND...    For a command that is no task's, or that a function runs within one.

@@ -33,7 +33,7 @@ def test_they_end_with_the_run_and_the_next_one_does_what_they_left(trained, tmp
 
     assert not (work / "data/lm_rescore/.stamp").exists()
     text.write_bytes(sentences)
-    assert re.findall(r"(?m)^data/\S+$", run(*arguments).stderr) == ["data/lm_rescore", "data/lm_rescore/compiled"]
+    assert re.findall(r"(?m)^data/\S+$", run(*arguments).stderr) == ["data/lm_rescore"]
     assert "tri/test_4gram" in (work / "RESULTS").read_text()
     listed = re.findall(
         r"(?m)^(steps/train_tri.sh|steps/pron_probs.sh|make-graph) ", (work / "commands.sh").read_text()
