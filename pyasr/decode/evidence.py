@@ -15,7 +15,7 @@ WEIGHTS = np.array([0.45, 1.17, 0.35, -2.88])
 _SURE = 4.0  # A stretch with this much evidence is not outweighed by any noise beside it.
 _MAX_RUNNING = 10.0
 _MIN_LOG_RATIO = -2.0  # Speech in noise is explained no better than the noise alone.
-_USUAL_LOG_RATIO = -1.0  # Of speech in a little noise. It stands in where a model gives none.
+_USUAL_LOG_RATIO = 0.0  # Of fairly clean speech. It stands in where a model gives none, so that doubt keeps the words.
 
 
 def evidence_terms(acoustics: Acoustics, transition_ids: np.ndarray, scores: np.ndarray) -> np.ndarray:

@@ -142,7 +142,8 @@ class Model:
     def _speech_model(self) -> SpeechModel | None:
         """It needs diagonal Gaussians. A network has those only if its features are a GMM's, adapted by that GMM."""
         if self.gmm:
-            return self.gmm._speech_model if self.gmm.acoustics.rate == self.acoustics.rate else None
+            own = self.gmm._speech_model
+            return own and own.resampling(self.acoustics.rate, self.gmm.acoustics.rate)
         chain, cmvn, adapter = self.acoustics.chain, self.system.features.cmvn, self.acoustics.adapter
         if not adapter and self.system.scorer.kind != "gmm":
             return None

@@ -7,7 +7,8 @@ fitted closely by its own Gaussian. A changing one that is not speech moves in w
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -37,6 +38,14 @@ class SpeechModel:
     norm_means: bool = True
     norm_vars: bool = False
     plain_dim: int = 0
+
+    def resampling(self, rate: int, own_rate: int) -> Self:
+        """This model, for samples at another rate than its own."""
+        import soxr
+
+        if rate == own_rate:
+            return self
+        return replace(self, compute=lambda samples: self.compute(soxr.resample(samples, rate, own_rate)))
 
     def log_ratios(self, samples: np.ndarray) -> np.ndarray:
         """For each frame of `samples`, which are at the model's rate."""

@@ -3,11 +3,15 @@
 import numpy as np
 import pytest
 
+from pyasr import Recognizer
 from pyasr.corpus.published.synthesis import RATE
+from pyasr.data.clips import as_clip
 from pyasr.decode.evidence import is_said
+from pyasr.decode.model import Model
 from pyasr.io.audio import read_audio
 from tests.recognizer.helpers import text_of
 from tests.recognizer.streams import heard, pcm
+from tests.support import ROOT
 from tests.voice.sounds import SOUNDS, at_level
 
 
@@ -54,6 +58,20 @@ def test_speech_is_judged_by_the_scores_of_its_own_place_in_a_recording(recogniz
         for samples in (speech, np.append(hum, speech)):
             assert recognizer.transcribe(pcm(samples), RATE).text == text_of(sentences[10])
     np.testing.assert_allclose(*seen, rtol=0.3)
+
+
+def test_a_model_with_no_gaussians_for_speech_detection_keeps_clean_speech(kept, sentences, monkeypatch):
+    monkeypatch.setattr(Model, "_speech_model", None)
+    recognizer = Recognizer.load(kept)
+    assert all(recognizer.transcribe(pcm(one.speech.samples), RATE).words for one in sentences)
+
+
+@pytest.mark.filterwarnings("ignore:audio at .* is resampled")
+def test_a_gmm_of_another_rate_helps_an_encoder_to_detect_speech(sentences):
+    model = Model.open(ROOT / "tests/releases/0.2.0/model-encoder")
+    samples, rates = pcm(sentences[0].speech.samples), (model.acoustics.rate, model.gmm.acoustics.rate)
+    own, of_gmm = (one.detection(as_clip(samples, RATE, one.acoustics.rate)).scores for one in (model, model.gmm))
+    assert rates == (16000, 8000) and own["log_ratio"].mean() == pytest.approx(of_gmm["log_ratio"].mean(), abs=1)
 
 
 def test_there_is_no_check_without_speech_detection(recognizer, sentences, monkeypatch):
