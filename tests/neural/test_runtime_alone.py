@@ -79,11 +79,12 @@ sys.path.append(sys.argv[1])
 assert not any(map(importlib.util.find_spec, ["torch", "transformers"]))
 from pyasr.cli.using.transcribe import main
 for model in sys.argv[3:]:
-    main([model, sys.argv[2]], standalone_mode=False)
+    main(["--find-speech=false", model, sys.argv[2]], standalone_mode=False)
 """
     command = [sys.executable, "-I", "-S", "-c", script, packages, audio, *models]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    expected = [Recognizer.load(model).transcribe(audio).text for model in models]
+    # A random network hears too few phones for them to count as speech.
+    expected = [Recognizer.load(model).transcribe(audio, find_speech=False).text for model in models]
     assert all(expected) and len(set(expected)) == len(models)
     assert [line.removeprefix("test01-1 ") for line in done.stdout.splitlines()] == expected
