@@ -7,6 +7,7 @@ from pyasr.corpus.annotation.transcript import TABLE_SUFFIXES
 from pyasr.corpus.folders import file_stem, is_audio, list_files
 from pyasr.corpus.pairs import TRANSCRIPT_SUFFIXES
 from pyasr.corpus.sources import is_data_dir
+from pyasr.errors import InputError
 from pyasr.io.text import read_lines
 from pyasr.lang.directory import base_phone
 from pyasr.lang.weights import is_decimal
@@ -21,6 +22,8 @@ def text_files(source: Path, vocabulary: Vocabulary, encoding: str | None) -> li
         files = [] if is_data_dir(source) else list_files(source)
         texts = [file for file in files if file.suffix.lower() == ".txt"]
         return [] if any(map(_is_of_corpus, files)) else texts
+    if source.is_fifo():
+        raise InputError(f"{source} is a pipe, and a text is read more than once; save it in a file")
     if source.suffix.lower() in TABLE_SUFFIXES:
         return [source] if is_word_list(source, vocabulary, encoding, least_share=1) else []
     has_audio = any(is_audio(other) and file_stem(other) == file_stem(source) for other in source.parent.iterdir())

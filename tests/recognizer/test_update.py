@@ -1,6 +1,7 @@
 """update-model learns sounds and words, forgets nothing, and counts nothing twice."""
 
 import json
+import os
 import shutil
 
 import numpy as np
@@ -165,6 +166,12 @@ def test_a_text_in_another_script_is_refused(kept, tmp_path, capsys):
     (tmp_path / "text").write_text("\u0436\u0449 \u0449\u0436\n" * 30, "utf-8")
     assert call("update-model", kept, tmp_path / "text", tmp_path / "out") == 1
     assert "cannot spell or guess any of its words" in capsys.readouterr().err
+
+
+def test_a_pipe_is_refused_and_not_learned_in_part(kept, tmp_path, capsys):
+    os.mkfifo(tmp_path / "text")
+    assert call("update-model", kept, tmp_path / "text", tmp_path / "out") == 1
+    assert "save it in a file" in capsys.readouterr().err
 
 
 def test_a_model_with_a_grammar_keeps_it_and_learns_the_sounds(model, sentences, tmp_path, capsys):
