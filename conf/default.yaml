@@ -53,6 +53,7 @@ pieces:                       # split-words, train-lm and arpa-to-fst, for an op
   order: 7
   prune: 3.0e-7
   letter_bonus: 0.5           # taken off the cost of each letter, so that unclear speech is not left out
+  encoder_letter_bonus: 0.0   # in its place for the stage encoder, which leaves little out
 
 rescore:                      # train-lm, where the corpus brings text for a larger model
   order: 4                    # 0 is no rescoring

@@ -12,18 +12,21 @@ lang_of() {
   local name
   name=$(stage_has "$(graph_owner "$1")" graph)
   [[ -z $2 ]] || name=lang$2
+  [[ -z $2 || $1 != encoder ]] || name+=_encoder # Its G has another letter bonus.
   echo "${name:+data/$name}"
 }
 
 # usage: make_graph STAGE VOCABULARY    Makes exp/STAGE/graphVOCABULARY, or a link there to the graph that it shares.
 make_graph() {
-  local owner lang graph=graph$2
+  local owner lang open graph=graph$2 bonus=${conf[pieces.letter_bonus]}
   owner=$(graph_owner "$1") lang=$(lang_of "$1" "")
   make_graph_lang "$lang"
   if [[ -n $2 ]]; then
-    make_open_lang "$lang" "data/lang$2" "data/lm$2"
+    open=$(lang_of "$1" "$2")
+    [[ $1 != encoder ]] || bonus=${conf[pieces.encoder_letter_bonus]}
+    make_open_lang "$lang" "$open" "${open/lang/lm}" "$bonus"
     make_letter_lm data/lm_letters
-    lang=data/lang$2
+    lang=$open
   fi
   task "exp/$owner/$graph" "$lang"{,/G.fst} -- make-graph "$lang" "exp/$owner" "exp/$owner/$graph"
   [[ $owner == "$1" ]] || link_input "../$owner/$graph" "exp/$1/$graph"

@@ -60,7 +60,7 @@ make_lang_with_guesses() {
     '&&' arpa-to-fst --read-symbol-table="$3/words.txt" "$2" "$3/G.fst"
 }
 
-# usage: make_open_lang LANG DIR LM-DIR    With pieces for LANG's rare words, and a model of both.
+# usage: make_open_lang LANG DIR LM-DIR LETTER-BONUS    With pieces for LANG's rare words, and a model of both.
 make_open_lang() {
   local options
   section_options lang
@@ -68,7 +68,7 @@ make_open_lang() {
     '&&' prepare-lang "${options[@]}" "$2/dict" '<UNK>' "$2"
   section_options pieces.{order,prune} lm.private
   task "$3" -- train-lm "${options[@]}" "$2/dict/lm_text.txt" "$3/lm.arpa.gz" \
-    '&&' arpa-to-fst --letter-bonus="${conf[pieces.letter_bonus]}" --read-symbol-table="$2/words.txt" "$3/lm.arpa.gz" "$3/G.fst"
+    '&&' arpa-to-fst --letter-bonus="$4" --read-symbol-table="$2/words.txt" "$3/lm.arpa.gz" "$3/G.fst"
   link_input "../${3##*/}/G.fst" "$2/G.fst"
 }
 
