@@ -417,31 +417,31 @@ measurements:
       numerals: {right: 111 of 112}
   speakers-librispeech:
     command: benchmarks/speakers.py MODEL FOLDER who given
-    version: pyasr 0.2.0+818dfc4
+    version: pyasr 0.3.0+e1266a6
     machine: Zen 3
     rows:
-      who: {wrong speaker: 4.2, missed: 1.4, right count: 39 of 48}
-      given: {wrong speaker: 1.1}
+      who: {wrong speaker: 4.3, missed: 1.4, DER with overlaps: 10.2, right count: 40 of 48, seconds: 21.0, CPU seconds: 7.9, peak MB: 129}
+      given: {wrong speaker: 1.1, missed: 1.4, DER with overlaps: 7.0, right count: 48 of 48}
   speakers-meetings:
     command: benchmarks/speakers.py MODEL FOLDER who given
-    version: pyasr 0.2.0+818dfc4
+    version: pyasr 0.3.0+e1266a6
     machine: Zen 3
     rows:
-      who: {wrong speaker: 18.0, missed: 4.6, right count: 1 of 8}
-      given: {wrong speaker: 39.4}
+      who: {wrong speaker: 12.2, missed: 4.6, DER with overlaps: 50.4, right count: 0 of 8, seconds: 4.0, CPU seconds: 1.5, peak MB: 103}
+      given: {wrong speaker: 29.7, missed: 7.1, DER with overlaps: 62.2, right count: 8 of 8}
   speakers-quechua:
     command: benchmarks/speakers.py MODEL FOLDER who given
-    version: pyasr 0.2.0+818dfc4
+    version: pyasr 0.3.0+e1266a6
     machine: Zen 3
     rows:
-      who: {wrong speaker: 2.5, missed: 0.5, right count: 24 of 32}
-      given: {wrong speaker: 0.7}
+      who: {wrong speaker: 1.3, missed: 0.5, DER with overlaps: 6.5, right count: 27 of 32, seconds: 17.3, CPU seconds: 5.7, peak MB: 116}
+      given: {wrong speaker: 1.0, missed: 0.5, DER with overlaps: 6.3, right count: 32 of 32}
   speakers-quechua-names:
-    command: benchmarks/speakers.py MODEL FOLDER who given
-    version: pyasr 0.2.0+818dfc4
+    command: benchmarks/speakers.py MODEL FOLDER who
+    version: pyasr 0.3.0+e1266a6
     machine: Zen 3
     rows:
-      who: {wrong speaker: 21.6}
+      who: {wrong speaker: 19.2, missed: 1.4, DER with overlaps: 25.5, right count: 8 of 12, seconds: 7.1, CPU seconds: 2.3, peak MB: 114}
   speakers-senko:
     command: benchmarks/speakers.py MODEL FOLDER senko.rttm
     version: senko 0.2.2
@@ -534,12 +534,12 @@ measurements:
       griko: {words ms: 85, gross flagged: 15 of 19, others flagged: 25 of 146}
   updating:
     command: benchmarks/updating.py MBOSHI WORK
-    version: pyasr 0.2.0+94bb1e2
+    version: pyasr 0.3.0+cfebe7d
     machine: Zen 3
     rows:
-      first: {dev WER: 61.7, test WER: 60.5, test calibration error: 0.020, CPU seconds: 214}
-      updated: {dev WER: 56.7, test WER: 53.6, test calibration error: 0.039, CPU seconds: 23}
-      both: {dev WER: 52.3, test WER: 52.1, test calibration error: 0.017, CPU seconds: 277}
+      first: {dev WER: 61.8, test WER: 58.3, test calibration error: 0.017, CPU seconds: 234}
+      updated: {dev WER: 54.1, test WER: 52.0, test calibration error: 0.024, CPU seconds: 46}
+      both: {dev WER: 53.4, test WER: 50.2, test calibration error: 0.020, CPU seconds: 306}
   using-librispeech:
     command: benchmarks/using.py LIBRISPEECH test
     version: pyasr 0.2.0
