@@ -63,7 +63,8 @@ def test_a_new_word_is_timed_as_a_whole_by_the_tools_and_by_the_model(custom, tr
     heard = transcripts(mono / "decode_test_open/hyp.txt")
     assert {key: [word.text for word in words] for key, words in timed.items()} == heard
 
-    key = next(key for key, words in heard.items() if NEW & set(words) and len(words) == len(truth[key]))
+    right = (key for key, words in heard.items() if words == [word.text for word in truth[key]])
+    key = next(key for key in right if NEW & set(heard[key]))
     audio, said = read_keyed(work / "data/test/wav.scp")[key], " ".join(word.text for word in truth[key])
     others = [{}, {"lm": work / "data/lm_open/lm.arpa.gz"}, {"lexicon": write(tmp_path / "words", "zoo z o o\n")}]
     found = [Recognizer.load(work / "model", **option).transcribe(audio).words for option in others]
