@@ -215,11 +215,11 @@ measurements:
       sat_open: {dev WER: 45.48, dev CER: 19.89, test WER: 44.67, test CER: 19.39}
   mboshi-encoder:
     command: recipes/run.sh custom --corpus MBOSHI --stop-after encoder
-    version: pyasr 0.2.0
-    machine: Zen 5
+    version: pyasr 0.3.0+d4511fb
+    machine: Zen 3
     rows:
-      encoder: {dev WER: 39.0, dev CER: 15.0, test WER: 36.5, test CER: 14.3}
-      encoder_open: {dev WER: 33.9, dev CER: 11.7, test WER: 32.2, test CER: 11.3}
+      encoder: {dev WER: 38.30, dev CER: 14.20, test WER: 36.16, test CER: 14.07}
+      encoder_open: {dev WER: 30.72, dev CER: 9.99, test WER: 29.74, test CER: 9.78}
   mboshi-private:
     command: recipes/run.sh custom --corpus MBOSHI --config CONFIG
     version: pyasr 0.2.0+051b8dc
@@ -336,11 +336,12 @@ measurements:
       sat: {dev WER: 76.47, dev CER: 50.65, test WER: 73.19, test CER: 40.38}
       sat_open: {dev WER: 78.48, dev CER: 43.35, test WER: 71.46, test CER: 35.60}
   quechua-encoder:
-    command: steps/train_chain.sh --features embeddings
-    version: pyasr 0.2.0+7b6ddab
+    command: recipes/run.sh custom --corpus QUECHUA --stop-after encoder
+    version: pyasr 0.3.0+e5af2df
     machine: Zen 3
     rows:
-      encoder_open: {dev WER: 65.0, dev CER: 29.3, test WER: 58.6, test CER: 21.6}
+      encoder: {dev WER: 67.12, dev CER: 34.68, test WER: 65.33, test CER: 29.13}
+      encoder_open: {dev WER: 63.55, dev CER: 27.07, test WER: 55.60, test CER: 20.88}
   recipe-an4:
     command: benchmarks/recipes.py --plain --against RELEASE
     version: pyasr 0.2.0+d8cf44b
