@@ -29,7 +29,8 @@ def work(trained, tmp_path_factory):
     write_whisper(folder / "tiny whisper")
     (folder / "config.yaml").write_text(
         "decoded_stages: []\nnnet: {gmm: tri, threads: 1}\nembeddings: {encoder: tiny whisper, layer: 2}\n"
-        "encoder: {tuned_layers: 1, encoder_learning_rate: 0.003}\n"
+        "encoder: {tuned_layers: 1, encoder_learning_rate: 0.003,\n"
+        "  jitter: 0, blend: 0}\n"  # A few random features have no redundancy to spare.
     )
     options = ["--work", "work", "--config", "config.yaml", "--stop-after", "encoder", "--nj", 1]
     run(ROOT / "recipes/run.sh", "synthetic", *options, cwd=folder)
@@ -40,7 +41,7 @@ def work(trained, tmp_path_factory):
 def test_the_stage_learns_and_its_model_transcribes_as_it_decoded(work, capsys):
     rates = {line.split()[-1]: float(line.split()[1]) for line in (work / "RESULTS").read_text().splitlines()[1:]}
     assert rates["encoder/test"] < 55  # A random encoder of 32 dimensions loses much of the sound.
-    assert call("transcribe", "--find-speech=false", work / "model", work / "corpus/synthetic/test") == 0
+    assert call("transcribe", work / "model", work / "corpus/synthetic/test") == 0
     decoded = (work / "exp/encoder/decode_test/hyp.txt").read_text().splitlines()
     # The archives are compressed, and transcribe has the features as they are.
     assert len(set(capsys.readouterr().out.splitlines()) & set(decoded)) > 0.8 * len(decoded)
@@ -90,12 +91,14 @@ def gmm_model(work, tmp_path):
 def test_words_are_timed_by_the_network_and_aligned_by_the_gmm(work, gmm_model):
     """The GMM is of 8 kHz audio, and the encoder of 16 kHz."""
     encoder, gmm = Recognizer.load(work / "model"), Recognizer.load(gmm_model)
-    key, audio = min(read_keyed(work / "data/test/wav.scp").items())
-    aligned = encoder.align(audio, text := read_keyed(work / "data/test/text")[key])
-    assert aligned == gmm.align(audio, text)
-    heard, said = ([word.start for word in result.words] for result in (encoder.transcribe(audio), aligned))
-    assert len(heard) > len(said) / 2
-    assert np.median(np.abs(np.subtract.outer(heard, said)).min(axis=1)) < 0.05
+    texts, errors = read_keyed(work / "data/test/text"), []
+    for key, audio in read_keyed(work / "data/test/wav.scp").items():
+        aligned = encoder.align(audio, texts[key])
+        assert aligned == gmm.align(audio, texts[key])
+        said = np.array([word.start for word in aligned.words])
+        errors += [np.abs(said - word.start).min() for word in encoder.transcribe(audio).words]
+    assert len(errors) > len(" ".join(texts.values()).split()) / 2
+    assert np.median(errors) < 0.04
 
 
 def test_the_tool_align_gives_the_gmms_textgrids(work, gmm_model, tmp_path):
