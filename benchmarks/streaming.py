@@ -185,7 +185,7 @@ def pocketsphinx(bench):
         began, found = time.process_time(), list(map(recognise, streams))
         shares[name] = (time.process_time() - began) * bench.rate / sum(map(len, streams))
         rows[name] = {"WER": percent(pyasr.wer(references, found)), "CPU for a second": f"{shares[name]:.4f}"}
-    rows["pyasr"]["ratio of CPU"] = f"{shares['pyasr'] / shares['PocketSphinx']:.2f}"
+    rows["pyasr"]["ratio of CPU"] = f"{shares['pyasr'] / shares['PocketSphinx']:.3f}"
     return rows
 
 

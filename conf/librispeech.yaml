@@ -51,8 +51,8 @@ first_pass:
   first_beam: 7.0
   first_max_active: 400
 decode_sat:
-  beam: 11.0
-  max_active: 2500
+  beam: 11.5
+  max_active: 4000
 decode_fmllr:
   searches: 2
   fmllr_passes: 1

@@ -31,6 +31,8 @@ class OnlineSpeaker:
         self._transform: np.ndarray | None = None
         self.seconds = 0.0
         """How much speech the normalisation goes by."""
+        self.rescores = bool(self._adapter and self._adapter.folder.system.scorer.kind == "gmm")
+        """Whether lattices get new acoustic costs. Only Gaussians can score so few pdfs quickly."""
 
     def update(self, recent: RecentAudio) -> None:
         """Normalise by all the speech so far, with the training data as a prior."""
@@ -72,12 +74,9 @@ class OnlineSpeaker:
         return self._acoustics.scores_of_part(*self._features(recent, first, stop), self._transform is not None)
 
     def rescored(self, lattice: Lattice, recent: RecentAudio, first: int) -> Lattice:
-        """The lattice of an utterance, with the acoustic costs that follow from all that has been learned by its end.
-
-        Only Gaussians can score so few pdfs quickly. With another scorer, or no transform yet, it stays as it is.
-        """
+        """The lattice of an utterance, with the acoustic costs that follow from all that is known by its end."""
         adapter = self._adapter
-        if not (adapter and adapter.folder.system.scorer.kind == "gmm" and self._transform is not None):
+        if not (adapter and self.rescores and self._transform is not None):
             return lattice
         pairs = Pairs(adapter.transitions, lattice, np.zeros(0, int))
         features, part = self._features(recent, first, first + pairs.num_frames)

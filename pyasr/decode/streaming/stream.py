@@ -37,6 +37,8 @@ _MAX_OVERLAP_SECONDS = 1.0  # The next utterance starts in the last one's pause,
 # the full search follows.
 _WARM_UP_SECONDS, _RESTART_FACTOR = 5.0, 4.0
 _STEPS_PER_UPDATE = 4  # After that, the normalisation changes slowly.
+# Where the lattice gets new acoustic costs anyway, a narrower search than a file's is as accurate.
+_NARROWER, _MAX_ACTIVE = 0.5, 2000
 
 _PAUSE_COST = 2.0  # For each frame of a known pause that a path spends in a word.
 
@@ -169,6 +171,8 @@ class Stream:
         options = search.final_pass
         if self._speaker.seconds <= _WARM_UP_SECONDS and not is_final:
             options = replace(options, beam=search.first_beam, max_active=search.first_max_active)
+        elif self._speaker.rescores:
+            options = replace(options, beam=options.beam - _NARROWER, max_active=min(options.max_active, _MAX_ACTIVE))
         self._search.begin(options, search.lattice_beam)
         self._first = self._stop = first
         self._path: BestPath | None = None
