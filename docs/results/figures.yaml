@@ -152,11 +152,11 @@ measurements:
       russian-8000: {pyasr: 35.6, Phonetisaurus: 48.6, margin: 13.1 ± 1.1}
   librispeech:
     command: recipes/run.sh librispeech
-    version: pyasr 0.2.0+d8cf44b
+    version: pyasr 0.3.0+95a89cf
     machine: Zen 3
     rows:
-      sat: {dev WER: 19.72, dev CER: 9.99, test WER: 19.30, test CER: 9.43}
-      sat_4gram: {dev WER: 17.33, dev CER: 8.71, test WER: 17.46, test CER: 8.38}
+      sat: {dev WER: 19.19, dev CER: 9.48, test WER: 19.28, test CER: 9.37}
+      sat_4gram: {dev WER: 16.90, dev CER: 8.34, test WER: 17.20, test CER: 8.28}
   librispeech-chain:
     command: recipes/run.sh librispeech --stop-after chain
     version: pyasr 0.2.0+d8cf44b
