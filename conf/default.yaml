@@ -309,9 +309,10 @@ encoder:                      # the same step and tool, on a pretrained encoder'
   layers: "[0,1] tdnnf2:64*3"
   width: 256
   bottleneck: 128
-  epochs: 8
+  epochs: 16
+  learning_rate: 0.006
   chunk_outputs: 50
-  batch_chunks: 16
+  batch_chunks: 24
   num_extra_lm_states: 500
   time_mask: 0.1
   distortion: 0.0
