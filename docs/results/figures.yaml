@@ -206,13 +206,13 @@ measurements:
       plain: {dev WER: 51.9, test WER: 50.2}
   mboshi:
     command: recipes/run.sh custom --corpus MBOSHI
-    version: pyasr 0.2.0+3f09206
+    version: pyasr 0.3.0+8ba02e8
     machine: Zen 3
     rows:
-      tri: {dev WER: 54.65, dev CER: 27.41, test WER: 53.01, test CER: 27.21}
-      tri_pitch: {dev WER: 51.99, dev CER: 25.86}
-      sat: {dev WER: 49.73, dev CER: 23.98, test WER: 47.18, test CER: 22.77}
-      sat_open: {dev WER: 45.48, dev CER: 19.89, test WER: 44.67, test CER: 19.39}
+      tri: {dev WER: 54.72, dev CER: 27.66, test WER: 52.96, test CER: 27.31}
+      tri_pitch: {dev WER: 51.66, dev CER: 25.85}
+      mlp: {dev WER: 47.34, dev CER: 21.92, test WER: 46.99, test CER: 21.60}
+      mlp_open: {dev WER: 40.09, dev CER: 17.47, test WER: 40.98, test CER: 17.86}
   mboshi-encoder:
     command: recipes/run.sh custom --corpus MBOSHI --stop-after encoder
     version: pyasr 0.3.0+d4511fb
@@ -236,6 +236,13 @@ measurements:
       wav2vec2: {dev WER: 44.5, dev CER: 19.1, test WER: 43.5, test CER: 19.0}
       whisper: {dev WER: 38.4, dev CER: 14.4, test WER: 38.0, test CER: 14.7}
       tuned: {dev WER: 36.2, dev CER: 13.8, test WER: 37.4, test CER: 14.1}
+  mboshi-sat:
+    command: recipes/run.sh custom --corpus MBOSHI --stop-after sat
+    version: pyasr 0.2.0+3f09206
+    machine: Zen 3
+    rows:
+      sat: {dev WER: 49.73, dev CER: 23.98, test WER: 47.18, test CER: 22.77}
+      sat_open: {dev WER: 45.48, dev CER: 19.89, test WER: 44.67, test CER: 19.39}
   methods-an4:
     command: benchmarks/methods.py an4
     version: pyasr 0.2.0
@@ -312,6 +319,13 @@ measurements:
       pyasr, MFA's model/noise at 0 dB: {words ms: 187, phones ms: 185}
       pyasr, MFA's model/RT60 of 0.6 s: {words ms: 100, phones ms: 97}
       pyasr, MFA's model/telephone: {words ms: 50, phones ms: 40}
+  no-letter-model:
+    command: steps/decode.sh --tune=true --beam=12 --max-active=3000 --lattice-beam=5 --lang=data/lang_open exp/sat/graph_open DEV exp/mlp/DIR
+    version: pyasr 0.3.0+8ba02e8
+    machine: Zen 3
+    rows:
+      Quechua: {dev WER: 75.55, dev CER: 40.01}
+      Mboshi: {dev WER: 43.48, dev CER: 18.05}
   noise:
     command: benchmarks/noise.py AN4 WORK
     version: pyasr 0.2.0
@@ -328,13 +342,13 @@ measurements:
       tri: {test WER: 13.10}
   quechua:
     command: recipes/run.sh custom --corpus QUECHUA
-    version: pyasr 0.2.0+ed44867
+    version: pyasr 0.3.0+8ba02e8
     machine: Zen 3
     rows:
-      tri: {dev WER: 80.31, dev CER: 51.15, test WER: 75.42, test CER: 41.81}
-      tri_pitch: {dev WER: 80.40, dev CER: 51.09}
-      sat: {dev WER: 76.47, dev CER: 50.65, test WER: 73.19, test CER: 40.38}
-      sat_open: {dev WER: 78.48, dev CER: 43.35, test WER: 71.46, test CER: 35.60}
+      tri: {dev WER: 80.31, dev CER: 51.26, test WER: 75.91, test CER: 41.83}
+      tri_pitch: {dev WER: 80.22, dev CER: 52.47}
+      mlp: {dev WER: 80.04, dev CER: 43.42, test WER: 78.14, test CER: 37.39}
+      mlp_open: {dev WER: 74.63, dev CER: 39.28, test WER: 69.85, test CER: 32.24}
   quechua-encoder:
     command: recipes/run.sh custom --corpus QUECHUA --stop-after encoder
     version: pyasr 0.3.0+e5af2df
@@ -342,6 +356,13 @@ measurements:
     rows:
       encoder: {dev WER: 67.12, dev CER: 34.68, test WER: 65.33, test CER: 29.13}
       encoder_open: {dev WER: 63.55, dev CER: 27.07, test WER: 55.60, test CER: 20.88}
+  quechua-sat:
+    command: recipes/run.sh custom --corpus QUECHUA --stop-after sat
+    version: pyasr 0.2.0+ed44867
+    machine: Zen 3
+    rows:
+      sat: {dev WER: 76.47, dev CER: 50.65, test WER: 73.19, test CER: 40.38}
+      sat_open: {dev WER: 78.48, dev CER: 43.35, test WER: 71.46, test CER: 35.60}
   recipe-an4:
     command: benchmarks/recipes.py --plain --against RELEASE
     version: pyasr 0.2.0+d8cf44b

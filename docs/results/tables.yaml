@@ -13,9 +13,9 @@ readme-recognition:
     AN4, speaker-adapted: [an4/sat/test WER, an4-kaldi/sat/test WER]
     5 hours of LibriSpeech, speaker-adapted: [librispeech/sat/test WER, librispeech-kaldi/sat/test WER]
     the same with a chain network: [librispeech-chain/chain/test WER, ""]
-    3.5 hours of Mboshi, a plain run: [mboshi/sat_open/test WER, ""]
+    3.5 hours of Mboshi, a plain run: [mboshi/mlp_open/test WER, ""]
     the same with a pretrained encoder: [mboshi-encoder/encoder_open/test WER, ""]
-    100 minutes of Quechua radio, a plain run: [quechua/sat_open/test WER, ""]
+    100 minutes of Quechua radio, a plain run: [quechua/mlp_open/test WER, ""]
     the same with the encoder: [quechua-encoder/encoder_open/test WER, ""]
 readme-alignment:
   corner: mean error of TIMIT's word boundaries, ms
@@ -81,8 +81,7 @@ mboshi:
   columns: &wer-and-cer {dev WER, test WER, test CER}
   rows:
     "`tri`": mboshi/tri
-    "`sat`, with pitch": mboshi/sat
-    "and an open vocabulary: a plain run": mboshi/sat_open
+    a plain run: mboshi/mlp_open
     "`encoder`": mboshi-encoder/encoder_open
 mboshi-quarter:
   columns: *wer-and-cer
@@ -101,8 +100,18 @@ quechua:
   columns: *wer-and-cer
   rows:
     "`tri`": quechua/tri
-    a plain run: quechua/sat_open
+    a plain run: quechua/mlp_open
     "`encoder`": quechua-encoder/encoder_open
+parts:
+  corner: "`dev`"
+  digits: 1
+  columns: {Mboshi WER, Mboshi CER, Quechua WER, Quechua CER}
+  rows:
+    "`tri`": [mboshi/tri/dev WER, mboshi/tri/dev CER, quechua/tri/dev WER, quechua/tri/dev CER]
+    "`sat`, with pitch for Mboshi": [mboshi-sat/sat/dev WER, mboshi-sat/sat/dev CER, quechua-sat/sat/dev WER, quechua-sat/sat/dev CER]
+    and an open vocabulary: [mboshi-sat/sat_open/dev WER, mboshi-sat/sat_open/dev CER, quechua-sat/sat_open/dev WER, quechua-sat/sat_open/dev CER]
+    and the perceptron: [no-letter-model/Mboshi/dev WER, no-letter-model/Mboshi/dev CER, no-letter-model/Quechua/dev WER, no-letter-model/Quechua/dev CER]
+    "and the model of letters: a plain run": [mboshi/mlp_open/dev WER, mboshi/mlp_open/dev CER, quechua/mlp_open/dev WER, quechua/mlp_open/dev CER]
 spanish:
   digits: 1
   columns: *wer-and-cer

@@ -35,13 +35,13 @@ def test_librispeech_tdnn(corpora, tmp_path):
 
 def test_quechua(corpora, tmp_path):
     rates = error_rates(tmp_path, "custom", corpora / "quechua")
-    assert rates["sat/dev_open"] <= 78.5
-    assert rates["sat/test_open"] < rates["tri/test"]
+    assert rates["mlp/dev_open"] <= 77.5
+    assert rates["mlp/test_open"] <= min(72.0, rates["tri/test"])
 
 
 def test_mboshi(corpora, tmp_path):
     rates = error_rates(tmp_path, "custom", corpora / "mboshi")
-    assert rates["sat/test_open"] < rates["sat/test"] < rates["tri/test"]
-    assert rates["sat/test_open"] <= 48.0
+    assert rates["mlp/test_open"] < rates["mlp/test"] < rates["tri/test"]
+    assert rates["mlp/test_open"] <= 43.0
     rates = error_rates(tmp_path, "custom", corpora / "mboshi", "--stop-after", "encoder")
     assert rates["encoder/test_open"] <= 38.0
