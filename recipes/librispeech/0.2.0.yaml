@@ -16,4 +16,4 @@ chain:
   batch_chunks: 64
   learning_rate:
   dropout:
-encoder: {leaves: 200, epochs: 8, learning_rate: "", batch_chunks: 16}
+encoder: {leaves: 200, epochs: 8, learning_rate: 0.004, batch_chunks: 16}
