@@ -46,6 +46,12 @@ def install(wheel, home):
     return home / "pyasr/bin"
 
 
+def files_needed_to_run(package):
+    """Modules, the English model and the servers' pages, but not the kernels' sources or what Python compiled."""
+    files = {file.relative_to(package) for file in package.rglob("[!.]*") if file.is_file()}
+    return {file for file in files if not {"kernels", "__pycache__"} & set(file.parts)}
+
+
 def test_the_wheel_trains_and_transcribes(tmp_path):
     tools = install(build_wheel(tmp_path), tmp_path)
     (home := tmp_path / "my home").mkdir()
@@ -56,8 +62,8 @@ def test_the_wheel_trains_and_transcribes(tmp_path):
 
     assert "Runs the lesson in ./lab4" in run(tools / "pyasr", "lab", 4, "--help", **clean).stdout
     assert "a model folder" in run(tools / "inspect", "english", **clean).stdout
-    installed = tools.parent.glob("lib/*/site-packages/pyasr/models/english/*")
-    assert {file.name for file in installed} == {file.name for file in ROOT.glob("pyasr/models/english/*")}
+    (installed,) = tools.parent.glob("lib/*/site-packages/pyasr")
+    assert not files_needed_to_run(ROOT / "pyasr") - files_needed_to_run(installed)
 
     run(tools / "pyasr", "run", "synthetic", "--stop-after=mono", "--nj=2", **clean)
     work = home / "work/synthetic"
