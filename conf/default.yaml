@@ -232,6 +232,10 @@ decode_sat:                   # while an adapted one does well with a narrower s
   beam: ""                    # a later file that sets the same key of `decode` clears these
   max_active: ""
 
+decode_mlp:                   # with known words alone, the perceptron's sharper scores would insert many of them
+  acoustic_scale: 0.045
+  lm_weight: 20.0
+
 decode_open:                  # a GMM with an open vocabulary has far more rivals in its beam, and so a narrower one
   beam: 12.0
   max_active: 3000

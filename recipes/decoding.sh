@@ -39,7 +39,8 @@ search_options() {
   ask system "exp/$1"
   local scorer=${answers[2]} adaptation=${answers[3]}
   case $scorer in
-    gmm*) sections+=(${2:+"decode$2"}) ;;
+    gmm) sections+=(${2:+"decode$2"}) ;;
+    gmm+mlp) sections+=("decode${2:-_mlp}") ;;
     *) sections+=(nnet.precision) ;;
   esac
   case $adaptation in
