@@ -51,6 +51,8 @@ encoder:
   width: 64
   bottleneck: 32
   epochs: 6
+  learning_rate: 0.02
+  batch_chunks: 16
   chunk_outputs: 24
 chain:
   leaves: 100
