@@ -214,12 +214,11 @@ measurements:
       mlp: {dev WER: 47.34, dev CER: 21.92, test WER: 46.99, test CER: 21.60}
       mlp_open: {dev WER: 40.09, dev CER: 17.47, test WER: 40.98, test CER: 17.86}
   mboshi-encoder:
-    command: recipes/run.sh custom --corpus MBOSHI --stop-after encoder
+    command: steps/train_chain.sh --features embeddings --epochs=16 --batch-chunks=24 --learning-rate=0.006
     version: pyasr 0.3.0+d4511fb
     machine: Zen 3
     rows:
-      encoder: {dev WER: 38.30, dev CER: 14.20, test WER: 36.16, test CER: 14.07}
-      encoder_open: {dev WER: 30.72, dev CER: 9.99, test WER: 29.74, test CER: 9.78}
+      encoder_open: {dev WER: 29.06, dev CER: 9.60, test WER: 28.10, test CER: 9.30}
   mboshi-private:
     command: recipes/run.sh custom --corpus MBOSHI --config CONFIG
     version: pyasr 0.2.0+051b8dc
@@ -342,20 +341,24 @@ measurements:
       tri: {test WER: 13.10}
   quechua:
     command: recipes/run.sh custom --corpus QUECHUA
-    version: pyasr 0.3.0+8ba02e8
+    version: pyasr 0.3.0+4f221f3
+    machine: Zen 3
+    rows:
+      tri: {dev WER: 80.31, dev CER: 51.26, test WER: 75.91, test CER: 41.83}
+      tri_pitch: {dev WER: 80.22, dev CER: 52.47}
+      mlp: {dev WER: 76.47, dev CER: 45.42, test WER: 72.01, test CER: 37.39}
+      mlp_open: {dev WER: 75.09, dev CER: 39.23, test WER: 69.85, test CER: 32.29}
+  quechua-encoder:
+    command: recipes/run.sh custom --corpus QUECHUA --stop-after encoder
+    version: pyasr 0.3.0+4f221f3
     machine: Zen 3
     rows:
       tri: {dev WER: 80.31, dev CER: 51.26, test WER: 75.91, test CER: 41.83}
       tri_pitch: {dev WER: 80.22, dev CER: 52.47}
       mlp: {dev WER: 80.04, dev CER: 43.42, test WER: 78.14, test CER: 37.39}
       mlp_open: {dev WER: 74.63, dev CER: 39.28, test WER: 69.85, test CER: 32.24}
-  quechua-encoder:
-    command: recipes/run.sh custom --corpus QUECHUA --stop-after encoder
-    version: pyasr 0.3.0+e5af2df
-    machine: Zen 3
-    rows:
-      encoder: {dev WER: 67.12, dev CER: 34.68, test WER: 65.33, test CER: 29.13}
-      encoder_open: {dev WER: 63.55, dev CER: 27.07, test WER: 55.60, test CER: 20.88}
+      encoder: {dev WER: 68.68, dev CER: 35.92, test WER: 64.64, test CER: 29.79}
+      encoder_open: {dev WER: 63.83, dev CER: 28.35, test WER: 55.67, test CER: 20.65}
   quechua-sat:
     command: recipes/run.sh custom --corpus QUECHUA --stop-after sat
     version: pyasr 0.2.0+ed44867
@@ -371,12 +374,12 @@ measurements:
       this: {seconds: 28, peak MB: 97, ratio: 1.00}
       other: {seconds: 28}
   recipe-librispeech:
-    command: benchmarks/recipes.py --plain --against RELEASE
-    version: pyasr 0.2.0+d8cf44b
+    command: benchmarks/recipes.py librispeech --plain --rounds 1 --against RELEASE
+    version: pyasr 0.3.0+4f221f3
     machine: Zen 3
     rows:
-      this: {seconds: 113, peak MB: '1,241', ratio: 0.71}
-      other: {seconds: 159}
+      this: {seconds: 110.3, CPU seconds: 201.9, peak MB: 1183, each round: 110.3, WER: 19.28, ratio: 0.68}
+      other: {seconds: 162.1, CPU seconds: 257.9, peak MB: 1139, each round: 162.1, WER: 18.93}
   recipes-to-kaldi:
     command: benchmarks/recipes.py --plain --against RELEASE
     version: pyasr 0.2.0+d8cf44b
@@ -419,10 +422,10 @@ measurements:
       find-words: {known words: 0.70, new words: 0.62}
   serving:
     command: benchmarks/serving.py LIBRISPEECH test
-    version: pyasr 0.2.0+4520911
+    version: pyasr 0.3.0+4f221f3
     machine: Zen 3
     rows:
-      30 streams: {cores: 1.2, MB each: 14, median word delay: 0.10, 95% final delay: 0.10}
+      30 streams: {cores: 0.8, MB each: 13, median word delay: 0.11, 95% final delay: 0.08}
   spanish:
     command: recipes/run.sh custom --corpus SPANISH --stop-after STAGE
     version: pyasr 0.2.0
@@ -518,22 +521,22 @@ measurements:
       kaldi-decoder: {ours: 0.83, peer's: 5.33, same words: 16 of 16}
   streaming-chain:
     command: benchmarks/streaming.py LIBRISPEECH test
-    version: pyasr 0.2.0+d10c7ac
+    version: pyasr 0.3.0+4f221f3
     machine: Zen 3
     rows:
-      speakers: {WER: 12.93, median word delay: 0.30}
-      noise: {as streams: 21 of 80}
+      speakers: {WER: 12.93, CPU for a second: 0.027, median word delay: 0.30, 95% final delay: 0.06}
+      noise: {as streams: 13 of 80, as files: 12 of 80}
   streaming-sat:
     command: benchmarks/streaming.py LIBRISPEECH test
-    version: pyasr 0.2.0+d10c7ac
+    version: pyasr 0.3.0+4f221f3
     machine: Zen 3
     rows:
-      speakers: {WER: 18.70, median word delay: 0.05, 95% final delay: 0.04}
-      no phrases: {other errors: 16.41}
-      phrases: {new words found: 94 of 150, other errors: 16.30}
-      noise: {as streams: 14 of 80}
-      PocketSphinx: {WER: 36.0}
-      pyasr: {WER: 24.5, ratio of CPU: 0.13}
+      speakers: {WER: 18.87, CPU for a second: 0.020, median word delay: 0.05, 95% final delay: 0.05}
+      no phrases: {new words found: 0 of 150, false alarms: 0, other errors: 16.57}
+      phrases: {new words found: 94 of 150, false alarms: 46, other errors: 15.96, adding 100 new: 0.08, adding 100 known: 0.02}
+      noise: {as streams: 14 of 80, as files: 9 of 80}
+      PocketSphinx: {WER: 36.0, CPU for a second: 0.1743}
+      pyasr: {WER: 21.6, CPU for a second: 0.0194, ratio of CPU: 0.111}
   transcribing-chain:
     command: benchmarks/transcribing.py MODEL FOLDER
     version: pyasr 0.2.0+d8cf44b
@@ -542,12 +545,12 @@ measurements:
       folder: {CPU for a second: 0.016}
       half a minute: {CPU seconds: 1.2}
   transcribing-encoder:
-    command: benchmarks/transcribing.py MODEL FOLDER
-    version: pyasr 0.2.0+941798d
+    command: benchmarks/transcribing.py --against RELEASE MODEL FOLDER
+    version: pyasr 0.3.0+4f221f3
     machine: Zen 3
     rows:
-      folder: {CPU for a second: 0.040}
-      half a minute: {CPU seconds: 2.8}
+      folder: {seconds: 4.2, CPU seconds: 7.1, peak MB: 456, CPU for a second: 0.045, ratio of seconds: 0.39, ratio of CPU: 0.43}
+      half a minute: {seconds: 2.7, CPU seconds: 2.8, peak MB: 456, CPU for a second: 0.092, ratio of seconds: 0.37, ratio of CPU: 0.37}
   untranscribed:
     command: benchmarks/untranscribed.py griko WORK
     version: pyasr 0.2.0+8bbb9fc

@@ -44,4 +44,4 @@ def test_mboshi(corpora, tmp_path):
     assert rates["mlp/test_open"] < rates["mlp/test"] < rates["tri/test"]
     assert rates["mlp/test_open"] <= 43.0
     rates = error_rates(tmp_path, "custom", corpora / "mboshi", "--stop-after", "encoder")
-    assert rates["encoder/test_open"] <= 38.0
+    assert rates["encoder/test_open"] <= 30.0
